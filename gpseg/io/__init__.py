@@ -1,0 +1,1 @@
+"""Readers and writers. Apart from the cache, nothing else touches files."""

@@ -1,0 +1,1 @@
+"""Spectra, determinants, energies and priors, as pure functions of arrays."""

@@ -1,0 +1,1 @@
+"""One module a transcription method, which chains its stages."""

@@ -1,0 +1,1 @@
+"""Searches for the notes of polyphonic music."""
