@@ -1,0 +1,52 @@
+"""``gpseg config``."""
+
+from dataclasses import asdict
+
+import click
+
+from gpseg.cli.options import config_options
+from gpseg.errors import ConfigError
+from gpseg.io.config import format_config, preset_title, presets
+from gpseg.pipeline.catalogue import DEFAULT_METHOD, METHODS, find_method, method_names
+from gpseg.pipeline.configure import configure
+
+
+@click.group("config", epilog="Example: gpseg config show guitar > my-guitar.yaml")
+def command() -> None:
+    """List the presets, or show a config in full."""
+
+
+@command.command("list", epilog="Example: gpseg config list")
+def list_presets() -> None:
+    """List the bundled presets."""
+    width = max(map(len, presets()))
+    for name, path in presets().items():
+        click.echo(f"{name:{width}}  {preset_title(path)}")
+
+
+@command.command(epilog="Example: gpseg config show guitar > my-guitar.yaml")
+@click.argument("name", required=False)
+@config_options
+@click.option(
+    "--for",
+    "job",
+    type=click.Choice(list(dict.fromkeys(method.command for method in METHODS))),
+    default=METHODS[0].command,
+    show_default=True,
+    help="The command whose keys to show.",
+)
+@click.option("--method", help=f"Its method.  [default: {DEFAULT_METHOD}]")
+def show(
+    name: str | None, config: str | None, overrides: tuple[str, ...], job: str, method: str | None
+) -> None:
+    """Print every key with its value and meaning, as YAML to save and edit.
+
+    NAME is a config file or a preset, as for -c. Without one, the defaults are shown.
+    """
+    if name and config:
+        raise ConfigError("give the config once: as NAME or with -c")
+    chosen = find_method(job, method or method_names(job)[0])
+    settings = configure(chosen, name or config, overrides)
+    click.echo(
+        format_config(f"For gpseg {chosen}", asdict(settings), settings.declared()), nl=False
+    )

@@ -1,0 +1,95 @@
+"""The kinds of config key. Each function here declares one field of a settings dataclass.
+
+A key whose default is None is found from the data, and is written ``auto``.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from gpseg.spelling import parse_number, parse_pitch, shorten, suggestion
+
+Value = bool | int | float | str | None
+
+
+@dataclass(frozen=True)
+class Key:
+    """What a key means, and how its text is read. ``parse`` raises ValueError with the cause."""
+
+    meaning: str
+    parse: Callable[[str], Value]
+
+
+def number(
+    default: float | None, meaning: str, low: float = -math.inf, high: float = math.inf
+) -> Any:
+    """A real number from ``low`` to ``high``. ``e^7`` is read as the thesis writes it."""
+
+    def parse(text: str) -> float:
+        if text.startswith("e^"):
+            return _within(math.exp(min(parse_number(text[2:]), 700)), low, high)
+        return _within(parse_number(text), low, high)
+
+    return _declare(default, meaning, parse)
+
+
+def whole(default: int | None, meaning: str, low: int, high: int) -> Any:
+    """A whole number from ``low`` to ``high``."""
+    return _declare(default, meaning, lambda text: _whole(parse_number(text), low, high))
+
+
+def pitch(default: int | None, meaning: str) -> Any:
+    """A semitone of the piano's range, by MIDI number or by name."""
+    return _declare(default, meaning, lambda text: _whole(parse_pitch(text), 21, 108))
+
+
+def choice(default: str, meaning: str, choices: tuple[str, ...]) -> Any:
+    """One of a few lower-case words."""
+
+    def parse(text: str) -> str:
+        word = text.lower().replace("_", "-")
+        if word not in choices:
+            hint = suggestion(word, choices)
+            raise ValueError(f"{shorten(text)!r} is not one of {', '.join(choices)}{hint}")
+        return word
+
+    return _declare(default, meaning, parse)
+
+
+def flag(default: bool, meaning: str) -> Any:
+    """True or false."""
+
+    def parse(text: str) -> bool:
+        if text.lower() not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+            raise ValueError(f"{shorten(text)!r} is not true or false")
+        return text.lower() in ("true", "yes", "on", "1")
+
+    return _declare(default, meaning, parse)
+
+
+def text(default: str | None, meaning: str) -> Any:
+    """Any text, such as a file's name."""
+    return _declare(default, meaning, str)
+
+
+def _declare(default: Value, meaning: str, parse: Callable[[str], Value]) -> Any:
+    def parse_or_auto(text: str) -> Value:
+        automatic = default is None and text.lower() in ("auto", "none", "null", "~")
+        return None if automatic else parse(text)
+
+    return field(default=default, metadata={"key": Key(meaning, parse_or_auto)})
+
+
+def _within(value: float, low: float, high: float) -> float:
+    if value < low:
+        raise ValueError(f"{value:g} is too small: the least is {low:g}")
+    if value > high:
+        raise ValueError(f"{value:g} is too large: the most is {high:g}")
+    return value
+
+
+def _whole(value: float, low: int, high: int) -> int:
+    if value != round(value):
+        raise ValueError(f"{value:g} is not a whole number")
+    return round(_within(value, low, high))

@@ -1,0 +1,81 @@
+"""From what the user gave as a config to a method's checked settings. No key is dropped unsaid."""
+
+import os
+import pkgutil
+import warnings
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from typing import Any
+
+from gpseg.config import Entry, Settings
+from gpseg.errors import ConfigError, GpsegWarning
+from gpseg.io.config import make_entry, parse_override, read_config
+from gpseg.keys import Key, Value
+from gpseg.pipeline.catalogue import METHODS, Method
+from gpseg.spelling import shorten, suggestion
+
+Config = str | os.PathLike[str] | Mapping[str, Value] | None  # a file, a preset, or the keys
+Overrides = Mapping[str, Value] | Iterable[str] | None  # the keys, or "KEY=VALUE" texts
+
+
+def configure(method: Method, config: Config = None, overrides: Overrides = None) -> Any:
+    """The method's settings: its defaults, then the config's keys, then the overrides.
+
+    A key that no method has is an error. One that only other methods have gets a warning, unless
+    it came from a preset, since presets serve several methods.
+    """
+    cls = settings_class(method)
+    declared = cls.declared()
+    values, unused = {}, []
+    for entry in read_entries(config, overrides):
+        if entry.key in declared:
+            values[entry.key] = parse_entry(entry, declared[entry.key])
+        elif not entry.from_preset:
+            parse_entry(entry, find_key(entry))
+            unused.append(entry.key)
+    if unused:
+        warnings.warn(f"{method} does not use {', '.join(unused)}", GpsegWarning, stacklevel=3)
+    return cls(**values)
+
+
+def settings_class(method: Method) -> type[Settings]:
+    return pkgutil.resolve_name(method.settings)
+
+
+def read_entries(config: Config, overrides: Overrides = None) -> list[Entry]:
+    """One entry a key: the last that was given."""
+    if isinstance(config, str | os.PathLike):
+        entries = read_config(config)
+    else:
+        entries = _from_mapping(config or {}, "config")
+    if isinstance(overrides, Mapping):
+        entries += _from_mapping(overrides, "overrides")
+    else:
+        entries += map(parse_override, overrides or ())
+    return list({entry.key: entry for entry in entries}.values())
+
+
+def parse_entry(entry: Entry, key: Key) -> Value:
+    """An entry's value, or a ConfigError that names its file and line."""
+    if not entry.text:
+        raise ConfigError(f"{entry.origin}: {entry.key} has no value")
+    try:
+        return key.parse(entry.text)
+    except ValueError as error:
+        raise ConfigError(f"{entry.origin}: {entry.key}: {error}") from None
+
+
+def find_key(entry: Entry) -> Key:
+    """The key of that name in any method, or a ConfigError that suggests the nearest."""
+    known: dict[str, Key] = {}
+    for method in reversed(METHODS):
+        with suppress(ImportError, AttributeError):
+            known |= settings_class(method).declared()
+    if entry.key not in known:
+        hint = suggestion(entry.key, known) or "; `gpseg config show` lists the keys"
+        raise ConfigError(f"{entry.origin}: unknown key {shorten(entry.key)!r}{hint}")
+    return known[entry.key]
+
+
+def _from_mapping(values: Mapping[str, Value], origin: str) -> list[Entry]:
+    return [make_entry(str(key), str(value), origin) for key, value in values.items()]

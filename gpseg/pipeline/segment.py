@@ -1,0 +1,166 @@
+"""Transcription: a method's stages, then the stages that all methods share."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from gpseg.config import Settings
+from gpseg.errors import GpsegWarning
+from gpseg.io.audio import Audio, Recording
+from gpseg.io.result import to_record
+from gpseg.notes import Found, Transcription
+from gpseg.pipeline.catalogue import DEFAULT_METHOD, Method, find_method
+from gpseg.pipeline.configure import Config, Overrides, configure
+from gpseg.pipeline.formats import FORMATS, Export, ExportOptions, Format
+from gpseg.pipeline.stages import Product, Run
+from gpseg.pipeline.task import Report
+from gpseg.pipeline.timbre import timbre_stage
+
+
+def segment_poly(
+    audio: Audio,
+    rate: int | None = None,
+    *,
+    config: Config = None,
+    overrides: Overrides = None,
+    method: str = DEFAULT_METHOD,
+    start: float | None = None,
+    end: float | None = None,
+    refine_pitch: bool = False,
+    cache: bool = True,
+) -> Transcription:
+    """Find the notes of a recording in which several may sound at once.
+
+    Args:
+        audio: A file's path, or an array of shape (samples,) or (samples, channels).
+        rate: The array's samples a second.
+        config: A YAML file, a preset's name such as ``"guitar"``, or a mapping of keys.
+        overrides: Keys that replace the config's, such as ``{"c2": 120}``.
+        method: ``notes``, ``binding``, ``sparse-coding`` or ``harmonic``.
+        start: Where the excerpt begins, in seconds. Notes keep the times of the whole file.
+        end: Where it ends.
+        refine_pitch: Measure each note's frequency again, by marginal likelihood. Slower.
+        cache: Reuse stages from the disk cache, and keep new ones there.
+
+    Raises:
+        InputError: The recording cannot be read.
+        ConfigError: The config or an argument is wrong.
+    """
+    chosen = find_method("segment-poly", method)
+    task = SegmentTask(
+        chosen, configure(chosen, config, overrides), start, end, refine_pitch, cache
+    )
+    return task.transcribe(Recording(audio, rate, start, end))
+
+
+def segment_mono(
+    audio: Audio,
+    rate: int | None = None,
+    *,
+    config: Config = None,
+    overrides: Overrides = None,
+    method: str = DEFAULT_METHOD,
+    start: float | None = None,
+    end: float | None = None,
+    refine_pitch: bool = False,
+    cache: bool = True,
+) -> Transcription:
+    """Find the notes of a melody, played or sung one at a time.
+
+    ``method`` is ``notes``, ``poisson`` or ``tracker``. The rest is as for `segment_poly`.
+    """
+    chosen = find_method("segment-mono", method)
+    task = SegmentTask(
+        chosen, configure(chosen, config, overrides), start, end, refine_pitch, cache
+    )
+    return task.transcribe(Recording(audio, rate, start, end))
+
+
+def formats_of(method: Method) -> Mapping[str, Format]:
+    """The formats that every method has, and the method's own."""
+    return FORMATS | getattr(import_module(method.stages), "FORMATS", {})
+
+
+@dataclass(frozen=True)
+class SegmentTask:
+    """``segment-poly`` or ``segment-mono``, with all its options."""
+
+    method: Method
+    settings: Settings
+    start_s: float | None = None
+    end_s: float | None = None
+    refine_pitch: bool = False
+    use_cache: bool = True
+    formats: tuple[str, ...] = ()
+    options: ExportOptions = ExportOptions()  # noqa: RUF009 (frozen)
+
+    record_suffix = ".json"
+
+    @property
+    def suffixes(self) -> tuple[str, ...]:
+        return tuple(formats_of(self.method)[name].suffix for name in self.formats)
+
+    def transcribe(self, recording: Recording) -> Transcription:
+        """The notes of a recording that is already open."""
+        with Run(recording, self.use_cache) as run:
+            return self._analyse(run)[0]
+
+    def run(self, source: Path) -> Report:
+        recording = Recording(source, None, self.start_s, self.end_s)
+        with Run(recording, self.use_cache) as run:
+            transcription, details = self._analyse(run)
+        export = Export(transcription, recording, details, self.options)
+        formats = [formats_of(self.method)[name] for name in self.formats]
+        writers = {form.suffix: partial(_write, form, export) for form in formats}
+        facts = {
+            "notes": len(transcription.notes),
+            "duration_s": round(transcription.source.end_s - transcription.source.start_s, 3),
+            "tuning_hz": round(transcription.tuning_hz, 1),
+            "computed": run.computed,
+            "reused": run.reused,
+        }
+        return Report(to_record(transcription), writers, _summary(transcription, run), facts)
+
+    def _analyse(self, run: Run) -> tuple[Transcription, Mapping[str, Any]]:
+        stages: Product[Found] = import_module(self.method.stages).transcribe(run, self.settings)
+        if self.refine_pitch:
+            from gpseg.pipeline.refine import refine_stage
+
+            stages = refine_stage(run, stages)
+        found = timbre_stage(run, stages).value
+        for message in found.warnings:
+            warnings.warn(message, GpsegWarning, stacklevel=1)
+        source = run.source()
+        notes = (
+            replace(n, onset_s=n.onset_s + source.start_s, offset_s=n.offset_s + source.start_s)
+            for n in found.notes
+        )
+        transcription = Transcription(
+            tuple(sorted(notes, key=lambda note: (note.onset_s, note.pitch_midi))),
+            source,
+            self.method.command,
+            self.method.name,
+            asdict(self.settings),
+            found.tuning_hz,
+            found.stiffness,
+        )
+        return transcription, found.details
+
+
+def _write(form: Format, export: Export, path: Path) -> None:
+    form.write(path, export)
+
+
+def _summary(transcription: Transcription, run: Run) -> str:
+    notes, source = transcription.notes, transcription.source
+    text = f"{len(notes)} note{'s' * (len(notes) != 1)} in {source.end_s - source.start_s:.1f} s"
+    if notes:
+        ends = (pick(notes, key=lambda note: note.pitch_midi).name for pick in (min, max))
+        text += f", {' to '.join(dict.fromkeys(ends))}, tuning A = {transcription.tuning_hz:.1f} Hz"
+    if run.reused:
+        text += f"\nreused from the cache: {', '.join(run.reused)}"
+    return text

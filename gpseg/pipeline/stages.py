@@ -1,0 +1,100 @@
+"""Stages: pure functions whose values are cached, and worked out only when asked for.
+
+A stage is handed its inputs and its config keys and nothing else, and its cache key is made of
+exactly those, so it cannot read a key without depending on it.
+"""
+
+import hashlib
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cached_property
+from typing import Any, Generic, TypeVar
+
+import gpseg
+from gpseg import progress
+from gpseg.io.audio import Recording
+from gpseg.notes import Source
+from gpseg.pipeline.cache import Cache
+from gpseg.pipeline.packing import pack
+from gpseg.sound import Signal
+
+T = TypeVar("T")
+
+
+class Product(Generic[T]):
+    """A value not yet needed, and a key that stands for its content."""
+
+    def __init__(self, key: str, make: Callable[[], T]) -> None:
+        self.key = key
+        self._make = make
+
+    @cached_property
+    def value(self) -> T:
+        return self._make()
+
+
+class Run:
+    """The stages of one recording's analysis."""
+
+    def __init__(self, recording: Recording, use_cache: bool) -> None:
+        self.recording = recording
+        self._cache = Cache.default() if use_cache else None
+        self._worked_out: dict[str, bool] = {}
+
+    def __enter__(self) -> "Run":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._cache and self.computed:
+            self._cache.trim()
+
+    @property
+    def computed(self) -> list[str]:
+        """The names of the stages that were worked out."""
+        return [name for name, worked_out in self._worked_out.items() if worked_out]
+
+    @property
+    def reused(self) -> list[str]:
+        """The names of the stages that the cache spared."""
+        return [name for name, worked_out in self._worked_out.items() if not worked_out]
+
+    def signal(self, rate: int) -> Product[Signal]:
+        """The recording in mono at ``rate``. It is decoded only if some stage has to run."""
+        return Product(f"{self.recording.identity}@{rate}", lambda: self.recording.mono(rate))
+
+    def source(self) -> Source:
+        """The recording's description. Its true length is cached, to spare a rerun the decoding."""
+        recording = self.recording
+        key = hashlib.sha256(recording.identity.encode()).hexdigest()
+        return recording.source(self._cached(key, lambda: recording.length))
+
+    def stage(
+        self,
+        name: str,
+        function: Callable[..., T],
+        *inputs: Product[Any],
+        version: int,
+        **keys: Any,
+    ) -> Product[T]:
+        """``function(*values of inputs, **keys)``. Raise ``version`` when its results change."""
+        self._worked_out.setdefault(name, False)
+        recipe = gpseg.__version__, function.__module__, name, version, [i.key for i in inputs]
+        tree, arrays = pack((recipe, keys))
+        key = hashlib.sha256(tree + b"".join(array.tobytes() for array in arrays)).hexdigest()
+
+        def work_out() -> T:
+            values = [product.value for product in inputs]
+            self._worked_out[name] = True
+            with progress.step(name):
+                return function(*values, **keys)
+
+        return Product(key, lambda: self._cached(key, work_out))
+
+    def _cached(self, key: str, make: Callable[[], T]) -> T:
+        if self._cache is None:
+            return make()
+        with suppress(KeyError):
+            return self._cache.load(key)
+        value = make()
+        self._cache.store(key, value)
+        return value

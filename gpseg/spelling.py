@@ -1,0 +1,61 @@
+"""Numbers and pitches as people write them. Middle C is C4, MIDI number 60."""
+
+import difflib
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+_NOTE_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
+_ACCIDENTALS = {"": 0, "#": 1, "♯": 1, "b": -1, "♭": -1}
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[ ',._])\d{3}((?P=mark)\d{3})*(?P<rest>[.,]\d*)?")
+
+
+def parse_number(text: str, decimal_mark: str | None = None) -> float:
+    """Read ``0.5``, ``0,5``, ``1e3``, ``−2`` or ``1 234,5`` as a finite number.
+
+    ``decimal_mark`` is ``"."`` or ``","`` where the file has shown which it uses. Without it
+    ``1,234`` could be either, and is refused. Raises ValueError with the cause.
+    """
+    plain = unicodedata.normalize("NFKC", text).strip().replace("−", "-").replace("’", "'")
+    if grouped := _GROUPED.fullmatch(plain):
+        mark, rest = grouped["mark"], grouped["rest"] or ""
+        could_be_decimal = mark in ".," and plain.count(mark) == 1 and not rest
+        if could_be_decimal and mark == "," and decimal_mark is None:
+            whole, fraction = plain.replace(",", ""), plain.replace(",", ".")
+            raise ValueError(f"{text.strip()!r} is ambiguous: write {whole} or {fraction}")
+        if mark != (decimal_mark or "." if could_be_decimal else rest[:1]):
+            plain = plain.replace(mark, "")
+    plain = plain.replace(",", ".")
+    if not _NUMBER.fullmatch(plain) or not math.isfinite(float(plain)):
+        raise ValueError(f"{shorten(text.strip())!r} is not a number")
+    return float(plain)
+
+
+def parse_pitch(text: str) -> float:
+    """Read a MIDI number (``40``) or a note's name (``E2``, ``Bb3``, ``f♯4``) as a MIDI number."""
+    if named := re.fullmatch(r"([A-Ga-g])([#♯b♭]?)(-1|\d)", text.strip()):
+        letter, accidental, octave = named.groups()
+        return 12 * (int(octave) + 1) + _NOTE_NAMES.index(letter.upper()) + _ACCIDENTALS[accidental]
+    try:
+        return parse_number(text)
+    except ValueError:
+        raise ValueError(f"{shorten(text)!r} is not a pitch, such as E2 or 40") from None
+
+
+def note_name(pitch_midi: int) -> str:
+    """The name of a semitone, with sharps: 61 is ``C#4``."""
+    octave, step = divmod(pitch_midi, 12)
+    return f"{_NOTE_NAMES[step]}{octave - 1}"
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """``"; did you mean 'x'?"`` for the known word nearest a misspelt one, or nothing."""
+    nearest = difflib.get_close_matches(word, list(known), n=1, cutoff=0.5)
+    return f"; did you mean {nearest[0]!r}?" if nearest else ""
+
+
+def shorten(text: str, width: int = 40) -> str:
+    """A user's text, cut to fit in a one-line message."""
+    return text if len(text) <= width else f"{text[: width - 3]}..."

@@ -1,0 +1,51 @@
+"""Work on the pieces of one recording side by side. NumPy and ``nogil`` kernels release the GIL."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
+
+from threadpoolctl import threadpool_limits
+
+from gpseg import progress
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+MOST_THREADS = 4  # each holds a piece in memory
+
+
+def core_count() -> int:
+    """The cores that this process may run on."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def thread_count() -> int:
+    """How many threads to use: ``OMP_NUM_THREADS`` if it is set, or else one a core."""
+    asked = os.environ.get("OMP_NUM_THREADS", "")
+    return max(1, min(int(asked) if asked.isdecimal() else core_count(), MOST_THREADS))
+
+
+def thread_map(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
+    """Yield ``function(item)`` in order, reporting progress. Few results are held at a time."""
+    return progress.track(_results(function, items), len(items))
+
+
+def _results(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
+    threads = min(thread_count(), len(items))
+    # BLAS is held to one thread even for one piece, so that results do not vary with the count.
+    with threadpool_limits(1, "blas"):
+        if threads <= 1:
+            yield from map(function, items)
+            return
+        with ThreadPoolExecutor(threads) as pool:
+            pending: deque[Future[R]] = deque()
+            for item in items:
+                pending.append(pool.submit(function, item))
+                if len(pending) > threads:
+                    yield pending.popleft().result()
+            while pending:
+                yield pending.popleft().result()
