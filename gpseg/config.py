@@ -40,11 +40,12 @@ class Settings:
 
 @dataclass(frozen=True, kw_only=True)
 class PitchSettings(Settings):
-    """The notes that may be found."""
+    """The notes that may be found, and what plays them."""
 
     lowest: int = keys.pitch(21, "the lowest note")
     highest: int = keys.pitch(108, "the highest note")
     tuning: float | None = keys.number(None, "the frequency of A4, in Hz", 350, 550)
+    instrument: int = keys.instrument(1, "the General MIDI program of the MIDI file")
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -12,6 +12,13 @@ from gpseg.spelling import parse_number, parse_pitch, shorten, suggestion
 
 Value = bool | int | float | str | None
 
+INSTRUMENTS = {
+    "piano": 1, "harpsichord": 7, "organ": 20, "nylon-guitar": 25, "guitar": 26,
+    "electric-guitar": 28, "bass": 33, "violin": 41, "viola": 42, "cello": 43, "harp": 47,
+    "strings": 49, "choir": 53, "voice": 54, "trumpet": 57, "trombone": 58, "horn": 61,
+    "saxophone": 66, "oboe": 69, "bassoon": 71, "clarinet": 72, "flute": 74,
+}  # fmt: skip
+
 
 @dataclass(frozen=True)
 class Key:
@@ -42,6 +49,19 @@ def whole(default: int | None, meaning: str, low: int, high: int) -> Any:
 def pitch(default: int | None, meaning: str) -> Any:
     """A semitone of the piano's range, by MIDI number or by name."""
     return _declare(default, meaning, lambda text: _whole(parse_pitch(text), 21, 108))
+
+
+def instrument(default: int, meaning: str) -> Any:
+    """A General MIDI program, by its number from 1 to 128 or by one of `INSTRUMENTS`."""
+
+    def parse(text: str) -> int:
+        word = text.lower().replace("_", "-").replace(" ", "-")
+        if word[:1].isalpha() and word not in INSTRUMENTS:
+            hint = suggestion(word, INSTRUMENTS)
+            raise ValueError(f"{shorten(text)!r} is not a known name or a number to 128{hint}")
+        return INSTRUMENTS.get(word) or _whole(parse_number(text), 1, 128)
+
+    return _declare(default, meaning, parse)
 
 
 def choice(default: str, meaning: str, choices: tuple[str, ...]) -> Any:
