@@ -1,6 +1,6 @@
 """What a command does to one input, apart from where the files go and how many run at once."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
@@ -17,12 +17,16 @@ class Report:
         writers: For each of the task's suffixes, what writes that file.
         summary: A few lines for a person; the first follows the input's name.
         facts: The same for a script, as JSON values.
+        computed: The stages that were worked out, for a task that has a `Run`.
+        reused: The stages that the cache spared.
     """
 
     record: Mapping[str, Any]
     writers: Mapping[str, Writer]
     summary: str
     facts: Mapping[str, Any] = field(default_factory=dict)
+    computed: Sequence[str] = ()
+    reused: Sequence[str] = ()
 
 
 class Task(Protocol):
