@@ -1,0 +1,1 @@
+"""The pitch and formants of vowels, from a source-filter model (thesis, 2.2.3)."""

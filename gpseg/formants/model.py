@@ -1,0 +1,150 @@
+"""The source-filter model of one voiced frame, and its prior.
+
+The expected power at frequency f is ``source(f) * resonators(f) + floor``. The source is periodic,
+so it is measured on its harmonics and, more weakly, half-way between them. Its log spectrum is a
+smooth Gaussian process, written in a few basis functions.
+
+A frame's parameters are one vector: the log frequency of each resonator, the log bandwidth of
+each, the weight of each basis function, and the log floor.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from gpseg.models.circulant import Floats
+
+RATE = 16_000
+HOP = 160
+
+_WINDOW_PERIODS = 6
+_FFT = 2048
+_GAP_WIDTH = 0.16  # the share of the space between two harmonics that is free of both
+
+# How many independent observations a harmonic is worth. High ones stray further from the model.
+_HARMONIC_WEIGHT, _HALF_WEIGHT_HZ = 2.2, 2700
+_GAP_WEIGHT = 0.1  # against a harmonic's
+
+# A uniform tube resonates at 1/2, 3/2, 5/2... of a spacing that is wider in a shorter tube. Higher
+# voices tend to come from shorter ones, but no shorter than a child's.
+_SPACING_HZ, _AT_F0_HZ, _SPACING_EXPONENT, _CHILD_F0_HZ = 1150, 200, 0.25, 280
+_LENGTH_SPREAD = 0.08  # spreads are standard deviations of natural logarithms
+_FREQUENCY_SPREADS = (0.35, 0.3, 0.2, 0.09)  # F1, F2, F3, and all above
+_BANDWIDTHS_HZ = (130, 160, 260, 330)
+_BANDWIDTH_SPREADS = (0.6, 0.8, 0.8, 0.5)
+
+# The source: the mean and spread of the weight of each row of `source_basis`.
+_BUMPS_HZ, _BUMP_WIDTH = np.array([300, 600, 1200, 2400, 4800]), 0.75
+_SOURCE_PRIOR = np.array([
+    (-3, 30),  # level
+    (-1, 1),  # slope against log frequency
+    (2, 3),  # curvature: the skirts of the resonances above the band
+    (0, 0.6),  # the first harmonic, which breathy voices raise
+    (-3, 3), (1, 1),  # level and slope of the noise between the harmonics
+    (0, 1), (0.5, 1), (-0.5, 1), (0, 1), (0, 1),  # bumps: a glottal pulse falls fastest near 1 kHz
+])  # fmt: skip
+_FLOOR_PRIOR = (-14, 3)  # against the strongest harmonic
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """A frame's power on its harmonics and then in the gaps above them, the largest being 1.
+
+    ``scale`` turns a harmonic's ``power`` into its mean square in the recording.
+    """
+
+    frequency_hz: Floats
+    power: Floats
+    weight: Floats
+    basis: Floats
+    scale: float
+
+
+def resonator_count(band_hz: float) -> int:
+    """As many as a tube of middling length has in the band, and at least the three reported."""
+    return max(3, math.ceil(band_hz / _SPACING_HZ))
+
+
+def reach(f0_hz: float) -> int:
+    """How many samples either side of its centre a frame takes in."""
+    return round(_WINDOW_PERIODS * RATE / f0_hz / 2)
+
+
+def power_spectrum(samples: Floats) -> tuple[Floats, Floats]:
+    """Frequencies, and a frame's power at each, which sums to its mean square."""
+    window = _window(len(samples))
+    spectrum = np.fft.rfft((samples - samples @ window / window.sum()) * window, _FFT)
+    power = (spectrum.real**2 + spectrum.imag**2) * (2 / _FFT / (window @ window))
+    return np.arange(len(power)) * (RATE / _FFT), power
+
+
+def harmonics_hz(f0_hz: float, band_hz: float) -> Floats:
+    """The harmonics that lie in the band."""
+    return f0_hz * np.arange(1, max(int(band_hz / f0_hz), 1) + 1)
+
+
+def observe(samples: Floats, f0_hz: float, band_hz: float) -> Observation:
+    """Measure the ``2 * reach(f0_hz) + 1`` samples of one frame."""
+    grid_hz, spectrum = power_spectrum(samples)
+    on = harmonics_hz(f0_hz, band_hz)
+    frequency_hz = np.concatenate((on, on + f0_hz / 2))
+    is_gap = np.arange(len(frequency_hz)) >= len(on)
+    width = np.where(is_gap, _GAP_WIDTH, 1)
+    edges_hz = frequency_hz + np.multiply.outer((-f0_hz / 2, f0_hz / 2), width)
+    below, above = np.interp(edges_hz, grid_hz + grid_hz[1] / 2, spectrum.cumsum())
+    power = (above - below) / width
+    scale = power.max() + 1e-30
+    weight = np.where(is_gap, _GAP_WEIGHT, 1) / (1 + (frequency_hz / _HALF_WEIGHT_HZ) ** 2)
+    basis = source_basis(frequency_hz, is_gap)
+    return Observation(frequency_hz, power / scale + 1e-12, _HARMONIC_WEIGHT * weight, basis, scale)
+
+
+def source_basis(frequency_hz: Floats, is_gap: np.ndarray | bool = False) -> Floats:
+    """The rows that `_SOURCE_PRIOR` describes. The first frequency is the fundamental."""
+    log_f = np.log(frequency_hz / 500)
+    basis = np.zeros((len(_SOURCE_PRIOR), len(log_f)))
+    basis[0], basis[1], basis[2], basis[3, 0] = 1, log_f, (frequency_hz / 5000) ** 2, 1
+    basis[4], basis[5] = is_gap, is_gap * log_f
+    basis[6:] = np.exp(-0.5 * (np.log(frequency_hz / _BUMPS_HZ[:, None]) / _BUMP_WIDTH) ** 2)
+    return basis
+
+
+def prior_mean(f0_hz: float, resonators: int) -> Floats:
+    """The parameters of a neutral vowel at this pitch."""
+    mean = _prior(resonators)[0].copy()
+    mean[:resonators] += _SPACING_EXPONENT * math.log(min(f0_hz, _CHILD_F0_HZ) / _AT_F0_HZ)
+    return mean
+
+
+def prior_precision(resonators: int) -> Floats:
+    """The inverse covariance of the parameters. The tube's length moves all formants together."""
+    return _prior(resonators)[1]
+
+
+def envelope(parameters: Floats, resonators: int, frequency_hz: Floats) -> Floats:
+    """The power that the model gives a harmonic at each frequency, the first being the lowest."""
+    centre_hz, bandwidth_hz = np.exp(parameters[: 2 * resonators]).reshape(2, -1, 1)
+    pole = np.exp((2j * centre_hz - bandwidth_hz) * np.pi / RATE)
+    delay = np.exp(-2j * np.pi * frequency_hz / RATE)
+    gains = abs(1 - pole) ** 2 / abs((1 - pole * delay) * (1 - pole.conj() * delay))
+    source = np.exp(parameters[2 * resonators : -1] @ source_basis(frequency_hz))
+    return source * gains.prod(axis=0) ** 2 + np.exp(parameters[-1])
+
+
+@cache
+def _prior(resonators: int) -> tuple[Floats, Floats]:
+    rank = np.minimum(np.arange(resonators), 3)
+    tube_hz = (np.arange(resonators) + 0.5) * _SPACING_HZ
+    frequencies = np.c_[np.log(tube_hz), np.take(_FREQUENCY_SPREADS, rank)]
+    bandwidths = np.c_[np.log(_BANDWIDTHS_HZ), _BANDWIDTH_SPREADS][rank]
+    mean, spread = np.vstack((frequencies, bandwidths, _SOURCE_PRIOR, _FLOOR_PRIOR)).T
+    covariance = np.diag(spread**2)
+    covariance[:resonators, :resonators] += _LENGTH_SPREAD**2
+    return mean, np.linalg.inv(covariance)
+
+
+@cache
+def _window(length: int) -> Floats:
+    return np.blackman(length)

@@ -1,0 +1,120 @@
+"""Formant tracks: search a few frames widely, choose a smooth path, then fit every frame."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpseg.formants import model
+from gpseg.formants.model import HOP, Observation
+from gpseg.formants.paths import cheapest_path
+from gpseg.formants.solver import Fit, fit_frame
+from gpseg.formants.voicing import Voicing
+from gpseg.models.circulant import Floats
+from gpseg.sound import Signal
+from gpseg.threads import thread_map
+
+# Where searches begin: F1 to F3 of [i], [ɑ], [u], [ɝ] and [æ] against a neutral vowel's.
+_CORNERS = np.log([
+    (0.6, 1.45, 1.12), (1.35, 0.8, 1), (0.7, 0.6, 0.95), (0.95, 0.88, 0.7), (1.15, 1.15, 1),
+])  # fmt: skip
+_BLUNTING = 0.5  # added to the log bandwidths of a start, since broad peaks are easier to move
+_SEARCH_EVERY = 3  # frames
+_MOVE_COST = 15.0  # for a unit of log frequency that one of F1 to F3 moves between searches
+_SMOOTHING = np.exp(-0.5 * (np.arange(-4, 5) / 1.5) ** 2)  # over frames
+_PIECE_FRAMES, _MARGIN_FRAMES = 600, 21
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """The model of every frame, as `model` lays it out. Unvoiced frames hold NaN."""
+
+    f0_hz: Floats
+    parameters: NDArray[np.float32]
+    band_hz: float
+
+    @property
+    def resonators(self) -> int:
+        return model.resonator_count(self.band_hz)
+
+    def measures(self) -> Floats:
+        """F0, F1 to F3 and B1 to B3 in Hz, a row a frame. A formant above the band is NaN."""
+        formants = np.exp(self.parameters[:, :3])
+        bandwidths = np.exp(self.parameters[:, self.resonators :][:, :3])
+        unheard = np.where(formants < self.band_hz, 1, np.nan)
+        return np.c_[self.f0_hz, formants * unheard, bandwidths * unheard]
+
+    def envelope(self, frame: int, frequency_hz: Floats) -> Floats:
+        """The mean square of a harmonic at each frequency, the first being the fundamental."""
+        parameters = self.parameters[frame].astype(np.float64)
+        return model.envelope(parameters, self.resonators, frequency_hz)
+
+
+def track_formants(signal: Signal, voicing: Voicing, band_hz: float | None) -> Track:
+    """Fit the voiced frames of a signal at `model.RATE`, up to ``band_hz`` or the voicing's."""
+    band_hz = band_hz or voicing.band_hz
+    size = len(model.prior_precision(model.resonator_count(band_hz)))
+    parameters = np.full((len(voicing.f0_hz), size), np.nan, np.float32)
+    edges = np.flatnonzero(np.diff(np.isfinite(voicing.f0_hz), prepend=False, append=False))
+    runs = [range(first, stop) for first, stop in edges.reshape(-1, 2)]
+    pieces = [
+        (run, run[first : first + _PIECE_FRAMES])
+        for run in runs
+        for first in range(0, len(run), _PIECE_FRAMES)
+    ]
+    fitted = thread_map(partial(_fit_piece, signal, voicing.f0_hz, band_hz), pieces)
+    for (_, piece), values in zip(pieces, fitted, strict=True):
+        parameters[piece] = values
+    return Track(voicing.f0_hz, parameters, band_hz)
+
+
+def frame_samples(signal: Signal, frame: int, f0_hz: float) -> Floats:
+    """The stretch of sound that a frame is fitted to."""
+    centre, reach = frame * HOP, model.reach(f0_hz)
+    return signal.read(centre - reach, centre + reach + 1).astype(np.float64)
+
+
+def _fit_piece(signal: Signal, f0_hz: Floats, band_hz: float, where: tuple[range, range]) -> Floats:
+    """The parameters of a piece of a voiced run, fitted with a margin of the rest of the run."""
+    run, piece = where
+    frames = range(
+        max(piece.start - _MARGIN_FRAMES, run.start), min(piece.stop + _MARGIN_FRAMES, run.stop)
+    )
+    count = model.resonator_count(band_hz)
+    seen = [model.observe(frame_samples(signal, i, f0_hz[i]), f0_hz[i], band_hz) for i in frames]
+    means = [model.prior_mean(f0_hz[i], count) for i in frames]
+
+    searched = range(min(_SEARCH_EVERY, len(frames)) // 2, len(frames), _SEARCH_EVERY)
+    anchors = _smoothest([_search(seen[i], means[i], count) for i in searched])
+    fits = [
+        fit_frame(seen[i], anchors[min(i // _SEARCH_EVERY, len(anchors) - 1)], means[i], count)
+        for i in range(len(frames))
+    ]
+    parameters = np.array([fit.parameters for fit in fits])
+    scales = np.array([observation.scale for observation in seen])
+    trust = np.array([fit.precision for fit in fits]) * np.sqrt(scales)[:, None]
+    for k in range(2 * count):
+        parameters[:, k] = _blur(parameters[:, k] * trust[:, k]) / _blur(trust[:, k])
+    parameters[:, [2 * count, -1]] += np.log(scales)[:, None]  # the level and the floor
+    return parameters[piece.start - frames.start :][: len(piece)]
+
+
+def _search(seen: Observation, mean: Floats, count: int) -> list[Fit]:
+    starts = np.tile(mean, (len(_CORNERS), 1))
+    starts[:, :3] += _CORNERS
+    starts[:, count : 2 * count] += _BLUNTING
+    return [fit_frame(seen, start, mean, count) for start in starts]
+
+
+def _smoothest(candidates: list[list[Fit]]) -> Floats:
+    """The parameters along the path that best trades each frame's energy against movement."""
+    parameters = np.array([[fit.parameters for fit in fits] for fits in candidates])
+    energies = np.array([[fit.energy for fit in fits] for fits in candidates])
+    formants = parameters[..., :3]
+    moves = _MOVE_COST * abs(formants[1:, :, None] - formants[:-1, None]).sum(axis=-1)
+    return parameters[np.arange(len(energies)), cheapest_path(energies, lambda i: moves[i - 1])]
+
+
+def _blur(values: Floats) -> Floats:
+    return np.convolve(values, _SMOOTHING)[len(_SMOOTHING) // 2 :][: len(values)]
