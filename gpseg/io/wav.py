@@ -1,4 +1,4 @@
-"""WAV files, written a block at a time."""
+"""Sound files, written a block at a time."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -7,13 +7,38 @@ from typing import Any
 import soundfile
 from numpy.typing import NDArray
 
+_MOST_WAV_BYTES = (1 << 32) - (1 << 16)  # its sizes have 32 bits
+_SAMPLE_BYTES = {"PCM_16": 2, "PCM_24": 3, "DOUBLE": 8}  # no other takes more than 4
+_MP3_COMPRESSION = 0.45  # about 96 kbit/s at 24 kHz
+
 
 def write_wav(
-    path: Path, blocks: Iterable[NDArray[Any]], rate: int, channels: int, subtype: str = "PCM_16"
+    path: Path,
+    blocks: Iterable[NDArray[Any]],
+    rate: int,
+    channels: int,
+    subtype: str = "PCM_16",
+    length: int = 0,
 ) -> None:
-    """Write blocks of shape (samples,) or (samples, channels), full scale being 1."""
+    """Write blocks of shape (samples,) or (samples, channels), full scale being 1.
+
+    If ``length`` samples would pass WAV's limit of 4 GB, the file is of its successor, RF64.
+    """
+    is_long = length * channels * _SAMPLE_BYTES.get(subtype, 4) > _MOST_WAV_BYTES
+    _write(path, blocks, rate, channels, subtype=subtype, format="RF64" if is_long else "WAV")
+
+
+def write_mp3(path: Path, blocks: Iterable[NDArray[Any]], rate: int, channels: int) -> None:
+    """The same as MP3, at a constant bit rate, in which players seek exactly."""
+    quality = {"bitrate_mode": "CONSTANT", "compression_level": _MP3_COMPRESSION}
+    _write(path, blocks, rate, channels, format="MP3", **quality)
+
+
+def _write(
+    path: Path, blocks: Iterable[NDArray[Any]], rate: int, channels: int, **kind: Any
+) -> None:
     try:
-        with soundfile.SoundFile(path, "w", rate, channels, subtype, format="WAV") as file:
+        with soundfile.SoundFile(path, "w", rate, channels, **kind) as file:
             for block in blocks:
                 file.write(block)
     except soundfile.LibsndfileError as error:

@@ -1,0 +1,52 @@
+"""``gpseg resynth``."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gpseg.cli.batch import STDOUT, batch_options, run_task
+from gpseg.cli.options import config_options, excerpt_options
+from gpseg.errors import ConfigError
+from gpseg.pipeline.resynth import DEFAULT_RATE, ResynthTask, given_keys
+
+
+@click.command("resynth", epilog="Example: gpseg resynth gpseg-out/song.json --rate 48000")
+@click.argument("result", nargs=-1, required=True, type=click.Path(readable=False, allow_dash=True))
+@config_options
+@click.option(
+    "--rate",
+    type=int,
+    metavar="HZ",
+    help=f"Samples a second.  [default: the recording's, or {DEFAULT_RATE}]",
+)
+@click.option("--seed", default=0, show_default=True, help="The same seed gives the same sound.")
+@click.option("--compare", is_flag=True, help="Put the result's recording on the left.")
+@click.option(
+    "--original",
+    metavar="AUDIO",
+    type=click.Path(readable=False, path_type=Path),
+    help="Put this recording on the left.",
+)
+@excerpt_options
+@batch_options
+def command(
+    result: tuple[str, ...],
+    rate: int | None,
+    seed: int,
+    compare: bool,
+    original: Path | None,
+    **options: Any,
+) -> None:
+    """Sample a sound from the model of some notes.
+
+    RESULT is a result's .json, whose notes have their fitted envelopes and filters, or a MIDI file
+    or a table of notes, which are played with the config's template. For song.json it writes
+    song.resynth.wav, or with --compare or --original song.resynth.compare.wav.
+    """
+    if options["out"] == STDOUT:
+        raise ConfigError("-o - takes a text format, and resynth writes sound; give a folder")
+    take = options.pop
+    keys = given_keys(take("config"), take("overrides"))
+    task = ResynthTask(keys, rate, seed, compare, original, take("start"), take("end"))
+    run_task(task, result, **options)

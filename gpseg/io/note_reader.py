@@ -1,0 +1,199 @@
+"""Notes from whatever holds them: a result, a MIDI file, or a table with or without a header."""
+
+import csv
+import re
+import statistics
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from gpseg.errors import GpsegWarning, InputError
+from gpseg.io.midi_reader import read_midi
+from gpseg.io.note_limits import HIGHEST_HZ, LATEST_S, LOWEST_HZ
+from gpseg.io.result import load_result
+from gpseg.io.text import read_text, reason
+from gpseg.models.pitch import hz_to_midi, midi_to_hz
+from gpseg.notes import Note, Transcription
+from gpseg.spelling import parse_number, parse_pitch, shorten
+
+MOST_BYTES = 50_000_000
+
+_PREAMBLE_LINES = 100
+_DELIMITERS = "\t;|, "
+_SECONDS = "(time)?(s|sec|secs|seconds)?"
+_HEADINGS = {  # in lower case, letters only
+    "onset": f"(onset|start|begin|time){_SECONDS}",
+    "offset": f"(offset|end|stop){_SECONDS}",
+    "duration": f"(duration|dur|length){_SECONDS}",
+    "hz": "(frequency|freq|f)(hz)?|pitchhz|hz",
+    "midi": "pitchmidi|midi(pitch|note|number)?|notenumber",
+    "pitch": "pitch",
+    "name": "note|notename",
+    "velocity": "velocity|vel",
+}
+_PITCH_COLUMNS = ("midi", "pitch", "name")  # in order of trust
+_DEFAULT_VELOCITY = 80
+
+Row = Mapping[str, str]  # the cells that are not empty, by their key in _HEADINGS
+
+
+def read_notes(path: Path) -> Transcription | list[Note]:
+    """A whole result, or else the bare notes in order of onset. The content tells which."""
+    try:
+        with path.open("rb") as file:
+            head = file.read(256)
+    except OSError as error:
+        raise InputError(f"{path}: {reason(error)}") from None
+    if b"MThd\0" in head or path.suffix.lower() in (".mid", ".midi"):
+        return read_midi(path)
+    if head.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{") or path.suffix == ".json":
+        return load_result(path)
+    return read_note_table(path)
+
+
+def read_note_table(path: Path) -> list[Note]:
+    """The notes of a table. Without a header, its columns are onset, offset and pitch."""
+    lines = [line.strip(" \xa0") for line in read_text(path, MOST_BYTES).split("\n")]
+    try:
+        first, delimiter, columns = _layout(lines)
+        rows = {}
+        for number, line in enumerate(lines[first:], first + 1):
+            cells = _split(line, delimiter)
+            # Audacity puts a label's frequency range on a line that begins with a backslash.
+            if any(cells) and not cells[0].startswith(("#", "\\")):
+                named = zip(columns, cells, strict=False)
+                rows[number] = {name: cell for name, cell in named if name and cell}
+    except (ValueError, csv.Error) as error:
+        raise InputError(f"{path}: {error}") from None
+    texts = "".join(cell for row in rows.values() for cell in row.values())
+    mark = "," if "," in texts and "." not in texts else "."
+    if "bare" in columns:
+        unit = _bare_unit(path, [row.get("bare", "") for row in rows.values()], delimiter, mark)
+        rows = {number: {**row, unit: row.get("bare", "")} for number, row in rows.items()}
+    notes = {}
+    for number, row in rows.items():
+        try:
+            notes[number] = _note(row, mark)
+        except ValueError as error:
+            raise InputError(f"{path}, line {number}: {error}") from None
+    _warn_of_edits(path, notes)
+    return sorted(notes.values(), key=lambda note: note.onset_s)
+
+
+def _layout(lines: Sequence[str]) -> tuple[int, str, list[str]]:
+    """The index of the first line of data, the delimiter, and each column's key."""
+    above = ""
+    for index, line in enumerate(lines[:_PREAMBLE_LINES]):
+        for delimiter in _DELIMITERS:
+            columns = [_heading(cell) for cell in _split(line.lstrip("# "), delimiter)]
+            has_end = {"offset", "duration"} & {*columns}
+            if "onset" in columns and has_end and {"hz", *_PITCH_COLUMNS} & {*columns}:
+                return index + 1, delimiter, columns
+            cells = _split(line, delimiter)
+            if len(cells) > 1 and all(map(_is_number, cells[:2])):
+                if _width(cells) != 3 or _width(_split(above, delimiter)) == 3:
+                    raise ValueError(
+                        f"line {index + 1}: cannot tell the columns apart; head them onset_s,"
+                        " offset_s, and pitch_midi or frequency_hz"
+                    )
+                return index, delimiter, ["onset", "offset", "bare"]
+        if line and not line.startswith("#"):
+            above = line
+    if any(line and not line.startswith("#") for line in lines):
+        raise ValueError("no notes found: expected columns of onset, offset and pitch")
+    return len(lines), ",", []
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if '"' in line:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    else:
+        cells = line.split(None if delimiter == " " else delimiter)
+    return [cell.strip() for cell in cells]
+
+
+def _width(cells: Sequence[str]) -> int:
+    return sum(map(bool, cells))
+
+
+def _heading(cell: str) -> str:
+    word = "f" if cell.lower() in ("f0", "f0_hz") else re.sub(r"[\W_]", "", cell.lower())
+    return next((key for key, pattern in _HEADINGS.items() if re.fullmatch(pattern, word)), "")
+
+
+def _is_number(cell: str) -> bool:
+    try:
+        parse_number(cell, ".")
+    except ValueError:
+        return False
+    return True
+
+
+def _bare_unit(path: Path, cells: Sequence[str], delimiter: str, mark: str) -> str:
+    """Whether a column without a heading holds Hz, as in mir_eval's files, or MIDI pitches."""
+    values = [parse_number(cell, mark) for cell in cells if _is_number(cell)]
+    if not values or max(values) > 127:
+        return "hz" if values else "name"
+    in_hz = delimiter in "\t " and not all(value.is_integer() for value in values)
+    warnings.warn(
+        f"{path}: the third column was read as {'Hz' if in_hz else 'MIDI numbers'}; if that is"
+        f" wrong, head the columns onset_s, offset_s, {'pitch_midi' if in_hz else 'frequency_hz'}",
+        GpsegWarning,
+        stacklevel=1,
+    )
+    return "hz" if in_hz else "midi"
+
+
+def _note(row: Row, mark: str) -> Note:
+    def number(name: str, low: float, high: float) -> float:
+        if not row.get(name):
+            raise ValueError(f"the {name} is missing")
+        value = parse_number(row[name], mark)
+        if not low <= value <= high:
+            what = "frequency" if name == "hz" else name
+            raise ValueError(f"the {what}, {shorten(row[name])}, is not from {low:g} to {high:g}")
+        return value
+
+    onset_s = number("onset", 0, LATEST_S)
+    if "duration" in row and "offset" not in row:
+        offset_s = onset_s + number("duration", 0, LATEST_S - onset_s)
+    else:
+        offset_s = number("offset", 0, LATEST_S)
+    if offset_s < onset_s:
+        raise ValueError(f"the note ends at {offset_s:g} s, before it begins at {onset_s:g} s")
+    pitch = _pitch(row, mark)
+    if row.get("hz"):
+        hz = number("hz", LOWEST_HZ, HIGHEST_HZ)
+    elif pitch is None:
+        raise ValueError("the pitch is missing")
+    else:
+        hz = float(midi_to_hz(pitch))
+    semitone = min(max(round(hz_to_midi(hz) if pitch is None else pitch), 0), 127)
+    velocity = number("velocity", 0, 127) if "velocity" in row else _DEFAULT_VELOCITY
+    if velocity <= 1 and mark in row["velocity"]:  # a share of full strength
+        velocity *= 127
+    return Note(onset_s, offset_s, hz, semitone, velocity=max(round(velocity), 1))
+
+
+def _pitch(row: Row, mark: str) -> float | None:
+    text = next((row[name] for name in _PITCH_COLUMNS if row.get(name)), None)
+    if text is None:
+        return None
+    pitch = parse_number(text, mark) if _is_number(text) else parse_pitch(text)
+    if not 0 <= pitch <= 127:
+        raise ValueError(f"the pitch, {pitch:g}, is no MIDI number; head Hz as frequency_hz")
+    return pitch
+
+
+def _warn_of_edits(path: Path, notes: Mapping[int, Note]) -> None:
+    """Someone who corrects a pitch in a spreadsheet may forget the frequency beside it."""
+    detunings = {line: hz_to_midi(n.frequency_hz) - n.pitch_midi for line, n in notes.items()}
+    usual = statistics.median(detunings.values() or [0])
+    wrong = [line for line, semitones in detunings.items() if abs(semitones - usual) > 0.9]
+    if wrong:
+        warnings.warn(
+            f"{path}, line {wrong[0]}: the pitch and the frequency disagree; the frequency was"
+            " used, so empty its cell to use the pitch",
+            GpsegWarning,
+            stacklevel=1,
+        )

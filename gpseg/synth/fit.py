@@ -1,0 +1,145 @@
+"""Each note's envelope, filter and velocity, fitted to the recording.
+
+The thesis gives the notes of a chord one amplitude, and lists that among its faults (3.2.3). Here
+each note has its own, and its own random filter (3.3), which may drift as the note goes on.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpseg.models.pitch import partial_hz
+from gpseg.notes import CONTOUR_HOP_S, Found, Note
+from gpseg.sound import Signal
+from gpseg.synth import sharing
+from gpseg.synth.sharing import Floats, Indices, ragged, starts_of
+from gpseg.threads import thread_map
+from gpseg.timbre import (
+    ENVELOPE_HOP_S,
+    HOPS_PER_FILTER,
+    RELEASE_S,
+    Timbre,
+    partial_count,
+    to_steps,
+    velocity_of,
+)
+
+_PIECE_FRAMES = 256
+_BATCH_NOTES = 1024
+_RELEASE_GUESS = 0.3  # of a released note's power that is left after each hop
+_SILENCE = 1e-30
+_LOUD_QUANTILE, _LOUD_VELOCITY = 0.9, 100  # a tenth of the notes get a higher velocity than this
+
+
+def fit_timbres(found: Found, signal: Signal) -> Found:
+    """The same notes, with velocities and timbres. ``signal`` is at `sharing.RATE`."""
+    if not found.notes:
+        return found
+    layout = _Layout(found.notes, found.stiffness)
+    envelopes = np.zeros(layout.rows.sum(), np.float32)
+    filters = np.zeros((layout.stretches * layout.partials).sum(), np.float32)
+    pieces = range(0, (layout.first + layout.rows).max(), _PIECE_FRAMES)
+    for rows, envelope, slots, power in thread_map(lambda at: layout.fit(signal, at), pieces):
+        envelopes[rows] = envelope
+        np.add.at(filters, slots, power)
+    timbres = [
+        timbre
+        for first in range(0, len(found.notes), _BATCH_NOTES)
+        for timbre in layout.timbres(slice(first, first + _BATCH_NOTES), envelopes, filters)
+    ]
+    levels_db = np.array([timbre.level_db for timbre in timbres])
+    velocities = velocity_of(levels_db - np.quantile(levels_db, _LOUD_QUANTILE), _LOUD_VELOCITY)
+    notes = (
+        replace(note, velocity=velocity, timbre=timbre, contour_cents=_rounded(note.contour_cents))
+        for note, velocity, timbre in zip(found.notes, velocities.tolist(), timbres, strict=True)
+    )
+    return replace(found, notes=tuple(notes))
+
+
+def _rounded(contour_cents: tuple[float, ...]) -> tuple[float, ...]:
+    """To a tenth of a cent, which keeps the stored result short."""
+    return tuple(np.round(contour_cents, 1).tolist()) if contour_cents else ()
+
+
+class _Layout:
+    """The notes as columns, and where each one's envelope and filters lie in two long arrays."""
+
+    def __init__(self, notes: Sequence[Note], stiffness: float) -> None:
+        self.stiffness = stiffness
+        table = np.array([(n.onset_s, n.offset_s, n.frequency_hz) for n in notes])
+        self.onset_s, offset_s, self.hz = table.T
+        self.first = np.ceil(self.onset_s / ENVELOPE_HOP_S).astype(np.intp).clip(0, None)
+        self.held = (np.ceil(offset_s / ENVELOPE_HOP_S).astype(np.intp) - self.first).clip(1, None)
+        self.rows = self.held + round(RELEASE_S / ENVELOPE_HOP_S)
+        self.stretches = -(-self.held // HOPS_PER_FILTER)
+        self.partials = partial_count(self.hz)
+        self.envelope_at = starts_of(self.rows)
+        self.filters_at = starts_of(self.stretches * self.partials)
+        contours = [note.contour_cents or (0.0,) for note in notes]
+        self.bends = 2 ** (np.fromiter(chain.from_iterable(contours), np.float32) / 1200)
+        self.bend_count = np.array([len(contour) for contour in contours])
+        self.bends_at = starts_of(self.bend_count)
+
+    def fit(self, signal: Signal, start: int) -> tuple[Indices, Floats, Indices, Floats]:
+        """One piece of frames: places in the envelopes and their values; the same for filters."""
+        stop, last = start + _PIECE_FRAMES, self.first + self.rows
+        active = np.flatnonzero((self.first < stop) & (last > start))
+        if not len(active):
+            return active, np.zeros(0, np.float32), active, np.zeros(0, np.float32)
+
+        # One entry a row.
+        entered = np.maximum(self.first[active], start)
+        member, frame = ragged(np.minimum(last[active], stop) - entered)
+        frame += entered[member]
+        note = active[member]
+        hop = frame - self.first[note]
+        age_s = frame * ENVELOPE_HOP_S - self.onset_s[note]
+        step = np.minimum(np.rint(age_s / CONTOUR_HOP_S).astype(np.intp), self.bend_count[note] - 1)
+        bend = self.bends[self.bends_at[note] + step]
+        guess = (_RELEASE_GUESS ** np.maximum(hop + 1 - self.held[note], 0)).astype(np.float32)
+        stretch = np.minimum(hop // HOPS_PER_FILTER, self.stretches[note] - 1)
+
+        # One entry a partial of a note, then one a cell.
+        owner, index = ragged(self.partials[active])
+        steady_hz = partial_hz(self.hz[active][owner], index + 1, self.stiffness).astype(np.float32)
+        row, partial = ragged(self.partials[note])
+        slot = starts_of(self.partials[active])[member][row] + partial
+
+        spectra = sharing.power_spectra(signal, start, _PIECE_FRAMES)
+        cells = sharing.Cells((frame - start)[row], steady_hz[slot] * bend[row], row, slot)
+        power = sharing.share_power(spectra, cells, guess, index + 1)
+        envelope = np.add.reduceat(power, starts_of(self.partials[note]))
+        envelope /= sharing.coverage(age_s)
+        slots = (self.filters_at[note] + stretch * self.partials[note])[row] + partial
+        return self.envelope_at[note] + hop, envelope, slots, power
+
+    def timbres(self, batch: slice, envelopes: Floats, filters: Floats) -> list[Timbre]:
+        """The timbres of a run of notes, from the arrays that `fit` filled."""
+        rows, stretches, partials = self.rows[batch], self.stretches[batch], self.partials[batch]
+        envelope = self._from_onsets(batch, envelopes[self.envelope_at[batch][0] :][: rows.sum()])
+        peaks = np.maximum.reduceat(envelope, starts_of(rows)) + _SILENCE
+        envelope_steps = to_steps(envelope / np.repeat(peaks, rows))
+
+        widths, sizes = np.repeat(partials, stretches), stretches * partials
+        heights = filters[self.filters_at[batch][0] :][: sizes.sum()]
+        totals = np.add.reduceat(heights, starts_of(widths)) + _SILENCE
+        filter_steps = to_steps(heights / np.repeat(totals, widths))
+
+        levels_db = np.round(10 * np.log10(peaks), 2).tolist()
+        places = np.column_stack([starts_of(rows), rows, starts_of(sizes), sizes, partials])
+        return [
+            Timbre(level, envelope_steps[e : e + n], filter_steps[f : f + size].reshape(-1, width))
+            for level, (e, n, f, size, width) in zip(levels_db, places.tolist(), strict=True)
+        ]
+
+    def _from_onsets(self, batch: slice, framed: Floats) -> NDArray[np.float64]:
+        """Envelopes moved from the frames' grid to each note's own, and never rising on release."""
+        note, hop = ragged(self.rows[batch])
+        here = np.arange(len(note))
+        last_held = here - np.maximum(hop + 1 - self.held[batch][note], 0)
+        framed = np.minimum(framed, framed[last_held])
+        lag = (self.first[batch] - self.onset_s[batch] / ENVELOPE_HOP_S).clip(0, 1)[note]
+        return lag * framed[here - (hop > 0)] + (1 - lag) * framed

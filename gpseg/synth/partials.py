@@ -1,0 +1,71 @@
+"""Partials as narrow-band Gaussian processes, and their sum as samples.
+
+Near each harmonic the thesis's comb (eq. 13) is a Lorentzian line, of half-width
+``f0 / (2 pi sqrt(alpha))``. So a note is a sum of sinusoids whose complex amplitudes are slow
+Gaussian processes with that spectrum, and these are drawn as in its section 1.3.3.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpseg.sound import Samples
+
+RATE = 20_000  # the synthesis is made at one rate, so that a seed sounds the same at every other
+HOP_SAMPLES = 250
+HOP_S = HOP_SAMPLES / RATE
+
+_LONGEST_CYCLE = 1024  # hops, after which a long note's fluctuations repeat
+_FITTED_HZ = 11.5  # the half-width of the analysis window, within which the fit has seen a line
+
+Amplitudes = NDArray[np.complex64]  # (hops, partials)
+
+
+def draw_amplitudes(
+    rng: np.random.Generator, hops: int, partials: int, fundamental_hz: float, alpha: float
+) -> Amplitudes:
+    """One cycle, long enough for ``hops`` if it can be, of amplitudes with a mean square of 1.
+
+    With a mean of zero, as in the thesis, a partial fades out at random several times a second,
+    whatever its fitted height. So the share of the line that the fit has seen is held steady,
+    as the process's mean, and only the rest is left to chance.
+    """
+    half_width_hz = fundamental_hz / (2 * math.pi * math.sqrt(alpha))
+    steady = 2 / math.pi * math.atan(_FITTED_HZ / half_width_hz)
+    length = min(1 << (hops + 1).bit_length(), _LONGEST_CYCLE)
+    line = 1 / (half_width_hz**2 + np.fft.fftfreq(length, HOP_S) ** 2)
+    deviation = np.sqrt(line * ((1 - steady) / 2 / line.sum()), dtype=np.float32)
+    spectrum = rng.standard_normal((length, 2 * partials), np.float32).view(np.complex64)
+    spectrum *= deviation[:, None]
+    spectrum[0] += math.sqrt(steady) * _phasors(rng.random(partials))
+    return np.fft.ifft(spectrum * length, axis=0).astype(np.complex64, copy=False)
+
+
+def oscillate(amplitudes: Amplitudes, hz: NDArray[Any], first: int, oversampling: int) -> Samples:
+    """The real part of the partials' sum from hop ``first``, with amplitudes linear between hops.
+
+    Within any hop a partial is a mix of the same sine and cosine, so all hops are one product of
+    matrices. That is about ten times as fast as taking a sine for each partial and sample.
+    """
+    ramp = np.arange(HOP_SAMPLES * oversampling, dtype=np.float32) / (HOP_SAMPLES * oversampling)
+    turns = hz * HOP_S
+    angles = (2 * np.pi * turns).astype(np.float32)[:, None] * ramp
+    waves = np.empty((len(hz), 2, len(ramp)), np.float32)
+    np.cos(angles, out=waves[:, 0])
+    np.sin(-angles, out=waves[:, 1])
+    phases = _phasors(np.arange(first, first + len(amplitudes) - 1)[:, None] * turns)
+    weights = np.stack([amplitudes[:-1], np.diff(amplitudes, axis=0)]) * phases
+    level, slope = weights.view(np.float32) @ waves.reshape(-1, len(ramp))
+    slope *= ramp
+    slope += level
+    return slope.ravel()
+
+
+def _phasors(turns: NDArray[np.float64]) -> NDArray[np.complex64]:
+    """``exp(2 pi i turns)``. Whole turns go first, so that single precision is enough."""
+    angles = (turns - np.rint(turns)).astype(np.float32) * np.float32(2 * np.pi)
+    phasors = np.empty(turns.shape, np.complex64)
+    phasors.real, phasors.imag = np.cos(angles), np.sin(angles)
+    return phasors
