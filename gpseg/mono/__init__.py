@@ -1,0 +1,1 @@
+"""Melodies: three searches for notes that sound one at a time."""

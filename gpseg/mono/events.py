@@ -1,0 +1,67 @@
+"""From what a search found to notes: drop the background, find the tuning, name the semitones."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpseg.models.pitch import hz_to_midi, midi_to_hz
+from gpseg.notes import CONCERT_A_HZ, Found, Note
+
+_FAINTEST_DB = 45  # below the loudest note
+_MAINS, _MAINS_OVERTONES = hz_to_midi([50, 60]), hz_to_midi([100, 120, 150, 180])
+_ON_MAINS, _NEAR_MAINS = 0.06, 0.3  # semitones
+_HUM_DB = 12  # a note near a mains frequency is hum if it is this far below the loudest
+_LEAST_AGREEMENT = 0.3  # the mean resultant length of the notes' offsets from the semitones
+_LONGEST_VOTE_S = 1.0
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    """A note before tuning. ``pitch`` is a fractional MIDI number at A = 440 Hz."""
+
+    onset_s: float
+    offset_s: float
+    pitch: float
+    level_db: float
+    confidence: float
+    contour_cents: tuple[float, ...] = ()
+    transient_s: float | None = None
+
+
+def to_notes(events: Sequence[Event], tuning_hz: float | None) -> Found:
+    """The events that are music, named under ``tuning_hz`` or else under their own tuning."""
+    loudest_db = max((event.level_db for event in events), default=0.0)
+    events = [event for event in events if not _is_background(event, loudest_db)]
+    tuning_hz = tuning_hz or _tuning_hz(events)
+    shift = float(hz_to_midi(tuning_hz)) - 69
+    notes = (
+        Note(
+            round(event.onset_s, 6),
+            round(event.offset_s, 6),
+            float(midi_to_hz(event.pitch)),
+            round(event.pitch - shift),
+            event.confidence,
+            contour_cents=event.contour_cents,
+            transient_s=event.transient_s,
+        )
+        for event in events
+    )
+    return Found(tuple(notes), tuning_hz)
+
+
+def _is_background(event: Event, loudest_db: float) -> bool:
+    below_db = loudest_db - event.level_db
+    from_mains = np.abs(_MAINS - event.pitch).min()
+    from_any = min(from_mains, np.abs(_MAINS_OVERTONES - event.pitch).min())
+    is_hum = from_mains < _ON_MAINS or (from_any < _NEAR_MAINS and below_db > _HUM_DB)
+    return is_hum or below_db > _FAINTEST_DB
+
+
+def _tuning_hz(events: Sequence[Event]) -> float:
+    """The circular mean of the pitches within the semitone; concert pitch if they disagree."""
+    votes = np.minimum([event.offset_s - event.onset_s for event in events], _LONGEST_VOTE_S)
+    resultant = votes @ np.exp(2j * np.pi * np.array([event.pitch for event in events]))
+    if abs(resultant) <= _LEAST_AGREEMENT * votes.sum():
+        return CONCERT_A_HZ
+    return float(midi_to_hz(69 + np.angle(resultant) / (2 * np.pi)))

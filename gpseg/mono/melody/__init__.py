@@ -1,0 +1,1 @@
+"""The default method: follow the period, then cut its contour into notes."""

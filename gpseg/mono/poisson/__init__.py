@@ -1,0 +1,1 @@
+"""The exact segmentation of the thesis, section 2.3."""

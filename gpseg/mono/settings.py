@@ -1,0 +1,53 @@
+"""The config keys of the three melody methods."""
+
+import math
+from dataclasses import dataclass
+
+from gpseg import keys
+from gpseg.config import PitchSettings
+
+NOTE_COST = 90.0  # the thesis's c2
+
+PRIORS = ("ordinary", "gaussian", "laplace", "cauchy")
+
+
+@dataclass(frozen=True, kw_only=True)
+class MelodySettings(PitchSettings):
+    """``segment-mono --method notes``."""
+
+    lowest: int = keys.pitch(28, "the lowest note")
+    c2: float = keys.number(NOTE_COST, "cost of a note", 0, 1e9)
+    drift: float = keys.number(70.0, "how far pitch wanders within a note, in cents", 10, 300)
+    articulation: str = keys.choice(
+        "played", "whether notes are played, or sung to syllables", ("played", "sung")
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class PoissonSettings(PitchSettings):
+    """``segment-mono --method poisson``. Costs are in the thesis's units, at 8 kHz."""
+
+    lowest: int = keys.pitch(36, "the lowest note")
+    highest: int = keys.pitch(96, "the highest note")
+    alpha: float = keys.number(math.exp(7), "how strictly periodic a note is", 1e-3, 1e9)
+    gamma: float = keys.number(0.5, "how fast power falls with frequency", 0, 0.999)
+    c0: float = keys.number(100.0, "cost of a segment", 0, 1e9)
+    c1: float = keys.number(5.0, "weight of the penalty on a jump in pitch", 0, 1e9)
+    prior: str = keys.choice("ordinary", "the distribution of jumps in pitch", PRIORS)
+    periods: str = keys.choice(
+        "tempered", "semitones, or whole numbers of samples at 8 kHz", ("tempered", "whole")
+    )
+    block: int = keys.whole(80, "samples at 8 kHz between possible boundaries", 1, 8000)
+    join: bool = keys.flag(True, "make one note of neighbouring segments of one pitch")
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrackerSettings(PitchSettings):
+    """``segment-mono --method tracker``."""
+
+    lowest: int = keys.pitch(36, "the lowest note")
+    highest: int = keys.pitch(96, "the highest note")
+    likelihood: str = keys.choice(
+        "exact", "how the links of peaks to harmonics are summed", ("exact", "mcmc", "product")
+    )
+    em_steps: int = keys.whole(2, "rounds of EM for the mode transitions", 0, 100)
