@@ -1,0 +1,1 @@
+"""The thesis's search: neighbouring segments merge while that lowers the energy."""

@@ -1,0 +1,140 @@
+"""The settings and a recording put together, and the steps from there to notes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, lru_cache
+from itertools import pairwise
+from typing import cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpseg.errors import InputError
+from gpseg.models.energies import Energy, EnergyName
+from gpseg.models.pitch import midi_to_hz, partial_hz
+from gpseg.models.priors import OverlappingChords, Prior, RandomChords
+from gpseg.models.templates import THESIS_RATE, Template, TemplateName
+from gpseg.notes import Found
+from gpseg.poly.binding.bands import Bands, make_bands, transform_size
+from gpseg.poly.binding.chords import REST, Stretch
+from gpseg.poly.binding.extended import ExtendedStretch
+from gpseg.poly.binding.merging import Search, Segment
+from gpseg.poly.binding.published import PublishedStretch, template_bank
+from gpseg.poly.binding.revision import revise
+from gpseg.poly.binding.runs import find_runs, span_of, to_note
+from gpseg.poly.binding.settings import HIGHEST_PITCH, BindingSettings
+from gpseg.poly.binding.strikes import Strikes
+from gpseg.poly.binding.survey import Survey
+from gpseg.sound import Samples, Signal
+
+MOST_BLOCKS = 500_000
+_PUBLISHED_BLOCK, _EXTENDED_BLOCK = 80, 400
+_STIFFNESSES = (0.0, 1.5e-4, 3e-4, 6e-4)  # at middle C: none, then from a grand to a small upright
+_STIFFNESS_TRIALS, _TRIAL_LENGTH = 24, 1536
+_PARTIALS = np.arange(1, 11)  # those by which a note's strike and frequency are measured
+_RECENT_STRETCHES = 128
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The thesis's model of one recording at 8 kHz."""
+
+    signal: Signal
+    survey: Survey
+    settings: BindingSettings
+    tuning_hz: float
+    stiffness: float = 0.0
+
+    @property
+    def search(self) -> Search[Stretch]:
+        """The published search or the extended one, as the settings say."""
+        return self._published if self.settings.published else self._extended
+
+    def blocks(self) -> list[int]:
+        """The edges of the first segments. Blocks stretch a little, to end at each attack."""
+        usual = _PUBLISHED_BLOCK if self.settings.published else _EXTENDED_BLOCK
+        block, length = self.settings.block or usual, len(self.signal)
+        if length // block > MOST_BLOCKS:
+            raise InputError(
+                f"the recording makes more than {MOST_BLOCKS:,} blocks of {block}:"
+                f" set block to {length // MOST_BLOCKS + 1} or more, or take an excerpt"
+            )
+        edges = [0]
+        for start, stop in pairwise(sorted({0, *self.search.attacks, length})):
+            count = max((stop - start) // block, 1)
+            edges += [start + (stop - start) * (i + 1) // count for i in range(count)]
+        return edges
+
+    def likeliest_stiffness(self) -> float:
+        """The inharmonicity under which the sound after some attacks has the least energy."""
+        attacks = self.survey.attacks.tolist()
+        starts = attacks[:: len(attacks) // _STIFFNESS_TRIALS + 1]
+
+        def energy(stiffness: float) -> float:
+            search = replace(self, stiffness=stiffness).search
+            fits = (search.fit(t, t + _TRIAL_LENGTH, REST, REST, 2) for t in starts)
+            return sum(search.energy([fit]) for fit in fits)
+
+        return 0.0 if self.settings.published else min(_STIFFNESSES, key=energy)
+
+    def notes(self, segments: Sequence[Segment]) -> Found:
+        """The notes of a parse that merging has finished with."""
+        partials_hz = partial_hz(self._f0_hz[:, None], _PARTIALS, self.stiffness)
+        if self.settings.published:
+            spans = [span_of(self.search, segments, run) for run in find_runs(segments)]
+        else:
+            revised = revise(self.search, segments)
+            spans = Strikes(self.signal, self._extended, revised, partials_hz).notes()
+        lowest = self.settings.lowest
+        notes = (to_note(self.signal, s, lowest + s.pitch, partials_hz[s.pitch]) for s in spans)
+        return Found(tuple(filter(None, notes)), self.tuning_hz, self.stiffness)
+
+    @cached_property
+    def _published(self) -> Search[PublishedStretch]:
+        bank, energy = template_bank(self._template, self._f0_hz), self._energy
+
+        def stretch(start: int, stop: int) -> PublishedStretch:
+            return PublishedStretch(self._read(start, stop), bank, energy, self.settings.c0)
+
+        recent = lru_cache(_RECENT_STRETCHES)(stretch)
+        return Search(recent, self._prior, len(self._f0_hz), self.settings.polyphony)
+
+    @cached_property
+    def _extended(self) -> Search[ExtendedStretch]:
+        energy, attacks = self._energy, frozenset(self.survey.attacks.tolist())
+
+        @cache
+        def bands(size: int) -> Bands:
+            return make_bands(size, self._template, self._f0_hz, self.stiffness, self.survey.colour)
+
+        def stretch(start: int, stop: int) -> ExtendedStretch:
+            sized = bands(transform_size(stop - start))
+            return ExtendedStretch(self._read(start, stop), sized, energy, self.settings.c0)
+
+        recent = lru_cache(_RECENT_STRETCHES)(stretch)
+        return Search(recent, self._prior, len(self._f0_hz), self.settings.polyphony, attacks)
+
+    def _read(self, start: int, stop: int) -> Samples:
+        return self.signal.read(start, stop) / np.float32(self.survey.loudness or 1)
+
+    @property
+    def _f0_hz(self) -> NDArray[np.float64]:
+        pitches = np.arange(self.settings.lowest, min(self.settings.highest, HIGHEST_PITCH) + 1)
+        f0_hz = midi_to_hz(pitches, self.tuning_hz)
+        return np.minimum(f0_hz, 0.475 * THESIS_RATE)  # reached only under a very sharp tuning
+
+    @property
+    def _template(self) -> Template:
+        s = self.settings
+        return Template(cast(TemplateName, s.template), s.alpha, s.gamma, s.resonators())
+
+    @property
+    def _energy(self) -> Energy:
+        s = self.settings
+        return Energy(cast(EnergyName, s.energy), s.a, s.b, s.iterations)
+
+    @property
+    def _prior(self) -> Prior:
+        s = self.settings
+        random = s.prior == "random"
+        return RandomChords(s.c1, s.c2) if random else OverlappingChords(s.c1, s.c2, s.c3)

@@ -1,0 +1,78 @@
+"""Reading notes off a parse: a note is a run of segments that share a pitch."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpseg.models.templates import THESIS_RATE
+from gpseg.notes import Note
+from gpseg.poly.binding.chords import Stretch
+from gpseg.poly.binding.merging import Search, Segment, chord_at, note_end
+from gpseg.sound import Signal
+
+_HEAD_START = 800  # samples added to a note's length, since a brief note's evidence is often luck
+_SURE = 0.3  # the evidence at which confidence is 1 - 1/e
+_CENTS = np.arange(-45, 46)  # where a note's frequency is sought, around its semitone
+_TRANSFORM = 1 << 15
+
+
+@dataclass(frozen=True, slots=True)
+class Run:
+    """One pitch, through ``segments[first:stop]``."""
+
+    first: int
+    stop: int
+    pitch: int
+
+
+@dataclass(frozen=True, slots=True)
+class Span:
+    """A note in samples. ``evidence`` is how far the energy would rise without it, per sample."""
+
+    start: int
+    stop: int
+    pitch: int
+    evidence: float
+
+
+def find_runs(segments: Sequence[Segment]) -> list[Run]:
+    """In order of their starts."""
+    return [
+        Run(i, note_end(segments, i, pitch), pitch)
+        for i, segment in enumerate(segments)
+        for pitch in sorted(segment.chord - chord_at(segments, i - 1))
+    ]
+
+
+def span_of(search: Search[Stretch], segments: Sequence[Segment], run: Run) -> Span:
+    """Place and weigh a run."""
+    rise, length = 0.0, _HEAD_START
+    for segment in segments[run.first : run.stop]:
+        if run.pitch in segment.pitches:
+            stretch = search.stretch(segment.start, segment.stop)
+            rise += stretch.score(segment.chord - {run.pitch}) - stretch.score(segment.chord)
+            length += segment.stop - segment.start
+    return Span(segments[run.first].start, segments[run.stop - 1].stop, run.pitch, rise / length)
+
+
+def to_note(
+    signal: Signal, span: Span, pitch_midi: int, partials_hz: NDArray[np.float64]
+) -> Note | None:
+    """Measure a note's frequency on its first second. There is no note in digital silence."""
+    samples = signal.read(span.start, min(span.stop, span.start + THESIS_RATE))
+    if not samples.any():
+        return None
+    heights = np.abs(np.fft.rfft(samples * np.hanning(len(samples) + 2)[1:-1], _TRANSFORM))
+    ratios = 2 ** (_CENTS / 1200)
+    bins = np.outer(ratios, partials_hz) * _TRANSFORM / THESIS_RATE
+    fit = np.interp(bins, np.arange(len(heights)), heights, right=0).sum(axis=1)
+    return Note(
+        span.start / THESIS_RATE,
+        span.stop / THESIS_RATE,
+        float(partials_hz[0] * ratios[fit.argmax()]),
+        pitch_midi,
+        confidence=-math.expm1(-max(span.evidence, 0) / _SURE),
+    )

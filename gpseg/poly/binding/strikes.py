@@ -1,0 +1,111 @@
+"""From runs of one pitch to notes: the second stage that the thesis's chapter 4 asks for.
+
+The energy cannot tell a held note from one that is struck again, since it knows nothing of attack
+and decay. Here a note starts where its own partials grow. Times are in samples at 8 kHz.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpseg import progress
+from gpseg.models.templates import THESIS_RATE
+from gpseg.poly.binding.extended import ExtendedStretch
+from gpseg.poly.binding.merging import Search, Segment, chord_at
+from gpseg.poly.binding.runs import Run, Span, find_runs, span_of
+from gpseg.poly.binding.survey import HOP, WINDOW, magnitudes
+from gpseg.sound import Signal
+
+_SIDE = 560  # 70 ms before a boundary is compared with 70 ms after
+_EARLIER, _LATER = 1200, 480  # how far a note's start may move to an attack that suits it better
+_NEW_NOTE, _STRUCK_AGAIN = 0.3, 0.7  # the least strike for each, in nepers
+_FAINTNESS = 0.1  # a strike counts for less by this share of its distance under the loudest note
+_CONTEXT = 3 * THESIS_RATE  # a note is compared with those that start this near
+_LEAST_EVIDENCE, _LEAST_LEVEL = 0.1, 1e-3  # as shares of the greatest in that context
+
+
+@dataclass(frozen=True)
+class Strikes:
+    """Measures how a pitch is struck. ``partials_hz`` has one row a pitch."""
+
+    signal: Signal
+    search: Search[ExtendedStretch]
+    segments: Sequence[Segment]
+    partials_hz: NDArray[np.float64]
+
+    def notes(self) -> list[Span]:
+        """Cut each run where it is struck again, and keep the notes that were struck at all."""
+        runs = find_runs(self.segments)
+        pieces = [piece for run in progress.track(runs, len(runs)) for piece in self._cut(run)]
+        pieces.sort(key=lambda piece: piece.first)
+        spans = [span_of(self.search, self.segments, piece) for piece in pieces]
+        return _prominent(spans, [self._level(piece) for piece in pieces]) if spans else []
+
+    def strength(self, index: int, pitch: int) -> float:
+        """By how many nepers a pitch grows at the start of a segment.
+
+        This is the mean of two views. Its fitted level is not misled by partials that it shares
+        with other notes. Its partials' own heights show the brief dip between two equal notes.
+        """
+        time = self.segments[index].start
+        chord = self.segments[index].chord | chord_at(self.segments, index - 1) | {pitch}
+        levels = self.search.stretch(time, time + _SIDE).levels(chord)
+        after = levels[pitch] + 1e-20
+        before = self.search.stretch(time - _SIDE, time).levels(chord)[pitch]
+        rise = np.log(after / (before + after / 100)) / 2
+        faintness = np.log(max(*levels.values(), after) / after) / 2
+        return float((rise + self._recovery(time, pitch)) / 2 - _FAINTNESS * faintness)
+
+    def _recovery(self, time: int, pitch: int) -> float:
+        """From each partial's least in the 40 ms before to its greatest in the 50 ms after."""
+        bins = np.rint(self.partials_hz[pitch] * WINDOW / THESIS_RATE).astype(np.int64)
+        heights = magnitudes(self.signal, time - 9 * HOP // 2, 10)[:, bins[bins < WINDOW // 2]]
+        low, high = heights[:6].min(axis=0), heights[6:].max(axis=0) + 1e-30
+        floor = high.max() / 30
+        return float(np.average(np.log((high + floor) / (low + floor)), weights=np.sqrt(high)))
+
+    def _cut(self, run: Run) -> Iterator[Run]:
+        segments, onset = self.segments, self.segments[run.first].start
+        first = run.first
+        while (
+            first > 0
+            and segments[first - 1].start >= onset - _EARLIER
+            and run.pitch not in segments[first - 1].pitches
+        ):
+            first -= 1
+        strengths = {
+            i: self.strength(i, run.pitch)
+            for i in range(first, run.stop)
+            if i == run.first or segments[i].start in self.search.attacks
+        }
+        near = [i for i in strengths if segments[i].start <= onset + _LATER]
+        again = [i for i in strengths if i > near[-1] and strengths[i] > _STRUCK_AGAIN]
+        for start, stop in pairwise([max(near, key=strengths.__getitem__), *again, run.stop]):
+            if strengths[start] > _NEW_NOTE:
+                yield Run(start, stop, run.pitch)
+
+    def _level(self, run: Run) -> float:
+        return max(
+            self.search.stretch(s.start, s.stop).levels(s.chord).get(run.pitch, 0.0)
+            for s in self.segments[run.first : run.stop]
+        )
+
+
+def _prominent(spans: Sequence[Span], levels: Sequence[float]) -> list[Span]:
+    """Drop what is slight beside its neighbours: mostly strings that ring in sympathy.
+
+    Whatever sounds from the first sample seems struck, hum included, so such a note is compared
+    with the whole recording.
+    """
+    starts = np.array([span.start for span in spans])
+    measures = np.column_stack([[span.evidence for span in spans], levels])
+    kept = []
+    for span, own in zip(spans, measures, strict=True):
+        first, stop = starts.searchsorted([span.start - _CONTEXT, span.start + _CONTEXT])
+        context = measures[first:stop] if span.start else measures
+        if all(own > context.max(axis=0) * (_LEAST_EVIDENCE, _LEAST_LEVEL)):
+            kept.append(span)
+    return kept
