@@ -36,8 +36,13 @@ def step(name: str) -> Iterator[None]:
 
 def report(share: float) -> None:
     """Say that ``share`` (0 to 1) of the step in hand is done."""
+    relay(_step.get(), share)
+
+
+def relay(name: str, share: float) -> None:
+    """Pass on the progress of a step, which may be another process's."""
     if listener := _listener.get():
-        listener(_step.get(), share)
+        listener(name, share)
 
 
 def track(items: Iterable[T], total: int) -> Iterator[T]:

@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
-from threadpoolctl import threadpool_limits
-
 from gpseg import progress
 
 T = TypeVar("T")
@@ -29,12 +27,19 @@ def thread_count() -> int:
     return max(1, min(int(asked) if asked.isdecimal() else core_count(), MOST_THREADS))
 
 
+def threads_each(processes: int) -> int:
+    """How many threads each of several processes may use, so that no core gets two."""
+    return max(1, min(core_count() // processes, thread_count()))
+
+
 def thread_map(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
     """Yield ``function(item)`` in order, reporting progress. Few results are held at a time."""
     return progress.track(_results(function, items), len(items))
 
 
 def _results(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
+    from threadpoolctl import threadpool_limits
+
     threads = min(thread_count(), len(items))
     # BLAS is held to one thread even for one piece, so that results do not vary with the count.
     with threadpool_limits(1, "blas"):

@@ -1,19 +1,28 @@
 """Run a task over the command line's inputs, print what became of each, and set the status."""
 
+import json
 import sys
+import time
+from collections import Counter
 from collections.abc import Sequence
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import click
 
 from gpseg.cli import console
-from gpseg.cli.options import together
+from gpseg.cli.options import complete_folder, together
 from gpseg.errors import ConfigError
-from gpseg.pipeline.batch import Outcome, run_batch
+from gpseg.pipeline.batch import Batch, Outcome
+from gpseg.pipeline.inputs import find_inputs
 from gpseg.pipeline.task import Task
+from gpseg.threads import core_count
 
 STDOUT = "-"
+JSON_LINE_VERSION = 1
+
+_MOST_ROWS = 30  # the table of a larger batch has only the inputs that need a look
 
 batch_options = together(
     click.option(
@@ -22,35 +31,106 @@ batch_options = together(
         metavar="FOLDER",
         default="gpseg-out",
         show_default=True,
+        shell_complete=complete_folder,
         help="The output folder, or - to send one text format to standard output.",
     ),
-    click.option("--force", is_flag=True, help="Replace files that are in the way."),
+    click.option("--force", is_flag=True, help="Redo finished files; replace any in the way."),
+    click.option(
+        "-j",
+        "--jobs",
+        type=click.IntRange(min=0),
+        metavar="N",
+        help="Files in parallel; 0 for one a core.",
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Do the work on this Dask cluster."),
+    click.option("--json", "as_json", is_flag=True, help="One line of JSON a file, on stdout."),
+    click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors."),
 )
 
 
-def run_task(task: Task, inputs: Sequence[str], **batch: Any) -> None:
-    """``batch`` holds the values of `batch_options`, which commands pass on unread."""
-    to_stdout = batch["out"] == STDOUT
-    if to_stdout and len(inputs) > 1:
-        raise ConfigError("-o - takes one input")
-    folder = None if to_stdout else Path(batch["out"])
-    failed = False
-    with console.progress_bar():
-        for outcome in run_batch(task, [Path(name) for name in inputs], folder, batch["force"]):
-            _print(outcome)
-            failed |= outcome.error is not None
-    if failed:
-        sys.exit(1)
+def run_task(task: Task, inputs: Sequence[str], **options: Any) -> None:
+    """``options`` holds the values of `batch_options`, which commands pass on unread."""
+    if "" in (options["out"], *inputs):
+        raise ConfigError("a file or folder's name is empty; is a shell variable unset?")
+    items = find_inputs(task, inputs)
+    folder = None if options["out"] == STDOUT else Path(options["out"])
+    if folder is None and len(items) > 1:
+        raise ConfigError(f"-o - takes one input, not {len(items)}")
+    if folder is None and options["as_json"]:
+        raise ConfigError("-o - and --json both write to standard output; choose one")
+    jobs = core_count() if options["jobs"] == 0 else options["jobs"]
+    batch = Batch(task, folder, options["force"], jobs, options["scheduler"])
+    started, quiet = time.perf_counter(), options["quiet"]
+    outcomes = []
+    with console.batch_bars(len(items), quiet) as watch, closing(batch.run(items, watch)) as run:
+        for outcome in run:
+            outcomes.append(outcome)
+            _tell(outcome, quiet)
+            if options["as_json"]:
+                console.output(_json_line(outcome))
+    if len(items) > 1 and not quiet:
+        order = {item.name: number for number, item in enumerate(items)}
+        outcomes.sort(key=lambda outcome: order[outcome.item.name])
+        console.say(_table(outcomes, time.perf_counter() - started))
+    if any(outcome.error for outcome in outcomes):
+        sys.exit(2 if all(isinstance(outcome.error, ConfigError) for outcome in outcomes) else 1)
 
 
-def _print(outcome: Outcome) -> None:
-    if outcome.error is not None:
-        console.fail(outcome.error)
+def _tell(outcome: Outcome, quiet: bool) -> None:
+    account = outcome.account
+    if account is None:
+        console.fail(str(outcome.error))
         return
-    for warning in outcome.warnings:
+    for warning in account.warnings:
         console.warn(warning)
-    console.say(f"{outcome.source}: {outcome.summary}".replace("\n", "\n  "))
-    if outcome.text is None:
-        console.say(f"  wrote {', '.join(map(str, outcome.files))} in {outcome.seconds:.1f} s")
+    first, *rest = account.summary.split("\n")
+    files = console.printable(", ".join(map(str, outcome.files)))
+    if outcome.is_skipped:
+        stages = f" ({', '.join(account.reused)})" if account.reused else ""
+        rest += [f"skipped, already done: every stage reused{stages}", f"kept {files}"]
     else:
-        click.echo(outcome.text, nl=False)
+        rest += [f"reused from the cache: {', '.join(account.reused)}"] * bool(account.reused)
+        rest += [f"wrote {files} in {outcome.seconds:.1f} s"] * bool(files)
+    if not quiet:
+        console.say("\n  ".join([f"{console.printable(outcome.item.name)}: {first}", *rest]))
+    if outcome.text is not None:
+        console.output(outcome.text)
+
+
+def _json_line(outcome: Outcome) -> bytes:
+    account = outcome.account
+    line = {
+        "format_version": JSON_LINE_VERSION,
+        "input": outcome.item.name,
+        "status": outcome.status,
+        "error": outcome.error and str(outcome.error),
+        "seconds": round(outcome.seconds, 3),
+        "files": [str(path) for path in outcome.files],
+        **{key: getattr(account, key, []) for key in ("warnings", "computed", "reused")},
+    }
+    facts = {key: fact for key, fact in account.facts.items() if key not in line} if account else {}
+    return f"{json.dumps(line | facts)}\n".encode()
+
+
+def _table(outcomes: Sequence[Outcome], seconds: float) -> str:
+    from rich.cells import cell_len
+
+    rows = [("input", "status", "time", "result")]
+    for outcome in outcomes:
+        name, account = outcome.item.name, outcome.account
+        is_clean = account and not account.warnings
+        if len(outcomes) <= _MOST_ROWS or not is_clean:
+            result = account.summary.partition("\n")[0] if account else str(outcome.error)
+            result = console.printable(result.removeprefix(f"{name}: "))
+            status = outcome.status + ("" if is_clean or not account else ", warned")
+            rows.append((console.printable(name), status, f"{outcome.seconds:.1f} s", result))
+    widths = [max(cell_len(row[column]) for row in rows) for column in range(3)]
+    lines = [
+        f"{name}{' ' * (widths[0] - cell_len(name))}  {status:{widths[1]}}  "
+        f"{taken:>{widths[2]}}  {result}"
+        for name, status, taken, result in rows
+    ]
+    counts = Counter(outcome.status for outcome in outcomes)
+    total = ", ".join(f"{counts[s]} {s}" for s in ("done", "skipped", "failed") if counts[s])
+    lines = lines if len(rows) > 1 else []
+    return "\n".join(["", *lines, f"{len(outcomes)} inputs in {seconds:.1f} s: {total}"])

@@ -35,4 +35,4 @@ def clear() -> None:
 
 def _holding(cache: Cache) -> str:
     sizes = [status.st_size for status in cache.entries().values()]
-    return f"{len(sizes)} entries, {sum(sizes) / 1e6:.1f} MB"
+    return f"{len(sizes)} {'entry' if len(sizes) == 1 else 'entries'}, {sum(sizes) / 1e6:.1f} MB"

@@ -4,7 +4,8 @@ from dataclasses import asdict
 
 import click
 
-from gpseg.cli.options import config_options
+from gpseg.cli import console
+from gpseg.cli.options import complete_config, config_options
 from gpseg.errors import ConfigError
 from gpseg.io.config import format_config, preset_title, presets
 from gpseg.pipeline.catalogue import DEFAULT_METHOD, METHODS, find_method, method_names
@@ -19,13 +20,13 @@ def command() -> None:
 @command.command("list", epilog="Example: gpseg config list")
 def list_presets() -> None:
     """List the bundled presets."""
-    width = max(map(len, presets()))
+    width = max(map(len, presets()), default=0)
     for name, path in presets().items():
         click.echo(f"{name:{width}}  {preset_title(path)}")
 
 
 @command.command(epilog="Example: gpseg config show guitar > my-guitar.yaml")
-@click.argument("name", required=False)
+@click.argument("name", required=False, shell_complete=complete_config)
 @config_options
 @click.option(
     "--for",
@@ -47,6 +48,5 @@ def show(
         raise ConfigError("give the config once: as NAME or with -c")
     chosen = find_method(job, method or method_names(job)[0])
     settings = configure(chosen, name or config, overrides)
-    click.echo(
-        format_config(f"For gpseg {chosen}", asdict(settings), settings.declared()), nl=False
-    )
+    text = format_config(f"For gpseg {chosen}", asdict(settings), settings.declared())
+    console.output(text.encode(errors="backslashreplace"))

@@ -1,39 +1,112 @@
 """Messages and progress bars, on standard error. Users' text is never read as markup."""
 
+import re
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import TYPE_CHECKING
 
 import click
 
 from gpseg import progress
 
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+# Control codes, marks that reorder a line, and the stand-ins for bytes that are not UTF-8.
+_UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+_shown: list["Progress"] = []  # the bars on the screen, above which messages must go
+
+
+def printable(text: str) -> str:
+    """One line that a terminal shows and does not obey."""
+    return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
+
 
 def say(text: str) -> None:
-    click.echo(text, file=sys.stderr)
+    _write("\n".join(map(printable, text.split("\n"))))
 
 
 def warn(text: str) -> None:
-    say(f"{click.style('warning:', fg='yellow')} {text}")
+    _write(f"{click.style('warning:', fg='yellow')} {printable(text)}")
 
 
 def fail(text: str) -> None:
-    say(f"{click.style('error:', fg='red')} {text}")
+    _write(f"{click.style('error:', fg='red')} {printable(text)}")
+
+
+def output(data: bytes) -> None:
+    """Write to standard output, as the bytes are, whatever the locale."""
+    if _shown and sys.stdout.isatty():
+        say(data.decode(errors="replace").removesuffix("\n"))
+    else:
+        click.echo(data, nl=False)
 
 
 @contextmanager
 def progress_bar() -> Iterator[None]:
     """Show the progress of the enclosed work, if standard error is a terminal."""
-    if not sys.stderr.isatty():
+    with batch_bars(1) as watch, watch(""):
         yield
-        return
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
-    columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bars:
-        bar = bars.add_task("", total=1)
-        with progress.listening(
-            lambda step, done: bars.update(bar, description=step, completed=done)
-        ):
-            yield
+
+@contextmanager
+def batch_bars(
+    total: int, hidden: bool = False
+) -> Iterator[Callable[[str], AbstractContextManager[object]]]:
+    """Gives a context for the work on each named input, which has a bar under that of the whole."""
+    if hidden or not (sys.stderr and sys.stderr.isatty()):
+        yield nullcontext
+        return
+    bars = _make_bars()
+    whole = bars.add_task("all files", total=total, step=f"0 of {total}", visible=total > 1)
+
+    @contextmanager
+    def watch(name: str) -> Iterator[None]:
+        bar = bars.add_task(printable(name), total=1.001, step="")  # a full bar stops its clock
+        try:
+            with progress.listening(lambda step, done: bars.update(bar, step=step, completed=done)):
+                yield
+        finally:
+            bars.remove_task(bar)
+            bars.advance(whole)
+            bars.update(whole, step=f"{bars.tasks[0].completed:.0f} of {total}")
+
+    with bars:
+        _shown.append(bars)
+        try:
+            yield watch
+        finally:
+            _shown.pop()
+
+
+def _make_bars() -> "Progress":
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+    from rich.table import Column
+
+    def text(form: str, ratio: int) -> TextColumn:
+        return TextColumn(form, markup=False, table_column=Column(no_wrap=True, ratio=ratio))
+
+    return Progress(
+        text("{task.description}", 3),
+        text("{task.fields[step]}", 2),
+        BarColumn(None, table_column=Column(ratio=4)),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        expand=True,
+        redirect_stdout=False,
+        refresh_per_second=5,
+    )
+
+
+def _write(text: str) -> None:
+    if _shown:
+        from rich.text import Text
+
+        _shown[-1].console.print(Text.from_ansi(text), soft_wrap=True)
+    else:
+        click.echo(text, err=True)

@@ -4,12 +4,17 @@ import os
 import sys
 import warnings
 from importlib import import_module
+from typing import NoReturn
 
 import click
+from click.exceptions import NoArgsIsHelpError
+from click.shell_completion import CompletionItem
 
 import gpseg
-from gpseg.cli import console
+from gpseg.cli import console, interrupts
 from gpseg.errors import ConfigError, GpsegError
+from gpseg.io.text import reason
+from gpseg.spelling import shorten, suggestion
 
 COMMANDS = {
     "segment-poly": "Transcribe music with chords: guitar, piano, ensembles.",
@@ -31,9 +36,17 @@ class _LazyGroup(click.Group):
         return list(COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in COMMANDS:
+        if cmd_name in COMMANDS:
+            return import_module(f"gpseg.cli.{cmd_name.replace('-', '_')}").command
+        if ctx.resilient_parsing:
             return None
-        return import_module(f"gpseg.cli.{cmd_name.replace('-', '_')}").command
+        hint = suggestion(cmd_name, COMMANDS) or "; `gpseg --help` lists them"
+        raise ConfigError(f"unknown command {shorten(cmd_name)!r}{hint}")
+
+    def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
+        names = [name for name in COMMANDS if name.startswith(incomplete)]
+        options = click.Command.shell_complete(self, ctx, incomplete)
+        return [CompletionItem(name, help=COMMANDS[name]) for name in names] + options
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
@@ -43,7 +56,8 @@ class _LazyGroup(click.Group):
 @click.group(
     cls=_LazyGroup,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    epilog="Example: gpseg segment-poly song.wav -c guitar.yaml",
+    epilog="Example: gpseg segment-poly song.wav -c guitar.yaml\n\n"
+    'Tab completion: eval "$(_GPSEG_COMPLETE=bash_source gpseg)", or zsh_source, fish_source',
 )
 @click.version_option(gpseg.__version__, prog_name="gpseg")
 def group() -> None:
@@ -51,11 +65,42 @@ def group() -> None:
 
 
 def main() -> None:
-    """Run the command line. The status is 1 if an input failed, and 2 for a wrong call."""
+    """Run the command line."""
+    run(group)
+
+
+def run(command: click.Command) -> NoReturn:
+    """Run a command, and exit with 1 if an input failed, or 2 for a wrong call."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # gpseg runs its own threads
     warnings.showwarning = lambda message, *_, **__: console.warn(str(message))
-    try:
-        group(prog_name="gpseg")
-    except GpsegError as error:
-        console.fail(str(error))
-        sys.exit(2 if isinstance(error, ConfigError) else 1)
+    with interrupts.handled():
+        try:
+            sys.exit(command.main(_arguments(), "gpseg", standalone_mode=False))
+        except NoArgsIsHelpError as error:
+            error.show()
+            sys.exit(2)
+        except click.ClickException as error:
+            context = error.ctx if isinstance(error, click.UsageError) else None
+            hint = f" (see `{context.command_path} --help`)" if context else ""
+            _stop(" ".join(error.format_message().split()).rstrip(".") + hint, error.exit_code)
+        except GpsegError as error:
+            _stop(str(error), 2 if isinstance(error, ConfigError) else 1)
+        except OSError as error:
+            sys.stdout = None  # or Python would try again at exit to write what it holds
+            _stop(f"{error.filename or 'cannot write'}: {reason(error)}", 1)
+
+
+def _arguments() -> list[str]:
+    """The arguments, with ``./`` before any such as ``-take 1.wav`` that is a file's name."""
+
+    def is_file(word: str) -> bool:
+        return word.startswith("-") and "." in word and os.path.lexists(word)
+
+    words = sys.argv[1:]
+    end = words.index("--") if "--" in words else len(words)
+    return [f"./{word}" if is_file(word) else word for word in words[:end]] + words[end:]
+
+
+def _stop(message: str, status: int) -> NoReturn:
+    console.fail(message)
+    sys.exit(status)

@@ -1,9 +1,11 @@
 """The options that commands share, each declared once."""
 
 from collections.abc import Callable, Collection, Mapping
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
+from click.shell_completion import CompletionItem
 
 from gpseg.errors import ConfigError
 from gpseg.spelling import suggestion
@@ -22,8 +24,27 @@ def together(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
     return decorate
 
 
+def complete_folder(_: click.Context, __: click.Parameter, begun: str) -> list[CompletionItem]:
+    return [CompletionItem(begun, type="dir")]
+
+
+def complete_config(_: click.Context, __: click.Parameter, begun: str) -> list[CompletionItem]:
+    """The presets and YAML files here that fit. If none does, the shell completes a path."""
+    from gpseg.io.config import presets
+
+    names = [*presets(), *sorted(path.name for path in Path().glob("*.y*ml"))]
+    fitting = [CompletionItem(name) for name in names if name.startswith(begun)]
+    return fitting or [CompletionItem(begun, type="file")]
+
+
 config_options = together(
-    click.option("-c", "--config", metavar="FILE", help="A YAML file, or a preset's name."),
+    click.option(
+        "-c",
+        "--config",
+        metavar="FILE",
+        shell_complete=complete_config,
+        help="A YAML file, or a preset's name.",
+    ),
     click.option(
         "--set", "overrides", metavar="KEY=VALUE", multiple=True, help="Override a key; repeatable."
     ),
@@ -55,7 +76,8 @@ def choose_formats(
     if asked is None:
         names = [name for name in default.split(",") if known[name] or not to_stdout] or ["json"]
     else:
-        names = list(dict.fromkeys(name.strip(" .").lower() for name in asked.split(",")))
+        words = asked.lower().replace(",", " ").split() or [asked]
+        names = list(dict.fromkeys(word.lstrip(".") for word in words))
     for name in names:
         _check_format(name, known)
     if to_stdout and (len(names) > 1 or not known[names[0]]):

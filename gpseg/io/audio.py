@@ -3,30 +3,31 @@
 import hashlib
 import math
 import os
-import tempfile
-import threading
+import warnings
 import weakref
 from collections.abc import Iterator
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import soxr
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from gpseg import progress
-from gpseg.errors import ConfigError, InputError
-from gpseg.io.decoders import BLOCK_SAMPLES, Block, Stream, open_stream
-from gpseg.io.files import sha256
+from gpseg.errors import ConfigError, GpsegWarning, InputError
+from gpseg.io.decoders import open_stream
+from gpseg.io.files import sha256, stamp
+from gpseg.io.mixdown import mix_down
+from gpseg.io.pipes import as_file
+from gpseg.io.stream import BLOCK_SAMPLES, Block, Stream
 from gpseg.io.text import reason
 from gpseg.notes import Source
-from gpseg.sound import Samples, Signal
+from gpseg.sound import Signal
 
 MOST_HOURS = 12
 MOST_CHANNELS = 64
 LEAST_RATE, MOST_RATE = 1_000, 768_000
-
-_SPOOL_BYTES = 16 << 20  # a longer signal moves to a temporary file
-_CANCELLED_POWER = 0.1  # a mix this much weaker than one with channels inverted has cancelled
+MOST_LEVEL = 1e10  # above any integer scale, and below where squares overflow float32
 
 Audio = str | os.PathLike[str] | ArrayLike
 
@@ -37,6 +38,9 @@ class Recording:
     Args:
         audio: A path, or an array of shape (samples,) or (samples, channels).
         rate: The array's samples a second. A file has its own.
+
+    Attributes:
+        faults: What has so far been found wrong with the file, and warned of.
     """
 
     def __init__(
@@ -49,19 +53,23 @@ class Recording:
         check_excerpt(start_s, end_s)
         self.path = Path(audio) if isinstance(audio, str | os.PathLike) else None
         self.name = "the array" if self.path is None else str(self.path)
+        self.faults: list[str] = []
+        self._length: int | None = None
+        self._signals: dict[int, Signal] = {}
         if self.path is None:
-            self._stream, self._sha256 = _open_array(audio, rate)
+            stream, self._sha256 = _open_array(audio, rate)
+            self._adopt(stream, start_s, end_s)
         elif rate is not None:
             raise ConfigError("rate is for an array; a file has its own")
         else:
-            self._stream, self._sha256 = _open_file(self.path)
-        self.rate, self.channels = self._stream.rate, self._stream.channels
-        self.subtype = self._stream.subtype
-        self._first = round((start_s or 0) * self.rate)
-        self._most = math.inf if end_s is None else round(end_s * self.rate) - self._first
-        self._length: int | None = None
-        self._signals: dict[int, Signal] = {}
-        self._check_limits()
+            copies = ExitStack()
+            weakref.finalize(self, copies.close)
+            try:
+                file = copies.enter_context(as_file(self.name, self.path))
+                self._adopt(_open_file(self.name, file, self.faults), start_s, end_s)
+                self._sha256 = sha256(file)
+            except OSError as error:
+                raise InputError(f"{self.name}: {reason(error)}") from None
 
     @property
     def start_s(self) -> float:
@@ -83,15 +91,18 @@ class Recording:
         end_s = (self._first + length) / self.rate
         return Source(path, self._sha256, self.rate, self.channels, self.start_s, end_s)
 
+    def complain(self, fault: str) -> None:
+        """Warn of a fault of the file, once."""
+        _complain(self.name, self.faults, fault)
+
     def blocks(self, dtype: str = "float32") -> Iterator[Block]:
         """The excerpt at its own rate, in blocks of shape (samples, channels)."""
         done = 0
         for whole in self._stream.blocks(self._first, dtype):
             block = whole[: int(min(len(whole), self._most - done))]
-            if not np.isfinite(block).all():
-                at_s = (self._first + done + np.isfinite(block).all(axis=1).argmin()) / self.rate
-                raise InputError(f"{self.name}: holds NaN or infinite samples, from {at_s:.3f} s")
+            self._check_samples(block, done)
             done += len(block)
+            self._check_length(done)
             yield block
             if done >= self._most:
                 break
@@ -105,45 +116,45 @@ class Recording:
         rate = rate or self.rate
         if rate not in self._signals:
             with progress.step("reading"):
-                weights = np.full(self.channels, 1 / self.channels, np.float32)
-                signal, covariance = self._mix(weights, rate)
-                leading = np.linalg.eigh(covariance)[1][:, -1]
-                aligned = np.where(leading * leading[abs(leading).argmax()] < 0, -weights, weights)
-                mixed_power, aligned_power = (w @ covariance @ w for w in (weights, aligned))
-                if mixed_power < _CANCELLED_POWER * aligned_power:
-                    signal, _ = self._mix(aligned, rate)
-            self._signals[rate] = signal
+                self._signals[rate] = mix_down(self._tracked, self.channels, self.rate, rate)
         return self._signals[rate]
 
-    def _mix(self, weights: Samples, rate: int) -> tuple[Signal, NDArray[np.float64]]:
-        """One pass of decoding: the weighted sum of the channels, and their covariance."""
-        signal = _SpooledSignal(rate)
-        resampler = soxr.ResampleStream(self.rate, rate, 1)
-        covariance = np.zeros((self.channels, self.channels))
-        expected = max(min(self._stream.samples - self._first, self._most), 1)
-        done = 0
-        for block in self.blocks():
-            mixed = (block @ weights).astype(np.float32, copy=False)
-            signal.append(mixed if rate == self.rate else resampler.resample_chunk(mixed))
-            sample = block[:: 1 + len(block) // 1024].astype(np.float64)
-            sample -= sample.mean(axis=0)
-            covariance += sample.T @ sample
-            done += len(block)
-            progress.report(min(done / expected, 1))
-        signal.append(resampler.resample_chunk(np.zeros(0, np.float32), last=True))
-        return signal, covariance
+    def _tracked(self) -> Iterator[Block]:
+        return progress.track(self.blocks(), math.ceil(self._expected / BLOCK_SAMPLES))
 
-    def _check_limits(self) -> None:
+    def _adopt(self, stream: Stream, start_s: float | None, end_s: float | None) -> None:
+        """Take a stream's particulars, if they are within the limits."""
+        self._stream = stream
+        self.rate, self.channels, self.subtype = stream.rate, stream.channels, stream.subtype
+        self._first = round((start_s or 0) * self.rate)
+        self._most = math.inf if end_s is None else max(round(end_s * self.rate) - self._first, 1)
+        self._expected = min(stream.samples - self._first, self._most)
         if not LEAST_RATE <= self.rate <= MOST_RATE:
             raise InputError(
                 f"{self.name}: a rate of {self.rate} Hz; the limits are {LEAST_RATE} to {MOST_RATE}"
             )
         if self.channels > MOST_CHANNELS:
-            raise InputError(f"{self.name}: {self.channels} channels; the limit is {MOST_CHANNELS}")
-        if min(self._stream.samples - self._first, self._most) > MOST_HOURS * 3600 * self.rate:
+            hint = "" if self.path else ", and the shape must be (samples, channels)"
+            raise InputError(
+                f"{self.name}: {self.channels} channels; the limit is {MOST_CHANNELS}{hint}"
+            )
+        if not stream.is_estimate:
+            self._check_length(self._expected)
+
+    def _check_length(self, samples: float) -> None:
+        if samples > MOST_HOURS * 3600 * self.rate:
             raise InputError(
                 f"{self.name}: longer than the limit of {MOST_HOURS} hours; use --start and --end"
             )
+
+    def _check_samples(self, block: Block, done: int) -> None:
+        if block.min() >= -MOST_LEVEL and block.max() <= MOST_LEVEL:  # false for NaN
+            return
+        row = (abs(block) <= MOST_LEVEL).all(axis=1).argmin()
+        is_finite = np.isfinite(block[row]).all()
+        what = f"samples beyond ±{MOST_LEVEL:g}" if is_finite else "NaN or infinite samples"
+        at_s = (self._first + done + row) / self.rate
+        raise InputError(f"{self.name}: holds {what}, from {at_s:.3f} s")
 
 
 def check_excerpt(start_s: float | None, end_s: float | None) -> None:
@@ -155,56 +166,51 @@ def check_excerpt(start_s: float | None, end_s: float | None) -> None:
         raise ConfigError(f"end ({end_s:g} s) must come after start ({start_s or 0:g} s)")
 
 
-def _open_file(path: Path) -> tuple[Stream, str]:
-    try:
-        with path.open("rb") as file:
-            if not file.read(1):
-                raise InputError(f"{path}: the file is empty")
-        return open_stream(path), sha256(path)
-    except OSError as error:
-        raise InputError(f"{path}: {reason(error)}") from None
+def _complain(name: str, faults: list[str], fault: str) -> None:
+    if fault not in faults:
+        faults.append(fault)
+        warnings.warn(f"{name}: {fault}", GpsegWarning, stacklevel=1)
+
+
+def _open_file(name: str, path: Path, faults: list[str]) -> Stream:
+    """A file's stream. It fails if the file changes, or the cache would mistake its content."""
+    opened = stamp(path)
+    if not path.stat().st_size:
+        raise InputError(f"{name}: the file is empty")
+    stream = open_stream(name, path, lambda fault: _complain(name, faults, fault))
+
+    def blocks(start: int, dtype: str) -> Iterator[Block]:
+        try:
+            for block in stream.blocks(start, dtype):
+                if stamp(path) != opened:
+                    raise InputError(f"{name}: the file changed while it was being read")
+                yield block
+        except OSError as error:
+            raise InputError(f"{name}: {reason(error)}") from None
+
+    return replace(stream, blocks=blocks)
 
 
 def _open_array(audio: Audio, rate: int | None) -> tuple[Stream, str]:
-    if rate is None or rate != round(rate):
+    if not isinstance(rate, int | float | np.number) or rate % 1 != 0:
         raise ConfigError("an array needs its rate, a whole number such as rate=44100")
-    samples = np.asarray(audio)
-    if samples.dtype.kind not in "if" or samples.ndim not in (1, 2):
+    try:
+        samples = np.asarray(audio)
+    except ValueError:
+        raise InputError("the array's rows must be of one length") from None
+    if samples.dtype.kind not in "iuf" or samples.ndim not in (1, 2):
         raise InputError("the array must hold real samples, as (samples,) or (samples, channels)")
-    samples = np.ascontiguousarray(samples if samples.ndim == 2 else samples[:, None])
-    full_scale = 2.0 ** (8 * samples.itemsize - 1) if samples.dtype.kind == "i" else 1.0
+    if not samples.size:
+        raise InputError("the array: holds no samples")
+    samples = np.ascontiguousarray(samples.reshape(len(samples), -1))
+    # NumPy makes 64-bit integers of a list, whatever their range. Those are taken as 32-bit.
+    full_scale = 1.0 if samples.dtype.kind == "f" else 2.0 ** (8 * min(samples.itemsize, 4) - 1)
+    middle = float(samples.dtype.kind == "u")
 
     def blocks(start: int, dtype: str) -> Iterator[Block]:
-        for first in range(start, len(samples) if samples.size else 0, BLOCK_SAMPLES):
-            yield (samples[first : first + BLOCK_SAMPLES] / full_scale).astype(dtype)
+        for first in range(start, len(samples), BLOCK_SAMPLES):
+            yield samples[first : first + BLOCK_SAMPLES].astype(dtype) / full_scale - middle
 
-    digest = hashlib.sha256(f"{rate} {samples.shape} {samples.dtype}".encode())
+    digest = hashlib.sha256(f"{int(rate)} {samples.shape} {samples.dtype}".encode())
     digest.update(samples.reshape(-1).view(np.uint8).data)
-    return Stream(round(rate), samples.shape[1], len(samples), "FLOAT", blocks), digest.hexdigest()
-
-
-class _SpooledSignal:
-    """A signal that is kept in memory while short, and in a nameless temporary file after."""
-
-    def __init__(self, rate: int) -> None:
-        self.rate = rate
-        self._length = 0
-        self._lock = threading.Lock()
-        self._file = tempfile.SpooledTemporaryFile(_SPOOL_BYTES)  # noqa: SIM115
-        weakref.finalize(self, self._file.close)
-
-    def __len__(self) -> int:
-        return self._length
-
-    def append(self, samples: Samples) -> None:
-        self._file.write(samples.tobytes())
-        self._length += len(samples)
-
-    def read(self, start: int, stop: int) -> Samples:
-        piece = np.zeros(stop - start, np.float32)
-        first, last = max(start, 0), min(stop, self._length)
-        if first < last:
-            with self._lock:
-                self._file.seek(first * piece.itemsize)
-                self._file.readinto(piece[first - start : last - start].data)
-        return piece
+    return Stream(int(rate), samples.shape[1], len(samples), "FLOAT", blocks), digest.hexdigest()

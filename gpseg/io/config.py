@@ -9,6 +9,7 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterator, Mapping
+from decimal import Decimal
 from pathlib import Path
 
 import yaml
@@ -92,7 +93,7 @@ def format_config(title: str, values: Mapping[str, Value], keys: Mapping[str, Ke
 
 def _format_value(value: Value) -> str:
     if isinstance(value, float):
-        return f"{value:.10g}"
+        return f"{Decimal(str(value)).normalize():f}"  # exact, and a number to any YAML reader
     if isinstance(value, str) and re.fullmatch(r"[\w-]+", value):
         return value
     return "auto" if value is None else json.dumps(value, ensure_ascii=False)
@@ -101,8 +102,9 @@ def _format_value(value: Value) -> str:
 def _mend(text: str) -> str:
     """Undo what editors and fingers do to YAML. A flat file's indentation carries no meaning."""
     text = re.sub(r"[^\S\n]", " ", text).replace("\u200b", "")
-    text = re.sub(r"(?m)^ +", "", text.translate(str.maketrans("“”‘’：", "\"\"'':")))
-    return re.sub(r"(?m)^(\w+) *(?::(?=\S)|=)", r"\1: ", text)
+    text = re.sub(r"(?m)^ +", "", text)
+    text = re.sub(r"(?m)^(\w[\w-]*) *(?::(?=\S)|[=：])", r"\1: ", text)
+    return re.sub(r"(?m)^([^:\n]*: +)[“„‘]([^\n“”‘’']*)[”“’]", r"\1'\2'", text)
 
 
 def _pairs(text: str, name: str) -> Iterator[tuple[str, str, int]]:
@@ -133,5 +135,8 @@ def _pairs(text: str, name: str) -> Iterator[tuple[str, str, int]]:
         mark = error.context_mark or error.problem_mark
         line = mark.line + 1 if mark else 1
         raise ConfigError(f"{name}, line {line}: {error.problem}; {_FORM}") from None
-    except yaml.YAMLError:
-        raise ConfigError(f"{name}: holds control characters; is it a text file?") from None
+    except yaml.reader.ReaderError as error:
+        line = text.count("\n", 0, error.position) + 1
+        raise ConfigError(f"{name}, line {line}: a control character; is this text?") from None
+    except (ValueError, OverflowError):  # PyYAML's, for such as "\UFFFFFFFF"
+        raise ConfigError(f"{name}: holds an impossible escape or directive; {_FORM}") from None

@@ -1,33 +1,85 @@
-"""Files written whole or not at all."""
+"""Files written whole or not at all, by runs that may overlap or be killed.
+
+A file is drafted in a hidden folder beside its place, and renamed. The run holds a lock on that
+folder, which the system frees however the run ends, so any later run can tell what is abandoned.
+"""
 
 import hashlib
+import os
 import secrets
+import shutil
+import sys
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 DRAFT_PREFIX = ".gpseg-draft-"
 
+_ABANDONED_S = 24 * 3600  # the age of an abandoned draft, where the file system has no locks
+
 
 @contextmanager
-def draft(path: Path) -> Iterator[Path]:
-    """A scratch name beside ``path``, with its extension. What is left under it is removed."""
-    scratch = path.with_name(f"{DRAFT_PREFIX}{secrets.token_hex(8)}{path.suffix}")
-    try:
-        yield scratch
-    finally:
-        scratch.unlink(missing_ok=True)
+def locked(folder: Path, wait: bool = True) -> Iterator[bool]:
+    """Hold a folder against other runs. Gives False where folders cannot be locked.
+
+    Raises BlockingIOError if another run holds it and ``wait`` is False.
+    """
+    with ExitStack() as stack:
+        is_held = False
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                descriptor = os.open(folder, os.O_RDONLY)
+                stack.callback(os.close, descriptor)
+                fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+                is_held = True
+            except BlockingIOError:
+                raise
+            except OSError:
+                pass
+        yield is_held
+
+
+@contextmanager
+def drafts(folder: Path) -> Iterator[Path]:
+    """A new hidden folder in ``folder``, which is made if need be. It goes when the block ends."""
+    while True:
+        scratch = folder / f"{DRAFT_PREFIX}{secrets.token_hex(8)}"
+        try:
+            scratch.mkdir(parents=True)
+            with locked(scratch):
+                if scratch.exists():  # or else it was swept in the instant before the lock
+                    yield scratch
+                    return
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+
+
+def sweep(folder: Path) -> None:
+    """Remove the drafts that killed runs have left in a folder."""
+    for scratch in folder.glob(f"{DRAFT_PREFIX}*"):
+        with suppress(OSError), locked(scratch, wait=False) as is_free:
+            if is_free or time.time() - scratch.stat().st_mtime > _ABANDONED_S:
+                shutil.rmtree(scratch)
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A scratch name to write to. It becomes ``path`` if the block ends without an error."""
-    with draft(path) as scratch:
-        yield scratch
-        scratch.replace(path)
+    """A scratch path to write to. It becomes ``path`` if the block ends without an error."""
+    with drafts(path.parent) as scratch:
+        yield scratch / path.name
+        (scratch / path.name).replace(path)
 
 
 def sha256(path: Path) -> str:
     """The hash of a file's content."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def stamp(path: Path) -> tuple[int, ...]:
+    """A cheap mark of a file's state, which changes when it is written to or replaced."""
+    status = path.stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns

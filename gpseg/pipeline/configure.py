@@ -51,7 +51,9 @@ def read_entries(config: Config, overrides: Overrides = None) -> list[Entry]:
     if isinstance(overrides, Mapping):
         entries += _from_mapping(overrides, "overrides")
     else:
-        entries += map(parse_override, overrides or ())
+        entries += map(
+            parse_override, [overrides] if isinstance(overrides, str) else overrides or ()
+        )
     return list({entry.key: entry for entry in entries}.values())
 
 

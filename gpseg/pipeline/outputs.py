@@ -1,102 +1,104 @@
 """The output rules: a rerun replaces gpseg's own files for the same input, and nothing else.
 
-The record, such as ``song.json``, says which input it belongs to and holds the hash of each file
-written with it. A file that it does not list, or that has been edited since, is the user's.
+The receipt in the record says which input it belongs to and holds the hash of each file written
+with it. A file that it does not list, or that has been edited since, is the user's.
 """
 
-import json
 import os
-from collections.abc import Collection
-from contextlib import ExitStack
+from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
 
-from gpseg.errors import OutputError
-from gpseg.io.files import draft, replacing, sha256
-from gpseg.io.text import reason
-from gpseg.pipeline.task import Report, Task
+from gpseg.errors import InputError, OutputError
+from gpseg.io.files import locked, sha256, stamp
+from gpseg.pipeline.receipts import Receipt, add_receipt, read_receipt
+from gpseg.pipeline.render import Account, Order
 
 
 class Destination:
-    """Where one input's files go."""
+    """Where one input's files go: the folder in which the order's drafts folder lies."""
 
-    def __init__(self, task: Task, source: Path, folder: Path) -> None:
-        self._source = source
-        self._folder = folder
-        self.record = folder / f"{source.stem}{task.record_suffix}"
-        self.files = {suffix: folder / f"{source.stem}{suffix}" for suffix in task.suffixes}
-        self._own: dict[str, list[str]] = {}
+    def __init__(self, order: Order, fingerprint: str, force: bool) -> None:
+        self._order = order
+        self._fingerprint = fingerprint
+        self._force = force
+        self._stamp = stamp(order.source)
+        self._folder = order.folder.parent
+        self._record = self._folder / f"{order.stem}{order.task.record_suffix}"
+        self._files = [self._folder / f"{order.stem}{suffix}" for suffix in order.task.suffixes]
 
-    def claim(self, inputs: Collection[Path], force: bool) -> None:
+    @property
+    def paths(self) -> list[Path]:
+        """The files, with the record last."""
+        return [*self._files, self._record]
+
+    def claim(self) -> Account | None:
         """Raise OutputError if anything but this input's earlier results is in the way.
 
-        ``inputs`` are resolved paths, and are safe even from ``force``.
+        Returns the earlier run's account if it left just what this one would write.
         """
-        earlier = self._earlier()
-        same_input = earlier is not None and self._is_same_input(earlier)
-        self._own = earlier["files"] if earlier and same_input else {}
-        for path in (self.record, *self.files.values()):
-            if not os.path.lexists(path):
-                continue
-            if path.resolve() in inputs:
-                raise OutputError(f"{path} is an input, and is never replaced; choose another -o")
+        with locked(self._folder):
+            receipt, own = self._survey()
+        is_finished = (
+            receipt is not None
+            and not self._force
+            and (receipt.task, receipt.input) == (self._fingerprint, self._order.home)
+            and all(
+                path in own and own[path] == receipt.files[path.name][0] for path in self._files
+            )
+            and receipt.input_sha256 == self._input_sha256
+        )
+        return receipt.account if receipt and is_finished else None
+
+    def commit(self, account: Account) -> None:
+        """Move the drafts into place, unless something has come in the way since the claim.
+
+        The record goes first, and lists the old files as well as the new, so that a run killed
+        among the renames leaves nothing that its rerun would take for the user's, or for finished.
+        """
+        order = self._order
+        input_sha256 = self._input_sha256
+        if stamp(order.source) != self._stamp:
+            raise InputError(f"{order.name}: the file changed while it was being read")
+        new = {path: sha256(order.folder / path.name) for path in self._files}
+        # Kept as if all was reused, so that the record does not vary with the state of the cache.
+        kept = replace(account, computed=[], reused=sorted({*account.computed, *account.reused}))
+        with locked(self._folder):
+            earlier, own = self._survey()
+            files = dict(earlier.files) if earlier else {}
+            for path, digest in new.items():
+                files[path.name] = list(dict.fromkeys([digest, own.get(path, digest)]))
+            receipt = Receipt(order.home, input_sha256, files, self._fingerprint, kept)
+            add_receipt(order.folder / self._record.name, receipt)
+            for path in (self._record, *self._files):
+                (order.folder / path.name).replace(path)
+
+    @cached_property
+    def _input_sha256(self) -> str:
+        return sha256(self._order.source)
+
+    def _survey(self) -> tuple[Receipt | None, dict[Path, str]]:
+        """This input's earlier receipt, and the hash of each file to replace that is gpseg's."""
+        found = read_receipt(self._record)
+        receipt = found if found and self._is_same_input(found) else None
+        own = {}
+        for path in filter(os.path.lexists, self.paths):
             if path.is_dir():
                 raise OutputError(f"{path} is a folder; move it, or choose another -o")
-            if force or (same_input and (path == self.record or self._is_own(path))):
-                continue
-            if earlier and not same_input:
-                cause = f"holds the results of {earlier['input']}"
-            elif path.name in self._own:
-                cause = "has been changed since gpseg wrote it"
-            else:
-                cause = "is not a file that gpseg wrote for this input"
-            raise OutputError(f"{path} {cause}; choose another -o, or replace it with --force")
+            hashes = receipt.files.get(path.name, []) if receipt else []
+            if hashes and path.is_file() and (digest := sha256(path)) in hashes:
+                own[path] = digest
+            elif not (self._force or (path == self._record and receipt and receipt.is_intact)):
+                if found and not receipt and path.name in (self._record.name, *found.files):
+                    cause = f"holds the results of {found.input or 'another pipe'}"
+                elif hashes or (receipt and path == self._record):
+                    cause = "has been changed since gpseg wrote it"
+                else:
+                    cause = "is not a file that gpseg wrote for this input"
+                raise OutputError(f"{path} {cause}; choose another -o, or replace it with --force")
+        return receipt, own
 
-    def write(self, report: Report) -> list[Path]:
-        """Write every file, or none.
-
-        The record goes into place first, and lists the old files as well as the new, so that a run
-        killed among the renames leaves nothing that its rerun would take for the user's.
-        """
-        try:
-            self._folder.mkdir(parents=True, exist_ok=True)
-            with ExitStack() as stack:
-                drafts, own = {}, dict(self._own)
-                for suffix, path in self.files.items():
-                    drafts[path] = stack.enter_context(draft(path))
-                    report.writers[suffix](drafts[path])
-                    old = [sha256(path)] if self._is_own(path) else []
-                    own[path.name] = list(dict.fromkeys([sha256(drafts[path]), *old]))
-                written = {
-                    "input": str(self._source.resolve()),
-                    "input_sha256": sha256(self._source),
-                    "files": own,
-                }
-                with replacing(self.record) as scratch:
-                    write_record(scratch, {**report.record, "written": written})
-                for path, scratch in drafts.items():
-                    scratch.replace(path)
-        except OSError as error:
-            raise OutputError(f"cannot write to {self._folder}: {reason(error)}") from None
-        return [*self.files.values(), self.record]
-
-    def _earlier(self) -> dict[str, Any] | None:
-        """What the record in the folder says was written, if it is one of gpseg's."""
-        try:
-            written = json.loads(self.record.read_bytes())["written"]
-            return {key: written[key] for key in ("input", "input_sha256", "files")}
-        except (OSError, ValueError, KeyError, TypeError):
-            return None
-
-    def _is_same_input(self, earlier: dict[str, Any]) -> bool:
-        """True for the same path, edited or not, and for the same content moved elsewhere."""
-        if earlier["input"] == str(self._source.resolve()):
-            return True
-        return self._source.is_file() and earlier["input_sha256"] == sha256(self._source)
-
-    def _is_own(self, path: Path) -> bool:
-        return path.name in self._own and path.is_file() and sha256(path) in self._own[path.name]
-
-
-def write_record(path: Path, record: dict[str, Any]) -> None:
-    path.write_text(json.dumps(record, allow_nan=False, separators=(",", ":")) + "\n", "utf-8")
+    def _is_same_input(self, receipt: Receipt) -> bool:
+        """True for the same path, edited or not, and for the same content from anywhere."""
+        is_same_path = receipt.input is not None and receipt.input == self._order.home
+        return is_same_path or receipt.input_sha256 == self._input_sha256

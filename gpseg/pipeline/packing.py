@@ -5,60 +5,77 @@ string keys, and gpseg's own dataclasses. No other class is ever made from a cac
 """
 
 import json
+import math
 import pkgutil
+from collections.abc import Callable, Mapping
 from dataclasses import fields, is_dataclass
 from functools import cache
 from typing import Any
 
 import numpy as np
 
+_NUMERIC = "biufc"
 
-def pack(value: object) -> tuple[bytes, list[np.ndarray]]:
-    """The JSON of a value, and the arrays that it refers to, in order."""
-    arrays: list[np.ndarray] = []
 
-    def plain(item: object) -> object:
-        if isinstance(item, np.generic):
-            return item.item()
+def pack(value: object) -> tuple[bytes, list[memoryview]]:
+    """The JSON of a value, and the bytes of the arrays that it refers to, in order.
+
+    Raises TypeError for a value that would not come back as it is.
+    """
+    arrays: list[memoryview] = []
+
+    def plain(item: Any) -> object:
         if item is None or isinstance(item, bool | int | float | str):
             return item
-        if isinstance(item, np.ndarray) and item.dtype.kind in "biufc":
-            arrays.append(np.ascontiguousarray(item).reshape(-1))
-            return ["array", item.dtype.str, item.shape]
-        if isinstance(item, list | tuple):
-            return ["list" if isinstance(item, list) else "tuple", *map(plain, item)]
-        if isinstance(item, dict):
+        if isinstance(item, np.integer | np.bool_):
+            return item.item()
+        if isinstance(item, np.ndarray | np.generic) and item.dtype.kind in _NUMERIC:
+            arrays.append(np.ascontiguousarray(item).reshape(-1).view(np.uint8).data)
+            return [
+                "array" if isinstance(item, np.ndarray) else "scalar",
+                item.dtype.str,
+                item.shape,
+            ]
+        if type(item) in (list, tuple):
+            return [type(item).__name__, *map(plain, item)]
+        if isinstance(item, Mapping) and all(isinstance(key, str) for key in item):
             return {key: plain(part) for key, part in item.items()}
-        if is_dataclass(item):
-            name = f"{type(item).__module__}:{type(item).__qualname__}"
-            return [name, *(plain(getattr(item, field.name)) for field in fields(item))]
-        raise TypeError(f"a stage cannot store a {type(item).__name__}")
+        if is_dataclass(type(item)):
+            cls: Any = type(item)
+            parts = (plain(getattr(item, name)) for name in _field_names(cls))
+            return [f"{cls.__module__}:{cls.__qualname__}", *parts]
+        raise TypeError(f"a stage cannot store this {type(item).__name__}")
 
     return json.dumps(plain(value), separators=(",", ":")).encode(), arrays
 
 
-def unpack(tree: bytes, data: memoryview) -> Any:
-    """The value that `pack` was given. ``data`` holds its arrays end to end."""
-    position = 0
+def unpack(tree: bytes, read_into: Callable[[memoryview], int]) -> Any:
+    """The value that `pack` was given. ``read_into`` fills a buffer with the next array's bytes."""
 
     def build(item: Any) -> Any:
-        nonlocal position
         if isinstance(item, dict):
             return {key: build(part) for key, part in item.items()}
         if not isinstance(item, list):
             return item
         kind, *parts = item
-        if kind == "array":
-            array = np.frombuffer(data, parts[0], int(np.prod(parts[1])), position)
-            position += array.nbytes
-            return array.reshape(parts[1]).copy()
+        if kind in ("array", "scalar"):
+            dtype, shape = np.dtype(parts[0]), parts[1]
+            raw = np.empty(math.prod(shape) * dtype.itemsize, np.uint8)
+            if dtype.kind not in _NUMERIC or read_into(raw.data) != len(raw):
+                raise ValueError("not a whole numeric array")
+            return raw.view(dtype).reshape(shape) if kind == "array" else raw.view(dtype)[0]
         values = [build(part) for part in parts]
         if kind in ("list", "tuple"):
             return values if kind == "list" else tuple(values)
         cls = _own_dataclass(kind)
-        return cls(**dict(zip((field.name for field in fields(cls)), values, strict=True)))
+        return cls(**dict(zip(_field_names(cls), values, strict=True)))
 
     return build(json.loads(tree))
+
+
+@cache
+def _field_names(cls: Any) -> list[str]:
+    return [field.name for field in fields(cls) if field.init]
 
 
 @cache

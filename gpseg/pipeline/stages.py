@@ -40,13 +40,14 @@ class Run:
         self.recording = recording
         self._cache = Cache.default() if use_cache else None
         self._worked_out: dict[str, bool] = {}
+        self._loaded: set[str] = set()
 
     def __enter__(self) -> "Run":
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._cache and self.computed:
-            self._cache.trim()
+        if self._cache:
+            self._cache.tend()
 
     @property
     def computed(self) -> list[str]:
@@ -56,17 +57,21 @@ class Run:
     @property
     def reused(self) -> list[str]:
         """The names of the stages that the cache spared."""
-        return [name for name, worked_out in self._worked_out.items() if not worked_out]
+        spared = [name for name, worked_out in self._worked_out.items() if not worked_out]
+        return spared if self._loaded.intersection(spared) else []
 
     def signal(self, rate: int) -> Product[Signal]:
         """The recording in mono at ``rate``. It is decoded only if some stage has to run."""
         return Product(f"{self.recording.identity}@{rate}", lambda: self.recording.mono(rate))
 
     def source(self) -> Source:
-        """The recording's description. Its true length is cached, to spare a rerun the decoding."""
+        """The recording's description. What decoding it found is cached, to spare a rerun that."""
         recording = self.recording
-        key = hashlib.sha256(recording.identity.encode()).hexdigest()
-        return recording.source(self._cached(key, lambda: recording.length))
+        key = _key("source", recording.identity)
+        length, faults = self._cached("source", key, lambda: (recording.length, recording.faults))
+        for fault in faults:
+            recording.complain(fault)
+        return recording.source(length)
 
     def stage(
         self,
@@ -78,9 +83,8 @@ class Run:
     ) -> Product[T]:
         """``function(*values of inputs, **keys)``. Raise ``version`` when its results change."""
         self._worked_out.setdefault(name, False)
-        recipe = gpseg.__version__, function.__module__, name, version, [i.key for i in inputs]
-        tree, arrays = pack((recipe, keys))
-        key = hashlib.sha256(tree + b"".join(array.tobytes() for array in arrays)).hexdigest()
+        input_keys = [product.key for product in inputs]
+        key = _key(function.__module__, name, version, input_keys, dict(sorted(keys.items())))
 
         def work_out() -> T:
             values = [product.value for product in inputs]
@@ -88,13 +92,20 @@ class Run:
             with progress.step(name):
                 return function(*values, **keys)
 
-        return Product(key, lambda: self._cached(key, work_out))
+        return Product(key, lambda: self._cached(name, key, work_out))
 
-    def _cached(self, key: str, make: Callable[[], T]) -> T:
+    def _cached(self, name: str, key: str, make: Callable[[], T]) -> T:
         if self._cache is None:
             return make()
         with suppress(KeyError):
-            return self._cache.load(key)
+            value = self._cache.load(key)
+            self._loaded.add(name)
+            return value
         value = make()
         self._cache.store(key, value)
         return value
+
+
+def _key(*recipe: object) -> str:
+    tree, arrays = pack((gpseg.__version__, *recipe))
+    return hashlib.sha256(b"".join([tree, *arrays])).hexdigest()

@@ -1,11 +1,23 @@
 """What a command does to one input, apart from where the files go and how many run at once."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+import hashlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
+import gpseg
+from gpseg.io.files import sha256
+
 Writer = Callable[[Path], None]
+
+AUDIO_EXTENSIONS = (
+    ".3gp", ".aac", ".ac3", ".aif", ".aifc", ".aiff", ".amr", ".ape", ".au", ".avi", ".bwf", ".caf",
+    ".flac", ".flv", ".m2ts", ".m4a", ".m4b", ".m4v", ".mka", ".mkv", ".mov", ".mp2", ".mp3",
+    ".mp4", ".mpeg", ".mpg", ".mts", ".oga", ".ogg", ".ogv", ".opus", ".rf64", ".snd", ".sph",
+    ".w64", ".wav", ".wave", ".webm", ".wma", ".wmv", ".wv",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -30,7 +42,13 @@ class Report:
 
 
 class Task(Protocol):
-    """A command with all its options. It is a frozen dataclass, so workers can be sent it."""
+    """A command with all its options. It is a frozen dataclass, so workers can be sent it.
+
+    It may also have these attributes:
+        extensions: What it takes from a folder, in lower case. By default, audio.
+        takes_results: True if gpseg's own outputs in a folder are inputs for it.
+        use_cache: False if earlier results must not be reused.
+    """
 
     @property
     def record_suffix(self) -> str:
@@ -41,4 +59,31 @@ class Task(Protocol):
         """The same for each other file to write."""
 
     def run(self, source: Path) -> Report:
-        """Analyse one input. Writes nothing but the cache."""
+        """Analyse one input, which may be a temporary copy. Writes nothing but the cache."""
+
+
+def fingerprint(task: Task) -> str:
+    """The same only for the same options, the same files named by them, and the same gpseg."""
+    digest = hashlib.sha256()
+    for module in sorted(Path(gpseg.__file__).parent.rglob("*.py")):
+        with suppress(OSError):
+            digest.update(module.read_bytes())
+    for value in _leaves(task):
+        digest.update(f"{value!a},".encode())
+        with suppress(OSError, ValueError, RuntimeError):  # it need not be a possible path
+            if isinstance(value, str | Path) and Path(value).expanduser().is_file():
+                digest.update(sha256(Path(value).expanduser()).encode())
+    return digest.hexdigest()
+
+
+def _leaves(value: object) -> Iterator[object]:
+    if is_dataclass(value):
+        yield type(value).__qualname__
+        for part in fields(value):
+            yield from _leaves(getattr(value, part.name))
+    elif isinstance(value, list | tuple):
+        yield len(value)
+        for item in value:
+            yield from _leaves(item)
+    else:
+        yield value

@@ -1,0 +1,210 @@
+"""What a batch prints, and how it ends, as a whole process."""
+
+import json
+import os
+import pty
+import resource
+import signal
+import subprocess
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import pytest
+
+from tests.toy import COMMAND, ENVIRONMENT, arrivals, listing, make, wait_until
+
+HERE, OUT, GATE = Path(), Path("gpseg-out"), Path("gate")
+
+
+@pytest.fixture(autouse=True)
+def _in_tmp_path(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    GATE.mkdir()
+
+
+def start(*arguments, **options):
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    environment = os.environ | ENVIRONMENT | {"TERM": "xterm", "COLUMNS": "80"}
+    return subprocess.Popen(
+        [*COMMAND, *arguments], env=environment, encoding="utf-8", **pipes | options
+    )
+
+
+def shout(*arguments, status=0, text="", **options):
+    process = start(*arguments, **options)
+    out, err = process.communicate(text, timeout=120)
+    assert process.returncode == status, err
+    assert "Traceback" not in err
+    return out, err.splitlines()
+
+
+def is_gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_one_file_and_its_rerun():
+    make(HERE, {"a.txt": "la"})
+    files = "gpseg-out/a.loud.txt, gpseg-out/a.size, gpseg-out/a.json"
+    out, err = shout("./a.txt")
+    assert (out, err[:2]) == ("", ["./a.txt: 2 letters", "  all shouted"])
+    assert err[2].startswith(f"  wrote {files} in ")
+    skipped = ["  skipped, already done: every stage reused (shout)", f"  kept {files}"]
+    assert shout("./a.txt")[1] == err[:2] + skipped
+
+
+def test_the_closing_table_and_the_json_lines():
+    make(HERE, {"a.txt": "la", "b.txt": "bad", "歌.txt": "warn"})
+    shout("a.txt")
+    out, err = shout("a.txt", "b.txt", "歌.txt", "--json", status=1)
+    assert [(row[:20], row[-20:].split(" s  ")[-1]) for row in err[-4:-1]] == [
+        ("a.txt   skipped     ", "2 letters"),
+        ("b.txt   failed      ", "not fit to shout"),
+        ("歌.txt  done, warned ", "4 letters"),
+    ]
+    assert err[-1].endswith(": 1 done, 1 skipped, 1 failed")
+    a, b, c = map(json.loads, out.splitlines())
+    assert (a["status"], a["letters"], a["computed"], a["reused"]) == ("skipped", 2, [], ["shout"])
+    assert (b["status"], b["error"], b["files"]) == ("failed", "b.txt: not fit to shout", [])
+    assert (c["input"], c["warnings"]) == ("歌.txt", ["歌.txt: rather quiet"])
+    assert all(map(os.path.exists, c["files"]))
+
+
+def test_a_large_batch_tables_only_what_needs_a_look():
+    make(HERE, {f"in/{number}.txt": "la" for number in range(40)} | {"in/x.txt": "bad"})
+    err = shout("in", status=1)[1]
+    assert [row.split()[0] for row in err[err.index("") + 1 :]] == ["input", "in/x.txt", "41"]
+
+
+def test_quiet_prints_only_warnings_and_errors():
+    make(HERE, {"a.txt": "warn", "b.txt": "bad"})
+    said = ["warning: a.txt: rather quiet", "error: b.txt: not fit to shout"]
+    assert shout("a.txt", "b.txt", "-q", status=1) == ("", said)
+
+
+def test_names_print_as_typed_and_are_never_obeyed():
+    names = {"[red]é.txt": None, "-take 1.txt": "./-take 1.txt", "\x1b[2J\n.txt": r"\x1b[2J\n.txt"}
+    make(HERE, dict.fromkeys(names, "la"))
+    err = shout(*names)[1]
+    assert all(f"{shown or name}: 2 letters" in err for name, shown in names.items())
+    assert "\x1b" not in "".join(err)
+
+
+def test_standard_input_and_output():
+    assert shout("-", "-o", "-", text="warn")[0] == "WARN!"
+    assert not OUT.exists()
+    assert shout("-", "-q", text="warn")[1] == ["warning: -: rather quiet"]
+    assert (OUT / "stdin.loud.txt").read_text() == "WARN!"
+    assert "holds the results of another pipe" in shout("-", text="la", status=1)[1][0]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["a.txt", "b.txt", "-o", "-"], "takes one input"),
+        (["a.txt", "-o", "-", "--json"], "both write to standard output"),
+        (["a.txt", "-j", "-1"], "--jobs"),
+        (["a.txt", "--froce"], "--force"),
+        (["a.txt", "-o", ""], "name is empty"),
+        (["b.txt"], "b.txt: no such column"),
+        ([], "Missing argument"),
+    ],
+)
+def test_a_wrong_call_is_one_line_and_status_2(arguments, cause):
+    make(HERE, {"a.txt": "la", "b.txt": "misuse"})
+    [line] = shout(*arguments, status=2)[1]
+    assert line.startswith("error: ")
+    assert cause in line
+    assert not OUT.exists()
+
+
+@pytest.mark.parametrize("jobs", ["1", "2"])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_signal_loses_only_the_file_in_hand(number, jobs):
+    make(HERE, {"a.txt": "la", "b.txt": "stall gate"})
+    process = start("a.txt", "b.txt", "-qj", jobs, start_new_session=True, preexec_fn=_hear_ctrl_c)
+    [(worker, _)] = arrivals(GATE)
+    wait_until((OUT / "a.size").exists)
+    os.killpg(process.pid, number)
+    err = process.communicate(timeout=120)[1]
+    assert process.returncode == -number
+    wait_until(lambda: is_gone(worker))
+    if number == signal.SIGKILL:
+        assert not list(OUT.glob("b.*"))
+        assert list(OUT.glob(".gpseg-draft-*"))
+    else:
+        assert err.strip() == "error: interrupted; the files that were finished are kept"
+        assert listing(OUT) == ["a.json", "a.loud.txt", "a.size"]
+    make(GATE, {"open": ""})
+    shout("a.txt", "b.txt")
+    assert listing(OUT) == [f"{s}.{end}" for s in "ab" for end in ("json", "loud.txt", "size")]
+
+
+def _hear_ctrl_c():
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell's background job would ignore it
+
+
+@pytest.mark.parametrize(("second", "statuses"), [("a/song.txt", [0, 0]), ("b/song.txt", [0, 1])])
+def test_two_runs_at_once(second, statuses):
+    texts = {"a/song.txt": "stall gate", "b/song.txt": "stall ./gate"}
+    make(HERE, texts | {"other.txt": "la"})
+    runs = {start(name): name for name in ("a/song.txt", second)}
+    arrivals(GATE, 2)
+    shout("other.txt")  # which must not take their drafts for abandoned
+    make(GATE, {"open": ""})
+    for process in runs:
+        process.communicate(timeout=120)
+    assert sorted(process.returncode for process in runs) == statuses
+    winner = next(texts[name] for process, name in runs.items() if not process.returncode)
+    assert (OUT / "song.loud.txt").read_text() == f"{winner.upper()}!"
+    assert json.loads((OUT / "song.json").read_text())["text"] == winner
+    assert len(listing(OUT)) == 6
+
+
+def test_a_full_disk():
+    make(HERE, {"big.txt": "la" * 10_000, "small.txt": "la"})
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
+
+    err = shout("big.txt", "small.txt", "-q", status=1, preexec_fn=limit)[1]
+    assert err == ["error: big.txt: cannot write to gpseg-out: file too large"]
+    assert listing(OUT) == ["small.json", "small.loud.txt", "small.size"]
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+def test_a_full_standard_output():
+    with Path("/dev/full").open("w") as full:
+        err = shout("-", "-qo", "-", text="la", stdout=full, status=1)[1]
+    assert err == ["error: cannot write: no space left on device"]
+
+
+def test_a_closed_pipe_ends_the_run_quietly():
+    make(HERE, {"a.txt": "la", "b.txt": "wait gate"})
+    reader, writer = os.pipe()
+    os.close(reader)
+    assert shout("a.txt", "b.txt", "--json", "-qj2", stdout=writer, status=1)[1] == []
+    os.close(writer)
+    assert listing(OUT) == ["a.json", "a.loud.txt", "a.size"]
+
+
+def test_a_terminal_gets_bars_and_standard_output_stays_clean():
+    make(HERE, {"[b]a.txt": "wait gate", "b.txt": "la"})
+    screen, terminal = pty.openpty()
+    process = start("b.txt", "[b]a.txt", "--json", stderr=terminal)
+    os.close(terminal)
+    shown = b""
+    with suppress(OSError):  # Linux's way to say that the terminal has closed
+        while chunk := os.read(screen, 4096):
+            shown += chunk
+            if b"shouting" in shown and b"1 of 2" in shown:
+                make(GATE, {"open": ""})
+    os.close(screen)
+    out = process.communicate()[0]
+    assert [json.loads(line)["status"] for line in out.splitlines()] == ["done", "done"]
+    assert b"50%" in shown
+    assert b"[b]a.txt: 9 letters" in shown
+    assert shown.rfind(b"\x1b[?25h") > shown.rfind(b"\x1b[?25l")  # the cursor is shown again
