@@ -18,8 +18,6 @@ HIGHEST_PARTIAL_HZ = 7_800.0
 
 _STEPS_PER_BEL = 20
 _VELOCITY_DB = 40  # for a tenfold velocity: amplitude goes as its square, as in General MIDI
-_SILENT = 255
-_POWERS = np.append(10 ** (-np.arange(_SILENT) / _STEPS_PER_BEL), 0).astype(np.float32)
 
 Steps = NDArray[np.uint8]
 
@@ -43,12 +41,12 @@ class Timbre:
 def to_steps(ratio: NDArray[np.floating]) -> Steps:
     """Ratios of power, from 0 to 1, as steps."""
     steps = -_STEPS_PER_BEL * np.log10(np.maximum(ratio, 1e-30))
-    return np.rint(steps.clip(0, _SILENT)).astype(np.uint8)
+    return np.rint(steps.clip(0, 255)).astype(np.uint8)
 
 
-def from_steps(steps: Steps) -> NDArray[np.float32]:
-    """Steps as ratios of power. The last step is silence."""
-    return _POWERS[steps]
+def from_steps(steps: Steps | NDArray[np.float32]) -> NDArray[np.float32]:
+    """Steps, whole or not, as ratios of power."""
+    return np.exp(steps * np.float32(-math.log(10) / _STEPS_PER_BEL))
 
 
 def partial_count(fundamental_hz: ArrayLike) -> NDArray[np.intp]:

@@ -114,7 +114,8 @@ class _Layout:
         envelope = np.add.reduceat(power, starts_of(self.partials[note]))
         envelope /= sharing.coverage(age_s)
         slots = (self.filters_at[note] + stretch * self.partials[note])[row] + partial
-        return self.envelope_at[note] + hop, envelope, slots, power
+        # A release is mostly the next note's attack, so it has no say in the filter.
+        return self.envelope_at[note] + hop, envelope, slots, power * (hop < self.held[note])[row]
 
     def timbres(self, batch: slice, envelopes: Floats, filters: Floats) -> list[Timbre]:
         """The timbres of a run of notes, from the arrays that `fit` filled."""

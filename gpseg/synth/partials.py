@@ -6,16 +6,19 @@ Gaussian processes with that spectrum, and these are drawn as in its section 1.3
 """
 
 import math
+from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpseg.sound import Samples
+from gpseg.timbre import MOST_PARTIALS
 
 RATE = 20_000  # the synthesis is made at one rate, so that a seed sounds the same at every other
 HOP_SAMPLES = 250
 HOP_S = HOP_SAMPLES / RATE
+NOISE_STARTS = 1 << 17
 
 _LONGEST_CYCLE = 1024  # hops, after which a long note's fluctuations repeat
 _FITTED_HZ = 11.5  # the half-width of the analysis window, within which the fit has seen a line
@@ -23,8 +26,15 @@ _FITTED_HZ = 11.5  # the half-width of the analysis window, within which the fit
 Amplitudes = NDArray[np.complex64]  # (hops, partials)
 
 
+def white_noise(rng: np.random.Generator) -> NDArray[np.complex64]:
+    """Complex noise of mean square 1, for notes to take stretches of. Drawing afresh is slow."""
+    size = NOISE_STARTS + (_LONGEST_CYCLE + 1) * MOST_PARTIALS
+    parts = rng.standard_normal(2 * size, np.float32)
+    return (parts * np.float32(math.sqrt(0.5))).view(np.complex64)
+
+
 def draw_amplitudes(
-    rng: np.random.Generator, hops: int, partials: int, fundamental_hz: float, alpha: float
+    noise: NDArray[np.complex64], hops: int, partials: int, fundamental_hz: float, alpha: float
 ) -> Amplitudes:
     """One cycle, long enough for ``hops`` if it can be, of amplitudes with a mean square of 1.
 
@@ -35,12 +45,12 @@ def draw_amplitudes(
     half_width_hz = fundamental_hz / (2 * math.pi * math.sqrt(alpha))
     steady = 2 / math.pi * math.atan(_FITTED_HZ / half_width_hz)
     length = min(1 << (hops + 1).bit_length(), _LONGEST_CYCLE)
-    line = 1 / (half_width_hz**2 + np.fft.fftfreq(length, HOP_S) ** 2)
-    deviation = np.sqrt(line * ((1 - steady) / 2 / line.sum()), dtype=np.float32)
-    spectrum = rng.standard_normal((length, 2 * partials), np.float32).view(np.complex64)
-    spectrum *= deviation[:, None]
-    spectrum[0] += math.sqrt(steady) * _phasors(rng.random(partials))
-    return np.fft.ifft(spectrum * length, axis=0).astype(np.complex64, copy=False)
+    line = 1 / (half_width_hz**2 + _squared_hz(length))
+    deviation = np.sqrt(line * (length**2 * (1 - steady) / line.sum()), dtype=np.float32)
+    draws = noise[: (length + 1) * partials].reshape(length + 1, partials)
+    spectrum = draws[1:] * deviation[:, None]
+    spectrum[0] += length * math.sqrt(steady) * np.sign(draws[0])
+    return np.fft.ifft(spectrum, axis=0, out=spectrum).astype(np.complex64, copy=False)
 
 
 def oscillate(amplitudes: Amplitudes, hz: NDArray[Any], first: int, oversampling: int) -> Samples:
@@ -69,3 +79,8 @@ def _phasors(turns: NDArray[np.float64]) -> NDArray[np.complex64]:
     phasors = np.empty(turns.shape, np.complex64)
     phasors.real, phasors.imag = np.cos(angles), np.sin(angles)
     return phasors
+
+
+@cache
+def _squared_hz(length: int) -> NDArray[np.floating]:
+    return np.fft.fftfreq(length, HOP_S) ** 2

@@ -11,7 +11,15 @@ from gpseg.models.pitch import partial_hz
 from gpseg.models.templates import Template
 from gpseg.notes import CONTOUR_HOP_S, Note
 from gpseg.sound import Samples
-from gpseg.synth.partials import HOP_S, HOP_SAMPLES, RATE, draw_amplitudes, oscillate
+from gpseg.synth.partials import (
+    HOP_S,
+    HOP_SAMPLES,
+    NOISE_STARTS,
+    RATE,
+    draw_amplitudes,
+    oscillate,
+    white_noise,
+)
 from gpseg.threads import thread_map
 from gpseg.timbre import (
     ENVELOPE_HOP_S,
@@ -23,8 +31,9 @@ from gpseg.timbre import (
     partial_count,
 )
 
-_PIECE_SAMPLES = 8 * RATE
+_PIECE_SAMPLES = 30 * RATE
 _ATTACK_S, _FADE_S = 0.004, 0.04  # the ends of a note are rounded, so that they do not pop
+_FAINTEST_SHARE = 1e-6  # of its note's power
 _BENT_OVERSAMPLING = 4  # a bent note is a steady one read at a varying speed, between samples
 
 # A note with no fitted timbre decays from its attack to a level that it then holds.
@@ -49,6 +58,8 @@ class Synthesiser:
         """Blocks of samples at `RATE`, from ``start_s`` to just past ``end_s``."""
         begin, end = round(start_s * RATE), round(end_s * RATE) + 1
         spans = np.array([_span(note) for note in notes]).reshape(-1, 2)
+        rng = np.random.default_rng(self.seed)
+        noise, draws = white_noise(rng), rng.integers(NOISE_STARTS, size=len(notes))
 
         def piece(start: int) -> Samples:
             stop = min(start + _PIECE_SAMPLES, end)
@@ -56,29 +67,25 @@ class Synthesiser:
             for index in np.flatnonzero((spans[:, 0] < stop) & (spans[:, 1] > start)).tolist():
                 on, off = spans[index].tolist()
                 first, last = max(on, start), min(off, stop)
-                sound = self._sound(notes[index], index, first - on, last - on)
+                sound = self._sound(notes[index], noise[draws[index] :], first - on, last - on)
                 samples[first - start : last - start] += sound
             return samples
 
         return thread_map(piece, range(begin, end, _PIECE_SAMPLES))
 
-    def _sound(self, note: Note, index: int, first: int, last: int) -> Samples:
+    def _sound(self, note: Note, noise: NDArray[np.complex64], first: int, last: int) -> Samples:
         """Samples ``first`` to ``last`` of one note, counted from its onset."""
         on, off = _span(note)
-        count = (
-            note.timbre.filters.shape[1] if note.timbre else int(partial_count(note.frequency_hz))
-        )
-        hz = partial_hz(note.frequency_hz, np.arange(count) + 1, self.stiffness)
+        hz = partial_hz(note.frequency_hz, np.arange(_audible_partials(note)) + 1, self.stiffness)
         warp = _Warp(note, (off - on) / RATE)
-        hz = hz[hz <= min(HIGHEST_PARTIAL_HZ, 0.48 * RATE / warp.fastest)]
+        hz = hz[hz <= min(HIGHEST_PARTIAL_HZ, 0.430 * RATE / warp.fastest)]
         if not len(hz):
             return np.zeros(last - first, np.float32)
 
         from_s, to_s, whole_s = warp.steady_time(np.array([first, last, off - on]) / RATE)
         hops = np.arange(int(from_s / HOP_S), int(to_s / HOP_S) + 3)
-        rng = np.random.default_rng([self.seed, index])
         total = int(whole_s / HOP_S)
-        cycle = draw_amplitudes(rng, total, len(hz), note.frequency_hz, self.template.alpha)
+        cycle = draw_amplitudes(noise, total, len(hz), note.frequency_hz, self.template.alpha)
         power, shares = self._fitted(note, warp.true_time(hops * HOP_S), len(hz))
         amplitudes = cycle[hops % len(cycle)] * np.sqrt(shares)
         # The envelope is what was measured, so the draw is scaled to it.
@@ -102,7 +109,7 @@ class Synthesiser:
         if timbre := note.timbre:
             envelope = _between(from_steps(timbre.envelope), age_s / ENVELOPE_HOP_S)
             stretch = age_s / (ENVELOPE_HOP_S * HOPS_PER_FILTER) - 0.5
-            shares = _between(from_steps(timbre.filters[:, :count]), stretch)
+            shares = from_steps(_between(timbre.filters[:, :count].astype(np.float32), stretch))
             return envelope * np.float64(10 ** (timbre.level_db / 10)), shares
         held_s = note.offset_s - note.onset_s
         power = _PLAIN_SUSTAIN + (1 - _PLAIN_SUSTAIN) * np.exp(-age_s / _PLAIN_DECAY_S)
@@ -132,6 +139,14 @@ class _Warp:
 
     def true_time(self, steady_s: NDArray[Any]) -> NDArray[np.float64]:
         return np.interp(steady_s, self._steady_s, self._true_s)
+
+
+def _audible_partials(note: Note) -> int:
+    """How many partials there are, up to the last that is ever loud enough to matter."""
+    if not note.timbre:
+        return int(partial_count(note.frequency_hz))
+    audible = from_steps(note.timbre.filters.min(axis=0)) > _FAINTEST_SHARE
+    return len(audible) - int(audible[::-1].argmax())
 
 
 def _span(note: Note) -> tuple[int, int]:

@@ -18,16 +18,16 @@ from gpseg.sound import Signal
 from gpseg.timbre import ENVELOPE_HOP_S, HIGHEST_PARTIAL_HZ
 
 RATE = 16_000
-WINDOW_SAMPLES = 1024
-ROUNDS = 4
 
 Floats = NDArray[np.float32]
 Indices = NDArray[np.intp]
 
+_ROUNDS = 2  # more gain under 0.1 dB on mixes of recorded notes
+_WINDOW_SAMPLES = 1024
 _HOP_SAMPLES = round(ENVELOPE_HOP_S * RATE)
-_WINDOW = np.hanning(WINDOW_SAMPLES + 1)[:-1].astype(np.float32)
+_WINDOW = np.hanning(_WINDOW_SAMPLES + 1)[:-1].astype(np.float32)
 _ENERGY_AFTER = np.cumsum(_WINDOW[::-1] ** 2)[::-1] / np.sum(_WINDOW**2)
-_BINS = WINDOW_SAMPLES // 2 + 1
+_BINS = _WINDOW_SAMPLES // 2 + 1
 _TINY = np.float32(1e-12)  # of the piece's greatest power
 
 # How the window spreads a partial over its three nearest bins, by sixteenths of a bin.
@@ -58,12 +58,12 @@ def starts_of(counts: Indices) -> Indices:
 
 def power_spectra(signal: Signal, first: int, count: int) -> Floats:
     """Frames centred every 25 ms from frame ``first``. Each sums to its mean-square power."""
-    start = first * _HOP_SAMPLES - WINDOW_SAMPLES // 2
-    samples = signal.read(start, start + (count - 1) * _HOP_SAMPLES + WINDOW_SAMPLES)
-    frames = np.lib.stride_tricks.sliding_window_view(samples, WINDOW_SAMPLES)[::_HOP_SAMPLES]
-    gain = np.sqrt(2 * WINDOW_SAMPLES / np.sum(_WINDOW**2))
+    start = first * _HOP_SAMPLES - _WINDOW_SAMPLES // 2
+    samples = signal.read(start, start + (count - 1) * _HOP_SAMPLES + _WINDOW_SAMPLES)
+    frames = np.lib.stride_tricks.sliding_window_view(samples, _WINDOW_SAMPLES)[::_HOP_SAMPLES]
+    gain = np.sqrt(2 * _WINDOW_SAMPLES / np.sum(_WINDOW**2))
     # Any normalisation keeps NumPy's FFT in single precision.
-    spectra = np.fft.rfft(frames * (_WINDOW * gain), norm="forward")
+    spectra = np.fft.rfft(frames * (_WINDOW * gain.astype(np.float32)), norm="forward")
     spectra[:, 1] += spectra[:, 0].real / 2  # takes out what the window leaks from a DC offset
     spectra[:, 0] = 0
     return np.abs(spectra) ** 2
@@ -71,7 +71,7 @@ def power_spectra(signal: Signal, first: int, count: int) -> Floats:
 
 def coverage(since_onset_s: NDArray[Any]) -> Floats:
     """The share of a frame's energy that comes after an onset so long before its centre."""
-    sample = np.rint(WINDOW_SAMPLES // 2 - since_onset_s * RATE).clip(0, WINDOW_SAMPLES - 1)
+    sample = np.rint(_WINDOW_SAMPLES // 2 - since_onset_s * RATE).clip(0, _WINDOW_SAMPLES - 1)
     return _ENERGY_AFTER[sample.astype(int)]
 
 
@@ -84,26 +84,24 @@ def share_power(spectra: Floats, cells: Cells, guess: Floats, numbers: Indices) 
     """
     frame, hz, row, slot = cells
     scale = max(spectra.max(), np.float32(1e-30))
-    place = (np.minimum(hz, HIGHEST_PARTIAL_HZ) * (WINDOW_SAMPLES / RATE) + 0.5).clip(1, None)
+    place = (np.minimum(hz, HIGHEST_PARTIAL_HZ) * (_WINDOW_SAMPLES / RATE) + 0.5).clip(1, None)
     nearest = place.astype(np.intp)
     bins = frame * _BINS + nearest + np.arange(-1, 2)[:, None]
-    spread = _SPREAD.take((place * _FRACTIONS).astype(np.intp) % _FRACTIONS, axis=1)
+    spread = _SPREAD.take((place * _FRACTIONS).astype(np.intp) & (_FRACTIONS - 1), axis=1)
     spread *= hz <= HIGHEST_PARTIAL_HZ
-    offered = spectra.ravel().take(bins) / scale
-    # Each bin is named after one of the cells that reach it, so that sums stay small and dense.
-    names = np.empty(spectra.size, np.intp)
-    names[bins.ravel()] = np.arange(bins.size)
-    bins = names.take(bins)
+    offered = spectra.ravel().take(bins) / scale * spread
     row_starts = np.flatnonzero(np.diff(row, prepend=-1))
 
-    envelope, heights = guess, (1 / numbers**2).astype(np.float32)
-    for _ in range(ROUNDS):
-        claims = spread * (envelope.take(row) * heights.take(slot))
-        claimed = np.full(bins.size, _TINY**2)
-        np.add.at(claimed, bins.ravel(), claims.ravel())
-        power = (claims / claimed.take(bins) * offered).sum(axis=0)
+    def shares(predicted: Floats) -> Floats:
+        claimed = np.full(spectra.size, _TINY**2)
+        np.add.at(claimed, bins.ravel(), (spread * predicted).ravel())
+        return predicted * (offered / claimed.take(bins)).sum(axis=0)
+
+    power = shares(guess.take(row) * (1 / numbers**2).astype(np.float32).take(slot))
+    for _ in range(_ROUNDS):
         envelope = np.add.reduceat(power, row_starts) + _TINY
         heights = _smooth(np.bincount(slot, power, len(numbers)) + _TINY, numbers)
+        power = shares(envelope.take(row) * heights.take(slot))
     return power * scale
 
 
@@ -117,6 +115,6 @@ def _smooth(heights: NDArray[Any], numbers: Indices) -> Floats:
     is_last = np.roll(is_first, -1)
     below = np.where(is_first, heights, np.roll(heights, 1))
     above = np.where(is_last, heights, np.roll(heights, -1))
-    heights = np.sqrt(heights * (below + above) / 2)
+    heights = np.sqrt(heights * np.sqrt(below * above))
     totals = np.add.reduceat(heights, np.flatnonzero(is_first))
     return (heights / totals[np.cumsum(is_first) - 1]).astype(np.float32)
