@@ -1,0 +1,65 @@
+"""``gpseg inpaint``."""
+
+from typing import Any
+
+import click
+
+from gpseg.cli.batch import STDOUT, batch_options, run_task
+from gpseg.cli.options import (
+    cache_option,
+    choose_formats,
+    config_options,
+    excerpt_options,
+    format_option,
+)
+from gpseg.errors import ConfigError
+from gpseg.io.audio import check_excerpt
+from gpseg.pipeline.catalogue import find_method
+from gpseg.pipeline.configure import configure
+from gpseg.pipeline.inpaint import SUFFIXES, InpaintTask
+from gpseg.spelling import parse_number, shorten
+
+DEFAULT_FORMATS = "wav"
+
+
+@click.command("inpaint", epilog="Example: gpseg inpaint song.wav --gap 12.40:12.42 -f wav,png")
+@click.argument("audio", nargs=-1, required=True, type=click.Path(readable=False, allow_dash=True))
+@click.option(
+    "--gap", "gaps", metavar="START:END", multiple=True, help="Seconds to fill; repeatable."
+)
+@click.option("--auto", is_flag=True, help="Find dropouts, and fill those too.")
+@config_options
+@excerpt_options
+@format_option(DEFAULT_FORMATS, "wav, png (the first fills and their uncertainty), json")
+@batch_options
+@cache_option
+def command(**options: Any) -> None:
+    """Fill gaps in a recording from the notes around them.
+
+    For song.wav it writes song.inpainted.wav, in which every other sample is as it was.
+    """
+    take = options.pop
+    settings = configure(find_method("inpaint"), take("config"), take("overrides"))
+    start_s, end_s = take("start"), take("end")
+    check_excerpt(start_s, end_s)
+    is_text = dict.fromkeys(SUFFIXES, False)
+    task = InpaintTask(
+        settings,
+        tuple(map(_parse_gap, take("gaps"))),
+        take("auto"),
+        start_s,
+        end_s,
+        use_cache=not take("no_cache"),
+        formats=choose_formats(take("formats"), DEFAULT_FORMATS, is_text, options["out"] == STDOUT),
+    )
+    run_task(task, take("audio"), **options)
+
+
+def _parse_gap(text: str) -> tuple[float, float]:
+    try:
+        start_s, end_s = (parse_number(part.strip()) for part in text.split(":"))
+    except ValueError:
+        raise ConfigError(
+            f"--gap {shorten(text)!r} is not START:END in seconds, such as 12.40:12.42"
+        ) from None
+    return start_s, end_s

@@ -1,0 +1,53 @@
+"""``gpseg stretch``."""
+
+from typing import Any
+
+import click
+
+from gpseg.cli.batch import STDOUT, batch_options, run_task
+from gpseg.cli.options import cache_option, config_options, excerpt_options
+from gpseg.errors import ConfigError
+from gpseg.io.audio import check_excerpt
+from gpseg.pipeline.catalogue import find_method
+from gpseg.pipeline.configure import configure
+from gpseg.pipeline.stretch import METHODS, StretchTask
+
+
+@click.command("stretch", epilog="Example: gpseg stretch solo.wav --time 1.5 --pitch -2")
+@click.argument("audio", nargs=-1, required=True, type=click.Path(readable=False, allow_dash=True))
+@click.option(
+    "--time",
+    default=1.0,
+    metavar="FACTOR",
+    show_default=True,
+    help="The new length over the old: 2 is half speed.",
+)
+@click.option(
+    "--pitch", default=0.0, metavar="SEMITONES", show_default=True, help="Up, or down if negative."
+)
+@click.option(
+    "--method",
+    type=click.Choice(METHODS),
+    default=METHODS[0],
+    show_default=True,
+    help="The vocoder takes any sound; oscillators, single notes and melodies.",
+)
+@config_options
+@excerpt_options
+@batch_options
+@cache_option
+def command(**options: Any) -> None:
+    """Change a recording's speed, its pitch or both, and keep its attacks sharp.
+
+    For song.wav it writes song.stretched.wav, at the same rate and with the same channels.
+    """
+    take = options.pop
+    if options["out"] == STDOUT:
+        raise ConfigError("-o - takes text, and stretch writes sound: give a folder")
+    settings = configure(find_method("stretch"), take("config"), take("overrides"))
+    start_s, end_s = take("start"), take("end")
+    check_excerpt(start_s, end_s)
+    task = StretchTask(
+        settings, take("time"), take("pitch"), take("method"), start_s, end_s, not take("no_cache")
+    )
+    run_task(task, take("audio"), **options)

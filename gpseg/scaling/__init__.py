@@ -1,0 +1,1 @@
+"""Time and pitch scaling that keeps attacks sharp (Thornburg, 2005, chapter 2)."""

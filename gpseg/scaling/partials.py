@@ -1,0 +1,81 @@
+"""A note's frequency and decay trajectories, measured for its oscillator bank (section 2.3.4)."""
+
+import numpy as np
+from scipy import fft
+
+from gpseg.notes import CONTOUR_HOP_S, Note
+from gpseg.scaling.bank import Bank, Floats
+
+_MOST_PARTIALS = 48
+_STEP_S = 0.001  # the fundamental is held this long
+_TRACKED = np.arange(1, 6)  # the partials whose phases give it
+_TRACK_PERIODS, _TRACK_S = 4, 0.025  # they are smoothed over the longer of these
+_SEARCH = 0.25  # a partial is sought this far from its place, in fundamentals
+_PROMINENCE = 6.0  # over the median magnitude around it; a lesser peak may be noise
+_LEAST_PEAK = 3e-4  # of the highest
+
+
+def measure_bank(samples: Floats, rate: int, note: Note, start_s: float, highest: float) -> Bank:
+    """An oscillator for each clear partial below ``highest`` radians per sample. There may be none.
+
+    ``samples`` are one channel, from ``start_s`` on.
+    """
+    step = max(round(_STEP_S * rate), 1)
+    times_s = start_s + np.arange(0, len(samples), step) / rate
+    contour = note.contour_cents or (0.0,)
+    cents = np.interp(times_s, note.onset_s + CONTOUR_HOP_S * np.arange(len(contour)), contour)
+    steps = 2 * np.pi * note.frequency_hz / rate * 2 ** (cents / 1200)
+    span = round(max(_TRACK_PERIODS / note.frequency_hz, _TRACK_S) * rate / step) | 1
+    for _ in range(2):
+        steps = _follow(samples, steps, step, np.hanning(span + 2)[1:-1])
+    fundamental = np.repeat(steps, step)[: len(samples)]
+    held = slice(max(round((note.offset_s - start_s) * rate), span * step))
+    ratios, decays = _partials(samples[held], fundamental[held], highest / fundamental.max())
+    return Bank(fundamental, ratios, decays)
+
+
+def _follow(samples: Floats, steps: Floats, step: int, smoother: Floats) -> Floats:
+    """The fundamental, corrected by the drift in phase of its first partials."""
+
+    def smooth(values: Floats) -> Floats:
+        return np.convolve(values, smoother)[len(smoother) // 2 :][: len(values)]
+
+    carrier = np.exp(-1j * np.cumsum(np.repeat(steps, step)))
+    shifted = np.pad(samples, (0, len(carrier) - len(samples))).astype(complex)
+    drift, weight = np.zeros(len(steps)), np.zeros(len(steps))
+    for number in _TRACKED[_TRACKED * steps.max() < np.pi]:
+        shifted *= carrier
+        envelope = smooth(shifted.reshape(-1, step).sum(axis=1))
+        turn = np.append(0, envelope[1:] * envelope[:-1].conj())
+        drift += number * np.abs(turn) * np.angle(turn) / step
+        weight += number**2 * np.abs(turn)
+    corrected = smooth(weight * steps + drift) / (smooth(weight) + 1e-300)
+    return corrected.clip(steps * (1 - _SEARCH), steps * (1 + _SEARCH))
+
+
+def _partials(samples: Floats, fundamental: Floats, highest: float) -> tuple[Floats, Floats]:
+    """Ratios and decays, from the spectrum of the note on a clock that holds its pitch still."""
+    cycles = np.cumsum(fundamental) / (2 * np.pi)
+    steady = np.interp(np.linspace(cycles[0], cycles[-1], len(samples)), cycles, samples)
+    size = 2 * fft.next_fast_len(len(steady), real=True)
+    spacing = fundamental.mean() / (2 * np.pi) * size
+    whole = np.abs(fft.rfft(steady * np.hanning(len(steady)), size)) + 1e-300
+    least = _LEAST_PEAK * whole.max()
+    peaks: list[float] = []
+    place, stride, missed = 0.0, spacing, 0
+    # Each partial is sought a stride above the last, since a stiff string's spread apart.
+    while len(peaks) < _MOST_PARTIALS and (place := place + stride) < (highest - 0.5) * spacing:
+        low = max(int(place - _SEARCH * spacing), 1)
+        peak = low + int(whole[low : int(place + _SEARCH * spacing) + 1].argmax())
+        around = np.median(whole[int(place - spacing / 2) : int(place + spacing / 2) + 1])
+        left, middle, right = np.log(whole[peak - 1 : peak + 2])
+        missed += 1
+        if whole[peak] > max(_PROMINENCE * around, least) and middle > max(left, right):
+            found = peak + 0.5 * (left - right) / (left - 2 * middle + right)
+            stride = max(stride + 0.5 * (found - place) / missed, spacing)
+            place, missed = found, 0
+            peaks.append(found)
+    half = len(steady) // 2
+    halves = steady[: 2 * half].reshape(2, half) * np.hanning(half)
+    early, late = np.abs(fft.rfft(halves, size))[:, np.round(peaks).astype(int)] + 1e-300
+    return np.array(peaks) / spacing, np.minimum(np.log(late / early) / half, 0)

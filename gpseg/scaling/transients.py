@@ -1,0 +1,50 @@
+"""Abrupt changes: the moments at which much of the spectrum rises at once."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+from scipy import fft
+
+from gpseg import progress
+from gpseg.sound import Signal
+
+RATE = 16_000
+LEAST_APART_S = 0.05
+
+_WINDOW, _HOP = 384, 32  # 24 ms and 2 ms
+_LAG = 5  # a frame is compared with the loudest of the `_MEMORY` frames that end this far back
+_MEMORY = 12  # longer than the period of any note, whose pulses are not attacks
+_FLOOR = 3e-3  # of the loudest bin within `_LEVEL_FRAMES`; what is softer is not heard to rise
+_LEVEL_FRAMES = 250
+_PIECE = 4096  # frames
+
+
+def find_transients(signal: Signal, rise_db: float) -> NDArray[np.float64]:
+    """The times in seconds of the attacks in a signal at `RATE`, `LEAST_APART_S` or more apart."""
+    firsts = range(0, len(signal) // _HOP + 1, _PIECE)
+    apart = round(LEAST_APART_S * RATE / _HOP)
+    frames = []
+    for first in progress.track(firsts, len(firsts)):
+        rise = _rise(signal, first - apart, _PIECE + 2 * apart)
+        is_peak = sliding_window_view(rise, 2 * apart + 1).argmax(axis=1) == apart
+        frames.append(first + np.flatnonzero(is_peak & (rise[apart:-apart] > rise_db)))
+    times_s = np.concatenate(frames) * _HOP / RATE
+    return times_s[times_s < len(signal) / RATE - LEAST_APART_S / 2]  # a cut end is no attack
+
+
+def _rise(signal: Signal, first: int, count: int) -> NDArray[np.float32]:
+    """The mean gain in dB of each frame's bins on the recent past, falls counting as nothing."""
+    margin = _LEVEL_FRAMES
+    start = (first - margin) * _HOP - _WINDOW // 2
+    samples = signal.read(start, start + (count + 2 * margin - 1) * _HOP + _WINDOW)
+    frames = sliding_window_view(samples, _WINDOW)[::_HOP]
+    magnitude = np.abs(fft.rfft(frames * np.hanning(_WINDOW).astype(np.float32)))
+    level = sliding_window_view(magnitude.max(axis=1), 2 * margin + 1).max(axis=1)
+    floor = _FLOOR * level[:, None] + np.float32(1e-30)
+    past = magnitude[margin - _LAG :][:count].copy()
+    for back in range(1, _MEMORY):
+        np.maximum(past, magnitude[margin - _LAG - back :][:count], out=past)
+    # Each bin is also compared with its neighbours, so that vibrato is not a rise.
+    past = np.maximum(np.maximum(past[:, :-2], past[:, 2:]), past[:, 1:-1])
+    gain = (magnitude[margin:-margin, 1:-1] + floor) / (past + floor)
+    return 20 * np.log10(np.maximum(gain, 1)).mean(axis=1)
