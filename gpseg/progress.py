@@ -10,6 +10,7 @@ T = TypeVar("T")
 Listener = Callable[[str, float], None]  # the step in hand, and the share of it that is done
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+_hearer: ContextVar[Callable[[str], None] | None] = ContextVar("hearer", default=None)
 _step: ContextVar[str] = ContextVar("step", default="")
 
 
@@ -21,6 +22,22 @@ def listening(listener: Listener) -> Iterator[None]:
         yield
     finally:
         _listener.reset(token)
+
+
+@contextmanager
+def hearing(hearer: Callable[[str], None]) -> Iterator[None]:
+    """Send the announcements of the enclosed work to ``hearer``."""
+    token = _hearer.set(hearer)
+    try:
+        yield
+    finally:
+        _hearer.reset(token)
+
+
+def announce(text: str) -> None:
+    """Say at once what cannot wait for the summary, such as how long the work will take."""
+    if hearer := _hearer.get():
+        hearer(text)
 
 
 @contextmanager

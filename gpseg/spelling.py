@@ -18,7 +18,8 @@ def parse_number(text: str, decimal_mark: str | None = None) -> float:
     ``decimal_mark`` is ``"."`` or ``","`` where the file has shown which it uses. Without it
     ``1,234`` could be either, and is refused. Raises ValueError with the cause.
     """
-    plain = unicodedata.normalize("NFKC", text).strip().replace("−", "-").replace("’", "'")
+    plain = text if text.isascii() else "".join(map(_as_ascii, text))
+    plain = plain.strip()
     if grouped := _GROUPED.fullmatch(plain):
         mark, rest = grouped["mark"], grouped["rest"] or ""
         could_be_decimal = mark in ".," and plain.count(mark) == 1 and not rest
@@ -31,6 +32,13 @@ def parse_number(text: str, decimal_mark: str | None = None) -> float:
     if not _NUMBER.fullmatch(plain) or not math.isfinite(float(plain)):
         raise ValueError(f"{shorten(text.strip())!r} is not a number")
     return float(plain)
+
+
+def _as_ascii(character: str) -> str:
+    """Wide digits and odd spaces become plain. A power does not, or 10² would read as 102."""
+    if unicodedata.category(character) == "No":
+        return character
+    return unicodedata.normalize("NFKC", character).replace("−", "-").replace("’", "'")
 
 
 def parse_pitch(text: str) -> float:

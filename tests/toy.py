@@ -59,6 +59,8 @@ def _misbehave(word, gate, source):
             raise ConfigError("no such column")
         case "warn":
             warnings.warn(f"{source}: rather quiet", GpsegWarning, stacklevel=1)
+        case "slow":
+            progress.announce("this will take a while")
         case "print":
             os.write(1, b"chatter\n")
         case "bug":

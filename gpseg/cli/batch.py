@@ -5,7 +5,7 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -62,7 +62,8 @@ def run_task(task: Task, inputs: Sequence[str], **options: Any) -> None:
     batch = Batch(task, folder, options["force"], jobs, options["scheduler"])
     started, quiet = time.perf_counter(), options["quiet"]
     outcomes = []
-    with console.batch_bars(len(items), quiet) as watch, closing(batch.run(items, watch)) as run:
+    bars = nullcontext(nullcontext) if quiet else console.batch_bars(len(items))
+    with bars as watch, closing(batch.run(items, watch)) as run:
         for outcome in run:
             outcomes.append(outcome)
             _tell(outcome, quiet)

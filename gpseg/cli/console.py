@@ -3,7 +3,7 @@
 import re
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING
 
 import click
@@ -52,12 +52,10 @@ def progress_bar() -> Iterator[None]:
 
 
 @contextmanager
-def batch_bars(
-    total: int, hidden: bool = False
-) -> Iterator[Callable[[str], AbstractContextManager[object]]]:
+def batch_bars(total: int) -> Iterator[Callable[[str], AbstractContextManager[object]]]:
     """Gives a context for the work on each named input, which has a bar under that of the whole."""
-    if hidden or not (sys.stderr and sys.stderr.isatty()):
-        yield nullcontext
+    if not (sys.stderr and sys.stderr.isatty()):
+        yield _announcements
         return
     bars = _make_bars()
     whole = bars.add_task("all files", total=total, step=f"0 of {total}", visible=total > 1)
@@ -66,7 +64,10 @@ def batch_bars(
     def watch(name: str) -> Iterator[None]:
         bar = bars.add_task(printable(name), total=1.001, step="")  # a full bar stops its clock
         try:
-            with progress.listening(lambda step, done: bars.update(bar, step=step, completed=done)):
+            with (
+                progress.listening(lambda step, done: bars.update(bar, step=step, completed=done)),
+                _announcements(name),
+            ):
                 yield
         finally:
             bars.remove_task(bar)
@@ -79,6 +80,10 @@ def batch_bars(
             yield watch
         finally:
             _shown.pop()
+
+
+def _announcements(name: str) -> AbstractContextManager[None]:
+    return progress.hearing(lambda text: say(f"{printable(name)}: {text}" if name else text))
 
 
 def _make_bars() -> "Progress":

@@ -3,13 +3,15 @@
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
 import soundfile
 
-from gpseg.io.stream import BLOCK_SAMPLES, CUT_SHORT, Block, Complain, Stream
+from gpseg.errors import InputError
+from gpseg.io.ogg import survey_pages
+from gpseg.io.stream import BLOCK_SAMPLES, CUT_SHORT, DAMAGED, Block, Complain, Stream
 
 # libsndfile converts integers to floats several times more slowly than NumPy does.
 _INTEGER_TYPES = {"PCM_16": "int16", "PCM_24": "int32", "PCM_32": "int32"}
@@ -20,7 +22,6 @@ _WRONG_SIZE = re.compile(
     r"(?im)^ *(?:RIF[FX]|FORM|data|SSND)(?: size)? *: (\d+) \(should be (\d+)\)"
 )
 _MISCOUNT_BYTES = 64  # some programs count the header into a size
-_OGG_PAGE_BYTES = 65_307  # the most that a page can have
 
 
 def open_stream(name: str, path: Path, complain: Complain) -> Stream:
@@ -28,21 +29,27 @@ def open_stream(name: str, path: Path, complain: Complain) -> Stream:
 
     ``name`` is for errors. Raises InputError if the file is not sound.
     """
-    if _suits_soundfile(path, complain):
-        try:
-            with _opened(path) as file:
-                sizes = [tuple(map(int, pair)) for pair in _WRONG_SIZE.findall(file.extra_info)]
-                is_unfinished = not file.frames and any(said < true for said, true in sizes)
-                if not is_unfinished and file.frames != _UNKNOWN_LENGTH:
-                    if any(_is_cut_short(*pair) for pair in sizes):
-                        complain(CUT_SHORT)
-                    return _stream(name, path, file, complain)
-        except soundfile.LibsndfileError:
-            pass
-    return _open_media(name, path, complain)
+    with path.open("rb") as raw:
+        head = raw.read(4096)
+        raw.seek(0)
+        pages = survey_pages(raw) if head.startswith(b"OggS") else None
+    # libsndfile may stop early in a VBR MP3, and lets its MP3 decoder print to standard error.
+    # In Ogg it closes up holes, which moves all later times, and reads only the first stream.
+    if not (_is_mpeg(head) or _is_unfinished_wav(head, path) or pages in ("damaged", "mixed")):
+        with suppress(soundfile.LibsndfileError), _opened(path) as file:
+            if file.frames != _UNKNOWN_LENGTH or pages:
+                if pages == "cut short" or _is_cut_short(file.extra_info):
+                    complain(CUT_SHORT)
+                return _stream(name, path, file, complain)
+    stream = _open_media(name, path, complain)
+    if pages == "damaged":
+        complain(DAMAGED)
+    return stream
 
 
 def _stream(name: str, path: Path, header: soundfile.SoundFile, complain: Complain) -> Stream:
+    rate, channels = header.samplerate, header.channels
+
     def blocks(start: int, dtype: str) -> Iterator[Block]:
         try:
             for block in _read(path, start, dtype):
@@ -50,9 +57,11 @@ def _stream(name: str, path: Path, header: soundfile.SoundFile, complain: Compla
                 yield block
         except soundfile.LibsndfileError:  # it gives up at damage, which FFmpeg reads past
             rest = _open_media(name, path, complain)
+            if (rest.rate, rest.channels) != (rate, channels):
+                raise InputError(f"{name}: damaged audio, at {start / rate:.3f} s") from None
             yield from rest.blocks(start, dtype)
 
-    return Stream(header.samplerate, header.channels, header.frames, header.subtype, blocks)
+    return Stream(rate, channels, header.frames % _UNKNOWN_LENGTH, header.subtype, blocks)
 
 
 def _read(path: Path, start: int, dtype: str) -> Iterator[Block]:
@@ -82,32 +91,23 @@ def _open_media(name: str, path: Path, complain: Complain) -> Stream:
     return open_media(name, path, complain)
 
 
-def _suits_soundfile(path: Path, complain: Complain) -> bool:
-    """False for MPEG audio and for Ogg files joined end to end.
-
-    libsndfile reads only the first part of the Ogg, may stop early in a VBR MP3, and lets its MP3
-    decoder print to standard error.
-    """
-    with path.open("rb") as file:
-        head = file.read(4096)
-        if head.startswith(b"OggS"):
-            file.seek(max(path.stat().st_size - _OGG_PAGE_BYTES, 0))
-            page = b"OggS\0" + file.read().rpartition(b"OggS\0")[2]
-            if len(page) < 27 or not page[5] & 4 or len(page) < _ogg_page_bytes(page):
-                complain(CUT_SHORT)  # the last page is not whole, or is not marked as the last
-                return True
-            return page[14:18] == head[14:18]  # the serial numbers of their streams
-    is_mpeg = head.startswith(b"ID3") or head >= b"\xff\xe0"
-    is_mpeg_in_wav = re.match(rb"(?s)RIFF.*?fmt .\0\0\0\x55\0", head)
-    return not (is_mpeg or is_mpeg_in_wav)
+def _is_mpeg(head: bytes) -> bool:
+    is_in_wav = re.match(rb"(?s)RIFF.*?fmt .\0\0\0\x55\0", head)
+    return head.startswith(b"ID3") or head >= b"\xff\xe0" or bool(is_in_wav)
 
 
-def _ogg_page_bytes(page: bytes) -> int:
-    """The size that a page's header gives (RFC 3533, section 6)."""
-    return 27 + page[26] + sum(page[27 : 27 + page[26]])
+def _is_unfinished_wav(head: bytes, path: Path) -> bool:
+    """True if a recorder stopped before it could put the sizes into the header."""
+    header = re.match(rb"(?s)RIFF(....)WAVE.*?data(....)", head)
+    if not header or any(header[2]):
+        return False
+    return int.from_bytes(header[1], "little") <= header.end() < path.stat().st_size
 
 
-def _is_cut_short(said: int, true: int) -> bool:
-    """A program that writes to a pipe cannot know the size, and puts one near 2^31 or 2^32."""
-    is_placeholder = any(-(2**24) <= said - limit <= 2**10 for limit in (2**31, 2**32))
-    return said > true + _MISCOUNT_BYTES and not is_placeholder
+def _is_cut_short(log: str) -> bool:
+    """A program that writes to a pipe cannot know a size, and puts one near 2^31 or 2^32."""
+    return any(
+        int(said) > int(true) + _MISCOUNT_BYTES
+        and not any(-(2**24) <= int(said) - limit <= 2**10 for limit in (2**31, 2**32))
+        for said, true in _WRONG_SIZE.findall(log)
+    )

@@ -14,7 +14,7 @@ from av.container import InputContainer
 from av.stream import Disposition
 
 from gpseg.errors import InputError
-from gpseg.io.stream import BLOCK_SAMPLES, CUT_SHORT, Block, Complain, Stream
+from gpseg.io.stream import BLOCK_SAMPLES, CUT_SHORT, DAMAGED, Block, Complain, Stream
 
 # Only containers that hold their own sound. A playlist (HLS, DASH, concat, SDP) would have FFmpeg
 # open the files and addresses that it names.
@@ -26,7 +26,7 @@ _OPTIONS = {
 
 # Samples of delay in a bare stream that does not state its own: those of LAME and of FFmpeg.
 _USUAL_DELAYS = {"mp3": 1105, "mp2": 481, "aac": 1024, "ac3": 256, "eac3": 256}
-_BARE_STREAMS = ("mp3", "aac", "ac3", "eac3")
+_BARE_STREAMS = ("mp3", "aac", "ac3", "eac3", "wav")
 
 _JITTER_S = 0.02  # timestamps are rounded, and may stray this far with nothing missing
 _LONGEST_GAP_S = 600  # a larger jump is a clock that was reset
@@ -156,7 +156,7 @@ def _timeline(container: InputContainer, lead: int, complain: Complain) -> Itera
             yield from converter.silence(round(gap_s * converter.rate))
             damaged = True
         if damaged and due_s is not None:
-            complain("parts of the sound are missing or damaged, and were read as silence")
+            complain(DAMAGED)
         if due_s is None or damaged or abs(gap_s) > _JITTER_S:
             due_s = time_s or 0
         due_s += frame.samples / frame.sample_rate

@@ -1,7 +1,7 @@
 """Worker processes. Each has one order at a time, so a crash costs that input and no other.
 
 A worker reads orders from its standard input and ends when that closes, so it cannot outlive the
-run. It answers with progress, and then an account or an error.
+run. It answers with progress and announcements, and then an account or an error.
 """
 
 import os
@@ -90,9 +90,14 @@ class Workers:
 def _ask(process: _Process, order: Order) -> Account | GpsegError:
     assert process.stdin and process.stdout
     _send(process.stdin, order)
-    while isinstance(answer := pickle.load(process.stdout), tuple):
-        progress.relay(*answer)
-    return answer
+    while True:
+        match pickle.load(process.stdout):
+            case (step, share):
+                progress.relay(step, share)
+            case str(text):
+                progress.announce(text)
+            case answer:
+                return answer
 
 
 def _send(pipe: IO[bytes], message: object) -> None:
@@ -133,7 +138,7 @@ def _serve() -> None:
             os._exit(1)
 
     threading.Thread(target=listen, daemon=True).start()
-    with progress.listening(lambda step, share: answer((step, share))):
+    with progress.listening(lambda step, share: answer((step, share))), progress.hearing(answer):
         while True:
             try:
                 answer(render(orders.get()))

@@ -80,9 +80,16 @@ def test_a_large_batch_tables_only_what_needs_a_look():
 
 
 def test_quiet_prints_only_warnings_and_errors():
-    make(HERE, {"a.txt": "warn", "b.txt": "bad"})
+    make(HERE, {"a.txt": "warn", "b.txt": "bad", "c.txt": "slow"})
     said = ["warning: a.txt: rather quiet", "error: b.txt: not fit to shout"]
-    assert shout("a.txt", "b.txt", "-q", status=1) == ("", said)
+    assert shout("a.txt", "b.txt", "c.txt", "-q", status=1) == ("", said)
+
+
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_an_announcement_comes_before_the_summary(jobs):
+    make(HERE, {"a.txt": "slow", "b.txt": "la"})
+    err = shout("a.txt", "b.txt", "-j", jobs)[1]
+    assert err.index("a.txt: this will take a while") < err.index("a.txt: 4 letters")
 
 
 def test_names_print_as_typed_and_are_never_obeyed():

@@ -1,0 +1,31 @@
+import threading
+
+import pytest
+
+from gpseg import progress, threads
+
+
+@pytest.mark.parametrize(
+    ("cores", "asked", "alone", "each_of_two"),
+    [(1, "", 1, 1), (2, "", 2, 1), (6, "", 4, 3), (64, "", 4, 4), (8, "1", 1, 1), (3, "x", 3, 1)],
+)
+def test_threads_never_outnumber_the_cores(monkeypatch, cores, asked, alone, each_of_two):
+    monkeypatch.setattr(threads, "core_count", lambda: cores)
+    monkeypatch.setenv("OMP_NUM_THREADS", asked)
+    assert (threads.thread_count(), threads.threads_each(2)) == (alone, each_of_two)
+
+
+def test_pieces_run_side_by_side_and_come_in_order_a_few_at_a_time(monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "2")
+    together, begun, heard = threading.Barrier(2, timeout=60), [], []
+
+    def square(number):
+        begun.append(number)
+        together.wait()
+        return number**2
+
+    with progress.listening(lambda *report: heard.append(report)), progress.step("squaring"):
+        for number, result in enumerate(threads.thread_map(square, range(8))):
+            assert result == number**2
+            assert len(begun) <= number + 3
+    assert heard == [("squaring", done / 8) for done in range(9)]
