@@ -1,0 +1,40 @@
+"""``gpseg trend``."""
+
+from typing import Any
+
+import click
+
+from gpseg.cli.batch import STDOUT, batch_options, run_task
+from gpseg.cli.options import choose_formats, config_options, format_option
+from gpseg.io.cells import DATE_ORDERS
+from gpseg.io.series_reader import TableOptions
+from gpseg.pipeline.catalogue import find_method
+from gpseg.pipeline.configure import configure
+from gpseg.pipeline.trend import SUFFIXES, TrendTask
+
+
+@click.command("trend", epilog="Example: gpseg trend temperatures.csv --value anomaly -f csv,png")
+@click.argument("table", nargs=-1, required=True, type=click.Path(readable=False, allow_dash=True))
+@click.option("--time", metavar="COLUMN", help="A heading, a number from 1, or 0 to count rows.")
+@click.option("--value", metavar="COLUMN", help="A heading, or a number from 1.")
+@click.option("--continuous", is_flag=True, help="Make the lines meet.")
+@click.option("--date-order", type=click.Choice(DATE_ORDERS), help="How to read 01/02/03.")
+@click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, as in 1,234.")
+@config_options
+@format_option("csv", "csv (segments), points (every time), png, json")
+@batch_options
+def command(**options: Any) -> None:
+    """Find where a series changes its level or slope, with no penalty to set.
+
+    TABLE is a text table or an .xlsx workbook, or - for standard input. For sales.csv it prints the
+    segments and writes sales.trend.csv and sales.trend.json.
+    """
+    take = options.pop
+    is_text = {name: name != "png" for name in SUFFIXES}
+    task = TrendTask(
+        configure(find_method("trend"), take("config"), take("overrides")),
+        TableOptions(take("time"), take("value"), take("date_order"), take("decimal")),
+        take("continuous"),
+        choose_formats(take("formats"), "csv", is_text, options["out"] == STDOUT),
+    )
+    run_task(task, take("table"), **options)

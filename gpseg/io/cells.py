@@ -1,0 +1,139 @@
+"""One cell of a table as a number or a date. What a cell leaves open, its column settles."""
+
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+
+from gpseg.spelling import parse_number, shorten
+
+DATE_ORDERS = ("dmy", "mdy", "ymd")
+
+_MISSING = re.compile(r"[-–—*.?_:]*|#?n[/.]?a\.?|[+-]?nan|nat|null|none|nil|missing|#[\w/]+[!?]")
+_SYMBOLS = "$€£¥%"
+_MONTHS = [
+    "january", "february", "march", "april", "may", "june", "july", "august", "september",
+    "october", "november", "december",
+]  # fmt: skip
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
+_CLOCK = re.compile(
+    r"(?:^|t|,? +)(?P<h>\d{1,2}):(?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?"
+    r"(?: ?(?P<half>[ap])\.?m\.?)?"
+    r" ?(?:z|utc|gmt|(?P<sign>[+-])(?P<zone_h>\d\d):?(?P<zone_m>\d\d)?)?$"
+)
+_PERIOD = re.compile(r"(?P<year>\d{4})[-/ ]?(?P<kind>[qmw])(?P<number>\d\d?)")
+_QUARTER_FIRST = re.compile(r"^q(\d)[-/ ](\d{4})$")
+_PARTS = re.compile(
+    r"(\w+?)(?:st|nd|rd|th)?[-/., 年]+(\w+?)(?:st|nd|rd|th)?(?:[-/., 月]+(\d+))?[.月日]?"
+)
+_LONGEST_DATE = 60
+_CENTURY_TURN = 69  # as POSIX reads years of two digits
+
+
+def is_missing(cell: str) -> bool:
+    """Whether the cell is empty, or a mark such as ``NA`` or ``***``."""
+    return _MISSING.fullmatch(cell.lower()) is not None
+
+
+def number(cell: str, decimal_mark: str | None) -> float:
+    """A number, perhaps with a currency or per cent sign, or in an accountant's brackets."""
+    if cell.startswith("(") and cell.endswith(")"):
+        cell = f"-{cell[1:-1]}"
+    sign = cell[:1] if cell[:1] in "+-−" else ""
+    return parse_number(sign + cell[len(sign) :].strip(_SYMBOLS + " \xa0"), decimal_mark)
+
+
+def is_number(cell: str) -> bool:
+    with suppress(ValueError):
+        number(cell, ".")
+        return True
+    return False
+
+
+def shown_decimal_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark of the first number that can be read in one way only."""
+    for cell in cells:
+        digits = cell.strip(_SYMBOLS + " \xa0()+-−")
+        marks = re.findall("[.,]", digits)
+        if marks and not re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits) and is_number(cell):
+            is_grouping = marks.count(marks[-1]) > 1
+            return ".,".replace(marks[-1], "") if is_grouping else marks[-1]
+    return None
+
+
+def date(cell: str, order: str) -> datetime:
+    """A date, a time of day or both, in UTC if it has a zone. Raises ValueError.
+
+    ``order`` is one of `DATE_ORDERS`, and matters only where the cell could be read otherwise.
+    """
+    try:
+        if len(cell) > _LONGEST_DATE:
+            raise ValueError
+        if cell[4:5] == "-":
+            with suppress(ValueError):
+                moment = datetime.fromisoformat(cell)
+                return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
+        text = _WEEKDAY.sub("", " ".join(cell.lower().split()))
+        if clock := _CLOCK.search(text):
+            day = _day(text[: clock.start()], order) if clock.start() else datetime(1970, 1, 1)
+            return day + _time_of_day(clock)
+        return _day(text, order)
+    except (ValueError, OverflowError):
+        raise ValueError(f"{shorten(cell)!r} is not a number or a date") from None
+
+
+def is_date(cell: str) -> bool:
+    """Whether the cell is a date in any order, and no number."""
+    for order in () if is_number(cell) else DATE_ORDERS:
+        with suppress(ValueError):
+            date(cell, order)
+            return True
+    return False
+
+
+def month_number(word: str) -> int | None:
+    """1 to 12 for a month's English name, or for its first three letters or more."""
+    named = (i for i, name in enumerate(_MONTHS, 1) if name.startswith(word.lower()))
+    return next(named, None) if len(word) >= 3 else None
+
+
+def _day(text: str, order: str) -> datetime:
+    if period := _PERIOD.fullmatch(_QUARTER_FIRST.sub(r"\2q\1", text)):
+        year, count = int(period["year"]), int(period["number"])
+        if period["kind"] == "w":
+            return datetime.fromisocalendar(year, count, 1)
+        return datetime(year, 3 * count - 2 if period["kind"] == "q" else count, 1)
+    if re.fullmatch(r"\d{6}(\d\d)?", text):
+        return datetime(int(text[:4]), int(text[4:6]), int(text[6:] or 1))
+    if not (match := _PARTS.fullmatch(text)):
+        raise ValueError
+    parts = [part for part in match.groups() if part]
+    if len(parts) == 2:
+        if max(map(len, parts)) < 4 and not month_number(parts[0]):
+            raise ValueError
+        order = "ym" if parts[0].isdecimal() and len(parts[0]) == 4 else "my"
+    elif month_number(parts[0]):
+        order = "mdy"
+    elif len(parts[0]) == 4:
+        order = "ymd"
+    elif month_number(parts[1]) and order != "ymd":
+        order = "dmy"
+    field = dict(zip(order, parts, strict=True))
+    year, day = int(field["y"]), field.get("d", "1")
+    if len(field["y"]) not in (2, 4) or len(day) > 2:
+        raise ValueError
+    if len(field["y"]) == 2:
+        year += 1900 if year >= _CENTURY_TURN else 2000
+    return datetime(year, month_number(field["m"]) or int(field["m"]), int(day))
+
+
+def _time_of_day(clock: re.Match[str]) -> timedelta:
+    hours, minutes = int(clock["h"]), int(clock["m"])
+    if hours > 24 or minutes > 59:
+        raise ValueError
+    if clock["half"]:
+        hours = hours % 12 + 12 * (clock["half"] == "p")
+    zone = timedelta(hours=int(clock["zone_h"] or 0), minutes=int(clock["zone_m"] or 0))
+    seconds = float((clock["s"] or "0").replace(",", "."))
+    local = timedelta(hours=hours, minutes=minutes, seconds=seconds)
+    return local + zone if clock["sign"] == "-" else local - zone

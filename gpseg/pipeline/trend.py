@@ -1,0 +1,147 @@
+"""Changes of trend, in a table or an array."""
+
+import os
+from dataclasses import asdict, dataclass
+from functools import partial
+from pathlib import Path
+
+from numpy.typing import ArrayLike
+
+from gpseg import progress
+from gpseg.errors import ConfigError, InputError
+from gpseg.io import trend_files
+from gpseg.io.series_reader import TableOptions, read_series
+from gpseg.io.trend_files import cell
+from gpseg.pipeline.catalogue import find_method
+from gpseg.pipeline.configure import Config, Overrides, configure
+from gpseg.pipeline.task import Report, Writer
+from gpseg.series import Series, Trend
+from gpseg.trend.settings import TrendSettings
+
+SUFFIXES = {"csv": ".trend.csv", "points": ".trend.points.csv", "png": ".trend.png"}
+
+_MOST_PRINTED = 30  # segments
+
+
+def fit_trend(
+    data: str | os.PathLike[str] | ArrayLike,
+    times: ArrayLike | None = None,
+    *,
+    time: str | int | None = None,
+    value: str | int | None = None,
+    continuous: bool = False,
+    date_order: str | None = None,
+    decimal: str | None = None,
+    config: Config = None,
+    overrides: Overrides = None,
+) -> Trend:
+    """Find where a series changes its level or slope. There is no penalty to set.
+
+    Args:
+        data: A table's path, or the values, with NaN for a missing one.
+        times: The values' times, as numbers or dates. Without them, 0, 1, 2...
+        time: The table's column of times: a heading, a number from 1, or 0 to count rows.
+        value: Its column of values.
+        continuous: Make the lines meet.
+        date_order: ``dmy``, ``mdy`` or ``ymd``, for a table whose dates leave it open.
+        decimal: ``"."`` or ``","``, for a table whose numbers leave it open.
+        config: A YAML file, a preset's name, or a mapping of keys.
+        overrides: Keys that replace the config's, such as ``{"gamma": 0}``.
+
+    Raises:
+        InputError: The series cannot be read, or has fewer than three values.
+        ConfigError: The config or an argument is wrong.
+    """
+    options = TableOptions(time, value, date_order, decimal)
+    task = TrendTask(configure(find_method("trend"), config, overrides), options, continuous)
+    if isinstance(data, str | os.PathLike):
+        if times is not None:
+            raise ConfigError("times is for an array; name a table's column with time")
+        return task.fit(read_series(Path(data), options)[0], str(data))
+    if options != TableOptions():
+        raise ConfigError("time, value, date_order and decimal are for a table, not an array")
+    return task.fit(Series.of(data, times, "the array"), "the array")
+
+
+@dataclass(frozen=True)
+class TrendTask:
+    """``trend``, with all its options."""
+
+    settings: TrendSettings
+    table: TableOptions
+    continuous: bool
+    formats: tuple[str, ...] = ()
+
+    record_suffix = ".trend.json"
+    extensions = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
+
+    @property
+    def suffixes(self) -> tuple[str, ...]:
+        return tuple(SUFFIXES[name] for name in self.formats)
+
+    def fit(self, series: Series, name: str) -> Trend:
+        from gpseg.trend.analysis import analyse  # numba is slow to import, and help needs none
+
+        try:
+            with progress.step("fitting"):
+                return analyse(series, self.settings, self.continuous)
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+
+    def run(self, source: Path) -> Report:
+        series, time_name, value_name = read_series(source, self.table)
+        trend = self.fit(series, str(source))
+        record = {
+            "format": "gpseg-trend",
+            "format_version": trend_files.FORMAT_VERSION,
+            "source": {"path": str(source.resolve()), "time": time_name, "value": value_name},
+            "config": asdict(self.settings),
+            "continuous": self.continuous,
+            **trend_files.to_record(trend),
+        }
+        labels = {"title": source.name, "time_name": time_name, "value_name": value_name}
+        writers: dict[str, Writer] = {
+            SUFFIXES["csv"]: partial(trend_files.write_segments, trend=trend),
+            SUFFIXES["points"]: partial(trend_files.write_points, trend=trend, series=series),
+            SUFFIXES["png"]: partial(trend_files.write_picture, trend=trend, **labels),
+        }
+        facts = {
+            "changes": [segment.start for segment in trend.segments[1:]],
+            "no_change_probability": trend.no_change_probability,
+        }
+        return Report(record, writers, _summary(trend, series, time_name, value_name), facts)
+
+
+def _summary(trend: Trend, series: Series, time_name: str, value_name: str) -> str:
+    changes = len(trend.segments) - 1
+    counts = {"missing": series.missing, "left out as outliers": trend.is_outlier.sum()}
+    notes = "".join(f", {count} {what}" for what, count in counts.items() if count)
+    unit = f" {trend.time_unit}s" if trend.time_unit else ""
+    lines = [
+        f"{changes or 'no'} change{'s' * (changes > 1)}; "
+        f"P(no change) = {trend.no_change_probability:.2g}",
+        f"read {value_name!r} against {time_name!r}: {len(series.values)} values{notes}",
+        *_segment_table(trend),
+        f"sigma2 = {trend.sigma2:.3g}, gamma = {trend.gamma:.3f}, "
+        f"1/theta = {1 / trend.theta:.4g}{unit}",
+    ]
+    if trend.resolution is not None and series.values.min() < series.values.max():
+        lines.append(
+            f"changes were judged against noise of {trend.resolution:.2g}; "
+            "--set resolution=0 looks for finer ones"
+        )
+    return "\n".join(lines)
+
+
+def _segment_table(trend: Trend) -> list[str]:
+    rows = [("start", "end", "level", f"slope per {trend.time_unit or 'unit of time'}")]
+    for s in trend.segments[:_MOST_PRINTED]:
+        level, slope = (
+            f"{s.level:.6g} ± {s.level_error:.2g}",
+            f"{s.slope:.4g} ± {s.slope_error:.2g}",
+        )
+        rows.append((cell(s.start, 12), cell(s.end, 12), level, slope))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    hidden = len(trend.segments) - _MOST_PRINTED
+    return [*lines, f"and {hidden} more"] if hidden > 0 else lines

@@ -1,0 +1,82 @@
+"""Changes at which the lines meet.
+
+Lines that meet are not independent, so no recursion over segments sums them. Instead each corner
+in turn is taken out and put back at its likeliest row, or left out if the odds are against it, and
+each segment is offered a new one, until nothing moves. The result is a local optimum.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from gpseg.models.circulant import Floats
+from gpseg.trend.learning import Problem
+from gpseg.trend.model import Errors, Parameters, Rows
+
+_MOST_ROUNDS = 10
+
+
+def find_corners(problem: Problem, parameters: Parameters, starts: Rows) -> tuple[Rows, Floats]:
+    """Improve on ``starts``. Also gives each row's probability of a corner, given the others."""
+    times, last = problem.times, len(problem.times) - 1
+    # A jump needs a corner on each side, and the search drops one that is not needed.
+    knots = sorted({*starts.tolist(), *(starts[1:] - 1).tolist(), last})
+
+    @lru_cache(maxsize=4 * len(knots))  # after a round or two, most corners have settled
+    def log_odds_among(near: tuple[int, ...]) -> Floats:
+        window = slice(near[0], near[-1] + 1)
+        return corner_log_odds(times[window], problem.values[window], times[[*near]], parameters)
+
+    def offer(i: int) -> Floats:
+        """Add a corner after knot ``i`` if one is likelier than not. Gives each row's chance."""
+        near = tuple(knots[max(i - 1, 0) : i + 3])  # lines further off hardly feel a new corner
+        log_odds = log_odds_among(near)[knots[i] + 1 - near[0] : knots[i + 1] - near[0]]
+        log_total = np.logaddexp.reduce(log_odds, initial=-math.inf)
+        if log_total > 0:
+            knots.insert(i + 1, knots[i] + 1 + int(log_odds.argmax()))
+        return np.exp(log_odds - np.logaddexp(log_total, 0))
+
+    for _ in range(_MOST_ROUNDS):
+        before, probability = knots.copy(), np.zeros(last + 1)
+        for i in reversed(range(len(knots) - 1)):
+            offer(i)
+        for i in reversed(range(1, len(knots) - 1)):
+            rows = slice(knots[i - 1] + 1, knots[i + 1])
+            del knots[i]
+            probability[rows] += offer(i - 1)
+        if knots == before:
+            break
+    return np.array(knots[:-1], np.intp), np.minimum(probability, 1)
+
+
+def corner_log_odds(
+    times: Floats, values: Floats, knot_times: Floats, parameters: Parameters
+) -> Floats:
+    """For each row, the log odds of one more corner there, all heights integrated out.
+
+    A corner at row p adds the column ``max(t - t[p], 0)`` to the regression. Its products with
+    anything else are sums over the rows after p, so all p together cost one pass.
+    """
+    errors = Errors.of(times, np.zeros(1, np.intp), parameters.gamma)
+    t, one = times - times[-1], np.ones(len(times))
+
+    def after(shares: Floats) -> Floats:
+        return shares[..., ::-1].cumsum(axis=-1)[..., ::-1] - shares
+
+    def with_corner(column: Floats) -> Floats:
+        return after(errors.products(t, column)) - t * after(errors.products(one, column))
+
+    tents = np.array([np.interp(times, knot_times, height) for height in np.eye(len(knot_times))])
+    gram = errors.products(tents[:, None], tents).sum(axis=-1)
+    heights = np.linalg.solve(gram, errors.products(tents, values).sum(axis=-1))
+    shared = with_corner(tents)
+    explained = np.sum(shared * np.linalg.solve(gram, shared), axis=0)
+    news = np.maximum(with_corner(t) - t * with_corner(one) - explained, 0) / parameters.variance
+    pull = with_corner(values - heights @ tents) / parameters.variance
+
+    # The turn is the difference of two slopes. A uniform prior stands in as a normal as high.
+    spread = min(parameters.slope_spread, parameters.domain / math.sqrt(2 * math.pi))
+    prior = 1 / (2 * spread**2)
+    rate = parameters.theta * np.diff(times, prepend=times[0] - 1)
+    return np.log(rate) + (pull**2 / (news + prior) - np.log1p(news / prior)) / 2

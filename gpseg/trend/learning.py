@@ -1,0 +1,152 @@
+"""σ², γ and θ by marginal likelihood (thesis, 2.4.5).
+
+The likelihood often has two peaks: many changes with short-lived errors, and few changes with
+errors that wander. So the search climbs from several guesses by turns (the best segmentation for
+the parameters, then the best parameters for it), and only then maximises eq. 41 itself.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from gpseg import progress
+from gpseg.models.circulant import Floats
+from gpseg.trend.lines import separate_lines
+from gpseg.trend.model import Parameters, Rows
+from gpseg.trend.recursion import Sweep, sweep
+
+UNBROKEN = np.zeros(1, np.intp)
+
+_COARSE_DETAIL = 3  # enough to compare parameters
+_TURNS = 4
+_MOST_EVALUATIONS = 60
+_GUESSED_ROWS = 10  # in a segment, for the guess with many changes
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A series in steps, and what is known beforehand. A parameter that is None is to be fitted.
+
+    Attributes:
+        least_noise: A floor under the fitted σ(1 - γ), which is what is new in each error.
+    """
+
+    times: Floats
+    values: Floats
+    sigma2: float | None
+    gamma: float | None
+    theta: float | None
+    domain: float
+    slope_spread: float
+    least_noise: float
+    shortest: int
+
+    @property
+    def duration(self) -> float:
+        return float(self.times[-1] - self.times[0] + 1)
+
+    def parameters(self, noise: float, gamma: float, segments: float) -> Parameters:
+        """The known parameters, and for the rest those that the arguments imply."""
+        gamma = gamma if self.gamma is None else self.gamma
+        sigma2 = self.sigma2 or (max(noise, self.least_noise) / (1 - gamma)) ** 2
+        theta = self.theta or segments / self.duration
+        return Parameters(sigma2, gamma, theta, self.domain, self.slope_spread)
+
+    def sweep(self, parameters: Parameters, detail: int = _COARSE_DETAIL) -> Sweep:
+        return sweep(self.times, self.values, parameters, self.shortest, detail)
+
+    def log_likelihood(self, parameters: Parameters, swept: Sweep) -> float:
+        """Eq. 41 for the whole series."""
+        return swept.log_total - parameters.theta * self.duration
+
+
+def fit_given(problem: Problem, starts: Rows) -> Parameters:
+    """The likeliest parameters for one segmentation, its lines integrated out."""
+    from scipy.optimize import minimize_scalar
+
+    freedom = max(len(problem.times) - 2 * len(starts), 1)
+
+    def profile(memory: float) -> tuple[float, Parameters]:
+        gamma = _gamma(memory) if problem.gamma is None else problem.gamma
+        lines = separate_lines(problem.times, problem.values, starts, gamma)
+        noise = math.sqrt(max(lines.misfit, 0) / freedom * (1 - gamma**2))
+        best = problem.parameters(noise, gamma, len(starts))
+        return freedom * math.log(
+            best.variance
+        ) + lines.misfit / best.variance - lines.log_det, best
+
+    if problem.gamma is not None:
+        return profile(0)[1]
+    bounds = 0, math.log(problem.duration)
+    found = minimize_scalar(lambda m: profile(m)[0], bounds=bounds, options={"xatol": 0.003})
+    return min(profile(0), profile(found.x), key=lambda pair: pair[0])[1]
+
+
+def fit_parameters(problem: Problem, unbroken: Parameters) -> Parameters:
+    """Maximise eq. 41. ``unbroken`` is `fit_given` no change."""
+    if None not in (problem.sigma2, problem.gamma, problem.theta):
+        return unbroken
+    steps = np.diff(problem.values)
+    typical = float(np.median(abs(steps - np.median(steps))))  # about σ for independent errors
+    many = len(steps) / _GUESSED_ROWS
+    guesses = unbroken, problem.parameters(typical, 0, 2), problem.parameters(typical, 0.5, many)
+    peaks = [_climb(problem, guess) for guess in guesses]
+    return _polish(problem, max(peaks, key=lambda peak: peak[0])[1])
+
+
+def _climb(problem: Problem, parameters: Parameters) -> tuple[float, Parameters]:
+    visited, starts = [], UNBROKEN
+    for _ in range(_TURNS):
+        swept = problem.sweep(parameters)
+        visited.append((problem.log_likelihood(parameters, swept), parameters))
+        if np.array_equal(swept.starts, starts):
+            break
+        starts = swept.starts
+        parameters = fit_given(problem, starts)
+    return max(visited, key=lambda peak: peak[0])
+
+
+def _polish(problem: Problem, start: Parameters) -> Parameters:
+    """The simplex method on the free parameters, each measured in about its standard error."""
+    from scipy.optimize import minimize
+
+    rows, segments = len(problem.times), start.theta * problem.duration
+    noise = math.sqrt(start.sigma2) * (1 - start.gamma)
+    origin = np.array([math.log(noise), -math.log1p(-start.gamma), math.log(segments)])
+    errors = np.array([rows / 2, rows * (1 - start.gamma) / 2, max(segments, 1) * 2]) ** -0.5
+    free = [known is None for known in (problem.sigma2, problem.gamma, problem.theta)]
+    axes = np.diag(np.minimum(errors, 1))[free]
+    evaluations = iter(progress.track(range(2 * _MOST_EVALUATIONS), _MOST_EVALUATIONS))
+
+    def at(point: Floats) -> Parameters:
+        log_noise, memory, log_segments = origin + point @ axes
+        gamma = _gamma(min(abs(memory), math.log(problem.duration)))
+        return problem.parameters(math.exp(log_noise), gamma, math.exp(log_segments))
+
+    def cost(point: Floats) -> float:
+        next(evaluations)
+        return -problem.log_likelihood(at(point), problem.sweep(at(point)))
+
+    simplex = np.eye(len(axes) + 1, len(axes), -1)
+    options = {"initial_simplex": simplex, "xatol": 0.1, "fatol": 0.01, "maxfev": _MOST_EVALUATIONS}
+    return at(minimize(cost, simplex[0], method="Nelder-Mead", options=options).x)
+
+
+def no_change_probability(
+    problem: Problem, unbroken: Parameters, fitted: Parameters, swept: Sweep
+) -> float:
+    """One line against all segmentations with a change, each side with errors of its own.
+
+    Errors that were fitted along with changes are too small for one line, and to use them on both
+    sides would all but rule it out.
+    """
+    own = replace(unbroken, theta=fitted.theta)
+    rows = len(problem.times)
+    alone = max(sweep(problem.times, problem.values, own, rows, 1).log_unbroken, swept.log_unbroken)
+    return math.exp(alone - np.logaddexp(alone, swept.log_sums[-1]))
+
+
+def _gamma(memory: float) -> float:
+    """γ from about the log of the number of steps that an error lasts."""
+    return -math.expm1(-memory)

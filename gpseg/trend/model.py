@@ -1,0 +1,77 @@
+"""Restored Brownian errors about a line (thesis, eq. 34), at any increasing times.
+
+Time is counted in steps. The thesis's precision is that of a stationary process whose correlation
+over a time d is ``gamma ** d``, less a little at a segment's two ends. Written so, it stays sparse
+when times are uneven, and a missing value is integrated out exactly.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpseg.models.circulant import Floats
+
+Rows = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """The thesis's σ², γ, θ and |D|, for time in steps.
+
+    Levels are uniform over ``domain``. So are slopes, as in the thesis, unless ``slope_spread``
+    gives them a normal prior about zero.
+    """
+
+    sigma2: float
+    gamma: float
+    theta: float
+    domain: float
+    slope_spread: float = math.inf
+
+    @property
+    def log_line_density(self) -> float:
+        """The prior density of a flat line."""
+        normal = self.slope_spread * math.sqrt(2 * math.pi)
+        return -math.log(self.domain) - math.log(normal if normal < math.inf else self.domain)
+
+    @property
+    def variance(self) -> float:
+        """That of one error, far from the ends of its segment."""
+        return self.sigma2 * (1 - self.gamma) / (1 + self.gamma)
+
+
+@dataclass(frozen=True, eq=False)
+class Errors:
+    """The errors' precision at unit variance, within the segments that begin at ``starts``.
+
+    Attributes:
+        carry: The correlation of each error with the one before; 0 at the start of a segment.
+        ends: What the thesis's free ends take from each diagonal entry.
+    """
+
+    carry: Floats
+    ends: Floats
+    log_det: float
+
+    @classmethod
+    def of(cls, times: Floats, starts: Rows, gamma: float) -> "Errors":
+        """With even times and one segment, ``log_det`` is eq. 35."""
+        lasts = np.append(starts[1:], len(times)) - 1
+        carry = np.append(0, gamma ** np.diff(times))
+        carry[starts] = 0
+        ends = np.bincount(np.append(starts, lasts), minlength=len(times)) * gamma / (1 + gamma)
+        across = gamma ** (2 * (times[lasts] - times[starts] + 1))
+        log_det = np.sum(np.log1p(-across) - 2 * math.log1p(gamma)) - np.log1p(-(carry**2)).sum()
+        return cls(carry, ends, float(log_det))
+
+    def products(self, a: Floats, b: Floats) -> Floats:
+        """Each row's share of ``aᵀQb``. A segment's shares sum to its own quadratic form."""
+        return self._fresh(a) * self._fresh(b) / (1 - self.carry**2) - self.ends * a * b
+
+    def _fresh(self, x: Floats) -> Floats:
+        """What each row does not carry over from the one before. Leading axes broadcast."""
+        fresh = x.astype(np.float64)
+        fresh[..., 1:] -= self.carry[1:] * x[..., :-1]
+        return fresh
