@@ -125,16 +125,32 @@ def _open(path: Path) -> mido.MidiFile:
     if start < 0:
         raise InputError(f"{path}: not a MIDI file")
     try:
-        file = mido.MidiFile(file=io.BytesIO(data[start:]), clip=True)
+        file = _parse(b"".join(_known_chunks(data, start)))
     except EOFError:
         raise InputError(f"{path}: the MIDI file is cut short") from None
-    except (OSError, ValueError, LookupError, TypeError, mido.KeySignatureError) as error:
+    except (OSError, ValueError, LookupError, TypeError) as error:
         raise InputError(f"{path}: damaged MIDI ({error})") from None
     if file.type == 2 and len(file.tracks) > 1:
         raise InputError(f"{path}: MIDI of type 2 holds several pieces; save one as type 0 or 1")
     if file.ticks_per_beat <= 0 and not file.ticks_per_beat & 0xFF:
         raise InputError(f"{path}: damaged MIDI (its ticks have no length)")
     return file
+
+
+def _known_chunks(data: bytes, start: int) -> Iterator[bytes]:
+    """The header and the tracks. The standard lets makers add other chunks, but mido does not."""
+    while start < len(data):
+        end = start + 8 + int.from_bytes(data[start + 4 : start + 8])
+        if data.startswith((b"MThd", b"MTrk"), start):
+            yield data[start:end]
+        start = end
+
+
+def _parse(data: bytes) -> mido.MidiFile:
+    try:
+        return mido.MidiFile(file=io.BytesIO(data), clip=True)
+    except mido.KeySignatureError:  # common, and of no matter here: relabel it as a maker's own
+        return mido.MidiFile(file=io.BytesIO(data.replace(b"\xff\x59", b"\xff\x7f")), clip=True)
 
 
 def _timed_messages(file: mido.MidiFile) -> Iterator[tuple[float, int, mido.Message]]:

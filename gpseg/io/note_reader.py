@@ -4,7 +4,7 @@ import csv
 import re
 import statistics
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from gpseg.errors import GpsegWarning, InputError
@@ -29,10 +29,13 @@ _HEADINGS = {  # in lower case, letters only
     "midi": "pitchmidi|midi(pitch|note|number)?|notenumber",
     "pitch": "pitch",
     "name": "note|notename",
+    "bare": "value",
     "velocity": "velocity|vel",
 }
 _PITCH_COLUMNS = ("midi", "pitch", "name")  # in order of trust
 _DEFAULT_VELOCITY = 80
+_LOWEST_BARE_PITCH = 12  # a column that stays below this holds something else, such as durations
+_UNCLEAR = "cannot tell the columns apart; head them onset_s, offset_s, pitch_midi or frequency_hz"
 
 Row = Mapping[str, str]  # the cells that are not empty, by their key in _HEADINGS
 
@@ -56,24 +59,19 @@ def read_note_table(path: Path) -> list[Note]:
     lines = [line.strip(" \xa0") for line in read_text(path, MOST_BYTES).split("\n")]
     try:
         first, delimiter, columns = _layout(lines)
-        rows = {}
-        for number, line in enumerate(lines[first:], first + 1):
-            cells = _split(line, delimiter)
-            # Audacity puts a label's frequency range on a line that begins with a backslash.
-            if any(cells) and not cells[0].startswith(("#", "\\")):
-                named = zip(columns, cells, strict=False)
-                rows[number] = {name: cell for name, cell in named if name and cell}
+        rows = dict(_rows(lines, first, delimiter, columns))
+        texts = "".join(cell for row in rows.values() for cell in row.values())
+        mark = "," if "," in texts and "." not in texts else "."
+        if "bare" in columns:
+            unit = _bare_unit(path, _numbers(rows, "bare", mark), delimiter)
+            rows = {number: {**row, unit: row.get("bare", "")} for number, row in rows.items()}
     except (ValueError, csv.Error) as error:
         raise InputError(f"{path}: {error}") from None
-    texts = "".join(cell for row in rows.values() for cell in row.values())
-    mark = "," if "," in texts and "." not in texts else "."
-    if "bare" in columns:
-        unit = _bare_unit(path, [row.get("bare", "") for row in rows.values()], delimiter, mark)
-        rows = {number: {**row, unit: row.get("bare", "")} for number, row in rows.items()}
+    strongest = 1 if max(_numbers(rows, "velocity", mark), default=0) <= 1 else 127
     notes = {}
     for number, row in rows.items():
         try:
-            notes[number] = _note(row, mark)
+            notes[number] = _note(row, mark, strongest)
         except ValueError as error:
             raise InputError(f"{path}, line {number}: {error}") from None
     _warn_of_edits(path, notes)
@@ -87,21 +85,44 @@ def _layout(lines: Sequence[str]) -> tuple[int, str, list[str]]:
         for delimiter in _DELIMITERS:
             columns = [_heading(cell) for cell in _split(line.lstrip("# "), delimiter)]
             has_end = {"offset", "duration"} & {*columns}
-            if "onset" in columns and has_end and {"hz", *_PITCH_COLUMNS} & {*columns}:
+            if "onset" in columns and has_end and {"hz", "bare", *_PITCH_COLUMNS} & {*columns}:
                 return index + 1, delimiter, columns
             cells = _split(line, delimiter)
             if len(cells) > 1 and all(map(_is_number, cells[:2])):
-                if _width(cells) != 3 or _width(_split(above, delimiter)) == 3:
-                    raise ValueError(
-                        f"line {index + 1}: cannot tell the columns apart; head them onset_s,"
-                        " offset_s, and pitch_midi or frequency_hz"
-                    )
-                return index, delimiter, ["onset", "offset", "bare"]
+                has_other_headings = _width(_split(above, delimiter)) == _width(cells)
+                if has_other_headings or not (columns := _unheaded(cells)):
+                    raise ValueError(f"line {index + 1}: {_UNCLEAR}")
+                return index, delimiter, columns
         if line and not line.startswith("#"):
             above = line
     if any(line and not line.startswith("#") for line in lines):
         raise ValueError("no notes found: expected columns of onset, offset and pitch")
     return len(lines), ",", []
+
+
+def _unheaded(cells: Sequence[str]) -> list[str]:
+    """The columns of a file from mir_eval or Audacity, or of a layer from Sonic Visualiser."""
+    if _width(cells) == 3:
+        return ["onset", "offset", "bare"]
+    if len(cells) == 5 and all(map(_is_number, cells[:4])):
+        _, pitch, duration_s, level = (parse_number(cell, ".") for cell in cells[:4])
+        if level <= 1 and duration_s < pitch:
+            return ["onset", "bare", "duration", "velocity", ""]
+    return []
+
+
+def _rows(
+    lines: Sequence[str], first: int, delimiter: str, columns: Sequence[str]
+) -> Iterator[tuple[int, Row]]:
+    """Each line of data, with its number."""
+    for number, line in enumerate(lines[first:], first + 1):
+        cells = _split(line, delimiter)
+        # Audacity puts a label's frequency range on a line that begins with a backslash.
+        if not any(cells) or cells[0].startswith(("#", "\\")):
+            continue
+        if any(cells[len(columns) :]) and columns[-1]:  # Basic Pitch's last column runs on
+            raise ValueError(f"line {number}: more cells than there are columns")
+        yield number, {key: cell for key, cell in zip(columns, cells, strict=False) if key and cell}
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -129,14 +150,19 @@ def _is_number(cell: str) -> bool:
     return True
 
 
-def _bare_unit(path: Path, cells: Sequence[str], delimiter: str, mark: str) -> str:
-    """Whether a column without a heading holds Hz, as in mir_eval's files, or MIDI pitches."""
-    values = [parse_number(cell, mark) for cell in cells if _is_number(cell)]
+def _numbers(rows: Mapping[int, Row], key: str, mark: str) -> list[float]:
+    return [parse_number(row[key], mark) for row in rows.values() if _is_number(row.get(key, ""))]
+
+
+def _bare_unit(path: Path, values: Sequence[float], delimiter: str) -> str:
+    """Whether a column of pitches is in Hz, as in mir_eval's files, or in MIDI numbers or names."""
+    if values and max(values) < _LOWEST_BARE_PITCH:
+        raise ValueError(_UNCLEAR)
     if not values or max(values) > 127:
         return "hz" if values else "name"
     in_hz = delimiter in "\t " and not all(value.is_integer() for value in values)
     warnings.warn(
-        f"{path}: the third column was read as {'Hz' if in_hz else 'MIDI numbers'}; if that is"
+        f"{path}: the pitches were read as {'Hz' if in_hz else 'MIDI numbers'}; if that is"
         f" wrong, head the columns onset_s, offset_s, {'pitch_midi' if in_hz else 'frequency_hz'}",
         GpsegWarning,
         stacklevel=1,
@@ -144,7 +170,9 @@ def _bare_unit(path: Path, cells: Sequence[str], delimiter: str, mark: str) -> s
     return "hz" if in_hz else "midi"
 
 
-def _note(row: Row, mark: str) -> Note:
+def _note(row: Row, mark: str, strongest: int) -> Note:
+    """``strongest`` is the top of the scale of velocities."""
+
     def number(name: str, low: float, high: float) -> float:
         if not row.get(name):
             raise ValueError(f"the {name} is missing")
@@ -169,10 +197,9 @@ def _note(row: Row, mark: str) -> Note:
     else:
         hz = float(midi_to_hz(pitch))
     semitone = min(max(round(hz_to_midi(hz) if pitch is None else pitch), 0), 127)
-    velocity = number("velocity", 0, 127) if "velocity" in row else _DEFAULT_VELOCITY
-    if velocity <= 1 and mark in row["velocity"]:  # a share of full strength
-        velocity *= 127
-    return Note(onset_s, offset_s, hz, semitone, velocity=max(round(velocity), 1))
+    strength = number("velocity", 0, strongest) / strongest if "velocity" in row else None
+    velocity = _DEFAULT_VELOCITY if strength is None else max(round(127 * strength), 1)
+    return Note(onset_s, offset_s, hz, semitone, velocity=velocity)
 
 
 def _pitch(row: Row, mark: str) -> float | None:

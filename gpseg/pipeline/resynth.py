@@ -103,6 +103,7 @@ class ResynthTask:
 
     record_suffix = ".resynth.json"
     extensions = (".json", ".mid", ".midi", ".csv")
+    takes_results = True
 
     def __post_init__(self) -> None:
         check_excerpt(self.start_s, self.end_s)
