@@ -77,12 +77,12 @@ def power_spectrum(samples: Floats) -> tuple[Floats, Floats]:
     window = _window(len(samples))
     spectrum = np.fft.rfft((samples - samples @ window / window.sum()) * window, _FFT)
     power = (spectrum.real**2 + spectrum.imag**2) * (2 / _FFT / (window @ window))
-    return np.arange(len(power)) * (RATE / _FFT), power
+    return np.linspace(0, RATE / 2, len(power)), power
 
 
 def harmonics_hz(f0_hz: float, band_hz: float) -> Floats:
     """The harmonics that lie in the band."""
-    return f0_hz * np.arange(1, max(int(band_hz / f0_hz), 1) + 1)
+    return f0_hz * np.arange(1, max(band_hz // f0_hz, 1) + 1, dtype=np.float64)
 
 
 def observe(samples: Floats, f0_hz: float, band_hz: float) -> Observation:

@@ -10,7 +10,6 @@ from gpseg.formants import model
 from gpseg.formants.model import HOP, Observation
 from gpseg.formants.paths import cheapest_path
 from gpseg.formants.solver import Fit, fit_frame
-from gpseg.formants.voicing import Voicing
 from gpseg.models.circulant import Floats
 from gpseg.sound import Signal
 from gpseg.threads import thread_map
@@ -51,22 +50,21 @@ class Track:
         return model.envelope(parameters, self.resonators, frequency_hz)
 
 
-def track_formants(signal: Signal, voicing: Voicing, band_hz: float | None) -> Track:
-    """Fit the voiced frames of a signal at `model.RATE`, up to ``band_hz`` or the voicing's."""
-    band_hz = band_hz or voicing.band_hz
+def track_formants(signal: Signal, f0_hz: Floats, band_hz: float) -> Track:
+    """Fit the voiced frames of a signal at `model.RATE`, up to ``band_hz``."""
     size = len(model.prior_precision(model.resonator_count(band_hz)))
-    parameters = np.full((len(voicing.f0_hz), size), np.nan, np.float32)
-    edges = np.flatnonzero(np.diff(np.isfinite(voicing.f0_hz), prepend=False, append=False))
+    parameters = np.full((len(f0_hz), size), np.nan, np.float32)
+    edges = np.flatnonzero(np.diff(np.isfinite(f0_hz), prepend=False, append=False))
     runs = [range(first, stop) for first, stop in edges.reshape(-1, 2)]
     pieces = [
         (run, run[first : first + _PIECE_FRAMES])
         for run in runs
         for first in range(0, len(run), _PIECE_FRAMES)
     ]
-    fitted = thread_map(partial(_fit_piece, signal, voicing.f0_hz, band_hz), pieces)
+    fitted = thread_map(partial(_fit_piece, signal, f0_hz, band_hz), pieces)
     for (_, piece), values in zip(pieces, fitted, strict=True):
         parameters[piece] = values
-    return Track(voicing.f0_hz, parameters, band_hz)
+    return Track(f0_hz, parameters, band_hz)
 
 
 def frame_samples(signal: Signal, frame: int, f0_hz: float) -> Floats:

@@ -112,7 +112,9 @@ def _body(
     path: Path, table: Table, time: Sequence[int], value: int
 ) -> tuple[list[int], list[str], list[str]]:
     """Each data row's line, time and value. A repeated header and a footer are left out."""
-    lines, times, values = [], [], []
+    lines: list[int] = []
+    times: list[str] = []
+    values: list[str] = []
     joint = " " if time and table.kinds[time[0]] == "date" else "-"
     headed = [i + 1 for i, name in enumerate(table.names) if name]
     width = headed[-1] if headed and table.delimiter == "," else MOST_COLUMNS

@@ -99,11 +99,11 @@ class TrendTask:
             "continuous": self.continuous,
             **trend_files.to_record(trend),
         }
-        labels = {"title": source.name, "time_name": time_name, "value_name": value_name}
+        labels = source.name, time_name, value_name
         writers: dict[str, Writer] = {
             SUFFIXES["csv"]: partial(trend_files.write_segments, trend=trend),
             SUFFIXES["points"]: partial(trend_files.write_points, trend=trend, series=series),
-            SUFFIXES["png"]: partial(trend_files.write_picture, trend=trend, **labels),
+            SUFFIXES["png"]: lambda path: trend_files.write_picture(path, trend, *labels),
         }
         facts = {
             "changes": [segment.start for segment in trend.segments[1:]],

@@ -64,7 +64,7 @@ class Errors:
         ends = np.bincount(np.append(starts, lasts), minlength=len(times)) * gamma / (1 + gamma)
         across = gamma ** (2 * (times[lasts] - times[starts] + 1))
         log_det = np.sum(np.log1p(-across) - 2 * math.log1p(gamma)) - np.log1p(-(carry**2)).sum()
-        return cls(carry, ends, float(log_det))
+        return cls(carry, ends.astype(np.float64), float(log_det))
 
     def products(self, a: Floats, b: Floats) -> Floats:
         """Each row's share of ``aᵀQb``. A segment's shares sum to its own quadratic form."""

@@ -1,0 +1,54 @@
+"""``gpseg fit-formants``."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gpseg.cli.batch import STDOUT, batch_options, run_task
+from gpseg.cli.options import cache_option, choose_formats, config_options, format_option
+from gpseg.formants.settings import METHODS
+from gpseg.pipeline.catalogue import find_method
+from gpseg.pipeline.configure import configure
+from gpseg.pipeline.formants import SUFFIXES, FormantTask, Selection
+
+
+@click.command("fit-formants", epilog="Example: gpseg fit-formants words.wav --tier vowel")
+@click.argument("audio", nargs=-1, required=True, type=click.Path(readable=False, allow_dash=True))
+@click.option("--at", type=float, metavar="SECONDS", help="Measure one instant.")
+@click.option("--start", type=float, metavar="SECONDS", help="Measure one vowel, from here.")
+@click.option("--end", type=float, metavar="SECONDS", help="Where that vowel ends.")
+@click.option("--track", is_flag=True, help="With --start or --end, a track instead of one row.")
+@click.option(
+    "--textgrid",
+    type=click.Path(readable=False, path_type=Path),
+    help="Measure each labelled interval of this TextGrid, or of those in this folder.",
+)
+@click.option("--tier", metavar="NAME", help="Its tier. Alone, reads the TextGrid beside AUDIO.")
+@click.option(
+    "--method",
+    type=click.Choice(METHODS),
+    default=METHODS[0],
+    show_default=True,
+    help="published keeps three formants on the harmonics, as the thesis does.",
+)
+@config_options
+@format_option("csv", "csv, png, wav (original left, fit right), json")
+@batch_options
+@cache_option
+def command(**options: Any) -> None:
+    """Measure pitch, formants and bandwidths, for any voice, with nothing to set.
+
+    For words.wav it writes words.formants.csv, with a row every 10 ms that is empty where nothing
+    is voiced, and words.formants.json.
+    """
+    take = options.pop
+    is_text = {name: name == "csv" for name in SUFFIXES}
+    task = FormantTask(
+        configure(find_method("fit-formants"), take("config"), take("overrides")),
+        Selection(*map(take, ("at", "start", "end", "track", "textgrid", "tier"))),
+        take("method"),
+        not take("no_cache"),
+        choose_formats(take("formats"), "csv", is_text, options["out"] == STDOUT),
+    )
+    run_task(task, take("audio"), **options)

@@ -1,0 +1,58 @@
+"""One vowel: its frames within a track, and its spectrum beside linear prediction's."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpseg.formants import model
+from gpseg.formants.model import HOP, RATE
+from gpseg.formants.track import frame_samples
+from gpseg.models.circulant import Floats
+from gpseg.sound import Signal
+from gpseg.vowels import VowelSpectra
+
+_LPC_ORDER = 18  # two poles a kilohertz, and two for the source
+_PRE_EMPHASIS = 0.97
+
+
+def core_frames(f0_hz: Floats, start_s: float, end_s: float) -> NDArray[np.intp]:
+    """The middle half of a stretch's voiced frames, clear of the consonants on either side."""
+    first, last = (max(round(time_s * RATE / HOP), 0) for time_s in (start_s, end_s))
+    voiced = first + np.flatnonzero(np.isfinite(f0_hz[first : last + 1]))
+    return voiced[len(voiced) // 4 : len(voiced) - len(voiced) // 4]
+
+
+def medians(measures: Floats) -> Floats:
+    """Of each column's estimates; NaN where it has none."""
+    columns = (column[np.isfinite(column)] for column in measures.T)
+    return np.array([np.median(column) if len(column) else np.nan for column in columns])
+
+
+def most_typical(measures: Floats) -> int:
+    """The row whose pitch and formants are nearest their `medians`."""
+    return int(np.nansum(abs(np.log(measures / medians(measures)))[:, :4], axis=1).argmin())
+
+
+def spectra(
+    signal: Signal, frame: int, f0_hz: float, band_hz: float, envelope: Callable[[Floats], Floats]
+) -> VowelSpectra:
+    """A frame's spectrum and the two envelopes, scaled to pass through its harmonics' peaks."""
+    samples = frame_samples(signal, frame, f0_hz)
+    grid_hz, heard = model.power_spectrum(samples)
+    tone = np.sqrt(2) * np.cos(np.arange(len(samples)) * np.pi / 2)
+    peak = model.power_spectrum(tone)[1].max()  # of a harmonic whose mean square is 1
+    shown = grid_hz <= band_hz
+    fitted = np.full(len(grid_hz), np.nan)
+    fitted[grid_hz > f0_hz] = envelope(np.append(f0_hz, grid_hz[grid_hz > f0_hz]))[1:]
+    predicted = _linear_prediction(samples, grid_hz) * f0_hz / grid_hz[1]
+    return VowelSpectra(grid_hz[shown], heard[shown] / peak, fitted[shown], predicted[shown])
+
+
+def _linear_prediction(samples: Floats, grid_hz: Floats) -> Floats:
+    """The all-pole spectrum by the autocorrelation method, on the scale of `power_spectrum`."""
+    emphasis = abs(1 - _PRE_EMPHASIS * np.exp(2j * np.pi * grid_hz / RATE)) ** 2
+    lagged = np.fft.irfft(model.power_spectrum(samples)[1] * emphasis + 1e-30)[: _LPC_ORDER + 1]
+    lags = abs(np.subtract.outer(*[np.arange(_LPC_ORDER)] * 2))
+    taps = np.append(1, -np.linalg.lstsq(lagged[lags], lagged[1:])[0])
+    return taps @ lagged / abs(np.fft.rfft(taps, 2 * len(grid_hz) - 2)) ** 2 / emphasis

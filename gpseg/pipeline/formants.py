@@ -1,0 +1,243 @@
+"""Pitch and formants: of every frame, of one vowel, or of a TextGrid's intervals."""
+
+import os
+import warnings
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from gpseg import progress
+from gpseg.errors import ConfigError, GpsegWarning, InputError
+from gpseg.formants import published
+from gpseg.formants.analysis import Analysis, fit_track, refit_as_published
+from gpseg.formants.model import HOP, RATE
+from gpseg.formants.settings import METHODS, FormantSettings
+from gpseg.formants.vowel import medians
+from gpseg.io import formant_files
+from gpseg.io.audio import Audio, Recording, check_excerpt
+from gpseg.io.textgrid import read_tier
+from gpseg.io.wav import write_wav
+from gpseg.models.circulant import Floats
+from gpseg.pipeline.catalogue import find_method
+from gpseg.pipeline.configure import Config, Overrides, configure
+from gpseg.pipeline.stages import Run
+from gpseg.pipeline.task import Report, Writer
+from gpseg.vowels import Formants, Interval
+
+SUFFIXES = {"csv": ".formants.csv", "png": ".formants.png", "wav": ".formants.wav"}
+
+_CONTEXT_S = 0.3  # either side of one vowel, to settle its pitch and its path
+_USABLE_SHARE = 0.47  # of a recording's rate, below its converter's filter
+
+
+def fit_formants(
+    audio: Audio,
+    rate: int | None = None,
+    *,
+    at: float | None = None,
+    start: float | None = None,
+    end: float | None = None,
+    track: bool = False,
+    textgrid: str | os.PathLike[str] | None = None,
+    tier: str | None = None,
+    method: str = METHODS[0],
+    config: Config = None,
+    overrides: Overrides = None,
+    cache: bool = True,
+) -> Formants:
+    """Measure F0, F1 to F3 and their bandwidths: every 10 ms, unless vowels are picked out.
+
+    Args:
+        audio: A file's path, or an array of shape (samples,) or (samples, channels).
+        rate: The array's samples a second.
+        at: Measure one instant, in seconds.
+        start: Measure one vowel that begins here.
+        end: Where it ends.
+        track: With ``start`` or ``end``, give the excerpt's track instead of one row.
+        textgrid: Measure each labelled interval of this TextGrid, or of the one named like the
+            recording in this folder.
+        tier: The tier's name or number. Alone, it reads the TextGrid beside the recording.
+        method: ``free``, or for picked vowels the thesis's ``published``.
+        config: A YAML file, a preset's name, or a mapping of keys.
+        overrides: Keys that replace the config's, such as ``{"f0_max": 900}``.
+        cache: Reuse the fit from the disk cache, and keep a new one there.
+
+    Raises:
+        InputError: The recording or the TextGrid cannot be read.
+        ConfigError: The config or an argument is wrong.
+    """
+    selection = Selection(at, start, end, track, None if textgrid is None else Path(textgrid), tier)
+    settings = configure(find_method("fit-formants"), config, overrides)
+    return FormantTask(settings, selection, method, cache).measure(audio, rate).formants
+
+
+@dataclass(frozen=True)
+class Selection:
+    """What to measure. The fields are `fit_formants`'s arguments."""
+
+    at_s: float | None = None
+    start_s: float | None = None
+    end_s: float | None = None
+    track: bool = False
+    textgrid: Path | None = None
+    tier: str | None = None
+
+    def __post_init__(self) -> None:
+        check_excerpt(self.start_s, self.end_s)
+        if self.at_s is not None and not 0 <= self.at_s < 1e9:
+            raise ConfigError(f"at is {self.at_s:g}; give seconds from 0 up")
+        is_excerpt = self.track or (self.start_s, self.end_s) != (None, None)
+        if (self.at_s is not None) + is_excerpt + self.is_labelled > 1:
+            raise ConfigError("give only one of: at; start, end and track; textgrid and tier")
+
+    @property
+    def is_labelled(self) -> bool:
+        return self.textgrid is not None or self.tier is not None
+
+    @property
+    def is_one_vowel(self) -> bool:
+        return not self.track and (self.at_s, self.start_s, self.end_s) != (None, None, None)
+
+    def excerpt(self) -> tuple[float | None, float | None]:
+        """The stretch to analyse. One vowel's begins a whole number of frames before it."""
+        if not self.is_one_vowel:
+            return self.start_s, self.end_s
+        first_s, last_s = self._ends_s()
+        start_s = max(first_s - _CONTEXT_S, first_s % (HOP / RATE))
+        return start_s, None if last_s is None else last_s + _CONTEXT_S
+
+    def labelled(self, audio: Audio) -> tuple[Interval, ...]:
+        """The TextGrid's intervals for this recording."""
+        path = self.textgrid
+        if path is None or path.is_dir():
+            if not isinstance(audio, str | os.PathLike):
+                raise ConfigError("for an array, give the TextGrid's file")
+            names = (
+                Path(audio).stem + suffix for suffix in (".TextGrid", ".textgrid", ".TEXTGRID")
+            )
+            paths = [(path or Path(audio).parent) / name for name in names]
+            path = next(filter(os.path.exists, paths), paths[0])
+        return read_tier(path, self.tier).intervals
+
+    def vowel(self, recording: Recording, end_s: float) -> Interval:
+        """The one vowel, in a recording that ends at ``end_s``."""
+        first_s, last_s = self._ends_s()
+        if first_s > end_s:
+            raise InputError(f"{recording.name}: ends at {end_s:.3f} s, before {first_s:g} s")
+        return Interval(first_s, end_s if last_s is None else min(last_s, end_s))
+
+    def _ends_s(self) -> tuple[float, float | None]:
+        return (self.start_s or 0, self.end_s) if self.at_s is None else (self.at_s, self.at_s)
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """A result, and what its pictures and its sound are made from."""
+
+    formants: Formants
+    analysis: Analysis
+    run: Run
+
+
+@dataclass(frozen=True)
+class FormantTask:
+    """``fit-formants``, with all its options."""
+
+    settings: FormantSettings
+    selection: Selection
+    method: str
+    cache_stages: bool
+    formats: tuple[str, ...] = ()
+
+    record_suffix = ".formants.json"
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise ConfigError(f"no method {self.method!r}: choose from {', '.join(METHODS)}")
+        picks_vowels = self.selection.is_labelled or self.selection.is_one_vowel
+        if self.method == "published" and not picks_vowels:
+            raise ConfigError("the published method makes no track: give --at, --start or --tier")
+        if self.method == "published" and self.settings.band:
+            warnings.warn("the published method does not use band", GpsegWarning, stacklevel=1)
+
+    @property
+    def suffixes(self) -> tuple[str, ...]:
+        return tuple(SUFFIXES[name] for name in self.formats)
+
+    @property
+    def use_cache(self) -> bool:
+        """Whether a finished input may be skipped: not if a TextGrid may have been edited."""
+        return self.cache_stages and not self.selection.is_labelled
+
+    def measure(self, audio: Audio, rate: int | None) -> Measured:
+        selection = self.selection
+        intervals = selection.labelled(audio) if selection.is_labelled else None
+        recording = Recording(audio, rate, *selection.excerpt())
+        keys = {"settings": self.settings, "highest_hz": _USABLE_SHARE * recording.rate}
+        with Run(recording, self.cache_stages) as run:
+            track = run.stage("formants", fit_track, run.signal(RATE), version=1, **keys).value
+            end_s = run.source().end_s
+        analysis = Analysis(recording.start_s, track.band_hz, track.measures(), track.envelope)
+        if selection.is_one_vowel:
+            intervals = (selection.vowel(recording, end_s),)
+        if intervals is None:
+            return Measured(analysis.track(), analysis, run)
+        if late := sum(interval.start_s > end_s for interval in intervals):
+            message = f"{recording.name}: ends at {end_s:.3f} s, before {late} of the intervals"
+            warnings.warn(message, GpsegWarning, stacklevel=1)
+        if self.method == "published":
+            signal = recording.mono(published.RATE)
+            analysis = refit_as_published(analysis, signal, intervals, self.settings)
+        return Measured(analysis.vowels(intervals), analysis, run)
+
+    def run(self, source: Path) -> Report:
+        measured = self.measure(source, None)
+        formants, run = measured.formants, measured.run
+        record = {
+            "format": "gpseg-formants",
+            "format_version": formant_files.FORMAT_VERSION,
+            "source": asdict(run.source()),
+            "method": self.method,
+            "config": asdict(self.settings),
+            **formant_files.to_record(formants),
+        }
+        labelled = self.selection.is_labelled
+        writers: dict[str, Writer] = {
+            SUFFIXES["csv"]: partial(formant_files.write_csv, formants=formants, labelled=labelled),
+            SUFFIXES["png"]: partial(self._draw, measured, source.name),
+            SUFFIXES["wav"]: lambda path: write_wav(path, _comparison(measured), RATE, 2, "FLOAT"),
+        }
+        facts = {"rows": len(formants.time_s), "voiced": int(np.isfinite(formants.f0_hz).sum())}
+        return Report(record, writers, self._summary(formants), facts, run.computed, run.reused)
+
+    def _draw(self, measured: Measured, title: str, path: Path) -> None:
+        formants, analysis = measured.formants, measured.analysis
+        signal = measured.run.recording.mono(RATE)
+        if self.selection.is_one_vowel and np.isfinite(formants.f0_hz[0]):
+            spectra = analysis.spectra(signal, formants.intervals[0])
+            formant_files.write_vowel(path, formants, spectra, title)
+        else:
+            track = analysis.track()
+            formant_files.write_tracks(path, track, formants, signal, analysis.start_s, title)
+
+    def _summary(self, formants: Formants) -> str:
+        voiced = np.isfinite(formants.f0_hz).sum()
+        if not voiced:
+            return "nothing voiced" if len(formants.time_s) else "the tier has no labels"
+        typical = medians(np.c_[formants.f0_hz, formants.formants_hz])
+        text = ", ".join(f"F{k} {hz:.0f}" for k, hz in enumerate(typical) if np.isfinite(hz))
+        if self.selection.is_one_vowel:
+            return f"{text} Hz"
+        rows = "intervals" if self.selection.is_labelled else "frames"
+        return f"{voiced} of {len(formants.time_s)} {rows} voiced; median {text} Hz"
+
+
+def _comparison(measured: Measured) -> Iterator[Floats]:
+    """The original on the left and the fit on the right."""
+    signal, frames = measured.run.recording.mono(RATE), measured.analysis.sound()
+    starts = range(0, len(signal), HOP)
+    for start, fitted in progress.track(zip(starts, frames, strict=False), len(starts)):
+        yield np.c_[signal.read(start, start + HOP), fitted][: len(signal) - start]

@@ -1,0 +1,48 @@
+"""Measurements of vowels, and the stretches of sound that they are asked of."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A stretch of a recording, or with equal ends an instant."""
+
+    start_s: float
+    end_s: float
+    label: str = ""
+
+    @property
+    def middle_s(self) -> float:
+        return (self.start_s + self.end_s) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class Formants:
+    """What `gpseg.fit_formants` found: a row a frame, or a row a vowel. NaN is "no estimate".
+
+    Attributes:
+        formants_hz: F1 to F3, shape (rows, 3).
+        bandwidths_hz: Their widths at half power, shape (rows, 3).
+        band_hz: The highest frequency that was fitted.
+        intervals: What each row measures. Empty for a track.
+    """
+
+    time_s: NDArray[np.float64]
+    f0_hz: NDArray[np.float64]
+    formants_hz: NDArray[np.float64]
+    bandwidths_hz: NDArray[np.float64]
+    band_hz: float
+    intervals: tuple[Interval, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class VowelSpectra:
+    """One vowel's power at each frequency: as heard, as fitted, and by linear prediction."""
+
+    frequency_hz: NDArray[np.float64]
+    heard: NDArray[np.float64]
+    fitted: NDArray[np.float64]
+    predicted: NDArray[np.float64]
