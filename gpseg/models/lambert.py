@@ -32,7 +32,7 @@ def lambert_w(x: np.float32) -> np.float32:
     Crowley's iteration).
     """
     one, two = np.float32(1), np.float32(2)
-    w = max(x / (one + x), np.float32(0.8) * fast_log(one + x))
+    w = max(x / (one + x), np.float32(0.8) * fast_log(np.float32(0.99) + x))
     miss = fast_log(x / w) - w
     q = two * (one + w) * (one + w + np.float32(2 / 3) * miss)
     return w + w * miss * (q - miss) / ((one + w) * (q - two * miss))

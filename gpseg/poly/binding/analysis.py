@@ -29,7 +29,7 @@ from gpseg.sound import Samples, Signal
 
 MOST_BLOCKS = 500_000
 _PUBLISHED_BLOCK, _EXTENDED_BLOCK = 80, 400
-_STIFFNESSES = (0.0, 1.5e-4, 3e-4, 6e-4)  # at middle C: none, then from a grand to a small upright
+_STIFFNESSES = (0.0, 3e-4, 6e-4)  # at middle C: none, a usual piano, a small upright
 _STIFFNESS_TRIALS, _TRIAL_LENGTH = 24, 1536
 _PARTIALS = np.arange(1, 11)  # those by which a note's strike and frequency are measured
 _RECENT_STRETCHES = 128

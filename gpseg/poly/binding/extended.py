@@ -40,7 +40,7 @@ class ExtendedStretch:
         centres = (np.arange(len(variances)) + 0.5) * CELL
         envelope = np.interp(np.arange(length), centres, np.sqrt(variances))
         power = _band_power(samples / envelope, bands) + _FLOOR / variances.mean()
-        mean = power.mean()
+        mean = power @ bands.shares
         self._loudness = mean * variances.mean()
         self._base = varying + (length + 1) * np.log(mean)
         self._power = (power / mean + _MASKING).astype(np.float32)

@@ -20,14 +20,14 @@ Edit = tuple[int, list[Chord]]  # the first segment, and new chords from there o
 
 
 def revise(search: Search[Stretch], segments: Sequence[Segment]) -> list[Segment]:
-    """One sweep over the notes and one over the boundaries. More sweeps change very little."""
+    """Sweep the boundaries, the notes, and the boundaries again. More changes very little."""
     revised = list(segments)
+    _move_boundaries(search, revised)
     for i in progress.track(range(len(revised)), len(revised)):
         _refit_chord(search, revised, i)
         for pitch in sorted(revised[i].chord - chord_at(revised, i - 1)):
             _edit_note(search, revised, i, pitch)
-    for i in progress.track(range(len(revised) - 1), len(revised) - 1):
-        _move_boundary(search, revised, i)
+    _move_boundaries(search, revised)
     return revised
 
 
@@ -64,10 +64,15 @@ def _edits(segments: Sequence[Segment], first: int, pitch: int, pitch_count: int
         yield stop, [s.chord | note for s in segments[stop : stop + count]]
 
 
+def _move_boundaries(search: Search[Stretch], segments: list[Segment]) -> None:
+    for i in progress.track(range(len(segments) - 1), len(segments) - 1):
+        left, right = segments[i : i + 2]
+        if left.stop not in search.attacks and left.pitches != right.pitches:
+            _move_boundary(search, segments, i)
+
+
 def _move_boundary(search: Search[Stretch], segments: list[Segment], i: int) -> None:
     """Shift the end of a segment by ever smaller steps."""
-    if segments[i].stop in search.attacks or segments[i].pitches == segments[i + 1].pitches:
-        return
     for shift in _SHIFTS:
         left, right = segments[i : i + 2]
         trials = []

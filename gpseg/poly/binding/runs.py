@@ -16,6 +16,7 @@ from gpseg.sound import Signal
 _HEAD_START = 800  # samples added to a note's length, since a brief note's evidence is often luck
 _SURE = 0.3  # the evidence at which confidence is 1 - 1/e
 _CENTS = np.arange(-45, 46)  # where a note's frequency is sought, around its semitone
+_SILENCE = 1e-5  # of a stretch's peak: all that resampling leaves in digital silence
 _TRANSFORM = 1 << 15
 
 
@@ -63,7 +64,7 @@ def to_note(
 ) -> Note | None:
     """Measure a note's frequency on its first second. There is no note in digital silence."""
     samples = signal.read(span.start, min(span.stop, span.start + THESIS_RATE))
-    if not samples.any():
+    if np.median(np.abs(samples)) <= _SILENCE * np.abs(samples).max():
         return None
     heights = np.abs(np.fft.rfft(samples * np.hanning(len(samples) + 2)[1:-1], _TRANSFORM))
     ratios = 2 ** (_CENTS / 1200)

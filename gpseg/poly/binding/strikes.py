@@ -6,7 +6,7 @@ and decay. Here a note starts where its own partials grow. Times are in samples 
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,7 +39,15 @@ class Strikes:
     def notes(self) -> list[Span]:
         """Cut each run where it is struck again, and keep the notes that were struck at all."""
         runs = find_runs(self.segments)
-        pieces = [piece for run in progress.track(runs, len(runs)) for piece in self._cut(run)]
+        strengths = [self._strengths(run) for run in progress.track(runs, len(runs))]
+        greatest = np.full(len(self.segments), -np.inf)
+        for index, strength in chain.from_iterable(map(dict.items, strengths)):
+            greatest[index] = max(greatest[index], strength)
+        pieces = [
+            piece
+            for run, own in zip(runs, strengths, strict=True)
+            for piece in self._cut(run, own, greatest)
+        ]
         pieces.sort(key=lambda piece: piece.first)
         spans = [span_of(self.search, self.segments, piece) for piece in pieces]
         return _prominent(spans, [self._level(piece) for piece in pieces]) if spans else []
@@ -67,7 +75,8 @@ class Strikes:
         floor = high.max() / 30
         return float(np.average(np.log((high + floor) / (low + floor)), weights=np.sqrt(high)))
 
-    def _cut(self, run: Run) -> Iterator[Run]:
+    def _strengths(self, run: Run) -> dict[int, float]:
+        """By segment: at the run's start, and at each attack within it or just before."""
         segments, onset = self.segments, self.segments[run.first].start
         first = run.first
         while (
@@ -76,13 +85,23 @@ class Strikes:
             and run.pitch not in segments[first - 1].pitches
         ):
             first -= 1
-        strengths = {
+        return {
             i: self.strength(i, run.pitch)
             for i in range(first, run.stop)
             if i == run.first or segments[i].start in self.search.attacks
         }
-        near = [i for i in strengths if segments[i].start <= onset + _LATER]
-        again = [i for i in strengths if i > near[-1] and strengths[i] > _STRUCK_AGAIN]
+
+    def _cut(
+        self, run: Run, strengths: dict[int, float], greatest: NDArray[np.float64]
+    ) -> Iterator[Run]:
+        """Something caused each attack, so the pitch that grows most there needs less proof."""
+        onset = self.segments[run.first].start
+        near = [i for i in strengths if self.segments[i].start <= onset + _LATER]
+        again = [
+            i
+            for i, strength in strengths.items()
+            if i > near[-1] and strength > (_NEW_NOTE if strength == greatest[i] else _STRUCK_AGAIN)
+        ]
         for start, stop in pairwise([max(near, key=strengths.__getitem__), *again, run.stop]):
             if strengths[start] > _NEW_NOTE:
                 yield Run(start, stop, run.pitch)
