@@ -3,7 +3,6 @@
 import json
 import sys
 import time
-from collections import Counter
 from collections.abc import Sequence
 from contextlib import closing, nullcontext
 from pathlib import Path
@@ -21,8 +20,6 @@ from gpseg.threads import core_count
 
 STDOUT = "-"
 JSON_LINE_VERSION = 1
-
-_MOST_ROWS = 30  # the table of a larger batch has only the inputs that need a look
 
 batch_options = together(
     click.option(
@@ -70,9 +67,11 @@ def run_task(task: Task, inputs: Sequence[str], **options: Any) -> None:
             if options["as_json"]:
                 console.output(_json_line(outcome))
     if len(items) > 1 and not quiet:
+        from gpseg.cli.tally import tally
+
         order = {item.name: number for number, item in enumerate(items)}
         outcomes.sort(key=lambda outcome: order[outcome.item.name])
-        console.say(_table(outcomes, time.perf_counter() - started))
+        console.say(tally(outcomes, time.perf_counter() - started, console.width()))
     if any(outcome.error for outcome in outcomes):
         sys.exit(2 if all(isinstance(outcome.error, ConfigError) for outcome in outcomes) else 1)
 
@@ -111,27 +110,3 @@ def _json_line(outcome: Outcome) -> bytes:
     }
     facts = {key: fact for key, fact in account.facts.items() if key not in line} if account else {}
     return f"{json.dumps(line | facts)}\n".encode()
-
-
-def _table(outcomes: Sequence[Outcome], seconds: float) -> str:
-    from rich.cells import cell_len
-
-    rows = [("input", "status", "time", "result")]
-    for outcome in outcomes:
-        name, account = outcome.item.name, outcome.account
-        is_clean = account and not account.warnings
-        if len(outcomes) <= _MOST_ROWS or not is_clean:
-            result = account.summary.partition("\n")[0] if account else str(outcome.error)
-            result = console.printable(result.removeprefix(f"{name}: "))
-            status = outcome.status + ("" if is_clean or not account else ", warned")
-            rows.append((console.printable(name), status, f"{outcome.seconds:.1f} s", result))
-    widths = [max(cell_len(row[column]) for row in rows) for column in range(3)]
-    lines = [
-        f"{name}{' ' * (widths[0] - cell_len(name))}  {status:{widths[1]}}  "
-        f"{taken:>{widths[2]}}  {result}"
-        for name, status, taken, result in rows
-    ]
-    counts = Counter(outcome.status for outcome in outcomes)
-    total = ", ".join(f"{counts[s]} {s}" for s in ("done", "skipped", "failed") if counts[s])
-    lines = lines if len(rows) > 1 else []
-    return "\n".join(["", *lines, f"{len(outcomes)} inputs in {seconds:.1f} s: {total}"])

@@ -1,5 +1,6 @@
 """Messages and progress bars, on standard error. Users' text is never read as markup."""
 
+import os
 import re
 import sys
 from collections.abc import Callable, Iterator
@@ -44,6 +45,11 @@ def output(data: bytes) -> None:
         click.echo(data, nl=False)
 
 
+def width() -> int | None:
+    """The columns of the terminal that messages go to, if they go to one."""
+    return os.get_terminal_size(sys.stderr.fileno()).columns if _is_terminal() else None
+
+
 @contextmanager
 def progress_bar() -> Iterator[None]:
     """Show the progress of the enclosed work, if standard error is a terminal."""
@@ -54,7 +60,7 @@ def progress_bar() -> Iterator[None]:
 @contextmanager
 def batch_bars(total: int) -> Iterator[Callable[[str], AbstractContextManager[object]]]:
     """Gives a context for the work on each named input, which has a bar under that of the whole."""
-    if not (sys.stderr and sys.stderr.isatty()):
+    if not _is_terminal():
         yield _announcements
         return
     bars = _make_bars()
@@ -80,6 +86,10 @@ def batch_bars(total: int) -> Iterator[Callable[[str], AbstractContextManager[ob
             yield watch
         finally:
             _shown.pop()
+
+
+def _is_terminal() -> bool:
+    return bool(sys.stderr) and sys.stderr.isatty()
 
 
 def _announcements(name: str) -> AbstractContextManager[None]:

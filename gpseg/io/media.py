@@ -26,8 +26,9 @@ _OPTIONS = {
 
 # Samples of delay in a bare stream that does not state its own: those of LAME and of FFmpeg.
 _USUAL_DELAYS = {"mp3": 1105, "mp2": 481, "aac": 1024, "ac3": 256, "eac3": 256}
-_BARE_STREAMS = ("mp3", "aac", "ac3", "eac3", "wav")
+_BARE_STREAMS = ("mp3", "aac", "ac3", "eac3", "wav", "avi")
 
+_LONGEST_DELAY_S = 0.05  # sound that starts so little before the picture is the encoder's delay
 _JITTER_S = 0.02  # timestamps are rounded, and may stray this far with nothing missing
 _LONGEST_GAP_S = 600  # a larger jump is a clock that was reset
 _SLACK_S = 0.2  # a stated length may count the encoder's delay and padding
@@ -53,22 +54,15 @@ def open_media(name: str, path: Path, complain: Complain) -> Stream:
         raise InputError(f"{name}: {_why_unreadable(path)}") from None
 
     def blocks(start: int, dtype: str) -> Iterator[Block]:
-        pending, position = [], min(lead, 0) - start
-        held = 0
+        position = min(lead, 0) - start
         try:
             with _open(path) as container:
                 for piece in _timeline(container, max(lead, 0), complain):
                     position += len(piece)
                     if position > 0:
-                        pending.append(piece[-position:])
-                        held += len(pending[-1])
-                    if held >= BLOCK_SAMPLES:
-                        yield np.concatenate(pending, dtype=dtype)
-                        pending, held = [], 0
+                        yield piece[-position:].astype(dtype, copy=False)
         except av.FFmpegError as error:
             raise InputError(f"{name}: damaged audio ({error.strerror})") from None
-        if held:
-            yield np.concatenate(pending, dtype=dtype)
         if (start + position) / rate < stated_s - _SLACK_S:
             complain(CUT_SHORT)
 
@@ -124,7 +118,10 @@ def _lead(container: InputContainer, first: av.AudioFrame) -> int:
         and Disposition.attached_pic not in video.disposition
     ]
     first_s = first.time or 0
-    lead_s = first_s - max(min([first_s, *picture_starts_s]), 0)
+    origin_s = min(picture_starts_s, default=first_s)
+    if origin_s - first_s > _LONGEST_DELAY_S:
+        origin_s = first_s
+    lead_s = first_s - max(origin_s, 0)
     return round(lead_s * first.sample_rate) if abs(lead_s) < _LONGEST_GAP_S else 0
 
 
@@ -161,27 +158,44 @@ def _timeline(container: InputContainer, lead: int, complain: Complain) -> Itera
             due_s = time_s or 0
         due_s += frame.samples / frame.sample_rate
         damaged = False
-        yield from converter.convert(frame)
+        yield from converter.add(frame)
+    if converter:
+        yield from converter.flush()
 
 
 class _Converter:
-    """Turns frames into blocks with the first frame's rate and channels, which may change."""
+    """Turns frames into blocks with the first frame's rate and channels, which may change.
+
+    Frames are gathered first: converting each by itself would cost twice as much as decoding it.
+    """
 
     def __init__(self, first: av.AudioFrame) -> None:
         self.rate, self._layout = first.sample_rate, first.layout
-        self._resamplers: dict[tuple[str, str, int], av.AudioResampler] = {}
+        self._begin()
 
-    def convert(self, frame: av.AudioFrame) -> Iterator[Block]:
-        kind = frame.format.name, frame.layout.name, frame.sample_rate
-        if kind not in self._resamplers:
-            self._resamplers = {kind: av.AudioResampler("flt", self._layout, self.rate)}
+    def add(self, frame: av.AudioFrame) -> Iterator[Block]:
         frame.pts = None
-        for converted in self._resamplers[kind].resample(frame):
-            yield np.asarray(converted.to_ndarray(), np.float32).reshape(
-                -1, self._layout.nb_channels
-            )
+        try:
+            self._gathered.write(frame)
+        except ValueError:  # it is of another kind than those before
+            yield from self.flush()
+            self._begin()
+            self._gathered.write(frame)
+        if self._gathered.samples >= BLOCK_SAMPLES:
+            yield from self.flush()
+
+    def flush(self) -> Iterator[Block]:
+        if (frame := self._gathered.read()) is not None:
+            for converted in self._resampler.resample(frame):
+                samples = np.asarray(converted.to_ndarray(), np.float32)
+                yield samples.reshape(-1, self._layout.nb_channels)
 
     def silence(self, samples: int) -> Iterator[Block]:
+        yield from self.flush()
         for done in range(0, samples, BLOCK_SAMPLES):
             shape = min(samples - done, BLOCK_SAMPLES), self._layout.nb_channels
             yield np.zeros(shape, np.float32)
+
+    def _begin(self) -> None:
+        self._gathered = av.AudioFifo()
+        self._resampler = av.AudioResampler("flt", self._layout, self.rate)

@@ -12,7 +12,7 @@ Block = NDArray[np.floating]  # (samples, channels), full scale 1
 Complain = Callable[[str], None]  # takes a fault of the file that does not stop the reading
 
 CUT_SHORT = "the file is cut short; what it holds was read"
-DAMAGED = "parts of the sound are missing or damaged, and were read as silence"
+DAMAGED = "parts of the sound are missing or damaged"
 
 
 @dataclass(frozen=True)

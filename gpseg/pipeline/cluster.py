@@ -17,6 +17,7 @@ import gpseg
 from gpseg import progress
 from gpseg.errors import ConfigError, GpsegError, InputError
 from gpseg.io.pipes import temporary_folder
+from gpseg.io.text import reason
 from gpseg.pipeline.render import Account, Order
 from gpseg.pipeline.workers import Workers
 
@@ -113,14 +114,20 @@ class _Parcel:
         self.__name__ = "gpseg"  # for Dask's dashboard
 
     def __call__(self) -> tuple[Account, dict[str, bytes]]:
-        name, task = self.order.name, self.order.task
+        name = self.order.name
         if self._version != gpseg.__version__:
             raise GpsegError(f"{name}: a worker has gpseg {gpseg.__version__}, not {self._version}")
+        try:
+            return self._unwrap_and_render()
+        except OSError as error:
+            raise GpsegError(f"{name}: on a worker, {reason(error)}") from None
+
+    def _unwrap_and_render(self) -> tuple[Account, dict[str, bytes]]:
         with temporary_folder() as inbox, temporary_folder() as outbox:
             order = replace(self.order, source=inbox / self.order.source.name, folder=outbox)
             order.source.write_bytes(self._content)
             account = _local_workers().render(order)
-            suffixes = *task.suffixes, task.record_suffix
+            suffixes = *order.task.suffixes, order.task.record_suffix
             return account, {suffix: order.draft(suffix).read_bytes() for suffix in suffixes}
 
 

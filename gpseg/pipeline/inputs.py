@@ -5,6 +5,7 @@ import sys
 import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import takewhile
 from pathlib import Path
@@ -38,13 +39,13 @@ def find_inputs(task: Task, names: Sequence[str]) -> list[Item]:
     folders = {os.path.realpath(name) for name in names if _is_folder(name)}
     items: dict[Path | None, Item] = {}
     for name in names:
-        if name == STDIN:
+        if name in (STDIN, "/dev/stdin"):
             found = [Item(name, None, Path("stdin"))]
         elif _is_folder(name):
             under = Path(Path(name).resolve().name if len(folders) > 1 else "")
             found = _search(task, name, under)
         else:
-            found = [Item(name, Path(name), Path(_stem(name)))]
+            found = [Item(name, Path(name), Path(_stem(name)), _why_absent(name))]
         for item in found:
             items.setdefault(item.path and _place(item.path), item)
     return _set_apart(_set_apart(list(items.values()), _by_folder), _by_extension)
@@ -83,9 +84,10 @@ def _search(task: Task, root: str, under: Path) -> list[Item]:
     for folder, subfolders, files in os.walk(root, onerror=fail):
         subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
         wanted = {name for name in files if name.lower().endswith(extensions) and name[0] != "."}
-        if not getattr(task, "takes_results", False):
-            wanted -= set(_own_outputs(Path(folder), files, wanted))
-        for name in sorted(wanted):
+        own = set(_own_outputs(Path(folder), files, wanted))
+        if getattr(task, "takes_results", False):
+            own = {name for name in own if not _is_transcription(Path(folder, name))}
+        for name in sorted(wanted - own):
             stem = under / Path(folder).relative_to(root) / _stem(name)
             typed = f"{folder.rstrip(os.sep)}{os.sep}{name}"
             items.append(Item(typed, Path(typed), stem))
@@ -102,11 +104,19 @@ def _own_outputs(folder: Path, files: Sequence[str], wanted: set[str]) -> Iterat
             yield from (name, *receipt.files)
 
 
+def _is_transcription(path: Path) -> bool:
+    from gpseg.io.result import FORMAT
+
+    with suppress(OSError), path.open("rb") as file:
+        return f'"{FORMAT}"'.encode() in file.read(100)  # the first key's value
+    return False
+
+
 def _set_apart(items: list[Item], rename: Callable[[list[Item]], list[Path]]) -> list[Item]:
     """Give new stems to each group of files that share one."""
     groups = defaultdict(list)
     for item in items:
-        if item.path and not item.error and os.path.lexists(item.name):
+        if item.path and not item.error:
             groups[_spelling(item.stem)].append(item)
     stems: dict[Item, Path] = {}
     for group in groups.values():
@@ -132,6 +142,14 @@ def _by_extension(group: list[Item]) -> list[Path]:
 
 def _is_folder(name: str) -> bool:
     return name != STDIN and os.path.isdir(name)  # noqa: PTH112 (Path's raises if forbidden)
+
+
+def _why_absent(name: str) -> str | None:
+    try:
+        Path(name).stat()
+    except OSError as error:
+        return f"{name}: {reason(error)}"
+    return None
 
 
 def _stem(name: str) -> str:

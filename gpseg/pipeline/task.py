@@ -46,7 +46,7 @@ class Task(Protocol):
 
     It may also have these attributes:
         extensions: What it takes from a folder, in lower case. By default, audio.
-        takes_results: True if gpseg's own outputs in a folder are inputs for it.
+        takes_results: True if it takes the records of transcriptions, which a folder else hides.
         use_cache: False if earlier results must not be reused.
     """
 

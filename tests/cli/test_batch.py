@@ -11,7 +11,12 @@ from pathlib import Path
 
 import psutil
 import pytest
+from rich.cells import cell_len
 
+from gpseg.cli.tally import tally
+from gpseg.errors import InputError
+from gpseg.pipeline.batch import Outcome
+from gpseg.pipeline.inputs import Item
 from tests.toy import COMMAND, ENVIRONMENT, arrivals, listing, make, wait_until
 
 HERE, OUT, GATE = Path(), Path("gpseg-out"), Path("gate")
@@ -77,6 +82,14 @@ def test_a_large_batch_tables_only_what_needs_a_look():
     make(HERE, {f"in/{number}.txt": "la" for number in range(40)} | {"in/x.txt": "bad"})
     err = shout("in", status=1)[1]
     assert [row.split()[0] for row in err[err.index("") + 1 :]] == ["input", "in/x.txt", "41"]
+
+
+@pytest.mark.parametrize("width", [40, 80])
+def test_the_table_fits_a_terminal_and_keeps_the_end_of_a_name(width):
+    items = [Item(name, None, HERE) for name in ("a.txt", "歌" * 50 + "/take.txt")]
+    rows = tally([Outcome(item, error=InputError("why " * 50)) for item in items], 1, width)
+    assert max(map(cell_len, rows.splitlines())) == width
+    assert "/take.txt  failed" in rows
 
 
 def test_quiet_prints_only_warnings_and_errors():

@@ -99,6 +99,9 @@ def test_what_soundfile_writes(tmp_path, container, subtype, endian, tolerance):
         ("a.mp4", "aac", {"picture_s": 0}),
         ("a.mov", "pcm_s16le", {"picture_s": 0}),
         ("a.mkv", "libopus", {"picture_s": 0}),
+        ("a.avi", "libmp3lame", {"picture_s": 0}),
+        ("a.mpg", "mp2", {"picture_s": 0}),
+        ("a.ts", "aac", {"picture_s": 0}),
         ("a.mp4", "aac", {"picture_s": 0, "sound_s": 0.5}),
         ("a.mkv", "flac", {"picture_s": 0, "sound_s": 0.5}),
         ("a.mp4", "aac", {"picture_s": 0.5}),
@@ -122,6 +125,15 @@ def test_all_of_a_vbr_mp3_is_read(tmp_path, header):
     whole = read(encode(tmp_path / "a.mp3", sound, RATE, "libmp3lame", vbr=True, write_xing=header))
     assert len(whole) >= len(sound)
     assert error_of(whole[-len(SOUND) + len(sound) - len(whole) :], SOUND) < 0.1
+
+
+def test_a_rate_that_changes_in_mid_stream(tmp_path):
+    bare = {"write_xing": "0", "id3v2_version": "0"}
+    parts = (
+        encode(tmp_path / "a.mp3", chirp(2, r), r, "libmp3lame", **bare) for r in (RATE, 32000)
+    )
+    (tmp_path / "both").write_bytes(b"".join(part.read_bytes() for part in parts))
+    assert len(read(tmp_path / "both")) / RATE == pytest.approx(4, abs=0.1)
 
 
 def test_mp3_inside_a_wav(tmp_path):

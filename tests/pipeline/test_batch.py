@@ -3,12 +3,13 @@
 import json
 import os
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pytest
 
 from gpseg import progress, threads
+from gpseg.io.result import FORMAT
 from gpseg.pipeline.batch import Batch
 from gpseg.pipeline.inputs import find_inputs
 from tests.toy import Shout, arrivals, listing, make
@@ -255,13 +256,20 @@ class TestInputs:
         assert list(first) == ["./a.txt", "./x/b.txt", "./x/mine.loud.txt"]
         assert statuses(".", folder=folder) == dict.fromkeys(first, "skipped")
 
-    def test_a_task_may_ask_for_results(self):
-        class Again(Shout):
-            takes_results = True
+    def test_a_task_may_ask_for_the_records_of_transcriptions(self):
+        class Transcribe(Shout):
+            def run(self, source):
+                return replace(super().run(source), record={"format": FORMAT})
 
-        make(HERE, {"song.txt": "la"})
-        one()
-        assert [item.name for item in find_inputs(Again(), ["out"])] == ["out/song.loud.txt"]
+        class Play(Shout):
+            takes_results = True
+            extensions = (".json", ".txt")
+
+        make(HERE, {"song.txt": "la", "other.txt": "la", "out/mine.txt": "la"})
+        one(task=Transcribe())
+        one("other.txt")
+        taken = [item.name for item in find_inputs(Play(), ["out"])]
+        assert taken == ["out/mine.txt", "out/song.json"]
 
     def test_a_folder_with_nothing_to_take(self):
         make(HERE, {"in/c.jpg": ""})
@@ -281,6 +289,11 @@ class TestInputs:
         error = run(*texts, force=True)["song.txt.md"].error
         assert "is to hold the results of song.txt" in str(error)
         assert self.loud() == {"song.text": b"1!", "song.txt": b"2!"}
+
+    def test_a_missing_file_takes_no_name_from_one_that_is_there(self):
+        make(HERE, {"song.txt": "la"})
+        run("gone/song.txt", "song.txt")
+        assert listing(OUT) == SONG
 
     def test_a_file_named_twice_is_done_once(self):
         make(HERE, {"song.txt": "la"})
