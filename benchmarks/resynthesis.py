@@ -21,7 +21,7 @@ from gpseg.notes import Found, Note, Transcription
 from gpseg.pipeline.evaluate import load_notes
 from gpseg.pipeline.packing import pack
 from gpseg.pipeline.resynth import resynth
-from gpseg.synth.fit import fit_timbres
+from gpseg.synth.fit import fit_timbres, with_timbres
 from gpseg.synth.sharing import RATE
 
 T = TypeVar("T")
@@ -56,7 +56,8 @@ def likeness(both: NDArray[Any], rate: int) -> list[float]:
 
 def from_true_notes(path: Path) -> list[float]:
     recording = Recording(path)
-    found = fit_timbres(Found(tuple(_true_notes(path))), recording.mono(RATE))
+    bare = Found(tuple(_true_notes(path)))
+    found = with_timbres(bare, fit_timbres(bare, recording.mono(RATE)))
     return likeness(*resynth(_transcription(found, recording), compare=True))
 
 
@@ -87,8 +88,10 @@ def costs(paths: Sequence[Path]) -> None:
         rows.append((name, time.process_time() - started))
         return result
 
-    found = timed("fit", lambda: fit_timbres(Found(tuple(notes)), signal))
-    timed("packing for the cache", lambda: pack(found))
+    bare = Found(tuple(notes))
+    timbres = timed("fit", lambda: fit_timbres(bare, signal))
+    timed("packing for the cache", lambda: pack(timbres))
+    found = timed("velocities and notes", lambda: with_timbres(bare, timbres))
     transcription = _transcription(found, recording)
     text = timed("JSON", lambda: json.dumps(to_record(transcription), separators=(",", ":")))
     timed("synthesis at 44.1 kHz", lambda: resynth(transcription, rate=44_100))

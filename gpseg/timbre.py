@@ -40,8 +40,10 @@ class Timbre:
 
 def to_steps(ratio: NDArray[np.floating]) -> Steps:
     """Ratios of power, from 0 to 1, as steps."""
-    steps = -_STEPS_PER_BEL * np.log10(np.maximum(ratio, 1e-30))
-    return np.rint(steps.clip(0, 255)).astype(np.uint8)
+    steps = np.maximum(ratio, 1e-30)  # an hour has millions, so the rest is done in place
+    np.log10(steps, out=steps)
+    steps *= -_STEPS_PER_BEL
+    return np.rint(steps.clip(0, 255, out=steps), out=steps).astype(np.uint8)
 
 
 def from_steps(steps: Steps | NDArray[np.float32]) -> NDArray[np.float32]:

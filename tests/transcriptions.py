@@ -4,7 +4,7 @@ import soundfile
 
 from gpseg.io.audio import Recording
 from gpseg.notes import Found, Note, Source, Transcription
-from gpseg.synth.fit import fit_timbres
+from gpseg.synth.fit import fit_timbres, with_timbres
 from tests.sounds import RATE, hz, play
 
 CHORALE = [(0.2, 1.0, 48), (0.2, 0.6, 64), (0.6, 1.0, 67, 0.5), (1.2, 1.9, 55), (1.4, 1.9, 74, 0.3)]
@@ -25,7 +25,7 @@ def fitted(path, rows=CHORALE, start_s=None):
     recording = Recording(path, None, start_s)
     shift = recording.start_s
     local = tuple(note(on - shift, off - shift, pitch) for on, off, pitch, *_ in rows)
-    timbres = fit_timbres(Found(local), recording.mono(16000)).notes
+    timbres = with_timbres(Found(local), fit_timbres(Found(local), recording.mono(16000))).notes
     notes = (
         note(*row[:3], velocity=n.velocity, timbre=n.timbre)
         for row, n in zip(rows, timbres, strict=True)

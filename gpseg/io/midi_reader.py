@@ -21,6 +21,7 @@ _DRUMS = 9
 _DATA, _DATA_FINE, _PEDAL, _ALL_SOUND_OFF, _RESET, _ALL_NOTES_OFF = 6, 38, 64, 120, 121, 123
 _UNREGISTERED, _REGISTERED = (98, 99), (100, 101)  # controls that choose what _DATA sets
 _LONGEST_CONTOUR_S = 600  # a longer note holds its pitch from there on
+_MOST_BENT_HOURS = 24  # of all notes together
 
 
 @dataclass
@@ -115,7 +116,12 @@ def read_midi(path: Path) -> list[Note]:
             raise InputError(f"{path}: runs past the limit of {LATEST_S:.0f} s")
         if not message.is_meta and getattr(message, "channel", _DRUMS) != _DRUMS:
             channels[message.channel].play(now_s, track, message)
-    notes = (note for channel in channels.values() for note in channel.notes(now_s))
+    notes, bent_s = [], 0.0
+    for note in (note for channel in channels.values() for note in channel.notes(now_s)):
+        notes.append(note)
+        bent_s += len(note.contour_cents) * CONTOUR_HOP_S
+        if bent_s > _MOST_BENT_HOURS * 3600:
+            raise InputError(f"{path}: its bent notes pass the limit of {_MOST_BENT_HOURS} hours")
     return sorted(notes, key=lambda note: (note.onset_s, note.pitch_midi))
 
 

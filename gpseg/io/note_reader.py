@@ -20,6 +20,8 @@ MOST_BYTES = 50_000_000
 
 _PREAMBLE_LINES = 100
 _DELIMITERS = "\t;|, "
+# A comment, but not a spreadsheet's #REF!; a Markdown fence; Audacity's range of frequencies.
+_REMARK = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|```|\\")
 _SECONDS = "(time)?(s|sec|secs|seconds)?"
 _HEADINGS = {  # in lower case, letters only
     "onset": f"(onset|start|begin|time){_SECONDS}",
@@ -93,9 +95,9 @@ def _layout(lines: Sequence[str]) -> tuple[int, str, list[str]]:
                 if has_other_headings or not (columns := _unheaded(cells)):
                     raise ValueError(f"line {index + 1}: {_UNCLEAR}")
                 return index, delimiter, columns
-        if line and not line.startswith("#"):
+        if line and not _REMARK.match(line):
             above = line
-    if any(line and not line.startswith("#") for line in lines):
+    if any(line and not _REMARK.match(line) for line in lines):
         raise ValueError("no notes found: expected columns of onset, offset and pitch")
     return len(lines), ",", []
 
@@ -117,8 +119,7 @@ def _rows(
     """Each line of data, with its number."""
     for number, line in enumerate(lines[first:], first + 1):
         cells = _split(line, delimiter)
-        # Audacity puts a label's frequency range on a line that begins with a backslash.
-        if not any(cells) or cells[0].startswith(("#", "\\")):
+        if not any(cells) or _REMARK.match(cells[0]):
             continue
         if any(cells[len(columns) :]) and columns[-1]:  # Basic Pitch's last column runs on
             raise ValueError(f"line {number}: more cells than there are columns")

@@ -31,6 +31,7 @@ def write_piano_roll(path: Path, transcription: Transcription, signal: Signal, t
     start_s, end_s = transcription.source.start_s, transcription.source.end_s
     lines = min(math.ceil((end_s - start_s) / _LINE_S), _MOST_LINES)
     line_s = (end_s - start_s) / lines
+    as_clock = end_s > 120 and line_s > 10
     width = 16 if line_s <= _LINE_S else 24
     height = 6.5 if lines == 1 else 3.8 if lines <= 4 else 2.6
     lowest, highest = pitch_range(transcription.notes)
@@ -45,8 +46,8 @@ def write_piano_roll(path: Path, transcription: Transcription, signal: Signal, t
             shown = [n for n in transcription.notes if n.offset_s > left_s and n.onset_s < right_s]
             _draw_notes(axes, shown, in_detail=line_s <= 2 * _LINE_S)
             label_pitches(axes, lowest, highest)
-            _label_times(axes, left_s, right_s, as_clock=end_s > 120 and line_s > 10)
-        axes.set_xlabel("time (min:s)" if end_s > 120 and line_s > 10 else "time (s)")
+            _label_times(axes, left_s, right_s, as_clock)
+        axes.set_xlabel("time (min:s)" if as_clock else "time (s)")
 
 
 def _draw_notes(axes: "Axes", notes: Sequence[Note], in_detail: bool) -> None:
@@ -61,7 +62,7 @@ def _draw_notes(axes: "Axes", notes: Sequence[Note], in_detail: bool) -> None:
         if in_detail and note.contour_cents:
             times_s = note.onset_s + CONTOUR_HOP_S * np.arange(len(note.contour_cents))
             contours.append(np.column_stack([times_s, pitch + np.array(note.contour_cents) / 100]))
-    face, edge = ((_COLOUR, 0.25), 1.0) if in_detail else ((_COLOUR, 0.9), 0.0)
+    face, edge = ((_COLOUR, 0.25), 1.0) if in_detail else ((_COLOUR, 0.9), 0.4)
     axes.add_collection(PolyCollection(boxes, facecolors=[face], edgecolors=_COLOUR, lw=edge))
     axes.add_collection(LineCollection(contours, colors="#ffd21f", linewidths=1.0))
 

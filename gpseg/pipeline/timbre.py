@@ -2,10 +2,11 @@
 
 from gpseg.notes import Found
 from gpseg.pipeline.stages import Product, Run
-from gpseg.synth.fit import fit_timbres
+from gpseg.synth.fit import fit_timbres, with_timbres
 from gpseg.synth.sharing import RATE
 
 
 def timbre_stage(run: Run, found: Product[Found]) -> Product[Found]:
     """The same notes, each with its velocity and timbre."""
-    return run.stage("timbre", fit_timbres, found, run.signal(RATE), version=1)
+    timbres = run.stage("timbre", fit_timbres, found, run.signal(RATE), version=2)
+    return Product(timbres.key, lambda: with_timbres(found.value, timbres.value))

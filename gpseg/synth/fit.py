@@ -4,8 +4,8 @@ The thesis gives the notes of a chord one amplitude, and lists that among its fa
 each note has its own, and its own random filter (3.3), which may drift as the note goes on.
 """
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
@@ -21,6 +21,7 @@ from gpseg.timbre import (
     ENVELOPE_HOP_S,
     HOPS_PER_FILTER,
     RELEASE_S,
+    Steps,
     Timbre,
     partial_count,
     to_steps,
@@ -28,33 +29,64 @@ from gpseg.timbre import (
 )
 
 _PIECE_FRAMES = 256
-_BATCH_NOTES = 1024
+_RELEASE_HOPS = round(RELEASE_S / ENVELOPE_HOP_S)
 _RELEASE_GUESS = 0.3  # of a released note's power that is left after each hop
 _SILENCE = 1e-30
 _LOUD_QUANTILE, _LOUD_VELOCITY = 0.9, 100  # a tenth of the notes get a higher velocity than this
 
 
-def fit_timbres(found: Found, signal: Signal) -> Found:
-    """The same notes, with velocities and timbres. ``signal`` is at `sharing.RATE`."""
-    if not found.notes:
-        return found
+@dataclass(frozen=True, eq=False)
+class Timbres:
+    """The timbres of many notes, end to end, which is quick to cache.
+
+    Attributes:
+        shapes: For each note, the length of its envelope, and the rows and columns of its filters.
+    """
+
+    shapes: Indices
+    levels_db: NDArray[np.float64]
+    envelopes: Steps
+    filters: Steps
+
+    def __iter__(self) -> Iterator[Timbre]:
+        envelope_end = filters_end = 0
+        for level_db, shape in zip(self.levels_db.tolist(), self.shapes.tolist(), strict=True):
+            hops, stretches, partials = shape
+            envelope = self.envelopes[envelope_end : (envelope_end := envelope_end + hops)]
+            filters = self.filters[
+                filters_end : (filters_end := filters_end + stretches * partials)
+            ]
+            yield Timbre(level_db, envelope, filters.reshape(stretches, partials))
+
+
+def fit_timbres(found: Found, signal: Signal) -> Timbres:
+    """How each note sounds in ``signal``, which is at `sharing.RATE`."""
     layout = _Layout(found.notes, found.stiffness)
     envelopes = np.zeros(layout.rows.sum(), np.float32)
     filters = np.zeros((layout.stretches * layout.partials).sum(), np.float32)
-    pieces = range(0, (layout.first + layout.rows).max(), _PIECE_FRAMES)
+    pieces = range(0, (layout.first + layout.rows).max(initial=0), _PIECE_FRAMES)
     for rows, envelope, slots, power in thread_map(lambda at: layout.fit(signal, at), pieces):
         envelopes[rows] = envelope
         np.add.at(filters, slots, power)
-    timbres = [
-        timbre
-        for first in range(0, len(found.notes), _BATCH_NOTES)
-        for timbre in layout.timbres(slice(first, first + _BATCH_NOTES), envelopes, filters)
-    ]
-    levels_db = np.array([timbre.level_db for timbre in timbres])
-    velocities = velocity_of(levels_db - np.quantile(levels_db, _LOUD_QUANTILE), _LOUD_VELOCITY)
+    envelopes = layout.from_onsets(envelopes)
+    peaks = np.maximum.reduceat(envelopes, layout.envelope_at) + _SILENCE
+    envelopes /= np.repeat(peaks, layout.rows)
+    widths = np.repeat(layout.partials, layout.stretches)
+    filters /= np.repeat(np.add.reduceat(filters, starts_of(widths)) + _SILENCE, widths)
+    shapes = np.column_stack([layout.rows, layout.stretches, layout.partials])
+    levels_db = np.round(10 * np.log10(peaks, dtype=np.float64), 2)
+    return Timbres(shapes, levels_db, to_steps(envelopes), to_steps(filters))
+
+
+def with_timbres(found: Found, timbres: Timbres) -> Found:
+    """The same notes, each with its timbre, and a velocity that follows its level."""
+    if not found.notes:
+        return found
+    relative_db = timbres.levels_db - np.quantile(timbres.levels_db, _LOUD_QUANTILE)
+    velocities = velocity_of(relative_db, _LOUD_VELOCITY).tolist()
     notes = (
         replace(note, velocity=velocity, timbre=timbre, contour_cents=_rounded(note.contour_cents))
-        for note, velocity, timbre in zip(found.notes, velocities.tolist(), timbres, strict=True)
+        for note, velocity, timbre in zip(found.notes, velocities, timbres, strict=True)
     )
     return replace(found, notes=tuple(notes))
 
@@ -69,18 +101,18 @@ class _Layout:
 
     def __init__(self, notes: Sequence[Note], stiffness: float) -> None:
         self.stiffness = stiffness
-        table = np.array([(n.onset_s, n.offset_s, n.frequency_hz) for n in notes])
+        table = np.array([(n.onset_s, n.offset_s, n.frequency_hz) for n in notes]).reshape(-1, 3)
         self.onset_s, offset_s, self.hz = table.T
         self.first = np.ceil(self.onset_s / ENVELOPE_HOP_S).astype(np.intp).clip(0, None)
         self.held = (np.ceil(offset_s / ENVELOPE_HOP_S).astype(np.intp) - self.first).clip(1, None)
-        self.rows = self.held + round(RELEASE_S / ENVELOPE_HOP_S)
+        self.rows = self.held + _RELEASE_HOPS
         self.stretches = -(-self.held // HOPS_PER_FILTER)
         self.partials = partial_count(self.hz)
         self.envelope_at = starts_of(self.rows)
         self.filters_at = starts_of(self.stretches * self.partials)
         contours = [note.contour_cents or (0.0,) for note in notes]
         self.bends = 2 ** (np.fromiter(chain.from_iterable(contours), np.float32) / 1200)
-        self.bend_count = np.array([len(contour) for contour in contours])
+        self.bend_count = np.array([len(contour) for contour in contours], np.intp)
         self.bends_at = starts_of(self.bend_count)
 
     def fit(self, signal: Signal, start: int) -> tuple[Indices, Floats, Indices, Floats]:
@@ -117,30 +149,12 @@ class _Layout:
         # A release is mostly the next note's attack, so it has no say in the filter.
         return self.envelope_at[note] + hop, envelope, slots, power * (hop < self.held[note])[row]
 
-    def timbres(self, batch: slice, envelopes: Floats, filters: Floats) -> list[Timbre]:
-        """The timbres of a run of notes, from the arrays that `fit` filled."""
-        rows, stretches, partials = self.rows[batch], self.stretches[batch], self.partials[batch]
-        envelope = self._from_onsets(batch, envelopes[self.envelope_at[batch][0] :][: rows.sum()])
-        peaks = np.maximum.reduceat(envelope, starts_of(rows)) + _SILENCE
-        envelope_steps = to_steps(envelope / np.repeat(peaks, rows))
-
-        widths, sizes = np.repeat(partials, stretches), stretches * partials
-        heights = filters[self.filters_at[batch][0] :][: sizes.sum()]
-        totals = np.add.reduceat(heights, starts_of(widths)) + _SILENCE
-        filter_steps = to_steps(heights / np.repeat(totals, widths))
-
-        levels_db = np.round(10 * np.log10(peaks), 2).tolist()
-        places = np.column_stack([starts_of(rows), rows, starts_of(sizes), sizes, partials])
-        return [
-            Timbre(level, envelope_steps[e : e + n], filter_steps[f : f + size].reshape(-1, width))
-            for level, (e, n, f, size, width) in zip(levels_db, places.tolist(), strict=True)
-        ]
-
-    def _from_onsets(self, batch: slice, framed: Floats) -> NDArray[np.float64]:
+    def from_onsets(self, framed: Floats) -> Floats:
         """Envelopes moved from the frames' grid to each note's own, and never rising on release."""
-        note, hop = ragged(self.rows[batch])
-        here = np.arange(len(note))
-        last_held = here - np.maximum(hop + 1 - self.held[batch][note], 0)
-        framed = np.minimum(framed, framed[last_held])
-        lag = (self.first[batch] - self.onset_s[batch] / ENVELOPE_HOP_S).clip(0, 1)[note]
-        return lag * framed[here - (hop > 0)] + (1 - lag) * framed
+        last_held = self.envelope_at + self.held - 1
+        for hop in range(1, _RELEASE_HOPS + 1):
+            framed[last_held + hop] = np.minimum(framed[last_held + hop], framed[last_held])
+        before = np.roll(framed, 1)
+        before[self.envelope_at] = framed[self.envelope_at]
+        lags = (self.first - self.onset_s / ENVELOPE_HOP_S).clip(0, 1).astype(np.float32)
+        return framed + np.repeat(lags, self.rows) * (before - framed)

@@ -34,6 +34,7 @@ from gpseg.timbre import (
 _PIECE_SAMPLES = 30 * RATE
 _ATTACK_S, _FADE_S = 0.004, 0.04  # the ends of a note are rounded, so that they do not pop
 _FAINTEST_SHARE = 1e-6  # of its note's power
+_WIDEST_CENTS = 2400
 _BENT_OVERSAMPLING = 4  # a bent note is a steady one read at a varying speed, between samples
 
 # A note with no fitted timbre decays from its attack to a level that it then holds.
@@ -126,7 +127,7 @@ class _Warp:
         self.fastest = 1.0
         self._true_s = self._steady_s = np.array([0, length_s + 1])
         if note.contour_cents:
-            speeds = 2 ** (np.array(note.contour_cents) / 1200)
+            speeds = 2 ** (np.clip(note.contour_cents, -_WIDEST_CENTS, _WIDEST_CENTS) / 1200)
             self.fastest = speeds.max()
             # Each value holds for the hop around its time, and the last to the end.
             edges_s = CONTOUR_HOP_S * (np.arange(len(speeds) + 1) - 0.5).clip(0, None)

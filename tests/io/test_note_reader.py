@@ -97,6 +97,7 @@ def test_an_empty_table_has_no_notes(table):
         ("onset,offset,pitch\n0,1,nan\n", "'nan' is not a pitch"),
         ("onset_ms,offset_ms,pitch\n0,100,60\n", "cannot tell the columns apart"),
         ("0.5,220,0.75\n", "cannot tell the columns apart"),
+        ("onset,offset,pitch\n#DIV/0!,1,60\n", "line 2: '#DIV/0!' is not a number"),
         ("Dear diary,\nnothing today.\n", "no notes found"),
     ],
 )

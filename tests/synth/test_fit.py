@@ -16,7 +16,7 @@ RATE = 16000
 
 def fitted(sound, notes, stiffness=0.0):
     found = Found(tuple(notes), stiffness=stiffness)
-    return fit.fit_timbres(found, ArraySignal(sound, RATE)).notes
+    return fit.with_timbres(found, fit.fit_timbres(found, ArraySignal(sound, RATE))).notes
 
 
 def from_rows(rows, gain=1.0, dc=0.0):
@@ -70,10 +70,9 @@ def test_velocity_follows_loudness_but_not_gain_or_offset():
     assert [n.velocity for n in from_rows(rows, dc=0.3)] == velocities
 
 
-def test_pieces_and_batches_leave_no_seam(monkeypatch):
+def test_pieces_leave_no_seam(monkeypatch):
     whole = from_rows(CHORALE)
     monkeypatch.setattr(fit, "_PIECE_FRAMES", 13)
-    monkeypatch.setattr(fit, "_BATCH_NOTES", 2)
     for a, b in zip(whole, from_rows(CHORALE), strict=True):
         assert from_steps(b.timbre.envelope) == pytest.approx(
             from_steps(a.timbre.envelope), abs=0.15
