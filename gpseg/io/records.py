@@ -1,0 +1,35 @@
+"""The JSON files that gpseg stores: each names its format, and the version of that format."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from gpseg.errors import InputError
+from gpseg.io.text import read_text
+
+
+def read_record(path: Path, kind: str, version: int, what: str, most_bytes: int) -> dict[str, Any]:
+    """The content of a file whose format is ``kind``, at ``version`` or an earlier one.
+
+    Args:
+        what: Such a file in a few words, for messages: "a saved dictionary".
+
+    Raises:
+        InputError: The file is not JSON, is of another format, or is from a newer gpseg.
+    """
+    try:
+        record = json.loads(read_text(path, most_bytes))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: not valid JSON ({error.msg})") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{path}: not {what}: nested too deep, or a number too long") from None
+    if not isinstance(record, dict) or record.get("format") != kind:
+        raise InputError(f"{path}: not {what}")
+    found = record.get("format_version")
+    if type(found) is not int or found < 1:
+        raise InputError(f"{path}: damaged: format_version must be a whole number from 1")
+    if found > version:
+        raise InputError(
+            f"{path}: format version {found}, but this gpseg reads up to {version}; upgrade gpseg"
+        )
+    return record

@@ -1,0 +1,1 @@
+"""Non-negative sparse coding of power spectra (Abdallah and Plumbley, 2004)."""

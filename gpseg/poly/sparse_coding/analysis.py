@@ -1,0 +1,122 @@
+"""Learning a recording's dictionary, and coding the recording with it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpseg.dictionary import Denoising, Dictionary
+from gpseg.models.pitch import hz_to_midi
+from gpseg.models.tracks import Floats, running_mean
+from gpseg.poly.loudness import Loudness
+from gpseg.poly.sparse_coding.atoms import find_pitches, starting_atoms
+from gpseg.poly.sparse_coding.coding import encode, energy, learn
+from gpseg.poly.sparse_coding.spectra import CENTRES_HZ, HOP, Scale, band_power, flattening
+from gpseg.sound import Signal
+from gpseg.threads import thread_map
+
+_LESSON_FRAMES = 1000  # that the dictionary is learned from, however long the recording
+_STIFFNESSES = (0.0, 1e-4, 3e-4)  # tried on every tenth of those frames
+_PIECE = 500  # frames in memory at once
+_MOST_STEPS = 1500  # of the spectrograms that are kept for the picture
+_IN_TUNE = 0.3  # semitones: an atom further than this from both neighbours is shared by them
+
+
+@dataclass(frozen=True)
+class Activity:
+    """A coded recording.
+
+    Attributes:
+        amplitudes: The root of each semitone's summed codes (eq. 18): (frames, semitones).
+        lowest: The first of those semitones.
+    """
+
+    amplitudes: Floats
+    lowest: int
+    tuning_hz: float
+    dictionary: Dictionary
+    denoising: Denoising
+
+
+def learn_dictionary(
+    signal: Signal,
+    loudness: Loudness,
+    tuning_hz: float,
+    *,
+    saved: Dictionary | None,
+    lowest: int,
+    highest: int,
+    sparsity: float,
+    rounds: int,
+) -> Dictionary:
+    """Adapt a saved dictionary to a recording, or else the best-fitting quarter-tone start."""
+    if saved and not rounds:
+        return saved
+    power = _lessons(signal, loudness)
+    gains = saved.gains if saved else flattening(power)
+    scale = Scale.of(power, gains)
+    power = scale.apply(power)
+    if saved:
+        stiffness, start = saved.stiffness, saved.atoms
+    else:
+        starts = {b: starting_atoms(lowest, highest, tuning_hz, b) for b in _STIFFNESSES}
+        few = power[::10]
+
+        def misfit(atoms: Floats) -> float:
+            codes = encode(few, atoms, scale.floor, sparsity)
+            return energy(few, codes, atoms, scale.floor, sparsity)
+
+        stiffness, start = min(starts.items(), key=lambda item: misfit(item[1]))
+    atoms = learn(power, start, scale.floor, sparsity, rounds)
+    pitches_hz = find_pitches(atoms, tuning_hz, stiffness)
+    return Dictionary(CENTRES_HZ, gains, atoms, pitches_hz, stiffness)
+
+
+def code_recording(
+    signal: Signal,
+    loudness: Loudness,
+    tuning_hz: float,
+    dictionary: Dictionary,
+    *,
+    lowest: int,
+    highest: int,
+    sparsity: float,
+) -> Activity:
+    """Code every frame, and gather the codes by pitch. Frame n is centred on sample n × `HOP`."""
+    scale, atoms = Scale.of(_lessons(signal, loudness), dictionary.gains), dictionary.atoms
+    own, shared = _memberships(dictionary.pitches_hz, tuning_hz, lowest, highest)
+    count = len(signal) // HOP + 1
+    stride = -(-count // _MOST_STEPS)
+
+    def code(first: int) -> tuple[Floats, Floats, Floats]:
+        frames = range(first, min(first + _PIECE, count))
+        power = scale.apply(band_power(signal, frames, loudness.power))
+        codes = encode(power, atoms, scale.floor, sparsity)
+        shown = slice(-first % stride, None, stride)
+        return np.sqrt(_gather(codes, own, shared)), power[shown].copy(), codes[shown] @ atoms
+
+    pieces = zip(*thread_map(code, range(0, count, _PIECE)), strict=True)
+    amplitudes, observed, rebuilt = map(np.concatenate, pieces)
+    return Activity(amplitudes, lowest, tuning_hz, dictionary, Denoising(observed, rebuilt))
+
+
+def _lessons(signal: Signal, loudness: Loudness) -> Floats:
+    """Spectra from all over the recording. Neighbours are alike, so half the frames will do."""
+    frames = loudness.sample(min(_LESSON_FRAMES, (len(loudness.sounding) + 1) // 2))
+    return band_power(signal, frames or [0], loudness.power)
+
+
+def _memberships(
+    pitches_hz: Floats, tuning_hz: float, lowest: int, highest: int
+) -> tuple[Floats, Floats]:
+    """The semitone that each atom is in tune with, or the two it lies between. One row an atom."""
+    pitches = hz_to_midi(np.maximum(pitches_hz, 1), tuning_hz)
+    distances = np.abs(pitches[:, None] - np.arange(lowest, highest + 1))
+    own = distances <= _IN_TUNE
+    return own.astype(np.float32), (~own & (distances < 1 - _IN_TUNE)).astype(np.float32)
+
+
+def _gather(codes: Floats, own: Floats, shared: Floats) -> Floats:
+    """An atom between two semitones is divided as their own atoms are active around that frame."""
+    activity = codes @ own
+    claims = running_mean(activity, 2, 2) + np.float32(1e-9)
+    return activity + claims * ((codes / np.maximum(claims @ shared.T, 1e-9)) @ shared)

@@ -1,0 +1,17 @@
+"""The keys of ``segment-poly --method sparse-coding``."""
+
+from dataclasses import dataclass
+
+from gpseg import keys
+from gpseg.config import ChordSettings, PitchSettings
+
+ROUNDS = 20
+
+
+@dataclass(frozen=True, kw_only=True)
+class SparseCodingSettings(ChordSettings, PitchSettings):
+    sparsity: float = keys.number(1.0, "how strongly a frame is held to few atoms", 0, 100)
+    dictionary: str | None = keys.text(None, "a saved dictionary to use; auto learns one")
+    rounds: int | None = keys.whole(
+        None, f"rounds of learning; auto is {ROUNDS}, or 0 with a saved dictionary", 0, 1000
+    )
