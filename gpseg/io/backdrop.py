@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpseg.models.pitch import midi_to_hz
+from gpseg.models.spectrogram import spectra
 from gpseg.sound import Signal
 from gpseg.spelling import note_name
 from gpseg.threads import thread_map
@@ -37,23 +38,21 @@ def spectrogram(
     """
     length = round(window_s * signal.rate)
     size = 2 << (length - 1).bit_length()
-    window = np.hanning(length).astype(np.float32)
     bins = np.rint(np.minimum(edges_hz * size / signal.rate, size // 2)).astype(int)
     frames = int(np.clip(np.diff(times_s).max() / window_s * 2, 1, _MOST_FRAMES))
     centres_s = times_s[:-1, None] + np.diff(times_s)[:, None] * (np.arange(frames) + 0.5) / frames
-    starts = np.rint(centres_s * signal.rate).astype(int) - length // 2
+    centres = np.rint(centres_s * signal.rate).astype(int)
 
     def columns(first: int) -> NDArray[np.float32]:
-        mine = starts[first : first + _COLUMNS_AT_ONCE].ravel().tolist()
-        samples = np.array([signal.read(start, start + length) for start in mine])
-        spectra = np.fft.rfft((samples - samples.mean(axis=1, keepdims=True)) * window, size)
-        power = np.abs(spectra).reshape(-1, frames, size // 2 + 1).mean(axis=1) ** 2
+        mine = centres[first : first + _COLUMNS_AT_ONCE].ravel().tolist()
+        heights = np.abs(spectra(signal, mine, length, 1, size))
+        power = heights.reshape(-1, frames, size // 2 + 1).mean(axis=1) ** 2
         return np.maximum.reduceat(power, bins, axis=1)[:, :-1].T
 
-    pieces = thread_map(columns, range(0, len(starts), _COLUMNS_AT_ONCE))
+    pieces = thread_map(columns, range(0, len(centres), _COLUMNS_AT_ONCE))
     power = np.concatenate(list(pieces), axis=1)
-    power /= max(np.quantile(power.max(axis=0), 0.95), 1e-20)
-    shades = np.log10(np.maximum(power, 1e-20, out=power), out=power)
+    power /= max(np.quantile(power.max(axis=0), 0.95), 1e-30)
+    shades = np.log10(np.maximum(power, 1e-30, out=power), out=power)
     shades *= 10 / _RANGE_DB
     shades += 1
     return shades.clip(0, 1, out=shades)

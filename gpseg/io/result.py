@@ -15,7 +15,7 @@ import numpy as np
 from gpseg.errors import InputError
 from gpseg.io.audio import LEAST_RATE, MOST_CHANNELS, MOST_RATE
 from gpseg.io.note_limits import HIGHEST_HZ, LATEST_S, LOWEST_HZ
-from gpseg.io.text import read_text
+from gpseg.io.records import read_record
 from gpseg.notes import Note, Source, Transcription
 from gpseg.spelling import shorten
 from gpseg.timbre import MOST_PARTIALS, Steps, Timbre
@@ -54,21 +54,9 @@ def load_result(path: str | os.PathLike[str]) -> Transcription:
     Raises:
         InputError: The file is no such result, is damaged, or is from a newer gpseg.
     """
+    what = "a result of segment-poly or segment-mono"
+    record = read_record(Path(path), FORMAT, FORMAT_VERSION, what, MOST_BYTES)
     try:
-        record = json.loads(read_text(Path(path), MOST_BYTES))
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: not valid JSON ({error.msg})") from None
-    except (RecursionError, ValueError):
-        raise InputError(f"{path}: not a result: nested too deep, or a number too long") from None
-    if not isinstance(record, dict) or record.get("format") != FORMAT:
-        raise InputError(f"{path}: not a result of segment-poly or segment-mono")
-    try:
-        version = _whole(record, "format_version", 1, 1_000_000)
-        if version > FORMAT_VERSION:
-            raise InputError(
-                f"{path}: format version {version}, but this gpseg reads up to {FORMAT_VERSION};"
-                " upgrade gpseg"
-            )
         return _transcription(record)
     except ValueError as error:
         raise InputError(f"{path}: a damaged result: {error}") from None

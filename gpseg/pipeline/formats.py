@@ -14,7 +14,7 @@ from gpseg.io.files import replacing
 from gpseg.io.result import write_result
 from gpseg.io.text import reason
 from gpseg.notes import Transcription
-from gpseg.pipeline.resynth import ResynthTask, write_mix
+from gpseg.pipeline.resynth import comparison, write_mix
 from gpseg.synth import sharing
 
 DEFAULT_TEMPO_BPM = 120.0
@@ -100,8 +100,7 @@ def _midi(path: Path, transcription: Transcription, options: ExportOptions) -> N
 
 
 def _comparison(path: Path, export: Export) -> None:
-    recording = export.recording
-    write_mix(path, ResynthTask().beside(export.transcription, recording, recording.name))
+    write_mix(path, comparison(export.transcription, export.recording))
 
 
 def _picture(path: Path, export: Export) -> None:
@@ -119,7 +118,7 @@ def _page(path: Path, export: Export) -> None:
         raise OutputError(
             f"{recording.name}: -f html has a limit of {page.MOST_HOURS} hours; use --start, --end"
         )
-    mix = ResynthTask(rate=page.RATE).beside(transcription, recording, recording.name)
+    mix = comparison(transcription, recording, page.RATE)
     page.write_page(path, transcription, mix.channels[0], mix.blocks(), _title(transcription))
 
 

@@ -13,6 +13,7 @@ from gpseg import progress
 from gpseg.config import TemplateSettings
 from gpseg.errors import ConfigError, GpsegWarning, InputError
 from gpseg.io.audio import LEAST_RATE, MOST_HOURS, MOST_RATE, Recording, check_excerpt
+from gpseg.io.files import sha256
 from gpseg.io.mixdown import mix_down
 from gpseg.io.note_reader import read_notes
 from gpseg.io.wav import write_wav
@@ -69,10 +70,7 @@ def resynth(
     """
     recording = None if original is None else Path(original)
     task = ResynthTask(given_keys(config, overrides), rate, seed, compare, recording, start, end)
-    if isinstance(notes, str | os.PathLike):
-        mix = task.mix(read_notes(Path(notes)), str(notes))
-    else:
-        mix = task.mix(notes, "the notes")
+    mix = task.mix(_Piece.of(notes, task.keys))
     samples = np.concatenate(list(mix.blocks()))
     return (samples if len(mix.channels) > 1 else samples[:, 0]), mix.rate
 
@@ -84,9 +82,78 @@ def given_keys(config: Config, overrides: Overrides) -> dict[str, Value]:
     return {e.key: values[e.key] for e in read_entries(config, overrides) if e.key in values}
 
 
+def comparison(transcription: Transcription, recording: Recording, rate: int | None = None) -> Mix:
+    """The recording in mono on the left, and the synthesis of the same stretch on the right."""
+    return _Piece.of(transcription, {}).beside(recording, rate, seed=0)
+
+
 def write_mix(path: Path, mix: Mix) -> None:
     with progress.step("writing the sound"):
         write_wav(path, mix.blocks(), mix.rate, len(mix.channels), length=mix.length)
+
+
+@dataclass(frozen=True)
+class _Piece:
+    """Notes, and all that is known of how they should sound. ``name`` is for messages."""
+
+    name: str
+    notes: Sequence[Note]
+    settings: TemplateSettings
+    stiffness: float = 0.0
+    source: Source | None = None
+
+    @classmethod
+    def of(cls, notes: Notes, keys: Mapping[str, Value]) -> "_Piece":
+        """``keys`` replace those that are stored with a result."""
+        name = str(notes) if isinstance(notes, str | os.PathLike) else "the notes"
+        read = read_notes(Path(notes)) if isinstance(notes, str | os.PathLike) else notes
+        if not isinstance(read, Transcription):
+            return cls(name, read, configure(METHOD, keys))
+        stored = {
+            k: v for k in TemplateSettings.declared() if (v := read.config.get(k)) is not None
+        }
+        try:
+            settings = configure(METHOD, stored, keys)
+        except ConfigError as error:
+            raise InputError(f"{name}: a damaged result: {error}") from None
+        unused = [key for key in keys if key != "alpha"]
+        if unused and all(note.timbre for note in read.notes):
+            message = f"{name}: the notes have fitted filters, which replace {', '.join(unused)}"
+            warnings.warn(message, GpsegWarning, stacklevel=1)
+        return cls(name, read.notes, settings, read.stiffness, read.source)
+
+    def recording_path(self) -> Path:
+        """The file that was transcribed, if it is still as it was."""
+        if self.source is None or self.source.path is None:
+            raise InputError(f"{self.name}: no recording to compare with; give it with --original")
+        path = Path(self.source.path)
+        if not os.path.isfile(path):  # noqa: PTH113 (Path's raises for an overlong name)
+            raise InputError(f"{self.name}: {path} is gone; give its new place with --original")
+        if sha256(path) != self.source.sha256:
+            raise InputError(f"{self.name}: {path} has changed; to use it, give it as --original")
+        return path
+
+    def beside(self, recording: Recording, rate: int | None, seed: int) -> Mix:
+        left = recording.mono(rate)
+        return side_by_side(left, self.synthesis(recording.start_s, len(left), left.rate, seed))
+
+    def synthesis(self, start_s: float, length: int, rate: int, seed: int) -> Signal:
+        end_s = start_s + length / rate
+        self._check_size(start_s, end_s)
+        settings = self.settings
+        template = Template(cast(TemplateName, settings.template), settings.alpha, settings.gamma)
+        blocks = Synthesiser(template, self.stiffness, seed).play(self.notes, start_s, end_s)
+        with progress.step("resynthesis"):
+            return mix_down(lambda: (block[:, None] for block in blocks), 1, RATE, rate)
+
+    def _check_size(self, start_s: float, end_s: float) -> None:
+        if end_s - start_s > MOST_HOURS * 3600 + 1:
+            raise InputError(
+                f"{self.name}: longer than the limit of {MOST_HOURS} hours; use --start and --end"
+            )
+        heard_s = sum(max(min(n.offset_s, end_s) - max(n.onset_s, start_s), 0) for n in self.notes)
+        if heard_s > MOST_VOICES * (end_s - start_s):
+            raise InputError(f"{self.name}: more notes at once than the limit of {MOST_VOICES}")
 
 
 @dataclass(frozen=True)
@@ -122,91 +189,30 @@ class ResynthTask:
         return (".resynth.compare.wav" if self.compare or self.original else ".resynth.wav",)
 
     def run(self, source: Path) -> Report:
-        played = read_notes(source)
-        mix = self.mix(played, str(source))
-        count = len(played.notes if isinstance(played, Transcription) else played)
+        piece = _Piece.of(source, self.keys)
+        mix, count = self.mix(piece), len(piece.notes)
         facts = {"notes": count, "duration_s": round(mix.length / mix.rate, 3), "rate": mix.rate}
         record = {
             "format": "gpseg-resynthesis",
             "format_version": 1,
-            "config": asdict(self._settings(played, str(source))),
+            "config": asdict(piece.settings),
             "seed": self.seed,
             **facts,
         }
         summary = f"{count} note{'s' * (count != 1)}, {facts['duration_s']:.1f} s at {mix.rate} Hz"
         return Report(record, {self.suffixes[0]: lambda path: write_mix(path, mix)}, summary, facts)
 
-    def mix(self, played: Transcription | Sequence[Note], name: str) -> Mix:
-        """The sound that the options ask for. ``name`` is for messages."""
-        source = played.source if isinstance(played, Transcription) else None
+    def mix(self, piece: _Piece) -> Mix:
+        """The sound that the options ask for."""
+        source = piece.source
         start_s = (source.start_s if source else 0.0) if self.start_s is None else self.start_s
         end_s = self.end_s or (source.end_s if source else None)
-        if end_s is not None and start_s >= end_s and (self.start_s or self.end_s):
-            raise InputError(f"{name}: nothing lies between {start_s:g} and {end_s:g} s")
+        last_s = end_s or max((note.offset_s for note in piece.notes), default=0) + RELEASE_S
+        if start_s >= last_s:
+            raise InputError(f"{piece.name}: nothing lies between {start_s:g} and {last_s:g} s")
         if self.compare or self.original:
-            return self.beside(played, self._recording(source, name, start_s, end_s), name)
-        if not isinstance(played, Transcription):
-            last_s = max((note.offset_s for note in played), default=0) + RELEASE_S
-            if start_s >= last_s:
-                raise InputError(f"{name}: holds no notes after {start_s:g} s")
-            end_s = end_s or last_s
+            recording = Recording(self.original or piece.recording_path(), None, start_s, end_s)
+            return piece.beside(recording, self.rate, self.seed)
         rate = int(self.rate or (source.rate if source else DEFAULT_RATE))
-        length = max(round(((end_s or 0) - start_s) * rate), 1)
-        return alone(self._synthesis(played, name, start_s, length, rate), length)
-
-    def beside(
-        self, played: Transcription | Sequence[Note], recording: Recording, name: str
-    ) -> Mix:
-        """The recording in mono on the left, and the synthesis of the same stretch on the right."""
-        left = recording.mono(self.rate)
-        right = self._synthesis(played, name, recording.start_s, len(left), left.rate)
-        return side_by_side(left, right)
-
-    def _recording(
-        self, source: Source | None, name: str, start_s: float, end_s: float | None
-    ) -> Recording:
-        if self.original:
-            return Recording(self.original, None, start_s, end_s)
-        if source is None or source.path is None:
-            raise InputError(f"{name}: names no recording to compare with; give it with --original")
-        if not os.path.isfile(source.path):  # noqa: PTH113 (pathlib raises for an overlong name)
-            raise InputError(f"{name}: {source.path} is gone; give its new place with --original")
-        recording = Recording(source.path, None, start_s, end_s)
-        if recording.source(0).sha256 != source.sha256:
-            raise InputError(f"{name}: {source.path} has changed; to use it, give it as --original")
-        return recording
-
-    def _settings(self, played: Transcription | Sequence[Note], name: str) -> TemplateSettings:
-        config = played.config if isinstance(played, Transcription) else {}
-        stored = {k: config[k] for k in TemplateSettings.declared() if config.get(k) is not None}
-        try:
-            return configure(METHOD, stored, self.keys)
-        except ConfigError as error:
-            raise InputError(f"{name}: a damaged result: {error}") from None
-
-    def _synthesis(
-        self, played: Transcription | Sequence[Note], name: str, start_s: float, length: int,
-        rate: int,
-    ) -> Signal:  # fmt: skip
-        is_result = isinstance(played, Transcription)
-        notes = played.notes if isinstance(played, Transcription) else played
-        end_s = start_s + length / rate
-        _check_size(notes, name, start_s, end_s)
-        unused = [key for key in self.keys if key != "alpha"]
-        if unused and is_result and all(note.timbre for note in notes):
-            message = f"{name}: its notes have fitted filters, which replace {', '.join(unused)}"
-            warnings.warn(message, GpsegWarning, stacklevel=1)
-        settings = self._settings(played, name)
-        template = Template(cast(TemplateName, settings.template), settings.alpha, settings.gamma)
-        stiffness = played.stiffness if isinstance(played, Transcription) else 0.0
-        blocks = Synthesiser(template, stiffness, self.seed).play(notes, start_s, end_s)
-        with progress.step("resynthesis"):
-            return mix_down(lambda: (block[:, None] for block in blocks), 1, RATE, rate)
-
-
-def _check_size(notes: Sequence[Note], name: str, start_s: float, end_s: float) -> None:
-    if end_s - start_s > MOST_HOURS * 3600 + 1:
-        raise InputError(f"{name}: longer than the limit of {MOST_HOURS} hours; use --start, --end")
-    sounding_s = sum(max(min(n.offset_s, end_s) - max(n.onset_s, start_s), 0) for n in notes)
-    if sounding_s > MOST_VOICES * (end_s - start_s):
-        raise InputError(f"{name}: more notes sound at once than the limit of {MOST_VOICES}")
+        length = max(round((last_s - start_s) * rate), 1)
+        return alone(piece.synthesis(start_s, length, rate, self.seed), length)

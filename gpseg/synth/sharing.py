@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.models import spectrogram
 from gpseg.sound import Signal
 from gpseg.timbre import ENVELOPE_HOP_S, HIGHEST_PARTIAL_HZ
 
@@ -27,13 +28,14 @@ _WINDOW_SAMPLES = 1024
 _HOP_SAMPLES = round(ENVELOPE_HOP_S * RATE)
 _WINDOW = np.hanning(_WINDOW_SAMPLES + 1)[:-1].astype(np.float32)
 _ENERGY_AFTER = np.cumsum(_WINDOW[::-1] ** 2)[::-1] / np.sum(_WINDOW**2)
+_NOISE_BINS = 1.5  # what the squares of the window's response add up to
 _BINS = _WINDOW_SAMPLES // 2 + 1
 _TINY = np.float32(1e-12)  # of the piece's greatest power
 
 # How the window spreads a partial over its three nearest bins, by sixteenths of a bin.
 _FRACTIONS = 16
 _DISTANCES = np.arange(-1, 2)[:, None] - ((np.arange(_FRACTIONS) + 0.5) / _FRACTIONS - 0.5)
-_SPREAD = ((np.sinc(_DISTANCES) / (1 - _DISTANCES**2)) ** 2 / 1.5).astype(np.float32)
+_SPREAD = (spectrogram.hann_response(_DISTANCES) ** 2 / _NOISE_BINS).astype(np.float32)
 
 
 class Cells(NamedTuple):
@@ -58,15 +60,9 @@ def starts_of(counts: Indices) -> Indices:
 
 def power_spectra(signal: Signal, first: int, count: int) -> Floats:
     """Frames centred every 25 ms from frame ``first``. Each sums to its mean-square power."""
-    start = first * _HOP_SAMPLES - _WINDOW_SAMPLES // 2
-    samples = signal.read(start, start + (count - 1) * _HOP_SAMPLES + _WINDOW_SAMPLES)
-    frames = np.lib.stride_tricks.sliding_window_view(samples, _WINDOW_SAMPLES)[::_HOP_SAMPLES]
-    gain = np.sqrt(2 * _WINDOW_SAMPLES / np.sum(_WINDOW**2))
-    # Any normalisation keeps NumPy's FFT in single precision.
-    spectra = np.fft.rfft(frames * (_WINDOW * gain.astype(np.float32)), norm="forward")
-    spectra[:, 1] += spectra[:, 0].real / 2  # takes out what the window leaks from a DC offset
-    spectra[:, 0] = 0
-    return np.abs(spectra) ** 2
+    frames = range(first, first + count)
+    amplitudes = spectrogram.spectra(signal, frames, _WINDOW_SAMPLES, _HOP_SAMPLES)
+    return np.square(np.abs(amplitudes), dtype=np.float32) / np.float32(2 * _NOISE_BINS)
 
 
 def coverage(since_onset_s: NDArray[Any]) -> Floats:

@@ -20,6 +20,9 @@ def test_a_long_signal_is_only_sampled():
     class Day:
         rate, samples_read = 16000, 0
 
+        def __len__(self):
+            return 86400 * self.rate
+
         def read(self, start, stop):
             self.samples_read += stop - start
             return np.zeros(stop - start, np.float32)

@@ -71,9 +71,9 @@ def test_no_notes_are_silence():
     [
         ([note(0, 50_000, 60)], {}, InputError, "limit of 12 hours"),
         ([note(0, 100, 60)] * 300, {}, InputError, "limit of 256"),
-        ([note(0, 1, 60)], {"start": 5}, InputError, "no notes after 5 s"),
+        ([note(0, 1, 60)], {"start": 5}, InputError, "nothing lies between 5 and 1.1 s"),
         (bare([]), {"start": 11}, InputError, "nothing lies between"),
-        ([note(0, 1, 60)], {"compare": True}, InputError, "names no recording"),
+        ([note(0, 1, 60)], {"compare": True}, InputError, "no recording to compare"),
         ([], {"rate": 10}, ConfigError, "rate is 10"),
         ([], {"seed": -1}, ConfigError, "seed is -1"),
     ],
