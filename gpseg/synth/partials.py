@@ -57,7 +57,7 @@ def oscillate(amplitudes: Amplitudes, hz: NDArray[Any], first: int, oversampling
     """The real part of the partials' sum from hop ``first``, with amplitudes linear between hops.
 
     Within any hop a partial is a mix of the same sine and cosine, so all hops are one product of
-    matrices. That is about ten times as fast as taking a sine for each partial and sample.
+    matrices, and no sine is taken for each partial and sample.
     """
     ramp = np.arange(HOP_SAMPLES * oversampling, dtype=np.float32) / (HOP_SAMPLES * oversampling)
     turns = hz * HOP_S

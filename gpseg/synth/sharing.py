@@ -62,7 +62,8 @@ def power_spectra(signal: Signal, first: int, count: int) -> Floats:
     """Frames centred every 25 ms from frame ``first``. Each sums to its mean-square power."""
     frames = range(first, first + count)
     amplitudes = spectrogram.spectra(signal, frames, _WINDOW_SAMPLES, _HOP_SAMPLES)
-    return np.square(np.abs(amplitudes), dtype=np.float32) / np.float32(2 * _NOISE_BINS)
+    power = np.abs(amplitudes) ** 2 / (2 * _NOISE_BINS)
+    return power.astype(np.float32, copy=False)
 
 
 def coverage(since_onset_s: NDArray[Any]) -> Floats:
