@@ -16,10 +16,10 @@ import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-import gpseg
 from benchmarks.measure import print_table
 from gpseg.models.pitch import midi_to_hz
 from gpseg.notes import Note
+from gpseg.pipeline.stretch import stretch
 from gpseg.scaling.partials import measure_bank
 from gpseg.scaling.settings import StretchSettings
 
@@ -54,9 +54,7 @@ def plain_vocoder(sound: Floats, rate: int, factor: float, semitones: float) -> 
 
 
 def _gpseg(method: str, sound: Floats, rate: int, factor: float, semitones: float) -> Floats:
-    return gpseg.stretch(
-        sound, rate, time=factor, pitch=semitones, method=method, cache=False
-    ).samples
+    return stretch(sound, rate, time=factor, pitch=semitones, method=method, cache=False).samples
 
 
 STRETCHERS: dict[str, Stretcher] = {

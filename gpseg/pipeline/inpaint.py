@@ -23,6 +23,7 @@ from gpseg.pipeline.configure import Config, Overrides, configure
 from gpseg.pipeline.editing import bare_notes, gather, record
 from gpseg.pipeline.stages import Product, Run
 from gpseg.pipeline.task import Report
+from gpseg.restore.draft import draft
 from gpseg.restore.dropouts import find_dropouts
 from gpseg.restore.fill import Uncertainty, fill, uncertainty
 from gpseg.restore.gaps import Gap, Passage, Patch, merged, passages, patched
@@ -153,7 +154,9 @@ class InpaintTask:
         def write_sound(path: Path) -> None:
             blocks = patched(recording.blocks("float64"), patches)
             subtype = _EXACT.get(recording.subtype, "FLOAT")
-            write_wav(path, blocks, recording.rate, recording.channels, subtype)
+            write_wav(
+                path, blocks, recording.rate, recording.channels, subtype, length=recording.length
+            )
 
         def write_plot(path: Path) -> None:
             panels = [_panel(recording, doubt) for doubt in doubts]
@@ -212,10 +215,12 @@ def _fill(
     rate = recording.rate
     todo = passages(gaps, round(settings.context * rate), recording.length)
     tape = Tape(recording.blocks("float64"), recording.channels)
-    drafts, patches, doubts = [], [], []
+    drafts: list[Patch] = []
+    patches: list[Patch] = []
+    doubts: list[Uncertainty] = []
     with progress.step("drafting"):
         for passage in progress.track(todo, len(todo)):
-            drafts += fill(tape.read(passage.start, passage.stop), rate, passage, None, settings)
+            drafts += draft(tape.read(passage.start, passage.stop), passage)
     for passage, samples, notes in progress.track(_transcribed(recording, todo, drafts), len(todo)):
         patches += fill(samples, rate, passage, notes, settings)
         if len(doubts) < plotted:

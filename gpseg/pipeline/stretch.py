@@ -137,10 +137,12 @@ class StretchTask:
             transients_s, blocks = self.prepare(run)
             described = run.source()
 
+        length = round(self.time * recording.length)
+
         def write(path: Path) -> None:
             # Floats, since new phases make new peaks, which may pass full scale.
             with progress.step("stretching"):
-                write_wav(path, blocks, recording.rate, recording.channels, "FLOAT")
+                write_wav(path, blocks, recording.rate, recording.channels, "FLOAT", length=length)
 
         before_s, count = recording.length / recording.rate, len(transients_s)
         options = {"time": self.time, "pitch": self.pitch, "method": self.method}

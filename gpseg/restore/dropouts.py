@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from gpseg import progress
 from gpseg.models.tape import Tape
-from gpseg.restore.gaps import Gap, true_runs
+from gpseg.restore.gaps import Gap, Mask, true_runs
 from gpseg.restore.kernels import Floats
 
 _SHORTEST_S, _SHORTEST_SAMPLES = 0.0005, 8
@@ -77,7 +77,7 @@ def _muted(samples: Floats, rate: int, longest: int) -> list[Run]:
     return found
 
 
-def _runs(mask: NDArray[np.bool_], shortest: int, longest: int) -> NDArray[np.intp]:
+def _runs(mask: Mask, shortest: int, longest: int) -> NDArray[np.intp]:
     """The start and stop of each run of True of such a length, as (runs, 2)."""
     runs = true_runs(mask)
     lengths = runs[:, 1] - runs[:, 0]

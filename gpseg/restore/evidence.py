@@ -12,7 +12,7 @@ import numpy as np
 from scipy import fft
 
 from gpseg.restore.kernels import Floats
-from gpseg.restore.toeplitz import fft_length, spectrum
+from gpseg.restore.toeplitz import autocorrelation, fft_length, spectrum
 
 ROUNDS = 8  # more of them fit the noise
 _NUGGET = 1e-10  # white noise, relative to the highest peak, that keeps every solve well posed
@@ -57,7 +57,7 @@ def fit(
     n, size = len(samples), fft_length(len(samples))
     power = periodograms(samples, tapers)
     nugget = _NUGGET * power.max()
-    overlaps = np.array([_autocorrelation(part.window * tapers, size) for part in components])
+    overlaps = np.array([autocorrelation(part.window * tapers) for part in components])
 
     def kernels() -> Floats:
         rows = np.array([part.kernel() for part in components])
@@ -73,10 +73,6 @@ def fit(
             part.variances *= _step(2 * pull @ part.shapes.T - pull[:, :1] * part.shapes[:, 0])
             part.powers *= _step(spectrum(pull[:, None] * part.envelopes, size))
     return kernels()
-
-
-def _autocorrelation(rows: Floats, size: int) -> Floats:
-    return fft.irfft(np.abs(fft.rfft(rows, size)) ** 2)[:, : rows.shape[1]]
 
 
 def _step(halves: Floats) -> Floats:

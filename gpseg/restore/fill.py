@@ -1,8 +1,7 @@
 """Filling a passage's gaps with the posterior mean (section 4.2).
 
-It takes two rounds. A draft knows no notes and learns from the sound beside the gaps alone. With
-the draft in place the sound can be transcribed, and its spectrum taken across the gaps, and the
-second round uses both.
+The samples given must hold a draft in their gaps. It serves only to fit the kernels: the posterior
+is conditioned on the observed samples alone.
 """
 
 from collections.abc import Sequence
@@ -12,15 +11,14 @@ import numpy as np
 
 from gpseg.notes import Note
 from gpseg.restore import evidence, prior
-from gpseg.restore.gaps import Gap, Passage, Patch, true_runs
+from gpseg.restore.gaps import Gap, Mask, Passage, Patch, true_runs
 from gpseg.restore.kernels import Floats
 from gpseg.restore.pitch import refine
-from gpseg.restore.posterior import TOLERANCE, Mask, Posterior
+from gpseg.restore.posterior import Posterior
 from gpseg.restore.settings import InpaintSettings
 from gpseg.sound import ArraySignal
 
-_DRAFT_TOLERANCE = 1e-3
-_TRUSTED_SHARE = 0.25  # a taper with more of its weight on drafted samples is not used
+_TRUSTED_SHARE = 0.5  # a taper with more of its weight on drafted samples is not used
 _PROBES = 9  # the samples of a gap at which the deviation is worked out
 
 
@@ -36,27 +34,20 @@ class Uncertainty:
 
 
 def fill(
-    samples: Floats,
-    rate: int,
-    passage: Passage,
-    notes: Sequence[Note] | None,
-    settings: InpaintSettings,
+    samples: Floats, rate: int, passage: Passage, notes: Sequence[Note], settings: InpaintSettings
 ) -> list[Patch]:
     """A patch for each of the passage's gaps.
 
     Args:
-        samples: The passage, as (samples, channels).
-        notes: Timed from the passage's start. None asks for a draft; else ``samples`` hold one.
+        samples: The passage, drafted, as (samples, channels).
+        notes: Timed from the passage's start.
     """
-    patches = []
-    for channel in sorted({gap.channel for gap in passage.gaps}):
-        process = _Process(samples[:, channel], passage.observed(channel), rate, notes, settings)
-        patches += [
-            Patch(gap, process.mean[gap.start - passage.start : gap.stop - passage.start].copy())
-            for gap in passage.gaps
-            if gap.channel == channel
-        ]
-    return patches
+    return passage.patches(
+        {
+            c: _Process(samples[:, c], passage.observed(c), rate, notes, settings).mean
+            for c in passage.channels
+        }
+    )
 
 
 def uncertainty(
@@ -69,10 +60,8 @@ def uncertainty(
     # The deviation is smooth, and changes fastest at the edges, so the probes crowd there.
     shares = (1 - np.cos(np.linspace(0, np.pi, _PROBES))) / 2
     probes = np.unique(np.round(gap.start + shares * (gap.stop - 1 - gap.start)).astype(int))
-    heights = [
-        process.scale * process.posterior.deviation(probe - passage.start) for probe in probes
-    ]
-    deviation = np.interp(np.arange(gap.start, gap.stop), probes, heights)
+    heights = [process.posterior.deviation(probe) for probe in probes - passage.start]
+    deviation = process.scale * np.interp(np.arange(gap.start, gap.stop), probes, heights)
     return Uncertainty(gap, passage.start, process.mean, observed, deviation)
 
 
@@ -84,36 +73,28 @@ class _Process:
         samples: Floats,
         observed: Mask,
         rate: int,
-        notes: Sequence[Note] | None,
+        notes: Sequence[Note],
         settings: InpaintSettings,
     ) -> None:
         offset = samples[observed].mean()
         self.scale = float(np.abs(samples[observed] - offset).max())
         centred = (samples - offset) / (self.scale or 1)
-        if notes is None:
-            centred[~observed] = 0
-        tapers = _tapers(observed, drafted=notes is not None)
-        present = refine(ArraySignal(centred, rate), notes or ())
-        parts = prior.components(centred, rate, tapers, present, settings)
+        tapers = _tapers(observed)
+        notes = refine(ArraySignal(centred, rate), notes)
+        parts = prior.components(centred, rate, tapers, notes, settings)
         kernels = evidence.fit(parts, centred, tapers)
-        windows = np.array([part.window for part in parts])
-        tolerance = _DRAFT_TOLERANCE if notes is None else TOLERANCE
-        self.posterior = Posterior(windows, kernels, observed, tolerance)
+        self.posterior = Posterior(np.array([part.window for part in parts]), kernels, observed)
         self.mean = offset + self.scale * self.posterior.mean(centred)
 
 
-def _tapers(observed: Mask, drafted: bool) -> Floats:
-    """Hann tapers of unit energy: across the gaps where a draft allows, or else beside them."""
+def _tapers(observed: Mask) -> Floats:
+    """Hann tapers of unit energy: over the whole, its middle, and the two longest observed runs.
+
+    The first resolves partials best. The others tell what sounds when.
+    """
     n = len(observed)
-
-    def hann(spans: Sequence[tuple[int, int]]) -> Floats:
-        rows = np.array([np.pad(np.hanning(b - a + 2)[1:-1], (a, n - b)) for a, b in spans])
-        return rows / np.linalg.norm(rows, axis=1, keepdims=True)
-
-    if drafted and n >= 4:
-        across = hann([(0, n), (0, n // 2), (n // 4, 3 * n // 4), (n // 2, n)])
-        trusted = across**2 @ ~observed < _TRUSTED_SHARE * np.array([1, 1, 2, 1])
-        if trusted[0]:
-            return across[trusted]
-    runs = true_runs(observed)
-    return hann(sorted(runs.tolist(), key=lambda run: run[0] - run[1])[:4])
+    sides = sorted(true_runs(observed).tolist(), key=lambda run: run[0] - run[1])[:2]
+    spans = [(0, n), (n // 4, n - n // 4), *sides]
+    tapers = np.array([np.pad(np.hanning(b - a + 2)[1:-1], (a, n - b)) for a, b in spans])
+    tapers /= np.linalg.norm(tapers, axis=1, keepdims=True)
+    return tapers[tapers**2 @ ~observed < _TRUSTED_SHARE]

@@ -1,6 +1,6 @@
 """Gaps, the passages in which they are filled together, and the patches that fill them."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from gpseg.models.tape import overlap
 from gpseg.restore.kernels import Floats
+
+Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True, order=True)
@@ -40,7 +42,20 @@ class Passage:
     gaps: tuple[Gap, ...]
     missing: tuple[Gap, ...]
 
-    def observed(self, channel: int) -> NDArray[np.bool_]:
+    @property
+    def channels(self) -> list[int]:
+        """Those with a gap to fill."""
+        return sorted({gap.channel for gap in self.gaps})
+
+    def patches(self, filled: Mapping[int, Floats]) -> list[Patch]:
+        """The gaps' parts of the whole passage, which is given by channel."""
+        return [
+            Patch(gap, filled[gap.channel][gap.start - self.start : gap.stop - self.start].copy())
+            for gap in self.gaps
+        ]
+
+    def observed(self, channel: int) -> Mask:
+        """Which of a channel's samples lie in no gap."""
         mask = np.ones(self.stop - self.start, bool)
         for gap in self.missing:
             if gap.channel == channel:
@@ -48,7 +63,7 @@ class Passage:
         return mask
 
 
-def true_runs(mask: NDArray[np.bool_]) -> NDArray[np.intp]:
+def true_runs(mask: Mask) -> NDArray[np.intp]:
     """The start and stop of each run of True, as (runs, 2)."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
@@ -76,7 +91,7 @@ def passages(gaps: Sequence[Gap], context: int, length: int) -> list[Passage]:
     for group in groups:
         start = max(group[0].start - context, 0)
         stop = min(max(gap.stop for gap in group) + context, length)
-        missing = tuple(gaps[i] for i in np.flatnonzero((starts < stop) & (stops > start)))
+        missing = tuple(gaps[i] for i in np.flatnonzero((starts < stop) & (stops > start)).tolist())
         result.append(Passage(start, stop, tuple(group), missing))
     return result
 
@@ -88,7 +103,7 @@ def patched(
     starts, stops = np.array([(p.gap.start, p.gap.stop) for p in patches]).reshape(-1, 2).T
     position = 0
     for block in blocks:
-        for index in np.flatnonzero((starts < position + len(block)) & (stops > position)):
+        for index in np.flatnonzero((starts < position + len(block)) & (stops > position)).tolist():
             patch = patches[index]
             inside, part = overlap(position, len(block), patch.gap.start, len(patch.samples))
             block[inside, patch.gap.channel] = patch.samples[part]

@@ -17,7 +17,7 @@ from gpseg import progress
 from gpseg.models.pitch import partial_hz
 from gpseg.notes import Note
 from gpseg.restore.kernels import Floats, eq
-from gpseg.restore.toeplitz import spectrum
+from gpseg.restore.toeplitz import autocorrelation, spectrum
 from gpseg.sound import Signal
 
 ECQ_LENGTHS_S = (math.inf, 0.1, 0.03, 0.01, 0.004)
@@ -119,8 +119,8 @@ def _detuning(
 
 def _line(taper: Floats, size: int, rate: int, length_s: float, most_bins: float) -> Floats:
     """A partial's expected periodogram, at every other bin from its centre until it is lost."""
-    overlap = fft.irfft(np.abs(fft.rfft(taper, size)) ** 2)[: len(taper)]
-    half = spectrum(overlap * eq(np.arange(len(taper)) / rate, length_s), size)[::2]
+    kernel = eq(np.arange(len(taper)) / rate, length_s)
+    half = spectrum(autocorrelation(taper) * kernel, size)[::2]
     half = half[: max(min(int(np.argmax(half < 1e-3 * half[0])), int(most_bins / 2)), 2)]
     return np.append(half[:0:-1], half) / half[0]
 

@@ -8,16 +8,14 @@ by cutting the samples at every gap and onset, and solving each piece as if it w
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import fft
 
+from gpseg.restore.gaps import Mask
 from gpseg.restore.kernels import Floats
 from gpseg.restore.toeplitz import ToeplitzInverse, fft_length, spectrum
 
-Mask = NDArray[np.bool_]
-
-TOLERANCE = 2e-4  # of the whitened residual; a tighter one changes no fill by 0.1 dB
-_MOST_STEPS = 300
+_TOLERANCE = 2e-4  # the whitened residual, relative to where it starts
+_MOST_STEPS = 300  # bounds the time where several notes start close together
 
 
 class Posterior:
@@ -30,7 +28,7 @@ class Posterior:
     """
 
     def __init__(
-        self, windows: Floats, kernels: Floats, observed: Mask, tolerance: float = TOLERANCE
+        self, windows: Floats, kernels: Floats, observed: Mask, tolerance: float = _TOLERANCE
     ) -> None:
         self._windows, self._observed, self._tolerance = windows, observed, tolerance
         self._size = fft_length(len(observed))

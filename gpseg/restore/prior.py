@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gpseg.models.tracks import running_max, running_mean, vertex
 from gpseg.notes import Note
 from gpseg.restore import kernels
 from gpseg.restore.evidence import Component, periodograms
@@ -13,7 +14,7 @@ from gpseg.restore.kernels import Floats
 from gpseg.restore.settings import InpaintSettings
 
 _RISE_S, _FALL_S = 0.004, 0.03  # a note starts sharply, and rings on after its offset
-_LEAD_S = 0.008
+_LEAD_S = 0.02  # a window is shut until this long before its onset, which speeds the solve
 _TOGETHER_S = 0.025  # onsets, or offsets, this close share a window
 
 # The values among which the marginal likelihood chooses.
@@ -28,6 +29,7 @@ _PROMINENCE = 2.5  # nats; the peaks of noise seldom stand so high
 
 # Where the fit starts, as shares of the power that is seen.
 _START = 0.3
+_HEADROOM = 2.0  # over the least that any taper sees at a frequency
 _NOTE_START = 0.01  # beside the mixture, whose lines are at the peaks already
 
 Span = tuple[float, float]
@@ -44,11 +46,12 @@ def components(
         window = kernels.change_window(time_s, span[0], span[1] + _FALL_S, _RISE_S, _FALL_S)
         window = np.where(time_s < span[0] - _LEAD_S, 0, window)
         shapes = _shapes(time_s, pitches_hz, settings.kernel, span == _ALWAYS)
-        power = _power_under(window, samples, tapers)
+        power, ceiling = _power_under(window, samples, tapers)
         variances = np.full(len(shapes), power.mean() / len(shapes))
         if settings.mixture:
             envelopes, powers = _mixture(time_s, power, rate, settings.kernel)
-            variances *= _NOTE_START
+            powers = np.minimum(powers, ceiling)
+            variances *= _NOTE_START * np.minimum(ceiling, power).sum() / power.sum()
             powers *= 1 if span == _ALWAYS else _START
         else:
             envelopes, powers = np.empty((0, len(samples))), np.empty((0, len(power)))
@@ -58,11 +61,17 @@ def components(
     return parts
 
 
-def _power_under(window: Floats, samples: Floats, tapers: Floats) -> Floats:
-    """The periodogram of what a window lets through, by the first taper that sees much of it."""
-    seen = np.linalg.norm(window * tapers, axis=1)
-    best = np.argmax(seen > 0.7 * seen.max())
-    return periodograms(samples, window * tapers[best] / seen[best])
+def _power_under(window: Floats, samples: Floats, tapers: Floats) -> tuple[Floats, Floats]:
+    """The periodogram of what a window lets through, and a ceiling on its own share of that.
+
+    Both come from the tapers that see much of the window. A sound that is missing under any one of
+    them belongs to some other window.
+    """
+    seen = np.linalg.norm(window * tapers, axis=1, keepdims=True)
+    power = periodograms(
+        samples, (window * tapers / seen.clip(1e-30))[seen[:, 0] > 0.7 * seen.max()]
+    )
+    return power[0], _HEADROOM * running_max(power.T, 4, 4).min(axis=1)
 
 
 def _spans(notes: Sequence[Note], duration_s: float) -> dict[Span, list[float]]:
@@ -108,13 +117,10 @@ def _mixture(lag_s: Floats, power: Floats, rate: int, kernel: str) -> tuple[Floa
     """Narrow lines at the prominent peaks of ``power``, and broad bands everywhere."""
     level = np.log(power)
     reach = max(round(_SURROUND_HZ * 2 * len(power) / rate), 1)
-    surround = np.convolve(np.pad(level, reach, "edge"), np.ones(2 * reach + 1), "valid")
-    surround /= 2 * reach + 1
+    surround = running_mean(level, reach, reach)
     left, middle, right = level[:-2], level[1:-1], level[2:]
-    at = np.flatnonzero(
-        (middle > left) & (middle > right) & (middle > surround[1:-1] + _PROMINENCE)
-    )
-    shift = 0.5 * (left - right)[at] / (left - 2 * middle + right)[at]
+    at = np.flatnonzero(middle > np.max([left, right, surround[1:-1] + _PROMINENCE], axis=0))
+    shift = vertex(left[at], middle[at], right[at])
     # A line between two of the grid's frequencies is shared between them.
     lines = np.zeros(len(power))
     for step in (-1, 0, 1):

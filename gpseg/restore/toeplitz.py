@@ -17,6 +17,12 @@ def spectrum(columns: Floats, size: int) -> Floats:
     return 2 * fft.rfft(columns, size).real - columns[..., :1]
 
 
+def autocorrelation(rows: Floats) -> Floats:
+    """The sum of lagged products along the last axis, at lags 0, 1, ..."""
+    length = rows.shape[-1]
+    return fft.irfft(np.abs(fft.rfft(rows, fft_length(length))) ** 2)[..., :length]
+
+
 class ToeplitzInverse:
     """Solves with a positive definite matrix in O(n log n), after O(n²) once.
 
@@ -26,7 +32,7 @@ class ToeplitzInverse:
 
     def __init__(self, column: Floats) -> None:
         self._length, self._size = len(column), fft_length(len(column))
-        whitener = _levinson(column)
+        whitener = levinson(column)
         self._factors = fft.rfft([whitener, np.append(0, whitener[:0:-1])], self._size)
 
     def __matmul__(self, vector: Floats) -> Floats:
@@ -36,7 +42,7 @@ class ToeplitzInverse:
 
 
 @njit(cache=True, fastmath=True)
-def _levinson(column: Floats) -> Floats:
+def levinson(column: Floats) -> Floats:
     """The prediction-error filter of full order, scaled to leave unit variance."""
     n = len(column)
     forward, backward, mirrored = np.zeros(n), np.zeros(n), column[::-1].copy()

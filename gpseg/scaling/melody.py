@@ -123,5 +123,5 @@ def _clock(timemap: TimeMap, start: int, energy: Floats) -> Indices:
     spent = np.cumsum(energy[: after[region] + 1])
     after[region] = np.searchsorted(spent, _EXCITATION_SHARE * spent[-1])
     own = replace(timemap, after=after)
-    outputs = np.arange(own.target(start), own.target(start + len(energy)))
+    outputs = np.arange(*own.target([start, start + len(energy)]).tolist())
     return np.minimum(own.source(outputs) - start, len(energy) - 1)

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import fft
 
+from gpseg.models.tracks import vertex
 from gpseg.notes import CONTOUR_HOP_S, Note
 from gpseg.scaling.bank import Bank, Floats
 
@@ -71,7 +72,7 @@ def _partials(samples: Floats, fundamental: Floats, highest: float) -> tuple[Flo
         left, middle, right = np.log(whole[peak - 1 : peak + 2])
         missed += 1
         if whole[peak] > max(_PROMINENCE * around, least) and middle > max(left, right):
-            found = peak + 0.5 * (left - right) / (left - 2 * middle + right)
+            found = peak + float(vertex(left, middle, right))
             stride = max(stride + 0.5 * (found - place) / missed, spacing)
             place, missed = found, 0
             peaks.append(found)

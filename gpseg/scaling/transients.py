@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from scipy import fft
 
 from gpseg import progress
+from gpseg.models.spectrogram import spectra
+from gpseg.models.tracks import later, running_max
 from gpseg.sound import Signal
 
 RATE = 16_000
@@ -35,16 +36,12 @@ def find_transients(signal: Signal, rise_db: float) -> NDArray[np.float64]:
 def _rise(signal: Signal, first: int, count: int) -> NDArray[np.float32]:
     """The mean gain in dB of each frame's bins on the recent past, falls counting as nothing."""
     margin = _LEVEL_FRAMES
-    start = (first - margin) * _HOP - _WINDOW // 2
-    samples = signal.read(start, start + (count + 2 * margin - 1) * _HOP + _WINDOW)
-    frames = sliding_window_view(samples, _WINDOW)[::_HOP]
-    magnitude = np.abs(fft.rfft(frames * np.hanning(_WINDOW).astype(np.float32)))
-    level = sliding_window_view(magnitude.max(axis=1), 2 * margin + 1).max(axis=1)
-    floor = _FLOOR * level[:, None] + np.float32(1e-30)
-    past = magnitude[margin - _LAG :][:count].copy()
-    for back in range(1, _MEMORY):
-        np.maximum(past, magnitude[margin - _LAG - back :][:count], out=past)
+    magnitude = np.abs(
+        spectra(signal, range(first - margin, first + count + margin), _WINDOW, _HOP)
+    )
+    floor = _FLOOR * running_max(magnitude.max(axis=1), margin, margin)[:, None] + 1e-30
+    past = later(running_max(magnitude, _MEMORY - 1, 0), -_LAG)
     # Each bin is also compared with its neighbours, so that vibrato is not a rise.
     past = np.maximum(np.maximum(past[:, :-2], past[:, 2:]), past[:, 1:-1])
-    gain = (magnitude[margin:-margin, 1:-1] + floor) / (past + floor)
+    gain = ((magnitude[:, 1:-1] + floor) / (past + floor))[margin:-margin]
     return 20 * np.log10(np.maximum(gain, 1)).mean(axis=1)

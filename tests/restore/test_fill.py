@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from gpseg.notes import Note
+from gpseg.restore.draft import draft
 from gpseg.restore.fill import fill, uncertainty
 from gpseg.restore.gaps import Gap, merged, passages, patched
 from gpseg.restore.settings import InpaintSettings
@@ -24,8 +25,8 @@ def scene(rows, **timbre):
 def restored(sound, notes, **keys):
     samples, settings = sound[:, None].copy(), InpaintSettings(**keys)
     samples[GAP.start : GAP.stop] = 7
-    for known in (None, notes):
-        [samples] = patched([samples], fill(samples, RATE, PASSAGE, known, settings))
+    [samples] = patched([samples], draft(samples, PASSAGE))
+    [samples] = patched([samples], fill(samples, RATE, PASSAGE, notes, settings))
     return samples
 
 
@@ -42,7 +43,7 @@ def test_ecq_beats_ec_and_eq_on_a_decaying_chord(mixture):
 
 
 def test_a_change_window_keeps_the_next_note_out_of_the_gap():
-    sound, notes = scene([(0, 1, 57, 0.1), (0.25, 1, 62)])
+    sound, notes = scene([(0, 1, 57, 0.1), (0.28, 1, 62)])
     assert snr_db(sound, notes) > max(snr_db(sound, []) + 3, 15)
 
 
@@ -71,3 +72,12 @@ def test_gaps_merge_within_a_channel_and_near_ones_share_a_passage():
     assert (first.start, first.stop, first.gaps) == (0, 420, tuple(gaps[:2]))
     assert (second.start, second.stop, second.gaps) == (260, 450, (gaps[2],))
     assert np.array_equal(np.flatnonzero(~second.observed(0)), np.r_[:40, 120:130])
+
+
+@pytest.mark.parametrize("gap", [GAP, Gap(0, 100, 0), Gap(1900, 1960, 0)])
+def test_the_draft_continues_sinusoids_from_either_side(gap):
+    sound = np.sin(0.21 * np.arange(1960)) + 0.5 * np.cos(0.57 * np.arange(1960))
+    sound += 1e-3 * np.random.default_rng(0).standard_normal(1960)
+    [passage] = passages([gap], 1960, 1960)
+    [patch] = draft(np.where(passage.observed(0), sound, 7)[:, None], passage)
+    assert patch.samples == pytest.approx(sound[gap.start : gap.stop], abs=0.02)

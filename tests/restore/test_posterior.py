@@ -46,7 +46,8 @@ def test_the_toeplitz_inverse_is_the_dense_one(length, seed):
 
 
 @pytest.mark.parametrize("missing", [np.r_[130:170], np.r_[:20], np.r_[50:55, 70:100, 290:300]])
-def test_the_posterior_is_the_dense_one(missing):
+def test_the_posterior_is_the_dense_one(missing, monkeypatch):
+    monkeypatch.setattr("gpseg.restore.posterior._MOST_STEPS", 5000)
     windows, columns = two_notes()
     covariance = dense(windows, columns)
     samples = np.linalg.cholesky(covariance) @ np.random.default_rng(0).standard_normal(300)

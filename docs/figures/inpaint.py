@@ -1,0 +1,18 @@
+"""Draws docs/img/inpaint.png: a filled gap, as ``gpseg inpaint -f png`` plots it."""
+
+from pathlib import Path
+
+from gpseg.pipeline.inpaint import SUFFIXES, InpaintTask
+from gpseg.restore.settings import InpaintSettings
+
+ROOT = Path(__file__).parents[2]
+
+
+def main() -> None:
+    task = InpaintTask(InpaintSettings(), ((2.0, 2.02),), auto=False, formats=("png",))
+    report = task.run(ROOT / "data/segovia.flac")
+    report.writers[SUFFIXES["png"]](ROOT / "docs/img/inpaint.png")
+
+
+if __name__ == "__main__":
+    main()
