@@ -11,12 +11,12 @@ from gpseg.io.rounds import Round, write_rounds
 from gpseg.models.templates import THESIS_RATE
 from gpseg.notes import Found
 from gpseg.pipeline.formats import Export, Format
+from gpseg.pipeline.methods.tuning import tuning_stage
 from gpseg.pipeline.stages import Product, Run
 from gpseg.poly.binding.analysis import Analysis
 from gpseg.poly.binding.merging import Parse, first_parse, merge_round
 from gpseg.poly.binding.settings import BindingSettings
 from gpseg.poly.binding.survey import survey
-from gpseg.poly.binding.tuning import measure_tuning
 
 _VERSION = 1  # of every stage that depends on the search
 
@@ -36,12 +36,11 @@ def _analysis(run: Run, settings: BindingSettings) -> Product[Analysis]:
     """It holds the open signal, so it is put together from cached parts and not itself stored."""
     signal = run.signal(THESIS_RATE)
     surveyed = run.stage("survey", survey, signal, version=1)
-
-    def flexible() -> Analysis:
-        tuning_hz = settings.tuning or run.stage("tuning", measure_tuning, signal, version=1).value
-        return Analysis(signal.value, surveyed.value, settings, tuning_hz)
-
-    base = Product(f"{surveyed.key}{settings}", flexible)
+    tuning = tuning_stage(run, signal, settings.tuning)
+    base = Product(
+        f"{surveyed.key}{tuning.key}{settings}",
+        lambda: Analysis(signal.value, surveyed.value, settings, tuning.value),
+    )
     stiffness = run.stage("stiffness", Analysis.likeliest_stiffness, base, version=_VERSION)
     return Product(stiffness.key, lambda: replace(base.value, stiffness=stiffness.value))
 

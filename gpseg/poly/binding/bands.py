@@ -57,37 +57,39 @@ def make_bands(
     centre_hz = (edges[:-1] + (widths - 1) / 2) * bin_hz
     shares = widths / (centre_hz + _KNEE_HZ)
     tilt = np.interp(centre_hz, np.linspace(0, THESIS_RATE / 2, len(colour)), colour)
-    notes = [_note(centre_hz, bin_hz, template, f0, stiffness) for f0 in f0_hz]
     return Bands(
         size,
         edges,
         1 / (widths * tilt**_WHITENING),
         (shares / shares.sum()).astype(np.float32),
-        np.vstack([*notes, _noise(centre_hz)]).astype(np.float32),
+        np.vstack(
+            [_notes(centre_hz, bin_hz, template, f0_hz, stiffness), _noise(centre_hz)]
+        ).astype(np.float32),
     )
 
 
-def _note(
+def _notes(
     frequency_hz: NDArray[np.float64],
     bin_hz: float,
     template: Template,
-    f0_hz: float,
+    f0_hz: NDArray[np.float64],
     stiffness: float,
 ) -> NDArray[np.float64]:
-    """A template as a tapered stretch of a real instrument shows it.
+    """Each pitch's template, as a tapered stretch of a real instrument shows it.
 
     The thesis's partials all have the half-width ``f0 / 2π√α``. Here that grows with the partial's
     number, as the effect of mistuning and vibrato does, and is no less than the transform resolves.
     Power also falls as the reciprocal of that number.
     """
-    numbers = np.arange(1, THESIS_RATE / 2 / f0_hz + 1)
-    partials = partial_hz(f0_hz, numbers, stiffness)
-    nearest = np.searchsorted((partials[1:] + partials[:-1]) / 2, frequency_hz)
+    numbers = np.arange(1, THESIS_RATE / 2 / f0_hz.min() + 1)
+    partials = partial_hz(f0_hz[:, None], numbers, stiffness)
     width = np.hypot(_RESOLUTION * bin_hz, partials / (2 * np.pi * np.sqrt(template.alpha)))
-    height = template.partial_power(numbers, f0_hz) / (numbers * width)
+    height = template.partial_power(numbers, f0_hz[:, None]) / (numbers * width)
+    height /= height.max(axis=1, keepdims=True)
+    between = (partials[:, 1:] + partials[:, :-1]) / 2
+    nearest = np.arange(len(f0_hz))[:, None], [row.searchsorted(frequency_hz) for row in between]
     distance = (frequency_hz - partials[nearest]) / width[nearest]
-    spectrum = height[nearest] / (1 + distance**2 / 2) ** 2
-    return np.maximum(spectrum / height.max(), 1e-9)
+    return np.maximum(height[nearest] / (1 + distance**2 / 2) ** 2, 1e-9)
 
 
 def _noise(frequency_hz: NDArray[np.float64]) -> NDArray[np.float64]:

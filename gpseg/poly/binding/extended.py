@@ -5,6 +5,8 @@ and is divided out. What is left has the spectrum ``Σ level × template``, summ
 notes and a few bands of noise, and a rest is the noise alone.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
@@ -22,11 +24,16 @@ _LEVEL_STEPS = 8
 _SHORTLIST = 3
 
 
+@lru_cache(maxsize=64)
+def _taper(length: int) -> NDArray[np.float64]:
+    ramp = min(_TAPER, length // 2)
+    rise = np.sin(np.pi / 2 * (np.arange(ramp) + 0.5) / max(ramp, 1)) ** 2
+    return np.concatenate([rise, np.ones(length - 2 * ramp), rise[::-1]])
+
+
 def _band_power(samples: NDArray[np.floating], bands: Bands) -> NDArray[np.float64]:
     """The mean power in each band, with both ends of the samples tapered."""
-    length = len(samples)
-    inward = np.minimum(np.arange(0.5, length), np.arange(length - 0.5, 0, -1))
-    taper = np.sin(np.pi / 2 * np.minimum(inward / min(_TAPER, length / 2), 1)) ** 2
+    taper = _taper(len(samples))
     power = np.abs(np.fft.rfft(samples * taper, bands.size)[: bands.edges[-1]]) ** 2
     return np.add.reduceat(power, bands.edges[:-1]) * bands.gain / (taper @ taper)
 
@@ -39,9 +46,10 @@ class ExtendedStretch:
         varying, variances = fit_amplitude(samples, CELL, c0, _FLOOR)
         centres = (np.arange(len(variances)) + 0.5) * CELL
         envelope = np.interp(np.arange(length), centres, np.sqrt(variances))
-        power = _band_power(samples / envelope, bands) + _FLOOR / variances.mean()
+        variance = variances.mean()
+        power = _band_power(samples / envelope, bands) + _FLOOR / variance
         mean = power @ bands.shares
-        self._loudness = mean * variances.mean()
+        self._loudness = mean * variance
         self._base = varying + (length + 1) * np.log(mean)
         self._power = (power / mean + _MASKING).astype(np.float32)
         self._counts = bands.shares * np.float32(length)

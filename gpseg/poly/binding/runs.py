@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.models.fundamental import measure_fundamental
 from gpseg.models.templates import THESIS_RATE
 from gpseg.notes import Note
 from gpseg.poly.binding.chords import Stretch
@@ -15,9 +16,7 @@ from gpseg.sound import Signal
 
 _HEAD_START = 800  # samples added to a note's length, since a brief note's evidence is often luck
 _SURE = 0.3  # the evidence at which confidence is 1 - 1/e
-_CENTS = np.arange(-45, 46)  # where a note's frequency is sought, around its semitone
 _SILENCE = 1e-5  # of a stretch's peak: all that resampling leaves in digital silence
-_TRANSFORM = 1 << 15
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,14 +65,10 @@ def to_note(
     samples = signal.read(span.start, min(span.stop, span.start + THESIS_RATE))
     if np.median(np.abs(samples)) <= _SILENCE * np.abs(samples).max():
         return None
-    heights = np.abs(np.fft.rfft(samples * np.hanning(len(samples) + 2)[1:-1], _TRANSFORM))
-    ratios = 2 ** (_CENTS / 1200)
-    bins = np.outer(ratios, partials_hz) * _TRANSFORM / THESIS_RATE
-    fit = np.interp(bins, np.arange(len(heights)), heights, right=0).sum(axis=1)
     return Note(
         span.start / THESIS_RATE,
         span.stop / THESIS_RATE,
-        float(partials_hz[0] * ratios[fit.argmax()]),
+        measure_fundamental(samples, THESIS_RATE, partials_hz),
         pitch_midi,
         confidence=-math.expm1(-max(span.evidence, 0) / _SURE),
     )

@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpseg import progress
+from gpseg.models.spectrogram import spectra
 from gpseg.models.templates import THESIS_RATE
 from gpseg.poly.binding.extended import ExtendedStretch
 from gpseg.poly.binding.merging import Search, Segment, chord_at
 from gpseg.poly.binding.runs import Run, Span, find_runs, span_of
-from gpseg.poly.binding.survey import HOP, WINDOW, magnitudes
+from gpseg.poly.binding.survey import HOP, WINDOW
 from gpseg.sound import Signal
 
 _SIDE = 560  # 70 ms before a boundary is compared with 70 ms after
@@ -70,7 +71,8 @@ class Strikes:
     def _recovery(self, time: int, pitch: int) -> float:
         """From each partial's least in the 40 ms before to its greatest in the 50 ms after."""
         bins = np.rint(self.partials_hz[pitch] * WINDOW / THESIS_RATE).astype(np.int64)
-        heights = magnitudes(self.signal, time - 9 * HOP // 2, 10)[:, bins[bins < WINDOW // 2]]
+        frames = range(time // HOP - 4, time // HOP + 6)
+        heights = np.abs(spectra(self.signal, frames, WINDOW, HOP))[:, bins[bins < WINDOW // 2]]
         low, high = heights[:6].min(axis=0), heights[6:].max(axis=0) + 1e-30
         floor = high.max() / 30
         return float(np.average(np.log((high + floor) / (low + floor)), weights=np.sqrt(high)))
