@@ -19,6 +19,7 @@ THESIS_RATE = 8000
 TemplateName = Literal["brownian", "white", "smooth", "odd", "flattened"]
 
 _SMOOTHINGS = {"white": 0, "brownian": 1, "odd": 1, "flattened": 1, "smooth": 2}
+_EVEN_RETURN_HZ = 1000.0  # where an even harmonic has half the power of an odd one
 _FLAT_BELOW = 1.5  # harmonics: midway between the first and the second
 
 
@@ -45,8 +46,16 @@ class Template:
         return self.comb(np.divide(frequency_hz, f0_hz)) * self.envelope(frequency_hz)
 
     def partial_power(self, harmonic: ArrayLike, f0_hz: ArrayLike) -> NDArray[np.float64]:
-        """The height of partial number ``harmonic`` (from 1), as power."""
-        return self.comb(harmonic) * self.envelope(np.multiply(harmonic, f0_hz))
+        """The height of partial number ``harmonic`` (from 1), as power.
+
+        This is `spectrum` at the partial, but for one departure. A real clarinet lacks only its
+        low even harmonics, and a model that lacks them all takes the rest for a note an octave up.
+        So under ``odd`` they return as frequency rises.
+        """
+        frequency_hz, comb = np.multiply(harmonic, f0_hz), self.comb(harmonic)
+        if self.name == "odd":
+            comb = np.maximum(comb, 1 - 1 / (1 + (frequency_hz / _EVEN_RETURN_HZ) ** 4))
+        return comb * self.envelope(frequency_hz)
 
     def comb(self, harmonic: ArrayLike) -> NDArray[np.float64]:
         """The periodic factor, at a frequency given in multiples of the fundamental."""

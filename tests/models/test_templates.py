@@ -33,8 +33,17 @@ def test_a_resonance_multiplies_by_the_resonators_spectrum():
 @pytest.mark.parametrize(("name", "missing"), [("odd", [2, 4, 6]), ("flattened", [1])])
 def test_missing_partials_lie_at_the_trough(name, missing):
     harmonics = np.arange(1, 7)
-    heights = Template(name, ALPHA, 0).partial_power(harmonics, 220)
+    heights = Template(name, ALPHA, 0).spectrum(220 * harmonics, 220)
     assert heights == pytest.approx(np.where(np.isin(harmonics, missing), 1 / 201, 1))
+
+
+def test_partial_heights_are_the_spectrums_but_that_high_even_harmonics_return():
+    harmonics = np.arange(1, 21)
+    full = Template().partial_power(harmonics, 150)
+    assert full == pytest.approx(Template().spectrum(150 * harmonics, 150))
+    shares = Template("odd").partial_power(harmonics, 150) / full
+    assert shares[::2] == pytest.approx(1)
+    assert shares[1] < 0.01 < 0.9 < shares[-1]
 
 
 def test_the_envelope_goes_on_falling_above_4_khz():
