@@ -1,4 +1,4 @@
-"""Render the three stand-in clips and their note lists: ``python data/render.py [SOUNDFONT]``.
+"""Render the stand-in clips and their note lists: ``python data/render.py [SOUNDFONT]``.
 
 Needs FluidSynth. The clips are played by sampled instruments, so that gpseg is never scored on
 sound that its own model made.
@@ -51,7 +51,7 @@ class Part:
         return notes
 
 
-FLUTE, NYLON_GUITAR, ELECTRIC_GUITAR, VOICE = 73, 24, 27, 53
+FLUTE, CLARINET, NYLON_GUITAR, ELECTRIC_GUITAR, VOICE = 73, 71, 24, 27, 53
 CLIPS = {
     # A rise and fall through raga Yaman, on D.
     "indian": [
@@ -86,6 +86,9 @@ CLIPS = {
             tremolo_depth=0.5,
         ),
     ],
+    # Held notes, for the spectrum fits of the thesis's section 2.2.
+    "held/flute": [Part(FLUTE, 1.0, "64:1")],
+    "held/clarinet": [Part(CLARINET, 1.0, "50:1")],
 }
 
 
