@@ -1,5 +1,6 @@
 """A task that shouts a text file, and a command for it. The text can ask it to misbehave."""
 
+import ctypes
 import os
 import signal
 import sys
@@ -69,6 +70,9 @@ def _misbehave(word, gate, source):
             raise MemoryError
         case "crash":
             os.kill(os.getpid(), signal.SIGKILL)
+        case "deaf":  # Python drops whatever a callback from C raises
+            ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGTERM))()
+            _wait_at(Path(gate))
         case "wait":
             _wait_at(Path(gate))
 

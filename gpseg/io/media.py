@@ -88,8 +88,11 @@ def _why_unreadable(path: Path) -> str:
 
 
 def _main_track(container: InputContainer) -> av.AudioStream:
-    """The track that is marked as the default, or else the first."""
-    return max(container.streams.audio, key=lambda track: Disposition.default in track.disposition)
+    """Of the tracks that can be decoded, the one marked as the default, or else the first."""
+    return max(
+        container.streams.audio,
+        key=lambda t: (t.codec_context is not None, Disposition.default in t.disposition),
+    )
 
 
 def _frames(container: InputContainer) -> Iterator[av.AudioFrame | None]:

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, is_dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -64,16 +65,23 @@ class Task(Protocol):
 
 def fingerprint(task: Task) -> str:
     """The same only for the same options, the same files named by them, and the same gpseg."""
-    digest = hashlib.sha256()
-    for module in sorted(Path(gpseg.__file__).parent.rglob("*.py")):
-        with suppress(OSError):
-            digest.update(module.read_bytes())
+    digest = hashlib.sha256(_hash_of_source(Path(gpseg.__file__).parent))
     for value in _leaves(task):
         digest.update(f"{value!a},".encode())
         with suppress(OSError, ValueError, RuntimeError):  # it need not be a possible path
             if isinstance(value, str | Path) and Path(value).expanduser().is_file():
                 digest.update(sha256(Path(value).expanduser()).encode())
     return digest.hexdigest()
+
+
+@cache
+def _hash_of_source(package: Path) -> bytes:
+    """Stands for the version, since two installs from git can differ and share a number."""
+    digest = hashlib.sha256()
+    for module in sorted(package.rglob("*.py")):
+        with suppress(OSError):
+            digest.update(module.read_bytes())
+    return digest.digest()
 
 
 def _leaves(value: object) -> Iterator[object]:

@@ -163,6 +163,11 @@ def test_a_signal_loses_only_the_file_in_hand(number, jobs):
     assert listing(OUT) == [f"{s}.{end}" for s in "ab" for end in ("json", "loud.txt", "size")]
 
 
+def test_a_signal_during_a_callback_from_c_is_not_lost():
+    make(HERE, {"a.txt": "deaf gate"})
+    assert "interrupted" in shout("a.txt", status=-signal.SIGTERM)[1][-1]
+
+
 def _hear_ctrl_c():
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell's background job would ignore it
 

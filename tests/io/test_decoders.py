@@ -112,7 +112,8 @@ def test_what_soundfile_writes(tmp_path, container, subtype, endian, tolerance):
 def test_times_are_true_whatever_the_delay(tmp_path, name, codec, how):
     path = encode(tmp_path / name, SOUND, RATE, codec, **how)
     whole, late = read(path), round(how.get("sound_s", 0) * RATE)
-    assert abs(lag(whole, SOUND) - late) <= (RATE // 1000 if "sound_s" in how else 0)
+    is_rounded = late or name == "a.mka"  # by the container, to a millisecond
+    assert abs(lag(whole, SOUND) - late) <= (RATE // 1000 if is_rounded else 0)
     assert -600 < len(whole) - late - len(SOUND) < 2400
     assert np.array_equal(read(path, start_s=1.25, end_s=1.5), whole[60_000:72_000])
 
