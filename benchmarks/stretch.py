@@ -30,7 +30,7 @@ CHANGES = ((0.5, 0), (0.75, 0), (1.5, 0), (2.0, 0), (1.0, -5), (1.0, 4))  # time
 STRUCK = ("piano", "guitar-nylon")
 MUSIC = {
     "guitar melody": "guitar/*solo.flac",
-    "winds and violin": "solo/*.flac",
+    "winds": "solo/*.flac",
     "singing": "singing/*.flac",
     "piano": "piano/*.flac",
 }
