@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpseg.mono.frames import Floats, magnitudes, read_centred, running_median
+from gpseg.models.spectrogram import spectra
+from gpseg.models.tracks import Floats, running_median
 from gpseg.mono.peaks import strongest_peaks
 from gpseg.notes import Found
 from gpseg.sound import Signal
@@ -12,14 +13,14 @@ from gpseg.sound import Signal
 HINT = "several notes seem to sound at once: segment-mono follows only one, so try segment-poly"
 
 _WINDOW_S, _LEAST_FRAMES, _MOST_FRAMES = 0.128, 6, 200
-_BAND_HZ = (60, 2500)
+_BAND_HZ = (30, 2500)
 _PEAKS, _LEAST_PEAKS = 12, 3
 _FLOOR_BINS, _ABOVE_FLOOR, _BELOW_TOP = 24, 5.0, 0.03  # a peak's height, as a ratio to these
 _QUIET = 0.1  # frames below this share of the loud frames' height are passed over
 _STEADY = 0.3  # and so are those of which less of the power lasts, such as a quick run's
 _DIVISORS = np.arange(1, 21)  # the strongest peak may be any of these harmonics
 _IN_TUNE, _MOST_ERROR = 0.015, 0.15  # a harmonic's error: relative, and in fundamentals
-_STRAY_SHARE, _CHORD_SHARE = 0.25, 0.45  # of a chord's peak heights; of a chordal piece's frames
+_STRAY_SHARE, _CHORD_SHARE = 0.2, 0.5  # of a chord's peak heights; of a chordal piece's frames
 
 
 def with_chord_hint(found: Found, signal: Signal) -> Found:
@@ -31,21 +32,24 @@ def with_chord_hint(found: Found, signal: Signal) -> Found:
 
 def chord_share(signal: Signal) -> float:
     """The share of tonal frames, sampled evenly, that no one harmonic series explains."""
-    size = round(_WINDOW_S * signal.rate)
-    starts = range(0, len(signal) - 2 * size, max(size // 2, len(signal) // _MOST_FRAMES))
-    if not starts:
+    window = round(_WINDOW_S * signal.rate)
+    count = 2 * len(signal) // window
+    frames = np.arange(1, count - 2, count // _MOST_FRAMES + 1)
+    if not len(frames):
         return 0.0
-    samples = np.concatenate([read_centred(signal, start, start + 2 * size) for start in starts])
     low, high = (round(hz * _WINDOW_S) for hz in _BAND_HZ)
-    pairs = magnitudes(samples, range(size // 2, len(samples), size), size)[:, :high]
-    spectra = np.minimum(pairs[::2], pairs[1::2])  # what lasts from one window to the next
-    usual = running_median(spectra.T, _FLOOR_BINS).T
-    spectra[:, :low] = pairs[:, :low] = 0
-    tops = spectra.max(1, keepdims=True)
-    floor = np.maximum(_ABOVE_FLOOR * usual, _BELOW_TOP * tops)
-    bins, heights = strongest_peaks(spectra, _PEAKS, 1, floor)
-    tonal = ((heights > 0).sum(1) >= _LEAST_PEAKS) & (tops[:, 0] > _QUIET * np.quantile(tops, 0.95))
-    tonal &= np.sum(spectra**2, axis=1) > _STEADY * np.sum(pairs[::2] ** 2, axis=1)
+    now, after = (
+        np.abs(spectra(signal, (frames + step).tolist(), window, window // 2)[:, :high])
+        for step in (0, 2)
+    )
+    lasting = np.minimum(now, after)
+    usual = running_median(lasting.T, _FLOOR_BINS).T
+    lasting[:, :low] = now[:, :low] = 0
+    tops = lasting.max(1)
+    floor = np.maximum(_ABOVE_FLOOR * usual, _BELOW_TOP * tops[:, None])
+    bins, heights = strongest_peaks(lasting, _PEAKS, floor)
+    tonal = (heights[:, _LEAST_PEAKS - 1] > 0) & (tops > _QUIET * np.quantile(tops, 0.95))
+    tonal &= np.sum(lasting**2, axis=1) > _STEADY * np.sum(now**2, axis=1)
     chords = [
         _stray_share(*frame) > _STRAY_SHARE
         for frame in zip(bins[tonal], heights[tonal], strict=True)
@@ -56,11 +60,12 @@ def chord_share(signal: Signal) -> float:
 def _stray_share(bins: Floats, heights: Floats) -> float:
     """The least share of the peaks' height that lies off one harmonic series.
 
-    A triad is harmonics 4, 5 and 6 of a note that is not there, so a series counts only if its
-    first harmonic is present, or its second and third.
+    A triad is harmonics 4, 5 and 6 (or 2, 3 and 5) of a note that is not there. So a series with no
+    first harmonic counts only if it has its second and third, and does not skip its seventh.
     """
     ratios = bins * _DIVISORS[:, None] / bins[heights.argmax()]
     numbers = np.rint(ratios)
     fits = np.abs(ratios - numbers) < np.minimum(_IN_TUNE * numbers, _MOST_ERROR)
-    first, second, third = ((fits & (numbers == number)).any(1) for number in (1, 2, 3))
-    return float(1 - (fits[first | (second & third)] @ heights).max() / heights.sum())
+    first, second, third, seventh = ((fits & (numbers == n)).any(1) for n in (1, 2, 3, 7))
+    skips = ~seventh & (fits & (numbers > 7)).any(1)
+    return float(1 - (fits[first | (second & third & ~skips)] @ heights).max() / heights.sum())

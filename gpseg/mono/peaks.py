@@ -1,28 +1,19 @@
-"""The peaks of magnitude spectra (Thornburg, section 4.2.1)."""
+"""A fixed number of peaks from each spectrum (Thornburg, section 4.2.1)."""
 
 import numpy as np
 
-from gpseg.mono.frames import TINY, Floats, running_max, vertex
+from gpseg.models.spectrogram import peaks
+from gpseg.models.tracks import Floats
 
 
-def strongest_peaks(
-    spectra: Floats, count: int, reach: int, floor: Floats
-) -> tuple[Floats, Floats]:
-    """The bins and heights of each frame's ``count`` highest peaks, from low to high.
+def strongest_peaks(magnitudes: Floats, count: int, floor: Floats | float) -> Floats:
+    """The bins, then the heights, of each frame's ``count`` highest peaks: (2, frames, count).
 
-    A peak is the greatest value within ``reach`` bins, and is above ``floor``, which broadcasts
-    against the spectra. A parabola through the log magnitudes places it between bins. Both
-    results are (frames, count); a frame with fewer peaks ends in zeros.
+    They run from low to high, and a frame with fewer peaks ends in zeros. ``floor`` broadcasts.
     """
-    is_peak = (spectra >= running_max(spectra.T, reach, reach).T) & (spectra > floor)
-    is_peak[:, [0, -1]] = False
-    heights = np.where(is_peak, spectra, 0)
-    bins = np.argpartition(heights, -count)[:, -count:]
-    last = spectra.shape[1] - 1
-    bins = np.sort(np.where(np.take_along_axis(heights, bins, 1) > 0, bins, last))
-    left, middle, right = (
-        np.log(np.take_along_axis(spectra, np.minimum(bins + side, last), 1) + TINY)
-        for side in (-1, 0, 1)
-    )
-    shift, real = vertex(left, middle, right), bins < last
-    return (bins + shift) * real, np.exp(middle + (right - left) * shift / 4) * real
+    frame, bins, heights = peaks(magnitudes, np.broadcast_to(floor, magnitudes.shape)[:, 1:-1])
+    ranks = np.arange(len(frame)) - np.searchsorted(frame, frame)
+    kept = np.sort(np.lexsort((-heights, frame))[ranks < count])
+    table = np.zeros((2, len(magnitudes), count))
+    table[:, frame[kept], ranks[ranks < count]] = bins[kept], heights[kept]
+    return table

@@ -27,7 +27,7 @@ class MelodySettings(PitchSettings):
 class PoissonSettings(PitchSettings):
     """``segment-mono --method poisson``. Costs are in the thesis's units, at 8 kHz."""
 
-    lowest: int = keys.pitch(36, "the lowest note")
+    lowest: int = keys.pitch(28, "the lowest note")
     highest: int = keys.pitch(96, "the highest note")
     alpha: float = keys.number(math.exp(7), "how strictly periodic a note is", 1e-3, 1e9)
     gamma: float = keys.number(0.5, "how fast power falls with frequency", 0, 0.999)

@@ -109,5 +109,6 @@ PLAYED = {
     "fall": lambda: (through((0, 65), (0.6, 65), (0.85, 61)), [65]),
     "slide": lambda: (through((0, 60), (0.5, 60), (1, 65), (1.5, 65)), [60, 65]),
     "slurred semitone": lambda: (through((0, 60), (0.4, 60), (0.44, 61), (0.8, 61)), [60, 61]),
+    "turn": lambda: (sing(60 + 3 * np.sin(3 * np.pi * np.clip(3 * seconds(1) - 2, 0, 1))), [60]),
     "trill": lambda: (sing(72 + 2 * (seconds(1) // 0.1 % 2)), [72, 74] * 5),
 }

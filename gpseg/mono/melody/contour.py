@@ -7,14 +7,13 @@ import numpy as np
 from numba import njit
 
 from gpseg.models.pitch import hz_to_midi, midi_to_hz
-from gpseg.mono.frames import TINY, Floats, Integers, decibels, read_centred, vertex
+from gpseg.models.spectrogram import read_centred
+from gpseg.models.tracks import TINY, Floats, Integers, vertex
+from gpseg.mono.frames import decibels, split
 from gpseg.mono.melody.onsets import spectral_cues
-from gpseg.mono.melody.salience import LONGEST_WINDOW, RATE, STEP, Combs
-from gpseg.notes import CONTOUR_HOP_S
+from gpseg.mono.melody.salience import HOP, RATE, STEP, Combs
 from gpseg.sound import Samples, Signal
 from gpseg.threads import thread_map
-
-HOP = round(CONTOUR_HOP_S * RATE)
 
 _PIECE_FRAMES = 1200
 _MARGIN_FRAMES = 50  # context on each side of a piece, enough for paths to agree at the join
@@ -22,9 +21,10 @@ _GLIDE_COST, _LEAP_COST = 0.08, 0.9  # in salience: for each semitone moved, and
 
 _GAMMA = 0.5  # the thesis's smoothing, undone before the residual is taken
 _RESIDUAL_SAMPLES = 320
+_EDGE = 1024  # samples before the first frame: more than the longest period
 _LEAST_LAG = 48  # short periods are measured over several cycles, for precision
 _LEAST_RESIDUAL = 1e-4
-_PRECISE_CLARITY, _PRECISE_REACH = 1.3, 0.35  # when the waveform's own period replaces the comb's
+_PRECISE_CLARITY, _PRECISE_REACH = 1.3, 0.7  # when the waveform's own period replaces the comb's
 
 
 @dataclass(frozen=True)
@@ -51,33 +51,29 @@ class Contour:
 
 def follow(signal: Signal, lowest: int, highest: int) -> Contour:
     """Analyse a signal at `RATE`, a piece at a time."""
-    frames = range(len(signal) // HOP + 1)
-    pieces = [frames[first : first + _PIECE_FRAMES] for first in frames[::_PIECE_FRAMES]]
+    pieces = split(range(len(signal) // HOP + 1), _PIECE_FRAMES)
     rows = thread_map(partial(_follow_piece, signal, Combs(lowest, highest)), pieces)
     return Contour(len(signal) / RATE, *np.hstack(list(rows)))
 
 
 def _follow_piece(signal: Signal, combs: Combs, frames: range) -> Floats:
-    edge = LONGEST_WINDOW // 2
-    first, stop = frames.start - _MARGIN_FRAMES, frames.stop + _MARGIN_FRAMES
-    samples = read_centred(signal, first * HOP - edge, stop * HOP + edge)
-    centres = range(edge, len(samples) - edge, HOP)
-
-    scores = combs.salience(samples, centres)
+    wider = range(frames.start - _MARGIN_FRAMES, frames.stop + _MARGIN_FRAMES)
+    scores = combs.salience(signal, wider)
     path = best_path(scores, _GLIDE_COST * STEP, _LEAP_COST)
     offsets, salience = _climb(scores, path)
     pitch = combs.pitches[0] + STEP * offsets
 
     # The inverse of the thesis's smoother, then a mild low-pass so that lags interpolate well.
     taps = np.convolve([1, -_GAMMA], [0.25, 0.5, 0.25]).astype(np.float32)
+    samples = read_centred(signal, wider.start * HOP - _EDGE, wider.stop * HOP + _EDGE)
     whitened = np.convolve(samples, taps, "same")
-    periods, residual, power = _residuals(whitened, edge, RATE / midi_to_hz(pitch))
+    periods, residual, power = _residuals(whitened, RATE / midi_to_hz(pitch))
     clarity = -np.log10(np.clip(residual, _LEAST_RESIDUAL, 1))
     precise = hz_to_midi(RATE / periods)
     trusted = (clarity > _PRECISE_CLARITY) & (np.abs(precise - pitch) < _PRECISE_REACH)
     pitch = np.where(trusted, precise, pitch)
 
-    rows = pitch, salience, clarity, decibels(power), *spectral_cues(samples, centres)
+    rows = pitch, salience, clarity, decibels(power), *spectral_cues(signal, wider)
     return np.array(rows, np.float32)[:, _MARGIN_FRAMES:-_MARGIN_FRAMES]
 
 
@@ -122,7 +118,7 @@ def best_path(scores: Samples, step_cost: float, leap_cost: float) -> Integers:
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _residuals(samples: Samples, first: int, periods: Floats) -> Floats:
+def _residuals(samples: Samples, periods: Floats) -> Floats:
     """Rows of the best period near each given one, the share of power it leaves, and the power.
 
     The share is the thesis's ``sᵀQs`` (eq. 19) for a strict period, with amplitude free from one
@@ -134,7 +130,7 @@ def _residuals(samples: Samples, first: int, periods: Floats) -> Floats:
         cycles = int(_LEAST_LAG / period) + 1
         least = round(cycles * period) - 3
         size = int(max(1, round(_RESIDUAL_SAMPLES / period)) * period)
-        start = first + t * HOP - (size + least) // 2
+        start = _EDGE + t * HOP - (size + least) // 2
         here, middle = samples[start : start + size], samples[start + least // 2 :][:size]
         power = _dot(here, here)
         for k in range(7):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpseg.mono.frames import Floats, running_max, running_median
+from gpseg.models.tracks import Floats, running_max, running_median
 from gpseg.mono.melody import onsets
 from gpseg.mono.melody.contour import Contour
 from gpseg.mono.melody.vibrato import centre_line, slopes

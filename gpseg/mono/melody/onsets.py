@@ -3,9 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.mono.frames import Floats, decibels, later, magnitudes, running_max, running_median
-from gpseg.mono.melody.salience import RATE
-from gpseg.sound import Samples
+from gpseg.models.spectrogram import spectra
+from gpseg.models.tracks import Floats, later, running_max, running_mean, running_median
+from gpseg.mono.frames import decibels
+from gpseg.mono.melody.salience import HOP, RATE
+from gpseg.sound import Samples, Signal
 
 _WINDOW = 512
 _BANDS = 26  # evenly spaced in mels
@@ -20,7 +22,7 @@ _BLUR_FRAMES = 4
 _CLICK_DB, _UNCHANGED_DB, _CLICK_FRAMES = 8, 2, 5
 
 
-def spectral_cues(samples: Samples, centres: range) -> tuple[Floats, Floats, Floats]:
+def spectral_cues(signal: Signal, frames: range) -> tuple[Floats, Floats, Floats]:
     """Three measures of the spectrum's bands at each frame.
 
     Returns:
@@ -28,10 +30,9 @@ def spectral_cues(samples: Samples, centres: range) -> tuple[Floats, Floats, Flo
         a change of bow and a consonant all leave one. The rise: how much they gain over 40 ms.
         The novelty: the rise as a multiple of what is usual near by, which tremolo does not have.
     """
-    power = np.square(magnitudes(samples, centres, _WINDOW)) @ _band_filters()
+    power = np.abs(spectra(signal, frames, _WINDOW, HOP)) ** 2 @ _band_filters()
     floor = _FLOOR * running_max(power.sum(1, keepdims=True), _FLOOR_FRAMES, _FLOOR_FRAMES)
-    bands = decibels(power + floor)
-    bands = (later(bands, -1) + bands + later(bands, 1)) / 3
+    bands = running_mean(decibels(power + floor), 1, 1)
     rim = np.minimum(running_max(bands, _DIP_BEFORE, 0), running_max(bands, 0, _DIP_AFTER))
     dips = np.clip(rim - later(bands, -1), 0, _MOST_DB)
     rises = np.clip(later(bands, 2) - later(bands, -2), 0, _MOST_DB)

@@ -13,12 +13,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpseg.models.pitch import midi_to_hz
-from gpseg.mono.frames import TINY, Floats, magnitudes
-from gpseg.sound import Samples
+from gpseg.models.spectrogram import spectra
+from gpseg.models.tracks import TINY, Floats
+from gpseg.notes import CONTOUR_HOP_S
+from gpseg.sound import Samples, Signal
 
 RATE = 16000
+HOP = round(CONTOUR_HOP_S * RATE)
 STEP = 0.25  # semitones between the pitches tried
-LONGEST_WINDOW = 4096
 
 _WINDOW_PERIODS = 7
 _SHORTEST_WINDOW = 512
@@ -57,11 +59,11 @@ class Combs:
             if (shares := np.maximum(1 - np.abs(octaves - octave), 0)).any()
         ]
 
-    def salience(self, samples: Samples, centres: range) -> Samples:
+    def salience(self, signal: Signal, frames: range) -> Samples:
         """(frames, pitches): about 0.1 for noise and 0.7 for a clean note, at any loudness."""
-        total = np.zeros((len(centres), len(self.pitches)), np.float32)
+        total = np.zeros((len(frames), len(self.pitches)), np.float32)
         for resolution in self._resolutions:
-            roots = np.sqrt(magnitudes(samples, centres, resolution.size))
+            roots = np.sqrt(np.abs(spectra(signal, frames, resolution.size, HOP)))
             now, then = roots[_ECHO_FRAMES:], roots[:-_ECHO_FRAMES]
             now[:] = np.maximum(now - _ECHO_SHARE * then, _ECHO_FLOOR * now)
             norms = np.sqrt(np.square(roots) @ resolution.bin_weights + TINY)

@@ -7,7 +7,7 @@ pitch stands for every possible onset.
 import numpy as np
 from numba import njit
 
-from gpseg.mono.frames import Floats, Integers
+from gpseg.models.tracks import Floats, Integers
 
 LEAST_FRAMES = 4
 

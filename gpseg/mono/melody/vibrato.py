@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from gpseg.mono.frames import Floats, later
+from gpseg.models.tracks import Floats, later
 
 _LEAST_SWING, _WIDEST_SWING = 0.15, 4.5  # semitones from crest to trough
 _SWING_FRAMES = range(5, 15)  # half a cycle at 3.5 to 10 Hz
