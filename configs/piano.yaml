@@ -1,0 +1,4 @@
+# Piano.
+lowest: A0
+highest: C8
+instrument: piano

@@ -1,0 +1,88 @@
+"""An amplitude for every template in every frame, and a filter for every pitch.
+
+The Gaussian energy of a spectrum x under a model v (thesis, eq. 45) is, but for a constant, the
+Itakura-Saito divergence Σ x/v - log(x/v) - 1. The thesis gives a chord one amplitude; here each
+template has its own, found by multiplicative updates. The energy is taken on magnitudes rather
+than powers, which makes it more forgiving of a partial that is too loud.
+"""
+
+import numpy as np
+
+from gpseg.models.tracks import TINY, Floats, running_max
+from gpseg.poly.notes.dictionary import TUNINGS, Dictionary
+
+FLOOR = 0.015  # of a loud frame's peak: added to spectrum and model, so that less does not count
+
+HARMONIC_STEPS = (12, 19, 24, 28, 31)  # semitones from a note up to its partials 2 to 6
+
+_BLOCK = 128  # frames whose arrays fit in the processor's cache together
+_LEAST = 1e-7  # an amplitude can still grow back from here, and never becomes subnormal
+_CONTEXT_FRAMES = 25  # each side, over which the loudest pitch is the yardstick
+_QUIETEST_CONTEXT = 0.03
+_SURE_LEVEL = 0.15  # of that yardstick: a pitch this clear of its rivals is half believed
+_PRIOR_WEIGHT = 20.0  # what the template's own height counts for, against the frames' evidence
+_FILTER_STEP = 1.3  # one update falls short of the best filter, so it is lengthened
+
+
+def fit(spectrum: Floats, matrix: Floats, rounds: int, start: Floats | None = None) -> Floats:
+    """Amplitudes, (frames, templates), whose sum of templates is near ``spectrum``."""
+    if start is None:
+        amplitudes = spectrum @ matrix.T + FLOOR
+        scale = (spectrum.sum(axis=1) + FLOOR) / (amplitudes @ matrix.sum(axis=1))
+        amplitudes *= scale[:, None]
+    else:
+        amplitudes = start.copy()
+    transposed = np.ascontiguousarray(matrix.T)
+    for first in range(0, len(spectrum), _BLOCK):
+        block, target = amplitudes[first : first + _BLOCK], spectrum[first : first + _BLOCK] + FLOOR
+        for done in range(rounds):
+            inverse = block @ matrix
+            inverse += FLOOR
+            np.reciprocal(inverse, out=inverse)
+            step = (target * inverse * inverse) @ transposed
+            step /= inverse @ transposed + TINY
+            block *= step
+            if done:  # once the scale is right, a longer stride gets there in half the rounds
+                block *= np.sqrt(step)
+            np.maximum(block, _LEAST, out=block)
+    return amplitudes
+
+
+def divergence(spectrum: Floats, model: Floats) -> float:
+    """The energy of a spectrum under a model, less that of a perfect fit."""
+    ratio = (spectrum + FLOOR) / (model + FLOOR)
+    return float((ratio - np.log(ratio) - 1).sum(dtype=np.float64))
+
+
+def learn_filters(spectrum: Floats, amplitudes: Floats, dictionary: Dictionary, b: float) -> Floats:
+    """A gain for each partial of each pitch (thesis 3.3), from the frames where it surely sounds.
+
+    Pitches that may be only the partials of lower ones are left out of the model here, so that
+    the lower note's filter takes over what they explained.
+    """
+    levels = dictionary.levels(amplitudes)
+    rivals = sum(transposed(levels, -step) for step in HARMONIC_STEPS)
+    rivals += np.maximum(transposed(levels, 1), transposed(levels, -1)) / 2
+    odds = np.clip((levels - rivals) / yardstick(levels)[:, None] / _SURE_LEVEL, 0, 3) ** 2
+    believed = amplitudes.copy()
+    believed[:, : dictionary.pitched] *= np.repeat(odds / (1 + odds), TUNINGS, axis=1)
+    believed[believed < _LEAST] = 0
+    model = believed @ dictionary.matrix + FLOOR
+    notes, weight = believed[:, : dictionary.pitched].T, 1 / np.sqrt(model)
+    seen = dictionary.by_partial(notes @ (weight * (spectrum + FLOOR) / model))
+    expected = dictionary.by_partial(notes @ weight)
+    ratio = (seen + _PRIOR_WEIGHT) / (expected + _PRIOR_WEIGHT)
+    return ratio ** (_FILTER_STEP * 2 * b / (1 + b))
+
+
+def yardstick(levels: Floats) -> Floats:
+    """For each frame of (frames, pitches), the loudest pitch of the surrounding second."""
+    return running_max(levels.max(axis=1), _CONTEXT_FRAMES, _CONTEXT_FRAMES) + _QUIETEST_CONTEXT
+
+
+def transposed(levels: Floats, semitones: int) -> Floats:
+    """In each pitch's column, the level of the pitch that far above it; 0 out of range."""
+    columns = np.arange(levels.shape[1]) + semitones
+    return np.take(levels, columns, axis=1, mode="clip") * (
+        (columns >= 0) & (columns < len(columns))
+    )

@@ -1,0 +1,86 @@
+"""The spectrum that the notes must explain: magnitudes in narrow bands, partly whitened."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from gpseg.models.spectrogram import spectra
+from gpseg.models.tracks import TINY, Floats
+from gpseg.sound import Signal
+
+RATE = 16000
+WINDOW = 2048
+HOP = 320
+HOP_S = HOP / RATE
+BIN_HZ = RATE / WINDOW
+
+_FIRST_BIN = 3
+_TOP_HZ = 6500
+_BANDS_AN_OCTAVE = 84
+_SURROUND_BANDS = 8  # the standard deviation of the smoothing that gives a spectrum's envelope
+_STEADY_WHITENING = 0.35  # the power of the mean envelope that is divided out
+_FRAME_WHITENING = 0.45  # and of each frame's own
+_MEAN_FLOOR = 0.01  # of the mean envelope's top: no quieter band is lifted further
+_FRAME_FLOOR = 0.003  # the same for a frame's envelope, of a loud frame's peak
+
+
+@cache
+def centres_hz() -> Floats:
+    """One band a bin at the bottom, and evenly spaced in pitch once that is the wider."""
+    centres = [_FIRST_BIN * BIN_HZ]
+    while centres[-1] < _TOP_HZ:
+        centres.append(max(centres[-1] + BIN_HZ, centres[-1] * 2 ** (1 / _BANDS_AN_OCTAVE)))
+    return np.array(centres)
+
+
+@cache
+def pooling() -> Floats:
+    """(bins, bands): how each bin's power is shared between the two bands beside it."""
+    bins_hz = np.arange(int(centres_hz()[-1] / BIN_HZ) + 1) * BIN_HZ
+    distance = abs(place(bins_hz)[:, None] - np.arange(len(centres_hz())))
+    return (np.maximum(1 - distance, 0) * (bins_hz >= centres_hz()[0])[:, None]).astype(np.float32)
+
+
+def place(frequency_hz: Floats) -> Floats:
+    """The fractional number of the band at each frequency."""
+    return np.interp(frequency_hz, centres_hz(), np.arange(len(centres_hz())))
+
+
+def measure(signal: Signal, frames: Sequence[int]) -> Floats:
+    """The magnitude in each band, (frames, bands)."""
+    magnitudes = np.abs(spectra(signal, frames, WINDOW, HOP)[:, : len(pooling())])
+    return np.sqrt(magnitudes**2 @ pooling())
+
+
+def loud_peak(magnitudes: Floats) -> float:
+    """The highest band of a loud frame. Rests, however long, and a click do not move it."""
+    tops = np.sort(magnitudes.max(axis=1))
+    past_clicks = tops[-min(2 * WINDOW // HOP, (len(tops) + 1) // 2)]
+    return float(np.quantile(tops[tops >= 0.03 * past_clicks], 0.9)) + TINY
+
+
+def whiten(magnitudes: Floats) -> Floats:
+    """Level the spectrum part of the way, so that quiet voices and weak partials count.
+
+    This does for the room, the microphone and the body of the instrument what the random filter
+    does for one note. A loud frame of the result peaks at 1.
+    """
+    mean = envelope(magnitudes.mean(axis=0))
+    levelled = magnitudes * (mean / (mean.max() + TINY) + _MEAN_FLOOR) ** -_STEADY_WHITENING
+    levelled /= loud_peak(levelled)
+    levelled *= (envelope(levelled) + _FRAME_FLOOR) ** -_FRAME_WHITENING
+    return levelled / loud_peak(levelled)
+
+
+def envelope(magnitudes: Floats) -> Floats:
+    """The spectrum, smoothed across its last axis."""
+    return magnitudes @ _smoothing()
+
+
+@cache
+def _smoothing() -> Floats:
+    bands = np.arange(len(centres_hz()))
+    distance = abs(bands[:, None] - bands) / _SURROUND_BANDS
+    kernel = np.exp(-(np.minimum(distance, 4) ** 2) / 2) * (distance < 4)
+    return (kernel / kernel.sum(axis=0)).astype(np.float32)

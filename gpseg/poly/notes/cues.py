@@ -1,0 +1,157 @@
+"""What speaks for and against each candidate onset.
+
+Every cue is the logarithm of a ratio of levels, or a distance in octaves, so none depends on the
+recording's gain or key.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from gpseg.models.tracks import TINY, Floats, Integers, running_mean
+from gpseg.poly.notes import bands
+from gpseg.poly.notes.amplitudes import FLOOR, HARMONIC_STEPS, transposed
+from gpseg.poly.notes.dictionary import TUNINGS
+from gpseg.poly.notes.onsets import Onsets
+from gpseg.poly.notes.piece import Piece
+
+QUIET = 0.02  # of the yardstick: added to levels, so that ratios of faint ones say little
+
+_LIFE_FRAMES = 40  # how far a candidate is followed
+_ALIVE = 0.3  # of its peak so far
+_PARTIALS = 8
+
+
+class Cues:
+    """The cues of a piece's candidates, one value a candidate. Frames count from the onset."""
+
+    def __init__(self, piece: Piece, onsets: Onsets) -> None:
+        self._piece, self._frame, self._pitch = piece, onsets.frame, onsets.pitch
+        self._strength = onsets.strength
+        self._levels = piece.levels
+        self._yardstick = piece.yardstick[onsets.frame]
+        self._after = self._level(2, 4)
+
+    def rise(self) -> Floats:
+        """How much the pitch's level rises, or how clearly it is attacked."""
+        return np.log(self._strength + QUIET)
+
+    def already(self) -> Floats:
+        """Its level during the rise. The less there was to rise from, the newer the note."""
+        return np.log(self._level(0, 2))
+
+    def lasting(self) -> Floats:
+        """Its least level over the next 120 ms: the noise of an attack does not last."""
+        return np.log(np.min([self._level(step, step) for step in (2, 4, 6)], axis=0))
+
+    def dip(self) -> Floats:
+        """Its level after, against the lowest just before: the gap between two repeated notes."""
+        lowest = np.min([self._level(step, step) for step in (-2, -1, 0)], axis=0)
+        return np.log(self._after / lowest)
+
+    def need(self) -> Floats:
+        """How far the spectrum at its partials exceeds all that the other notes explain."""
+        spectrum, rest = self.at_partials
+        weights = self._in_range / np.sqrt(np.arange(1, _PARTIALS + 1))
+        return (weights * np.log(spectrum / rest)).sum(axis=1) / (weights.sum(axis=1) + TINY)
+
+    def neighbour(self) -> Floats:
+        """The louder of the semitones beside it, which it may be leaking from."""
+        return np.log(np.maximum(self._level(2, 4, -1), self._level(2, 4, 1)) / self._after + 1)
+
+    def parent(self) -> Floats:
+        """The pitches of which it may be a partial, over its whole life."""
+        below = sum(transposed(self._levels, -step) for step in HARMONIC_STEPS)
+        theirs, own = ((self._track(a) * self.alive).sum(axis=1) for a in (below, self._levels))
+        return np.log1p(theirs / (own + QUIET * self._yardstick))
+
+    def height(self) -> Floats:
+        """Octaves above the piece's register, where there is a lower note to be a ghost of."""
+        pitches = np.arange(self._levels.shape[1])
+        centre = self._usage @ pitches / (self._usage.sum() + TINY)
+        lower = (self._chord * (pitches <= self._pitch[:, None] - 11)).sum(axis=1)
+        return np.maximum(self._pitch - centre - 6, 0) / 12 * lower / (lower + self._after)
+
+    def familiar(self) -> Floats:
+        """How much the piece uses this pitch."""
+        return np.log(self._usage[self._pitch] / (self._usage.max() + TINY) + 0.003)
+
+    def noise(self) -> Floats:
+        """The noise templates' level against its own."""
+        noise = self._amplitudes[:, self._piece.dictionary.pitched :].sum(axis=1)
+        return np.log1p(noise / self._yardstick / self._after)
+
+    def swell(self) -> Floats:
+        """The rise of the three semitones around it together, which vibrato leaves level."""
+        after, before = (sum(self._level(a, a + 2, s) for s in (-1, 0, 1)) for a in (2, -4))
+        return np.log(after / before)
+
+    def restruck(self) -> Floats:
+        """The share of its level that was sounding before: 0 for a new pitch, up to 1."""
+        return np.minimum((self._level(-4, -2) - QUIET) / self._after, 1)
+
+    @cached_property
+    def alive(self) -> Floats:
+        """(candidates, frames from 1): 1 until the level has fallen away."""
+        track = self._track(self._levels)
+        sounding = track > _ALIVE * np.maximum.accumulate(track, axis=1)
+        sounding[:, :2] = True
+        return np.cumprod(sounding, axis=1, dtype=np.float32)
+
+    @cached_property
+    def at_partials(self) -> tuple[Floats, Floats]:
+        """(candidates, partials): the spectrum after the onset, and the model less this pitch."""
+        matrix = self._piece.dictionary.matrix
+        rows, columns = np.arange(len(self._frame))[:, None], self._partial_bands
+        own = np.zeros(columns.shape, np.float32)
+        for tuning in range(TUNINGS):
+            template = self._pitch[:, None] * TUNINGS + tuning
+            own += self._amplitudes[rows, template] * matrix[template, columns]
+        model = (self._amplitudes @ matrix)[rows, columns]
+        return self._spectrum[rows, columns] + FLOOR, np.maximum(model - own, 0) + FLOOR
+
+    @cached_property
+    def _partials_hz(self) -> Floats:
+        return self._piece.dictionary.partials_hz[self._pitch, TUNINGS // 2, :_PARTIALS]
+
+    @cached_property
+    def _partial_bands(self) -> Integers:
+        return np.rint(bands.place(self._partials_hz)).astype(int)
+
+    @cached_property
+    def _in_range(self) -> Floats:
+        return (self._partials_hz < bands.centres_hz()[-2]).astype(np.float32)
+
+    @cached_property
+    def _amplitudes(self) -> Floats:
+        return self._mean(self._piece.amplitudes, 2, 5)
+
+    @cached_property
+    def _spectrum(self) -> Floats:
+        return self._mean(self._piece.spectrum, 2, 5)
+
+    @cached_property
+    def _chord(self) -> Floats:
+        return self._mean(self._levels, 2, 4) / self._yardstick[:, None]
+
+    @cached_property
+    def _usage(self) -> Floats:
+        return ((self._levels / self._piece.yardstick[:, None]) ** 2).mean(axis=0)
+
+    def _mean(self, values: Floats, first: int, last: int) -> Floats:
+        """(candidates, columns): the mean of those frames' rows."""
+        steps = range(first, last + 1)
+        rows = [np.take(values, self._frame + step, axis=0, mode="clip") for step in steps]
+        return np.mean(rows, axis=0)
+
+    def _level(self, first: int, last: int, semitones: int = 0) -> Floats:
+        """The mean level over those frames of the pitch that far up, against the yardstick."""
+        frames = np.clip(
+            self._frame[:, None] + np.arange(first, last + 1), 0, len(self._levels) - 1
+        )
+        levels = transposed(self._levels, semitones) if semitones else self._levels
+        return levels[frames, self._pitch[:, None]].mean(axis=1) / self._yardstick + QUIET
+
+    def _track(self, levels: Floats) -> Floats:
+        frames = self._frame[:, None] + np.arange(1, _LIFE_FRAMES + 1)
+        return levels[np.minimum(frames, len(levels) - 1), self._pitch[:, None]]

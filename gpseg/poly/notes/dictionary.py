@@ -1,0 +1,110 @@
+"""The thesis's periodic templates (section 2.2.1), as the analysis window and the bands show them.
+
+Every semitone has three templates, a little flat, in tune and a little sharp, and a few broad ones
+stand for noise.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from gpseg.models.pitch import midi_to_hz, partial_hz
+from gpseg.models.spectrogram import hann_response
+from gpseg.models.templates import Template
+from gpseg.models.tracks import TINY, Floats, Integers
+from gpseg.poly.notes import bands
+
+TUNINGS = 3
+PARTIALS = 20
+
+_ROLL_OFF = 0.5  # partial h has h to this power less amplitude than the thesis gives it
+_NOISE_TEMPLATES = 6
+_LINE_BINS = 6  # a partial's main lobe and first side lobes
+_WIDEST_SPREAD = 1 / 3  # semitones: beyond it a neighbour's templates are nearer
+
+
+@dataclass(frozen=True, eq=False)
+class Dictionary:
+    """The templates of a range of pitches.
+
+    Attributes:
+        pitches: The MIDI numbers, rising by semitones.
+        partials_hz: (pitches, tunings, partials).
+        heights: The amplitude of each partial, in the same shape.
+        line_bands: The few bands that each partial touches, along a fourth axis.
+        lines: The magnitude that a partial of unit amplitude has in those bands.
+    """
+
+    pitches: Integers
+    partials_hz: Floats
+    heights: Floats
+    line_bands: Integers
+    lines: Floats
+
+    @property
+    def pitched(self) -> int:
+        """How many of the matrix's rows are notes. The rest are noise."""
+        return len(self.pitches) * TUNINGS
+
+    @cached_property
+    def matrix(self) -> Floats:
+        """(templates, bands), each row of unit length."""
+        count = len(bands.centres_hz())
+        cells = np.arange(self.pitched).reshape(-1, TUNINGS, 1, 1) * count + self.line_bands
+        values = self.heights[..., None] * self.lines
+        notes = np.bincount(cells.ravel(), values.ravel(), self.pitched * count).reshape(-1, count)
+        slots = np.linspace(0, _NOISE_TEMPLATES - 1, count) - np.arange(_NOISE_TEMPLATES)[:, None]
+        rows = np.vstack([notes, np.maximum(1 - abs(slots), 0)])
+        return (rows / (np.linalg.norm(rows, axis=1, keepdims=True) + TINY)).astype(np.float32)
+
+    def levels(self, amplitudes: Floats) -> Floats:
+        """From (frames, templates) to (frames, pitches), whatever the tuning."""
+        tunings = [amplitudes[:, first : self.pitched : TUNINGS] for first in range(TUNINGS)]
+        return np.sum(tunings, axis=0)
+
+    def by_partial(self, values: Floats) -> Floats:
+        """Values for (note templates, bands), weighted by each partial's share of its template.
+
+        The result is (pitches, partials), summed over the tunings.
+        """
+        rows = np.arange(self.pitched).reshape(-1, TUNINGS, 1, 1)
+        shares = self.heights[..., None] * self.lines
+        shares /= np.sqrt((shares**2).sum(axis=(2, 3), keepdims=True)) + TINY
+        return (values[rows, self.line_bands] * shares).sum(axis=(1, 3))
+
+    def filtered(self, gains: Floats) -> "Dictionary":
+        """With each partial's height multiplied by ``gains``, (pitches, partials)."""
+        return replace(self, heights=self.heights * gains[:, None, :])
+
+
+def build(template: Template, pitches: range, tuning_hz: float, stiffness: float) -> Dictionary:
+    """The dictionary of a family of templates, on strings of the given stiffness."""
+    detunings = spread(template.alpha) * np.linspace(-1, 1, TUNINGS)
+    fundamental_hz = midi_to_hz(np.array(pitches)[:, None] + detunings, tuning_hz)[..., None]
+    numbers = np.arange(1, PARTIALS + 1)
+    partials_hz = partial_hz(fundamental_hz, numbers, stiffness)
+    heights = np.sqrt(template.partial_power(numbers, fundamental_hz)) * numbers**-_ROLL_OFF
+    return Dictionary(np.array(pitches), partials_hz, heights, *_lines(partials_hz))
+
+
+def spread(alpha: float) -> float:
+    """How far a note may be out of tune, in semitones: the full width of the fundamental's peak.
+
+    Equation 13 falls to half its height 1 / (2π √α) of the fundamental either side of a harmonic.
+    """
+    return min(12 * math.log2(1 + 1 / (math.pi * math.sqrt(alpha))), _WIDEST_SPREAD)
+
+
+def _lines(partials_hz: Floats) -> tuple[Integers, Floats]:
+    """The bands around each partial, and its magnitude in them. Zero above the top band."""
+    pooling = bands.pooling()
+    centre = partials_hz / bands.BIN_HZ
+    lowest = np.clip(centre.astype(int) + 1 - _LINE_BINS // 2, 0, len(pooling) - _LINE_BINS)
+    bins = lowest[..., None] + np.arange(_LINE_BINS)
+    first = np.minimum(bands.place(lowest * bands.BIN_HZ), pooling.shape[1] - _LINE_BINS - 1)
+    line_bands = first.astype(int)[..., None] + np.arange(_LINE_BINS + 1)
+    power = hann_response(bins - centre[..., None]) ** 2 * (centre < len(pooling))[..., None]
+    shares = pooling[bins[..., :, None], line_bands[..., None, :]]
+    return line_bands, np.sqrt(np.einsum("...i,...ij->...j", power, shares))

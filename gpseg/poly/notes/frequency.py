@@ -1,0 +1,42 @@
+"""A note's frequency, from where its partials peak."""
+
+import numpy as np
+
+from gpseg.models.tracks import TINY, Floats, Integers, vertex
+from gpseg.poly.notes import bands
+from gpseg.poly.notes.dictionary import TUNINGS
+from gpseg.poly.notes.piece import Piece
+
+_SETTLED_FRAMES = 3  # after the onset, when the window has left the attack behind
+_REACH_BANDS = 3  # nearly half a semitone, where bands are spaced in pitch
+_MOST_SEMITONES = 0.5
+
+
+def measure_frequency(
+    piece: Piece, frame: Integers, pitch: Integers, life: Integers, shares: Floats
+) -> Floats:
+    """The fundamental in Hz of each note, within a quarter tone of its pitch.
+
+    Args:
+        life: For how many frames each note sounds.
+        shares: (notes, partials): how much of the sound at each partial is the note's own.
+    """
+    totals = np.cumsum(piece.magnitudes, axis=0, dtype=np.float64)
+    first = np.clip(frame + np.minimum(_SETTLED_FRAMES, life // 2) - 1, 0, len(totals) - 2)
+    last = np.clip(frame + life - _SETTLED_FRAMES, first + 1, len(totals) - 1)
+    expected_hz = piece.dictionary.partials_hz[pitch, TUNINGS // 2, : shares.shape[1]]
+    reach = np.arange(-_REACH_BANDS - 1, _REACH_BANDS + 2)
+    near = np.rint(bands.place(expected_hz)).astype(int)[..., None] + reach
+    near = np.clip(near, 0, totals.shape[1] - 1)
+    heights = totals[last[:, None, None], near] - totals[first[:, None, None], near]
+    top = 1 + heights[..., 1:-1].argmax(axis=2, keepdims=True)
+    left, middle, right = (np.take_along_axis(heights, top + s, 2)[..., 0] for s in (-1, 0, 1))
+    band = np.take_along_axis(near, top, 2)[..., 0] + vertex(
+        *np.log([left, middle, right] + np.float64(TINY))
+    )
+    centres_hz = bands.centres_hz()
+    semitones = 12 * np.log2(np.interp(band, np.arange(len(centres_hz)), centres_hz) / expected_hz)
+    is_own_peak = (middle > np.maximum(left, right)) & (abs(semitones) < _MOST_SEMITONES)
+    weights = is_own_peak * middle * shares**2 * np.arange(1, shares.shape[1] + 1)
+    detuning = (weights * semitones).sum(axis=1) / (weights.sum(axis=1) + TINY)
+    return expected_hz[:, 0] * 2 ** (detuning / 12)

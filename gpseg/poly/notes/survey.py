@@ -1,0 +1,46 @@
+"""What holds for the whole recording: its tuning, and the stiffness of its strings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpseg.models.templates import Template
+from gpseg.models.tuning import measure_tuning
+from gpseg.poly.notes import amplitudes, bands, dictionary
+from gpseg.sound import Signal
+from gpseg.threads import thread_map
+
+_STIFFNESSES = (0.0, 3e-5, 7e-5, 1.5e-4, 3e-4, 6e-4)  # winds and bows; guitars; pianos
+_FRAMES = 256  # spread over the recording; the louder half are used
+_ROUNDS = 6
+_PITCHES = range(33, 97)  # those with enough partials in the bands to show a stretch
+_CLEAR_GAIN = 0.97  # of the energy of strings with no stiffness, which are otherwise assumed
+
+
+@dataclass(frozen=True)
+class Survey:
+    """A4's frequency, and the inharmonicity coefficient at middle C."""
+
+    tuning_hz: float
+    stiffness: float
+
+
+def survey(signal: Signal, tuning_hz: float | None, stiffness: float | None) -> Survey:
+    """Measure whichever of the two is not given."""
+    tuning_hz = tuning_hz or measure_tuning(signal)
+    return Survey(tuning_hz, _stiffness(signal, tuning_hz) if stiffness is None else stiffness)
+
+
+def _stiffness(signal: Signal, tuning_hz: float) -> float:
+    """The one whose templates explain a sample of frames with the least energy."""
+    frames = np.unique(np.linspace(0, len(signal) // bands.HOP, _FRAMES).astype(int))
+    magnitudes = bands.measure(signal, frames.tolist())
+    spectrum = bands.whiten(magnitudes[np.argsort(magnitudes.max(axis=1))[-_FRAMES // 2 :]])
+
+    def energy(stiffness: float) -> float:
+        matrix = dictionary.build(Template(), _PITCHES, tuning_hz, stiffness).matrix
+        return amplitudes.divergence(spectrum, amplitudes.fit(spectrum, matrix, _ROUNDS) @ matrix)
+
+    energies = list(thread_map(energy, _STIFFNESSES))
+    energies[0] *= _CLEAR_GAIN
+    return _STIFFNESSES[int(np.argmin(energies))]
