@@ -4,7 +4,6 @@ import os
 import pkgutil
 import warnings
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from typing import Any
 
 from gpseg.config import Entry, Settings
@@ -31,7 +30,7 @@ def configure(method: Method, config: Config = None, overrides: Overrides = None
         if entry.key in declared:
             values[entry.key] = parse_entry(entry, declared[entry.key])
         elif not entry.from_preset:
-            parse_entry(entry, find_key(entry))
+            check_entry(entry)
             unused.append(entry.key)
     if unused:
         warnings.warn(f"{method} does not use {', '.join(unused)}", GpsegWarning, stacklevel=3)
@@ -67,16 +66,21 @@ def parse_entry(entry: Entry, key: Key) -> Value:
         raise ConfigError(f"{entry.origin}: {entry.key}: {error}") from None
 
 
-def find_key(entry: Entry) -> Key:
-    """The key of that name in any method, or a ConfigError that suggests the nearest."""
-    known: dict[str, Key] = {}
-    for method in reversed(METHODS):
-        with suppress(ImportError, AttributeError):
-            known |= settings_class(method).declared()
-    if entry.key not in known:
-        hint = suggestion(entry.key, known) or "; `gpseg config show` lists the keys"
-        raise ConfigError(f"{entry.origin}: unknown key {shorten(entry.key)!r}{hint}")
-    return known[entry.key]
+def check_entry(entry: Entry) -> None:
+    """Raise ConfigError unless some method takes the entry. Two may give a key unlike values."""
+    declared = [settings_class(method).declared() for method in METHODS]
+    errors = []
+    for key in (keys[entry.key] for keys in declared if entry.key in keys):
+        try:
+            parse_entry(entry, key)
+            return
+        except ConfigError as error:
+            errors.append(error)
+    if errors:
+        raise errors[0]
+    known = {name for keys in declared for name in keys}
+    hint = suggestion(entry.key, known) or "; `gpseg config show` lists the keys"
+    raise ConfigError(f"{entry.origin}: unknown key {shorten(entry.key)!r}{hint}")
 
 
 def _from_mapping(values: Mapping[str, Value], origin: str) -> list[Entry]:

@@ -1,0 +1,122 @@
+"""The installed command: help, wrong calls, completion, ``config``, ``cache``, and a real batch."""
+
+import json
+import shutil
+import subprocess
+import sys
+
+import click
+import pytest
+import soundfile
+from click.testing import CliRunner
+
+import gpseg
+from gpseg.cli.main import COMMANDS, group
+from gpseg.cli.options import choose_formats
+from gpseg.errors import ConfigError
+from gpseg.io.config import presets
+from gpseg.pipeline.catalogue import METHODS
+from gpseg.pipeline.configure import configure
+from tests.io.encoded import encode
+from tests.sounds import RATE, play
+
+
+def invoke(*arguments, **environment):
+    result = CliRunner().invoke(group, arguments, prog_name="gpseg", env=environment)
+    assert result.exit_code == 0, result.exception
+    return result.stdout
+
+
+def test_help_and_version_import_nothing_heavy(gpseg_command):
+    assert gpseg.__version__ in gpseg_command("--version").stdout
+    command = [sys.executable, "-X", "importtime", "-m", "gpseg", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert all(name in done.stdout for name in COMMANDS)
+    assert not {"numpy", "rich", "yaml"} & set(done.stderr.split())
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_each_commands_help_has_an_example(name):
+    assert isinstance(group.get_command(click.Context(group), name), click.Command)
+    assert f"gpseg {name} " in invoke(name, "-h").partition("Example")[2]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["segment-ploy"], "did you mean 'segment-poly'?"),
+        (["--nope"], "(see `gpseg --help`)"),
+        (["config", "show", "--for", "x"], "(see `gpseg config show --help`)"),
+        (["config", "show", "gitar"], "did you mean 'guitar'?"),
+    ],
+)
+def test_a_wrong_call_is_one_line_and_status_2(gpseg_command, arguments, cause):
+    [line] = gpseg_command(*arguments, status=2).stderr.splitlines()
+    assert line.endswith(cause)
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [
+        ("gpseg seg", ["plain,segment-poly", "plain,segment-mono"]),
+        ("gpseg segment-poly -c gui", ["plain,guitar"]),
+        ("gpseg segment-poly -c ../", ["file,../"]),
+        ("gpseg segment-poly -o x", ["dir,x"]),
+        ("gpseg segment-poly --sch", ["plain,--scheduler"]),
+    ],
+)
+def test_completion(typed, offered):
+    word = str(typed.count(" "))
+    output = invoke(_GPSEG_COMPLETE="bash_complete", COMP_WORDS=typed, COMP_CWORD=word)
+    assert output.split() == offered
+
+
+def test_formats():
+    is_text = {"mid": False, "csv": True}
+    assert choose_formats(None, "mid,csv", is_text, False) == ("mid", "csv")
+    assert choose_formats(None, "mid,csv", is_text, True) == ("csv",)
+    assert choose_formats("CSV, .mid,json,csv,", "mid", is_text, False) == ("csv", "mid")
+    for asked, to_stdout in ("midi", False), ("", False), ("mid", True), ("csv,json", True):
+        with pytest.raises(ConfigError):
+            choose_formats(asked, "mid", is_text, to_stdout)
+
+
+def test_config_list():
+    assert [line.split()[0] for line in invoke("config", "list").splitlines()] == list(presets())
+
+
+@pytest.mark.parametrize("method", METHODS, ids=str)
+def test_config_show_prints_a_file_that_means_the_same(tmp_path, method):
+    shown = invoke("config", "show", "guitar", "--for", method.command, "--method", method.name)
+    (tmp_path / "a.yaml").write_text(shown, "utf-8")
+    assert configure(method, tmp_path / "a.yaml") == configure(method, "guitar")
+
+
+def test_a_folder_of_recordings_its_rerun_and_its_cache(gpseg_command, tmp_path, cache_folder):
+    def transcribe(*options):
+        done = gpseg_command("segment-poly", ".", "--json", *options, status=1)
+        lines = {line["input"]: line for line in map(json.loads, done.stdout.splitlines())}
+        assert "not an audio file" in lines.pop("./fake.mp3")["error"]
+        assert set(lines) == {"./a.wav", "./live/a.m4a"}
+        return lines.values()
+
+    sound = play([(0.2, 0.7, 60), (0.8, 1.3, 67)])
+    (tmp_path / "live").mkdir()
+    (tmp_path / "fake.mp3").write_text("not sound")
+    soundfile.write(tmp_path / "a.wav", sound, RATE)
+    encode(tmp_path / "live/a.m4a", sound, RATE, "aac")
+    assert all(line["computed"] and line["notes"] == 2 for line in transcribe("-j", "2"))
+    out = tmp_path / "gpseg-out"
+    clean, coded = (json.loads((out / name).read_text()) for name in ("a.json", "live/a.json"))
+    for first, second in zip(clean["notes"], coded["notes"], strict=True):
+        assert first["onset_s"] == pytest.approx(second["onset_s"], abs=0.012)
+    assert all(line["status"] == "skipped" and line["reused"] for line in transcribe())
+    table = (out / "a.csv").read_bytes()
+    shutil.rmtree(out)
+    assert all(line["status"] == "done" and not line["computed"] for line in transcribe())
+    assert (out / "a.csv").read_bytes() == table
+
+    count = len(list(cache_folder.iterdir()))
+    assert f"folder: {cache_folder}\nholds: {count} entries" in invoke("cache", "info")
+    assert f"removed {count} entries" in invoke("cache", "clear")
+    assert not list(cache_folder.iterdir())
