@@ -1,14 +1,18 @@
 """Filling a passage's gaps with the posterior mean (section 4.2).
 
-The samples given must hold a draft in their gaps. It serves only to fit the kernels: the posterior
-is conditioned on the observed samples alone.
+The samples given must hold a draft in their gaps. The process models the band below 5.5 kHz, where
+notes have nearly all their power, so its cost is the same at any rate. In that band the draft
+serves to fit the kernels, and is then replaced. Above it the draft stands.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import fft
 
+from gpseg.models.tracks import running_max
 from gpseg.notes import Note
 from gpseg.restore import evidence, prior
 from gpseg.restore.gaps import Gap, Mask, Passage, Patch, true_runs
@@ -18,6 +22,7 @@ from gpseg.restore.posterior import Posterior
 from gpseg.restore.settings import InpaintSettings
 from gpseg.sound import ArraySignal
 
+_RATE = 11_025
 _TRUSTED_SHARE = 0.5  # a taper with more of its weight on drafted samples is not used
 _PROBES = 9  # the samples of a gap at which the deviation is worked out
 
@@ -60,13 +65,13 @@ def uncertainty(
     # The deviation is smooth, and changes fastest at the edges, so the probes crowd there.
     shares = (1 - np.cos(np.linspace(0, np.pi, _PROBES))) / 2
     probes = np.unique(np.round(gap.start + shares * (gap.stop - 1 - gap.start)).astype(int))
-    heights = [process.posterior.deviation(probe) for probe in probes - passage.start]
-    deviation = process.scale * np.interp(np.arange(gap.start, gap.stop), probes, heights)
+    heights = [process.deviation(probe) for probe in probes - passage.start]
+    deviation = np.interp(np.arange(gap.start, gap.stop), probes, heights)
     return Uncertainty(gap, passage.start, process.mean, observed, deviation)
 
 
 class _Process:
-    """The process fitted to one channel, which is centred and scaled to a peak of 1 meanwhile."""
+    """The process fitted to one channel's low band, centred and scaled to a peak of 1."""
 
     def __init__(
         self,
@@ -76,15 +81,43 @@ class _Process:
         notes: Sequence[Note],
         settings: InpaintSettings,
     ) -> None:
-        offset = samples[observed].mean()
-        self.scale = float(np.abs(samples[observed] - offset).max())
-        centred = (samples - offset) / (self.scale or 1)
-        tapers = _tapers(observed)
-        notes = refine(ArraySignal(centred, rate), notes)
-        parts = prior.components(centred, rate, tapers, notes, settings)
-        kernels = evidence.fit(parts, centred, tapers)
-        self.posterior = Posterior(np.array([part.window for part in parts]), kernels, observed)
-        self.mean = offset + self.scale * self.posterior.mean(centred)
+        length = min(math.ceil(len(samples) * _RATE / rate), len(samples))
+        low, self._known = _resize(samples, length), _coarsen(observed, length)
+        self._step = len(samples) / length
+        self.mean = samples
+        if self._known.all():
+            return
+        low -= low[self._known].mean()
+        self._scale = float(np.abs(low[self._known]).max())
+        low /= self._scale or 1
+        rate, tapers = min(rate, _RATE), _tapers(self._known)
+        notes = refine(ArraySignal(low, rate), notes)
+        parts = prior.components(low, rate, tapers, notes, settings)
+        kernels = evidence.fit(parts, low, tapers)
+        self._posterior = Posterior(np.array([part.window for part in parts]), kernels, self._known)
+        change = self._scale * _resize(self._posterior.mean(low) - low, len(samples))
+        self.mean = np.where(observed, samples, samples + change)
+
+    def deviation(self, index: int) -> float:
+        """The low band's posterior standard deviation at one of the channel's samples."""
+        index = int(index / self._step)
+        return 0.0 if self._known[index] else self._scale * self._posterior.deviation(index)
+
+
+def _resize(samples: Floats, length: int) -> Floats:
+    """The same span in ``length`` samples, by cutting or padding its cosine transform."""
+    return fft.idct(fft.dct(samples, norm="forward"), n=length, norm="forward")
+
+
+def _coarsen(observed: Mask, length: int) -> Mask:
+    """Which of ``length`` samples are known: all but those that lie well inside a gap.
+
+    Close to a gap's edge the draft, made at the full rate, is better than a coarse grid can be.
+    """
+    if length == len(observed):
+        return observed
+    touched = np.logical_or.reduceat(observed, np.arange(length) * len(observed) // length)
+    return running_max(touched.astype(float), 1, 1) > 0
 
 
 def _tapers(observed: Mask) -> Floats:
