@@ -15,7 +15,7 @@ from benchmarks.measure import print_table, run_gpseg
 from gpseg.pipeline.evaluate import evaluate
 
 COMMAND = ("segment-poly", "--method=sparse-coding")
-REPEATS = (1, 20)
+REPEATS = (1, 120)
 
 
 def measure(title: str, paths: Sequence[Path], *options: str) -> list[object]:
@@ -47,7 +47,9 @@ def growth(path: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
         for times in REPEATS:
             long = Path(folder, f"{times}.wav")
-            soundfile.write(long, np.tile(samples, times), rate)
+            with soundfile.SoundFile(long, "w", rate, 1) as file:
+                for _ in range(times):
+                    file.write(samples)
             cost = run_gpseg(*COMMAND, long, "-fcsv", "-o", folder)
             rows.append((round(times * len(samples) / rate), cost.cpu_s, cost.peak_mb))
     print_table("Length", ("Sound, s", "CPU s", "Peak MB"), rows)
@@ -57,6 +59,7 @@ def main(corpus: Path) -> None:
     piano, guitar, ensemble = (
         sorted(corpus.glob(f"{name}/*.flac")) for name in ("piano", "guitar", "ensemble")
     )
+    growth(piano[0])  # first: a child's peak memory is never reported below its parent's
     rows = [
         measure("piano", piano),
         measure("piano, no learning", piano, "--set=rounds=0"),
@@ -66,7 +69,6 @@ def main(corpus: Path) -> None:
     ]
     header = "Set", "Precision", "Recall", "Note F", "Frame F", "Note F, held out"
     print_table("Whole clips", (*header, "Times real time"), rows)
-    growth(piano[0])
 
 
 if __name__ == "__main__":

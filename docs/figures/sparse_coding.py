@@ -1,10 +1,11 @@
 """Draws docs/img/sparse-coding.png: what ``-f atoms`` writes for a guitar clip."""
 
-import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+
+from PIL import Image
 
 ROOT = Path(__file__).parents[2]
 
@@ -14,7 +15,8 @@ def main() -> None:
     options = ["--method=sparse-coding", "--set=lowest=E2", "--set=highest=E6", "-fatoms"]
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([*command, *options, "-o", folder], check=True)
-        shutil.copyfile(Path(folder, "segovia.atoms.png"), ROOT / "docs/img/sparse-coding.png")
+        with Image.open(Path(folder, "segovia.atoms.png")) as image:
+            image.convert("RGB").quantize(16).save(ROOT / "docs/img/sparse-coding.png")
 
 
 if __name__ == "__main__":

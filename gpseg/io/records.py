@@ -26,7 +26,7 @@ def read_record(path: Path, kind: str, version: int, what: str, most_bytes: int)
     if not isinstance(record, dict) or record.get("format") != kind:
         raise InputError(f"{path}: not {what}")
     found = record.get("format_version")
-    if type(found) is not int or found < 1:
+    if not isinstance(found, int | float) or not found >= 1 or found % 1:
         raise InputError(f"{path}: damaged: format_version must be a whole number from 1")
     if found > version:
         raise InputError(

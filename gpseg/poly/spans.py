@@ -77,7 +77,7 @@ def best_runs(gains: Floats, openings: Floats) -> list[tuple[int, int]]:
         fresh = best[stop - SHORTEST] + openings[stop - SHORTEST]
         for frame in range(stop - SHORTEST, stop):
             fresh += gains[frame]
-        if fresh > running:
+        if fresh >= running:
             running, first = fresh, stop - SHORTEST
         best[stop] = max(best[stop - 1], running)
         if running > best[stop - 1]:

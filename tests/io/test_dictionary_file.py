@@ -36,7 +36,11 @@ def test_what_is_written_is_version_1(path):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_version_1_is_read_however_an_editor_saved_it(path, encoding):
-    path.write_text(json.dumps(VERSION_1 | {"note": "é"}, indent=1), encoding, newline="\r\n")
+    path.write_text(
+        json.dumps(VERSION_1 | {"format_version": 1.0, "note": "é"}, indent=1, ensure_ascii=False),
+        encoding,
+        newline="\r\n",
+    )
     read = read_dictionary(path, BANDS_HZ)
     assert read.atoms == pytest.approx(ATOMS)
     assert (read.pitches_hz.tolist(), read.gains.tolist()) == ([100, 0], [1, 2, 3])
@@ -56,6 +60,7 @@ def test_an_edited_atom_is_normalised_and_kept_off_zero(path):
         ({"format": "gpseg-transcription"}, "not a saved dictionary"),
         ({"format_version": 2}, "version 2.*upgrade"),
         ({"format_version": "1"}, "format_version"),
+        ({"format_version": float("inf")}, "format_version"),
         ({"bands_hz": [100, 200, 300]}, "not the bands"),
         ({"gains": [1, 2]}, "gains must be a list of 3"),
         ({"gains": [1, 2, 0]}, "gains must be a number"),

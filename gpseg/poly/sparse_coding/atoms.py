@@ -49,7 +49,6 @@ def find_pitches(atoms: Floats, tuning_hz: float, stiffness: float) -> Floats:
     """
     fundamentals_hz = midi_to_hz(np.arange(21, 108.1, 0.25), tuning_hz)
     smooth = np.linalg.qr(broad_atoms().T)[0]
-
     ripples = np.sqrt(combs(fundamentals_hz, stiffness))
     ripples -= ripples @ smooth @ smooth.T
     ripples /= np.linalg.norm(ripples, axis=1, keepdims=True)

@@ -16,7 +16,7 @@ BIN_HZ = RATE / SIZE
 TOP_HZ = 5000
 
 _BANDS_PER_OCTAVE = 72  # or one a bin, where bins are wider
-_FLATTENING = 0.8  # the share of the mean spectrum's slope, in decibels, that is taken out
+_FLATTENING = 0.4  # the share of the mean spectrum's slope, in decibels, that is taken out
 _SMOOTHING_BANDS = 12
 _LEAST_MEAN = 0.01  # of the mean magnitude's peak: fainter bands are lifted no further
 _LEAST_FLOOR = 1e-5  # of a loud partial's power
@@ -52,7 +52,7 @@ def flattening(power: Floats) -> Floats:
     bands = np.arange(power.shape[1])
     weights = np.exp(-(((bands - bands[:, None]) / _SMOOTHING_BANDS) ** 2) / 2)
     mean = weights @ np.sqrt(power).mean(axis=0) / weights.sum(axis=1)
-    gains = (mean / (mean.max() + 1e-30) + _LEAST_MEAN) ** -_FLATTENING
+    gains = (mean / (mean.max() + 1e-30) + _LEAST_MEAN) ** (-2 * _FLATTENING)
     return (gains / gains.min()).astype(np.float32)
 
 
