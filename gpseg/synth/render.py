@@ -34,7 +34,10 @@ from gpseg.timbre import (
 _PIECE_SAMPLES = 30 * RATE
 _ATTACK_S, _FADE_S = 0.004, 0.04  # the ends of a note are rounded, so that they do not pop
 _FAINTEST_SHARE = 1e-6  # of its note's power
+_EVENING = np.hanning(13)  # in hops: 150 ms
+_MOST_EVENING = 2.0
 _WIDEST_CENTS = 2400
+_HIGHEST_BENT_HZ = 0.45 * RATE  # a partial bent higher would alias
 _BENT_OVERSAMPLING = 4  # a bent note is a steady one read at a varying speed, between samples
 
 # A note with no fitted timbre decays from its attack to a level that it then holds.
@@ -64,13 +67,17 @@ class Synthesiser:
 
         def piece(start: int) -> Samples:
             stop = min(start + _PIECE_SAMPLES, end)
-            samples = np.zeros(stop - start, np.float32)
-            for index in np.flatnonzero((spans[:, 0] < stop) & (spans[:, 1] > start)).tolist():
+            # Whole hops, with a margin for `_even_out`, so that pieces meet without a seam.
+            low = (start // HOP_SAMPLES - len(_EVENING)) * HOP_SAMPLES
+            high = (stop // HOP_SAMPLES + len(_EVENING)) * HOP_SAMPLES
+            samples, power = np.zeros((2, high - low), np.float32)
+            for index in np.flatnonzero((spans[:, 0] < high) & (spans[:, 1] > low)).tolist():
                 on, off = spans[index].tolist()
-                first, last = max(on, start), min(off, stop)
+                first, last = max(on, low), min(off, high)
                 sound = self._sound(notes[index], noise[draws[index] :], first - on, last - on)
-                samples[first - start : last - start] += sound
-            return samples
+                samples[first - low : last - low] += sound
+                power[first - low : last - low] += sound**2
+            return _even_out(samples, power)[start - low : stop - low]
 
         return thread_map(piece, range(begin, end, _PIECE_SAMPLES))
 
@@ -79,7 +86,7 @@ class Synthesiser:
         on, off = _span(note)
         hz = partial_hz(note.frequency_hz, np.arange(_audible_partials(note)) + 1, self.stiffness)
         warp = _Warp(note, (off - on) / RATE)
-        hz = hz[hz <= min(HIGHEST_PARTIAL_HZ, 0.430 * RATE / warp.fastest)]
+        hz = hz[hz <= min(HIGHEST_PARTIAL_HZ, _HIGHEST_BENT_HZ / warp.fastest)]
         if not len(hz):
             return np.zeros(last - first, np.float32)
 
@@ -140,6 +147,21 @@ class _Warp:
 
     def true_time(self, steady_s: NDArray[Any]) -> NDArray[np.float64]:
         return np.interp(steady_s, self._steady_s, self._true_s)
+
+
+def _even_out(samples: Samples, power: Samples) -> Samples:
+    """A sum of notes, slowly scaled to the sum of their powers.
+
+    The fit shared out the power of coinciding partials, but with drawn phases they may cancel.
+    """
+    wanted, drawn = (
+        np.convolve(x.reshape(-1, HOP_SAMPLES).sum(axis=1, dtype=float), _EVENING, "same") + 1e-30
+        for x in (power, samples**2)
+    )
+    gains = np.sqrt(wanted / drawn).clip(1 / _MOST_EVENING, _MOST_EVENING).astype(np.float32)
+    slopes = np.diff(gains, append=gains[-1]) / HOP_SAMPLES
+    ramps = gains[:, None] + slopes[:, None] * np.arange(HOP_SAMPLES, dtype=np.float32)
+    return samples * ramps.ravel()
 
 
 def _audible_partials(note: Note) -> int:

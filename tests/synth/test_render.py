@@ -62,6 +62,15 @@ def test_there_are_no_pops(tmp_path):
     assert np.abs(high).max() < 2e-3 * np.abs(sound).max()
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_powers_of_coinciding_notes_add_whatever_their_phases(seed):
+    def power(*notes):
+        return np.mean(played(notes, seed=seed, alpha=1e9) ** 2)
+
+    loud, soft = note(0, 1, 118, velocity=100), note(0, 1, 118, velocity=60)
+    assert power(loud, soft) == pytest.approx(power(loud) + power(soft), rel=0.01)
+
+
 def test_half_the_velocity_is_a_quarter_of_the_amplitude():
     soft, loud = (played([note(0, 1, 60, velocity=v)]).std() for v in (50, 100))
     assert loud / soft == pytest.approx(4, rel=1e-3)
