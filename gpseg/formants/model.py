@@ -9,8 +9,8 @@ each, the weight of each basis function, and the log floor.
 """
 
 import math
-from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,9 +18,12 @@ from gpseg.models.circulant import Floats
 
 RATE = 16_000
 HOP = 160
+FFT_SIZE = 2048
+FREQUENCIES_HZ = np.linspace(0, RATE / 2, FFT_SIZE // 2 + 1)
 
 _WINDOW_PERIODS = 6
-_FFT = 2048
+_BIN_TOPS_HZ = FREQUENCIES_HZ + FREQUENCIES_HZ[1] / 2
+_PITCH_STEP = 0.003  # in log frequency: frames this close in pitch are measured at the same points
 _GAP_WIDTH = 0.16  # the share of the space between two harmonics that is free of both
 
 # How many independent observations a harmonic is worth. High ones stray further from the model.
@@ -48,18 +51,20 @@ _SOURCE_PRIOR = np.array([
 _FLOOR_PRIOR = (-14, 3)  # against the strongest harmonic
 
 
-@dataclass(frozen=True, eq=False)
-class Observation:
+class Observation(NamedTuple):
     """A frame's power on its harmonics and then in the gaps above them, the largest being 1.
 
-    ``scale`` turns a harmonic's ``power`` into its mean square in the recording.
+    Each point has the cosine of its angular frequency, a weight, and a column of `source_basis`.
     """
 
-    frequency_hz: Floats
+    cosine: Floats
     power: Floats
     weight: Floats
     basis: Floats
-    scale: float
+
+    def on_harmonics(self) -> "Observation":
+        """Without the gaps: half the work, and enough to tell which peak is which formant."""
+        return Observation(*(part[..., : len(self.power) // 2].copy() for part in self))
 
 
 def resonator_count(band_hz: float) -> int:
@@ -72,12 +77,11 @@ def reach(f0_hz: float) -> int:
     return round(_WINDOW_PERIODS * RATE / f0_hz / 2)
 
 
-def power_spectrum(samples: Floats) -> tuple[Floats, Floats]:
-    """Frequencies, and a frame's power at each, which sums to its mean square."""
+def power_spectrum(samples: Floats) -> Floats:
+    """A frame's power at `FREQUENCIES_HZ`, which sums to its mean square."""
     window = _window(len(samples))
-    spectrum = np.fft.rfft((samples - samples @ window / window.sum()) * window, _FFT)
-    power = (spectrum.real**2 + spectrum.imag**2) * (2 / _FFT / (window @ window))
-    return np.linspace(0, RATE / 2, len(power)), power
+    spectrum = np.fft.rfft((samples - samples @ window / window.sum()) * window, FFT_SIZE)
+    return (spectrum.real**2 + spectrum.imag**2) * (2 / FFT_SIZE / (window @ window))
 
 
 def harmonics_hz(f0_hz: float, band_hz: float) -> Floats:
@@ -85,20 +89,27 @@ def harmonics_hz(f0_hz: float, band_hz: float) -> Floats:
     return f0_hz * np.arange(1, max(band_hz // f0_hz, 1) + 1, dtype=np.float64)
 
 
-def observe(samples: Floats, f0_hz: float, band_hz: float) -> Observation:
-    """Measure the ``2 * reach(f0_hz) + 1`` samples of one frame."""
-    grid_hz, spectrum = power_spectrum(samples)
+def observe(samples: Floats, f0_hz: float, band_hz: float) -> tuple[Observation, float]:
+    """Measure one frame. Also gives what turns its powers into mean squares in the recording."""
+    edges_hz, width, layout = _layout(round(math.log(f0_hz) / _PITCH_STEP), band_hz)
+    below, above = np.interp(edges_hz, _BIN_TOPS_HZ, power_spectrum(samples).cumsum())
+    power = (above - below) / width
+    scale = power.max() + 1e-30
+    return layout._replace(power=power / scale + 1e-12), scale
+
+
+@lru_cache(maxsize=1000)
+def _layout(pitch_steps: int, band_hz: float) -> tuple[Floats, Floats, Observation]:
+    """All that depends on the pitch alone: the edges and width of each point, and its terms."""
+    f0_hz = math.exp(pitch_steps * _PITCH_STEP)
     on = harmonics_hz(f0_hz, band_hz)
     frequency_hz = np.concatenate((on, on + f0_hz / 2))
     is_gap = np.arange(len(frequency_hz)) >= len(on)
     width = np.where(is_gap, _GAP_WIDTH, 1)
     edges_hz = frequency_hz + np.multiply.outer((-f0_hz / 2, f0_hz / 2), width)
-    below, above = np.interp(edges_hz, grid_hz + grid_hz[1] / 2, spectrum.cumsum())
-    power = (above - below) / width
-    scale = power.max() + 1e-30
     weight = np.where(is_gap, _GAP_WEIGHT, 1) / (1 + (frequency_hz / _HALF_WEIGHT_HZ) ** 2)
-    basis = source_basis(frequency_hz, is_gap)
-    return Observation(frequency_hz, power / scale + 1e-12, _HARMONIC_WEIGHT * weight, basis, scale)
+    cosine, basis = np.cos(2 * np.pi / RATE * frequency_hz), source_basis(frequency_hz, is_gap)
+    return edges_hz, width, Observation(cosine, 0 * cosine, _HARMONIC_WEIGHT * weight, basis)
 
 
 def source_basis(frequency_hz: Floats, is_gap: np.ndarray | bool = False) -> Floats:

@@ -49,9 +49,9 @@ class PublishedFit:
         """The mean square of a harmonic at each frequency."""
         cycles = np.array([self.harmonics]) / self.period
         taps = _filters(cycles, np.array(self.radii))[0]
-        gain: Floats = abs(np.polyval(taps, np.exp(2j * np.pi * frequency_hz / RATE))) ** -2
+        response = np.polyval(taps, np.exp(2j * np.pi * frequency_hz / RATE))
         source_variance = 1 / math.sqrt(self.beta * (self.beta + 4 * self.alpha))
-        return 2 * source_variance / self.period * gain
+        return 2 * source_variance / self.period / (response.real**2 + response.imag**2)
 
 
 def fit_published(samples: Floats, f0_min: float, f0_max: float) -> PublishedFit:

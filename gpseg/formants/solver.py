@@ -28,8 +28,7 @@ class Fit(NamedTuple):
 
 def fit_frame(seen: Observation, start: Floats, mean: Floats, resonators: int) -> Fit:
     """Descend from ``start``, under the prior with that ``mean``."""
-    data = np.cos(2 * np.pi / RATE * seen.frequency_hz), seen.power, seen.weight, seen.basis
-    return Fit(*_descend(start.copy(), resonators, data, mean, prior_precision(resonators)))
+    return Fit(*_descend(start.copy(), resonators, tuple(seen), mean, prior_precision(resonators)))
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

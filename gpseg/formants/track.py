@@ -19,10 +19,10 @@ _CORNERS = np.log([
     (0.6, 1.45, 1.12), (1.35, 0.8, 1), (0.7, 0.6, 0.95), (0.95, 0.88, 0.7), (1.15, 1.15, 1),
 ])  # fmt: skip
 _BLUNTING = 0.5  # added to the log bandwidths of a start, since broad peaks are easier to move
-_SEARCH_EVERY = 3  # frames
+_SEARCH_EVERY = 4  # frames
 _MOVE_COST = 15.0  # for a unit of log frequency that one of F1 to F3 moves between searches
 _SMOOTHING = np.exp(-0.5 * (np.arange(-4, 5) / 1.5) ** 2)  # over frames
-_PIECE_FRAMES, _MARGIN_FRAMES = 600, 21
+_PIECE_FRAMES, _MARGIN_FRAMES = 600, 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,17 +80,19 @@ def _fit_piece(signal: Signal, f0_hz: Floats, band_hz: float, where: tuple[range
         max(piece.start - _MARGIN_FRAMES, run.start), min(piece.stop + _MARGIN_FRAMES, run.stop)
     )
     count = model.resonator_count(band_hz)
-    seen = [model.observe(frame_samples(signal, i, f0_hz[i]), f0_hz[i], band_hz) for i in frames]
+    observed = (
+        model.observe(frame_samples(signal, i, f0_hz[i]), f0_hz[i], band_hz) for i in frames
+    )
+    seen, scales = zip(*observed, strict=True)
     means = [model.prior_mean(f0_hz[i], count) for i in frames]
 
     searched = range(min(_SEARCH_EVERY, len(frames)) // 2, len(frames), _SEARCH_EVERY)
-    anchors = _smoothest([_search(seen[i], means[i], count) for i in searched])
+    anchors = _smoothest([_search(seen[i].on_harmonics(), means[i], count) for i in searched])
     fits = [
         fit_frame(seen[i], anchors[min(i // _SEARCH_EVERY, len(anchors) - 1)], means[i], count)
         for i in range(len(frames))
     ]
     parameters = np.array([fit.parameters for fit in fits])
-    scales = np.array([observation.scale for observation in seen])
     trust = np.array([fit.precision for fit in fits]) * np.sqrt(scales)[:, None]
     for k in range(2 * count):
         parameters[:, k] = _blur(parameters[:, k] * trust[:, k]) / _blur(trust[:, k])

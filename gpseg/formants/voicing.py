@@ -11,17 +11,16 @@ from functools import partial
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from gpseg.formants.model import HOP, RATE
+from gpseg.formants.model import FFT_SIZE, FREQUENCIES_HZ, HOP, RATE
 from gpseg.formants.paths import cheapest_path
 from gpseg.models.circulant import Floats
+from gpseg.models.tracks import vertex
 from gpseg.sound import Signal
 from gpseg.threads import thread_map
 
 WIDEST_BAND_HZ = 5000.0  # above this a vowel holds little but noise and side branches' zeros
 
 _PIECE_FRAMES = 500
-_FFT = 2048
-_FREQUENCIES_HZ = np.fft.rfftfreq(_FFT, 1 / RATE)
 _WINDOW_PERIODS = 3  # of the lowest pitch
 _FLATTENING = 0.6  # the power to which the spectrum is raised
 _CLEAR_BELOW_HZ = 1500  # higher harmonics are blurred by jitter, and count for less
@@ -93,22 +92,22 @@ def _candidates(
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """The frames' likeliest pitches, their correlations, their levels, and one summed spectrum."""
     half = round(_WINDOW_PERIODS * RATE / f0_min / 2)
-    samples = signal.read(frames[0] * HOP - half, frames[-1] * HOP + half + 1).astype(np.float64)
+    samples = signal.read(frames[0] * HOP - half, frames[-1] * HOP + half + 1)
     stretches = sliding_window_view(samples, 2 * half + 1)[::HOP]
-    window = np.hanning(2 * half + 1)
+    window = np.hanning(2 * half + 1).astype(np.float32)
     centred = stretches - (stretches @ window / window.sum())[:, None]
-    power = np.abs(np.fft.rfft(centred * window, _FFT)) ** 2 + 1e-30
-    above_rumble = np.clip(_FREQUENCIES_HZ / (2 * f0_min), 0, 1) ** 4  # and mains hum
-    weights = above_rumble / (1 + (_FREQUENCIES_HZ / _CLEAR_BELOW_HZ) ** 2)
+    power = np.abs(np.fft.rfft(centred * window, FFT_SIZE)) ** 2 + 1e-30
+    above_rumble = np.clip(FREQUENCIES_HZ / (2 * f0_min), 0, 1) ** 4  # and mains hum
+    weights = above_rumble / (1 + (FREQUENCIES_HZ / _CLEAR_BELOW_HZ) ** 2)
 
     lags = np.arange(int(RATE / f0_max) - 1, int(RATE / f0_min) + 3)
-    taper = np.fft.irfft(np.abs(np.fft.rfft(window, _FFT)) ** (2 * _FLATTENING))
-    raw = np.fft.irfft(power**_FLATTENING * weights)
+    taper = np.fft.irfft(np.abs(np.fft.rfft(window, FFT_SIZE)) ** (2 * _FLATTENING))
+    raw = np.fft.irfft(power**_FLATTENING * weights.astype(np.float32))
     curve = raw[:, lags] / raw[:, :1] * (taper[0] / taper[lags])
 
     before, at, after = curve[:, :-2], curve[:, 1:-1], curve[:, 2:]
     is_peak = (at > before) & (at >= after)
-    shift = np.divide(after - before, 4 * at - 2 * (before + after), 0 * at, where=is_peak)
+    shift = vertex(before, at, after)
     height = np.where(is_peak, np.minimum(at + shift * (after - before) / 4, 1), -1)
     f0_hz = RATE / (lags[1:-1] + shift)
     ranks = np.argsort(-height - _PER_OCTAVE_DOWN * np.log2(f0_hz), axis=1)
@@ -121,9 +120,9 @@ def _candidates(
 def _band_hz(power: Floats) -> float:
     """Where a low-pass filter, such as a telephone's, cut the spectrum off."""
     ceiling_db = 10 * np.log10(np.maximum.accumulate(power[::-1])[::-1] + 1e-30)
-    beyond_db = np.interp(_FREQUENCIES_HZ + _CLIFF_HZ, _FREQUENCIES_HZ, ceiling_db)
-    cliffs = (ceiling_db - beyond_db > _CLIFF_DB) & (_FREQUENCIES_HZ > _LOWEST_CLIFF_HZ)
+    beyond_db = np.interp(FREQUENCIES_HZ + _CLIFF_HZ, FREQUENCIES_HZ, ceiling_db)
+    cliffs = (ceiling_db - beyond_db > _CLIFF_DB) & (FREQUENCIES_HZ > _LOWEST_CLIFF_HZ)
     if not cliffs.any():
         return WIDEST_BAND_HZ
     edge = np.argmax(ceiling_db < ceiling_db[cliffs.argmax()] - _EDGE_DB)
-    return min(float(_FREQUENCIES_HZ[edge]), WIDEST_BAND_HZ)
+    return min(float(FREQUENCIES_HZ[edge]), WIDEST_BAND_HZ)

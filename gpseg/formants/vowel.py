@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpseg.formants import model
-from gpseg.formants.model import HOP, RATE
+from gpseg.formants.model import FFT_SIZE, FREQUENCIES_HZ, HOP, RATE
 from gpseg.formants.track import frame_samples
 from gpseg.models.circulant import Floats
 from gpseg.sound import Signal
@@ -39,20 +39,20 @@ def spectra(
 ) -> VowelSpectra:
     """A frame's spectrum and the two envelopes, scaled to pass through its harmonics' peaks."""
     samples = frame_samples(signal, frame, f0_hz)
-    grid_hz, heard = model.power_spectrum(samples)
+    grid_hz, heard = FREQUENCIES_HZ, model.power_spectrum(samples)
     tone = np.sqrt(2) * np.cos(np.arange(len(samples)) * np.pi / 2)
-    peak = model.power_spectrum(tone)[1].max()  # of a harmonic whose mean square is 1
+    peak = model.power_spectrum(tone).max()  # of a harmonic whose mean square is 1
     shown = grid_hz <= band_hz
     fitted = np.full(len(grid_hz), np.nan)
     fitted[grid_hz > f0_hz] = envelope(np.append(f0_hz, grid_hz[grid_hz > f0_hz]))[1:]
-    predicted = _linear_prediction(samples, grid_hz) * f0_hz / grid_hz[1]
+    predicted = _linear_prediction(samples) * f0_hz / grid_hz[1]
     return VowelSpectra(grid_hz[shown], heard[shown] / peak, fitted[shown], predicted[shown])
 
 
-def _linear_prediction(samples: Floats, grid_hz: Floats) -> Floats:
+def _linear_prediction(samples: Floats) -> Floats:
     """The all-pole spectrum by the autocorrelation method, on the scale of `power_spectrum`."""
-    emphasis = abs(1 - _PRE_EMPHASIS * np.exp(2j * np.pi * grid_hz / RATE)) ** 2
-    lagged = np.fft.irfft(model.power_spectrum(samples)[1] * emphasis + 1e-30)[: _LPC_ORDER + 1]
+    emphasis = abs(1 - _PRE_EMPHASIS * np.exp(2j * np.pi * FREQUENCIES_HZ / RATE)) ** 2
+    lagged = np.fft.irfft(model.power_spectrum(samples) * emphasis + 1e-30)[: _LPC_ORDER + 1]
     lags = abs(np.subtract.outer(*[np.arange(_LPC_ORDER)] * 2))
     taps = np.append(1, -np.linalg.lstsq(lagged[lags], lagged[1:])[0])
-    return taps @ lagged / abs(np.fft.rfft(taps, 2 * len(grid_hz) - 2)) ** 2 / emphasis
+    return taps @ lagged / abs(np.fft.rfft(taps, FFT_SIZE)) ** 2 / emphasis

@@ -19,6 +19,7 @@ COLUMNS = ("time_s", "f0_hz", "f1_hz", "f2_hz", "f3_hz", "b1_hz", "b2_hz", "b3_h
 _COLOURS = {"F0": "#1f77b4", "F1": "#e8431f", "F2": "#f0a000", "F3": "#1fa05a"}
 _BROAD_WINDOW_S = 0.006  # short enough to blur the harmonics and show the formants
 _MOST_LABELS = 80
+_MOST_FRAMES = 20_000  # to draw: many times the picture's width
 _RANGE_DB = 80
 
 
@@ -38,9 +39,7 @@ def write_csv(path: Path, formants: Formants, labelled: bool) -> None:
 def to_record(formants: Formants) -> dict[str, Any]:
     """The table by columns, with null for no estimate."""
     columns = {
-        name: [
-            None if math.isnan(x) else x for x in column.round(1 if "hz" in name else 4).tolist()
-        ]
+        name: _listed(column.round(1 if name.endswith("hz") else 4))
         for name, column in zip(COLUMNS, _table(formants).T, strict=True)
     }
     intervals = [vars(interval) for interval in formants.intervals]
@@ -57,8 +56,9 @@ def write_tracks(
         axes = figure.subplots()
         extent = start_s, start_s + length_s, 0, formants.band_hz
         draw_backdrop(axes, spectrogram(signal, *edges, _BROAD_WINDOW_S), extent)
+        drawn = _table(formants)[:: 1 + len(formants.time_s) // _MOST_FRAMES]
         for column, (name, colour) in enumerate(_COLOURS.items(), 1):
-            axes.plot(formants.time_s, _table(formants)[:, column], color=colour, lw=2, label=name)
+            axes.plot(drawn[:, 0], drawn[:, column], color=colour, lw=2, label=name)
             if measured.intervals:
                 axes.plot(measured.time_s, _table(measured)[:, column], "o", color=colour, mec="k")
         for interval in measured.intervals if len(measured.intervals) <= _MOST_LABELS else ():
@@ -89,6 +89,14 @@ def write_vowel(path: Path, vowel: Formants, spectra: VowelSpectra, title: str) 
 
 def _table(formants: Formants) -> NDArray[np.float64]:
     return np.c_[formants.time_s, formants.f0_hz, formants.formants_hz, formants.bandwidths_hz]
+
+
+def _listed(column: NDArray[np.float64]) -> list[float | None]:
+    """Equal numbers share one object, or an hour's lists would outweigh its analysis."""
+    distinct, places = np.unique(column, return_inverse=True)
+    return np.array([None if math.isnan(x) else x for x in distinct.tolist()], object)[
+        places
+    ].tolist()
 
 
 def _as_text(label: str) -> str:

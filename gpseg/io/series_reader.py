@@ -61,6 +61,8 @@ def read_series(path: Path, options: TableOptions) -> tuple[Series, str, str]:
         else:
             mark = options.decimal or _mark(table, time_cells) or column.mark
             times = _Column(path, lines, table.delimiter, mark).numbers(time_cells)
+            if table.names[time_columns[0]].casefold() == "date":
+                times = _from_serial_days(times)
     names = [name or f"column {i}" for i, name in enumerate(table.names, 1)]
     time_name = " + ".join(names[i] for i in time_columns) or "row"
     return Series.of(values, times, str(path)), time_name, names[value_column]
@@ -153,6 +155,13 @@ def _are_compact_dates(column: Sequence[str]) -> bool:
     return bool(column) and all(map(compact.fullmatch, column))
 
 
+def _from_serial_days(days: Times) -> Times:
+    """Dates, if these look like a spreadsheet's counts of days between 1927 and 2119."""
+    if not (len(days) and ((days > 10_000) & (days < 80_000)).all()):
+        return days
+    return np.datetime64("1899-12-30", "s") + (days * 86_400).round().astype("timedelta64[s]")
+
+
 def _day_first(column: Sequence[str]) -> bool:
     """Whether a column that fits no order is nearer to day first, for the sake of the message."""
     return any(re.match(r"(1[3-9]|[23]\d)\D", cell) for cell in column)
@@ -191,8 +200,9 @@ class _Column:
         readings: list[list[datetime | None]] = []
         errors: list[InputError] = []
         is_dotted = any(re.match(r"\d\d?\.\d\d?\.", cell) for cell in column[:10])
+        is_year_first = any(cell[:4].isdecimal() for cell in column[:10])
         for tried in [order] if order else cells.DATE_ORDERS:
-            if readings and (is_dotted or tried == "ymd" or column[0][:4].isdecimal()):
+            if readings and (is_dotted or is_year_first or tried == "ymd"):
                 break
             try:
                 readings.append(self._each(column, partial(cells.date, order=tried), None))

@@ -146,20 +146,9 @@ def _lay_out(path: Path, rows: Iterator[Row], delimiter: str, comments: dict[int
             break
     kind = cache(_kind)
     kinds = _column_kinds([row for _, row in sample], kind)
-    columns = [i for i, column_kind in enumerate(kinds) if column_kind != "text"]
-    if not columns:
+    if set(kinds) <= {"text"}:
         raise InputError(f"{path}: holds no column of numbers")
-
-    def is_data(row: list[str]) -> bool:
-        found = [kind(row[i]) for i in columns if i < len(row)]
-        is_wide = len(row) >= min(len(kinds), 2)
-        return is_wide and next(filter(None, found), "text") != "text"
-
-    filled = [i for i, (_, row) in enumerate(sample) if any(row)]
-    pairs = zip(filled, [*filled[1:], filled[-1]], strict=True)
-    first = next((i for i, j in pairs if is_data(sample[i][1]) and is_data(sample[j][1])), 0)
-    while first and "text" not in map(kind, sample[first - 1][1]):  # a row cut short, or a gap
-        first -= 1
+    first = _first_data_row([list(map(kind, row)) for _, row in sample], kinds)
     above = [row for _, row in sample[:first] if any(row)]
     remarks = [text for line, text in comments.items() if line < sample[first][0] and text.strip()]
     commented = [row for _, row in _text_rows(path, remarks[-1:], delimiter)]
@@ -184,6 +173,28 @@ def _column_kinds(rows: Sequence[list[str]], kind: Callable[[str], str]) -> list
     counts = [Counter(row[i] for row in kinds if i < len(row)) for i in range(width)]
     likeliest = [max(("number", "date", "text"), key=count.__getitem__) for count in counts]
     return [name if count[name] else "text" for name, count in zip(likeliest, counts, strict=True)]
+
+
+def _first_data_row(rows: list[list[str]], kinds: list[str]) -> int:
+    """Where the data begin, from each cell's kind. A row with a slip in it is still data."""
+    columns = [i for i, kind in enumerate(kinds) if kind != "text"]
+    found = [[row[i] for i in columns if i < len(row)] for row in rows]
+    whole = [kinds[i] for i in columns]
+
+    def begins_well(i: int) -> bool:
+        return next(filter(None, found[i]), "text") != "text" and len(rows[i]) >= min(len(kinds), 2)
+
+    last = len(rows) - 1
+    sure = (i for i in range(last) if found[i] == whole or (begins_well(i) and begins_well(i + 1)))
+    first = next(sure, last)
+    is_headed = (
+        first > 1 and len(rows[first - 2]) == len(kinds) and set(found[first - 2]) == {"text"}
+    )
+    if is_headed and len(rows[first - 1]) == len(kinds) and "number" in found[first - 1]:
+        first -= 1
+    while first and "text" not in rows[first - 1]:  # a row cut short, or a gap
+        first -= 1
+    return first
 
 
 def _header(above: list[list[str]], width: int, delimiter: str) -> list[str]:

@@ -23,7 +23,8 @@ from gpseg.trend.model import Parameters, Rows
 from gpseg.trend.recursion import change_shares, sweep
 from gpseg.trend.settings import TrendSettings
 
-EXACT_ROWS = 2000  # up to here, the final sums leave nothing out
+_EXACT_ROWS = 2000  # up to here the final sums are exact; longer series get as much work
+_LEAST_DETAIL = 32
 
 # The default prior, in spreads: standard deviations of the values about one line.
 _LEVEL_RANGE = 10.0
@@ -32,12 +33,12 @@ _SLOPE_RISE, _SLOPE_STEPS = 30, 300  # a slope typically rises so far over the s
 # Changes are not sought in wiggles too small to see in a plot: this share of the values' standard
 # deviation or, if that is less, about what a straight line through them moves in one row.
 _VISIBLE_SHARE, _LINE_RISE = 0.005, 4
+_LEAST_SPREAD = 10  # visible wiggles, so that a clean line still has a broad prior
 _ROUNDING = 1e-7  # noise below this share is lost in the arithmetic
 _LAST_DIGITS = 1e-14  # values that differ by less than this share are equal
 
 _SPIKE_STEPS = 4  # an outlier stands this many typical steps from its neighbours' median
 _MOST_DOUBT = 1 / 3  # changes are reported if "no change" is less likely than this
-_LONG_DETAIL = 32
 _WIDEST_RATIO = 1e30  # between a fixed parameter and the data's own scale
 
 
@@ -110,7 +111,7 @@ def _segment(problem: Problem, as_printed: bool) -> tuple[Parameters, Rows, Floa
         likelihood = problem.log_likelihood(unbroken, problem.sweep(unbroken))
         return unbroken, UNBROKEN, np.zeros(rows), 1.0, likelihood
     fitted = fit_parameters(problem, unbroken)
-    detail = rows if rows <= EXACT_ROWS else _LONG_DETAIL
+    detail = max(_EXACT_ROWS**2 // rows, _LEAST_DETAIL)
     arguments = problem.times, problem.values, fitted, problem.shortest, detail
     swept = sweep(*arguments, as_printed)
     doubt = no_change_probability(problem, unbroken, fitted, swept)
@@ -130,7 +131,7 @@ def _standardise(
     visible = max(deviation * min(_VISIBLE_SHARE, _LINE_RISE / len(t)), size * _LAST_DIGITS)
     resolution = visible if settings.resolution is None else settings.resolution
     residuals = (values - base)[kept]
-    spread = max(float(np.std(residuals / size)) * size, visible)
+    spread = max(float(np.std(residuals / size)) * size, _LEAST_SPREAD * visible)
 
     def scaled(key: str, value: float | None, unit: float) -> float | None:
         if value and not unit / _WIDEST_RATIO < value < unit * _WIDEST_RATIO:

@@ -1,8 +1,9 @@
 """Changes at which the lines meet.
 
 Lines that meet are not independent, so no recursion over segments sums them. Instead each corner
-in turn is taken out and put back at its likeliest row, or left out if the odds are against it, and
-each segment is offered a new one, until nothing moves. The result is a local optimum.
+in turn is taken out and put back at its likeliest row, or left out if the odds are against it; each
+segment is offered a new one; and each pair is tried as one, until nothing moves. The result is a
+local optimum.
 """
 
 import math
@@ -20,27 +21,43 @@ _MOST_ROUNDS = 10
 def find_corners(problem: Problem, parameters: Parameters, starts: Rows) -> tuple[Rows, Floats]:
     """Improve on ``starts``. Also gives each row's probability of a corner, given the others."""
     times, last = problem.times, len(problem.times) - 1
-    # A jump needs a corner on each side, and the search drops one that is not needed.
-    knots = sorted({*starts.tolist(), *(starts[1:] - 1).tolist(), last})
+    knots = [*starts.tolist(), last]
 
-    @lru_cache(maxsize=4 * len(knots))  # after a round or two, most corners have settled
+    @lru_cache(maxsize=8 * len(knots))  # after a round or two, most corners have settled
     def log_odds_among(near: tuple[int, ...]) -> Floats:
         window = slice(near[0], near[-1] + 1)
         return corner_log_odds(times[window], problem.values[window], times[[*near]], parameters)
 
+    def around(i: int, j: int) -> tuple[int, ...]:
+        """Knots ``i`` and ``j`` and one more each way. Lines further off hardly feel a corner."""
+        return *knots[max(i - 1, 0) : i + 1], *knots[j : j + 2]
+
+    def between(i: int, j: int) -> Floats:
+        """The log odds at each row between knots ``i`` and ``j``, with none of those in between."""
+        near = around(i, j)
+        return log_odds_among(near)[knots[i] + 1 - near[0] : knots[j] - near[0]]
+
     def offer(i: int) -> Floats:
         """Add a corner after knot ``i`` if one is likelier than not. Gives each row's chance."""
-        near = tuple(knots[max(i - 1, 0) : i + 3])  # lines further off hardly feel a new corner
-        log_odds = log_odds_among(near)[knots[i] + 1 - near[0] : knots[i + 1] - near[0]]
+        log_odds = between(i, i + 1)
         log_total = np.logaddexp.reduce(log_odds, initial=-math.inf)
         if log_total > 0:
             knots.insert(i + 1, knots[i] + 1 + int(log_odds.argmax()))
         return np.exp(log_odds - np.logaddexp(log_total, 0))
 
+    def merge(i: int) -> None:
+        """Replace corners ``i`` and ``i + 1`` by one, if it does better than the two."""
+        single, near = between(i - 1, i + 2), around(i - 1, i + 2)
+        second = log_odds_among(tuple(sorted((*near, knots[i]))))[knots[i + 1] - near[0]]
+        if single.max() > single[knots[i] - knots[i - 1] - 1] + second:
+            knots[i : i + 2] = [knots[i - 1] + 1 + int(single.argmax())]
+
     for _ in range(_MOST_ROUNDS):
         before, probability = knots.copy(), np.zeros(last + 1)
         for i in reversed(range(len(knots) - 1)):
             offer(i)
+        for i in reversed(range(1, len(knots) - 2)):
+            merge(i)
         for i in reversed(range(1, len(knots) - 1)):
             rows = slice(knots[i - 1] + 1, knots[i + 1])
             del knots[i]

@@ -1,0 +1,146 @@
+"""``trend`` beside ruptures: real series, false alarms, hits, and long series.
+
+The corpus holds ``changes/NAME.csv`` (``time,value``) and ``changes/annotations.json``, from the
+Turing Change Point Dataset (van den Burg and Williams, 2020), and the Met Office's annual
+HadCRUT4 series in ``climate/``.
+"""
+
+import json
+import math
+import sys
+import tempfile
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import ruptures
+from scipy.signal import lfilter
+
+from benchmarks.measure import print_table, run_gpseg
+from gpseg.models.circulant import Floats
+from gpseg.pipeline.configure import Overrides
+from gpseg.pipeline.trend import fit_trend
+
+Finder = Callable[[Floats], list[int]]  # from values to the rows at which they change
+
+
+def by_gpseg(overrides: Overrides = None) -> Finder:
+    return lambda x: [s.first_row for s in fit_trend(x, overrides=overrides).segments[1:]]
+
+
+def by_ruptures(search: type, model: str) -> Finder:
+    """ruptures has no default penalty. This is 3 log n on standardised values."""
+
+    def find(values: Floats) -> list[int]:
+        x = (values - values.mean()) / values.std()
+        signal = np.c_[x, np.arange(len(x)), np.ones(len(x))] if model == "linear" else x
+        return search(model=model, min_size=3).fit(signal).predict(pen=3 * math.log(len(x)))[:-1]
+
+    return find
+
+
+def covering(found: Sequence[int], marked: Sequence[int], length: int) -> float:
+    """Each marked segment's best overlap, over union, with a found one; weighted by its length."""
+    ours, theirs = (list(pairwise(sorted({0, *cuts, length}))) for cuts in (found, marked))
+    best = (
+        (b - a) * max((min(b, d) - max(a, c)) / (max(b, d) - min(a, c)) for c, d in ours)
+        for a, b in theirs
+    )
+    return sum(best) / length
+
+
+def noise(coefficient: float, length: int, seed: int) -> Floats:
+    """AR(1) noise with unit shocks, past its start-up."""
+    shocks = np.random.default_rng(seed).normal(size=length + 100)
+    return lfilter([1], [1, -coefficient], shocks)[100:]
+
+
+def _real(folder: Path, systems: dict[str, Finder]) -> None:
+    rows = []
+    for name, marks in json.loads((folder / "annotations.json").read_text()).items():
+        values = np.loadtxt(folder / f"{name}.csv", delimiter=",", skiprows=1)[:, 1]
+        found = [find(values) for find in systems.values()]
+        scores = [[covering(cuts, m, len(values)) for m in marks.values()] for cuts in found]
+        rows.append((name, *np.mean(scores, axis=1).tolist()))
+    means = np.mean([row[1:] for row in rows], axis=0).tolist()
+    print_table("Covering", ("Series", *systems), [*rows, ("mean", *means)])
+
+
+def _hadcrut(table: Path) -> None:
+    fits = {"-c hadcrut": fit_trend(table, config="hadcrut"), "default": fit_trend(table)}
+    fits |= {f"--set domain={d}": fit_trend(table, overrides={"domain": d}) for d in (4, 10, 100)}
+    rows = [
+        (
+            name,
+            ", ".join(f"{s.start:.0f}" for s in fit.segments),
+            fit.sigma2,
+            fit.gamma,
+            1 / fit.theta,
+            fit.no_change_probability,
+            fit.log_likelihood,
+        )
+        for name, fit in fits.items()
+    ]
+    header = "Options", "Segments start", "σ²", "γ", "1/θ", "P(no change)", "Log likelihood"
+    print_table("HadCRUT4", header, rows)
+
+
+def _synthetic(systems: dict[str, Finder]) -> None:
+    t = np.arange(200)
+    families = {
+        "One line, AR(1) 0 to 0.8": [
+            0.02 * t + noise(c, 200, seed) for seed, c in enumerate(np.linspace(0, 0.8, 200))
+        ],
+        "Random walk": [noise(1, 200, seed) for seed in range(50)],
+        "Step of 3, AR(1) 0.3": [3 * (t >= 120) + noise(0.3, 200, seed) for seed in range(50)],
+        "Turn of 0.05 a row, AR(1) 0.3": [
+            0.05 * np.maximum(t - 120, 0) + noise(0.3, 200, seed) for seed in range(50)
+        ],
+    }
+    rows = [
+        (name, len(family), *(sum(bool(find(x)) for x in family) for find in systems.values()))
+        for name, family in families.items()
+    ]
+    print_table("Series of 200 rows that get a change", ("Truth", "Series", *systems), rows)
+
+
+def _long(length: int = 100_000) -> None:
+    t = np.arange(length)
+    few = np.interp(t / length, [0, 0.3, 0.7, 1], [0, 5, -3, 0])
+    many = np.repeat(np.random.default_rng(0).normal(0, 5, length // 100), 100)
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        table = Path(folder, "long.csv")
+        for name, mean, flags in (
+            ("2 turns", few, ()),
+            ("999 steps", many, ()),
+            ("999 steps, --continuous", many, ("--continuous",)),
+        ):
+            np.savetxt(table, np.c_[t, mean + noise(0.5, length, 0)], "%d,%.4f")
+            cost = run_gpseg("trend", table, "-o", folder, *flags)
+            found = len(Path(folder, "long.trend.csv").read_text().splitlines()) - 2
+            rows.append((name, found, cost.cpu_s, cost.peak_mb))
+    print_table(f"{length:,} rows", ("Truth", "Changes found", "CPU (s)", "Peak (MB)"), rows)
+
+
+def main(corpus: Path) -> None:
+    systems = {
+        "gpseg": by_gpseg(),
+        "PELT, mean": by_ruptures(ruptures.Pelt, "l2"),
+        "BinSeg, mean": by_ruptures(ruptures.Binseg, "l2"),
+        "BinSeg, line": by_ruptures(ruptures.Binseg, "linear"),
+    }
+    ablations = {
+        "outliers kept": by_gpseg({"skip_outliers": False}),
+        "resolution 0": by_gpseg({"resolution": 0}),
+        "never a change": lambda _: [],
+    }
+    _real(corpus / "changes", systems | ablations)
+    _hadcrut(corpus / "climate" / "HadCRUT.4.6.0.0.annual_ns_avg.txt")
+    _synthetic(systems)
+    _long()
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
