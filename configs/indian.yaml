@@ -1,4 +1,4 @@
-# The thesis's flute demonstration (section 2.3), for segment-mono --method poisson.
+# The thesis's flute demonstration (section 2.3), for segment-mono. Its method is poisson.
 c0: 100
 alpha: e^7
 gamma: 0.5

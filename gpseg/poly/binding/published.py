@@ -13,6 +13,7 @@ from gpseg.models.templates import THESIS_RATE, Template
 from gpseg.poly.binding.chords import Chord
 from gpseg.sound import Samples
 
+_DEEPEST = 1e-15  # of the highest peak: keeps extreme settings within single precision
 _SILENT_POWER = 1e-10  # added to every sample's, so that digital silence has a finite energy
 
 
@@ -22,7 +23,8 @@ def template_bank(template: Template, f0_hz: NDArray[np.float64]) -> Callable[[i
     @lru_cache(maxsize=24)
     def spectra(length: int) -> Spectra:
         frequency_hz = np.fft.rfftfreq(length, 1 / THESIS_RATE)
-        return template.spectrum(frequency_hz, f0_hz[:, None]).astype(np.float32)
+        power = template.spectrum(frequency_hz, f0_hz[:, None])
+        return np.maximum(power / power.max(), _DEEPEST).astype(np.float32)
 
     return spectra
 

@@ -131,6 +131,14 @@ def test_a_key_that_the_energy_does_not_read_is_named():
         transcribe(np.zeros(100), b=3)
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("resonance", ["20/20 ", "4000/20 "])
+def test_extreme_templates_do_not_overflow(resonance):
+    found = transcribe(tone(440, 0.1), published=True, alpha=1e9, resonances=resonance * 5)
+    assert found.notes
+    assert all(0 <= note.confidence <= 1 for note in found.notes)
+
+
 def test_too_many_blocks_are_refused():
     with pytest.raises(gpseg.InputError, match="set block to 2"):
         transcribe(np.zeros(70 * RATE), block=1)
