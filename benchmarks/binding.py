@@ -11,24 +11,20 @@ from benchmarks.measure import print_table, run_gpseg
 from gpseg.pipeline.evaluate import evaluate
 
 SETS = ("guitar", "piano", "ensemble")
-EXCERPT_S = 10
-VARIANTS = {
-    "default": (),
-    "published": ("--set=published=true",),
-    "log-gaussian": ("--set=energy=log-gaussian",),
-}
+EXCERPT_S = 10  # most of the search's constants were chosen on this much of each clip
+VARIANTS = {"published": "--set=published=true", "log-gaussian": "--set=energy=log-gaussian"}
 
 
-def measure(folder: Path, variant: str, end_s: float | None = None) -> list[object]:
-    """One row: the whole command on a set, with its preset."""
+def measure(folder: Path, *options: str, end_s: float = np.inf) -> list[object]:
+    """Run the command on a set. Score the start of each clip, then the rest and the whole."""
     paths = sorted(folder.glob("*.flac"))
-    seconds = sum(min(soundfile.info(path).duration, end_s or np.inf) for path in paths)
-    options = ["-c", folder.name, *VARIANTS[variant], *([f"--end={end_s}"] if end_s else [])]
+    seconds = sum(min(soundfile.info(path).duration, end_s) for path in paths)
     with tempfile.TemporaryDirectory() as out:
         cost = run_gpseg("segment-poly", *paths, "--method=binding", *options, "-fcsv", "-o", out)
-        scores = evaluate(folder, out, end=end_s)
-    accuracy = scores.precision, scores.recall, scores.note_f, scores.frame_f
-    return [folder.name, variant, *accuracy, seconds / cost.cpu_s]
+        parts = [evaluate(folder, out, end=EXCERPT_S)]
+        if end_s > EXCERPT_S:
+            parts += [evaluate(folder, out, start=EXCERPT_S), evaluate(folder, out)]
+    return [seconds / cost.cpu_s, *(f"{p.note_f:.3f} / {p.frame_f:.3f}" for p in parts)]
 
 
 def growth(path: Path) -> None:
@@ -36,7 +32,7 @@ def growth(path: Path) -> None:
     samples, rate = soundfile.read(path)
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        for times in (1, 3, 9):
+        for times in (1, 2, 8):
             long = Path(folder, f"{times}.wav")
             soundfile.write(long, np.tile(samples, times), rate)
             cost = run_gpseg("segment-poly", long, "--method=binding", "-fcsv", "-o", folder)
@@ -45,10 +41,15 @@ def growth(path: Path) -> None:
 
 
 def main(corpus: Path) -> None:
-    header = "Set", "Variant", "Precision", "Recall", "Note F", "Frame F", "Times real time"
-    print_table("Whole clips", header, [measure(corpus / name, "default") for name in SETS])
-    rows = [measure(corpus / name, variant, EXCERPT_S) for variant in VARIANTS for name in SETS]
-    print_table(f"The first {EXCERPT_S} s of each clip", header, rows)
+    first = f"First {EXCERPT_S} s"
+    header = "Set", "Times real time", first, "The rest", "Whole"
+    print_table("Note F / frame F", header, [[name, *measure(corpus / name)] for name in SETS])
+    rows = [
+        [variant, name, *measure(corpus / name, option, f"--end={EXCERPT_S}", end_s=EXCERPT_S)]
+        for variant, option in VARIANTS.items()
+        for name in SETS
+    ]
+    print_table("Variants", ("Variant", "Set", "Times real time", first), rows)
     growth(min(corpus.glob("ensemble/*.flac")))
 
 
