@@ -6,13 +6,15 @@ that those have one meaning everywhere. Costs are in the thesis's units, at 8 kH
 
 import math
 from dataclasses import dataclass, fields
+from typing import Literal, get_args
 
 from gpseg import keys
 from gpseg.errors import ConfigError
 from gpseg.keys import Key
 from gpseg.spelling import note_name
 
-TEMPLATES = ("brownian", "white", "smooth", "odd", "flattened")
+TemplateName = Literal["brownian", "white", "smooth", "odd", "flattened"]
+TEMPLATES = get_args(TemplateName)
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ class PitchSettings(Settings):
 class TemplateSettings(Settings):
     """The spectrum of one note (thesis, 2.1 and 2.2)."""
 
-    template: str = keys.choice("brownian", "the family of a note's spectrum", TEMPLATES)
+    template: TemplateName = keys.choice("brownian", "the family of a note's spectrum", TEMPLATES)
     alpha: float = keys.number(math.exp(7), "how strictly periodic a note is", 1e-3, 1e9)
     gamma: float = keys.number(0.5, "how fast power falls with frequency", 0, 0.999)
 

@@ -120,10 +120,9 @@ class SegmentTask:
             "notes": len(transcription.notes),
             "duration_s": round(transcription.source.end_s - transcription.source.start_s, 3),
             "tuning_hz": round(transcription.tuning_hz, 1),
-            "computed": run.computed,
-            "reused": run.reused,
         }
-        return Report(to_record(transcription), writers, _summary(transcription, run), facts)
+        record, summary = to_record(transcription), _summary(transcription)
+        return Report(record, writers, summary, facts, computed=run.computed, reused=run.reused)
 
     def _analyse(self, run: Run) -> tuple[Transcription, Mapping[str, Any]]:
         stages: Product[Found] = import_module(self.method.stages).transcribe(run, self.settings)
@@ -155,12 +154,10 @@ def _write(form: Format, export: Export, path: Path) -> None:
     form.write(path, export)
 
 
-def _summary(transcription: Transcription, run: Run) -> str:
+def _summary(transcription: Transcription) -> str:
     notes, source = transcription.notes, transcription.source
     text = f"{len(notes)} note{'s' * (len(notes) != 1)} in {source.end_s - source.start_s:.1f} s"
     if notes:
         ends = (pick(notes, key=lambda note: note.pitch_midi).name for pick in (min, max))
         text += f", {' to '.join(dict.fromkeys(ends))}, tuning A = {transcription.tuning_hz:.1f} Hz"
-    if run.reused:
-        text += f"\nreused from the cache: {', '.join(run.reused)}"
     return text

@@ -3,30 +3,39 @@
 from gpseg.models.priors import OverlappingChords
 from gpseg.models.templates import Template
 from gpseg.notes import Found
+from gpseg.pipeline.methods.tuning import tuning_stage
 from gpseg.pipeline.stages import Product, Run
-from gpseg.poly.notes.analysis import analyse
+from gpseg.poly.notes.analysis import Analysis, analyse
 from gpseg.poly.notes.bands import RATE
 from gpseg.poly.notes.search import find_notes
 from gpseg.poly.notes.settings import NotesSettings
-from gpseg.poly.notes.survey import survey
+from gpseg.poly.notes.stiffness import measure_stiffness
 
 
 def transcribe(run: Run, settings: NotesSettings) -> Product[Found]:
     """Only the last stage reads the prior's costs, and it is the quick one."""
-    signal = run.signal(RATE)
-    tuning = run.stage(
-        "tuning", survey, signal, version=1, tuning_hz=settings.tuning, stiffness=settings.stiffness
-    )
-    analysis = run.stage(
+    prior = OverlappingChords(settings.c1, settings.c2, settings.c3)
+    analysis = analysis_stage(run, settings)
+    return run.stage("notes", find_notes, analysis, version=1, c0=settings.c0, prior=prior)
+
+
+def analysis_stage(run: Run, settings: NotesSettings) -> Product[Analysis]:
+    """The levels and candidate notes, with the stages that lead to them."""
+    signal, given = run.signal(RATE), settings.stiffness
+    tuning = tuning_stage(run, signal, settings.tuning)
+    if given is None:
+        stiffness = run.stage("stiffness", measure_stiffness, signal, tuning, version=1)
+    else:
+        stiffness = Product(f"B = {given!r}", lambda: given)
+    return run.stage(
         "amplitudes",
         analyse,
         signal,
         tuning,
+        stiffness,
         version=1,
         template=Template(settings.template, settings.alpha, settings.gamma),
         lowest=settings.lowest,
         highest=settings.highest,
         b=settings.b,
     )
-    prior = OverlappingChords(settings.c1, settings.c2, settings.c3)
-    return run.stage("notes", find_notes, analysis, version=1, c0=settings.c0, prior=prior)

@@ -13,7 +13,7 @@ from gpseg.poly.notes.dictionary import TUNINGS, Dictionary
 
 FLOOR = 0.015  # of a loud frame's peak: added to spectrum and model, so that less does not count
 
-HARMONIC_STEPS = (12, 19, 24, 28, 31)  # semitones from a note up to its partials 2 to 6
+_HARMONIC_STEPS = (12, 19, 24, 28, 31)  # semitones from a note up to its partials 2 to 6
 
 _BLOCK = 128  # frames whose arrays fit in the processor's cache together
 _LEAST = 1e-7  # an amplitude can still grow back from here, and never becomes subnormal
@@ -27,7 +27,7 @@ _FILTER_STEP = 1.3  # one update falls short of the best filter, so it is length
 def fit(spectrum: Floats, matrix: Floats, rounds: int, start: Floats | None = None) -> Floats:
     """Amplitudes, (frames, templates), whose sum of templates is near ``spectrum``."""
     if start is None:
-        amplitudes = spectrum @ matrix.T + FLOOR
+        amplitudes: Floats = spectrum @ matrix.T + FLOOR
         scale = (spectrum.sum(axis=1) + FLOOR) / (amplitudes @ matrix.sum(axis=1))
         amplitudes *= scale[:, None]
     else:
@@ -61,8 +61,7 @@ def learn_filters(spectrum: Floats, amplitudes: Floats, dictionary: Dictionary, 
     the lower note's filter takes over what they explained.
     """
     levels = dictionary.levels(amplitudes)
-    rivals = sum(transposed(levels, -step) for step in HARMONIC_STEPS)
-    rivals += np.maximum(transposed(levels, 1), transposed(levels, -1)) / 2
+    rivals = parents(levels) + np.maximum(transposed(levels, 1), transposed(levels, -1)) / 2
     odds = np.clip((levels - rivals) / yardstick(levels)[:, None] / _SURE_LEVEL, 0, 3) ** 2
     believed = amplitudes.copy()
     believed[:, : dictionary.pitched] *= np.repeat(odds / (1 + odds), TUNINGS, axis=1)
@@ -72,12 +71,24 @@ def learn_filters(spectrum: Floats, amplitudes: Floats, dictionary: Dictionary, 
     seen = dictionary.by_partial(notes @ (weight * (spectrum + FLOOR) / model))
     expected = dictionary.by_partial(notes @ weight)
     ratio = (seen + _PRIOR_WEIGHT) / (expected + _PRIOR_WEIGHT)
-    return ratio ** (_FILTER_STEP * 2 * b / (1 + b))
+    return np.exp(_without_octave(np.log(ratio)) * _FILTER_STEP * 2 * b / (1 + b))
+
+
+def _without_octave(log_gains: Floats) -> Floats:
+    """Less whatever lifts each of the first four even partials above the odd: that is a note."""
+    above = log_gains[:, 1:8:2] - (log_gains[:, 0:7:2] + log_gains[:, 2:9:2]) / 2
+    is_even = np.arange(log_gains.shape[1]) % 2
+    return log_gains - np.maximum(above.min(axis=1, keepdims=True), 0) * is_even
 
 
 def yardstick(levels: Floats) -> Floats:
     """For each frame of (frames, pitches), the loudest pitch of the surrounding second."""
     return running_max(levels.max(axis=1), _CONTEXT_FRAMES, _CONTEXT_FRAMES) + _QUIETEST_CONTEXT
+
+
+def parents(levels: Floats) -> Floats:
+    """In each pitch's column, the summed levels of the pitches that have it as a partial."""
+    return np.sum([transposed(levels, -step) for step in _HARMONIC_STEPS], axis=0)
 
 
 def transposed(levels: Floats, semitones: int) -> Floats:

@@ -13,7 +13,6 @@ from gpseg.poly.notes.cues import Cues
 from gpseg.poly.notes.frequency import measure_frequency
 from gpseg.poly.notes.onsets import find_onsets
 from gpseg.poly.notes.piece import Piece, fit_piece
-from gpseg.poly.notes.survey import Survey
 from gpseg.sound import Signal
 from gpseg.threads import thread_map
 
@@ -51,7 +50,8 @@ class Analysis:
         yardstick: The level of the loudest pitch near each frame.
     """
 
-    survey: Survey
+    tuning_hz: float
+    stiffness: float
     duration_s: float
     lowest: int
     levels: Floats
@@ -60,12 +60,16 @@ class Analysis:
 
 
 def analyse(
-    signal: Signal, survey: Survey, template: Template, lowest: int, highest: int, b: float
+    signal: Signal,
+    tuning_hz: float,
+    stiffness: float,
+    template: Template,
+    lowest: int,
+    highest: int,
+    b: float,
 ) -> Analysis:
     """Fit the model to overlapping pieces, and fade their levels into each other."""
-    plain = dictionary.build(
-        template, range(lowest, highest + 1), survey.tuning_hz, survey.stiffness
-    )
+    plain = dictionary.build(template, range(lowest, highest + 1), tuning_hz, stiffness)
     count = len(signal) // bands.HOP + 1
 
     def analyse_piece(own: range) -> tuple[slice, Floats, Floats, Candidates]:
@@ -75,7 +79,7 @@ def analyse(
         fade = _fade_in(frames, own.start, count) - _fade_in(frames, own.stop, count)
         span = slice(frames[inside][0], frames[inside][-1] + 1)
         levels, yardstick = (piece.levels.T * fade)[:, inside], (piece.yardstick * fade)[inside]
-        return span, levels, yardstick, _candidates(signal, piece, own)
+        return span, levels, yardstick, _candidates(piece, own)
 
     levels = np.zeros((len(plain.pitches), count), np.float16)
     yardstick, found = np.zeros(count, np.float32), []
@@ -84,7 +88,8 @@ def analyse(
         yardstick[span] += piece_yardstick
         found.append(astuple(candidates))
     joined = Candidates(*map(np.concatenate, zip(*found, strict=True)))
-    return Analysis(survey, len(signal) / signal.rate, lowest, levels, yardstick, joined)
+    duration_s = len(signal) / signal.rate
+    return Analysis(tuning_hz, stiffness, duration_s, lowest, levels, yardstick, joined)
 
 
 def pieces(count: int) -> list[range]:
@@ -105,20 +110,19 @@ def _fade_in(frames: Integers, seam: int, count: int) -> Floats:
     return np.interp(frames, (seam - _MARGIN_FRAMES, seam + _MARGIN_FRAMES - 1), (0, 1))
 
 
-def _candidates(signal: Signal, piece: Piece, own: range) -> Candidates:
-    onsets = find_onsets(signal, piece)
+def _candidates(piece: Piece, own: range) -> Candidates:
+    onsets = find_onsets(piece)
     cues = Cues(piece, onsets)
     log_odds, frame = evidence.log_odds(cues, piece.held), onsets.frame + piece.frames.start
     is_own = (frame >= own.start - _SEAM_FRAMES) & (frame < own.stop + _SEAM_FRAMES)
     kept = is_own & (log_odds > _HOPELESS)
-    spectrum, rest = (values[kept] for values in cues.at_partials)
     life = cues.alive[kept].sum(axis=1).astype(int)
-    shares = np.maximum(1 - rest / spectrum, 0)
+    shares = cues.shares[kept]
     frequency_hz = measure_frequency(piece, onsets.frame[kept], onsets.pitch[kept], life, shares)
     return Candidates(
         np.maximum(frame[kept], 0),
         onsets.pitch[kept],
-        np.maximum(onsets.time_s[kept], 0),
+        np.maximum(onsets.time_s[kept] + piece.frames.start * bands.HOP_S, 0),
         frequency_hz,
         log_odds[kept],
         cues.restruck()[kept],

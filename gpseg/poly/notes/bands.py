@@ -19,10 +19,12 @@ _FIRST_BIN = 3
 _TOP_HZ = 6500
 _BANDS_AN_OCTAVE = 84
 _SURROUND_BANDS = 8  # the standard deviation of the smoothing that gives a spectrum's envelope
-_STEADY_WHITENING = 0.35  # the power of the mean envelope that is divided out
-_FRAME_WHITENING = 0.45  # and of each frame's own
+_STEADY_WHITENING = 0.4  # the power of the mean envelope that is divided out
+_FRAME_WHITENING = 0.4  # and of each frame's own
 _MEAN_FLOOR = 0.01  # of the mean envelope's top: no quieter band is lifted further
 _FRAME_FLOOR = 0.003  # the same for a frame's envelope, of a loud frame's peak
+_CEILING = 100.0  # of that peak: only a click in near silence gets here
+_REST = 0.03  # of the loudest frames
 
 
 @cache
@@ -56,8 +58,11 @@ def measure(signal: Signal, frames: Sequence[int]) -> Floats:
 def loud_peak(magnitudes: Floats) -> float:
     """The highest band of a loud frame. Rests, however long, and a click do not move it."""
     tops = np.sort(magnitudes.max(axis=1))
+    tops = tops[tops > TINY]
+    if not len(tops):
+        return 1.0
     past_clicks = tops[-min(2 * WINDOW // HOP, (len(tops) + 1) // 2)]
-    return float(np.quantile(tops[tops >= 0.03 * past_clicks], 0.9)) + TINY
+    return float(np.quantile(tops[tops >= _REST * past_clicks], 0.9))
 
 
 def whiten(magnitudes: Floats) -> Floats:
@@ -70,7 +75,7 @@ def whiten(magnitudes: Floats) -> Floats:
     levelled = magnitudes * (mean / (mean.max() + TINY) + _MEAN_FLOOR) ** -_STEADY_WHITENING
     levelled /= loud_peak(levelled)
     levelled *= (envelope(levelled) + _FRAME_FLOOR) ** -_FRAME_WHITENING
-    return levelled / loud_peak(levelled)
+    return np.minimum(levelled / loud_peak(levelled), _CEILING)
 
 
 def envelope(magnitudes: Floats) -> Floats:

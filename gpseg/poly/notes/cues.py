@@ -8,18 +8,24 @@ from functools import cached_property
 
 import numpy as np
 
-from gpseg.models.tracks import TINY, Floats, Integers, running_mean
+from gpseg.models.tracks import TINY, Floats, Integers
 from gpseg.poly.notes import bands
-from gpseg.poly.notes.amplitudes import FLOOR, HARMONIC_STEPS, transposed
+from gpseg.poly.notes.amplitudes import FLOOR, parents, transposed
 from gpseg.poly.notes.dictionary import TUNINGS
 from gpseg.poly.notes.onsets import Onsets
 from gpseg.poly.notes.piece import Piece
 
 QUIET = 0.02  # of the yardstick: added to levels, so that ratios of faint ones say little
 
+_FAINT = 0.1  # the same, for cues that should heed only loud pitches
+_RARE = 0.003  # the same, for a pitch's share of the piece
 _LIFE_FRAMES = 40  # how far a candidate is followed
 _ALIVE = 0.3  # of its peak so far
 _PARTIALS = 8
+
+_CLOSE_STEPS = 8  # of the short window, each side of an onset; the slices are of those 17 steps
+_JUST_BEFORE, _AT_ONSET, _JUST_AFTER = slice(0, 3), slice(4, 11), slice(13, 17)
+_DEEPEST = 0.005  # of a loud frame's peak
 
 
 class Cues:
@@ -27,7 +33,7 @@ class Cues:
 
     def __init__(self, piece: Piece, onsets: Onsets) -> None:
         self._piece, self._frame, self._pitch = piece, onsets.frame, onsets.pitch
-        self._strength = onsets.strength
+        self._strength, self._time_s = onsets.strength, onsets.time_s
         self._levels = piece.levels
         self._yardstick = piece.yardstick[onsets.frame]
         self._after = self._level(2, 4)
@@ -44,16 +50,46 @@ class Cues:
         """Its least level over the next 120 ms: the noise of an attack does not last."""
         return np.log(np.min([self._level(step, step) for step in (2, 4, 6)], axis=0))
 
-    def dip(self) -> Floats:
-        """Its level after, against the lowest just before: the gap between two repeated notes."""
-        lowest = np.min([self._level(step, step) for step in (-2, -1, 0)], axis=0)
-        return np.log(self._after / lowest)
+    def gap(self) -> Floats:
+        """On a sounding pitch, how deep its partials dip between what came before and after."""
+        level = np.log(self._weighted(self._close_up) + _DEEPEST)
+        sides = np.minimum(level[:, _JUST_BEFORE].mean(axis=1), level[:, _JUST_AFTER].mean(axis=1))
+        return np.maximum(sides - level[:, _AT_ONSET].min(axis=1), 0) * self.restruck()
+
+    def rebound(self) -> Floats:
+        """How far its partials, the faint as much as the loud, climb from their lowest."""
+        level = self._weighted(np.log(self._close_up + _DEEPEST))
+        return level[:, _JUST_AFTER].mean(axis=1) - level[:, _AT_ONSET].min(axis=1)
 
     def need(self) -> Floats:
         """How far the spectrum at its partials exceeds all that the other notes explain."""
-        spectrum, rest = self.at_partials
-        weights = self._in_range / np.sqrt(np.arange(1, _PARTIALS + 1))
-        return (weights * np.log(spectrum / rest)).sum(axis=1) / (weights.sum(axis=1) + TINY)
+        spectrum, rest = self._at_partials
+        return self._over_partials(np.log(spectrum / rest))
+
+    def root(self) -> Floats:
+        """How far its fundamental falls short: a chord's partials suggest a bass that is absent."""
+        template = self._pitch * TUNINGS + TUNINGS // 2
+        height = self._piece.dictionary.matrix[template, self._partial_bands[:, 0]]
+        expected = self._after * self._yardstick * height + FLOOR
+        return np.minimum(np.log(self._at_partials[0][:, 0] / expected), 0)
+
+    def release(self) -> Floats:
+        """The greatest fall of a pitch within a fifth: a voice that moves here leaves another."""
+        fall = self._mean(self._levels, -4, -2) - self._mean(self._levels, 3, 5)
+        steps = abs(np.arange(fall.shape[1]) - self._pitch[:, None])
+        return np.log((fall * ((steps > 0) & (steps <= 7))).max(axis=1) / self._yardstick + _FAINT)
+
+    def extent(self) -> Floats:
+        """Its level summed over its life, as far as it is new: a slow attack has no other cue."""
+        total = (self._track(self._levels) * self.alive).sum(axis=1) / self._yardstick
+        return np.log(total + _FAINT) * (1 - self.restruck())
+
+    def prominence(self) -> Floats:
+        """How far its partials stand above the spectrum around them, over its first 200 ms."""
+        spectrum = np.log(self._mean(self._piece.spectrum, 2, 9) + FLOOR)
+        above = spectrum - bands.envelope(spectrum)
+        above = np.take_along_axis(above, self._partial_bands, axis=1)
+        return np.maximum(self._over_partials(above), above[:, 0] / 3)  # a pure tone has but one
 
     def neighbour(self) -> Floats:
         """The louder of the semitones beside it, which it may be leaking from."""
@@ -61,7 +97,7 @@ class Cues:
 
     def parent(self) -> Floats:
         """The pitches of which it may be a partial, over its whole life."""
-        below = sum(transposed(self._levels, -step) for step in HARMONIC_STEPS)
+        below = parents(self._levels)
         theirs, own = ((self._track(a) * self.alive).sum(axis=1) for a in (below, self._levels))
         return np.log1p(theirs / (own + QUIET * self._yardstick))
 
@@ -74,7 +110,7 @@ class Cues:
 
     def familiar(self) -> Floats:
         """How much the piece uses this pitch."""
-        return np.log(self._usage[self._pitch] / (self._usage.max() + TINY) + 0.003)
+        return np.log(self._usage[self._pitch] / (self._usage.max() + TINY) + _RARE)
 
     def noise(self) -> Floats:
         """The noise templates' level against its own."""
@@ -99,7 +135,17 @@ class Cues:
         return np.cumprod(sounding, axis=1, dtype=np.float32)
 
     @cached_property
-    def at_partials(self) -> tuple[Floats, Floats]:
+    def shares(self) -> Floats:
+        """(candidates, partials): how much of the sound at each partial no other note explains."""
+        spectrum, rest = self._at_partials
+        return np.maximum(1 - rest / spectrum, 0)
+
+    @cached_property
+    def _close_up(self) -> Floats:
+        return self._piece.attacks.around(self._time_s, self._partials_hz, _CLOSE_STEPS)
+
+    @cached_property
+    def _at_partials(self) -> tuple[Floats, Floats]:
         """(candidates, partials): the spectrum after the onset, and the model less this pitch."""
         matrix = self._piece.dictionary.matrix
         rows, columns = np.arange(len(self._frame))[:, None], self._partial_bands
@@ -108,7 +154,8 @@ class Cues:
             template = self._pitch[:, None] * TUNINGS + tuning
             own += self._amplitudes[rows, template] * matrix[template, columns]
         model = (self._amplitudes @ matrix)[rows, columns]
-        return self._spectrum[rows, columns] + FLOOR, np.maximum(model - own, 0) + FLOOR
+        spectrum = self._mean(self._piece.spectrum, 2, 5)[rows, columns]
+        return spectrum + FLOOR, np.maximum(model - own, 0) + FLOOR
 
     @cached_property
     def _partials_hz(self) -> Floats:
@@ -119,16 +166,8 @@ class Cues:
         return np.rint(bands.place(self._partials_hz)).astype(int)
 
     @cached_property
-    def _in_range(self) -> Floats:
-        return (self._partials_hz < bands.centres_hz()[-2]).astype(np.float32)
-
-    @cached_property
     def _amplitudes(self) -> Floats:
         return self._mean(self._piece.amplitudes, 2, 5)
-
-    @cached_property
-    def _spectrum(self) -> Floats:
-        return self._mean(self._piece.spectrum, 2, 5)
 
     @cached_property
     def _chord(self) -> Floats:
@@ -137,6 +176,16 @@ class Cues:
     @cached_property
     def _usage(self) -> Floats:
         return ((self._levels / self._piece.yardstick[:, None]) ** 2).mean(axis=0)
+
+    def _over_partials(self, values: Floats) -> Floats:
+        """The mean over the partials that lie within the bands, the lower counting for more."""
+        weights = (self._partials_hz < bands.centres_hz()[-2]) / np.sqrt(np.arange(_PARTIALS) + 1)
+        return (weights * values).sum(axis=1) / (weights.sum(axis=1) + TINY)
+
+    def _weighted(self, values: Floats) -> Floats:
+        """(candidates, steps, partials), averaged over the partials that are the pitch's own."""
+        weights = self.shares**2 * (self._partials_hz < bands.centres_hz()[-2])
+        return np.einsum("csp,cp->cs", values, weights / (weights.sum(axis=1)[:, None] + TINY))
 
     def _mean(self, values: Floats, first: int, last: int) -> Floats:
         """(candidates, columns): the mean of those frames' rows."""

@@ -17,9 +17,10 @@ from gpseg.models.tracks import TINY, Floats, Integers
 from gpseg.poly.notes import bands
 
 TUNINGS = 3
-PARTIALS = 20
+PARTIALS = 28
 
 _ROLL_OFF = 0.5  # partial h has h to this power less amplitude than the thesis gives it
+_FAINT_FROM = 16  # and falls faster from this partial, unless its filter says otherwise
 _NOISE_TEMPLATES = 6
 _LINE_BINS = 6  # a partial's main lobe and first side lobes
 _WIDEST_SPREAD = 1 / 3  # semitones: beyond it a neighbour's templates are nearer
@@ -31,6 +32,7 @@ class Dictionary:
 
     Attributes:
         pitches: The MIDI numbers, rising by semitones.
+        spread: How flat and sharp the outer templates are, in semitones.
         partials_hz: (pitches, tunings, partials).
         heights: The amplitude of each partial, in the same shape.
         line_bands: The few bands that each partial touches, along a fourth axis.
@@ -38,6 +40,7 @@ class Dictionary:
     """
 
     pitches: Integers
+    spread: float
     partials_hz: Floats
     heights: Floats
     line_bands: Integers
@@ -59,10 +62,13 @@ class Dictionary:
         rows = np.vstack([notes, np.maximum(1 - abs(slots), 0)])
         return (rows / (np.linalg.norm(rows, axis=1, keepdims=True) + TINY)).astype(np.float32)
 
+    def by_tuning(self, amplitudes: Floats) -> list[Floats]:
+        """From (frames, templates) to (frames, pitches) for the flat, in tune and sharp ones."""
+        return [amplitudes[:, first : self.pitched : TUNINGS] for first in range(TUNINGS)]
+
     def levels(self, amplitudes: Floats) -> Floats:
         """From (frames, templates) to (frames, pitches), whatever the tuning."""
-        tunings = [amplitudes[:, first : self.pitched : TUNINGS] for first in range(TUNINGS)]
-        return np.sum(tunings, axis=0)
+        return np.sum(self.by_tuning(amplitudes), axis=0)
 
     def by_partial(self, values: Floats) -> Floats:
         """Values for (note templates, bands), weighted by each partial's share of its template.
@@ -81,15 +87,17 @@ class Dictionary:
 
 def build(template: Template, pitches: range, tuning_hz: float, stiffness: float) -> Dictionary:
     """The dictionary of a family of templates, on strings of the given stiffness."""
-    detunings = spread(template.alpha) * np.linspace(-1, 1, TUNINGS)
+    spread = _spread(template.alpha)
+    detunings = spread * np.linspace(-1, 1, TUNINGS)
     fundamental_hz = midi_to_hz(np.array(pitches)[:, None] + detunings, tuning_hz)[..., None]
     numbers = np.arange(1, PARTIALS + 1)
     partials_hz = partial_hz(fundamental_hz, numbers, stiffness)
     heights = np.sqrt(template.partial_power(numbers, fundamental_hz)) * numbers**-_ROLL_OFF
-    return Dictionary(np.array(pitches), partials_hz, heights, *_lines(partials_hz))
+    heights /= np.hypot(1, (numbers / _FAINT_FROM) ** 2)
+    return Dictionary(np.array(pitches), spread, partials_hz, heights, *_lines(partials_hz))
 
 
-def spread(alpha: float) -> float:
+def _spread(alpha: float) -> float:
     """How far a note may be out of tune, in semitones: the full width of the fundamental's peak.
 
     Equation 13 falls to half its height 1 / (2π √α) of the fundamental either side of a harmonic.

@@ -31,12 +31,14 @@ def measure_frequency(
     heights = totals[last[:, None, None], near] - totals[first[:, None, None], near]
     top = 1 + heights[..., 1:-1].argmax(axis=2, keepdims=True)
     left, middle, right = (np.take_along_axis(heights, top + s, 2)[..., 0] for s in (-1, 0, 1))
-    band = np.take_along_axis(near, top, 2)[..., 0] + vertex(
-        *np.log([left, middle, right] + np.float64(TINY))
-    )
+    shift = vertex(*(np.log(height + TINY) for height in (left, middle, right)))
+    band = np.take_along_axis(near, top, 2)[..., 0] + shift
     centres_hz = bands.centres_hz()
     semitones = 12 * np.log2(np.interp(band, np.arange(len(centres_hz)), centres_hz) / expected_hz)
     is_own_peak = (middle > np.maximum(left, right)) & (abs(semitones) < _MOST_SEMITONES)
     weights = is_own_peak * middle * shares**2 * np.arange(1, shares.shape[1] + 1)
     detuning = (weights * semitones).sum(axis=1) / (weights.sum(axis=1) + TINY)
+    middle_of_note = (first + last) // 2, pitch  # under vibrato the peaks are at its extremes
+    centre = np.clip(piece.vibrato.centre[middle_of_note], -_MOST_SEMITONES, _MOST_SEMITONES)
+    detuning = np.where(piece.vibrato.present[middle_of_note], centre, detuning)
     return expected_hz[:, 0] * 2 ** (detuning / 12)

@@ -4,14 +4,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gpseg.models.spectrogram import read_centred
 from gpseg.models.tracks import TINY, Floats, later, running_mean
 from gpseg.poly.notes import amplitudes, bands
+from gpseg.poly.notes.attacks import Attacks, measure_attacks
+from gpseg.poly.notes.clipping import declipped
 from gpseg.poly.notes.dictionary import Dictionary
-from gpseg.sound import Signal
+from gpseg.poly.notes.hum import without_hum
+from gpseg.poly.notes.vibrato import Vibrato, find_vibrato
+from gpseg.sound import ArraySignal, Signal
 
+_PAD_FRAMES = bands.WINDOW // bands.HOP
 _FIRST_ROUNDS = 8  # on every second frame, to learn the filters from
 _LAST_ROUNDS = 6  # on all frames, with the filters
+_EASE_FRAMES = 12  # each side, over which steps in the yardstick are smoothed
 
+_STRONG = 0.1  # of the frame's peak
 _FADE_FRAMES = 3
 _FADE_STEADY, _FADE_JUMP = 0.03, 0.7  # nepers over those frames: no change; a start or an end
 _FADE_STRUCK, _FADE_HELD = -0.28, -0.12  # the vote of struck and of held sounds, at their nearest
@@ -28,6 +36,8 @@ class Piece:
         amplitudes: Of each template.
         levels: Of each pitch, whatever its tuning.
         yardstick: The level of the loudest pitch nearby.
+        vibrato: Where it is. The levels have it folded in.
+        attacks: The same sound under a short window.
         held: 0 where notes are struck and fade, up to 1 where they are blown, bowed or sung.
     """
 
@@ -38,23 +48,37 @@ class Piece:
     amplitudes: Floats
     levels: Floats
     yardstick: Floats
+    vibrato: Vibrato
+    attacks: Attacks
     held: float
 
 
 def fit_piece(signal: Signal, frames: range, plain: Dictionary, b: float) -> Piece:
     """Fit amplitudes under the plain templates, learn filters from them, and fit again."""
-    magnitudes = bands.measure(signal, frames)
+    start, stop = (frames.start - _PAD_FRAMES) * bands.HOP, (frames.stop + _PAD_FRAMES) * bands.HOP
+    sound = ArraySignal(declipped(read_centred(signal, start, stop)), signal.rate)
+    inner = range(_PAD_FRAMES, _PAD_FRAMES + len(frames))
+    magnitudes = without_hum(bands.measure(sound, inner))
     spectrum = bands.whiten(magnitudes)
     rough = amplitudes.fit(spectrum[::2], plain.matrix, _FIRST_ROUNDS)
     dictionary = plain.filtered(amplitudes.learn_filters(spectrum[::2], rough, plain, b))
-    start = np.repeat(rough, 2, axis=0)[: len(frames)]
-    fitted = amplitudes.fit(
-        spectrum, dictionary.matrix, _LAST_ROUNDS, (start + later(start, 1)) / 2
-    )
+    guess = np.repeat(rough, 2, axis=0)[: len(frames)]
+    guess = (guess + later(guess, 1)) / 2
+    fitted = amplitudes.fit(spectrum, dictionary.matrix, _LAST_ROUNDS, guess)
     levels = dictionary.levels(fitted)
-    yardstick = running_mean(amplitudes.yardstick(levels), 12, 12)
+    yardstick = running_mean(amplitudes.yardstick(levels), _EASE_FRAMES, _EASE_FRAMES)
+    vibrato = find_vibrato(dictionary, fitted)
     return Piece(
-        frames, magnitudes, spectrum, dictionary, fitted, levels, yardstick, _held(magnitudes)
+        frames=frames,
+        magnitudes=magnitudes,
+        spectrum=spectrum,
+        dictionary=dictionary,
+        amplitudes=fitted,
+        levels=vibrato.fold(levels),
+        yardstick=yardstick,
+        vibrato=vibrato,
+        attacks=measure_attacks(sound, inner),
+        held=_held(magnitudes),
     )
 
 
@@ -62,7 +86,7 @@ def _held(magnitudes: Floats) -> float:
     """Strong partials vote, by their strength, on whether they are fading or growing."""
     now, soon = magnitudes[::4] + TINY, later(magnitudes, _FADE_FRAMES)[::4] + TINY
     change = np.log(soon / now)
-    strong = now > 0.1 * now.max(axis=1, keepdims=True)
+    strong = now > _STRONG * now.max(axis=1, keepdims=True)
     weights = np.minimum(now, soon) * (strong & (abs(change) < _FADE_JUMP))
     vote = (weights * np.tanh(change / _FADE_STEADY)).sum() / (weights.sum() + TINY)
     return float(np.interp(vote, (_FADE_STRUCK, _FADE_HELD), (0, 1)))

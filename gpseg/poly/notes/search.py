@@ -51,7 +51,7 @@ def find_notes(analysis: Analysis, c0: float, prior: OverlappingChords) -> Found
         if offset_s - onset_s >= HOP_S * 0.99:
             frequency_hz = float(found.frequency_hz[index])
             notes.append(Note(onset_s, offset_s, frequency_hz, analysis.lowest + pitch, confidence))
-    return Found(tuple(notes), analysis.survey.tuning_hz, analysis.survey.stiffness)
+    return Found(tuple(notes), analysis.tuning_hz, analysis.stiffness)
 
 
 def _surplus(found: Candidates, c0: float, prior: OverlappingChords) -> Floats:

@@ -1,11 +1,8 @@
-"""What holds for the whole recording: its tuning, and the stiffness of its strings."""
-
-from dataclasses import dataclass
+"""The stiffness of a recording's strings, which stretches their partials apart."""
 
 import numpy as np
 
 from gpseg.models.templates import Template
-from gpseg.models.tuning import measure_tuning
 from gpseg.poly.notes import amplitudes, bands, dictionary
 from gpseg.sound import Signal
 from gpseg.threads import thread_map
@@ -17,22 +14,8 @@ _PITCHES = range(33, 97)  # those with enough partials in the bands to show a st
 _CLEAR_GAIN = 0.97  # of the energy of strings with no stiffness, which are otherwise assumed
 
 
-@dataclass(frozen=True)
-class Survey:
-    """A4's frequency, and the inharmonicity coefficient at middle C."""
-
-    tuning_hz: float
-    stiffness: float
-
-
-def survey(signal: Signal, tuning_hz: float | None, stiffness: float | None) -> Survey:
-    """Measure whichever of the two is not given."""
-    tuning_hz = tuning_hz or measure_tuning(signal)
-    return Survey(tuning_hz, _stiffness(signal, tuning_hz) if stiffness is None else stiffness)
-
-
-def _stiffness(signal: Signal, tuning_hz: float) -> float:
-    """The one whose templates explain a sample of frames with the least energy."""
+def measure_stiffness(signal: Signal, tuning_hz: float) -> float:
+    """The inharmonicity at middle C whose templates best explain a sample of frames."""
     frames = np.unique(np.linspace(0, len(signal) // bands.HOP, _FRAMES).astype(int))
     magnitudes = bands.measure(signal, frames.tolist())
     spectrum = bands.whiten(magnitudes[np.argsort(magnitudes.max(axis=1))[-_FRAMES // 2 :]])

@@ -1,0 +1,49 @@
+"""The sound under a short window, which times attacks and shows the gaps between repeated notes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpseg.models.spectrogram import spectra
+from gpseg.models.tracks import Floats, later, running_mean
+from gpseg.poly.notes import bands
+from gpseg.sound import Signal
+
+STEPS = 2  # short frames in one frame of the bands
+STEP_S = bands.HOP_S / STEPS
+
+_WINDOW = 768
+_BIN_HZ = bands.RATE / _WINDOW
+_EDGES = np.unique(np.geomspace(1, 7000 / _BIN_HZ, 60).astype(int))  # of broad bands, in bins
+_FLOOR = 0.01  # of a loud frame's peak
+_USUAL_STEPS = 50  # each side, over which the growth that is mere flutter is measured
+
+
+@dataclass(frozen=True, eq=False)
+class Attacks:
+    """One row a step.
+
+    Attributes:
+        magnitudes: Of each bin. A loud frame peaks at 1.
+        curve: How much more than usual the broad bands grow across the step, in nepers.
+    """
+
+    magnitudes: Floats
+    curve: Floats
+
+    def around(self, time_s: Floats, frequency_hz: Floats, reach: int) -> Floats:
+        """(times, 2 × reach + 1 steps, frequencies): each time has its own row of frequencies."""
+        steps = np.rint(time_s / STEP_S).astype(int)[:, None] + np.arange(-reach, reach + 1)
+        bins = np.minimum(np.rint(frequency_hz / _BIN_HZ).astype(int), _EDGES[-1] - 1)
+        return self.magnitudes[np.clip(steps, 0, len(self.curve) - 1)[:, :, None], bins[:, None]]
+
+
+def measure_attacks(signal: Signal, frames: range) -> Attacks:
+    steps = range(frames.start * STEPS, frames.stop * STEPS)
+    magnitudes = np.abs(spectra(signal, steps, _WINDOW, bands.HOP // STEPS)[:, : _EDGES[-1]])
+    magnitudes /= bands.loud_peak(magnitudes)
+    broad = np.sqrt(np.add.reduceat(magnitudes**2, _EDGES[:-1], axis=1))
+    levels = np.log(broad + _FLOOR * bands.loud_peak(broad))
+    growth = np.maximum(later(levels, 1) - later(levels, -1), 0).mean(axis=1)
+    usual = running_mean(growth, _USUAL_STEPS, _USUAL_STEPS)
+    return Attacks(magnitudes, np.maximum(growth - usual, 0))

@@ -1,0 +1,76 @@
+"""Vibrato so wide that it swings into the semitones either side is given back to the middle one.
+
+A trill swings at the same rate, but rests on pitches that are in tune. Vibrato spends most of its
+time on the flat and sharp templates.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpseg.models.tracks import TINY, Floats, later, running_max, running_mean
+from gpseg.poly.notes.amplitudes import transposed
+from gpseg.poly.notes.dictionary import Dictionary
+
+_HALF_CYCLE = 4  # frames, at about 6 Hz
+_CYCLES = (7, 9, 11)  # frames, from 4.5 to 7 Hz
+_REACH = 12  # frames each side over which a swing must keep up
+_LEAST_REGULARITY = 0.55  # a correlation
+_LEAST_SWING = 0.12  # semitones, root mean square
+_MOST_IN_TUNE = 0.42  # of the level
+_LEAST_SHARE = 0.15  # of all that sounds: in noise, anything can seem to swing
+
+
+@dataclass(frozen=True, eq=False)
+class Vibrato:
+    """(frames, pitches): where a pitch has vibrato, and about what centre, in semitones from it."""
+
+    present: NDArray[np.bool_]
+    centre: Floats
+
+    def fold(self, levels: Floats) -> Floats:
+        """The levels with each vibrato's three semitones as one, and its dips filled."""
+        if not self.present.any():
+            return levels
+        peaks = running_max(_with_neighbours(levels), _HALF_CYCLE, _HALF_CYCLE)
+        filled = -running_max(-peaks, _HALF_CYCLE, _HALF_CYCLE)
+        taken = _with_neighbours(self.present.astype(np.float32)) > 0
+        return np.where(self.present, filled, levels * ~taken)
+
+
+def find_vibrato(dictionary: Dictionary, amplitudes: Floats) -> Vibrato:
+    """Follow the mean pitch of every three semitones, and look for a regular swing in it."""
+
+    def mean(values: Floats, reach: int = _REACH) -> Floats:
+        return running_mean(values, reach, reach)
+
+    flat, in_tune, sharp = dictionary.by_tuning(amplitudes)
+    levels = flat + in_tune + sharp
+    mass = _with_neighbours(levels) + TINY
+    moment = _with_neighbours(sharp - flat) * dictionary.spread
+    moment += transposed(levels, 1) - transposed(levels, -1)
+    level = mean(mass) + TINY
+    centre = mean(moment) / level
+    swing = (moment - mass * mean(moment, _HALF_CYCLE) / (mean(mass, _HALF_CYCLE) + TINY)) / level
+    power = mean(swing**2)
+
+    def echo(lag: int) -> Floats:
+        return mean(later(swing, -(lag // 2)) * later(swing, lag - lag // 2))
+
+    regular = np.minimum(-echo(_HALF_CYCLE), np.max([echo(lag) for lag in _CYCLES], axis=0))
+    present = (
+        (regular > _LEAST_REGULARITY * power)
+        & (power > _LEAST_SWING**2)
+        & (mean(_with_neighbours(in_tune)) < _MOST_IN_TUNE * level)
+        & (level > _LEAST_SHARE * mean(amplitudes.sum(axis=1))[:, None])
+        & (abs(centre) < 0.5)
+    )
+    # Each stretch reaches as far as its evidence did, and goes to the semitone that had it most.
+    votes = mean(present.astype(np.float32))
+    rivals = np.maximum(transposed(votes, 1), transposed(votes, -1) * (1 + 1e-3))
+    return Vibrato((votes > rivals) & (abs(centre) < 0.75), centre)
+
+
+def _with_neighbours(values: Floats) -> Floats:
+    return values + transposed(values, 1) + transposed(values, -1)
