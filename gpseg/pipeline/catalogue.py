@@ -44,6 +44,7 @@ METHODS = (
     _mono("notes", "melody", "MelodySettings"),
     _mono("poisson", "poisson", "PoissonSettings"),
     _mono("tracker", "tracker", "TrackerSettings"),
+    Method("resynth", "", "gpseg.config:TemplateSettings"),
     Method("fit-formants", "", "gpseg.formants.settings:FormantSettings"),
     Method("trend", "", "gpseg.trend.settings:TrendSettings"),
     Method("inpaint", "", "gpseg.restore.settings:InpaintSettings"),

@@ -65,7 +65,7 @@ def pair_files(reference: Path, estimate: Path) -> dict[str, tuple[Path, Path]]:
             raise InputError(f"{path}: no such file or folder")
     if not reference.is_dir() and not estimate.is_dir():
         return {estimate.name: (reference, estimate)}
-    references, estimates = _by_name(reference), _by_name(estimate)
+    references, estimates = note_files(reference), note_files(estimate)
     pairs = {}
     for name, (truth, *_) in references.items():
         # The two may share a folder, and a file is not its own estimate.
@@ -84,7 +84,7 @@ def pair_files(reference: Path, estimate: Path) -> dict[str, tuple[Path, Path]]:
     return pairs
 
 
-def _by_name(place: Path) -> dict[str, list[Path]]:
+def note_files(place: Path) -> dict[str, list[Path]]:
     """The note files at or under ``place``, best first, by their path there without a suffix."""
     root, paths = (place, place.rglob("*")) if place.is_dir() else (place.parent, iter([place]))
     ranked = []

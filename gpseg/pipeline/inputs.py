@@ -34,8 +34,11 @@ class Item:
     error: str | None = None
 
 
-def find_inputs(task: Task, names: Sequence[str]) -> list[Item]:
-    """Each file once, in the order given. Folders are searched, and their structure is kept."""
+def find_inputs(task: Task | None, names: Sequence[str]) -> list[Item]:
+    """Each file once, in the order given. Folders are searched, and their structure is kept.
+
+    With no task, folders are searched for audio.
+    """
     folders = {os.path.realpath(name) for name in names if _is_folder(name)}
     items: dict[Path | None, Item] = {}
     for name in names:
@@ -72,7 +75,7 @@ def check_outputs(task: Task, items: Sequence[Item], folder: Path) -> list[Item]
     return [item if item.error else checked(item) for item in items]
 
 
-def _search(task: Task, root: str, under: Path) -> list[Item]:
+def _search(task: Task | None, root: str, under: Path) -> list[Item]:
     """The task's files in a folder and below it. Hidden files and links to folders are left out."""
     extensions = tuple(getattr(task, "extensions", AUDIO_EXTENSIONS))
     items = []

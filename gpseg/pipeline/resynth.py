@@ -20,7 +20,7 @@ from gpseg.io.wav import write_wav
 from gpseg.keys import Value
 from gpseg.models.templates import Template, TemplateName
 from gpseg.notes import Note, Source, Transcription
-from gpseg.pipeline.catalogue import Method
+from gpseg.pipeline.catalogue import find_method
 from gpseg.pipeline.configure import Config, Overrides, configure, read_entries
 from gpseg.pipeline.evaluate import Notes
 from gpseg.pipeline.task import Report
@@ -30,7 +30,7 @@ from gpseg.synth.partials import RATE
 from gpseg.synth.render import Synthesiser
 from gpseg.timbre import RELEASE_S
 
-METHOD = Method("resynth", "", "gpseg.config:TemplateSettings")
+METHOD = find_method("resynth")
 DEFAULT_RATE = 44_100
 MOST_VOICES = 256  # notes sounding at once, on average
 

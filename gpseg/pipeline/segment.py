@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -134,10 +134,7 @@ class SegmentTask:
         for message in found.warnings:
             warnings.warn(message, GpsegWarning, stacklevel=1)
         source = run.source()
-        notes = (
-            replace(n, onset_s=n.onset_s + source.start_s, offset_s=n.offset_s + source.start_s)
-            for n in found.notes
-        )
+        notes = run.in_file_time(found.notes)
         transcription = Transcription(
             tuple(sorted(notes, key=lambda note: (note.onset_s, note.pitch_midi))),
             source,

@@ -5,15 +5,16 @@ exactly those, so it cannot read a key without depending on it.
 """
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 import gpseg
 from gpseg import progress
 from gpseg.io.audio import Recording
-from gpseg.notes import Source
+from gpseg.notes import Note, Source
 from gpseg.pipeline.cache import Cache
 from gpseg.pipeline.packing import pack
 from gpseg.sound import Signal
@@ -41,11 +42,13 @@ class Run:
         self._cache = Cache.default() if use_cache else None
         self._worked_out: dict[str, bool] = {}
         self._loaded: set[str] = set()
+        self._products: dict[str, Product[Any]] = {}
 
     def __enter__(self) -> "Run":
         return self
 
     def __exit__(self, *_: object) -> None:
+        self._products.clear()  # they refer to this run, and would wait for the cycle collector
         if self._cache:
             self._cache.tend()
 
@@ -73,6 +76,14 @@ class Run:
             recording.complain(fault)
         return recording.source(length)
 
+    def in_file_time(self, notes: Iterable[Note]) -> list[Note]:
+        """Notes timed from the excerpt's start, as timed from the start of the whole file."""
+        start_s = self.recording.start_s
+        return [
+            replace(note, onset_s=note.onset_s + start_s, offset_s=note.offset_s + start_s)
+            for note in notes
+        ]
+
     def stage(
         self,
         name: str,
@@ -92,7 +103,8 @@ class Run:
             with progress.step(name):
                 return function(*values, **keys)
 
-        return Product(key, lambda: self._cached(name, key, work_out))
+        product = Product(key, lambda: self._cached(name, key, work_out))
+        return self._products.setdefault(key, product)
 
     def _cached(self, name: str, key: str, make: Callable[[], T]) -> T:
         if self._cache is None:

@@ -13,10 +13,17 @@ from gpseg.poly.notes.stiffness import measure_stiffness
 
 
 def transcribe(run: Run, settings: NotesSettings) -> Product[Found]:
-    """Only the last stage reads the prior's costs, and it is the quick one."""
-    prior = OverlappingChords(settings.c1, settings.c2, settings.c3)
-    analysis = analysis_stage(run, settings)
-    return run.stage("notes", find_notes, analysis, version=1, c0=settings.c0, prior=prior)
+    """Only the last stage reads the range and the costs, and it is the quick one."""
+    return run.stage(
+        "notes",
+        find_notes,
+        analysis_stage(run, settings),
+        version=1,
+        lowest=settings.lowest,
+        highest=settings.highest,
+        c0=settings.c0,
+        prior=OverlappingChords(settings.c1, settings.c2, settings.c3),
+    )
 
 
 def analysis_stage(run: Run, settings: NotesSettings) -> Product[Analysis]:
@@ -35,7 +42,5 @@ def analysis_stage(run: Run, settings: NotesSettings) -> Product[Analysis]:
         stiffness,
         version=1,
         template=Template(settings.template, settings.alpha, settings.gamma),
-        lowest=settings.lowest,
-        highest=settings.highest,
         b=settings.b,
     )

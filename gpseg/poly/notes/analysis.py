@@ -16,6 +16,8 @@ from gpseg.poly.notes.piece import Piece, fit_piece
 from gpseg.sound import Signal
 from gpseg.threads import thread_map
 
+# All are fitted, whatever range is asked for: else a sound outside it is forced on one inside.
+PITCHES = range(21, 109)
 PIECE_FRAMES = 1600  # 32 s at most: each piece has its own whitening, filters and register
 
 _MARGIN_FRAMES = 50  # of each neighbour, analysed with a piece as its context
@@ -53,23 +55,16 @@ class Analysis:
     tuning_hz: float
     stiffness: float
     duration_s: float
-    lowest: int
     levels: Floats
     yardstick: Floats
     candidates: Candidates
 
 
 def analyse(
-    signal: Signal,
-    tuning_hz: float,
-    stiffness: float,
-    template: Template,
-    lowest: int,
-    highest: int,
-    b: float,
+    signal: Signal, tuning_hz: float, stiffness: float, template: Template, b: float
 ) -> Analysis:
     """Fit the model to overlapping pieces, and fade their levels into each other."""
-    plain = dictionary.build(template, range(lowest, highest + 1), tuning_hz, stiffness)
+    plain = dictionary.build(template, PITCHES, tuning_hz, stiffness)
     count = len(signal) // bands.HOP + 1
 
     def analyse_piece(own: range) -> tuple[slice, Floats, Floats, Candidates]:
@@ -81,7 +76,7 @@ def analyse(
         levels, yardstick = (piece.levels.T * fade)[:, inside], (piece.yardstick * fade)[inside]
         return span, levels, yardstick, _candidates(piece, own)
 
-    levels = np.zeros((len(plain.pitches), count), np.float16)
+    levels = np.zeros((len(PITCHES), count), np.float16)
     yardstick, found = np.zeros(count, np.float32), []
     for span, piece_levels, piece_yardstick, candidates in thread_map(analyse_piece, pieces(count)):
         levels[:, span] += piece_levels
@@ -89,7 +84,7 @@ def analyse(
         found.append(astuple(candidates))
     joined = Candidates(*map(np.concatenate, zip(*found, strict=True)))
     duration_s = len(signal) / signal.rate
-    return Analysis(tuning_hz, stiffness, duration_s, lowest, levels, yardstick, joined)
+    return Analysis(tuning_hz, stiffness, duration_s, levels, yardstick, joined)
 
 
 def pieces(count: int) -> list[range]:

@@ -189,9 +189,10 @@ class Cues:
 
     def _mean(self, values: Floats, first: int, last: int) -> Floats:
         """(candidates, columns): the mean of those frames' rows."""
-        steps = range(first, last + 1)
-        rows = [np.take(values, self._frame + step, axis=0, mode="clip") for step in steps]
-        return np.mean(rows, axis=0)
+        total = np.take(values, self._frame + first, axis=0, mode="clip")
+        for step in range(first + 1, last + 1):
+            total += np.take(values, self._frame + step, axis=0, mode="clip")
+        return total / (last + 1 - first)
 
     def _level(self, first: int, last: int, semitones: int = 0) -> Floats:
         """The mean level over those frames of the pitch that far up, against the yardstick."""

@@ -31,7 +31,6 @@ class Dictionary:
     """The templates of a range of pitches.
 
     Attributes:
-        pitches: The MIDI numbers, rising by semitones.
         spread: How flat and sharp the outer templates are, in semitones.
         partials_hz: (pitches, tunings, partials).
         heights: The amplitude of each partial, in the same shape.
@@ -39,7 +38,6 @@ class Dictionary:
         lines: The magnitude that a partial of unit amplitude has in those bands.
     """
 
-    pitches: Integers
     spread: float
     partials_hz: Floats
     heights: Floats
@@ -49,7 +47,7 @@ class Dictionary:
     @property
     def pitched(self) -> int:
         """How many of the matrix's rows are notes. The rest are noise."""
-        return len(self.pitches) * TUNINGS
+        return len(self.heights) * TUNINGS
 
     @cached_property
     def matrix(self) -> Floats:
@@ -94,7 +92,7 @@ def build(template: Template, pitches: range, tuning_hz: float, stiffness: float
     partials_hz = partial_hz(fundamental_hz, numbers, stiffness)
     heights = np.sqrt(template.partial_power(numbers, fundamental_hz)) * numbers**-_ROLL_OFF
     heights /= np.hypot(1, (numbers / _FAINT_FROM) ** 2)
-    return Dictionary(np.array(pitches), spread, partials_hz, heights, *_lines(partials_hz))
+    return Dictionary(spread, partials_hz, heights, *_lines(partials_hz))
 
 
 def _spread(alpha: float) -> float:

@@ -19,7 +19,7 @@ _SILENCE_LEAD_S = 0.012  # how early the attack curve peaks for a sound out of s
 
 @dataclass(frozen=True, eq=False)
 class Onsets:
-    """Each candidate's row and column in a piece's levels, its time in the piece, and how strongly it rises."""
+    """Each candidate's row and column in a piece's levels, its time there, and its rise."""
 
     frame: Integers
     pitch: Integers

@@ -14,29 +14,32 @@ from gpseg.models.priors import OverlappingChords
 from gpseg.models.templates import THESIS_RATE
 from gpseg.models.tracks import TINY, Floats, Integers, running_max
 from gpseg.notes import Found, Note
-from gpseg.poly.notes.analysis import Analysis, Candidates
+from gpseg.poly.notes.analysis import PITCHES, Analysis, Candidates
 from gpseg.poly.notes.bands import HOP_S
 
-_PUBLISHED_C0, _PUBLISHED = 100.0, OverlappingChords(c1=5.0, c2=90.0, c3=0.07)
-_ENERGY_A_LOG_ODD = 30.0
+_PUBLISHED_C0, PUBLISHED = 100.0, OverlappingChords(c1=5.0, c2=90.0, c3=0.07)
+ENERGY_A_LOG_ODD = 30.0
 _EVEN_LOG_ODDS = -0.35  # F is greatest when a note is kept from a probability of about F / 2
 
 _CHORD_S = 0.03  # onsets this close are one chord
-_REPEAT_S = 0.07  # and of one pitch, this close, one note
+_REPEAT_S = 0.08  # and of one pitch, this close, one note
 
 _SHORTEST_FRAMES = 2
-_OF_PEAK, _OF_YARDSTICK, _OF_RECENT = 0.07, 0.04, 0.3  # a note has ended below any of these
+_OF_PEAK, _OF_YARDSTICK, _OF_RECENT = 0.04, 0.035, 0.23  # a note has ended below any of these
 _RECENT_FRAMES = 8
 _GAIN_RANGE = (-1.0, 0.5)  # nepers that one frame can count for, so that no frame decides alone
-_LOST = 3.0  # nepers behind its best, after which a note cannot come back
+_LOST = 2.5  # nepers behind its best, after which a note cannot come back
 _FIRST_LOOK_FRAMES = 128
 
 
-def find_notes(analysis: Analysis, c0: float, prior: OverlappingChords) -> Found:
+def find_notes(
+    analysis: Analysis, lowest: int, highest: int, c0: float, prior: OverlappingChords
+) -> Found:
     """Choose the onsets, and then the end of each note."""
     found = analysis.candidates
     surplus = _surplus(found, c0, prior)
-    hopeful = np.flatnonzero(surplus > min(prior.c1, 0))
+    in_range = (found.pitch >= lowest - PITCHES.start) & (found.pitch <= highest - PITCHES.start)
+    hopeful = np.flatnonzero(in_range & (surplus > min(prior.c1, 0)))
     chosen = _pay_for_chords(found.onset_s, surplus, _unrepeated(found, hopeful), prior.c1)
     chosen = chosen[np.lexsort((found.onset_s[chosen], found.pitch[chosen]))]
     notes = []
@@ -50,7 +53,7 @@ def find_notes(analysis: Analysis, c0: float, prior: OverlappingChords) -> Found
         confidence = 1 / (1 + math.exp(-found.log_odds[index]))
         if offset_s - onset_s >= HOP_S * 0.99:
             frequency_hz = float(found.frequency_hz[index])
-            notes.append(Note(onset_s, offset_s, frequency_hz, analysis.lowest + pitch, confidence))
+            notes.append(Note(onset_s, offset_s, frequency_hz, PITCHES[pitch], confidence))
     return Found(tuple(notes), analysis.tuning_hz, analysis.stiffness)
 
 
@@ -60,7 +63,7 @@ def _surplus(found: Candidates, c0: float, prior: OverlappingChords) -> Floats:
     def cost(c0: float, prior: OverlappingChords) -> Floats:
         return c0 * found.restruck + prior.c2 + prior.c3 * _SHORTEST_FRAMES * HOP_S * THESIS_RATE
 
-    gain = _ENERGY_A_LOG_ODD * (found.log_odds - _EVEN_LOG_ODDS) + cost(_PUBLISHED_C0, _PUBLISHED)
+    gain = ENERGY_A_LOG_ODD * (found.log_odds - _EVEN_LOG_ODDS) + cost(_PUBLISHED_C0, PUBLISHED)
     return gain - cost(c0, prior)
 
 
@@ -107,7 +110,7 @@ def _life(levels: Floats, yardstick: Floats, c3: float) -> int:
         ended = np.maximum(
             _OF_PEAK * np.maximum.accumulate(level), _OF_YARDSTICK * yardstick[:look]
         )
-        gains = np.log(level / ended) + 1 - c3 / _PUBLISHED.c3
+        gains = np.log(level / ended) + 1 - c3 / PUBLISHED.c3
         gains = np.minimum(
             gains, np.log(level / (_OF_RECENT * running_max(level, _RECENT_FRAMES, 0)))
         )

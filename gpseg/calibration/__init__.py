@@ -1,0 +1,1 @@
+"""Choosing settings by their scores on annotated clips."""

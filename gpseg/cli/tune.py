@@ -1,0 +1,103 @@
+"""``gpseg tune``."""
+
+from pathlib import Path
+
+import click
+
+from gpseg.cli import console
+from gpseg.cli.batch import STDOUT
+from gpseg.cli.options import cache_option, config_options, excerpt_options
+from gpseg.io.config import format_config
+from gpseg.io.tuned_config import claim, write_tuned
+from gpseg.pipeline.catalogue import DEFAULT_METHOD, find_method
+from gpseg.pipeline.configure import settings_class
+from gpseg.pipeline.tune import Tuned, recordings, tune
+
+
+@click.command("tune", epilog="Example: gpseg tune clips --reference clips -o my-guitar.yaml")
+@click.argument("audio", nargs=-1, required=True, type=click.Path(readable=False))
+@click.option(
+    "--reference",
+    multiple=True,
+    type=click.Path(readable=False),
+    help="The true notes: a MIDI or CSV file, or a folder of them named as the recordings are.",
+)
+@config_options
+@click.option(
+    "--for",
+    "job",
+    type=click.Choice(["segment-poly", "segment-mono"]),
+    default="segment-poly",
+    show_default=True,
+    help="The command to tune.",
+)
+@click.option("--method", default=DEFAULT_METHOD, show_default=True, help="Its method.")
+@excerpt_options
+@click.option(
+    "-o",
+    "--out",
+    type=click.Path(readable=False, allow_dash=True),
+    default="gpseg-out",
+    show_default=True,
+    help="A folder for tuned.yaml, a .yaml file, or - for standard output.",
+)
+@click.option("--force", is_flag=True, help="Replace a file that is in the way.")
+@click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
+@cache_option
+def command(
+    audio: tuple[str, ...],
+    reference: tuple[str, ...],
+    config: str | None,
+    overrides: tuple[str, ...],
+    job: str,
+    method: str,
+    start: float | None,
+    end: float | None,
+    out: str,
+    force: bool,
+    quiet: bool,
+    no_cache: bool,
+) -> None:
+    """Find the config that suits your recordings, starting from -c.
+
+    With --reference it fits the config to the true notes and reports a cross-validated score.
+    Without, it chooses the cost of a note from the audio alone.
+    """
+    chosen, paths = find_method(job, method), recordings(audio)
+    path = Path(out) if out.lower().endswith((".yaml", ".yml")) else Path(out, "tuned.yaml")
+    if out != STDOUT:
+        claim(path, paths, [Path(name) for name in (*reference, config) if name], force)
+    with console.progress_bar():
+        tuned = tune(
+            paths,
+            reference=reference,
+            config=config,
+            overrides=overrides,
+            command=job,
+            method=method,
+            start=start,
+            end=end,
+            cache=not no_cache,
+        )
+    account = _account(tuned, len(paths))
+    title = f"For gpseg {chosen}\n{account}"
+    text = format_config(title, tuned.config, settings_class(chosen).declared())
+    if out == STDOUT:
+        console.output(text.encode())
+    else:
+        write_tuned(path, text, paths)
+    if not quiet:
+        console.say(account if out == STDOUT else f"{account}\nwrote {path}")
+
+
+def _account(tuned: Tuned, count: int) -> str:
+    changes = [f"{key} from {old:g} to {tuned.config[key]:g}" for key, old in tuned.changed.items()]
+    how = "by marginal likelihood" if tuned.after is None else "against the reference"
+    lines = [
+        f"tuned on {count} recording{'s' * (count != 1)}, {how}",
+        f"changed {', '.join(changes)}" if changes else "no change was clearly better",
+    ]
+    for name, scores in (("at the start", tuned.before), ("cross-validated", tuned.after)):
+        if scores:
+            lines.append(f"{name}: note F {scores.note_f:.3f}, frame F {scores.frame_f:.3f}")
+    return "\n".join(lines)
