@@ -7,13 +7,17 @@ The corpus has ``solo/`` and ``singing/``, with ``<id>.flac`` and ``<id>.notes.c
 import shutil
 import sys
 import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import cycle
 from pathlib import Path
 
-import numpy as np
 import soundfile
 
 from benchmarks.measure import Cost, print_table, run, run_gpseg
+from gpseg.models.pitch import midi_to_hz
 from gpseg.models.scores import mean_scores, score_notes
+from gpseg.notes import Note
 from gpseg.pipeline.catalogue import method_names
 from gpseg.pipeline.evaluate import load_notes
 from gpseg.pipeline.segment import segment_mono
@@ -24,24 +28,33 @@ SINGLE_PITCHES = range(33, 97)
 LONG_S = 600
 
 
-def accuracy(folder: Path, system: str, options: tuple[str, ...]) -> list[object]:
-    """One process over a whole set: its mean scores, and its speed in CPU time."""
+def accuracy(folder: Path, method: str, options: tuple[str, ...]) -> list[object]:
+    """One process over a whole set."""
     paths = sorted(folder.glob("*.flac"))
     with tempfile.TemporaryDirectory() as out:
-        if system == "basic-pitch":
-            cost, suffix = run([system, out, *paths]), "_basic_pitch.mid"
-        else:
-            cost, suffix = _segment(paths, system, out, *options, "-fcsv"), ".csv"
-        files = {
-            path.stem: score_notes(
-                load_notes(path.with_suffix(".notes.csv")),
-                load_notes(Path(out, path.stem + suffix)),
-            )
-            for path in paths
-        }
-    mean, seconds = mean_scores(files), sum(soundfile.info(path).duration for path in paths)
+        cost = _segment(paths, method, out, *options, "-fcsv")
+        return _row(method, cost, {p: load_notes(Path(out, f"{p.stem}.csv")) for p in paths})
+
+
+def basic_pitch(folder: Path) -> list[list[object]]:
+    """Its notes as semitones, and with its pitch bends, which help on one set and not the other."""
+    paths = sorted(folder.glob("*.flac"))
+    with tempfile.TemporaryDirectory() as out:
+        cost = run(["basic-pitch", out, *paths])
+        bent = {p: load_notes(Path(out, f"{p.stem}_basic_pitch.mid")) for p in paths}
+    plain = {
+        path: [replace(n, frequency_hz=float(midi_to_hz(n.pitch_midi))) for n in notes]
+        for path, notes in bent.items()
+    }
+    return [_row("Basic Pitch", cost, plain), _row("Basic Pitch, bent", cost, bent)]
+
+
+def _row(system: str, cost: Cost, found: Mapping[Path, Sequence[Note]]) -> list[object]:
+    truths = {path: load_notes(path.with_suffix(".notes.csv")) for path in found}
+    mean = mean_scores({path.stem: score_notes(truths[path], found[path]) for path in found})
+    seconds = sum(soundfile.info(path).duration for path in found)
     scores = mean.precision, mean.recall, mean.note_f, mean.offset_f, mean.frame_f
-    return [folder.name, system, *scores, seconds / cost.cpu_s]
+    return [system, *scores, seconds / cost.cpu_s]
 
 
 def single_notes(folder: Path) -> None:
@@ -58,15 +71,18 @@ def single_notes(folder: Path) -> None:
 
 def speed(folder: Path) -> None:
     """Ten minutes of the set's clips, end to end."""
-    clips = np.concatenate(
-        [soundfile.read(p, dtype="int16")[0] for p in sorted(folder.glob("*.flac"))]
-    )
-    rate = soundfile.info(next(folder.glob("*.flac"))).samplerate
-    rows = []
+    paths = sorted(folder.glob("*.flac"))
+    rate = soundfile.info(paths[0]).samplerate
+    rows: list[tuple[object, ...]] = []
     with tempfile.TemporaryDirectory() as out:
         long = Path(out, "long.wav")
-        soundfile.write(long, np.resize(clips, LONG_S * rate), rate)
+        with soundfile.SoundFile(long, "w", rate, 1) as file:
+            for path in cycle(paths):
+                file.write(soundfile.read(path, LONG_S * rate - file.frames)[0])
+                if file.frames == LONG_S * rate:
+                    break
         for method, formats in [("notes", "mid,csv,wav"), *((name, "mid,csv") for name in METHODS)]:
+            _segment([long], method, f"{out}/warm", "-f", formats, "--end=2", "--force")  # compiles
             cost = _segment([long], method, f"{out}/{len(rows)}", "-f", formats)
             rows.append((method, formats, cost.cpu_s, LONG_S / cost.cpu_s, cost.peak_mb))
     print_table("Ten minutes", ("Method", "Formats", "CPU s", "Times real time", "Peak MB"), rows)
@@ -77,12 +93,13 @@ def _segment(paths: list[Path], method: str, out: str, *options: str) -> Cost:
 
 
 def main(corpus: Path) -> None:
-    systems = [*METHODS, *(["basic-pitch"] if shutil.which("basic-pitch") else [])]
-    rows = [accuracy(corpus / name, system, SETS[name]) for name in SETS for system in systems]
-    measures = "Precision", "Recall", "Note F", "With offsets", "Frame F"
-    print_table("Melodies", ("Set", "System", *measures, "Times real time"), rows)
+    speed(corpus / "solo")  # first: a child's peak memory is never less than this process's
+    header = "System", "Precision", "Recall", "Note F", "With offsets", "Frame F", "Times real time"
+    for name, options in SETS.items():
+        rows = [accuracy(corpus / name, method, options) for method in METHODS]
+        peers = basic_pitch(corpus / name) if shutil.which("basic-pitch") else []
+        print_table(name, header, rows + peers)
     single_notes(corpus / "notes")
-    speed(corpus / "solo")
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from gpseg.mono.melody.salience import HOP, RATE, STEP, Combs
 from gpseg.sound import Samples, Signal
 from gpseg.threads import thread_map
 
-_PIECE_FRAMES = 1200
+_PIECE_FRAMES = 800
 _MARGIN_FRAMES = 50  # context on each side of a piece, enough for paths to agree at the join
 _GLIDE_COST, _LEAP_COST = 0.08, 0.9  # in salience: for each semitone moved, and at most
 

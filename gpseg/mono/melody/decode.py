@@ -57,16 +57,11 @@ def _event(span: Span, evidence: Evidence, heard: NDArray[np.bool_]) -> Event:
     on_pitch = np.abs(evidence.line[frames] - span.pitch) < _ON_PITCH
     fit = np.clip(contour.salience[frames] / _CLEAN_SALIENCE, 0, 1)
     onset_s = max(span.start - 0.5, 0) * CONTOUR_HOP_S
-    return Event(
-        onset_s,
-        min((span.stop - 0.5) * CONTOUR_HOP_S, contour.duration_s),
-        span.pitch,
-        float(contour.level_db[frames][on_pitch].max()),
-        float(np.mean(fit * on_pitch)),
-        _cents(
-            contour.pitch[frames] - span.pitch, heard[frames], onset_s / CONTOUR_HOP_S - span.start
-        ),
-    )
+    offset_s = min((span.stop - 0.5) * CONTOUR_HOP_S, contour.duration_s)
+    first = onset_s / CONTOUR_HOP_S - span.start
+    cents = _cents(contour.pitch[frames] - span.pitch, heard[frames], first)
+    level_db = float(contour.level_db[frames][on_pitch].max())
+    return Event(onset_s, offset_s, span.pitch, level_db, float(np.mean(fit * on_pitch)), cents)
 
 
 def _cents(semitones: Floats, heard: NDArray[np.bool_], first: float) -> tuple[float, ...]:
@@ -76,7 +71,8 @@ def _cents(semitones: Floats, heard: NDArray[np.bool_], first: float) -> tuple[f
     tail and a slip of an octave are.
     """
     stretch = np.cumsum(np.abs(np.diff(semitones, prepend=semitones[0])) > LEAP)
-    kept = np.flatnonzero(heard & np.isin(stretch, stretch[np.abs(semitones) < _ON_PITCH / 2]))
+    reaches_pitch = np.bincount(stretch, np.abs(semitones) < _ON_PITCH / 2) > 0
+    kept = np.flatnonzero(heard & reaches_pitch[stretch])
     if not len(kept):
         return (0.0,) * len(semitones)
     smooth = running_median(semitones[kept], 1)

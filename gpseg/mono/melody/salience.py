@@ -24,14 +24,15 @@ STEP = 0.25  # semitones between the pitches tried
 
 _WINDOW_PERIODS = 7
 _SHORTEST_WINDOW = 512
+_LONG_WINDOW, _LONG_STRIDE = 2048, 3  # such windows change slowly: score every third frame
 _LEAST_PERIODS = 4.5  # with fewer in a window, harmonics merge
 _TILT = 0.35  # a harmonic's weight falls as this power of its frequency
 _ERB_CORNER_HZ = 230  # the ear's bandwidth is proportional to frequency plus this
 _BAND_HZ = (25, 25.1, 5000, 7000)  # corners of the band that is heard
 
-# Reverberation: this share of the spectrum of so many frames ago is taken off, down to a floor.
-# A steady note keeps its shape, and a new note stands out from the last one's tail.
-_ECHO_SHARE, _ECHO_FRAMES, _ECHO_FLOOR = 0.4, 9, 0.4
+# Against reverberation, this share of the spectrum of so many frames ago is taken off. The same
+# share of the present one is always left. A steady note keeps its shape, and a new one stands out.
+_ECHO, _ECHO_FRAMES = 0.4, 9
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,20 @@ class _Resolution:
     pitches: slice
     combs: Samples  # (bins, pitches)
     bin_weights: Samples
+
+    def salience(self, signal: Signal, frames: range) -> Samples:
+        stride = _LONG_STRIDE if self.size >= _LONG_WINDOW else 1
+        strides = range(frames.start // stride, frames.stop // stride + 2)
+        roots = np.sqrt(np.abs(spectra(signal, strides, self.size, HOP * stride)))
+        echoes, delay = _ECHO * roots, _ECHO_FRAMES // stride
+        roots[delay:] -= echoes[:-delay]
+        np.maximum(roots, echoes, out=roots)
+        scores = roots @ self.combs / np.sqrt(np.square(roots) @ self.bin_weights + TINY)[:, None]
+        before, part = np.divmod(np.arange(len(frames)) + frames.start % stride, stride)
+        if stride == 1:
+            return scores[before]
+        shares = (part / stride).astype(np.float32)[:, None]
+        return (1 - shares) * scores[before] + shares * scores[before + 1]
 
 
 class Combs:
@@ -63,11 +78,7 @@ class Combs:
         """(frames, pitches): about 0.1 for noise and 0.7 for a clean note, at any loudness."""
         total = np.zeros((len(frames), len(self.pitches)), np.float32)
         for resolution in self._resolutions:
-            roots = np.sqrt(np.abs(spectra(signal, frames, resolution.size, HOP)))
-            now, then = roots[_ECHO_FRAMES:], roots[:-_ECHO_FRAMES]
-            now[:] = np.maximum(now - _ECHO_SHARE * then, _ECHO_FLOOR * now)
-            norms = np.sqrt(np.square(roots) @ resolution.bin_weights + TINY)
-            total[:, resolution.pitches] += roots @ resolution.combs / norms[:, None]
+            total[:, resolution.pitches] += resolution.salience(signal, frames)
         return total
 
 

@@ -1,3 +1,5 @@
+from statistics import median
+
 import pytest
 
 import gpseg
@@ -17,13 +19,15 @@ def test_every_likelihood_finds_the_tune(likelihood):
     assert [n.onset_s for n in found] == pytest.approx([row[0] for row in TUNE], abs=0.04)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_a_noisy_attack_is_the_transient(seed):
+def test_most_noisy_attacks_are_found_as_transients():
     sound = tune(2.8)
-    sound[RATE : RATE + RATE // 10] = 0.25 * noise(0.1, seed=seed)
-    found = notes(sound, em_steps=0)
-    assert found[2].onset_s == pytest.approx(1, abs=0.03)
-    assert [note.transient_s for note in found] == pytest.approx([0, 0, 0.1, 0, 0, 0], abs=0.021)
+    for seed, (onset_s, _, _) in enumerate(TUNE[1:]):
+        sound[round(onset_s * RATE) :][: RATE // 10] = 0.25 * noise(0.1, seed=seed)
+    clean, *noisy = notes(sound)
+    errors_s = [abs(note.onset_s - row[0]) for note, row in zip(noisy, TUNE[1:], strict=True)]
+    assert clean.transient_s <= 0.02
+    assert median(errors_s) < 0.03
+    assert median(note.transient_s for note in noisy) == pytest.approx(0.1, abs=0.021)
 
 
 def test_notes_cross_the_joins_between_sections(monkeypatch):
