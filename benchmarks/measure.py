@@ -7,7 +7,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,20 +21,30 @@ class Cost:
     peak_mb: float
 
 
+# A child's peak memory starts from its parent's, so a bare interpreter does the launching.
+_LAUNCHER = """
+import os, sys, time
+started = time.perf_counter()
+to_stderr = [(os.POSIX_SPAWN_DUP2, 2, 1)]
+child = os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ, file_actions=to_stderr)
+_, status, usage = os.wait4(child, 0)
+print(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+sys.exit(status != 0)
+"""
+
+
 def run(command: Sequence[str | Path]) -> Cost:
     """Run a command to its end, with an empty result cache. Its output is shown if it fails."""
-    with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryFile() as log:
-        environment = os.environ | {"GPSEG_CACHE_DIR": cache}
-        started = time.perf_counter()
-        process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        wall_s = time.perf_counter() - started
-        process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            log.seek(0)
-            sys.exit(f"{command[0]} failed:\n{log.read().decode(errors='replace')[-2000:]}")
-    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Cost(wall_s, usage.ru_utime + usage.ru_stime, peak_bytes / 1e6)
+    with tempfile.TemporaryDirectory() as cache:
+        done = subprocess.run(
+            [sys.executable, "-S", "-c", _LAUNCHER, *command],
+            env=os.environ | {"GPSEG_CACHE_DIR": cache},
+            capture_output=True,
+        )
+    if done.returncode:
+        sys.exit(f"{command[0]} failed:\n{done.stderr.decode(errors='replace')[-2000:]}")
+    wall_s, cpu_s, peak = map(float, done.stdout.split())
+    return Cost(wall_s, cpu_s, peak * (1 if sys.platform == "darwin" else 1024) / 1e6)
 
 
 def run_gpseg(*arguments: str | Path) -> Cost:

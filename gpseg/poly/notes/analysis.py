@@ -23,7 +23,7 @@ PIECE_FRAMES = 1600  # 32 s at most: each piece has its own whitening, filters a
 _MARGIN_FRAMES = 50  # of each neighbour, analysed with a piece as its context
 _EDGE_FRAMES = 8  # of the silence beyond the recording, for a note at the first sample to rise from
 _SEAM_FRAMES = 2  # both pieces propose this near a seam, since they may place one onset differently
-_HOPELESS = -6.0  # log odds below which no config makes a note
+HOPELESS = -6.0  # log odds: no candidate below this is kept
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ def _candidates(piece: Piece, own: range) -> Candidates:
     cues = Cues(piece, onsets)
     log_odds, frame = evidence.log_odds(cues, piece.held), onsets.frame + piece.frames.start
     is_own = (frame >= own.start - _SEAM_FRAMES) & (frame < own.stop + _SEAM_FRAMES)
-    kept = is_own & (log_odds > _HOPELESS)
+    kept = is_own & (log_odds > HOPELESS)
     life = cues.alive[kept].sum(axis=1).astype(int)
     shares = cues.shares[kept]
     frequency_hz = measure_frequency(piece, onsets.frame[kept], onsets.pitch[kept], life, shares)

@@ -25,6 +25,7 @@ _PARTIALS = 8
 
 _CLOSE_STEPS = 8  # of the short window, each side of an onset; the slices are of those 17 steps
 _JUST_BEFORE, _AT_ONSET, _JUST_AFTER = slice(0, 3), slice(4, 11), slice(13, 17)
+_STIRRED = 0.3  # nepers off a straight line, root mean square, as any strike leaves its partials
 _DEEPEST = 0.005  # of a loud frame's peak
 
 
@@ -56,6 +57,18 @@ class Cues:
         sides = np.minimum(level[:, _JUST_BEFORE].mean(axis=1), level[:, _JUST_AFTER].mean(axis=1))
         return np.maximum(sides - level[:, _AT_ONSET].min(axis=1), 0) * self.restruck()
 
+    def stir(self) -> Floats:
+        """On a sounding pitch, negative if its partials run straight through the attack."""
+        levels, steps = (
+            np.log(self._close_up + _DEEPEST),
+            np.arange(-_CLOSE_STEPS, _CLOSE_STEPS + 1),
+        )
+        slopes = np.einsum("csp,s->cp", levels, steps / (steps @ steps))
+        bends = np.sqrt(np.maximum(levels.var(axis=1) - slopes**2 * steps.var(), 0))
+        weights = self._own_weights * self._close_up.mean(axis=1)
+        bend = (weights * bends).sum(axis=1) / (weights.sum(axis=1) + TINY)
+        return np.minimum(np.log(bend / _STIRRED + _FAINT), 0) * self.restruck()
+
     def rebound(self) -> Floats:
         """How far its partials, the faint as much as the loud, climb from their lowest."""
         level = self._weighted(np.log(self._close_up + _DEEPEST))
@@ -85,11 +98,17 @@ class Cues:
         return np.log(total + _FAINT) * (1 - self.restruck())
 
     def prominence(self) -> Floats:
-        """How far its partials stand above the spectrum around them, over its first 200 ms."""
-        spectrum = np.log(self._mean(self._piece.spectrum, 2, 9) + FLOOR)
-        above = spectrum - bands.envelope(spectrum)
-        above = np.take_along_axis(above, self._partial_bands, axis=1)
-        return np.maximum(self._over_partials(above), above[:, 0] / 3)  # a pure tone has but one
+        """How far its partials stand above the bands either side, over its first 200 ms."""
+        frames = np.minimum(self._frame[:, None] + np.arange(2, 10), len(self._levels) - 1)
+
+        def height(aside: int) -> Floats:
+            columns = np.clip(self._partial_bands + aside, 0, len(bands.centres_hz()) - 1)
+            heights = self._piece.spectrum[frames[:, :, None], columns[:, None]]
+            return np.log(heights.mean(axis=1) + FLOOR)
+
+        below, above = (np.minimum(height(2 * side), height(4 * side)) for side in (-1, 1))
+        standing = height(0) - np.maximum(below, above)
+        return np.maximum(self._over_partials(standing), standing[:, 0] / 3)  # a sine has but one
 
     def neighbour(self) -> Floats:
         """The louder of the semitones beside it, which it may be leaking from."""
@@ -141,6 +160,11 @@ class Cues:
         return np.maximum(1 - rest / spectrum, 0)
 
     @cached_property
+    def _own_weights(self) -> Floats:
+        weights = self.shares**2 * (self._partials_hz < bands.centres_hz()[-2])
+        return weights / (weights.sum(axis=1, keepdims=True) + TINY)
+
+    @cached_property
     def _close_up(self) -> Floats:
         return self._piece.attacks.around(self._time_s, self._partials_hz, _CLOSE_STEPS)
 
@@ -184,8 +208,7 @@ class Cues:
 
     def _weighted(self, values: Floats) -> Floats:
         """(candidates, steps, partials), averaged over the partials that are the pitch's own."""
-        weights = self.shares**2 * (self._partials_hz < bands.centres_hz()[-2])
-        return np.einsum("csp,cp->cs", values, weights / (weights.sum(axis=1)[:, None] + TINY))
+        return np.einsum("csp,cp->cs", values, self._own_weights)
 
     def _mean(self, values: Floats, first: int, last: int) -> Floats:
         """(candidates, columns): the mean of those frames' rows."""

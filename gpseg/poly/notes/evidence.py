@@ -1,4 +1,4 @@
-"""The odds that a candidate is a note: a weighted sum of its cues.
+"""The odds that a candidate is a note: a weighted sum of its cues, named as in `Cues`.
 
 These weights are the method's fitted constants. ``python -m benchmarks.weights`` fits them by
 logistic regression and cross-validates them.
@@ -10,31 +10,33 @@ from gpseg.models.tracks import Floats
 from gpseg.poly.notes.cues import Cues
 
 WEIGHTS = {
-    "base": 4.48,
-    "rise": 3.82,
-    "already": -2.73,
-    "lasting": 0.83,
-    "extent": 0.47,
-    "release": 0.69,
-    "gap": 1.6,
-    "need": 0.88,
-    "neighbour": -2.16,
-    "height": -2.26,
-    "familiar": 0.23,
-    "noise": -0.79,
-}
-# Added where notes are held rather than struck: there a swell is seldom a new note.
-HELD_WEIGHTS = {
-    "base": -3.05,
-    "already": -1.65,
-    "parent": -0.95,
-    "root": 0.55,
-    "rebound": 0.52,
-    "swell": -0.31,
+    "base": 4.22,
+    "rise": 3.15,
+    "already": -2.29,
+    "lasting": 0.84,
+    "extent": 0.44,
+    "release": 0.67,
+    "gap": 1.33,
+    "stir": 2.83,
+    "need": 1.0,
+    "neighbour": -2.06,
+    "height": -2.25,
+    "familiar": 0.24,
+    "noise": -1.05,
 }
 
-_NOISE_PROMINENCE = 0.55  # the most that chance peaks in noise reach is two thirds of this
-_NOISE_PENALTY = 12.0
+# Added where notes are held rather than struck: there a swell is seldom a new note.
+HELD_WEIGHTS = {
+    "base": -2.99,
+    "already": -1.63,
+    "parent": -0.98,
+    "root": 0.71,
+    "rebound": 0.52,
+    "swell": -0.21,
+}
+
+_NOISE_PROMINENCE = 0.4  # chance peaks in noise reach about 0.3
+_NOISE_PENALTY = 12.0  # log odds, for no prominence at all
 
 
 def terms(cues: Cues, held: float) -> Floats:

@@ -37,7 +37,10 @@ def measure_frequency(
     semitones = 12 * np.log2(np.interp(band, np.arange(len(centres_hz)), centres_hz) / expected_hz)
     is_own_peak = (middle > np.maximum(left, right)) & (abs(semitones) < _MOST_SEMITONES)
     weights = is_own_peak * middle * shares**2 * np.arange(1, shares.shape[1] + 1)
-    detuning = (weights * semitones).sum(axis=1) / (weights.sum(axis=1) + TINY)
+    # A weighted median, since a partial that another note overlaps may be far out.
+    spread = (abs(semitones[:, :, None] - semitones[:, None]) * weights[:, None]).sum(axis=2)
+    median = semitones[np.arange(len(pitch)), spread.argmin(axis=1)]
+    detuning = np.where(weights.any(axis=1), median, 0)
     middle_of_note = (first + last) // 2, pitch  # under vibrato the peaks are at its extremes
     centre = np.clip(piece.vibrato.centre[middle_of_note], -_MOST_SEMITONES, _MOST_SEMITONES)
     detuning = np.where(piece.vibrato.present[middle_of_note], centre, detuning)

@@ -46,10 +46,11 @@ def _placed(rise_s: Floats, attack: Floats) -> Floats:
     """Move each steepest rise to the attack beside it, as far as there is one."""
     steps = np.rint(rise_s / attacks.STEP_S).astype(int)[:, None] + np.arange(-7, 6)
     times_s, soft_s = steps * attacks.STEP_S, rise_s - _RISE_LAG_S
-    pull = np.take(attack, steps, mode="clip")
-    pull = pull * np.exp(-(((times_s - soft_s[:, None]) / _SNAP_S) ** 2) / 2)
-    height = pull.max(axis=1)
-    sharp_s = (pull**3 * times_s).sum(axis=1) / ((pull**3).sum(axis=1) + TINY)
-    sharp_s += _SILENCE_LEAD_S * np.tanh(height**2)
+    nearness = np.exp(-(((times_s - soft_s[:, None]) / _SNAP_S) ** 2) / 2)
+    beside = np.take(attack, steps, mode="clip")
+    height = (beside * nearness).max(axis=1)
+    pull = (np.tanh(beside) * nearness) ** 3  # bounded, or a great attack would draw the next note
+    pull /= pull.sum(axis=1, keepdims=True) + TINY
+    sharp_s = (pull * (times_s + _SILENCE_LEAD_S * np.tanh(beside**2))).sum(axis=1)
     trust = height**2 / (height**2 + (_CLEAR_ATTACK / 3) ** 2)
     return trust * sharp_s + (1 - trust) * soft_s

@@ -8,6 +8,7 @@ from gpseg.models.spectrogram import read_centred
 from gpseg.models.tracks import TINY, Floats, later, running_mean
 from gpseg.poly.notes import amplitudes, bands
 from gpseg.poly.notes.attacks import Attacks, measure_attacks
+from gpseg.poly.notes.clicks import declicked
 from gpseg.poly.notes.clipping import declipped
 from gpseg.poly.notes.dictionary import Dictionary
 from gpseg.poly.notes.hum import without_hum
@@ -56,7 +57,7 @@ class Piece:
 def fit_piece(signal: Signal, frames: range, plain: Dictionary, b: float) -> Piece:
     """Fit amplitudes under the plain templates, learn filters from them, and fit again."""
     start, stop = (frames.start - _PAD_FRAMES) * bands.HOP, (frames.stop + _PAD_FRAMES) * bands.HOP
-    sound = ArraySignal(declipped(read_centred(signal, start, stop)), signal.rate)
+    sound = ArraySignal(declipped(declicked(read_centred(signal, start, stop))), signal.rate)
     inner = range(_PAD_FRAMES, _PAD_FRAMES + len(frames))
     magnitudes = without_hum(bands.measure(sound, inner))
     spectrum = bands.whiten(magnitudes)

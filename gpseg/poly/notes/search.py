@@ -19,7 +19,7 @@ from gpseg.poly.notes.bands import HOP_S
 
 _PUBLISHED_C0, PUBLISHED = 100.0, OverlappingChords(c1=5.0, c2=90.0, c3=0.07)
 ENERGY_A_LOG_ODD = 30.0
-_EVEN_LOG_ODDS = -0.35  # F is greatest when a note is kept from a probability of about F / 2
+EVEN_LOG_ODDS = -0.35  # F is greatest when a note is kept from a probability of about F / 2
 
 _CHORD_S = 0.03  # onsets this close are one chord
 _REPEAT_S = 0.08  # and of one pitch, this close, one note
@@ -63,7 +63,7 @@ def _surplus(found: Candidates, c0: float, prior: OverlappingChords) -> Floats:
     def cost(c0: float, prior: OverlappingChords) -> Floats:
         return c0 * found.restruck + prior.c2 + prior.c3 * _SHORTEST_FRAMES * HOP_S * THESIS_RATE
 
-    gain = ENERGY_A_LOG_ODD * (found.log_odds - _EVEN_LOG_ODDS) + cost(_PUBLISHED_C0, PUBLISHED)
+    gain = ENERGY_A_LOG_ODD * (found.log_odds - EVEN_LOG_ODDS) + cost(_PUBLISHED_C0, PUBLISHED)
     return gain - cost(c0, prior)
 
 

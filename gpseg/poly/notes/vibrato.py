@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpseg.models.tracks import TINY, Floats, later, running_max, running_mean
-from gpseg.poly.notes.amplitudes import transposed
+from gpseg.poly.notes.amplitudes import parents, transposed
 from gpseg.poly.notes.dictionary import Dictionary
 
 _HALF_CYCLE = 4  # frames, at about 6 Hz
@@ -36,7 +36,8 @@ class Vibrato:
         peaks = running_max(_with_neighbours(levels), _HALF_CYCLE, _HALF_CYCLE)
         filled = -running_max(-peaks, _HALF_CYCLE, _HALF_CYCLE)
         taken = _with_neighbours(self.present.astype(np.float32)) > 0
-        return np.where(self.present, filled, levels * ~taken)
+        is_partial = parents(self.present.astype(np.float32)) > 0  # of a lower note's vibrato
+        return np.where(self.present & ~is_partial, filled, levels * ~taken)
 
 
 def find_vibrato(dictionary: Dictionary, amplitudes: Floats) -> Vibrato:
