@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 
 from benchmarks.measure import print_table
+from gpseg.config import TemplateName
 from gpseg.errors import GpsegError, InputError
 from gpseg.io.audio import Recording
 from gpseg.models import circulant
 from gpseg.models.circulant import SparseModel
 from gpseg.models.energies import Energy
-from gpseg.models.templates import THESIS_RATE, Template, TemplateName
+from gpseg.models.templates import THESIS_RATE, Template
 
 Floats = NDArray[np.float64]
 

@@ -3,20 +3,20 @@
 import shutil
 import tempfile
 from pathlib import Path
-from typing import get_args
 
 import numpy as np
 
 from benchmarks.measure import run_gpseg
+from gpseg.config import TEMPLATES
 from gpseg.io.backdrop import picture
-from gpseg.models.templates import Template, TemplateName
+from gpseg.models.templates import Template
 
 ROOT = Path(__file__).parent.parent.parent
 IMAGES = ROOT / "docs" / "img"
 
 
 def templates() -> None:
-    hz, names = np.arange(4001), get_args(TemplateName)
+    hz, names = np.arange(4001), TEMPLATES
     with picture(IMAGES / "templates.png", "Templates for 400 Hz", (12, 2.6)) as figure:
         row = figure.subplots(1, len(names), sharey=True)
         for axes, name in zip(row, names, strict=True):

@@ -8,15 +8,14 @@ partial's peak is at most 1 before any resonance. All arguments broadcast agains
 
 import math
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gpseg.config import TemplateName
+
 THESIS_RATE = 8000
 """Samples per second at which the thesis states its parameters."""
-
-TemplateName = Literal["brownian", "white", "smooth", "odd", "flattened"]
 
 _SMOOTHINGS = {"white": 0, "brownian": 1, "odd": 1, "flattened": 1, "smooth": 2}
 _EVEN_RETURN_HZ = 1000.0  # where an even harmonic has half the power of an odd one

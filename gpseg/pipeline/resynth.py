@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import cast
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from gpseg.io.mixdown import mix_down
 from gpseg.io.note_reader import read_notes
 from gpseg.io.wav import write_wav
 from gpseg.keys import Value
-from gpseg.models.templates import Template, TemplateName
+from gpseg.models.templates import Template
 from gpseg.notes import Note, Source, Transcription
 from gpseg.pipeline.catalogue import find_method
 from gpseg.pipeline.configure import Config, Overrides, configure, read_entries
@@ -141,7 +140,7 @@ class _Piece:
         end_s = start_s + length / rate
         self._check_size(start_s, end_s)
         settings = self.settings
-        template = Template(cast(TemplateName, settings.template), settings.alpha, settings.gamma)
+        template = Template(settings.template, settings.alpha, settings.gamma)
         blocks = Synthesiser(template, self.stiffness, seed).play(self.notes, start_s, end_s)
         with progress.step("resynthesis"):
             return mix_down(lambda: (block[:, None] for block in blocks), 1, RATE, rate)

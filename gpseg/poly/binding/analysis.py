@@ -13,7 +13,7 @@ from gpseg.errors import InputError
 from gpseg.models.energies import Energy, EnergyName
 from gpseg.models.pitch import midi_to_hz, partial_hz
 from gpseg.models.priors import OverlappingChords, Prior, RandomChords
-from gpseg.models.templates import THESIS_RATE, Template, TemplateName
+from gpseg.models.templates import THESIS_RATE, Template
 from gpseg.notes import Found
 from gpseg.poly.binding.bands import Bands, make_bands, transform_size
 from gpseg.poly.binding.chords import REST, Stretch
@@ -126,7 +126,7 @@ class Analysis:
     @property
     def _template(self) -> Template:
         s = self.settings
-        return Template(cast(TemplateName, s.template), s.alpha, s.gamma, s.resonators())
+        return Template(s.template, s.alpha, s.gamma, s.resonators())
 
     @property
     def _energy(self) -> Energy:
