@@ -46,7 +46,8 @@ def cases(folder: Path, count: int) -> Iterator[tuple[Floats, int, slice]]:
         onset_s, offset_s = rng.choice(labels[inside & (labels[:, 1] - labels[:, 0] > 0.3)])
         start = round(rate * rng.uniform(onset_s + 0.1, min(offset_s - 0.1 - GAP_S, onset_s + 1)))
         margin, length = round(MARGIN_S * rate), round(GAP_S * rate)
-        yield sound[start - margin : start + length + margin], rate, slice(margin, margin + length)
+        excerpt = sound[start - margin : start + length + margin].copy()
+        yield excerpt, rate, slice(margin, margin + length)
 
 
 def _predicted(sound: Floats, rate: int, gap: slice) -> Floats:
@@ -153,8 +154,8 @@ def _errors(group: list[tuple[Floats, float]], lengths_s: tuple[float, ...]) -> 
 
 
 def main(corpus: Path, count: int = 24) -> None:
+    command_table(corpus)  # first, since a child's peak memory starts at its parent's
     gaps_table(corpus, count)
-    command_table(corpus)
     pitch_table(corpus)
 
 

@@ -9,7 +9,7 @@ ROOT = Path(__file__).parents[2]
 
 
 def main() -> None:
-    task = InpaintTask(InpaintSettings(), ((2.0, 2.02),), auto=False, formats=("png",))
+    task = InpaintTask(InpaintSettings(), ((2.0, 2.06),), auto=False, formats=("png",))
     report = task.run(ROOT / "data/segovia.flac")
     report.writers[SUFFIXES["png"]](ROOT / "docs/img/inpaint.png")
 

@@ -43,6 +43,9 @@ def plot_gaps(path: Path, panels: Sequence[Panel], rate: int, title: str) -> Non
             axes.plot(times_s[shown], filled[shown], color="C0", linewidth=1.0, label="filled")
             axes.fill_between(times_s[gap], low, high, alpha=0.3, linewidth=0, label="2 deviations")
             axes.set(ylabel=f"channel {panel.channel + 1}", xmargin=0)
+            axes.set_title(
+                f"deviation up to {panel.deviation.max():.2g}", loc="right", size="small"
+            )
             axes.ticklabel_format(axis="x", useOffset=False)
         axes.set_xlabel("seconds")
         figure.legend(

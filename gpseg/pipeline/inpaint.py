@@ -4,6 +4,7 @@ import math
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -222,9 +223,10 @@ def _fill(
         for passage in progress.track(todo, len(todo)):
             drafts += draft(tape.read(passage.start, passage.stop), passage)
     for passage, samples, notes in progress.track(_transcribed(recording, todo, drafts), len(todo)):
-        patches += fill(samples, rate, passage, notes, settings)
-        if len(doubts) < plotted:
-            doubts.append(uncertainty(samples, rate, passage, notes, settings))
+        with _unreported():
+            patches += fill(samples, rate, passage, notes, settings)
+            if len(doubts) < plotted:
+                doubts.append(uncertainty(samples, rate, passage, notes, settings))
     return patches, doubts
 
 
@@ -237,7 +239,7 @@ def _transcribed(
     for passage in todo:
         first = max(passage.start - margin, 0)
         excerpt = tape.read(first, min(passage.stop + margin, recording.length))
-        with progress.listening(lambda *_: None):
+        with _unreported():
             run = Run(Recording(excerpt, recording.rate), use_cache=False)
             found = bare_notes(run, "segment-poly")
         lead_s = (passage.start - first) / recording.rate
@@ -245,6 +247,11 @@ def _transcribed(
             replace(n, onset_s=n.onset_s - lead_s, offset_s=n.offset_s - lead_s) for n in found
         ]
         yield passage, excerpt[passage.start - first : passage.stop - first], notes
+
+
+def _unreported() -> AbstractContextManager[None]:
+    """Keeps the progress of one passage's steps from moving the bar, which counts passages."""
+    return progress.listening(lambda *_: None)
 
 
 def _channels_by_span(recording: Recording, patches: Sequence[Patch]) -> dict[Span, list[int]]:

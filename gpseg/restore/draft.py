@@ -16,6 +16,7 @@ from gpseg.restore.toeplitz import ToeplitzInverse, autocorrelation, levinson
 # A predictor's order, over the samples that it is fitted to: one side, or the whole passage.
 _SIDE_SHARE, _JOINT_SHARE = 0.4, 0.2
 _NUGGET = 1e-9
+_MOST_GROWTH = 1.5  # a prediction's peak, over that of the side that it continues
 
 
 def draft(samples: Floats, passage: Passage) -> list[Patch]:
@@ -61,7 +62,11 @@ def _continue(known: Floats, length: int) -> Floats:
     if not len(known):
         return np.zeros(length)
     offset = known.mean()
-    return offset + _burg(known - offset, int(_SIDE_SHARE * len(known)), length)
+    onward = _burg(known - offset, int(_SIDE_SHARE * len(known)), length)
+    # A very pure tone with one sample out of line gives a predictor that swells.
+    most = _MOST_GROWTH * np.abs(known - offset).max()
+    peak = np.abs(onward).max()
+    return offset + (onward * most / peak if peak > most else onward)
 
 
 @njit(cache=True, fastmath=True)

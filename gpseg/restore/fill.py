@@ -22,8 +22,9 @@ from gpseg.restore.posterior import Posterior
 from gpseg.restore.settings import InpaintSettings
 from gpseg.sound import ArraySignal
 
-_RATE = 11_025
+_RATE = 11_025  # of the low band
 _TRUSTED_SHARE = 0.5  # a taper with more of its weight on drafted samples is not used
+_SWELL, _FLANK_S = 2.0, 0.025  # the ratio of peaks that is too loud, and the length of a side
 _PROBES = 9  # the samples of a gap at which the deviation is worked out
 
 
@@ -95,13 +96,31 @@ class _Process:
         parts = prior.components(low, rate, tapers, notes, settings)
         kernels = evidence.fit(parts, low, tapers)
         self._posterior = Posterior(np.array([part.window for part in parts]), kernels, self._known)
-        change = self._scale * _resize(self._posterior.mean(low) - low, len(samples))
+        mean = self._posterior.mean(low)
+        if settings.mixture:
+            mean = _without_swells(mean, low, self._known, round(_FLANK_S * rate))
+        change = self._scale * _resize(mean - low, len(samples))
         self.mean = np.where(observed, samples, samples + change)
 
     def deviation(self, index: int) -> float:
         """The low band's posterior standard deviation at one of the channel's samples."""
         index = int(index / self._step)
         return 0.0 if self._known[index] else self._scale * self._posterior.deviation(index)
+
+
+def _without_swells(mean: Floats, drafted: Floats, known: Mask, flank: int) -> Floats:
+    """The mean, but the draft in any gap where it is far louder than that and the softer side.
+
+    Narrow lines can explain an abrupt attack just after a gap only by ringing inside it.
+    """
+    result, loudest = mean.copy(), np.abs(drafted[known]).max()
+    for start, stop in true_runs(~known).tolist():
+        sides = drafted[max(start - flank, 0) : start], drafted[stop : stop + flank]
+        softer = min(np.abs(side).max() for side in sides if len(side))
+        expected = np.abs(drafted[start:stop]).max(initial=softer)
+        if np.abs(mean[start:stop]).max() > _SWELL * min(expected, loudest):
+            result[start:stop] = drafted[start:stop]
+    return result
 
 
 def _resize(samples: Floats, length: int) -> Floats:

@@ -40,11 +40,8 @@ def refine(
     signal: Signal, notes: Sequence[Note], lengths_s: Sequence[float] = ECQ_LENGTHS_S
 ) -> list[Note]:
     """The notes with their frequencies measured again. One too short to measure is kept."""
-    onsets_s, offsets_s, pitches_hz = (
-        np.array([(note.onset_s, note.offset_s, note.frequency_hz) for note in notes])
-        .reshape(-1, 3)
-        .T
-    )
+    rows = [(note.onset_s, note.offset_s, note.frequency_hz) for note in notes]
+    onsets_s, offsets_s, pitches_hz = np.array(rows).reshape(-1, 3).T
     refined = []
     for index, note in enumerate(progress.track(notes, len(notes))):
         start_s = max(note.onset_s + min(_ATTACK_S, (note.offset_s - note.onset_s) / 5), 0)
@@ -76,9 +73,8 @@ def line_evidence(power: Floats, noise: float, line: Floats) -> Floats:
     variance = np.maximum((power - noise) @ line / (line @ line), 0)[:, None]
     for _ in range(2):  # Fisher scoring
         weights = line / (noise + variance * line) ** 2
-        variance = np.maximum(np.sum(weights * (power - noise), axis=1) / (weights @ line), 0)[
-            :, None
-        ]
+        estimate = np.sum(weights * (power - noise), axis=1) / (weights @ line)
+        variance = np.maximum(estimate, 0)[:, None]
     total = noise + variance * line
     return np.sum(power / noise - power / total - np.log(total / noise), axis=1)
 
@@ -109,9 +105,8 @@ def _detuning(
         plausible = [
             line for line, count in zip(lines, cycles, strict=True) if count > _LEAST_CYCLES
         ]
-        scores += _partial_evidence(power, places, spacing, plausible) * (
-            _SHARED_WEIGHT if shared else 1
-        )
+        weight = _SHARED_WEIGHT if shared else 1
+        scores += weight * _partial_evidence(power, places, spacing, plausible)
     best = scores.argmax() % len(_CENTS)
     # A best value at the edge of the search is the slope of something else.
     return float(_CENTS[best]) if 0 < best < len(_CENTS) - 1 else 0.0
@@ -121,7 +116,7 @@ def _line(taper: Floats, size: int, rate: int, length_s: float, most_bins: float
     """A partial's expected periodogram, at every other bin from its centre until it is lost."""
     kernel = eq(np.arange(len(taper)) / rate, length_s)
     half = spectrum(autocorrelation(taper) * kernel, size)[::2]
-    half = half[: max(min(int(np.argmax(half < 1e-3 * half[0])), int(most_bins / 2)), 2)]
+    half = half[: max(min(int(np.argmax(half < _FLOOR * half[0])), int(most_bins / 2)), 2)]
     return np.append(half[:0:-1], half) / half[0]
 
 

@@ -102,3 +102,10 @@ def test_refine_pitch_measures_what_a_grid_of_periods_cannot():
     notes = gpseg.segment_mono(sound, 16_000, method="poisson", refine_pitch=True).notes
     longest = max(notes, key=lambda note: note.offset_s - note.onset_s)
     assert longest.frequency_hz == pytest.approx(hz(72.3), rel=1e-3)
+
+
+@pytest.mark.parametrize(("onset_s", "most"), [(0.52, 2.0), (0.53, 0.1)])
+def test_an_attack_out_of_silence_does_not_ring_in_the_gap_before_it(onset_s, most):
+    time_s = np.arange(RATE) / RATE
+    sound = np.sin(2000 * time_s) * (time_s > onset_s)
+    assert np.abs(inpaint(sound, RATE, gaps=[(0.5, 0.52)]).samples[4000:4160]).max() < most
