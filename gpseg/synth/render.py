@@ -161,7 +161,8 @@ def _even_out(samples: Samples, power: Samples) -> Samples:
     gains = np.sqrt(wanted / drawn).clip(1 / _MOST_EVENING, _MOST_EVENING).astype(np.float32)
     slopes = np.diff(gains, append=gains[-1]) / HOP_SAMPLES
     ramps = gains[:, None] + slopes[:, None] * np.arange(HOP_SAMPLES, dtype=np.float32)
-    return samples * ramps.ravel()
+    samples *= ramps.ravel()
+    return samples
 
 
 def _audible_partials(note: Note) -> int:
