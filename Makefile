@@ -42,7 +42,8 @@ bench bench-all: .venv/developing $(PEER)/installed
 
 # Redraw docs/img/.
 figures: .venv/developing
-	set -e; for script in docs/figures/*.py; do PYTHONPATH=. $(BIN)/python $$script; done
+	set -e; for script in docs/figures/*.py; do \
+		$(BIN)/python -m docs.figures.$$(basename $$script .py); done
 
 clean:
 	rm -rf .venv $(PEER) .mypy_cache .pytest_cache .ruff_cache

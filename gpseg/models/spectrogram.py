@@ -37,7 +37,8 @@ def spectra(
         framed = np.array(pieces, np.float32).reshape(-1, window)
     taper = np.hanning(window + 1)[:-1] * (4 * size / window)
     # With any other normalisation NumPy's transform leaves single precision, and is far slower.
-    return np.fft.rfft(framed * taper.astype(np.float32), size, norm="forward")
+    transformed = np.fft.rfft(framed * taper.astype(np.float32), size, norm="forward")
+    return transformed.astype(np.complex64, copy=False)
 
 
 def hann_response(offset_bins: Floats) -> Floats:
