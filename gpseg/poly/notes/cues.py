@@ -98,7 +98,10 @@ class Cues:
         return np.log(total + _FAINT) * (1 - self.restruck())
 
     def prominence(self) -> Floats:
-        """How far its partials stand above the bands either side, over its first 200 ms."""
+        """How far its partials stand above the bands either side, over its first 200 ms.
+
+        Vibrato smears them, but is itself proof that this is no noise.
+        """
         frames = np.minimum(self._frame[:, None] + np.arange(2, 10), len(self._levels) - 1)
 
         def height(aside: int) -> Floats:
@@ -108,7 +111,9 @@ class Cues:
 
         below, above = (np.minimum(height(2 * side), height(4 * side)) for side in (-1, 1))
         standing = height(0) - np.maximum(below, above)
-        return np.maximum(self._over_partials(standing), standing[:, 0] / 3)  # a sine has but one
+        standing = np.maximum(self._over_partials(standing), standing[:, 0] / 3)  # a sine has one
+        is_smeared = self._piece.vibrato.present[frames[:, -1], self._pitch]
+        return np.where(is_smeared, np.inf, standing)
 
     def neighbour(self) -> Floats:
         """The louder of the semitones beside it, which it may be leaking from."""
