@@ -19,6 +19,7 @@ _REACH = 12  # frames each side over which a swing must keep up
 _LEAST_REGULARITY = 0.55  # a correlation
 _LEAST_SWING = 0.12  # semitones, root mean square
 _MOST_IN_TUNE = 0.42  # of the level
+_LOWEST_HZ = 75  # below, semitones are too close to tell a swing from chance
 _LEAST_SHARE = 0.15  # of all that sounds: in noise, anything can seem to swing
 
 
@@ -66,6 +67,7 @@ def find_vibrato(dictionary: Dictionary, amplitudes: Floats) -> Vibrato:
         & (mean(_with_neighbours(in_tune)) < _MOST_IN_TUNE * level)
         & (level > _LEAST_SHARE * mean(amplitudes.sum(axis=1))[:, None])
         & (abs(centre) < 0.5)
+        & (dictionary.partials_hz[:, 0, 0] > _LOWEST_HZ)
     )
     # Each stretch reaches as far as its evidence did, and goes to the semitone that had it most.
     votes = mean(present.astype(np.float32))
