@@ -40,7 +40,7 @@ def truth(clip: Path) -> Sequence[Note]:
 
 def by_gpseg(paths: Sequence[Path], out: Path, *options: str) -> tuple[Cost, list[Sequence[Note]]]:
     cost = run_gpseg("segment-poly", *paths, "-f", "mid,csv", "-o", out, *options)
-    return cost, [load_notes(out / f"{path.stem}.csv") for path in paths]
+    return cost, [load_notes(out / f"{path.stem}.json") for path in paths]
 
 
 def by_basic_pitch(paths: Sequence[Path], out: Path) -> tuple[Cost, list[Sequence[Note]]]:
