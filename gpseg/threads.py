@@ -1,10 +1,12 @@
 """Work on the pieces of one recording side by side. NumPy and ``nogil`` kernels release the GIL."""
 
 import os
+import sys
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import TypeVar
+from functools import lru_cache
+from typing import Any, TypeVar
 
 from gpseg import progress
 
@@ -38,11 +40,9 @@ def thread_map(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
 
 
 def _results(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
-    from threadpoolctl import threadpool_limits
-
     threads = min(thread_count(), len(items))
     # BLAS is held to one thread even for one piece, so that results do not vary with the count.
-    with threadpool_limits(1, "blas"):
+    with _libraries(len(sys.modules)).limit(limits=1, user_api="blas"):
         if threads <= 1:
             yield from map(function, items)
             return
@@ -54,3 +54,11 @@ def _results(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
                     yield pending.popleft().result()
             while pending:
                 yield pending.popleft().result()
+
+
+@lru_cache(maxsize=1)
+def _libraries(_module_count: int) -> Any:
+    """The loaded thread pools. Finding them is slow, and only an import can bring another."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()

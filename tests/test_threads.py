@@ -1,6 +1,9 @@
+import sys
 import threading
 
+import numpy as np
 import pytest
+import threadpoolctl
 
 from gpseg import progress, threads
 
@@ -29,3 +32,26 @@ def test_pieces_run_side_by_side_and_come_in_order_a_few_at_a_time(monkeypatch):
             assert result == number**2
             assert len(begun) <= number + 3
     assert heard == [("squaring", done / 8) for done in range(9)]
+
+
+def test_libraries_are_found_again_only_after_an_import(monkeypatch):
+    scans, controller = [], threadpoolctl.ThreadpoolController
+
+    def scan():
+        scans.append(controller())
+        return scans[-1]
+
+    def blas_threads(_):
+        return {lib["num_threads"] for lib in controller().info() if lib["user_api"] == "blas"}
+
+    with controller().limit(limits=2, user_api="blas"):
+        before = blas_threads(None)
+        for _ in range(2):
+            assert list(threads.thread_map(blas_threads, [0])) == [{1} if before else set()]
+            assert blas_threads(None) == before
+    monkeypatch.setattr(threadpoolctl, "ThreadpoolController", scan)
+    list(threads.thread_map(abs, [0]))
+    assert not scans
+    monkeypatch.setitem(sys.modules, "another_numpy", np)
+    list(threads.thread_map(abs, [0]))
+    assert len(scans) == 1
