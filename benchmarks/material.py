@@ -33,6 +33,7 @@ SOUNDFONTS = [
     for name in ("sf2/FluidR3_GM.sf2", "sf2/TimGM6mb.sf2", "sf3/MuseScore_General_Lite.sf3")
 ]
 GUITARS, KEYBOARDS = (24, 25, 26, 27), (0, 0, 0, 4, 6, 46, 0, 1, 11)
+BACKING, BASSES = (0, 4, 25, 27), (32, 33, 34, 35, 38)
 QUARTETS = (
     (40, 40, 41, 42), (73, 68, 71, 70), (56, 60, 57, 58), (73, 71, 60, 42),
     (64, 65, 66, 67), (68, 40, 71, 42), (21, 21, 21, 21), (40, 71, 66, 70),
@@ -73,7 +74,8 @@ def material(corpus: Path, seed: int) -> list[Clip]:
         made.append(Clip("parts", parts[0].group, sound, _cut(np.vstack([p.notes for p in parts]))))
     made += [_chords(folder, rng) for folder in sorted((corpus / "notes").iterdir())]
     made += [_spoilt(clip, rng) for clip in (*guitar[::2], *piano[::5], *ensemble[:4])]
-    return [*real, *made, *_synthetic(rng)]
+    made += _synthetic(rng)
+    return [*real, *made, *(_band(clip, rng) for clip in (*guitar, *ensemble[:2]))]
 
 
 def _load(kind: str, path: Path) -> Clip:
@@ -155,12 +157,7 @@ def _spoilt(clip: Clip, rng: Generator) -> Clip:
     sound = clip.sound[: SECONDS * RATE] / clip.sound.std()
     choice = rng.integers(3)
     if choice != 0:
-        beats = np.arange(0, SECONDS, rng.uniform(0.2, 0.3))
-        hits = [
-            (t, t + 0.1, key) for n, t in enumerate(beats) for key in (42, (36, 46, 38, 51)[n % 4])
-        ]
-        drums = _render([(DRUMS, np.array(hits))], rng)[0][: len(sound)]
-        sound[: len(drums)] += drums / drums.std() * rng.uniform(0.5, 1)
+        sound = _with_drums(sound, rng.uniform(0.5, 1), rng)
     if choice != 1:
         hall = rng.normal(size=RATE) * np.exp(-np.arange(RATE) / RATE * rng.uniform(4, 9))
         hall[:200] = 0
@@ -168,6 +165,24 @@ def _spoilt(clip: Clip, rng: Generator) -> Clip:
     slope = np.sqrt(100 / np.maximum(np.fft.rfftfreq(len(sound), 1 / RATE), 40))
     noise = np.fft.irfft(np.fft.rfft(rng.normal(size=len(sound))) * slope, len(sound))
     return Clip("spoilt", clip.group, sound + noise * rng.uniform(0.3, 1.2), _cut(clip.notes))
+
+
+def _band(clip: Clip, rng: Generator) -> Clip:
+    """A clip's notes on a guitar or keyboard, over a bass line and drums."""
+    beat_s = rng.uniform(0.3, 0.6)
+    beats_s = np.arange(0.2, SECONDS, beat_s)
+    line = np.c_[beats_s, beats_s + 0.9 * beat_s, rng.integers(28, 46, len(beats_s))]
+    sound, notes = _render(
+        [(int(rng.choice(BACKING)), clip.notes), (int(rng.choice(BASSES)), line)], rng
+    )
+    return Clip("band", clip.group, _with_drums(sound / sound.std(), 0.5, rng), notes)
+
+
+def _with_drums(sound: Array, level: float, rng: Generator) -> Array:
+    beats = np.arange(0, SECONDS, rng.uniform(0.2, 0.3))
+    hits = [(t, t + 0.1, key) for n, t in enumerate(beats) for key in (42, (36, 46, 38, 51)[n % 4])]
+    drums = _render([(DRUMS, np.array(hits))], rng)[0][: len(sound)]
+    return sound + np.pad(drums, (0, len(sound) - len(drums))) * level / drums.std()
 
 
 def _synthetic(rng: Generator) -> Iterator[Clip]:

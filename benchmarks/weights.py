@@ -34,7 +34,7 @@ FOLDS = 5
 SHARES = {
     "guitar": 1.0, "guitar-pickup": 0.5, "piano": 1.3, "ensemble": 1.5,
     "rendered struck": 0.5, "rendered held": 0.3, "parts": 0.3, "sampled chords": 0.3,
-    "spoilt": 0.4, "synthetic": 0.9,
+    "spoilt": 0.4, "band": 0.5, "synthetic": 0.9,
 }  # fmt: skip
 FEW_NOTES = 30  # a clip with fewer counts for less
 

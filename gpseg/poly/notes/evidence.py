@@ -10,29 +10,29 @@ from gpseg.models.tracks import Floats
 from gpseg.poly.notes.cues import Cues
 
 WEIGHTS = {
-    "base": 4.22,
-    "rise": 3.15,
-    "already": -2.29,
-    "lasting": 0.84,
-    "extent": 0.44,
-    "release": 0.67,
-    "gap": 1.33,
-    "stir": 2.83,
-    "need": 1.0,
-    "neighbour": -2.06,
-    "height": -2.25,
-    "familiar": 0.24,
+    "base": 4.38,
+    "rise": 3.31,
+    "already": -2.39,
+    "lasting": 0.87,
+    "extent": 0.46,
+    "release": 0.65,
+    "gap": 1.55,
+    "stir": 2.53,
+    "need": 0.82,
+    "neighbour": -1.78,
+    "height": -2.18,
+    "familiar": 0.27,
     "noise": -1.05,
 }
 
 # Added where notes are held rather than struck: there a swell is seldom a new note.
 HELD_WEIGHTS = {
-    "base": -2.99,
-    "already": -1.63,
-    "parent": -0.98,
-    "root": 0.71,
-    "rebound": 0.52,
-    "swell": -0.21,
+    "base": -2.8,
+    "already": -1.61,
+    "parent": -1.13,
+    "root": 0.86,
+    "rebound": 0.51,
+    "swell": -0.17,
 }
 
 _NOISE_PROMINENCE = 0.4  # chance peaks in noise reach about 0.3
