@@ -6,7 +6,6 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import minimize
 
 from benchmarks.measure import print_table
@@ -17,8 +16,7 @@ from gpseg.models import circulant
 from gpseg.models.circulant import SparseModel
 from gpseg.models.energies import Energy
 from gpseg.models.templates import THESIS_RATE, Template
-
-Floats = NDArray[np.float64]
+from gpseg.models.tracks import Floats
 
 HELD = Path(__file__).parent.parent / "data" / "held"
 # Section 3.3.1 gives neither its periods nor its lengths. These periods are those of 2.3 and 2.2.3.

@@ -17,7 +17,7 @@ import soxr
 
 from benchmarks.measure import print_table, run, run_gpseg
 from data.examples import RATE, VOWELS, formants_of, vowel
-from gpseg.models.circulant import Floats
+from gpseg.models.tracks import Floats
 from gpseg.pipeline.formants import fit_formants
 
 Case = tuple[Floats, float, Sequence[float]]  # samples at RATE, a time, and the true F1 to F3

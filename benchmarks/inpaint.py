@@ -18,13 +18,13 @@ import soxr
 from benchmarks.measure import print_table, run_gpseg
 from gpseg.keys import Value
 from gpseg.models.pitch import hz_to_midi, midi_to_hz
+from gpseg.models.tracks import Floats
 from gpseg.notes import Note
 from gpseg.pipeline.inpaint import inpaint
 from gpseg.pipeline.refine import RATE
 from gpseg.restore import pitch
 from gpseg.restore.draft import draft, predict_between
 from gpseg.restore.gaps import Gap, passages
-from gpseg.restore.kernels import Floats
 from gpseg.restore.settings import InpaintSettings
 from gpseg.sound import ArraySignal
 

@@ -14,16 +14,15 @@ import parselmouth
 import soundfile
 import soxr
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
 from benchmarks.measure import print_table
 from gpseg.models.pitch import midi_to_hz
+from gpseg.models.tracks import Floats
 from gpseg.notes import Note
 from gpseg.pipeline.stretch import stretch
 from gpseg.scaling.partials import measure_bank
 from gpseg.scaling.settings import StretchSettings
 
-Floats = NDArray[np.float64]
 Stretcher = Callable[[Floats, int, float, float], Floats]
 
 CHANGES = ((0.5, 0), (0.75, 0), (1.5, 0), (2.0, 0), (1.0, -5), (1.0, 4))  # time, semitones

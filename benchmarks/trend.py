@@ -18,7 +18,7 @@ import ruptures
 from scipy.signal import lfilter
 
 from benchmarks.measure import print_table, run_gpseg
-from gpseg.models.circulant import Floats
+from gpseg.models.tracks import Floats
 from gpseg.pipeline.configure import Overrides
 from gpseg.pipeline.trend import fit_trend
 
@@ -88,7 +88,7 @@ def _hadcrut(table: Path) -> None:
 
 def _synthetic(systems: dict[str, Finder]) -> None:
     t = np.arange(200)
-    families = {
+    families: dict[str, list[Floats]] = {
         "One line, AR(1) 0 to 0.8": [
             0.02 * t + noise(c, 200, seed) for seed, c in enumerate(np.linspace(0, 0.8, 200))
         ],

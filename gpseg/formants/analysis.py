@@ -12,7 +12,7 @@ from gpseg.formants.resynthesis import resynthesise
 from gpseg.formants.settings import FormantSettings
 from gpseg.formants.track import Track, track_formants
 from gpseg.formants.voicing import find_voicing
-from gpseg.models.circulant import Floats
+from gpseg.models.tracks import Floats
 from gpseg.sound import Signal
 from gpseg.vowels import Formants, Interval, VowelSpectra
 
@@ -60,7 +60,8 @@ class Analysis:
         return resynthesise(self.measures[:, 0], self.band_hz, self.envelope)
 
     def _result(self, times_s: Floats, rows: Floats, intervals: Sequence[Interval]) -> Formants:
-        return Formants(times_s, rows[:, 0], rows[:, 1:4], rows[:, 4:], self.band_hz, (*intervals,))
+        times, hz = np.asarray(times_s, np.float64), np.asarray(rows, np.float64)
+        return Formants(times, hz[:, 0], hz[:, 1:4], hz[:, 4:], self.band_hz, (*intervals,))
 
 
 def fit_track(signal: Signal, settings: FormantSettings, highest_hz: float) -> Track:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from gpseg.formants.model import HOP, RATE, harmonics_hz
-from gpseg.models.circulant import Floats
+from gpseg.models.tracks import Floats
 
 _DISPERSION = np.pi / 40  # phases rise with the square of the harmonic, or each period is a click
 

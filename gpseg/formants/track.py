@@ -10,7 +10,7 @@ from gpseg.formants import model
 from gpseg.formants.model import HOP, Observation
 from gpseg.formants.paths import cheapest_path
 from gpseg.formants.solver import Fit, fit_frame
-from gpseg.models.circulant import Floats
+from gpseg.models.tracks import Floats, running_sum, split, true_runs
 from gpseg.sound import Signal
 from gpseg.threads import thread_map
 
@@ -54,13 +54,8 @@ def track_formants(signal: Signal, f0_hz: Floats, band_hz: float) -> Track:
     """Fit the voiced frames of a signal at `model.RATE`, up to ``band_hz``."""
     size = len(model.prior_precision(model.resonator_count(band_hz)))
     parameters = np.full((len(f0_hz), size), np.nan, np.float32)
-    edges = np.flatnonzero(np.diff(np.isfinite(f0_hz), prepend=False, append=False))
-    runs = [range(first, stop) for first, stop in edges.reshape(-1, 2)]
-    pieces = [
-        (run, run[first : first + _PIECE_FRAMES])
-        for run in runs
-        for first in range(0, len(run), _PIECE_FRAMES)
-    ]
+    runs = [range(first, stop) for first, stop in true_runs(np.isfinite(f0_hz))]
+    pieces = [(run, piece) for run in runs for piece in split(run, _PIECE_FRAMES)]
     fitted = thread_map(partial(_fit_piece, signal, f0_hz, band_hz), pieces)
     for (_, piece), values in zip(pieces, fitted, strict=True):
         parameters[piece] = values
@@ -95,7 +90,8 @@ def _fit_piece(signal: Signal, f0_hz: Floats, band_hz: float, where: tuple[range
     parameters = np.array([fit.parameters for fit in fits])
     trust = np.array([fit.precision for fit in fits]) * np.sqrt(scales)[:, None]
     for k in range(2 * count):
-        parameters[:, k] = _blur(parameters[:, k] * trust[:, k]) / _blur(trust[:, k])
+        weighted = running_sum(parameters[:, k] * trust[:, k], _SMOOTHING)
+        parameters[:, k] = weighted / running_sum(trust[:, k], _SMOOTHING)
     parameters[:, [2 * count, -1]] += np.log(scales)[:, None]  # the level and the floor
     return parameters[piece.start - frames.start :][: len(piece)]
 
@@ -114,7 +110,3 @@ def _smoothest(candidates: list[list[Fit]]) -> Floats:
     formants = parameters[..., :3]
     moves = _MOVE_COST * abs(formants[1:, :, None] - formants[:-1, None]).sum(axis=-1)
     return parameters[np.arange(len(energies)), cheapest_path(energies, lambda i: moves[i - 1])]
-
-
-def _blur(values: Floats) -> Floats:
-    return np.convolve(values, _SMOOTHING)[len(_SMOOTHING) // 2 :][: len(values)]

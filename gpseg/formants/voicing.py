@@ -13,8 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from gpseg.formants.model import FFT_SIZE, FREQUENCIES_HZ, HOP, RATE
 from gpseg.formants.paths import cheapest_path
-from gpseg.models.circulant import Floats
-from gpseg.models.tracks import vertex
+from gpseg.models.tracks import Floats, split, vertex
 from gpseg.sound import Signal
 from gpseg.threads import thread_map
 
@@ -50,7 +49,7 @@ class Voicing:
 def find_voicing(signal: Signal, f0_min: float, f0_max: float) -> Voicing:
     """Track the pitch of a signal at `RATE`. Frame ``i`` is centred on sample ``i * HOP``."""
     frames = range(len(signal) // HOP + 1)
-    pieces = [frames[first : first + _PIECE_FRAMES] for first in frames[::_PIECE_FRAMES]]
+    pieces = split(frames, _PIECE_FRAMES)
     found = zip(*thread_map(partial(_candidates, signal, f0_min, f0_max), pieces), strict=True)
     f0_hz, correlation, level_db, spectra = map(np.concatenate, found)
 

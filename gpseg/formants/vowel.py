@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from gpseg.formants import model
 from gpseg.formants.model import FFT_SIZE, FREQUENCIES_HZ, HOP, RATE
 from gpseg.formants.track import frame_samples
-from gpseg.models.circulant import Floats
+from gpseg.models.tracks import Floats
 from gpseg.sound import Signal
 from gpseg.vowels import VowelSpectra
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from gpseg.models.pitch import bend_at
 from gpseg.notes import CONTOUR_HOP_S, Transcription
 
 
@@ -16,10 +17,7 @@ def write_f0(path: Path, transcription: Transcription) -> None:
     frequencies_hz = np.zeros(count)
     for note in transcription.notes:
         frames = slice(*np.searchsorted(times_s, [note.onset_s, note.offset_s]))
-        contour = note.contour_cents or (0.0,)
-        steps = (times_s[frames] - note.onset_s) / CONTOUR_HOP_S
-        cents = np.interp(steps, np.arange(len(contour)), contour)
-        frequencies_hz[frames] = note.frequency_hz * 2 ** (cents / 1200)
+        frequencies_hz[frames] = note.frequency_hz * bend_at(note, times_s[frames])
     with path.open("w", encoding="utf-8", newline="") as file:
         file.write("time_s,frequency_hz,voiced\n")
         for time_s, hz in zip(times_s, frequencies_hz, strict=True):

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gpseg.io.backdrop import picture
+from gpseg.models.tracks import Floats, Mask
 
 _LEAST_MARGIN_S = 0.005
 
@@ -18,10 +18,10 @@ class Panel:
 
     start_s: float
     channel: int
-    samples: NDArray[np.float64]
-    observed: NDArray[np.bool_]
+    samples: Floats
+    observed: Mask
     gap: slice
-    deviation: NDArray[np.float64]
+    deviation: Floats
 
 
 def plot_gaps(path: Path, panels: Sequence[Panel], rate: int, title: str) -> None:

@@ -14,8 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from gpseg.models.determinants import difference_log_det, periodic_root
-
-Floats = NDArray[np.float64]
+from gpseg.models.tracks import Floats
 
 
 def periodogram(samples: ArrayLike) -> Floats:

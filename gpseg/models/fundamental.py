@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.models.spectrogram import hann
 from gpseg.sound import Samples
 
 _RATIOS = 2 ** (np.arange(-45, 46) / 1200)  # tried on either side of the semitone
@@ -12,7 +13,7 @@ _PADDING = 4
 def measure_fundamental(samples: Samples, rate: int, partials_hz: NDArray[np.float64]) -> float:
     """The fundamental, to a cent, that moves ``partials_hz`` onto the greatest magnitudes."""
     size = 1 << (_PADDING * len(samples)).bit_length()
-    tapered = (samples - samples.mean()) * np.hanning(len(samples) + 2)[1:-1]
+    tapered = (samples - samples.mean()) * hann(len(samples))
     heights = np.abs(np.fft.rfft(tapered, size))
     bins = np.outer(_RATIOS, partials_hz) * size / rate
     fit = np.interp(bins, np.arange(len(heights)), heights, right=0).sum(axis=1)

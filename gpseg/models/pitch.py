@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpseg.notes import CONCERT_A_HZ
+from gpseg.notes import CONCERT_A_HZ, CONTOUR_HOP_S, Note
 
 # A piano's inharmonicity doubles about every eight semitones up from its wound bass strings,
 # where it levels off (Young, "Inharmonicity of plain wire piano strings", 1952).
@@ -21,6 +21,13 @@ def midi_to_hz(pitch_midi: ArrayLike, tuning_hz: float = CONCERT_A_HZ) -> Any:
 def hz_to_midi(frequency_hz: ArrayLike, tuning_hz: float = CONCERT_A_HZ) -> Any:
     """The fractional MIDI number of a frequency, with A4 at ``tuning_hz``."""
     return 69 + 12 * np.log2(np.asarray(frequency_hz) / tuning_hz)
+
+
+def bend_at(note: Note, times_s: ArrayLike) -> Any:
+    """A note's frequency at those times over its ``frequency_hz``, held past the contour's ends."""
+    contour = note.contour_cents or (0.0,)
+    knots_s = note.onset_s + CONTOUR_HOP_S * np.arange(len(contour))
+    return 2 ** (np.interp(np.asarray(times_s), knots_s, contour) / 1200)
 
 
 def partial_hz(fundamental_hz: ArrayLike, numbers: ArrayLike, stiffness: float = 0.0) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpseg.errors import InputError
-from gpseg.notes import Note
+from gpseg.notes import CONCERT_A_HZ, Note
 
 MEASURES = ("precision", "recall", "note_f", "offset_f", "frame_f")
 
@@ -105,7 +105,7 @@ def _groups(truth: Rows, found: Rows) -> Iterator[tuple[Rows, Rows]]:
 
 def _cells(rows: Rows) -> int:
     """How many cells the notes cover: the length of a union, with the semitones laid end to end."""
-    semitones = np.rint(12 * np.log2(rows[:, 2:] / 440)).astype(np.int64)
+    semitones = np.rint(12 * np.log2(rows[:, 2:] / CONCERT_A_HZ)).astype(np.int64)
     spans = (semitones << 40) + np.rint(rows[:, :2] * _FRAMES_PER_S).astype(np.int64)
     starts, ends = spans[spans[:, 0].argsort()].T
     covered_to = np.concatenate([starts[:1], np.maximum.accumulate(ends)[:-1]])

@@ -10,6 +10,16 @@ from gpseg.models.tracks import TINY, Floats, Integers, vertex
 from gpseg.sound import Samples, Signal
 
 
+def hann(length: int) -> Floats:
+    """The symmetric window, less its two zeros, so that every sample counts."""
+    return np.hanning(length + 2)[1:-1]
+
+
+def periodic_hann(length: int) -> Floats:
+    """The window that peaks at sample ``length / 2``, and whose overlapping copies sum level."""
+    return np.hanning(length + 1)[:-1]
+
+
 def read_centred(signal: Signal, start: int, stop: int) -> Samples:
     """As ``signal.read``, less any DC offset, which would otherwise click at the two ends."""
     samples = signal.read(start, stop)
@@ -35,7 +45,7 @@ def spectra(
         starts = [frame * hop - window // 2 for frame in frames]
         pieces = [read_centred(signal, start, start + window) for start in starts]
         framed = np.array(pieces, np.float32).reshape(-1, window)
-    taper = np.hanning(window + 1)[:-1] * (4 * size / window)
+    taper = periodic_hann(window) * (4 * size / window)
     # With any other normalisation NumPy's transform leaves single precision, and is far slower.
     transformed = np.fft.rfft(framed * taper.astype(np.float32), size, norm="forward")
     return transformed.astype(np.complex64, copy=False)

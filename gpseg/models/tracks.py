@@ -1,4 +1,7 @@
-"""Shifts, running statistics and peaks along the first axis of an array. The ends are held."""
+"""The array types that every job uses, and runs, shifts and running statistics of frames.
+
+Frames lie along the first axis. Past its two ends, the first and last values are held.
+"""
 
 from typing import Any
 
@@ -8,8 +11,25 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.int64]
+Complexes = NDArray[np.complex128]
+Mask = NDArray[np.bool_]
 
 TINY = 1e-20  # keeps digital silence out of logarithms and quotients
+
+
+def split(frames: range, size: int) -> list[range]:
+    """Successive runs of ``size`` frames. The last may be shorter."""
+    return [frames[first : first + size] for first in range(0, len(frames), size)]
+
+
+def decibels(power: Floats) -> Floats:
+    """Of a power, and finite for silence."""
+    return 10 * np.log10(power + TINY)
+
+
+def true_runs(mask: Mask) -> NDArray[np.intp]:
+    """The start and stop of each run of True, as (runs, 2)."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
 def later(values: Floats, frames: int) -> Floats:
@@ -38,6 +58,11 @@ def running_median(values: Floats, reach: int) -> Floats:
     """The median of the values within ``reach`` frames."""
     windows = sliding_window_view(_held(values, reach, reach), 2 * reach + 1, axis=0)
     return np.partition(windows, reach)[..., reach].copy()
+
+
+def running_sum(values: Floats, weights: Floats) -> Floats:
+    """The weighted sum about each of a row of values. It alone takes zeros past the ends."""
+    return np.convolve(values, weights)[len(weights) // 2 :][: len(values)]
 
 
 def vertex(left: Floats, middle: Floats, right: Floats) -> Floats:

@@ -20,7 +20,7 @@ from gpseg.io import formant_files
 from gpseg.io.audio import Audio, Recording, check_excerpt
 from gpseg.io.textgrid import read_tier
 from gpseg.io.wav import write_wav
-from gpseg.models.circulant import Floats
+from gpseg.models.tracks import Floats
 from gpseg.pipeline.catalogue import find_method
 from gpseg.pipeline.configure import Config, Overrides, configure
 from gpseg.pipeline.stages import Run

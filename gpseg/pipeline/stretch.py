@@ -12,6 +12,7 @@ from gpseg.errors import ConfigError
 from gpseg.io.audio import Audio, Recording
 from gpseg.io.wav import write_wav
 from gpseg.models.tape import Tape
+from gpseg.models.tracks import Floats
 from gpseg.pipeline.catalogue import find_method
 from gpseg.pipeline.configure import Config, Overrides, configure
 from gpseg.pipeline.editing import bare_notes, gather, record
@@ -108,7 +109,7 @@ class StretchTask:
             names = ", ".join(METHODS)
             raise ConfigError(f"stretch has no method {self.method!r}: choose from {names}")
 
-    def prepare(self, run: Run) -> tuple[tuple[float, ...], Iterator[NDArray[np.float64]]]:
+    def prepare(self, run: Run) -> tuple[tuple[float, ...], Iterator[Floats]]:
         """The attacks' times in the whole file, and the new sound, which is made as it is read."""
         recording, settings = run.recording, self.settings
         times_s = run.stage(
@@ -158,7 +159,7 @@ class StretchTask:
         )
 
 
-def _reported(blocks: Iterator[NDArray[np.float64]], total: float) -> Iterator[NDArray[np.float64]]:
+def _reported(blocks: Iterator[Floats], total: float) -> Iterator[Floats]:
     done = 0
     for block in blocks:
         done += len(block)

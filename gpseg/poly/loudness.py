@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.models.tracks import split
 from gpseg.sound import Signal
 
 _PIECE = 4096  # frames in memory at once
@@ -30,10 +31,9 @@ def measure_loudness(signal: Signal, hop: int) -> Loudness:
     """Frame n is the ``hop`` samples from n × ``hop``. A last part of a frame is left out."""
     count = len(signal) // hop
     powers = np.zeros(count)
-    for first in range(0, count, _PIECE):
-        stop = min(first + _PIECE, count)
-        samples = signal.read(first * hop, stop * hop).reshape(-1, hop)
-        powers[first:stop] = samples.var(axis=1, dtype=np.float64)
+    for frames in split(range(count), _PIECE):
+        samples = signal.read(frames.start * hop, frames.stop * hop).reshape(-1, hop)
+        powers[frames] = samples.var(axis=1, dtype=np.float64)
     if not powers.any():
         return Loudness(0.0, np.empty(0, np.int64))
     loudest = np.sort(powers[powers > 0])[-_CLICK_FRAMES - 1 :][0]

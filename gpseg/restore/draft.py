@@ -9,8 +9,8 @@ from itertools import chain
 import numpy as np
 from numba import njit
 
-from gpseg.restore.gaps import Mask, Passage, Patch, true_runs
-from gpseg.restore.kernels import Floats
+from gpseg.models.tracks import Floats, Mask, true_runs
+from gpseg.restore.gaps import Passage, Patch
 from gpseg.restore.toeplitz import ToeplitzInverse, autocorrelation, levinson
 
 # A predictor's order, over the samples that it is fitted to: one side, or the whole passage.

@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from gpseg import progress
 from gpseg.models.tape import Tape
-from gpseg.restore.gaps import Gap, Mask, true_runs
-from gpseg.restore.kernels import Floats
+from gpseg.models.tracks import Floats, Mask, true_runs
+from gpseg.restore.gaps import Gap
 
 _SHORTEST_S, _SHORTEST_SAMPLES = 0.0005, 8
 _SHORTEST_MUTED_S = 0.004  # a wave can linger near zero for less

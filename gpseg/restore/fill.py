@@ -12,11 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from gpseg.models.tracks import running_max
+from gpseg.models.spectrogram import hann
+from gpseg.models.tracks import Floats, Mask, running_max, true_runs
 from gpseg.notes import Note
 from gpseg.restore import evidence, prior
-from gpseg.restore.gaps import Gap, Mask, Passage, Patch, true_runs
-from gpseg.restore.kernels import Floats
+from gpseg.restore.gaps import Gap, Passage, Patch
 from gpseg.restore.pitch import refine
 from gpseg.restore.posterior import Posterior
 from gpseg.restore.settings import InpaintSettings
@@ -147,6 +147,6 @@ def _tapers(observed: Mask) -> Floats:
     n = len(observed)
     sides = sorted(true_runs(observed).tolist(), key=lambda run: run[0] - run[1])[:2]
     spans = [(0, n), (n // 4, n - n // 4), *sides]
-    tapers = np.array([np.pad(np.hanning(b - a + 2)[1:-1], (a, n - b)) for a, b in spans])
+    tapers = np.array([np.pad(hann(b - a), (a, n - b)) for a, b in spans])
     tapers /= np.linalg.norm(tapers, axis=1, keepdims=True)
     return tapers[tapers**2 @ ~observed < _TRUSTED_SHARE]

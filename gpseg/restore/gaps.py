@@ -7,9 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpseg.models.tape import overlap
-from gpseg.restore.kernels import Floats
-
-Mask = NDArray[np.bool_]
+from gpseg.models.tracks import Floats, Mask
 
 
 @dataclass(frozen=True, order=True)
@@ -61,11 +59,6 @@ class Passage:
             if gap.channel == channel:
                 mask[overlap(self.start, len(mask), gap.start, gap.stop - gap.start)[0]] = False
         return mask
-
-
-def true_runs(mask: Mask) -> NDArray[np.intp]:
-    """The start and stop of each run of True, as (runs, 2)."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
 def merged(gaps: Iterable[Gap]) -> list[Gap]:

@@ -1,9 +1,8 @@
 """The kernels and change-windows of Alvarado and Stowell, section 2.2. Kernels are 1 at lag 0."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from gpseg.models.tracks import Floats
 
 
 def eq(lag_s: Floats, length_s: float) -> Floats:

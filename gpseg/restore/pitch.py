@@ -15,8 +15,9 @@ from scipy import fft
 
 from gpseg import progress
 from gpseg.models.pitch import partial_hz
+from gpseg.models.tracks import Floats
 from gpseg.notes import Note
-from gpseg.restore.kernels import Floats, eq
+from gpseg.restore.kernels import eq
 from gpseg.restore.toeplitz import autocorrelation, spectrum
 from gpseg.sound import Signal
 

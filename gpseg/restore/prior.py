@@ -6,11 +6,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpseg.models.tracks import running_max, running_mean, vertex
+from gpseg.models.tracks import Floats, running_max, running_mean, vertex
 from gpseg.notes import Note
 from gpseg.restore import kernels
 from gpseg.restore.evidence import Component, periodograms
-from gpseg.restore.kernels import Floats
 from gpseg.restore.settings import InpaintSettings
 
 _RISE_S, _FALL_S = 0.004, 0.03  # a note starts sharply, and rings on after its offset

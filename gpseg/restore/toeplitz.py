@@ -4,7 +4,7 @@ import numpy as np
 from numba import njit
 from scipy import fft
 
-from gpseg.restore.kernels import Floats
+from gpseg.models.tracks import Floats
 
 
 def fft_length(length: int) -> int:

@@ -9,12 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
-from gpseg.scaling.timemap import Indices
-
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
+from gpseg.models.tracks import Complexes, Floats, Integers
 
 _DOUBLINGS = 20  # the Riccati recursion is run for 2^20 samples
 
@@ -57,7 +53,7 @@ class Bank:
         innovations = _filter(samples, self.fundamental, self.ratios, np.exp(self.decays), gains)
         return innovations, innovations * (1 - gains.real.sum())
 
-    def drive(self, gains: Complexes, innovations: Floats, clock: Indices, ratio: float) -> Floats:
+    def drive(self, gains: Complexes, innovations: Floats, clock: Integers, ratio: float) -> Floats:
         """The oscillators' sum (eq. 2.24), with every frequency multiplied by ``ratio``.
 
         Output sample ``u`` has had the residuals and the decay up to input sample ``clock[u]``,
@@ -98,7 +94,7 @@ def _drive(
     ratios: Floats,
     damping: Floats,
     gains: Complexes,
-    clock: Indices,
+    clock: Integers,
     ratio: float,
 ) -> Floats:
     sound = np.zeros(len(clock))

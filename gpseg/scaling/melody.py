@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpseg.models.tape import Tape, overlap
+from gpseg.models.tracks import Floats, Integers
 from gpseg.notes import Note
-from gpseg.scaling.bank import Floats
 from gpseg.scaling.partials import measure_bank
 from gpseg.scaling.settings import StretchSettings
-from gpseg.scaling.timemap import Indices, TimeMap, plan
+from gpseg.scaling.timemap import TimeMap, plan
 from gpseg.scaling.transients import LEAST_APART_S
 from gpseg.scaling.vocoder import vocode
 
@@ -37,7 +37,7 @@ def stretch_melody(
     length: int,
     rate: int,
     notes: Sequence[Note],
-    attacks: Indices,
+    attacks: Integers,
     *,
     time: float,
     ratio: float,
@@ -79,7 +79,7 @@ def stretch_melody(
         yield block
 
 
-def _spans(notes: Sequence[Note], attacks: Indices, length: int, rate: int) -> list[_Span]:
+def _spans(notes: Sequence[Note], attacks: Integers, length: int, rate: int) -> list[_Span]:
     """Notes in order and apart, each moved to start on its attack if it has one."""
     near = LEAST_APART_S * rate
     starts: list[tuple[int, Note]] = []
@@ -116,7 +116,7 @@ def _play(
     return sound * level[clock, None]
 
 
-def _clock(timemap: TimeMap, start: int, energy: Floats) -> Indices:
+def _clock(timemap: TimeMap, start: int, energy: Floats) -> Integers:
     """The note's sample for each of its output's. Only the excitation is left unstretched."""
     region = np.searchsorted(timemap.anchors, start)
     after = timemap.after.copy()

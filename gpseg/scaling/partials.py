@@ -3,9 +3,11 @@
 import numpy as np
 from scipy import fft
 
-from gpseg.models.tracks import vertex
-from gpseg.notes import CONTOUR_HOP_S, Note
-from gpseg.scaling.bank import Bank, Floats
+from gpseg.models.pitch import bend_at
+from gpseg.models.spectrogram import hann
+from gpseg.models.tracks import Floats, running_sum, vertex
+from gpseg.notes import Note
+from gpseg.scaling.bank import Bank
 
 _MOST_PARTIALS = 48
 _STEP_S = 0.001  # the fundamental is held this long
@@ -23,12 +25,10 @@ def measure_bank(samples: Floats, rate: int, note: Note, start_s: float, highest
     """
     step = max(round(_STEP_S * rate), 1)
     times_s = start_s + np.arange(0, len(samples), step) / rate
-    contour = note.contour_cents or (0.0,)
-    cents = np.interp(times_s, note.onset_s + CONTOUR_HOP_S * np.arange(len(contour)), contour)
-    steps = 2 * np.pi * note.frequency_hz / rate * 2 ** (cents / 1200)
+    steps = 2 * np.pi * note.frequency_hz / rate * bend_at(note, times_s)
     span = round(max(_TRACK_PERIODS / note.frequency_hz, _TRACK_S) * rate / step) | 1
     for _ in range(2):
-        steps = _follow(samples, steps, step, np.hanning(span + 2)[1:-1])
+        steps = _follow(samples, steps, step, hann(span))
     fundamental = np.repeat(steps, step)[: len(samples)]
     held = slice(max(round((note.offset_s - start_s) * rate), span * step))
     ratios, decays = _partials(samples[held], fundamental[held], highest / fundamental.max())
@@ -39,7 +39,7 @@ def _follow(samples: Floats, steps: Floats, step: int, smoother: Floats) -> Floa
     """The fundamental, corrected by the drift in phase of its first partials."""
 
     def smooth(values: Floats) -> Floats:
-        return np.convolve(values, smoother)[len(smoother) // 2 :][: len(values)]
+        return running_sum(values, smoother)
 
     carrier = np.exp(-1j * np.cumsum(np.repeat(steps, step)))
     shifted = np.pad(samples, (0, len(carrier) - len(samples))).astype(complex)

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Indices = NDArray[np.int64]
+from gpseg.models.tracks import Integers
 
 _MOST_SHARE = 0.35  # of the time to the next attack, that one side of a region may take
 
@@ -21,31 +21,31 @@ class TimeMap:
         after: How far it reaches on.
     """
 
-    anchors: Indices
-    targets: Indices
-    before: Indices
-    after: Indices
+    anchors: Integers
+    targets: Integers
+    before: Integers
+    after: Integers
 
-    def source(self, output: ArrayLike) -> Indices:
+    def source(self, output: ArrayLike) -> Integers:
         """The input samples that these output samples play."""
         return self._across(output, self.targets, self.anchors)
 
-    def target(self, source: ArrayLike) -> Indices:
+    def target(self, source: ArrayLike) -> Integers:
         """The output samples at which these input samples are played."""
         return self._across(source, self.anchors, self.targets)
 
-    def region(self, output: Indices) -> Indices:
+    def region(self, output: Integers) -> Integers:
         """The number of the region that holds each output sample, or -1."""
         latest = np.searchsorted(self.targets - self.before, output, "right") - 1
         return np.where(output <= (self.targets + self.after)[latest], latest, -1)
 
-    def _across(self, samples: ArrayLike, here: Indices, there: Indices) -> Indices:
+    def _across(self, samples: ArrayLike, here: Integers, there: Integers) -> Integers:
         knots = np.column_stack([here - self.before, here + self.after]).ravel()
         shifts = np.interp(np.asarray(samples), knots, np.repeat(there - here, 2))
         return samples + np.floor(shifts + 0.5).astype(np.int64)
 
 
-def plan(attacks: Indices, length: int, factor: float, reach: int) -> TimeMap:
+def plan(attacks: Integers, length: int, factor: float, reach: int) -> TimeMap:
     """The map that puts each attack at ``factor`` times its time, and keeps ``reach`` around it.
 
     The sound's two ends are kept like attacks, unless there is one within their reach.

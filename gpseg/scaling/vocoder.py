@@ -12,13 +12,12 @@ import numpy as np
 import soxr
 from numba import njit
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 from scipy import fft
 
+from gpseg.models.spectrogram import periodic_hann
 from gpseg.models.tape import Tape
-from gpseg.scaling.timemap import Indices, TimeMap, plan
-
-Floats = NDArray[np.float64]
+from gpseg.models.tracks import Complexes, Floats, Integers, Mask
+from gpseg.scaling.timemap import TimeMap, plan
 
 _OVERLAP = 4
 _RISE = 2.0  # a peak with this many times its power before an attack belongs to the attack
@@ -26,7 +25,7 @@ _BATCH_SAMPLES = 1 << 18  # in the frames that are transformed at once
 
 
 def vocode(
-    tape: Tape, length: int, attacks: Indices, time: float, ratio: float, window: float
+    tape: Tape, length: int, attacks: Integers, time: float, ratio: float, window: float
 ) -> Iterator[Floats]:
     """``round(time * length)`` samples, with every frequency multiplied by ``ratio``.
 
@@ -52,7 +51,7 @@ def _first(blocks: Iterable[Floats], count: int) -> Iterator[Floats]:
 def _frames(tape: Tape, timemap: TimeMap, hop: int) -> Iterator[Floats]:
     """The stretched sound from its first sample, in blocks, without end."""
     size = hop * _OVERLAP
-    window = np.hanning(size + 1)[:-1]
+    window = periodic_hann(size)
     synthesis = window * hop / (window @ window)
     count = max(_BATCH_SAMPLES // (size * tape.channels), _OVERLAP)
     angles = np.zeros(size // 2 + 1)
@@ -85,15 +84,13 @@ def _frames(tape: Tape, timemap: TimeMap, hop: int) -> Iterator[Floats]:
         first += count
 
 
-def _power(spectra: NDArray[np.complex128]) -> Floats:
+def _power(spectra: Complexes) -> Floats:
     """Summed over channels, which are the last axis but one."""
     return np.sum(spectra.real**2 + spectra.imag**2, axis=-2)
 
 
 @njit(cache=True)
-def _turns(
-    power: Floats, slips: NDArray[np.complex128], rising: NDArray[np.bool_], angles: Floats
-) -> NDArray[np.complex128]:
+def _turns(power: Floats, slips: Complexes, rising: Mask, angles: Floats) -> Complexes:
     """The turn of each bin of each frame. ``angles`` carries them from one call to the next."""
     turns = np.empty_like(slips)
     bins = len(angles)

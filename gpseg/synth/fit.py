@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpseg.models.pitch import partial_hz
+from gpseg.models.tracks import Floats, Integers
 from gpseg.notes import CONTOUR_HOP_S, Found, Note
 from gpseg.sound import Signal
 from gpseg.synth import sharing
-from gpseg.synth.sharing import Floats, Indices, ragged, starts_of
+from gpseg.synth.sharing import ragged, starts_of
 from gpseg.threads import thread_map
 from gpseg.timbre import (
     ENVELOPE_HOP_S,
@@ -43,7 +44,7 @@ class Timbres:
         shapes: For each note, the length of its envelope, and the rows and columns of its filters.
     """
 
-    shapes: Indices
+    shapes: Integers
     levels_db: NDArray[np.float64]
     envelopes: Steps
     filters: Steps
@@ -115,7 +116,7 @@ class _Layout:
         self.bend_count = np.array([len(contour) for contour in contours], np.intp)
         self.bends_at = starts_of(self.bend_count)
 
-    def fit(self, signal: Signal, start: int) -> tuple[Indices, Floats, Indices, Floats]:
+    def fit(self, signal: Signal, start: int) -> tuple[Integers, Floats, Integers, Floats]:
         """One piece of frames: places in the envelopes and their values; the same for filters."""
         stop, last = start + _PIECE_FRAMES, self.first + self.rows
         active = np.flatnonzero((self.first < stop) & (last > start))

@@ -15,18 +15,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpseg.models import spectrogram
+from gpseg.models.tracks import Floats, Integers
 from gpseg.sound import Signal
 from gpseg.timbre import ENVELOPE_HOP_S, HIGHEST_PARTIAL_HZ
 
 RATE = 16_000
 
-Floats = NDArray[np.float32]
-Indices = NDArray[np.intp]
 
 _ROUNDS = 2  # more gain under 0.1 dB on mixes of recorded notes
 _WINDOW_SAMPLES = 1024
 _HOP_SAMPLES = round(ENVELOPE_HOP_S * RATE)
-_WINDOW = np.hanning(_WINDOW_SAMPLES + 1)[:-1].astype(np.float32)
+_WINDOW = spectrogram.periodic_hann(_WINDOW_SAMPLES).astype(np.float32)
 _ENERGY_AFTER = np.cumsum(_WINDOW[::-1] ** 2)[::-1] / np.sum(_WINDOW**2)
 _NOISE_BINS = 1.5  # what the squares of the window's response add up to
 _BINS = _WINDOW_SAMPLES // 2 + 1
@@ -41,19 +40,19 @@ _SPREAD = (spectrogram.hann_response(_DISTANCES) ** 2 / _NOISE_BINS).astype(np.f
 class Cells(NamedTuple):
     """One entry a cell, in order of row."""
 
-    frame: Indices
+    frame: Integers
     hz: Floats
-    row: Indices
-    slot: Indices  # its place in the notes' filters, laid end to end
+    row: Integers
+    slot: Integers  # its place in the notes' filters, laid end to end
 
 
-def ragged(counts: Indices) -> tuple[Indices, Indices]:
+def ragged(counts: Integers) -> tuple[Integers, Integers]:
     """For lists of these lengths laid end to end: each item's list, and its place in that list."""
     owner = np.repeat(np.arange(len(counts)), counts)
     return owner, np.arange(len(owner)) - starts_of(counts)[owner]
 
 
-def starts_of(counts: Indices) -> Indices:
+def starts_of(counts: Integers) -> Integers:
     """Where each of the lists begins."""
     return np.cumsum(counts) - counts
 
@@ -72,7 +71,7 @@ def coverage(since_onset_s: NDArray[Any]) -> Floats:
     return _ENERGY_AFTER[sample.astype(int)]
 
 
-def share_power(spectra: Floats, cells: Cells, guess: Floats, numbers: Indices) -> Floats:
+def share_power(spectra: Floats, cells: Cells, guess: Floats, numbers: Integers) -> Floats:
     """Each cell's power.
 
     Args:
@@ -102,7 +101,7 @@ def share_power(spectra: Floats, cells: Cells, guess: Floats, numbers: Indices) 
     return power * scale
 
 
-def _smooth(heights: NDArray[Any], numbers: Indices) -> Floats:
+def _smooth(heights: NDArray[Any], numbers: Integers) -> Floats:
     """Filters that sum to 1, drawn towards each partial's neighbours.
 
     Without this, the data could not say whether a lower note's even partials are its own or those

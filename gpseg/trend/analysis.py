@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from gpseg.errors import InputError
-from gpseg.models.circulant import Floats
+from gpseg.models.tracks import Floats
 from gpseg.series import Segment, Series, Trend
 from gpseg.trend.corners import find_corners
 from gpseg.trend.learning import (

@@ -8,8 +8,7 @@ from numba import njit
 
 from gpseg.models.pitch import hz_to_midi, midi_to_hz
 from gpseg.models.spectrogram import read_centred
-from gpseg.models.tracks import TINY, Floats, Integers, vertex
-from gpseg.mono.frames import decibels, split
+from gpseg.models.tracks import TINY, Floats, Integers, decibels, split, vertex
 from gpseg.mono.melody.onsets import spectral_cues
 from gpseg.mono.melody.salience import HOP, RATE, STEP, Combs
 from gpseg.sound import Samples, Signal

@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpseg.models.spectrogram import spectra
-from gpseg.models.tracks import Floats, later, running_max, running_mean, running_median
-from gpseg.mono.frames import decibels
+from gpseg.models.tracks import Floats, decibels, later, running_max, running_mean, running_median
 from gpseg.mono.melody.salience import HOP, RATE
 from gpseg.sound import Samples, Signal
 

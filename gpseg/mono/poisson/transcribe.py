@@ -8,10 +8,9 @@ import numpy as np
 
 from gpseg import progress
 from gpseg.models.pitch import hz_to_midi, midi_to_hz
-from gpseg.models.spectrogram import read_centred
-from gpseg.models.tracks import TINY, Floats
+from gpseg.models.spectrogram import hann, read_centred
+from gpseg.models.tracks import TINY, Floats, decibels
 from gpseg.mono.events import Event, to_notes
-from gpseg.mono.frames import decibels
 from gpseg.mono.poisson.energy import RATE, Models
 from gpseg.mono.poisson.search import segment
 from gpseg.mono.settings import PoissonSettings
@@ -67,7 +66,7 @@ def _event(signal: Signal, start: int, stop: int, period: float) -> Event:
     """Measure a segment: the pitch near its period at which its middle best matches itself."""
     size = min(stop - start, _MEASURED_SAMPLES)
     first = (start + stop - size) // 2
-    window = np.hanning(size + 2)[1:-1]
+    window = hann(size)
     power = np.abs(np.fft.rfft(read_centred(signal, first, first + size) * window)) ** 2
     lags = period * 2 ** (-_MEASURED_SEMITONES / 12)
     matches = np.cos(2 * np.pi * lags[:, None] * np.fft.rfftfreq(size)) @ power

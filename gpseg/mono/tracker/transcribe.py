@@ -10,9 +10,8 @@ import numpy as np
 from gpseg import progress
 from gpseg.models.pitch import hz_to_midi, midi_to_hz
 from gpseg.models.spectrogram import spectra
-from gpseg.models.tracks import TINY, Floats, Integers
+from gpseg.models.tracks import TINY, Floats, Integers, decibels, split
 from gpseg.mono.events import Event, to_notes
-from gpseg.mono.frames import decibels, split
 from gpseg.mono.peaks import strongest_peaks
 from gpseg.mono.tracker import inference
 from gpseg.mono.tracker.inference import TUNINGS, Likelihoods

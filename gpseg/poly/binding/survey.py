@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from gpseg.models.spectrogram import spectra
 from gpseg.models.templates import THESIS_RATE
-from gpseg.models.tracks import TINY, Floats, running_max, running_median
+from gpseg.models.tracks import TINY, Floats, running_max, running_median, split
 from gpseg.poly.loudness import measure_loudness
 from gpseg.sound import Signal
 from gpseg.threads import thread_map
@@ -54,14 +54,14 @@ def _attacks(signal: Signal, loudness: float) -> NDArray[np.int64]:
     count = len(signal) // HOP + 1
     weights = 1 / (_BINS_HZ + 500)
 
-    def growth_from(first: int) -> Floats:
-        frames = range(first - _LAG, min(first + _PIECE, count))
+    def growth_in(piece: range) -> Floats:
+        frames = range(piece.start - _LAG, piece.stop)
         heights = np.log(np.abs(spectra(signal, frames, WINDOW, HOP)) / loudness + _AUDIBLE)
         # A partial that moves to the next bin, as in vibrato, has not grown.
         earlier = running_max(heights[:-_LAG].T, 1, 1).T
         return np.maximum(heights[_LAG:] - earlier, 0) @ weights / weights.sum()
 
-    growth = np.concatenate(list(thread_map(growth_from, range(0, count, _PIECE))))
+    growth = np.concatenate(list(thread_map(growth_in, split(range(count), _PIECE))))
     least = _OVER_MEDIAN * running_median(growth, _MEDIAN_REACH) + _LEAST_GROWTH
     peaks = np.flatnonzero((growth == running_max(growth, _SPACING, _SPACING)) & (growth > least))
     attacks = peaks * HOP + HOP // 2

@@ -10,9 +10,10 @@ from functools import cached_property
 import numpy as np
 from numba import njit
 
+from gpseg.models.tracks import Complexes, Floats
 from gpseg.poly.harmonic.fit import Fit, detuning_slopes
 from gpseg.poly.harmonic.integrals import LARGEST_GROUP, integrate_each, integrate_group
-from gpseg.poly.harmonic.model import BIN_HZ, Complexes, Floats, Frame, Partials, Prior
+from gpseg.poly.harmonic.model import BIN_HZ, Frame, Partials, Prior
 from gpseg.poly.harmonic.window import WIDTH, Lobes, overlap, project
 
 LEAST_DEPENDENCE_BITS = 1.0  # the paper's best c_min

@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from gpseg.poly.harmonic.model import Complexes, Floats, Frame, Indices, Partials, Prior
+from gpseg.models.tracks import Complexes, Floats, Integers
+from gpseg.poly.harmonic.model import Frame, Partials, Prior
 from gpseg.poly.harmonic.window import WIDTH, Lobes, overlap, place, project
 
 DETUNING, LEVEL, TILT = range(3)
@@ -130,7 +131,7 @@ def detuning_slopes(fit: Fit, partials: Partials) -> Complexes:
 @njit(cache=True)
 def _linearise(
     fit: Fit, frame: Frame, partials: Partials, prior: Prior, curvature: Floats
-) -> tuple[Floats, Indices]:
+) -> tuple[Floats, Integers]:
     """The negative gradient, and the Gauss-Newton matrix.
 
     The matrix goes into the lower triangle of ``curvature``, each row from the column returned.
@@ -190,7 +191,7 @@ def _linearise(
 
 
 @njit(cache=True, fastmath=True, error_model="numpy")
-def _solve(matrix: Floats, first: Indices, right: Floats, damping: float) -> Floats:
+def _solve(matrix: Floats, first: Integers, right: Floats, damping: float) -> Floats:
     """Cholesky's method in place, on rows that start at ``first``. The diagonal is damped."""
     size = len(right)
     for row in range(size):

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
 from gpseg.models.pitch import midi_to_hz
+from gpseg.models.tracks import Complexes, Floats, Integers
 
 RATE = 22050
 FRAME = 1024  # 46 ms
@@ -30,9 +30,6 @@ _NOISE_BINS, _NOISE_GAIN = 41, 4.0  # white noise's mean is about four times its
 _FLAT_SHARE = 2e-5
 
 Chord = tuple[int, ...]  # MIDI numbers, rising
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
-Indices = NDArray[np.int64]
 
 
 class Prior(NamedTuple):
@@ -64,7 +61,7 @@ class Frame(NamedTuple):
 class Partials(NamedTuple):
     """The partials of a chord, in order of frequency."""
 
-    note: Indices  # the place in the chord
+    note: Integers  # the place in the chord
     number: Floats  # from 1
     envelope: Floats  # the expected log amplitude, relative to the note's first partial
     fundamentals: Floats  # one a note: where the semitone lies

@@ -7,7 +7,7 @@ import numpy as np
 from numba import njit
 
 from gpseg.models.spectrogram import hann_response
-from gpseg.poly.harmonic.model import Complexes, Floats, Indices
+from gpseg.models.tracks import Complexes, Floats, Integers
 
 REACH = 3  # bins either side: the main lobe and the first side lobe. The next is 41 dB down
 WIDTH = 2 * REACH
@@ -19,7 +19,7 @@ _TRANSFORM = hann_response(np.arange(-REACH * _STEPS, REACH * _STEPS + 2) / _STE
 class Lobes(NamedTuple):
     """For each partial, the `WIDTH` bins that it touches."""
 
-    first: Indices
+    first: Integers
     heights: Floats
     slopes: Floats  # of the heights, against the partial's frequency
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpseg.dictionary import Denoising, Dictionary
 from gpseg.models.pitch import hz_to_midi
-from gpseg.models.tracks import Floats, running_mean
+from gpseg.models.tracks import Floats, running_mean, split
 from gpseg.poly.loudness import Loudness
 from gpseg.poly.sparse_coding.atoms import find_pitches, starting_atoms
 from gpseg.poly.sparse_coding.coding import encode, energy, learn
@@ -87,14 +87,13 @@ def code_recording(
     count = len(signal) // HOP + 1
     stride = -(-count // _MOST_STEPS)
 
-    def code(first: int) -> tuple[Floats, Floats, Floats]:
-        frames = range(first, min(first + _PIECE, count))
+    def code(frames: range) -> tuple[Floats, Floats, Floats]:
         power = scale.apply(band_power(signal, frames, loudness.power))
         codes = encode(power, atoms, scale.floor, sparsity)
-        shown = slice(-first % stride, None, stride)
+        shown = slice(-frames.start % stride, None, stride)
         return np.sqrt(_gather(codes, own, shared)), power[shown].copy(), codes[shown] @ atoms
 
-    pieces = zip(*thread_map(code, range(0, count, _PIECE)), strict=True)
+    pieces = zip(*thread_map(code, split(range(count), _PIECE)), strict=True)
     amplitudes, observed, rebuilt = map(np.concatenate, pieces)
     return Activity(amplitudes, lowest, tuning_hz, dictionary, Denoising(observed, rebuilt))
 
