@@ -67,3 +67,8 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 def shorten(text: str, width: int = 40) -> str:
     """A user's text, cut to fit in a one-line message."""
     return text if len(text) <= width else f"{text[: width - 3]}..."
+
+
+def counted(count: int, noun: str) -> str:
+    """``1 note``, but ``0 notes`` and ``2 notes``."""
+    return f"{count} {noun}{'s' * (count != 1)}"

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from gpseg.formants.settings import FormantSettings
-from gpseg.pipeline.formants import SUFFIXES, FormantTask, Selection
+from gpseg.pipeline.formants import SUFFIXES, FormantTask
+from gpseg.pipeline.selection import Selection
 
 ROOT = Path(__file__).parents[2]
 

@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from gpseg.io.audio import Recording
-from gpseg.io.backdrop import draw_backdrop, label_pitches, picture
+from gpseg.io.backdrop import draw_backdrop, label_pitches
+from gpseg.io.picture import picture
 from gpseg.notes import CONCERT_A_HZ
 from gpseg.pipeline.evaluate import load_notes
 from gpseg.poly.harmonic.frames import HOP_S, infer

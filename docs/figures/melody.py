@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gpseg.io.backdrop import picture
+from gpseg.io.picture import picture
 from gpseg.models.pitch import hz_to_midi
 from gpseg.notes import CONTOUR_HOP_S
 from gpseg.pipeline.segment import segment_mono

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from gpseg.io.backdrop import draw_backdrop, picture, spectrogram
+from gpseg.io.backdrop import draw_backdrop, spectrogram
+from gpseg.io.picture import picture
 from gpseg.pipeline.resynth import resynth
 from gpseg.pipeline.segment import segment_poly
 from gpseg.sound import ArraySignal

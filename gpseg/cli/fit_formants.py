@@ -5,16 +5,17 @@ from typing import Any
 
 import click
 
-from gpseg.cli.batch import STDOUT, batch_options, run_task
-from gpseg.cli.options import cache_option, choose_formats, config_options, format_option
+from gpseg.cli.batch import batch_options, run_task
+from gpseg.cli.options import cache_option, config_options, format_option, inputs_argument
+from gpseg.cli.values import take_formats, take_settings
 from gpseg.formants.settings import METHODS
 from gpseg.pipeline.catalogue import find_method
-from gpseg.pipeline.configure import configure
-from gpseg.pipeline.formants import SUFFIXES, FormantTask, Selection
+from gpseg.pipeline.formants import SUFFIXES, FormantTask
+from gpseg.pipeline.selection import Selection
 
 
 @click.command("fit-formants", epilog="Example: gpseg fit-formants words.wav --tier vowel")
-@click.argument("audio", nargs=-1, required=True, type=click.Path(readable=False, allow_dash=True))
+@inputs_argument("audio")
 @click.option("--at", type=float, metavar="SECONDS", help="Measure one instant.")
 @click.option("--start", type=float, metavar="SECONDS", help="Measure one vowel, from here.")
 @click.option("--end", type=float, metavar="SECONDS", help="Where that vowel ends.")
@@ -45,10 +46,10 @@ def command(**options: Any) -> None:
     take = options.pop
     is_text = {name: name == "csv" for name in SUFFIXES}
     task = FormantTask(
-        configure(find_method("fit-formants"), take("config"), take("overrides")),
+        take_settings(options, find_method("fit-formants")),
         Selection(*map(take, ("at", "start", "end", "track", "textgrid", "tier"))),
         take("method"),
         not take("no_cache"),
-        choose_formats(take("formats"), "csv", is_text, options["out"] == STDOUT),
+        take_formats(options, "csv", is_text),
     )
     run_task(task, take("audio"), **options)

@@ -4,18 +4,17 @@ from typing import Any
 
 import click
 
-from gpseg.cli.batch import STDOUT, batch_options, run_task
+from gpseg.cli.batch import batch_options, run_task
 from gpseg.cli.options import (
     cache_option,
-    choose_formats,
     config_options,
     excerpt_options,
     format_option,
+    inputs_argument,
 )
+from gpseg.cli.values import take_excerpt, take_formats, take_settings
 from gpseg.errors import ConfigError
-from gpseg.io.audio import check_excerpt
 from gpseg.pipeline.catalogue import find_method
-from gpseg.pipeline.configure import configure
 from gpseg.pipeline.inpaint import SUFFIXES, InpaintTask
 from gpseg.spelling import parse_number, shorten
 
@@ -23,7 +22,7 @@ DEFAULT_FORMATS = "wav"
 
 
 @click.command("inpaint", epilog="Example: gpseg inpaint song.wav --gap 12.40:12.42 -f wav,png")
-@click.argument("audio", nargs=-1, required=True, type=click.Path(readable=False, allow_dash=True))
+@inputs_argument("audio")
 @click.option(
     "--gap", "gaps", metavar="START:END", multiple=True, help="Seconds to fill; repeatable."
 )
@@ -39,9 +38,8 @@ def command(**options: Any) -> None:
     For song.wav it writes song.inpainted.wav, in which every other sample is as it was.
     """
     take = options.pop
-    settings = configure(find_method("inpaint"), take("config"), take("overrides"))
-    start_s, end_s = take("start"), take("end")
-    check_excerpt(start_s, end_s)
+    settings = take_settings(options, find_method("inpaint"))
+    start_s, end_s = take_excerpt(options)
     is_text = dict.fromkeys(SUFFIXES, False)
     task = InpaintTask(
         settings,
@@ -50,7 +48,7 @@ def command(**options: Any) -> None:
         start_s,
         end_s,
         use_cache=not take("no_cache"),
-        formats=choose_formats(take("formats"), DEFAULT_FORMATS, is_text, options["out"] == STDOUT),
+        formats=take_formats(options, DEFAULT_FORMATS, is_text),
     )
     run_task(task, take("audio"), **options)
 

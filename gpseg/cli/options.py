@@ -1,14 +1,11 @@
 """The options that commands share, each declared once."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 from click.shell_completion import CompletionItem
-
-from gpseg.errors import ConfigError
-from gpseg.spelling import suggestion
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -58,35 +55,13 @@ excerpt_options = together(
 cache_option = click.option("--no-cache", is_flag=True, help="Neither read nor write the cache.")
 
 
+def inputs_argument(name: str) -> Callable[[F], F]:
+    """Files, folders or ``-``. They are not checked here, so that one bad name stops no other."""
+    kind = click.Path(readable=False, allow_dash=True)
+    return click.argument(name, nargs=-1, required=True, type=kind)
+
+
 def format_option(default: str, choices: str) -> Callable[[F], F]:
-    """``-f``. Its value is None unless given; pass it to `choose_formats`."""
+    """``-f``. Its value is None unless given; `take_formats` reads it."""
     text = f"Comma-separated formats: {choices}.  [default: {default}]"
     return click.option("-f", "--format", "formats", metavar="LIST", help=text)
-
-
-def choose_formats(
-    asked: str | None, default: str, is_text: Mapping[str, bool], to_stdout: bool
-) -> tuple[str, ...]:
-    """The formats to write, checked. ``json`` is always allowed, and left out: it is the record.
-
-    Args:
-        is_text: For each of the command's formats, whether it may go to standard output.
-    """
-    known = {**is_text, "json": True}
-    if asked is None:
-        names = [name for name in default.split(",") if known[name] or not to_stdout] or ["json"]
-    else:
-        words = asked.lower().replace(",", " ").split() or [asked]
-        names = list(dict.fromkeys(word.lstrip(".") for word in words))
-    for name in names:
-        _check_format(name, known)
-    if to_stdout and (len(names) > 1 or not known[names[0]]):
-        texts = ", ".join(name for name in known if known[name])
-        raise ConfigError(f"-o - takes one text format: choose -f from {texts}")
-    return tuple(name for name in names if name != "json")
-
-
-def _check_format(name: str, known: Collection[str]) -> None:
-    if name not in known:
-        hint = suggestion(name, known)
-        raise ConfigError(f"unknown format {name!r}: choose from {', '.join(known)}{hint}")

@@ -6,13 +6,13 @@ from typing import Any
 import click
 
 from gpseg.cli.batch import STDOUT, batch_options, run_task
-from gpseg.cli.options import config_options, excerpt_options
+from gpseg.cli.options import config_options, excerpt_options, inputs_argument
 from gpseg.errors import ConfigError
 from gpseg.pipeline.resynth import DEFAULT_RATE, ResynthTask, given_keys
 
 
 @click.command("resynth", epilog="Example: gpseg resynth gpseg-out/song.json --rate 48000")
-@click.argument("result", nargs=-1, required=True, type=click.Path(readable=False, allow_dash=True))
+@inputs_argument("result")
 @config_options
 @click.option(
     "--rate",

@@ -5,25 +5,24 @@ from typing import Any
 
 import click
 
-from gpseg.cli.batch import STDOUT, batch_options, run_task
+from gpseg.cli.batch import batch_options, run_task
 from gpseg.cli.export import DEFAULT_FORMATS, export_options, take_export_options
 from gpseg.cli.options import (
     F,
     cache_option,
-    choose_formats,
     config_options,
     excerpt_options,
+    inputs_argument,
     together,
 )
-from gpseg.io.audio import check_excerpt
+from gpseg.cli.values import take_excerpt, take_formats, take_settings
 from gpseg.pipeline.catalogue import DEFAULT_METHOD, find_method, method_names
-from gpseg.pipeline.configure import configure
 from gpseg.pipeline.segment import SegmentTask, formats_of
 
 
 def segment_options(command: str) -> Callable[[F], F]:
     return together(
-        click.argument("audio", nargs=-1, required=True, type=click.Path(readable=False)),
+        inputs_argument("audio"),
         config_options,
         click.option(
             "--method",
@@ -44,9 +43,8 @@ def run_segment(command: str, options: dict[str, Any]) -> None:
     """Run a command with the values of its `segment_options`."""
     take = options.pop
     method = find_method(command, take("method"))
-    settings = configure(method, take("config"), take("overrides"))
-    start_s, end_s = take("start"), take("end")
-    check_excerpt(start_s, end_s)
+    settings = take_settings(options, method)
+    start_s, end_s = take_excerpt(options)
     is_text = {name: form.is_text for name, form in formats_of(method).items()}
     task = SegmentTask(
         method,
@@ -55,7 +53,7 @@ def run_segment(command: str, options: dict[str, Any]) -> None:
         end_s,
         refine_pitch=take("refine_pitch"),
         use_cache=not take("no_cache"),
-        formats=choose_formats(take("formats"), DEFAULT_FORMATS, is_text, options["out"] == STDOUT),
+        formats=take_formats(options, DEFAULT_FORMATS, is_text),
         options=take_export_options(options),
     )
     run_task(task, take("audio"), **options)

@@ -5,16 +5,15 @@ from typing import Any
 import click
 
 from gpseg.cli.batch import STDOUT, batch_options, run_task
-from gpseg.cli.options import cache_option, config_options, excerpt_options
+from gpseg.cli.options import cache_option, config_options, excerpt_options, inputs_argument
+from gpseg.cli.values import take_excerpt, take_settings
 from gpseg.errors import ConfigError
-from gpseg.io.audio import check_excerpt
 from gpseg.pipeline.catalogue import find_method
-from gpseg.pipeline.configure import configure
 from gpseg.pipeline.stretch import METHODS, StretchTask
 
 
 @click.command("stretch", epilog="Example: gpseg stretch solo.wav --time 1.5 --pitch -2")
-@click.argument("audio", nargs=-1, required=True, type=click.Path(readable=False, allow_dash=True))
+@inputs_argument("audio")
 @click.option(
     "--time",
     default=1.0,
@@ -44,9 +43,8 @@ def command(**options: Any) -> None:
     take = options.pop
     if options["out"] == STDOUT:
         raise ConfigError("-o - takes text, and stretch writes sound: give a folder")
-    settings = configure(find_method("stretch"), take("config"), take("overrides"))
-    start_s, end_s = take("start"), take("end")
-    check_excerpt(start_s, end_s)
+    settings = take_settings(options, find_method("stretch"))
+    start_s, end_s = take_excerpt(options)
     task = StretchTask(
         settings, take("time"), take("pitch"), take("method"), start_s, end_s, not take("no_cache")
     )

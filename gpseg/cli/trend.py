@@ -4,17 +4,17 @@ from typing import Any
 
 import click
 
-from gpseg.cli.batch import STDOUT, batch_options, run_task
-from gpseg.cli.options import choose_formats, config_options, format_option
+from gpseg.cli.batch import batch_options, run_task
+from gpseg.cli.options import config_options, format_option, inputs_argument
+from gpseg.cli.values import take_formats, take_settings
 from gpseg.io.cells import DATE_ORDERS
 from gpseg.io.series_reader import TableOptions
 from gpseg.pipeline.catalogue import find_method
-from gpseg.pipeline.configure import configure
 from gpseg.pipeline.trend import SUFFIXES, TrendTask
 
 
 @click.command("trend", epilog="Example: gpseg trend temperatures.csv --value anomaly -f csv,png")
-@click.argument("table", nargs=-1, required=True, type=click.Path(readable=False, allow_dash=True))
+@inputs_argument("table")
 @click.option("--time", metavar="COLUMN", help="A heading, a number from 1, or 0 to count rows.")
 @click.option("--value", metavar="COLUMN", help="A heading, or a number from 1.")
 @click.option("--continuous", is_flag=True, help="Make the lines meet.")
@@ -32,9 +32,9 @@ def command(**options: Any) -> None:
     take = options.pop
     is_text = {name: name != "png" for name in SUFFIXES}
     task = TrendTask(
-        configure(find_method("trend"), take("config"), take("overrides")),
+        take_settings(options, find_method("trend")),
         TableOptions(take("time"), take("value"), take("date_order"), take("decimal")),
         take("continuous"),
-        choose_formats(take("formats"), "csv", is_text, options["out"] == STDOUT),
+        take_formats(options, "csv", is_text),
     )
     run_task(task, take("table"), **options)

@@ -12,6 +12,7 @@ from gpseg.io.tuned_config import claim, write_tuned
 from gpseg.pipeline.catalogue import DEFAULT_METHOD, find_method
 from gpseg.pipeline.configure import settings_class
 from gpseg.pipeline.tune import Tuned, recordings, tune
+from gpseg.spelling import counted
 
 
 @click.command("tune", epilog="Example: gpseg tune clips --reference clips -o my-guitar.yaml")
@@ -94,7 +95,7 @@ def _account(tuned: Tuned, count: int) -> str:
     changes = [f"{key} from {old:g} to {tuned.config[key]:g}" for key, old in tuned.changed.items()]
     how = "by marginal likelihood" if tuned.after is None else "against the reference"
     lines = [
-        f"tuned on {count} recording{'s' * (count != 1)}, {how}",
+        f"tuned on {counted(count, 'recording')}, {how}",
         f"changed {', '.join(changes)}" if changes else "no change was clearly better",
     ]
     for name, scores in (("at the start", tuned.before), ("cross-validated", tuned.after)):

@@ -25,6 +25,8 @@ from gpseg.notes import Source
 from gpseg.sound import Signal
 
 MOST_HOURS = 12
+TOO_LONG = f"longer than the limit of {MOST_HOURS} hours; use --start and --end"
+_LATEST_S = 1e9  # far past any recording, and still exact as a count of samples
 MOST_CHANNELS = 64
 LEAST_RATE, MOST_RATE = 1_000, 768_000
 MOST_LEVEL = 1e10  # above any integer scale, and below where squares overflow float32
@@ -143,9 +145,7 @@ class Recording:
 
     def _check_length(self, samples: float) -> None:
         if samples > MOST_HOURS * 3600 * self.rate:
-            raise InputError(
-                f"{self.name}: longer than the limit of {MOST_HOURS} hours; use --start and --end"
-            )
+            raise InputError(f"{self.name}: {TOO_LONG}")
 
     def _check_samples(self, block: Block, done: int) -> None:
         if block.min() >= -MOST_LEVEL and block.max() <= MOST_LEVEL:  # false for NaN
@@ -157,11 +157,16 @@ class Recording:
         raise InputError(f"{self.name}: holds {what}, from {at_s:.3f} s")
 
 
+def check_time(name: str, time_s: float | None) -> None:
+    """Raise ConfigError unless the argument called ``name`` is a possible time, or is not given."""
+    if time_s is not None and not 0 <= time_s < _LATEST_S:
+        raise ConfigError(f"{name} is {time_s:g}; give seconds from 0 up")
+
+
 def check_excerpt(start_s: float | None, end_s: float | None) -> None:
     """Raise ConfigError unless the times make an excerpt."""
-    for name, time_s in (("start", start_s), ("end", end_s)):
-        if time_s is not None and not 0 <= time_s < 1e9:
-            raise ConfigError(f"{name} is {time_s:g}; give seconds from 0 up")
+    check_time("start", start_s)
+    check_time("end", end_s)
     if end_s is not None and end_s <= (start_s or 0):
         raise ConfigError(f"end ({end_s:g} s) must come after start ({start_s or 0:g} s)")
 

@@ -1,9 +1,5 @@
 """A spectrogram to draw results over. Time and memory follow its pixels, not the samples."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,7 +13,6 @@ from gpseg.threads import thread_map
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 ROWS_PER_SEMITONE = 4
 
@@ -78,16 +73,3 @@ def label_pitches(axes: "Axes", lowest: int, highest: int) -> None:
     ticks = [pitch for pitch in range(lowest, highest + 1) if pitch % 12 in steps]
     axes.set_yticks(ticks, [note_name(pitch) for pitch in ticks])
     axes.set_ylim(lowest - 0.5, highest + 0.5)
-
-
-@contextmanager
-def picture(path: Path, title: str, inches: tuple[float, float]) -> Iterator["Figure"]:
-    """A figure that is saved as a PNG when the block ends. The title is never read as markup."""
-    from matplotlib.figure import Figure
-
-    figure = Figure(inches, dpi=100, layout="constrained")
-    figure.suptitle(title, parse_math=False, usetex=False)
-    yield figure
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the font has no CJK
-        figure.savefig(path, format="png", dpi=100)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpseg.dictionary import Denoising, Dictionary
-from gpseg.io.backdrop import picture
+from gpseg.io.picture import ACCENT, picture
 from gpseg.models.pitch import hz_to_midi
 from gpseg.spelling import note_name
 
@@ -55,5 +55,5 @@ def _label_atoms(axes: "Axes", pitches_hz: NDArray[np.floating]) -> None:
     pitches = np.rint(hz_to_midi(pitches_hz[pitches_hz > 0])).astype(int).tolist()
     places = range(0, len(pitches), len(pitches) // 10 + 1)
     axes.set_xticks([place + 0.5 for place in places], [note_name(pitches[i]) for i in places])
-    axes.axvline(len(pitches), color="#e8431f", linewidth=1)
+    axes.axvline(len(pitches), color=ACCENT, linewidth=1)
     axes.set_xlabel("atom, by the pitch found for it")

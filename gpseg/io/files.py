@@ -9,6 +9,7 @@ import os
 import secrets
 import shutil
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -83,3 +84,13 @@ def stamp(path: Path) -> tuple[int, ...]:
     """A cheap mark of a file's state, which changes when it is written to or replaced."""
     status = path.stat()
     return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+@contextmanager
+def temporary_folder() -> Iterator[Path]:
+    """A private folder that goes when the block ends or, after a kill, when the next is made."""
+    root = Path(tempfile.gettempdir())
+    sweep(root)
+    with drafts(root) as folder:
+        folder.chmod(0o700)
+        yield folder

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.io.backdrop import draw_backdrop, picture, spectrogram
+from gpseg.io.backdrop import draw_backdrop, spectrogram
+from gpseg.io.picture import ACCENT, picture
 from gpseg.sound import Signal
 from gpseg.spelling import shorten
 from gpseg.vowels import Formants, VowelSpectra
@@ -16,7 +17,7 @@ from gpseg.vowels import Formants, VowelSpectra
 FORMAT_VERSION = 1
 COLUMNS = ("time_s", "f0_hz", "f1_hz", "f2_hz", "f3_hz", "b1_hz", "b2_hz", "b3_hz")
 
-_COLOURS = {"F0": "#1f77b4", "F1": "#e8431f", "F2": "#f0a000", "F3": "#1fa05a"}
+_COLOURS = {"F0": "#1f77b4", "F1": ACCENT, "F2": "#f0a000", "F3": "#1fa05a"}
 _BROAD_WINDOW_S = 0.006  # short enough to blur the harmonics and show the formants
 _MOST_LABELS = 80
 _MOST_FRAMES = 20_000  # to draw: many times the picture's width

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gpseg.io.backdrop import picture
+from gpseg.io.picture import picture
 from gpseg.models.tracks import Floats, Mask
 
 _LEAST_MARGIN_S = 0.005

@@ -18,6 +18,7 @@ from gpseg.io.wav import write_mp3
 from gpseg.models.pitch import hz_to_midi
 from gpseg.notes import CONTOUR_HOP_S, Transcription
 from gpseg.sound import Samples, Signal
+from gpseg.spelling import counted
 
 RATE = 24_000
 MOST_HOURS = 2
@@ -35,7 +36,7 @@ def write_page(
     source, count = transcription.source, len(transcription.notes)
     lowest, highest = pitch_range(transcription.notes)
     data = {
-        "summary": f"{count} note{'s' * (count != 1)} · A = {transcription.tuning_hz:.1f} Hz",
+        "summary": f"{counted(count, 'note')} · A = {transcription.tuning_hz:.1f} Hz",
         "start": source.start_s,
         "end": source.end_s,
         "lowest": lowest,

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from gpseg.io.backdrop import draw_backdrop, label_pitches, picture, pitch_spectrogram
+from gpseg.io.backdrop import draw_backdrop, label_pitches, pitch_spectrogram
+from gpseg.io.picture import ACCENT, picture
 from gpseg.models.pitch import hz_to_midi
 from gpseg.notes import CONTOUR_HOP_S, Note, Transcription
 from gpseg.sound import Signal
@@ -17,7 +18,6 @@ if TYPE_CHECKING:
 
 _LINE_S = 32  # the most on one line, until there are _MOST_LINES
 _MOST_LINES = 12
-_COLOUR = "#e8431f"
 
 
 def pitch_range(notes: Sequence[Note]) -> tuple[int, int]:
@@ -62,8 +62,8 @@ def _draw_notes(axes: "Axes", notes: Sequence[Note], in_detail: bool) -> None:
         if in_detail and note.contour_cents:
             times_s = note.onset_s + CONTOUR_HOP_S * np.arange(len(note.contour_cents))
             contours.append(np.column_stack([times_s, pitch + np.array(note.contour_cents) / 100]))
-    face, edge = ((_COLOUR, 0.25), 1.0) if in_detail else ((_COLOUR, 0.9), 0.4)
-    axes.add_collection(PolyCollection(boxes, facecolors=[face], edgecolors=_COLOUR, lw=edge))
+    face, edge = ((ACCENT, 0.25), 1.0) if in_detail else ((ACCENT, 0.9), 0.4)
+    axes.add_collection(PolyCollection(boxes, facecolors=[face], edgecolors=ACCENT, lw=edge))
     axes.add_collection(LineCollection(contours, colors="#ffd21f", linewidths=1.0))
 
 

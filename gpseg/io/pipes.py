@@ -2,13 +2,12 @@
 
 import stat
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from gpseg.errors import InputError
-from gpseg.io.files import drafts, sweep
+from gpseg.io.files import temporary_folder
 from gpseg.io.text import reason
 
 MOST_PIPE_BYTES = 4_000_000_000
@@ -42,16 +41,6 @@ def as_file(name: str, path: Path | None) -> Iterator[Path]:
                 f"{name}: cannot copy it to {folder.parent}: {reason(error)}"
             ) from None
         yield copy
-
-
-@contextmanager
-def temporary_folder() -> Iterator[Path]:
-    """A private folder that goes when the block ends or, after a kill, when the next is made."""
-    root = Path(tempfile.gettempdir())
-    sweep(root)
-    with drafts(root) as folder:
-        folder.chmod(0o700)
-        yield folder
 
 
 def _is_pipe(name: str, path: Path) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.io.backdrop import picture
+from gpseg.io.picture import ACCENT, picture
 
 _SHOWN_S = 30  # any more, and the boundaries run together
 
@@ -32,6 +32,6 @@ def write_rounds(path: Path, rounds: Sequence[Round], start_s: float) -> None:
         edges.margins(x=0)
         edges.locator_params(axis="y", integer=True)
         excess = [state.energy - rounds[-1].energy for state in rounds]
-        energies.plot(excess, range(len(rounds)), ".-", color="#e8431f")
+        energies.plot(excess, range(len(rounds)), ".-", color=ACCENT)
         energies.set_xlabel("energy above the last")
         energies.locator_params(axis="x", nbins=2)

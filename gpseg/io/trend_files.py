@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from gpseg.io.backdrop import picture
+from gpseg.io.picture import ACCENT, picture
 from gpseg.series import Segment, Series, Trend
 
 FORMAT_VERSION = 1
 
-_LINE_COLOUR = "#e8431f"
 _FEW_VALUES = 1500  # to draw as dots
 
 
@@ -50,9 +49,9 @@ def write_picture(path: Path, trend: Trend, title: str, time_name: str, value_na
             np.insert(trend.times, cuts, trend.times[cuts]),
             np.insert(trend.fitted, cuts, np.nan),
         )
-        above.plot(*broken, color=_LINE_COLOUR, lw=2)
+        above.plot(*broken, color=ACCENT, lw=2)
         above.set_ylabel(value_name, parse_math=False)
-        below.plot(trend.times, trend.change_probability, color=_LINE_COLOUR, drawstyle="steps-mid")
+        below.plot(trend.times, trend.change_probability, color=ACCENT, drawstyle="steps-mid")
         below.set_ylim(0, max(1.1 * trend.change_probability.max(), 0.05))
         below.set_ylabel("P(change here)")
         below.set_xlabel(time_name, parse_math=False)

@@ -10,14 +10,14 @@ from functools import cached_property
 from pathlib import Path
 
 from gpseg.errors import GpsegError, InputError, OutputError
-from gpseg.io.files import drafts, sweep
-from gpseg.io.pipes import as_file, temporary_folder
+from gpseg.io.files import drafts, sweep, temporary_folder
+from gpseg.io.pipes import as_file
 from gpseg.io.text import reason
 from gpseg.pipeline.cluster import Cluster
 from gpseg.pipeline.inputs import Item, check_outputs
 from gpseg.pipeline.outputs import Destination
 from gpseg.pipeline.render import Account, Order, Render, render
-from gpseg.pipeline.task import Task, fingerprint
+from gpseg.pipeline.task import Task, all_suffixes, fingerprint
 from gpseg.pipeline.workers import Workers
 from gpseg.threads import threads_each
 
@@ -110,7 +110,7 @@ class Batch:
             with temporary_folder() as scratch:
                 order = Order(self.task, source, item.name, home, scratch, item.stem.name)
                 account = render(order)
-                suffix = (*self.task.suffixes, self.task.record_suffix)[0]
+                suffix = all_suffixes(self.task)[0]
                 return Outcome(item, account, text=order.draft(suffix).read_bytes())
         folder = (self.folder / item.stem).parent
         try:

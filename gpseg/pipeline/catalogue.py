@@ -1,6 +1,8 @@
 """Every method of every command, named without importing it."""
 
 from dataclasses import dataclass
+from importlib import import_module
+from types import ModuleType
 
 from gpseg.errors import ConfigError
 
@@ -19,6 +21,10 @@ class Method:
     name: str
     settings: str
     stages: str = ""
+
+    def module(self) -> ModuleType:
+        """The module of its stages, imported now."""
+        return import_module(self.stages)
 
     def __str__(self) -> str:
         return f"{self.command} --method {self.name}" if self.name else self.command

@@ -16,9 +16,10 @@ from typing import Any
 import gpseg
 from gpseg import progress
 from gpseg.errors import ConfigError, GpsegError, InputError
-from gpseg.io.pipes import temporary_folder
+from gpseg.io.files import temporary_folder
 from gpseg.io.text import reason
 from gpseg.pipeline.render import Account, Order
+from gpseg.pipeline.task import all_suffixes
 from gpseg.pipeline.workers import Workers
 
 MOST_CLUSTER_BYTES = 1_000_000_000  # the scheduler holds each input in memory
@@ -67,7 +68,7 @@ class Cluster:
             raise
         except (Exception, CancelledError) as error:
             raise GpsegError(f"{order.name}: {self._explain(error)}") from None
-        for suffix in (*order.task.suffixes, order.task.record_suffix):
+        for suffix in all_suffixes(order.task):
             order.draft(suffix).write_bytes(files[suffix])
         return account
 
@@ -127,7 +128,7 @@ class _Parcel:
             order = replace(self.order, source=inbox / self.order.source.name, folder=outbox)
             order.source.write_bytes(self._content)
             account = _local_workers().render(order)
-            suffixes = *order.task.suffixes, order.task.record_suffix
+            suffixes = all_suffixes(order.task)
             return account, {suffix: order.draft(suffix).read_bytes() for suffix in suffixes}
 
 

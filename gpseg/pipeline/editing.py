@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
-from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -21,7 +20,7 @@ FORMAT_VERSION = 1
 def bare_notes(run: Run, command: str) -> tuple[Note, ...]:
     """What a segment command finds with its defaults, timed from the excerpt's start."""
     method = find_method(command, DEFAULT_METHOD)
-    return import_module(method.stages).transcribe(run, configure(method)).value.notes
+    return method.module().transcribe(run, configure(method)).value.notes
 
 
 def gather(blocks: Iterable[NDArray[np.floating]], audio: Audio) -> NDArray[np.float64]:

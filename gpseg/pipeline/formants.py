@@ -10,26 +10,25 @@ from pathlib import Path
 import numpy as np
 
 from gpseg import progress
-from gpseg.errors import ConfigError, GpsegWarning, InputError
+from gpseg.errors import ConfigError, GpsegWarning
 from gpseg.formants import published
 from gpseg.formants.analysis import Analysis, fit_track, refit_as_published
 from gpseg.formants.model import HOP, RATE
 from gpseg.formants.settings import METHODS, FormantSettings
 from gpseg.formants.vowel import medians
 from gpseg.io import formant_files
-from gpseg.io.audio import Audio, Recording, check_excerpt
-from gpseg.io.textgrid import read_tier
+from gpseg.io.audio import Audio, Recording
 from gpseg.io.wav import write_wav
 from gpseg.models.tracks import Floats
 from gpseg.pipeline.catalogue import find_method
 from gpseg.pipeline.configure import Config, Overrides, configure
+from gpseg.pipeline.selection import Selection
 from gpseg.pipeline.stages import Run
 from gpseg.pipeline.task import Report, Writer
-from gpseg.vowels import Formants, Interval
+from gpseg.vowels import Formants
 
 SUFFIXES = {"csv": ".formants.csv", "png": ".formants.png", "wav": ".formants.wav"}
 
-_CONTEXT_S = 0.3  # either side of one vowel, to settle its pitch and its path
 _USABLE_SHARE = 0.47  # of a recording's rate, below its converter's filter
 
 
@@ -72,65 +71,6 @@ def fit_formants(
     selection = Selection(at, start, end, track, None if textgrid is None else Path(textgrid), tier)
     settings = configure(find_method("fit-formants"), config, overrides)
     return FormantTask(settings, selection, method, cache).measure(audio, rate).formants
-
-
-@dataclass(frozen=True)
-class Selection:
-    """What to measure. The fields are `fit_formants`'s arguments."""
-
-    at_s: float | None = None
-    start_s: float | None = None
-    end_s: float | None = None
-    track: bool = False
-    textgrid: Path | None = None
-    tier: str | None = None
-
-    def __post_init__(self) -> None:
-        check_excerpt(self.start_s, self.end_s)
-        if self.at_s is not None and not 0 <= self.at_s < 1e9:
-            raise ConfigError(f"at is {self.at_s:g}; give seconds from 0 up")
-        is_excerpt = self.track or (self.start_s, self.end_s) != (None, None)
-        if (self.at_s is not None) + is_excerpt + self.is_labelled > 1:
-            raise ConfigError("give only one of: at; start, end and track; textgrid and tier")
-
-    @property
-    def is_labelled(self) -> bool:
-        return self.textgrid is not None or self.tier is not None
-
-    @property
-    def is_one_vowel(self) -> bool:
-        return not self.track and (self.at_s, self.start_s, self.end_s) != (None, None, None)
-
-    def excerpt(self) -> tuple[float | None, float | None]:
-        """The stretch to analyse. One vowel's begins a whole number of frames before it."""
-        if not self.is_one_vowel:
-            return self.start_s, self.end_s
-        first_s, last_s = self._ends_s()
-        start_s = max(first_s - _CONTEXT_S, first_s % (HOP / RATE))
-        return start_s, None if last_s is None else last_s + _CONTEXT_S
-
-    def labelled(self, audio: Audio) -> tuple[Interval, ...]:
-        """The TextGrid's intervals for this recording."""
-        path = self.textgrid
-        if path is None or path.is_dir():
-            if not isinstance(audio, str | os.PathLike):
-                raise ConfigError("for an array, give the TextGrid's file")
-            names = (
-                Path(audio).stem + suffix for suffix in (".TextGrid", ".textgrid", ".TEXTGRID")
-            )
-            paths = [(path or Path(audio).parent) / name for name in names]
-            path = next(filter(os.path.exists, paths), paths[0])
-        return read_tier(path, self.tier).intervals
-
-    def vowel(self, recording: Recording, end_s: float) -> Interval:
-        """The one vowel, in a recording that ends at ``end_s``."""
-        first_s, last_s = self._ends_s()
-        if first_s > end_s:
-            raise InputError(f"{recording.name}: ends at {end_s:.3f} s, before {first_s:g} s")
-        return Interval(first_s, end_s if last_s is None else min(last_s, end_s))
-
-    def _ends_s(self) -> tuple[float, float | None]:
-        return (self.start_s or 0, self.end_s) if self.at_s is None else (self.at_s, self.at_s)
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from gpseg.io.files import replacing
 from gpseg.io.result import write_result
 from gpseg.io.text import reason
 from gpseg.notes import Transcription
-from gpseg.pipeline.resynth import comparison, write_mix
+from gpseg.pipeline.playback import comparison, write_mix
 from gpseg.synth import sharing
 
 DEFAULT_TEMPO_BPM = 120.0

@@ -1,41 +1,38 @@
-"""Gap filling: find the gaps, draft them, transcribe around each, and fill them with the notes."""
+"""Gap filling: settle where the gaps are, have them filled, and report what was done."""
 
 import math
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg import progress
 from gpseg.errors import ConfigError, GpsegWarning, InputError
 from gpseg.io.audio import Audio, Recording
 from gpseg.io.gap_plot import Panel, plot_gaps
 from gpseg.io.wav import write_wav
 from gpseg.models.tape import Tape
-from gpseg.notes import Note
 from gpseg.pipeline.catalogue import find_method
 from gpseg.pipeline.configure import Config, Overrides, configure
-from gpseg.pipeline.editing import bare_notes, gather, record
+from gpseg.pipeline.editing import gather, record
+from gpseg.pipeline.filling import fill_gaps
 from gpseg.pipeline.stages import Product, Run
 from gpseg.pipeline.task import Report
-from gpseg.restore.draft import draft
 from gpseg.restore.dropouts import find_dropouts
-from gpseg.restore.fill import Uncertainty, fill, uncertainty
-from gpseg.restore.gaps import Gap, Passage, Patch, merged, passages, patched
+from gpseg.restore.fill import Uncertainty
+from gpseg.restore.gaps import Gap, Patch, merged, patched
 from gpseg.restore.settings import InpaintSettings
+from gpseg.spelling import counted
 
 SUFFIXES = {"wav": ".inpainted.wav", "png": ".inpainted.png"}
 LONGEST_GAP_S = 2
 MOST_PLOTTED = 4
 
 _FADING_S = 0.25  # few sounds can be foreseen across a longer gap
-_TRANSCRIBED_S = 0.75  # on each side of a passage
 
 # The WAV sample format that holds each format's values exactly. All others are decoded to floats.
 _EXACT = {name: name for name in ("PCM_U8", "PCM_16", "PCM_24", "PCM_32", "DOUBLE")} | {
@@ -143,7 +140,13 @@ class InpaintTask:
         _check(recording, gaps)
         plotted = MOST_PLOTTED * ("png" in self.formats)
         return run.stage(
-            "filling", _fill, sound, version=1, gaps=gaps, settings=self.settings, plotted=plotted
+            "filling",
+            fill_gaps,
+            sound,
+            version=1,
+            gaps=gaps,
+            settings=self.settings,
+            plotted=plotted,
         ).value
 
     def run(self, source: Path) -> Report:
@@ -210,50 +213,6 @@ def _dropouts(recording: Recording, longest_s: float) -> list[Gap]:
     return find_dropouts(tape, recording.length, recording.rate, longest_s)
 
 
-def _fill(
-    recording: Recording, gaps: list[Gap], settings: InpaintSettings, plotted: int
-) -> tuple[list[Patch], list[Uncertainty]]:
-    rate = recording.rate
-    todo = passages(gaps, round(settings.context * rate), recording.length)
-    tape = Tape(recording.blocks("float64"), recording.channels)
-    drafts: list[Patch] = []
-    patches: list[Patch] = []
-    doubts: list[Uncertainty] = []
-    with progress.step("drafting"):
-        for passage in progress.track(todo, len(todo)):
-            drafts += draft(tape.read(passage.start, passage.stop), passage)
-    for passage, samples, notes in progress.track(_transcribed(recording, todo, drafts), len(todo)):
-        with _unreported():
-            patches += fill(samples, rate, passage, notes, settings)
-            if len(doubts) < plotted:
-                doubts.append(uncertainty(samples, rate, passage, notes, settings))
-    return patches, doubts
-
-
-def _transcribed(
-    recording: Recording, todo: Sequence[Passage], drafts: Sequence[Patch]
-) -> Iterator[tuple[Passage, NDArray[np.float64], list[Note]]]:
-    """Each passage with its drafted samples and its notes, timed from its start."""
-    tape = Tape(patched(recording.blocks("float64"), drafts), recording.channels)
-    margin = round(_TRANSCRIBED_S * recording.rate)
-    for passage in todo:
-        first = max(passage.start - margin, 0)
-        excerpt = tape.read(first, min(passage.stop + margin, recording.length))
-        with _unreported():
-            run = Run(Recording(excerpt, recording.rate), use_cache=False)
-            found = bare_notes(run, "segment-poly")
-        lead_s = (passage.start - first) / recording.rate
-        notes = [
-            replace(n, onset_s=n.onset_s - lead_s, offset_s=n.offset_s - lead_s) for n in found
-        ]
-        yield passage, excerpt[passage.start - first : passage.stop - first], notes
-
-
-def _unreported() -> AbstractContextManager[None]:
-    """Keeps the progress of one passage's steps from moving the bar, which counts passages."""
-    return progress.listening(lambda *_: None)
-
-
 def _channels_by_span(recording: Recording, patches: Sequence[Patch]) -> dict[Span, list[int]]:
     spans = defaultdict(list)
     for gap in (patch.gap for patch in patches):
@@ -276,4 +235,4 @@ def _summary(spans: Sequence[Span]) -> str:
         return "no dropouts found"
     total_ms = 1000 * sum(end_s - start_s for start_s, end_s in spans)
     places = ", ".join(f"{start_s:.3f}" for start_s, _ in spans[:6]) + ", ..." * (len(spans) > 6)
-    return f"filled {len(spans)} gap{'s' * (len(spans) != 1)} ({total_ms:.1f} ms) at {places} s"
+    return f"filled {counted(len(spans), 'gap')} ({total_ms:.1f} ms) at {places} s"

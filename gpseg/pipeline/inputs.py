@@ -12,7 +12,7 @@ from pathlib import Path
 
 from gpseg.io.text import reason
 from gpseg.pipeline.receipts import read_receipt
-from gpseg.pipeline.task import AUDIO_EXTENSIONS, Task
+from gpseg.pipeline.task import AUDIO_EXTENSIONS, Task, all_suffixes
 
 STDIN = "-"
 
@@ -60,7 +60,7 @@ def check_outputs(task: Task, items: Sequence[Item], folder: Path) -> list[Item]
     owners: dict[str, Item] = {}
 
     def checked(item: Item) -> Item:
-        for suffix in (*task.suffixes, task.record_suffix):
+        for suffix in all_suffixes(task):
             path = folder / f"{item.stem}{suffix}"
             owner = owners.setdefault(_spelling(path), item)
             if _identity(path) in inputs:

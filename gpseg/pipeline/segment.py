@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +18,7 @@ from gpseg.pipeline.formats import FORMATS, Export, ExportOptions, Format
 from gpseg.pipeline.stages import Product, Run
 from gpseg.pipeline.task import Report
 from gpseg.pipeline.timbre import timbre_stage
+from gpseg.spelling import counted
 
 
 def segment_poly(
@@ -82,7 +82,7 @@ def segment_mono(
 
 def formats_of(method: Method) -> Mapping[str, Format]:
     """The formats that every method has, and the method's own."""
-    return FORMATS | getattr(import_module(method.stages), "FORMATS", {})
+    return FORMATS | getattr(method.module(), "FORMATS", {})
 
 
 @dataclass(frozen=True)
@@ -125,7 +125,7 @@ class SegmentTask:
         return Report(record, writers, summary, facts, computed=run.computed, reused=run.reused)
 
     def _analyse(self, run: Run) -> tuple[Transcription, Mapping[str, Any]]:
-        stages: Product[Found] = import_module(self.method.stages).transcribe(run, self.settings)
+        stages: Product[Found] = self.method.module().transcribe(run, self.settings)
         if self.refine_pitch:
             from gpseg.pipeline.refine import refine_stage
 
@@ -153,7 +153,7 @@ def _write(form: Format, export: Export, path: Path) -> None:
 
 def _summary(transcription: Transcription) -> str:
     notes, source = transcription.notes, transcription.source
-    text = f"{len(notes)} note{'s' * (len(notes) != 1)} in {source.end_s - source.start_s:.1f} s"
+    text = f"{counted(len(notes), 'note')} in {source.end_s - source.start_s:.1f} s"
     if notes:
         ends = (pick(notes, key=lambda note: note.pitch_midi).name for pick in (min, max))
         text += f", {' to '.join(dict.fromkeys(ends))}, tuning A = {transcription.tuning_hz:.1f} Hz"

@@ -22,6 +22,7 @@ from gpseg.scaling import transients
 from gpseg.scaling.melody import stretch_melody
 from gpseg.scaling.settings import StretchSettings
 from gpseg.scaling.vocoder import vocode
+from gpseg.spelling import counted
 
 METHODS = ("vocoder", "oscillators")
 MOST_FACTOR = 10
@@ -152,7 +153,7 @@ class StretchTask:
         return Report(
             record("stretch", described, self.settings, **options, transients_s=transients_s),
             {_SUFFIX: write},
-            f"{summary}, {count} attack{'s' * (count != 1)} kept sharp",
+            f"{summary}, {counted(count, 'attack')} kept sharp",
             {"duration_s": round(self.time * before_s, 3), "transients": count},
             computed=run.computed,
             reused=run.reused,

@@ -63,6 +63,11 @@ class Task(Protocol):
         """Analyse one input, which may be a temporary copy. Writes nothing but the cache."""
 
 
+def all_suffixes(task: Task) -> tuple[str, ...]:
+    """Those of every file that a task writes, with the record's last."""
+    return *task.suffixes, task.record_suffix
+
+
 def fingerprint(task: Task) -> str:
     """The same only for the same options, the same files named by them, and the same gpseg."""
     digest = hashlib.sha256(_hash_of_source(Path(gpseg.__file__).parent))

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass, replace
 from functools import cache
-from importlib import import_module
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -119,7 +118,7 @@ def _from_reference(
             f"the reference has {sum(sizes)} notes in the recordings;"
             f" tuning needs at least {_LEAST_NOTES}, spread over time"
         )
-    transcribe = import_module(method.stages).transcribe
+    transcribe = method.module().transcribe
 
     @cache
     def judge(settings: Any) -> list[Scores]:

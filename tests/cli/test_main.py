@@ -12,7 +12,7 @@ from click.testing import CliRunner
 
 import gpseg
 from gpseg.cli.main import COMMANDS, group
-from gpseg.cli.options import choose_formats
+from gpseg.cli.values import choose_formats
 from gpseg.errors import ConfigError
 from gpseg.io.config import presets
 from gpseg.pipeline.catalogue import METHODS

@@ -4,7 +4,7 @@ from gpseg.mono.poisson.energy import RATE
 from gpseg.mono.poisson.transcribe import find_notes
 from gpseg.mono.settings import PoissonSettings
 from gpseg.notes import Found
-from gpseg.pipeline.methods.melody import FORMATS, hint_stage
+from gpseg.pipeline.methods.monophonic import FORMATS, hint_stage
 from gpseg.pipeline.methods.tuning import tuning_stage
 from gpseg.pipeline.stages import Product, Run
 

@@ -3,7 +3,7 @@
 from gpseg.mono.settings import TrackerSettings
 from gpseg.mono.tracker.transcribe import RATE, find_peaks, track
 from gpseg.notes import Found
-from gpseg.pipeline.methods.melody import FORMATS, hint_stage
+from gpseg.pipeline.methods.monophonic import FORMATS, hint_stage
 from gpseg.pipeline.stages import Product, Run
 
 __all__ = ["FORMATS", "transcribe"]

@@ -1,0 +1,62 @@
+"""From the values of the shared options to checked arguments.
+
+Each ``take_`` function removes what it reads from a command's options, and the rest go on to
+`run_task`.
+"""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from gpseg.cli.batch import STDOUT
+from gpseg.errors import ConfigError
+from gpseg.io.audio import check_excerpt
+from gpseg.pipeline.catalogue import Method
+from gpseg.pipeline.configure import configure
+from gpseg.spelling import suggestion
+
+
+def take_settings(options: dict[str, Any], method: Method) -> Any:
+    """The method's settings, from `config_options`."""
+    return configure(method, options.pop("config"), options.pop("overrides"))
+
+
+def take_excerpt(options: dict[str, Any]) -> tuple[float | None, float | None]:
+    """The start and end in seconds, from `excerpt_options`."""
+    start_s, end_s = options.pop("start"), options.pop("end")
+    check_excerpt(start_s, end_s)
+    return start_s, end_s
+
+
+def take_formats(
+    options: dict[str, Any], default: str, is_text: Mapping[str, bool]
+) -> tuple[str, ...]:
+    """`choose_formats`, from `format_option` and ``-o``."""
+    return choose_formats(options.pop("formats"), default, is_text, options["out"] == STDOUT)
+
+
+def choose_formats(
+    asked: str | None, default: str, is_text: Mapping[str, bool], to_stdout: bool
+) -> tuple[str, ...]:
+    """The formats to write, checked. ``json`` is always allowed, and left out: it is the record.
+
+    Args:
+        is_text: For each of the command's formats, whether it may go to standard output.
+    """
+    known = {**is_text, "json": True}
+    if asked is None:
+        names = [name for name in default.split(",") if known[name] or not to_stdout] or ["json"]
+    else:
+        words = asked.lower().replace(",", " ").split() or [asked]
+        names = list(dict.fromkeys(word.lstrip(".") for word in words))
+    for name in names:
+        _check_format(name, known)
+    if to_stdout and (len(names) > 1 or not known[names[0]]):
+        texts = ", ".join(name for name in known if known[name])
+        raise ConfigError(f"-o - takes one text format: choose -f from {texts}")
+    return tuple(name for name in names if name != "json")
+
+
+def _check_format(name: str, known: Collection[str]) -> None:
+    if name not in known:
+        hint = suggestion(name, known)
+        raise ConfigError(f"unknown format {name!r}: choose from {', '.join(known)}{hint}")
