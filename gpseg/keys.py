@@ -93,6 +93,11 @@ def text(default: str | None, meaning: str) -> Any:
     return _declare(default, meaning, str)
 
 
+def shared(settings: Any, name: str) -> Any:
+    """A key just as another settings class has it, for a class that wants no more of that one."""
+    return field(default=getattr(settings, name), metadata={"key": settings.declared()[name]})
+
+
 def _declare(default: Value, meaning: str, parse: Callable[[str], Value]) -> Any:
     def parse_or_auto(text: str) -> Value:
         automatic = default is None and text.lower() in ("auto", "none", "null", "~")

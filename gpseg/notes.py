@@ -10,6 +10,7 @@ from gpseg.timbre import Timbre
 
 CONCERT_A_HZ = 440.0
 CONTOUR_HOP_S = 0.01
+DEFAULT_VELOCITY = 80  # of a note whose loudness is not known
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +33,7 @@ class Note:
     frequency_hz: float
     pitch_midi: int
     confidence: float = 1.0
-    velocity: int = 80
+    velocity: int = DEFAULT_VELOCITY
     contour_cents: tuple[float, ...] = field(default=(), repr=False)
     transient_s: float | None = None
     timbre: Timbre | None = field(default=None, repr=False, compare=False)

@@ -17,7 +17,7 @@ from gpseg.sound import Signal
 from gpseg.vowels import Formants, Interval, VowelSpectra
 
 _LEAST_PUBLISHED_S, _MOST_PUBLISHED_S = 0.05, 0.5  # of sound for one fit, which assumes one pitch
-_HELD_FRAMES = 15
+_HELD_FRAMES = 15  # either side of a lone vowel's middle, over which its fit is played
 
 
 @dataclass(frozen=True, eq=False)

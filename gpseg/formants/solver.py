@@ -12,9 +12,10 @@ from gpseg.models.tracks import Floats
 # No tongue takes F2 much below this share of its neutral value. Without the wall, a strong low
 # harmonic beside F1 passes for a formant and pushes the true F2 and F3 up a place.
 _LOG_F2_WALL, _WALL_SPREAD = math.log(0.58), 0.08
-_LOG_HIGHEST_HZ = math.log(0.49 * RATE)
+_LOG_HIGHEST_HZ = math.log(0.49 * RATE)  # no resonator may reach half the rate
 _LONGEST_STEPS = 0.15, 0.7  # in log frequency and in log bandwidth
 _MOST_STEPS = 30
+_BACKING_OFF, _LEAST_SHARE = 0.3, 0.05  # a step that loses is cut by the first, down to the second
 _SETTLED = 0.02  # a gain in energy too small to go on for
 
 
@@ -55,9 +56,9 @@ def _descend(
         if gain > 0:
             theta, trial = trial, theta
             energy, gradient, curvature = terms
-        if (0 < gain < _SETTLED and share == 1) or share < 0.05:
+        if (0 < gain < _SETTLED and share == 1) or share < _LEAST_SHARE:
             break
-        share = min(2 * share, 1.0) if gain > 0 else 0.3 * share
+        share = min(2 * share, 1.0) if gain > 0 else _BACKING_OFF * share
     for k in range(len(theta)):
         trial[k] = curvature[k, k]
     return theta, energy, trial

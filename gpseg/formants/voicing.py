@@ -34,8 +34,8 @@ _PER_SWITCH = 0.25  # between voiced and unvoiced
 _QUIET_DB, _PER_QUIET_DB = 30, 0.05  # a frame this far below the loud ones begins to pay
 
 _CLIFF_DB, _CLIFF_HZ = 30, 500  # no vowel falls so fast for good; a low-pass filter does
-_EDGE_DB = 10
-_LOWEST_CLIFF_HZ = 2800
+_EDGE_DB = 10  # the band ends where the spectrum is this far down the cliff
+_LOWEST_CLIFF_HZ = 2800  # a fall below this is the vowel's own
 
 
 @dataclass(frozen=True, eq=False)

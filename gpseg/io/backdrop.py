@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 ROWS_PER_SEMITONE = 4
+BLACK = 1.25  # the shade that would be drawn black: the loudest is grey, so that marks stand out
+_SEMITONES_AN_INCH = 16  # up to this density there is room to name E and G as well as C
 
 _PITCH_WINDOW_S = 0.128
 _RANGE_DB = 50  # from white to black
@@ -62,14 +64,15 @@ def pitch_spectrogram(signal: Signal, times_s: NDArray[Any], lowest: int, highes
 def draw_backdrop(axes: "Axes", shades: Shades, extent: tuple[float, float, float, float]) -> None:
     """Fill (left, right, bottom, top) in greys, light enough for coloured marks to stand out."""
     axes.imshow(
-        shades, "Greys", vmin=0, vmax=1.25, origin="lower", aspect="auto", extent=extent,
+        shades, "Greys", vmin=0, vmax=BLACK, origin="lower", aspect="auto", extent=extent,
         interpolation_stage="data",
     )  # fmt: skip
 
 
 def label_pitches(axes: "Axes", lowest: int, highest: int) -> None:
     """Make the vertical axis one of MIDI numbers, named as notes."""
-    steps = (0, 4, 7) if highest - lowest <= 16 * axes.bbox.height / axes.figure.dpi else (0,)
+    inches = axes.bbox.height / axes.figure.dpi
+    steps = (0, 4, 7) if highest - lowest <= _SEMITONES_AN_INCH * inches else (0,)
     ticks = [pitch for pitch in range(lowest, highest + 1) if pitch % 12 in steps]
     axes.set_yticks(ticks, [note_name(pitch) for pitch in ticks])
     axes.set_ylim(lowest - 0.5, highest + 0.5)

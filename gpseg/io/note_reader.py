@@ -13,7 +13,7 @@ from gpseg.io.note_limits import HIGHEST_HZ, LATEST_S, LOWEST_HZ
 from gpseg.io.result import load_result
 from gpseg.io.text import read_text, reason
 from gpseg.models.pitch import hz_to_midi, midi_to_hz
-from gpseg.notes import Note, Transcription
+from gpseg.notes import DEFAULT_VELOCITY, Note, Transcription
 from gpseg.spelling import parse_number, parse_pitch, shorten
 
 MOST_BYTES = 50_000_000
@@ -35,7 +35,7 @@ _HEADINGS = {  # in lower case, letters only
     "velocity": "velocity|vel",
 }
 _PITCH_COLUMNS = ("midi", "pitch", "name")  # in order of trust
-_DEFAULT_VELOCITY = 80
+_EDITED = 0.9  # semitones from the usual detuning: more than any measured note strays
 _LOWEST_BARE_PITCH = 12  # a column that stays below this holds something else, such as durations
 _UNCLEAR = "cannot tell the columns apart; head them onset_s, offset_s, pitch_midi or frequency_hz"
 
@@ -199,7 +199,7 @@ def _note(row: Row, mark: str, strongest: int) -> Note:
         hz = float(midi_to_hz(pitch))
     semitone = min(max(round(hz_to_midi(hz) if pitch is None else pitch), 0), 127)
     strength = number("velocity", 0, strongest) / strongest if "velocity" in row else None
-    velocity = _DEFAULT_VELOCITY if strength is None else max(round(127 * strength), 1)
+    velocity = DEFAULT_VELOCITY if strength is None else max(round(127 * strength), 1)
     return Note(onset_s, offset_s, hz, semitone, velocity=velocity)
 
 
@@ -217,7 +217,7 @@ def _warn_of_edits(path: Path, notes: Mapping[int, Note]) -> None:
     """Someone who corrects a pitch in a spreadsheet may forget the frequency beside it."""
     detunings = {line: hz_to_midi(n.frequency_hz) - n.pitch_midi for line, n in notes.items()}
     usual = statistics.median(detunings.values() or [0])
-    wrong = [line for line, semitones in detunings.items() if abs(semitones - usual) > 0.9]
+    wrong = [line for line, semitones in detunings.items() if abs(semitones - usual) > _EDITED]
     if wrong:
         warnings.warn(
             f"{path}, line {wrong[0]}: the pitch and the frequency disagree; the frequency was"

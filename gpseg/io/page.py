@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gpseg.io.backdrop import pitch_spectrogram
+from gpseg.io.backdrop import BLACK, pitch_spectrogram
 from gpseg.io.piano_roll import pitch_range
 from gpseg.io.wav import write_mp3
 from gpseg.models.pitch import hz_to_midi
@@ -78,6 +78,6 @@ def _tiles(
     shades = pitch_spectrogram(signal, np.linspace(0, length_s, columns + 1), lowest, highest)
     for first in range(0, columns, _TILE_COLUMNS):
         tile, jpeg = shades[:, first : first + _TILE_COLUMNS], io.BytesIO()
-        imsave(jpeg, tile, vmin=0, vmax=1.25, cmap="Greys", origin="lower", format="jpeg")
+        imsave(jpeg, tile, vmin=0, vmax=BLACK, cmap="Greys", origin="lower", format="jpeg")
         address = f"data:image/jpeg;base64,{base64.b64encode(jpeg.getvalue()).decode()}"
         yield first / columns, (first + tile.shape[1]) / columns, address

@@ -7,7 +7,7 @@ from gpseg.models.spectrogram import hann
 from gpseg.sound import Samples
 
 _RATIOS = 2 ** (np.arange(-45, 46) / 1200)  # tried on either side of the semitone
-_PADDING = 4
+_PADDING = 4  # the transform is at least this many times as long as the samples
 
 
 def measure_fundamental(samples: Samples, rate: int, partials_hz: NDArray[np.float64]) -> float:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpseg.config import TemplateName
+from gpseg.config import TemplateName, TemplateSettings
 
 THESIS_RATE = 8000
 """Samples per second at which the thesis states its parameters."""
@@ -36,8 +36,8 @@ class Template:
     """
 
     name: TemplateName = "brownian"
-    alpha: float = math.exp(7)
-    gamma: float = 0.5
+    alpha: float = TemplateSettings.alpha
+    gamma: float = TemplateSettings.gamma
     resonances: tuple[tuple[float, float], ...] = ()
 
     def spectrum(self, frequency_hz: ArrayLike, f0_hz: ArrayLike) -> NDArray[np.float64]:

@@ -13,7 +13,7 @@ _MAINS, _MAINS_OVERTONES = hz_to_midi([50, 60]), hz_to_midi([100, 120, 150, 180]
 _ON_MAINS, _NEAR_MAINS = 0.06, 0.3  # semitones
 _HUM_DB = 12  # a note near a mains frequency is hum if it is this far below the loudest
 _LEAST_AGREEMENT = 0.3  # the mean resultant length of the notes' offsets from the semitones
-_LONGEST_VOTE_S = 1.0
+_LONGEST_VOTE_S = 1.0  # a longer note has no more say in the tuning
 
 
 @dataclass(frozen=True, slots=True)

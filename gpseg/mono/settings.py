@@ -1,12 +1,9 @@
 """The config keys of the three melody methods."""
 
-import math
 from dataclasses import dataclass
 
 from gpseg import keys
-from gpseg.config import PitchSettings
-
-NOTE_COST = 90.0  # the thesis's c2
+from gpseg.config import ChordSettings, PitchSettings, TemplateSettings
 
 PRIORS = ("ordinary", "gaussian", "laplace", "cauchy")
 
@@ -16,7 +13,7 @@ class MelodySettings(PitchSettings):
     """``segment-mono --method notes``."""
 
     lowest: int = keys.pitch(28, "the lowest note")
-    c2: float = keys.number(NOTE_COST, "cost of a note", 0, 1e9)
+    c2: float = keys.shared(ChordSettings, "c2")
     drift: float = keys.number(70.0, "how far pitch wanders within a note, in cents", 10, 300)
     articulation: str = keys.choice(
         "played", "whether notes are played, or sung to syllables", ("played", "sung")
@@ -29,8 +26,8 @@ class PoissonSettings(PitchSettings):
 
     lowest: int = keys.pitch(28, "the lowest note")
     highest: int = keys.pitch(96, "the highest note")
-    alpha: float = keys.number(math.exp(7), "how strictly periodic a note is", 1e-3, 1e9)
-    gamma: float = keys.number(0.5, "how fast power falls with frequency", 0, 0.999)
+    alpha: float = keys.shared(TemplateSettings, "alpha")
+    gamma: float = keys.shared(TemplateSettings, "gamma")
     c0: float = keys.number(100.0, "cost of a segment", 0, 1e9)
     c1: float = keys.number(5.0, "weight of the penalty on a jump in pitch", 0, 1e9)
     prior: str = keys.choice("ordinary", "the distribution of jumps in pitch", PRIORS)

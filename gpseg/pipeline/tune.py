@@ -29,7 +29,7 @@ from gpseg.poly.notes.rate import likeliest_c2
 Name = str | os.PathLike[str]
 
 _LEAST_CLIPS = 4  # fewer recordings are cut into parts, so that some can be held out
-_LEAST_NOTES = 20
+_LEAST_NOTES = 20  # in the reference; with fewer, any gain is chance
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from gpseg.pipeline.render import Account, Order, render
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS")
 _BLAS_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_KILLED = -9  # the status after SIGKILL, which has no name on Windows
 
 _Process = subprocess.Popen[bytes]
 
@@ -113,7 +114,7 @@ def _end(process: _Process) -> int:
 
 
 def _cause_of_death(status: int) -> str:
-    if status == -9:
+    if status == _KILLED:
         return "its worker was killed, perhaps for want of memory; try fewer --jobs"
     cause = signal.strsignal(-status) if status < 0 else f"status {status}"
     return f"its worker crashed ({str(cause).lower()})"

@@ -15,7 +15,7 @@ from gpseg.restore.toeplitz import ToeplitzInverse, autocorrelation, levinson
 
 # A predictor's order, over the samples that it is fitted to: one side, or the whole passage.
 _SIDE_SHARE, _JOINT_SHARE = 0.4, 0.2
-_NUGGET = 1e-9
+_NUGGET = 1e-9  # white noise, relative to the power, that keeps the predictor stable
 _MOST_GROWTH = 1.5  # a prediction's peak, over that of the side that it continues
 
 

@@ -16,7 +16,7 @@ from gpseg.restore.toeplitz import autocorrelation, fft_length, spectrum
 
 ROUNDS = 8  # more of them fit the noise
 _NUGGET = 1e-10  # white noise, relative to the highest peak, that keeps every solve well posed
-_LARGEST_STEP = 100.0
+_LARGEST_STEP = 100.0  # the factor by which one round may change a weight
 
 
 @dataclass

@@ -27,6 +27,7 @@ EC_LENGTHS_S = (math.inf,)
 _CENTS = np.arange(-60, 60.1, 0.5)  # the search, around the transcription's frequency
 _STIFFNESSES = np.append(0, np.geomspace(2e-5, 1.2e-3, 48))  # B at middle C, up to a spinet's
 _PARTIALS = np.arange(1, 9)
+_USABLE_SHARE = 0.45  # of the rate: above it the resampler's filter has its say
 
 _ATTACK_S, _LONGEST_S, _FRAME_S = 0.03, 2.0, 0.3  # what is skipped, read, and taken at once
 _LEAST_PERIODS = 4  # in a note that can be measured
@@ -91,7 +92,7 @@ def _detuning(
     frames = sliding_window_view(samples - samples.mean(), len(taper))[starts]
     power = np.mean(np.abs(fft.rfft(frames * taper, size)) ** 2, axis=0)
     spacing = guess_hz * size / rate
-    numbers = _PARTIALS[_PARTIALS * guess_hz < 0.45 * rate]
+    numbers = _PARTIALS[_PARTIALS * guess_hz < _USABLE_SHARE * rate]
     if not (len(numbers) and power.any()):
         return 0.0
     power /= power.max()

@@ -15,6 +15,7 @@ from gpseg.restore.settings import InpaintSettings
 _RISE_S, _FALL_S = 0.004, 0.03  # a note starts sharply, and rings on after its offset
 _LEAD_S = 0.02  # a window is shut until this long before its onset, which speeds the solve
 _TOGETHER_S = 0.025  # onsets, or offsets, this close share a window
+_WELL_SEEN = 0.7  # a taper counts if it sees this share of what the best one sees of a window
 
 # The values among which the marginal likelihood chooses.
 _BRIGHTNESSES = (1.0, 6.0, 36.0)  # z
@@ -68,7 +69,7 @@ def _power_under(window: Floats, samples: Floats, tapers: Floats) -> tuple[Float
     """
     seen = np.linalg.norm(window * tapers, axis=1, keepdims=True)
     power = periodograms(
-        samples, (window * tapers / seen.clip(1e-30))[seen[:, 0] > 0.7 * seen.max()]
+        samples, (window * tapers / seen.clip(1e-30))[seen[:, 0] > _WELL_SEEN * seen.max()]
     )
     return power[0], _HEADROOM * running_max(power.T, 4, 4).min(axis=1)
 

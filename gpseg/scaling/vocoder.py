@@ -19,7 +19,7 @@ from gpseg.models.tape import Tape
 from gpseg.models.tracks import Complexes, Floats, Integers, Mask
 from gpseg.scaling.timemap import TimeMap, plan
 
-_OVERLAP = 4
+_OVERLAP = 4  # hops in a window
 _RISE = 2.0  # a peak with this many times its power before an attack belongs to the attack
 _BATCH_SAMPLES = 1 << 18  # in the frames that are transformed at once
 

@@ -18,7 +18,7 @@ from gpseg.timbre import MOST_PARTIALS
 RATE = 20_000  # the synthesis is made at one rate, so that a seed sounds the same at every other
 HOP_SAMPLES = 250
 HOP_S = HOP_SAMPLES / RATE
-NOISE_STARTS = 1 << 17
+NOISE_STARTS = 1 << 17  # the places in the noise at which a note's stretch may begin
 
 _LONGEST_CYCLE = 1024  # hops, after which a long note's fluctuations repeat
 _FITTED_HZ = 11.5  # the half-width of the analysis window, within which the fit has seen a line

@@ -24,7 +24,7 @@ from gpseg.trend.recursion import change_shares, sweep
 from gpseg.trend.settings import TrendSettings
 
 _EXACT_ROWS = 2000  # up to here the final sums are exact; longer series get as much work
-_LEAST_DETAIL = 32
+_LEAST_DETAIL = 32  # see `recursion`
 
 # The default prior, in spreads: standard deviations of the values about one line.
 _LEVEL_RANGE = 10.0

@@ -19,7 +19,7 @@ from gpseg.trend.recursion import Sweep, sweep
 UNBROKEN = np.zeros(1, np.intp)
 
 _COARSE_DETAIL = 3  # enough to compare parameters
-_TURNS = 4
+_TURNS = 4  # of segmentation and parameters, from each guess
 _MOST_EVALUATIONS = 60
 _GUESSED_ROWS = 10  # in a segment, for the guess with many changes
 

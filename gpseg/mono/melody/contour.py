@@ -22,7 +22,7 @@ _GAMMA = 0.5  # the thesis's smoothing, undone before the residual is taken
 _RESIDUAL_SAMPLES = 320
 _EDGE = 1024  # samples before the first frame: more than the longest period
 _LEAST_LAG = 48  # short periods are measured over several cycles, for precision
-_LEAST_RESIDUAL = 1e-4
+_LEAST_RESIDUAL = 1e-4  # a share of the power, which caps clarity at 4
 _PRECISE_CLARITY, _PRECISE_REACH = 1.3, 0.7  # when the waveform's own period replaces the comb's
 
 

@@ -3,18 +3,18 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.config import ChordSettings
 from gpseg.models.tracks import Floats, running_median
 from gpseg.mono.events import Event, to_notes
 from gpseg.mono.melody.contour import Contour
 from gpseg.mono.melody.evidence import WEIGHTS, Evidence, Weights, onset_gain
 from gpseg.mono.melody.join import LEAP, Joiner, Span
 from gpseg.mono.melody.search import best_notes
-from gpseg.mono.settings import NOTE_COST
 from gpseg.notes import CONTOUR_HOP_S, Found
 
 _CENTRES_PER_SEMITONE = 5
 _ON_PITCH = 1.0  # semitones: frames this near a note's centre measure its pitch
-_CLEAN_SALIENCE = 0.7
+_CLEAN_SALIENCE = 0.7  # that of a clean note, at which confidence is 1
 _SOUNDING = 1.0  # the voicing above which a moving pitch still belongs to its note
 
 
@@ -30,7 +30,7 @@ def decode(
 
 def find_spans(evidence: Evidence, weights: Weights, c2: float, drift: float) -> list[Span]:
     """Search, then join."""
-    line, variance, cost = evidence.line, (drift / 100) ** 2, weights.note * c2 / NOTE_COST
+    line, variance, cost = evidence.line, (drift / 100) ** 2, weights.note * c2 / ChordSettings.c2
     grid = np.unique(np.round(evidence.pitches_heard() * _CENTRES_PER_SEMITONE))
     centres = grid / _CENTRES_PER_SEMITONE
     voicing, onset = evidence.voicing(weights), evidence.onset(weights)

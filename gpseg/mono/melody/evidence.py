@@ -12,8 +12,8 @@ from gpseg.mono.melody.vibrato import centre_line, slopes
 _NOISE_SALIENCE = 0.24  # about the most that pink noise reaches
 _CLARITY_RANGE = (1, 2)  # the clarity that counts for nothing, and the most that counts
 _LOUD_FRAMES, _QUIET_DB, _QUIET_COST = 150, 25, 0.2  # each dB further below the sound near by
-_FADE_FRAMES, _MOST_FADE_DB = 14, 30
-_CLICK_FRAMES = 3
+_FADE_FRAMES, _MOST_FADE_DB = 14, 30  # a fade is the fall from the peak of that many frames
+_CLICK_FRAMES = 3  # each side, in the median that takes clicks out of the level
 _PEAK_FRAMES = 4  # an onset's evidence counts in full only where it is greatest within this
 
 

@@ -9,13 +9,13 @@ from gpseg.models.tracks import Floats
 
 LEAP = 1.5  # semitones: a larger step from one frame to the next breaks the line
 
-_TOUCHING_FRAMES = 6
+_TOUCHING_FRAMES = 6  # spans no further apart than this may be one note
 _SLURRED, _SEAMLESS = 0.6, 0.3  # onset evidence at a join, as a share of the cost of a note
 _GLIDE_SPAN, _GLIDE_FRAMES = 0.35, 60  # a glide moves this far from each third to the next
 _OCTAVE, _TWELFTH = 12, 19
 _CHIRP_FRAMES, _CHIRP_RATIO = 10, 8  # a false start in another register, and its note's length
 _FAINTER = 0.5  # or its clarity, as a share of its note's
-_SAME_PITCH = 0.4
+_SAME_PITCH = 0.4  # semitones
 
 
 @dataclass(frozen=True)

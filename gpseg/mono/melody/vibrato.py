@@ -8,7 +8,7 @@ from gpseg.models.tracks import Floats, later
 
 _LEAST_SWING, _WIDEST_SWING = 0.15, 4.5  # semitones from crest to trough
 _SWING_FRAMES = range(5, 15)  # half a cycle at 3.5 to 10 Hz
-_LEAST_SWINGS = 4
+_LEAST_SWINGS = 4  # in a row, to be vibrato and not an ornament
 _LIKENESS = 0.6  # of the widths of successive swings
 _STEEPEST = 2.1  # a swing's steepest slope over its mean: π/2 for a sine, far more for a trill
 

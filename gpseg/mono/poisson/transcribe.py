@@ -19,7 +19,7 @@ from gpseg.sound import Signal
 
 _PIECE_BLOCKS, _PIECE_SAMPLES = 2000, 16000  # a piece holds no more of either
 _NOISE_FLOOR = 1e-6  # of the signal's power: added to each square, so silence has finite energy
-_SHORTEST_PERIOD = 2
+_SHORTEST_PERIOD = 2  # samples, which is half the rate
 _SHORTEST_S = 0.03  # when joining, what is shorter is a transition
 _LEAST_MATCH = 0.3  # the correlation of a note with itself a period later
 _MEASURED_SAMPLES = 2048

@@ -10,7 +10,7 @@ import numpy as np
 
 from gpseg.models.tracks import Floats, Integers
 from gpseg.mono.tracker.likelihood import AMPLITUDES
-from gpseg.mono.tracker.modes import CP, CT, NULL, OT, PITCHED, normalise
+from gpseg.mono.tracker.modes import CP, CT, MODES, NULL, OT, PITCHED, normalise
 
 TUNINGS = np.linspace(-0.4, 0.4, 5)  # semitones
 
@@ -18,7 +18,7 @@ _TUNING_DECAY = 0.1  # α_T of eq. 3.56
 _LOUDER_DECAY, _SOFTER_DECAY = 0.1, 0.2  # α_A+ and α_A- of eq. 3.57
 _ONSET_GROWTH, _NULL_GROWTH = 1.2, 0.55  # β of eqs. 3.58 and 3.60
 _START_FRAMES = 20  # EM counts the Poisson start as this many frames of each mode
-_NEVER = 1e-300
+_NEVER = 1e-300  # keeps an impossible state out of quotients
 
 
 def _two_sided(size: int, up: float, down: float) -> Floats:
@@ -85,22 +85,22 @@ def filter_pairs(likelihoods: Likelihoods, transitions: Floats, *, survivors_onl
     """
     frames, notes, _ = likelihoods.pitched.shape
     fresh = np.tile(ONSET_AMPLITUDES, len(TUNINGS)) / notes
-    entering = np.empty((frames, 5, len(TUNINGS)))  # the likelihood of a mode newly entered
+    entering = np.empty((frames, MODES, len(TUNINGS)))  # the likelihood of a mode newly entered
     entering[:, PITCHED] = ((likelihoods.pitched.sum(1) * fresh) @ _TO_TUNING)[:, None]
     entering[:, [OT, CT]] = (likelihoods.unpitched @ ONSET_AMPLITUDES)[:, None, None]
     entering[:, NULL] = (likelihoods.unpitched @ NULL_AMPLITUDES)[:, None]
 
     # Posteriors jointly with the mode: of the tuning, and of the whole state in OP and CP.
-    tunings = np.outer(np.arange(5) == NULL, np.full(len(TUNINGS), 1 / len(TUNINGS)))
+    tunings = np.outer(np.arange(MODES) == NULL, np.full(len(TUNINGS), 1 / len(TUNINGS)))
     states = np.zeros((2, *likelihoods.pitched.shape[1:]))
-    pairs = np.empty((frames, 5, 5))
+    pairs = np.empty((frames, MODES, MODES))
     for t, pitched in enumerate(likelihoods.pitched):
         drifted, held = tunings @ TUNING_MOVES, states @ HELD_MOVES * pitched
         evidence = drifted @ entering[t].T
         evidence[PITCHED, CP] = held.sum((1, 2))
         weights = transitions
         if survivors_only:
-            weights = weights * (np.arange(5)[:, None] == (weights * evidence).argmax(0))
+            weights = weights * (np.arange(MODES)[:, None] == (weights * evidence).argmax(0))
         weights = weights / np.vdot(weights, evidence)
         pairs[t] = weights * evidence
 

@@ -13,6 +13,7 @@ from numba import njit
 from gpseg.models.tracks import Floats, Integers
 
 WAYS = ("exact", "mcmc", "product")
+_EXACT, _MCMC = WAYS.index("exact"), WAYS.index("mcmc")
 
 _REACH = 7  # standard deviations: a link from further off adds under 1e-10 of a close one
 
@@ -59,9 +60,9 @@ def sum_linkmaps(
         prior = by_count[harmonics[f]]
         if not links:
             totals[f, :] = prior[0]
-        elif way == 0:
+        elif way == _EXACT:
             _exact_sum(ends[:links], gains[:links], prior, totals[f])
-        elif way == 1:
+        elif way == _MCMC:
             _mcmc_sum(ends[:links], gains[:links], prior, totals[f])
         else:
             _product_sum(ends[:links], gains[:links], prior, totals[f])

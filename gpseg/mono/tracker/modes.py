@@ -5,7 +5,8 @@ import numpy as np
 from gpseg.models.tracks import Floats
 
 # The onset of a transient or of a pitch, the continuation of each, and nothing.
-OT, OP, CT, CP, NULL = range(5)
+MODES = 5
+OT, OP, CT, CP, NULL = range(MODES)
 PITCHED = [OP, CP]
 
 # Eq. 3.47, with the null frame after a null frame that it omits and table 3.2 has.
@@ -20,7 +21,7 @@ GRAMMAR = np.array(
     dtype=bool,
 )
 
-_SPURIOUS = np.zeros((5, 5))  # a transient that comes to nothing
+_SPURIOUS = np.zeros((MODES, MODES))  # a transient that comes to nothing
 _SPURIOUS[OT, NULL] = _SPURIOUS[CT, [OT, OP, NULL]] = 1e-3
 
 _MEAN_LENGTHS_S = (0.023, 0.58, 0.348)  # of transient, pitched and null regions (section 3.9.2)
@@ -38,8 +39,8 @@ def poisson_start(hop_s: float) -> Floats:
     halvings = 20
     passage = np.linalg.matrix_power(np.eye(6) + generator / 2**halvings, 2**halvings)
     regions, modes = [0, 1, 0, 1, 2], [CT, CP, NULL, OT, OP]
-    chances = np.zeros((5, 5))
-    chances[:, modes] = passage[regions, :5]
+    chances = np.zeros((MODES, MODES))
+    chances[:, modes] = passage[regions, :MODES]
     return normalise(chances)
 
 

@@ -38,7 +38,7 @@ _EM_FRAMES, _EM_EXCERPTS = 150, 3
 _SHARE = 0.5  # the exponent on a frame's likelihood, as frames overlap
 _LEAST_LIKELIHOOD = 1e-4  # against the frame's best state, so that one bad frame breaks no note
 _LEAST_FRAMES, _LONGEST_TRANSIENT_FRAMES = 3, 8
-_LEAST_CONFIDENCE = 0.7
+_LEAST_CONFIDENCE = 0.7  # the share of its peaks' power that a note's harmonics must hold
 _IN_TUNE = 0.03  # a peak this near a harmonic, in proportion, measures the pitch
 
 

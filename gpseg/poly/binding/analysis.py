@@ -28,11 +28,11 @@ from gpseg.poly.binding.survey import Survey
 from gpseg.sound import Samples, Signal
 
 MOST_BLOCKS = 500_000
-_PUBLISHED_BLOCK, _EXTENDED_BLOCK = 80, 400
+_PUBLISHED_BLOCK, _EXTENDED_BLOCK = 80, 400  # samples: 10 ms and 50 ms
 _STIFFNESSES = (0.0, 3e-4, 6e-4)  # at middle C: none, a usual piano, a small upright
-_STIFFNESS_TRIALS, _TRIAL_LENGTH = 24, 1536
+_STIFFNESS_TRIALS, _TRIAL_LENGTH = 24, 1536  # attacks tried, and the samples after each
 _PARTIALS = np.arange(1, 11)  # those by which a note's strike and frequency are measured
-_RECENT_STRETCHES = 128
+_RECENT_STRETCHES = 128  # kept, with their fits, for the search to come back to
 
 
 @dataclass(frozen=True)

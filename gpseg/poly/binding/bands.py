@@ -13,6 +13,7 @@ _LOWEST_HZ, _HIGHEST_HZ = 25.0, 3800.0  # above that, the resampler's filter has
 NOISE_BANDS = 6
 
 _KNEE_HZ = 500.0  # bands are evenly spaced below it, and evenly in pitch above
+_NOISE_KNEE_HZ = 200  # the same, for the humps of noise
 _BAND_STEP = 0.004  # of frequency plus knee: 2 Hz at the bottom, 8 cents at the top
 _RESOLUTION = 0.6  # a steady partial's half-width, in Fourier bins
 _WHITENING = 0.35  # how much of the recording's colour is taken out, as an exponent
@@ -94,6 +95,6 @@ def _notes(
 
 def _noise(frequency_hz: NDArray[np.float64]) -> NDArray[np.float64]:
     """Broad, overlapping humps, whose sum can follow any smooth floor."""
-    pitch = np.log(frequency_hz + 200)
+    pitch = np.log(frequency_hz + _NOISE_KNEE_HZ)
     place = (pitch - pitch[0]) / np.ptp(pitch) * (NOISE_BANDS - 1)
     return np.maximum(1 - np.abs(place - np.arange(NOISE_BANDS)[:, None]), 0) ** 2

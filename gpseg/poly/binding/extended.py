@@ -20,8 +20,8 @@ from gpseg.sound import Samples
 _TAPER = 320  # samples at each end: 40 ms
 _MASKING = 0.003  # what lies 25 dB under the stretch's mean power is not evidence
 _FLOOR = 1e-5  # nor is what lies 50 dB under the recording's loud passages
-_LEVEL_STEPS = 8
-_SHORTLIST = 3
+_LEVEL_STEPS = 8  # of the multiplicative update of a chord's levels
+_SHORTLIST = 3  # of the pitches that might join a chord, those fitted in full
 
 
 @lru_cache(maxsize=64)

@@ -21,6 +21,8 @@ from gpseg.poly.binding.survey import HOP, WINDOW
 from gpseg.sound import Signal
 
 _SIDE = 560  # 70 ms before a boundary is compared with 70 ms after
+_MOST_RISE = 100  # in power, so that a rise out of silence is finite
+_PARTIAL_RANGE = 30  # in amplitude: a partial this far under the strongest is half ignored
 _EARLIER, _LATER = 1200, 480  # how far a note's start may move to an attack that suits it better
 _NEW_NOTE, _STRUCK_AGAIN = 0.3, 0.7  # the least strike for each, in nepers
 _FAINTNESS = 0.1  # a strike counts for less by this share of its distance under the loudest note
@@ -64,7 +66,7 @@ class Strikes:
         levels = self.search.stretch(time, time + _SIDE).levels(chord)
         after = levels[pitch] + 1e-20
         before = self.search.stretch(time - _SIDE, time).levels(chord)[pitch]
-        rise = np.log(after / (before + after / 100)) / 2
+        rise = np.log(after / (before + after / _MOST_RISE)) / 2
         faintness = np.log(max(*levels.values(), after) / after) / 2
         return float((rise + self._recovery(time, pitch)) / 2 - _FAINTNESS * faintness)
 
@@ -74,7 +76,7 @@ class Strikes:
         frames = range(time // HOP - 4, time // HOP + 6)
         heights = np.abs(spectra(self.signal, frames, WINDOW, HOP))[:, bins[bins < WINDOW // 2]]
         low, high = heights[:6].min(axis=0), heights[6:].max(axis=0) + 1e-30
-        floor = high.max() / 30
+        floor = high.max() / _PARTIAL_RANGE
         return float(np.average(np.log((high + floor) / (low + floor)), weights=np.sqrt(high)))
 
     def _strengths(self, run: Run) -> dict[int, float]:

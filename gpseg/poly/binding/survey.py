@@ -17,6 +17,8 @@ _BINS_HZ = np.fft.rfftfreq(WINDOW, 1 / THESIS_RATE)
 _COLOUR_FRAMES = 1000
 _PIECE = 2000  # frames in memory at once
 _COLOUR_OCTAVES = 0.4  # the standard deviation of the smoothing
+_COLOUR_KNEE_HZ = 100  # below it the smoothing is even in hertz, and above it in pitch
+_GROWTH_KNEE_HZ = 500  # likewise for the weights of the bins in an attack
 _AUDIBLE = 0.003  # of the loudness: a partial that grows below this amplitude is no attack
 _LAG = 2  # frames over which growth is measured
 _LEAST_GROWTH = 0.03  # nepers, on average over frequency
@@ -52,7 +54,7 @@ def survey(signal: Signal) -> Survey:
 
 def _attacks(signal: Signal, loudness: float) -> NDArray[np.int64]:
     count = len(signal) // HOP + 1
-    weights = 1 / (_BINS_HZ + 500)
+    weights = 1 / (_BINS_HZ + _GROWTH_KNEE_HZ)
 
     def growth_in(piece: range) -> Floats:
         frames = range(piece.start - _LAG, piece.stop)
@@ -69,7 +71,7 @@ def _attacks(signal: Signal, loudness: float) -> NDArray[np.int64]:
 
 
 def _smoothed(power: Floats) -> NDArray[np.float64]:
-    octaves = np.log2(_BINS_HZ + 100)
+    octaves = np.log2(_BINS_HZ + _COLOUR_KNEE_HZ)
     weights = np.exp(-0.5 * ((octaves[:, None] - octaves) / _COLOUR_OCTAVES) ** 2)
     colour = weights @ power / weights.sum(axis=1) + TINY
     return np.maximum(colour / colour.max(), 1e-6)
