@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gpseg.models.clicks import declicked
 from gpseg.models.spectrogram import read_centred
 from gpseg.models.tracks import TINY, Floats, later, running_mean
 from gpseg.poly.notes import amplitudes, bands
 from gpseg.poly.notes.attacks import Attacks, measure_attacks
-from gpseg.poly.notes.clicks import declicked
 from gpseg.poly.notes.clipping import declipped
 from gpseg.poly.notes.dictionary import Dictionary
 from gpseg.poly.notes.hum import without_hum
