@@ -9,7 +9,7 @@ from gpseg.cli.options import complete_config, config_options
 from gpseg.errors import ConfigError
 from gpseg.io.config import format_config, preset_title, presets
 from gpseg.pipeline.catalogue import DEFAULT_METHOD, METHODS, find_method, method_names
-from gpseg.pipeline.configure import configure
+from gpseg.pipeline.configure import best_reader, read_entries, settings_from
 
 
 @click.group("config", epilog="Example: gpseg config show guitar > my-guitar.yaml")
@@ -32,13 +32,15 @@ def list_presets() -> None:
     "--for",
     "job",
     type=click.Choice(list(dict.fromkeys(method.command for method in METHODS))),
-    default=METHODS[0].command,
-    show_default=True,
-    help="The command whose keys to show.",
+    help="The command whose keys to show.  [default: the first that reads the config's keys]",
 )
 @click.option("--method", help=f"Its method.  [default: {DEFAULT_METHOD}]")
 def show(
-    name: str | None, config: str | None, overrides: tuple[str, ...], job: str, method: str | None
+    name: str | None,
+    config: str | None,
+    overrides: tuple[str, ...],
+    job: str | None,
+    method: str | None,
 ) -> None:
     """Print every key with its value and meaning, as YAML to save and edit.
 
@@ -46,7 +48,14 @@ def show(
     """
     if name and config:
         raise ConfigError("give the config once: as NAME or with -c")
-    chosen = find_method(job, method or method_names(job)[0])
-    settings = configure(chosen, name or config, overrides)
+    entries = read_entries(name or config, overrides)
+    if job or method:
+        job = job or METHODS[0].command
+        chosen = find_method(job, method or method_names(job)[0])
+    else:
+        chosen = best_reader(entries)
+    settings = settings_from(chosen, entries)
+    if left_out := [e.key for e in entries if e.from_preset and e.key not in settings.declared()]:
+        console.warn(f"left out {', '.join(left_out)}, which {chosen} does not use")
     text = format_config(f"For gpseg {chosen}", asdict(settings), settings.declared())
     console.output(text.encode(errors="backslashreplace"))

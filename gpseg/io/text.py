@@ -1,6 +1,7 @@
 """Text files, in whatever encoding they were saved."""
 
 import codecs
+import re
 from pathlib import Path
 
 from gpseg.errors import InputError
@@ -11,6 +12,7 @@ _MARKS = (  # UTF-32's marks begin with UTF-16's, so they go first
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SOUND = re.compile(rb"(?s)(RIFF|RF64)....WAVE|FORM....AIF|fLaC|OggS|ID3|....ftyp")
 
 
 def read_bytes(path: Path, most_bytes: int) -> bytes:
@@ -40,11 +42,13 @@ def decode(data: bytes, name: str) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
-        if encoding:
+        text = data.decode(encoding or "cp1252", errors="replace")
+        if encoding and "\0" not in text:
             raise InputError(f"{name}: damaged {encoding.upper()} text") from None
-        text = data.decode("cp1252", errors="replace")
     if "\0" in text:
-        raise InputError(f"{name}: not a text file")
+        raise InputError(
+            f"{name}: not a text file" + ", but a recording" * bool(_SOUND.match(data))
+        )
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").removesuffix("\x1a")  # DOS's end-of-file mark
 

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 _MOST_WAV_BYTES = (1 << 32) - (1 << 16)  # its sizes have 32 bits
 _SAMPLE_BYTES = {"PCM_16": 2, "PCM_24": 3, "DOUBLE": 8}  # no other takes more than 4
 _MP3_COMPRESSION = 0.45  # about 96 kbit/s at 24 kHz
+_SYSTEM_ERROR = 2  # SF_ERR_SYSTEM
+_PROBE_BYTES = 1 << 16  # more than a full disk has left in its last block
 
 
 def write_wav(
@@ -42,4 +44,7 @@ def _write(
             for block in blocks:
                 file.write(block)
     except soundfile.LibsndfileError as error:
+        if error.code == _SYSTEM_ERROR:  # libsndfile does not say which, so meet it again here
+            with path.open("ab") as raw:
+                raw.write(bytes(_PROBE_BYTES))
         raise OSError(f"cannot write the sound: {error.error_string}") from None

@@ -23,18 +23,29 @@ def configure(method: Method, config: Config = None, overrides: Overrides = None
     A key that no method has is an error. One that only other methods have gets a warning, unless
     it came from a preset, since presets serve several methods.
     """
+    return settings_from(method, read_entries(config, overrides))
+
+
+def settings_from(method: Method, entries: Iterable[Entry]) -> Any:
+    """`configure`, for a config that has been read."""
     cls = settings_class(method)
     declared = cls.declared()
     values, unused = {}, []
-    for entry in read_entries(config, overrides):
+    for entry in entries:
         if entry.key in declared:
             values[entry.key] = parse_entry(entry, declared[entry.key])
         elif not entry.from_preset:
             check_entry(entry)
             unused.append(entry.key)
     if unused:
-        warnings.warn(f"{method} does not use {', '.join(unused)}", GpsegWarning, stacklevel=3)
+        warnings.warn(f"{method} does not use {', '.join(unused)}", GpsegWarning, stacklevel=4)
     return cls(**values)
+
+
+def best_reader(entries: Iterable[Entry]) -> Method:
+    """The first of the methods that read the most of these keys."""
+    given = {entry.key for entry in entries}
+    return max(METHODS, key=lambda method: len(given & settings_class(method).declared().keys()))
 
 
 def settings_class(method: Method) -> type[Settings]:
@@ -80,6 +91,8 @@ def check_entry(entry: Entry) -> None:
         raise errors[0]
     known = {name for keys in declared for name in keys}
     hint = suggestion(entry.key, known) or "; `gpseg config show` lists the keys"
+    if entry.key == "method":
+        hint = "; choose it with --method"
     raise ConfigError(f"{entry.origin}: unknown key {shorten(entry.key)!r}{hint}")
 
 

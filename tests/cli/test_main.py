@@ -14,7 +14,7 @@ import gpseg
 from gpseg.cli.main import COMMANDS, group
 from gpseg.cli.values import choose_formats
 from gpseg.errors import ConfigError
-from gpseg.io.config import presets
+from gpseg.io.config import presets, read_config
 from gpseg.pipeline.catalogue import METHODS
 from gpseg.pipeline.configure import configure
 from tests.io.encoded import encode
@@ -90,6 +90,18 @@ def test_config_show_prints_a_file_that_means_the_same(tmp_path, method):
     shown = invoke("config", "show", "guitar", "--for", method.command, "--method", method.name)
     (tmp_path / "a.yaml").write_text(shown, "utf-8")
     assert configure(method, tmp_path / "a.yaml") == configure(method, "guitar")
+
+
+@pytest.mark.parametrize("preset", presets())
+def test_config_show_keeps_every_key_of_a_preset(preset):
+    shown = {line.partition(":")[0] for line in invoke("config", "show", preset).splitlines()}
+    assert {entry.key for entry in read_config(preset)} <= shown
+
+
+def test_config_show_names_the_keys_that_the_method_asked_for_leaves_out(gpseg_command):
+    assert invoke("config", "show").startswith("# For gpseg segment-poly --method notes\n")
+    done = gpseg_command("config", "show", "voice", "--for", "segment-poly")
+    assert "left out articulation, drift" in done.stderr
 
 
 def test_a_folder_of_recordings_its_rerun_and_its_cache(gpseg_command, tmp_path, cache_folder):

@@ -43,3 +43,8 @@ def test_a_preset_has_only_real_keys_and_gives_no_warning_of_other_methods(name)
     for entry in read_entries(name):
         check_entry(entry)
     assert isinstance(configure(NOTES, name), settings_class(NOTES))
+
+
+def test_a_method_in_a_config_points_to_the_option():
+    with pytest.raises(ConfigError, match="unknown key 'method'; choose it with --method"):
+        configure(NOTES, {"method": "binding"})

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from gpseg import progress
 from gpseg.models.spectrogram import spectra
 from gpseg.models.templates import THESIS_RATE
+from gpseg.poly.harmonic.compiling import announce_compiling
 from gpseg.poly.harmonic.model import FRAME, HOP, RATE, Chord, Frame, Model, weigh
 from gpseg.poly.harmonic.search import Search
 from gpseg.poly.loudness import Loudness, measure_loudness
@@ -65,7 +66,8 @@ def infer(
         frame = read_frame(signal, number, loudness.power)
         return Search(frame, model, inference, note_cost(c3)).climb(start)
 
-    _announce_duration(search, loudness, inference)
+    with announce_compiling():
+        _announce_duration(search, loudness, inference)
     shape = len(signal) // HOP + 1, highest - lowest + 1
     odds = np.full(shape, -np.inf, np.float32)
     found = Posteriors(lowest, tuning_hz, [], odds, np.zeros_like(odds), np.zeros_like(odds))
