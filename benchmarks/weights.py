@@ -83,14 +83,19 @@ def regress(terms: Array, targets: Array, counts: Array) -> Array:
     return weights
 
 
-def fit(every: Sequence[Examples]) -> Array:
+def counts(every: Sequence[Examples]) -> Array:
+    """How much each candidate counts; 1 on average."""
     clips = Counter(each.clip.kind for each in every)
     shares = [
         SHARES[e.clip.kind] / clips[e.clip.kind] / (len(e.clip.notes) + FEW_NOTES) for e in every
     ]
-    counts = np.repeat(shares, [len(each.notes) for each in every])
+    repeated = np.repeat(shares, [len(each.notes) for each in every])
+    return repeated / repeated.mean()
+
+
+def fit(every: Sequence[Examples]) -> Array:
     terms, is_note = np.vstack([e.terms for e in every]), np.hstack([e.is_note for e in every])
-    return regress(terms, is_note, counts / counts.mean())
+    return regress(terms, is_note, counts(every))
 
 
 def prior_log_odds(every: Sequence[Examples], weights: Array) -> Array:
@@ -98,7 +103,7 @@ def prior_log_odds(every: Sequence[Examples], weights: Array) -> Array:
     log_odds = np.hstack([each.terms @ weights for each in every])
     kept = log_odds > analysis.HOPELESS
     restruck = np.hstack([each.restruck for each in every])[kept]
-    return regress(np.c_[1 - restruck, restruck], expit(log_odds[kept]), np.ones(len(restruck)))
+    return regress(np.c_[1 - restruck, restruck], expit(log_odds[kept]), counts(every)[kept])
 
 
 def main(corpus: Path, seed: int = 0) -> None:

@@ -42,6 +42,9 @@ from gpseg.spelling import counted
     show_default=True,
     help="A folder for tuned.yaml, a .yaml file, or - for standard output.",
 )
+@click.option(
+    "-j", "--jobs", type=click.IntRange(min=0), default=1, metavar="N", help="Files in parallel."
+)
 @click.option("--force", is_flag=True, help="Replace a file that is in the way.")
 @click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
 @cache_option
@@ -55,6 +58,7 @@ def command(
     start: float | None,
     end: float | None,
     out: str,
+    jobs: int,
     force: bool,
     quiet: bool,
     no_cache: bool,
@@ -78,6 +82,7 @@ def command(
             method=method,
             start=start,
             end=end,
+            jobs=jobs,
             cache=not no_cache,
         )
     account = _account(tuned, len(paths))

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass, replace
 from functools import cache
@@ -25,6 +26,7 @@ from gpseg.pipeline.inputs import find_inputs
 from gpseg.pipeline.methods.notes import analysis_stage
 from gpseg.pipeline.stages import Run
 from gpseg.poly.notes.rate import likeliest_c2
+from gpseg.threads import core_count
 
 Name = str | os.PathLike[str]
 
@@ -59,6 +61,7 @@ def tune(
     method: str = DEFAULT_METHOD,
     start: float | None = None,
     end: float | None = None,
+    jobs: int = 1,
     cache: bool = True,
 ) -> Tuned:
     """Choose a transcription method's settings for some recordings.
@@ -69,6 +72,7 @@ def tune(
             like belong to ``x.wav``. Without it only ``c2`` of the default method is chosen.
         config: The settings to start from, with ``overrides``.
         command: ``segment-poly`` or ``segment-mono``.
+        jobs: How many recordings to analyse at once; 0 for one a core.
 
     The rest is as for `segment_poly`.
     """
@@ -81,9 +85,11 @@ def tune(
     truths = [load_notes(path) for path in _paired(paths, references)] if references else []
     with ExitStack() as stack:
         runs = [stack.enter_context(Run(Recording(p, None, start, end), cache)) for p in paths]
+        pool = ThreadPoolExecutor(jobs if jobs > 0 else core_count())
+        stack.callback(pool.shutdown, cancel_futures=True)
         if not references:
-            return _tuned(first, _from_audio(runs, first))
-        return _from_reference(chosen, runs, truths, first)
+            return _tuned(first, _from_audio(runs, first, pool))
+        return _from_reference(chosen, runs, truths, first, pool)
 
 
 def recordings(audio: Name | Iterable[Name]) -> list[Path]:
@@ -98,8 +104,9 @@ def recordings(audio: Name | Iterable[Name]) -> list[Path]:
     return paths
 
 
-def _from_audio(runs: Sequence[Run], first: Any) -> Any:
-    found = [analysis_stage(run, first).value.candidates for run in runs]
+def _from_audio(runs: Sequence[Run], first: Any, pool: Executor) -> Any:
+    analyses = pool.map(lambda run: analysis_stage(run, first).value, runs)
+    found = [analysis.candidates for analysis in progress.track(analyses, len(runs))]
     log_odds = np.concatenate([candidates.log_odds for candidates in found])
     restruck = np.concatenate([candidates.restruck for candidates in found])
     if not (log_odds > 0).any():
@@ -108,7 +115,11 @@ def _from_audio(runs: Sequence[Run], first: Any) -> Any:
 
 
 def _from_reference(
-    method: Method, runs: Sequence[Run], truths: Sequence[Sequence[Note]], first: Any
+    method: Method,
+    runs: Sequence[Run],
+    truths: Sequence[Sequence[Note]],
+    first: Any,
+    pool: Executor,
 ) -> Tuned:
     parts = -(-_LEAST_CLIPS // len(runs))
     clips = [_cut(run, truth, parts) for run, truth in zip(runs, truths, strict=True)]
@@ -122,11 +133,12 @@ def _from_reference(
 
     @cache
     def judge(settings: Any) -> list[Scores]:
-        scores = []
-        for run, pieces in progress.track(zip(runs, clips, strict=True), len(runs)):
-            notes = run.in_file_time(transcribe(run, settings).value.notes)
-            scores += [score_notes(truth, _within(notes, a, b)) for a, b, truth in pieces]
-        return scores
+        found = pool.map(lambda run: run.in_file_time(transcribe(run, settings).value.notes), runs)
+        return [
+            score_notes(truth, _within(notes, start_s, end_s))
+            for notes, pieces in zip(progress.track(found, len(runs)), clips, strict=True)
+            for start_s, end_s, truth in pieces
+        ]
 
     with progress.step("trying settings"):
         best = search(first, judge, range(len(sizes)))

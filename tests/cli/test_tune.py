@@ -15,7 +15,7 @@ def clip(tmp_path):
     return tmp_path / "clip.wav"
 
 
-@pytest.mark.parametrize("reference", [(), ("--reference", ".")])
+@pytest.mark.parametrize("reference", [(), ("--reference", ".", "-j", "2")])
 def test_the_written_config_mends_a_bad_start(gpseg_command, clip, reference):
     done = gpseg_command("tune", ".", "-c", "guitar", "--set", "c2=900", *reference)
     assert "changed c2 from 900" in done.stderr

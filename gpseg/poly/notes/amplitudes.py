@@ -75,10 +75,10 @@ def learn_filters(spectrum: Floats, amplitudes: Floats, dictionary: Dictionary, 
 
 
 def _without_octave(log_gains: Floats) -> Floats:
-    """Less whatever lifts each of the first four even partials above the odd: that is a note."""
+    """Less whatever lifts three of the first four even partials above the odd: that is a note."""
     above = log_gains[:, 1:8:2] - (log_gains[:, 0:7:2] + log_gains[:, 2:9:2]) / 2
     is_even = np.arange(log_gains.shape[1]) % 2
-    return log_gains - np.maximum(above.min(axis=1, keepdims=True), 0) * is_even
+    return log_gains - np.maximum(np.sort(above)[:, 1:2], 0) * is_even
 
 
 def yardstick(levels: Floats) -> Floats:

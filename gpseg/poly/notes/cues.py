@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from gpseg.models.tracks import TINY, Floats, Integers
+from gpseg.models.tracks import TINY, Floats, Integers, running_max
 from gpseg.poly.notes import bands
 from gpseg.poly.notes.amplitudes import FLOOR, parents, transposed
 from gpseg.poly.notes.dictionary import TUNINGS
@@ -22,6 +22,7 @@ _RARE = 0.003  # the same, for a pitch's share of the piece
 _LIFE_FRAMES = 40  # how far a candidate is followed
 _ALIVE = 0.3  # of its peak so far
 _PARTIALS = 8
+_ASIDE = (2, 4)  # bands: past a partial's own peak, and past a neighbour's
 
 _CLOSE_STEPS = 8  # of the short window, each side of an onset; the slices are of those 17 steps
 _JUST_BEFORE, _AT_ONSET, _JUST_AFTER = slice(0, 3), slice(4, 11), slice(13, 17)
@@ -100,7 +101,8 @@ class Cues:
     def prominence(self) -> Floats:
         """How far its partials stand above the bands either side, over its first 200 ms.
 
-        Vibrato smears them, but is itself proof that this is no noise.
+        It tells music from noise, so vibrato, which smears them, counts as proof. So does a very
+        prominent note nearby, since the notes of a chord crowd each other.
         """
         frames = np.minimum(self._frame[:, None] + np.arange(2, 10), len(self._levels) - 1)
 
@@ -109,11 +111,15 @@ class Cues:
             heights = self._piece.spectrum[frames[:, :, None], columns[:, None]]
             return np.log(heights.mean(axis=1) + FLOOR)
 
-        below, above = (np.minimum(height(2 * side), height(4 * side)) for side in (-1, 1))
+        below, above = (np.min([height(side * n) for n in _ASIDE], axis=0) for side in (-1, 1))
         standing = height(0) - np.maximum(below, above)
         standing = np.maximum(self._over_partials(standing), standing[:, 0] / 3)  # a sine has one
         is_smeared = self._piece.vibrato.present[frames[:, -1], self._pitch]
-        return np.where(is_smeared, np.inf, standing)
+        standing = np.where(is_smeared, np.inf, standing)
+        best = np.zeros(len(self._levels))
+        np.maximum.at(best, self._frame, standing)
+        nearby = running_max(best, _LIFE_FRAMES, _LIFE_FRAMES)[self._frame]
+        return np.maximum(standing, nearby / 4)
 
     def neighbour(self) -> Floats:
         """The louder of the semitones beside it, which it may be leaking from."""

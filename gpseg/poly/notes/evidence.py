@@ -10,29 +10,29 @@ from gpseg.models.tracks import Floats
 from gpseg.poly.notes.cues import Cues
 
 WEIGHTS = {
-    "base": 4.38,
-    "rise": 3.31,
-    "already": -2.39,
+    "base": 4.19,
+    "rise": 3.28,
+    "already": -2.37,
     "lasting": 0.87,
     "extent": 0.46,
-    "release": 0.65,
-    "gap": 1.55,
-    "stir": 2.53,
-    "need": 0.82,
-    "neighbour": -1.78,
-    "height": -2.18,
+    "release": 0.63,
+    "gap": 1.53,
+    "stir": 2.55,
+    "need": 0.92,
+    "neighbour": -1.75,
+    "height": -2.22,
     "familiar": 0.27,
-    "noise": -1.05,
+    "noise": -0.98,
 }
 
 # Added where notes are held rather than struck: there a swell is seldom a new note.
 HELD_WEIGHTS = {
-    "base": -2.8,
-    "already": -1.61,
-    "parent": -1.13,
-    "root": 0.86,
-    "rebound": 0.51,
-    "swell": -0.17,
+    "base": -2.72,
+    "already": -1.57,
+    "parent": -1.19,
+    "root": 0.82,
+    "rebound": 0.48,
+    "swell": -0.14,
 }
 
 _NOISE_PROMINENCE = 0.4  # chance peaks in noise reach about 0.3

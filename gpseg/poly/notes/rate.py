@@ -16,10 +16,10 @@ from gpseg.poly.notes.search import ENERGY_A_LOG_ODD, PUBLISHED
 
 # The log odds that a candidate is a note before its sound is heard, under the published costs:
 # on a new pitch, and on one that is already sounding. Fitted with the weights of the evidence.
-PRIOR_LOG_ODDS = (-0.42, -3.14)
+PRIOR_LOG_ODDS = (-0.46, -3.02)
 
 _COSTS = np.arange(0.0, 301.0)
-_SPREAD = 15.0  # of a Gaussian prior on c2 about the published value, which few notes cannot move
+_SPREAD = 10.0  # of a Gaussian prior on c2 about the published value, which few notes cannot move
 
 
 def log_likelihood(log_odds: Floats, restruck: Floats, c2: float) -> float:

@@ -23,6 +23,7 @@ EVEN_LOG_ODDS = -0.35  # F is greatest when a note is kept from a probability of
 
 _CHORD_S = 0.03  # onsets this close are one chord
 _REPEAT_S = 0.08  # and of one pitch, this close, one note
+_BLURRED_BELOW = 48  # C3, below which a semitone is less than a band
 
 _SHORTEST_FRAMES = 2
 _OF_PEAK, _OF_YARDSTICK, _OF_RECENT = 0.04, 0.035, 0.23  # a note has ended below any of these
@@ -40,7 +41,8 @@ def find_notes(
     surplus = _surplus(found, c0, prior)
     in_range = (found.pitch >= lowest - PITCHES.start) & (found.pitch <= highest - PITCHES.start)
     hopeful = np.flatnonzero(in_range & (surplus > min(prior.c1, 0)))
-    chosen = _pay_for_chords(found.onset_s, surplus, _unrepeated(found, hopeful), prior.c1)
+    distinct = _unblurred(found, _unrepeated(found, hopeful))
+    chosen = _pay_for_chords(found.onset_s, surplus, distinct, prior.c1)
     chosen = chosen[np.lexsort((found.onset_s[chosen], found.pitch[chosen]))]
     notes = []
     for index, following in zip(chosen.tolist(), [*chosen[1:].tolist(), None], strict=False):
@@ -80,6 +82,20 @@ def _unrepeated(found: Candidates, indices: Integers) -> Integers:
         elif found.log_odds[index] > found.log_odds[kept[-1]]:
             kept[-1] = index
     return np.array(kept, np.int64)
+
+
+def _unblurred(found: Candidates, indices: Integers) -> Integers:
+    """Of two low notes a semitone apart that start together, keep the likelier."""
+    low = indices[found.pitch[indices] < _BLURRED_BELOW - PITCHES.start]
+    low = low[np.argsort(found.onset_s[low])]
+    onset_s = found.onset_s[low]
+    firsts, stops = np.searchsorted(onset_s, [onset_s - _REPEAT_S / 2, onset_s + _REPEAT_S / 2])
+    blurs = []
+    for index, first, stop in zip(low, firsts, stops, strict=True):
+        is_beside = abs(found.pitch[low[first:stop]] - found.pitch[index]) == 1
+        if (found.log_odds[low[first:stop]][is_beside] > found.log_odds[index]).any():
+            blurs.append(index)
+    return indices[~np.isin(indices, blurs)]
 
 
 def _pay_for_chords(onset_s: Floats, surplus: Floats, indices: Integers, c1: float) -> Integers:

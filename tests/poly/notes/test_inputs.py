@@ -71,6 +71,8 @@ def test_clean_notes_are_on_time(decay):
         pytest.param([(0.3 + n / 9, 0.41 + n / 9, 69 + n % 2) for n in range(10)], {}, id="trill"),
         pytest.param([(0.3, 1.5, 52)], {"slope": 0.3}, id="bright"),
         pytest.param([(0.3, 1.5, 69)], {"slope": 20}, id="sine"),
+        pytest.param([(0.3, 1.5, 43)], {"slope": 20}, id="low sine"),
+        pytest.param([(0.3, 1.5, p) for p in (60, 64, 67)], {"slope": 20}, id="chord of sines"),
         pytest.param([(0.3, 1.5, 57), (0.3, 1.5, 69)], {}, id="octave"),
     ],
 )
