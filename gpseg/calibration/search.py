@@ -39,18 +39,19 @@ def search(start: Any, judge: Judge, clips: Sequence[int]) -> Any:
         scores = [judge(settings)[clip] for clip in clips]
         return np.array([(1 - _FRAME_SHARE) * s.note_f + _FRAME_SHARE * s.frame_f for s in scores])
 
-    def best_of(current: Any, changes: Sequence[Mapping[str, float]]) -> Any:
+    def best_of(current: Any, changes: Sequence[Mapping[str, float]], errors: float) -> Any:
         tries = [replace(current, **change) for change in changes]
         best = max(tries, key=lambda settings: merits(settings).mean())
         gains = merits(best) - merits(current)
         error = gains.std(ddof=1) / math.sqrt(len(gains))
-        return best if gains.mean() > max(_STANDARD_ERRORS * error, _LEAST_GAIN) else current
+        return best if gains.mean() > max(errors * error, _LEAST_GAIN) else current
 
-    # From a start far from sense, no one key helps until the others are mended too.
-    current = best_of(start, [defaults, *({key: value} for key, value in defaults.items())])
+    # From a start far from sense, no one key helps until the others are mended too. The defaults
+    # were not picked on these clips, so less proof is asked of them.
+    current = best_of(start, [defaults, *({key: value} for key, value in defaults.items())], 1)
     for key, default in defaults.items():
         values = (float(f"{default * factor:.3g}") for factor in (1, *FACTORS[key]))
-        current = best_of(current, [{key: value} for value in values])
+        current = best_of(current, [{key: value} for value in values], _STANDARD_ERRORS)
     return current
 
 

@@ -25,7 +25,7 @@ from gpseg.pipeline.evaluate import load_notes, note_files
 from gpseg.pipeline.inputs import find_inputs
 from gpseg.pipeline.methods.notes import analysis_stage
 from gpseg.pipeline.stages import Run
-from gpseg.poly.notes.rate import likeliest_c2
+from gpseg.poly.notes.note_cost import likeliest_c2
 from gpseg.threads import core_count
 
 Name = str | os.PathLike[str]

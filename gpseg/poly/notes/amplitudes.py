@@ -8,18 +8,16 @@ than powers, which makes it more forgiving of a partial that is too loud.
 
 import numpy as np
 
-from gpseg.models.tracks import TINY, Floats, running_max
+from gpseg.models.tracks import TINY, Floats
 from gpseg.poly.notes.dictionary import TUNINGS, Dictionary
+from gpseg.poly.notes.levels import level_yardstick, parents, transposed
 
 FLOOR = 0.015  # of a loud frame's peak: added to spectrum and model, so that less does not count
 
-_HARMONIC_STEPS = (12, 19, 24, 28, 31)  # semitones from a note up to its partials 2 to 6
 
 _BLOCK = 128  # frames whose arrays fit in the processor's cache together
 _LEAST = 1e-7  # an amplitude can still grow back from here, and never becomes subnormal
-_CONTEXT_FRAMES = 25  # each side, over which the loudest pitch is the yardstick
-_QUIETEST_CONTEXT = 0.03
-_SURE_LEVEL = 0.15  # of that yardstick: a pitch this clear of its rivals is half believed
+_SURE_LEVEL = 0.15  # of the yardstick: a pitch this clear of its rivals is half believed
 _PRIOR_WEIGHT = 20.0  # what the template's own height counts for, against the frames' evidence
 _FILTER_STEP = 1.3  # one update falls short of the best filter, so it is lengthened
 
@@ -62,7 +60,7 @@ def learn_filters(spectrum: Floats, amplitudes: Floats, dictionary: Dictionary, 
     """
     levels = dictionary.levels(amplitudes)
     rivals = parents(levels) + np.maximum(transposed(levels, 1), transposed(levels, -1)) / 2
-    odds = np.clip((levels - rivals) / yardstick(levels)[:, None] / _SURE_LEVEL, 0, 3) ** 2
+    odds = np.clip((levels - rivals) / level_yardstick(levels)[:, None] / _SURE_LEVEL, 0, 3) ** 2
     believed = amplitudes.copy()
     believed[:, : dictionary.pitched] *= np.repeat(odds / (1 + odds), TUNINGS, axis=1)
     believed[believed < _LEAST] = 0
@@ -79,21 +77,3 @@ def _without_octave(log_gains: Floats) -> Floats:
     above = log_gains[:, 1:8:2] - (log_gains[:, 0:7:2] + log_gains[:, 2:9:2]) / 2
     is_even = np.arange(log_gains.shape[1]) % 2
     return log_gains - np.maximum(np.sort(above)[:, 1:2], 0) * is_even
-
-
-def yardstick(levels: Floats) -> Floats:
-    """For each frame of (frames, pitches), the loudest pitch of the surrounding second."""
-    return running_max(levels.max(axis=1), _CONTEXT_FRAMES, _CONTEXT_FRAMES) + _QUIETEST_CONTEXT
-
-
-def parents(levels: Floats) -> Floats:
-    """In each pitch's column, the summed levels of the pitches that have it as a partial."""
-    return np.sum([transposed(levels, -step) for step in _HARMONIC_STEPS], axis=0)
-
-
-def transposed(levels: Floats, semitones: int) -> Floats:
-    """In each pitch's column, the level of the pitch that far above it; 0 out of range."""
-    columns = np.arange(levels.shape[1]) + semitones
-    return np.take(levels, columns, axis=1, mode="clip") * (
-        (columns >= 0) & (columns < len(columns))
-    )

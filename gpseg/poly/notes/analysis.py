@@ -1,7 +1,7 @@
 """From a recording to every pitch's level and its candidate notes, a piece at a time."""
 
 import math
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -81,7 +81,7 @@ def analyse(
     for span, piece_levels, piece_yardstick, candidates in thread_map(analyse_piece, pieces(count)):
         levels[:, span] += piece_levels
         yardstick[span] += piece_yardstick
-        found.append(astuple(candidates))
+        found.append(vars(candidates).values())
     joined = Candidates(*map(np.concatenate, zip(*found, strict=True)))
     duration_s = len(signal) / signal.rate
     return Analysis(tuning_hz, stiffness, duration_s, levels, yardstick, joined)

@@ -10,8 +10,9 @@ import numpy as np
 
 from gpseg.models.tracks import TINY, Floats, Integers, running_max
 from gpseg.poly.notes import bands
-from gpseg.poly.notes.amplitudes import FLOOR, parents, transposed
+from gpseg.poly.notes.amplitudes import FLOOR
 from gpseg.poly.notes.dictionary import TUNINGS
+from gpseg.poly.notes.levels import parents, transposed
 from gpseg.poly.notes.onsets import Onsets
 from gpseg.poly.notes.piece import Piece
 
@@ -22,6 +23,9 @@ _RARE = 0.003  # the same, for a pitch's share of the piece
 _LIFE_FRAMES = 40  # how far a candidate is followed
 _ALIVE = 0.3  # of its peak so far
 _PARTIALS = 8
+# Frames from an onset: where the window is mostly short of it, and mostly past it.
+_BEFORE, _AFTER, _SETTLED = (-4, -2), (2, 4), (2, 5)
+_FIFTH, _NEAR_OCTAVE, _REGISTER = 7, 11, 6  # semitones; the last is each side of the mean pitch
 _ASIDE = (2, 4)  # bands: past a partial's own peak, and past a neighbour's
 
 _CLOSE_STEPS = 8  # of the short window, each side of an onset; the slices are of those 17 steps
@@ -38,7 +42,7 @@ class Cues:
         self._strength, self._time_s = onsets.strength, onsets.time_s
         self._levels = piece.levels
         self._yardstick = piece.yardstick[onsets.frame]
-        self._after = self._level(2, 4)
+        self._after = self._level(*_AFTER)
 
     def rise(self) -> Floats:
         """How much the pitch's level rises, or how clearly it is attacked."""
@@ -89,9 +93,11 @@ class Cues:
 
     def release(self) -> Floats:
         """The greatest fall of a pitch within a fifth: a voice that moves here leaves another."""
-        fall = self._mean(self._levels, -4, -2) - self._mean(self._levels, 3, 5)
+        fall = self._mean(self._levels, *_BEFORE) - self._mean(self._levels, 3, 5)
         steps = abs(np.arange(fall.shape[1]) - self._pitch[:, None])
-        return np.log((fall * ((steps > 0) & (steps <= 7))).max(axis=1) / self._yardstick + _FAINT)
+        return np.log(
+            (fall * ((steps > 0) & (steps <= _FIFTH))).max(axis=1) / self._yardstick + _FAINT
+        )
 
     def extent(self) -> Floats:
         """Its level summed over its life, as far as it is new: a slow attack has no other cue."""
@@ -123,7 +129,9 @@ class Cues:
 
     def neighbour(self) -> Floats:
         """The louder of the semitones beside it, which it may be leaking from."""
-        return np.log(np.maximum(self._level(2, 4, -1), self._level(2, 4, 1)) / self._after + 1)
+        return np.log(
+            np.maximum(self._level(*_AFTER, -1), self._level(*_AFTER, 1)) / self._after + 1
+        )
 
     def parent(self) -> Floats:
         """The pitches of which it may be a partial, over its whole life."""
@@ -135,8 +143,8 @@ class Cues:
         """Octaves above the piece's register, where there is a lower note to be a ghost of."""
         pitches = np.arange(self._levels.shape[1])
         centre = self._usage @ pitches / (self._usage.sum() + TINY)
-        lower = (self._chord * (pitches <= self._pitch[:, None] - 11)).sum(axis=1)
-        return np.maximum(self._pitch - centre - 6, 0) / 12 * lower / (lower + self._after)
+        lower = (self._chord * (pitches <= self._pitch[:, None] - _NEAR_OCTAVE)).sum(axis=1)
+        return np.maximum(self._pitch - centre - _REGISTER, 0) / 12 * lower / (lower + self._after)
 
     def familiar(self) -> Floats:
         """How much the piece uses this pitch."""
@@ -149,12 +157,14 @@ class Cues:
 
     def swell(self) -> Floats:
         """The rise of the three semitones around it together, which vibrato leaves level."""
-        after, before = (sum(self._level(a, a + 2, s) for s in (-1, 0, 1)) for a in (2, -4))
+        after, before = (
+            sum(self._level(*span, s) for s in (-1, 0, 1)) for span in (_AFTER, _BEFORE)
+        )
         return np.log(after / before)
 
     def restruck(self) -> Floats:
         """The share of its level that was sounding before: 0 for a new pitch, up to 1."""
-        return np.minimum((self._level(-4, -2) - QUIET) / self._after, 1)
+        return np.minimum((self._level(*_BEFORE) - QUIET) / self._after, 1)
 
     @cached_property
     def alive(self) -> Floats:
@@ -189,7 +199,7 @@ class Cues:
             template = self._pitch[:, None] * TUNINGS + tuning
             own += self._amplitudes[rows, template] * matrix[template, columns]
         model = (self._amplitudes @ matrix)[rows, columns]
-        spectrum = self._mean(self._piece.spectrum, 2, 5)[rows, columns]
+        spectrum = self._mean(self._piece.spectrum, *_SETTLED)[rows, columns]
         return spectrum + FLOOR, np.maximum(model - own, 0) + FLOOR
 
     @cached_property
@@ -202,11 +212,11 @@ class Cues:
 
     @cached_property
     def _amplitudes(self) -> Floats:
-        return self._mean(self._piece.amplitudes, 2, 5)
+        return self._mean(self._piece.amplitudes, *_SETTLED)
 
     @cached_property
     def _chord(self) -> Floats:
-        return self._mean(self._levels, 2, 4) / self._yardstick[:, None]
+        return self._mean(self._levels, *_AFTER) / self._yardstick[:, None]
 
     @cached_property
     def _usage(self) -> Floats:

@@ -13,6 +13,7 @@ _ATTACK_WORTH = 0.35  # a clear attack counts as a rise of this share of the pit
 _LEAST_STRENGTH = 0.03  # of the yardstick
 
 _SNAP_S = 0.03  # how far from a pitch's rise its attack is looked for
+_SNAP_STEPS = np.arange(-7, 6)  # of the attack curve: twice that, about the start of the rise
 _RISE_LAG_S = 0.015  # from the start of a soft onset to its steepest rise
 _SILENCE_LEAD_S = 0.012  # how early the attack curve peaks for a sound out of silence
 
@@ -44,7 +45,7 @@ def find_onsets(piece: Piece) -> Onsets:
 
 def _placed(rise_s: Floats, attack: Floats) -> Floats:
     """Move each steepest rise to the attack beside it, as far as there is one."""
-    steps = np.rint(rise_s / attacks.STEP_S).astype(int)[:, None] + np.arange(-7, 6)
+    steps = np.rint(rise_s / attacks.STEP_S).astype(int)[:, None] + _SNAP_STEPS
     times_s, soft_s = steps * attacks.STEP_S, rise_s - _RISE_LAG_S
     nearness = np.exp(-(((times_s - soft_s[:, None]) / _SNAP_S) ** 2) / 2)
     beside = np.take(attack, steps, mode="clip")

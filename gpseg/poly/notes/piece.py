@@ -12,6 +12,7 @@ from gpseg.poly.notes.attacks import Attacks, measure_attacks
 from gpseg.poly.notes.clipping import declipped
 from gpseg.poly.notes.dictionary import PARTIALS, Dictionary
 from gpseg.poly.notes.hum import without_hum
+from gpseg.poly.notes.levels import level_yardstick
 from gpseg.poly.notes.vibrato import Vibrato, find_vibrato
 from gpseg.sound import ArraySignal, Signal
 
@@ -75,7 +76,7 @@ def fit_piece(signal: Signal, frames: range, plain: Dictionary, b: float) -> Pie
     guess = (guess + later(guess, 1)) / 2
     fitted = amplitudes.fit(spectrum, dictionary.matrix, _LAST_ROUNDS, guess)
     levels = dictionary.levels(fitted)
-    yardstick = running_mean(amplitudes.yardstick(levels), _EASE_FRAMES, _EASE_FRAMES)
+    yardstick = running_mean(level_yardstick(levels), _EASE_FRAMES, _EASE_FRAMES)
     vibrato = find_vibrato(dictionary, fitted)
     return Piece(
         frames=frames,

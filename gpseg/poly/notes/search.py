@@ -10,6 +10,7 @@ import math
 
 import numpy as np
 
+from gpseg.config import AmplitudeSettings, ChordSettings
 from gpseg.models.priors import OverlappingChords
 from gpseg.models.templates import THESIS_RATE
 from gpseg.models.tracks import TINY, Floats, Integers, running_max
@@ -17,7 +18,8 @@ from gpseg.notes import Found, Note
 from gpseg.poly.notes.analysis import PITCHES, Analysis, Candidates
 from gpseg.poly.notes.bands import HOP_S
 
-_PUBLISHED_C0, PUBLISHED = 100.0, OverlappingChords(c1=5.0, c2=90.0, c3=0.07)
+_PUBLISHED_C0 = AmplitudeSettings.c0
+PUBLISHED = OverlappingChords(ChordSettings.c1, ChordSettings.c2, ChordSettings.c3)
 ENERGY_A_LOG_ODD = 30.0
 EVEN_LOG_ODDS = -0.35  # F is greatest when a note is kept from a probability of about F / 2
 
@@ -53,7 +55,7 @@ def find_notes(
         life = _life(analysis.levels[pitch, span], analysis.yardstick[span], prior.c3)
         offset_s = min(max(float(span.start + life) * HOP_S, onset_s + HOP_S), latest_s)
         confidence = 1 / (1 + math.exp(-found.log_odds[index]))
-        if offset_s - onset_s >= HOP_S * 0.99:
+        if onset_s + HOP_S <= latest_s:  # else the recording ends with it
             frequency_hz = float(found.frequency_hz[index])
             notes.append(Note(onset_s, offset_s, frequency_hz, PITCHES[pitch], confidence))
     return Found(tuple(notes), analysis.tuning_hz, analysis.stiffness)

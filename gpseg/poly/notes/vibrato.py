@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpseg.models.tracks import TINY, Floats, later, running_max, running_mean
-from gpseg.poly.notes.amplitudes import parents, transposed
 from gpseg.poly.notes.dictionary import Dictionary
+from gpseg.poly.notes.levels import parents, transposed
 
 _HALF_CYCLE = 4  # frames, at about 6 Hz
 _CYCLES = (7, 9, 11)  # frames, from 4.5 to 7 Hz
@@ -19,6 +19,7 @@ _REACH = 12  # frames each side over which a swing must keep up
 _LEAST_REGULARITY = 0.55  # a correlation
 _LEAST_SWING = 0.12  # semitones, root mean square
 _MOST_IN_TUNE = 0.42  # of the level
+_FURTHEST_CENTRE = 0.75  # semitones: a stretch ends where the mean pitch has moved on
 _LOWEST_HZ = 75  # below, semitones are too close to tell a swing from chance
 _LEAST_SHARE = 0.15  # of all that sounds: in noise, anything can seem to swing
 
@@ -72,7 +73,7 @@ def find_vibrato(dictionary: Dictionary, amplitudes: Floats) -> Vibrato:
     # Each stretch reaches as far as its evidence did, and goes to the semitone that had it most.
     votes = mean(present.astype(np.float32))
     rivals = np.maximum(transposed(votes, 1), transposed(votes, -1) * (1 + 1e-3))
-    return Vibrato((votes > rivals) & (abs(centre) < 0.75), centre)
+    return Vibrato((votes > rivals) & (abs(centre) < _FURTHEST_CENTRE), centre)
 
 
 def _with_neighbours(values: Floats) -> Floats:

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 from gpseg.models.templates import Template
-from gpseg.poly.notes import amplitudes, bands, dictionary, rate, search
+from gpseg.poly.notes import amplitudes, bands, dictionary, note_cost, search
 from gpseg.poly.notes.clipping import declipped
 from gpseg.sound import ArraySignal
 from tests.sounds import play
@@ -69,22 +69,22 @@ def test_a_note_is_followed_for_as_long_as_it_lasts(frames):
 def test_the_likelihood_of_c2_sums_over_every_set_of_notes(seed, c2):
     rng = np.random.default_rng(seed)
     log_odds, restruck = rng.normal(0, 3, 6), rng.random(6)
-    published = np.interp(restruck, (0, 1), rate.PRIOR_LOG_ODDS)
+    published = np.interp(restruck, (0, 1), note_cost.PRIOR_LOG_ODDS)
     ratios, odds = np.exp(log_odds - published), np.exp(published + (90 - c2) / 30)
     likelihood = sum(
         np.prod(np.where(mask, ratios * odds, 1) / (1 + odds))
         for mask in itertools.product((0, 1), repeat=6)
     )
-    assert rate.log_likelihood(log_odds, restruck, c2) == pytest.approx(np.log(likelihood))
+    assert note_cost.log_likelihood(log_odds, restruck, c2) == pytest.approx(np.log(likelihood))
 
 
 @pytest.mark.parametrize("c2", [60, 120])
 def test_c2_is_recovered_from_candidates_drawn_under_it(c2):
     rng = np.random.default_rng(0)
-    is_note = rng.random(5000) < 1 / (1 + np.exp((c2 - 90) / 30 - rate.PRIOR_LOG_ODDS[0]))
+    is_note = rng.random(5000) < 1 / (1 + np.exp((c2 - 90) / 30 - note_cost.PRIOR_LOG_ODDS[0]))
     heard = rng.normal(np.where(is_note, 1, -1))  # whose log likelihood ratio is twice itself
-    log_odds = rate.PRIOR_LOG_ODDS[0] + 2 * heard
-    assert rate.likeliest_c2(log_odds, np.zeros(5000)) == pytest.approx(c2, abs=4)
+    log_odds = note_cost.PRIOR_LOG_ODDS[0] + 2 * heard
+    assert note_cost.likeliest_c2(log_odds, np.zeros(5000)) == pytest.approx(c2, abs=4)
 
 
 def test_clipped_peaks_are_rebuilt_and_clean_ones_left():
