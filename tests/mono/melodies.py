@@ -47,6 +47,14 @@ def run_of(pitches, each_s, gap_s=0.0, **timbre):
     return play(rows, rate=RATE, **timbre), list(pitches)
 
 
+def sines(each_s, gap_s=0.0):
+    """A scale of plain sines, and its pitches."""
+    scale, times = [60, 62, 64, 65, 67, 69, 71, 72], seconds(each_s)
+    gain = 0.3 * np.minimum(times / 0.005, 1) * np.minimum((each_s - times) / 0.01, 1)
+    tones = [gain * np.sin(2 * np.pi * hz(pitch) * times) for pitch in scale]
+    return np.pad(np.pad(tones, ((0, 0), (0, round(gap_s * RATE)))).ravel(), RATE // 5), scale
+
+
 def vibrato(width, rate_hz):
     return width * np.sin(2 * np.pi * rate_hz * seconds(2))
 
@@ -96,6 +104,9 @@ PLAYED = {
     "no fundamental": lambda: (through((0, 50), (1, 50), heights=[0, 1, 1, 1, 1]), [50]),
     "60 ms notes": lambda: run_of([60, 62, 64, 65, 67, 69, 71, 72], 0.06),
     "60 ms semitones": lambda: run_of(range(72, 80), 0.06, decay=0),
+    "125 ms sines": lambda: sines(0.125),
+    "60 ms sines": lambda: sines(0.06),
+    "60 ms sines apart": lambda: sines(0.06, 0.06),
     "60 ms apart": lambda: run_of([48, 55, 64, 72], 0.2, 0.14),
     "eight strikes": lambda: run_of([60] * 8, 0.25),
     "eight quick strikes": lambda: run_of([52] * 8, 0.125, decay=6),

@@ -24,6 +24,8 @@ _EDGE = 1024  # samples before the first frame: more than the longest period
 _LEAST_LAG = 48  # short periods are measured over several cycles, for precision
 _LEAST_RESIDUAL = 1e-4  # a share of the power, which caps clarity at 4
 _PRECISE_CLARITY, _PRECISE_REACH = 1.3, 0.7  # when the waveform's own period replaces the comb's
+_STRAYED, _PROMISING_CLARITY = 0.3, 0.7  # semitones from the comb's: when it is sought again
+_PURE_CLARITY = 2.0  # and when what is then found is kept
 
 
 @dataclass(frozen=True)
@@ -66,14 +68,31 @@ def _follow_piece(signal: Signal, combs: Combs, frames: range) -> Floats:
     taps = np.convolve([1, -_GAMMA], [0.25, 0.5, 0.25]).astype(np.float32)
     samples = read_centred(signal, wider.start * HOP - _EDGE, wider.stop * HOP + _EDGE)
     whitened = np.convolve(samples, taps, "same")
-    periods, residual, power = _residuals(whitened, RATE / midi_to_hz(pitch))
-    clarity = -np.log10(np.clip(residual, _LEAST_RESIDUAL, 1))
-    precise = hz_to_midi(RATE / periods)
-    trusted = (clarity > _PRECISE_CLARITY) & (np.abs(precise - pitch) < _PRECISE_REACH)
-    pitch = np.where(trusted, precise, pitch)
+    pitch, clarity, power = _refine(whitened, pitch)
 
     rows = pitch, salience, clarity, decibels(power), *spectral_cues(signal, wider)
     return np.array(rows, np.float32)[:, _MARGIN_FRAMES:-_MARGIN_FRAMES]
+
+
+def _refine(samples: Samples, pitch: Floats) -> tuple[Floats, Floats, Floats]:
+    """Each frame's pitch, clarity and power, by the waveform's own period where that is clear.
+
+    A pure tone has one broad peak, which taking off the last note's echo pushes aside. So a period
+    that leaves next to nothing unexplained is followed further from the comb's.
+    """
+    precise, clarity, power = _measure(samples, np.arange(len(pitch)), pitch)
+    trusted = (clarity > _PRECISE_CLARITY) & (np.abs(precise - pitch) < _PRECISE_REACH)
+    refined = np.where(trusted, precise, pitch)
+    frames = np.flatnonzero((np.abs(precise - pitch) > _STRAYED) & (clarity > _PROMISING_CLARITY))
+    further, purity, _ = _measure(samples, frames, precise[frames])
+    pure = purity > _PURE_CLARITY
+    refined[frames[pure]], clarity[frames[pure]] = further[pure], purity[pure]
+    return refined, clarity, power
+
+
+def _measure(samples: Samples, frames: Integers, pitch: Floats) -> tuple[Floats, Floats, Floats]:
+    periods, residual, power = _residuals(samples, frames, RATE / midi_to_hz(pitch))
+    return hz_to_midi(RATE / periods), -np.log10(np.clip(residual, _LEAST_RESIDUAL, 1)), power
 
 
 def _climb(scores: Samples, path: Integers) -> tuple[Floats, Floats]:
@@ -117,11 +136,11 @@ def best_path(scores: Samples, step_cost: float, leap_cost: float) -> Integers:
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _residuals(samples: Samples, periods: Floats) -> Floats:
+def _residuals(samples: Samples, frames: Integers, periods: Floats) -> Floats:
     """Rows of the best period near each given one, the share of power it leaves, and the power.
 
     The share is the thesis's ``sᵀQs`` (eq. 19) for a strict period, with amplitude free from one
-    cycle to the next.
+    cycle to the next. Each stretch loses its mean, or rumble would match itself at any lag.
     """
     rows = np.empty((3, len(periods)))
     fits = np.empty(7)  # the correlation at lags either side of the expected one
@@ -129,12 +148,10 @@ def _residuals(samples: Samples, periods: Floats) -> Floats:
         cycles = int(_LEAST_LAG / period) + 1
         least = round(cycles * period) - 3
         size = int(max(1, round(_RESIDUAL_SAMPLES / period)) * period)
-        start = _EDGE + t * HOP - (size + least) // 2
+        start = _EDGE + frames[t] * HOP - (size + least) // 2
         here, middle = samples[start : start + size], samples[start + least // 2 :][:size]
-        power = _dot(here, here)
         for k in range(7):
-            there = samples[start + least + k :][:size]
-            fits[k] = _dot(here, there) / np.sqrt(power * _dot(there, there) + TINY**2)
+            fits[k] = _correlation(here, samples[start + least + k :][:size])
         k = 3
         for _ in range(2):
             k += 1 if fits[k + 1] > fits[k] else -1 if fits[k - 1] > fits[k] else 0
@@ -154,3 +171,13 @@ def _dot(a: Samples, b: Samples) -> float:
     for i in range(len(a)):
         total += a[i] * b[i]
     return total
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _correlation(a: Samples, b: Samples) -> float:
+    sum_a = sum_b = aa = ab = bb = 0.0
+    for i in range(len(a)):
+        x, y = np.float64(a[i]), np.float64(b[i])
+        sum_a, sum_b, aa, ab, bb = sum_a + x, sum_b + y, aa + x * x, ab + x * y, bb + y * y
+    spread = (aa - sum_a**2 / len(a)) * (bb - sum_b**2 / len(a))
+    return float((ab - sum_a * sum_b / len(a)) / np.sqrt(max(spread, 0.0) + TINY**2))

@@ -35,11 +35,12 @@ def find_spans(evidence: Evidence, weights: Weights, c2: float, drift: float) ->
     centres = grid / _CENTRES_PER_SEMITONE
     voicing, onset = evidence.voicing(weights), evidence.onset(weights)
     trust, motion = evidence.trust(weights), evidence.motion(weights)
+    purity = evidence.purity(weights)
     rows = best_notes(
         line,
-        voicing - trust * motion,
+        voicing + purity - trust * motion,
         trust / variance,
-        (weights.worst_frame - motion) * variance,
+        (weights.worst_frame + purity - motion) * variance,
         onset_gain(onset, cost, weights),
         centres,
     )

@@ -11,6 +11,7 @@ from gpseg.mono.melody.vibrato import centre_line, slopes
 
 _NOISE_SALIENCE = 0.24  # about the most that pink noise reaches
 _CLARITY_RANGE = (1, 2)  # the clarity that counts for nothing, and the most that counts
+_EXACT_CLARITY, _EXACT_GAIN = 2.25, 2  # a clearer period is exact, and gains this for each unit
 _LOUD_FRAMES, _QUIET_DB, _QUIET_COST = 150, 25, 0.2  # each dB further below the sound near by
 _FADE_FRAMES, _MOST_FADE_DB = 14, 30  # a fade is the fall from the peak of that many frames
 _CLICK_FRAMES = 3  # each side, in the median that takes clicks out of the level
@@ -80,6 +81,11 @@ class Evidence:
         gain += weights.clarity * (np.minimum(self.contour.clarity, clearest) - neutral)
         gain = np.clip(gain, -weights.most_against, weights.most_for)
         return gain - self._quiet_cost - weights.fade * self._fade_db
+
+    def purity(self, weights: Weights) -> Floats:
+        """What each frame gains besides if its period is exact: a few such can make a note."""
+        exactness = np.maximum(self.contour.clarity - _EXACT_CLARITY, 0)
+        return _EXACT_GAIN * exactness * self.trust(weights) * (self._quiet_cost == 0)
 
     def motion(self, weights: Weights) -> Floats:
         """What each frame costs for its moving pitch, so that a glide makes a poor note."""

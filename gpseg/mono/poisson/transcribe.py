@@ -22,6 +22,7 @@ _NOISE_FLOOR = 1e-6  # of the signal's power: added to each square, so silence h
 _SHORTEST_PERIOD = 2  # samples, which is half the rate
 _SHORTEST_S = 0.03  # when joining, what is shorter is a transition
 _LEAST_MATCH = 0.3  # the correlation of a note with itself a period later
+_RUMBLE = 0.25  # of the fundamental: what lies lower matches itself at any short lag
 _MEASURED_SAMPLES = 2048
 _MEASURED_SEMITONES = np.linspace(-0.7, 0.7, 71)
 
@@ -68,6 +69,7 @@ def _event(signal: Signal, start: int, stop: int, period: float) -> Event:
     first = (start + stop - size) // 2
     window = hann(size)
     power = np.abs(np.fft.rfft(read_centred(signal, first, first + size) * window)) ** 2
+    power[np.fft.rfftfreq(size) * period < _RUMBLE] = 0
     lags = period * 2 ** (-_MEASURED_SEMITONES / 12)
     matches = np.cos(2 * np.pi * lags[:, None] * np.fft.rfftfreq(size)) @ power
     return Event(

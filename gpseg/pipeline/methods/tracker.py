@@ -3,6 +3,7 @@
 from gpseg.mono.settings import TrackerSettings
 from gpseg.mono.tracker.transcribe import RATE, find_peaks, track
 from gpseg.notes import Found
+from gpseg.pipeline.methods.cleaning import clean_signal
 from gpseg.pipeline.methods.monophonic import FORMATS, hint_stage
 from gpseg.pipeline.stages import Product, Run
 
@@ -10,7 +11,7 @@ __all__ = ["FORMATS", "transcribe"]
 
 
 def transcribe(run: Run, settings: TrackerSettings) -> Product[Found]:
-    signal = run.signal(RATE)
+    signal = clean_signal(run, RATE)
     notes = run.stage(
         "modes",
         track,

@@ -52,6 +52,12 @@ def test_tuning_and_frequencies_are_measured(tuning_hz, shift):
     assert [note.frequency_hz for note in found.notes] == pytest.approx(expected, rel=1e-3)
 
 
+def test_quick_sines_are_not_pushed_out_of_tune_by_the_note_before():
+    sound, scale = PLAYED["125 ms sines"]()
+    measured = [note.frequency_hz for note in transcribe(sound).notes]
+    assert measured == pytest.approx([hz(pitch) for pitch in scale], rel=2e-3)
+
+
 def test_a_given_tuning_names_the_notes():
     found = transcribe(melodies.tune(tuning_hz=415), tuning=415)
     assert (pitches(found), found.tuning_hz) == (PITCHES, 415)
