@@ -50,7 +50,7 @@ def high_voices(count: int = 120) -> list[Case]:
     cases: list[Case] = []
     for i in range(count):
         formants = formants_of(list(VOWELS)[i % len(VOWELS)], rng.uniform(1, 1.35))
-        sound = vowel(rng.uniform(250, 400), formants, tilt=rng.choice([0, 0.9, 0.97]))
+        sound = vowel(rng.uniform(250, 400), formants, tilt=float(rng.choice([0, 0.9, 0.97])))
         cases.append((sound + rng.normal(0, 1e-4, len(sound)), 0.15, formants[:3]))
     return cases
 

@@ -188,11 +188,11 @@ def _with_drums(sound: Array, level: float, rng: Generator) -> Array:
 def _synthetic(rng: Generator) -> Iterator[Clip]:
     """One to eight figures a clip, on tones from a sine to a sawtooth, held or fading."""
     for number in range(72):
-        decay, slope = rng.choice([0, 0, 1.5, 3, 6]), rng.choice([0.5, 1, 1, 1.5, 2])
-        count, notes, time_s = rng.choice([1, 4, 6, 10, 15, 30]), [], rng.choice([0, 0.3])
+        decay, slope = _pick(rng, 0, 0, 1.5, 3, 6), _pick(rng, 0.5, 1, 1, 1.5, 2)
+        count, notes, time_s = int(_pick(rng, 1, 4, 6, 10, 15, 30)), [], _pick(rng, 0, 0.3)
         for _ in range(8 if number < 12 else 1):
             notes += [(time_s + a, time_s + b, pitch) for a, b, pitch in _figure(rng, decay > 2)]
-            time_s = notes[-1][1] + rng.choice([0.05, 0.3])
+            time_s = notes[-1][1] + _pick(rng, 0.05, 0.3)
         sound = np.zeros(int((time_s + 0.3) * RATE))
         for onset_s, offset_s, pitch in notes:
             t = np.arange(int((offset_s - onset_s) * RATE)) / RATE
@@ -205,19 +205,23 @@ def _synthetic(rng: Generator) -> Iterator[Clip]:
         yield Clip("synthetic", f"synthetic {number}", sound, np.array(notes, float))
 
 
+def _pick(rng: Generator, *values: float) -> float:
+    return float(rng.choice(values))
+
+
 def _figure(rng: Generator, fades: bool) -> list[tuple[float, float, int]]:
     """A very low or high note, a run, a trill, repeated notes, a tune over a bass, or a chord."""
-    pitch, step_s = int(rng.integers(48, 76)), rng.choice([0.06, 0.08, 0.12, 0.3])
-    again_s, gap_s = rng.choice([0.15, 0.25, 0.3]), 0 if fades else 0.03
+    pitch, step_s = int(rng.integers(48, 76)), _pick(rng, 0.06, 0.08, 0.12, 0.3)
+    again_s, gap_s = _pick(rng, 0.15, 0.25, 0.3), 0 if fades else 0.03
     chords = (0,), (0, 12), (0, 12), (0, 4, 7), (0, 3, 7, 10), (-12, -5, 0, 4, 7, 12)
     tune, bass = rng.integers(0, 13, 6).tolist(), (0, 6 * again_s, pitch - int(rng.integers(5, 16)))
-    figures = [
+    figures: list[list[tuple[float, float, int]]] = [
         [(0, 1.2, int(rng.integers(28, 42)))],
         [(0, 0.8, int(rng.integers(84, 101)))],
         [(n * step_s, (n + 1) * step_s, pitch + 8 + up) for n, up in enumerate((0, 2, 4, 5, 7, 9))],
         [(n * 0.11, (n + 1) * 0.11, pitch + 8 + n % 2) for n in range(8)],
         [(n * again_s, (n + 1) * again_s - gap_s, pitch) for n in range(6)],
         [*((n * again_s, (n + 1) * again_s, pitch + up) for n, up in enumerate(tune)), bass],
-        *([(0, 1.0, pitch + up) for up in chord] for chord in chords),
+        *([(0.0, 1.0, pitch + up) for up in chord] for chord in chords),
     ]
     return figures[rng.integers(len(figures))]

@@ -100,7 +100,7 @@ def fit_published(samples: Floats, f0_min: float, f0_max: float) -> PublishedFit
         bounds=[_LOG_RATIO_BOUNDS, *[_RADIUS_BOUNDS] * 3],
     ).x
     scores, beta = over_triples(best)
-    beta /= deviation**2
+    beta /= float(deviation) ** 2
     harmonics, radii = tuple(triples[scores.argmax()].tolist()), tuple(best[1:].tolist())
     return PublishedFit(int(period[0]), beta * math.exp(best[0]), beta, harmonics, radii)
 

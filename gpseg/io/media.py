@@ -7,6 +7,7 @@ sound, at the picture. Whatever is missing or damaged later becomes silence, so 
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import av
 import numpy as np
@@ -72,7 +73,11 @@ def open_media(name: str, path: Path, complain: Complain) -> Stream:
 def _open(path: Path) -> InputContainer:
     # The prefix keeps a name such as "tcp:x" from being read as an address.
     url = f"file:{path.absolute()}"
-    return av.open(url, "r", container_options=_OPTIONS, metadata_errors="ignore")
+    try:
+        return av.open(url, "r", container_options=_OPTIONS)
+    except UnicodeDecodeError:  # a tag in an old encoding; PyAV 19 neither raises nor takes this
+        lenient: dict[str, Any] = {"metadata_errors": "ignore"}
+        return av.open(url, "r", container_options=_OPTIONS, **lenient)
 
 
 def _why_unreadable(path: Path) -> str:
@@ -112,7 +117,11 @@ def _lead(container: InputContainer, first: av.AudioFrame) -> int:
     """The place of the first decoded sample. It is negative where there is delay to drop."""
     track = _main_track(container)
     if container.format.name in _BARE_STREAMS:
-        return 0 if track.start_time else -_USUAL_DELAYS.get(track.codec.canonical_name, 0)
+        return (
+            0
+            if track.start_time
+            else -_USUAL_DELAYS.get(track.codec_context.codec.canonical_name, 0)
+        )
     picture_starts_s = [
         float(video.start_time * video.time_base)
         for video in container.streams.video

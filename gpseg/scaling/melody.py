@@ -106,7 +106,7 @@ def _play(
     if not len(bank.ratios):
         return samples[:0]
     # A lone oscillator's gain is about sqrt(2 q / r), which is also its bandwidth in radians.
-    gains = bank.gains(rho=2 / (bandwidth * bank.fundamental.mean()) ** 2)
+    gains = bank.gains(rho=2 / (bandwidth * float(bank.fundamental.mean())) ** 2)
     analyses = [bank.analyse(gains, np.ascontiguousarray(channel)) for channel in samples.T]
     innovations, residuals = (np.array(part) for part in zip(*analyses, strict=True))
     clock = _clock(timemap, span.start, np.square(innovations).sum(axis=0))

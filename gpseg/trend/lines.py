@@ -35,7 +35,7 @@ def separate_lines(times: Floats, values: Floats, starts: Rows, gamma: float) ->
     det = n * tt - nt**2
     level, slope = (tt * nx - nt * tx) / det, (n * tx - nt * nx) / det
     residuals = values - level[segment] - slope[segment] * t
-    misfit = errors.products(residuals, residuals).sum()
+    misfit = float(errors.products(residuals, residuals).sum())
     log_det = errors.log_det - np.log(det).sum()
     return Lines(level, slope, tt / det, n / det, misfit, log_det)
 
@@ -69,7 +69,7 @@ def joined_lines(times: Floats, values: Floats, starts: Rows, gamma: float) -> L
         np.diff(height) / lengths,
         variance[:-1],
         (variance[:-1] + variance[1:] - 2 * covariance) / lengths**2,
-        errors.products(residuals, residuals).sum(),
+        float(errors.products(residuals, residuals).sum()),
         errors.log_det - np.log(pivots).sum(),
     )
 

@@ -16,9 +16,9 @@ def encode(path, sound, rate, codec, *, muxer=None, vbr=False, picture_s=None, s
     layout = {1: "mono", 2: "stereo", 6: "5.1", 8: "7.1"}[sound.shape[1]]
     with av.open(str(path), "w", format=muxer, options=how) as container:
         track = container.add_stream(codec, rate=rate, layout=layout)
-        track.bit_rate = 0 if vbr else 96_000 * sound.shape[1]
+        track.codec_context.bit_rate = 0 if vbr else 96_000 * sound.shape[1]
         if vbr:
-            track.options = {"flags": "+qscale", "global_quality": "236"}
+            track.codec_context.options = {"flags": "+qscale", "global_quality": "236"}
         if picture_s is not None:
             video = container.add_stream("mpeg4", rate=10, width=16, height=16)
             for number in range(round((len(sound) / rate + sound_s - picture_s + 1) * 10)):

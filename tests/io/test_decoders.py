@@ -6,6 +6,7 @@ import struct
 import threading
 import warnings
 
+import av
 import numpy as np
 import pytest
 import soundfile
@@ -295,3 +296,15 @@ def test_random_damage_ends_in_sound_or_a_clear_error(tmp_path, extension):
                 assert np.isfinite(read(path)).all()
         except InputError as error:
             assert str(error).startswith(f"{path}: ")
+
+
+def test_a_tag_in_an_old_encoding_does_no_harm(tmp_path):
+    path = tmp_path / "a.mka"
+    with av.open(str(path), "w") as container:
+        container.metadata["title"] = "Caf?"
+        track = container.add_stream("pcm_s16le", 8000, layout="mono")
+        frame = av.AudioFrame.from_ndarray(np.ones((1, 8000), np.int16), layout="mono")
+        frame.rate = 8000
+        container.mux([*track.encode(frame), *track.encode()])
+    path.write_bytes(path.read_bytes().replace(b"Caf?", "Café".encode("latin-1")))
+    assert Recording(path).length == 8000

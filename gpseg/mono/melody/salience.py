@@ -54,7 +54,7 @@ class _Resolution:
         scores = roots @ self.combs / np.sqrt(np.square(roots) @ self.bin_weights + TINY)[:, None]
         before, part = np.divmod(np.arange(len(frames)) + frames.start % stride, stride)
         if stride == 1:
-            return scores[before]
+            return scores[before].astype(np.float32, copy=False)
         shares = (part / stride).astype(np.float32)[:, None]
         return (1 - shares) * scores[before] + shares * scores[before + 1]
 

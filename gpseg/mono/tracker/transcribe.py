@@ -166,7 +166,7 @@ def _event(peaks: Peaks, pitch: Floats, onset: int, first: int) -> Event:
         onset_s,
         offset_s,
         centre,
-        float(decibels(power.max())),
+        float(decibels(power).max()),
         float(np.mean(linked.sum(1) / (power.sum(1) + TINY))),
         tuple(np.round(cents, 1).tolist()),
         round(first_s - onset_s, 6),

@@ -53,14 +53,14 @@ class Peak:
         concentration = 2 * amplitudes * np.abs(pulls + gram.diagonal() * self.fit.amplitudes)
         curvature = np.maximum(4 * gram.diagonal() * amplitudes**2 - concentration, 0)
         widths = np.log(i0e(concentration)) - np.log1p(curvature * self.prior.spread**2) / 2
-        return self._summit() + widths.sum()
+        return self._summit() + float(widths.sum())
 
     def factored(self, grouping: str) -> float:
         """The integral over groups of partials, formed by ``distance`` or ``dependence``."""
         widths = self._alone.copy()
         for group in self.groups(grouping):
             widths[group] = self._width(group) / len(group)
-        return self._summit() + widths.sum()
+        return self._summit() + float(widths.sum())
 
     def groups(self, grouping: str) -> list[list[int]]:
         """The groups of two partials or more (eqs. 19 and 22). The strongest links go first."""
@@ -103,7 +103,7 @@ class Peak:
         projections = pulls[group] + gram @ amplitudes
         at_peak = np.vdot(amplitudes, projections + pulls[group]).real - self._strain[group].sum()
         means = self.fit.means[group]
-        return integrate_group(gram, projections, means, self.prior.spread) - at_peak
+        return float(integrate_group(gram, projections, means, self.prior.spread) - at_peak)
 
     @cached_property
     def _alone(self) -> Floats:
