@@ -26,15 +26,17 @@ def fill_gaps(
 ) -> tuple[list[Patch], list[Uncertainty]]:
     """A patch for every gap, and the uncertainty of the first ``plotted`` passages."""
     rate = recording.rate
-    todo = passages(gaps, round(settings.context * rate), recording.length)
+    stretches = passages(gaps, round(settings.context * rate), recording.length)
     tape = Tape(recording.blocks("float64"), recording.channels)
     drafts: list[Patch] = []
     patches: list[Patch] = []
     doubts: list[Uncertainty] = []
     with progress.step("drafting"):
-        for passage in progress.track(todo, len(todo)):
+        for passage in progress.track(stretches, len(stretches)):
             drafts += draft(tape.read(passage.start, passage.stop), passage)
-    for passage, samples, notes in progress.track(_transcribed(recording, todo, drafts), len(todo)):
+    for passage, samples, notes in progress.track(
+        _transcribed(recording, stretches, drafts), len(stretches)
+    ):
         with _unreported():
             patches += fill(samples, rate, passage, notes, settings)
             if len(doubts) < plotted:
@@ -43,12 +45,12 @@ def fill_gaps(
 
 
 def _transcribed(
-    recording: Recording, todo: Sequence[Passage], drafts: Sequence[Patch]
+    recording: Recording, stretches: Sequence[Passage], drafts: Sequence[Patch]
 ) -> Iterator[tuple[Passage, NDArray[np.float64], list[Note]]]:
     """Each passage with its drafted samples and its notes, timed from its start."""
     tape = Tape(patched(recording.blocks("float64"), drafts), recording.channels)
     margin = round(_TRANSCRIBED_S * recording.rate)
-    for passage in todo:
+    for passage in stretches:
         first = max(passage.start - margin, 0)
         excerpt = tape.read(first, min(passage.stop + margin, recording.length))
         with _unreported():
