@@ -70,7 +70,7 @@ def examples(clip: Clip) -> Examples:
     onset_s = np.maximum(onsets.time_s + piece.frames.start * bands.HOP_S, 0)
     notes = np.c_[onset_s, onset_s + 1, midi_to_hz(onsets.pitch + analysis.PITCHES[0], tuning_hz)]
     is_note = np.isin(np.arange(len(notes)), matched(clip, notes))
-    return Examples(clip, notes, evidence.terms(cues, piece.held), cues.restruck(), is_note)
+    return Examples(clip, notes, evidence.terms(cues, piece.held), cues.restruck, is_note)
 
 
 def regress(terms: Array, targets: Array, counts: Array) -> Array:

@@ -120,5 +120,5 @@ def _candidates(piece: Piece, own: range) -> Candidates:
         np.maximum(onsets.time_s[kept] + piece.frames.start * bands.HOP_S, 0),
         frequency_hz,
         log_odds[kept],
-        cues.restruck()[kept],
+        cues.restruck[kept],
     )

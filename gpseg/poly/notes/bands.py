@@ -49,6 +49,11 @@ def place(frequency_hz: Floats) -> Floats:
     return np.interp(frequency_hz, centres_hz(), np.arange(len(centres_hz())))
 
 
+def frequency_at(band: Floats) -> Floats:
+    """The inverse of `place`."""
+    return np.interp(band, np.arange(len(centres_hz())), centres_hz())
+
+
 def measure(signal: Signal, frames: Sequence[int]) -> Floats:
     """The magnitude in each band, (frames, bands)."""
     magnitudes = np.abs(spectra(signal, frames, WINDOW, HOP)[:, : len(pooling())])

@@ -25,8 +25,7 @@ def is_pure_toned(magnitudes: Floats) -> bool:
     tops = magnitudes.max(axis=1, keepdims=True)
     frame, band, height = peaks(magnitudes, _FUNDAMENTAL * np.maximum(tops, _STRONG * tops.max()))
     frame, lowest = np.unique(frame, return_index=True)
-    centres_hz = bands.centres_hz()
-    root_hz = np.interp(band[lowest], np.arange(len(centres_hz)), centres_hz)
+    root_hz = bands.frequency_at(band[lowest])
     above = np.rint(bands.place(root_hz[:, None] * _OVERTONES)).astype(int)
     overtone = magnitudes[frame[:, None], above].max(axis=1) / height[lowest]
     is_pure = (overtone < _NO_OVERTONE) & (root_hz > _LOWEST_PURE_HZ)

@@ -60,7 +60,7 @@ class Cues:
         """On a sounding pitch, how deep its partials dip between what came before and after."""
         level = np.log(self._weighted(self._close_up) + _DEEPEST)
         sides = np.minimum(level[:, _JUST_BEFORE].mean(axis=1), level[:, _JUST_AFTER].mean(axis=1))
-        return np.maximum(sides - level[:, _AT_ONSET].min(axis=1), 0) * self.restruck()
+        return np.maximum(sides - level[:, _AT_ONSET].min(axis=1), 0) * self.restruck
 
     def stir(self) -> Floats:
         """On a sounding pitch, negative if its partials run straight through the attack."""
@@ -72,7 +72,7 @@ class Cues:
         bends = np.sqrt(np.maximum(levels.var(axis=1) - slopes**2 * steps.var(), 0))
         weights = self._own_weights * self._close_up.mean(axis=1)
         bend = (weights * bends).sum(axis=1) / (weights.sum(axis=1) + TINY)
-        return np.minimum(np.log(bend / _STIRRED + _FAINT), 0) * self.restruck()
+        return np.minimum(np.log(bend / _STIRRED + _FAINT), 0) * self.restruck
 
     def rebound(self) -> Floats:
         """How far its partials, the faint as much as the loud, climb from their lowest."""
@@ -102,7 +102,7 @@ class Cues:
     def extent(self) -> Floats:
         """Its level summed over its life, as far as it is new: a slow attack has no other cue."""
         total = (self._track(self._levels) * self.alive).sum(axis=1) / self._yardstick
-        return np.log(total + _FAINT) * (1 - self.restruck())
+        return np.log(total + _FAINT) * (1 - self.restruck)
 
     def prominence(self) -> Floats:
         """How far its partials stand above the bands either side, over its first 200 ms.
@@ -162,6 +162,7 @@ class Cues:
         )
         return np.log(after / before)
 
+    @cached_property
     def restruck(self) -> Floats:
         """The share of its level that was sounding before: 0 for a new pitch, up to 1."""
         return np.minimum((self._level(*_BEFORE) - QUIET) / self._after, 1)

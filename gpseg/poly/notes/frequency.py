@@ -33,8 +33,7 @@ def measure_frequency(
     left, middle, right = (np.take_along_axis(heights, top + s, 2)[..., 0] for s in (-1, 0, 1))
     shift = vertex(*(np.log(height + TINY) for height in (left, middle, right)))
     band = np.take_along_axis(near, top, 2)[..., 0] + shift
-    centres_hz = bands.centres_hz()
-    semitones = 12 * np.log2(np.interp(band, np.arange(len(centres_hz)), centres_hz) / expected_hz)
+    semitones = 12 * np.log2(bands.frequency_at(band) / expected_hz)
     is_own_peak = (middle > np.maximum(left, right)) & (abs(semitones) < _MOST_SEMITONES)
     weights = is_own_peak * middle * shares**2 * np.arange(1, shares.shape[1] + 1)
     # A weighted median, since a partial that another note overlaps may be far out.
