@@ -8,7 +8,7 @@ import numpy as np
 import soundfile
 
 from benchmarks.measure import print_table, run_gpseg
-from gpseg.pipeline.evaluate import evaluate
+from gpseg.commands.evaluate import evaluate
 
 SETS = ("guitar", "piano", "ensemble")
 EXCERPT_S = 10  # most of the search's constants were chosen on this much of each clip

@@ -11,7 +11,7 @@ import soundfile
 
 from benchmarks.measure import print_table, run_gpseg
 from benchmarks.resynthesis import DATA, likeness
-from gpseg.pipeline.evaluate import evaluate, load_notes
+from gpseg.commands.evaluate import evaluate, load_notes
 
 EXCERPT_S = 30  # of a user's own recording
 KEPT = {".compare.wav": ".wav", ".mid": ".mid", ".csv": ".csv", ".png": ".png"}

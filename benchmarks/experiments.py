@@ -10,13 +10,13 @@ from scipy.optimize import minimize
 
 from benchmarks.measure import print_table
 from gpseg.config import TemplateName
+from gpseg.dsp.arrays import Floats
 from gpseg.errors import GpsegError, InputError
-from gpseg.io.audio import Recording
+from gpseg.io.audio.recording import Recording
 from gpseg.models import circulant
 from gpseg.models.circulant import SparseModel
 from gpseg.models.energies import Energy
 from gpseg.models.templates import THESIS_RATE, Template
-from gpseg.models.tracks import Floats
 
 HELD = Path(__file__).parent.parent / "data" / "held"
 # Section 3.3.1 gives neither its periods nor its lengths. These periods are those of 2.3 and 2.2.3.

@@ -17,8 +17,8 @@ import soxr
 
 from benchmarks.measure import print_table, run, run_gpseg
 from data.examples import RATE, VOWELS, formants_of, vowel
-from gpseg.models.tracks import Floats
-from gpseg.pipeline.formants import fit_formants
+from gpseg.commands.formants.command import fit_formants
+from gpseg.dsp.arrays import Floats
 
 Case = tuple[Floats, float, Sequence[float]]  # samples at RATE, a time, and the true F1 to F3
 Measure = Callable[[Floats, float], Floats]

@@ -16,12 +16,12 @@ import soundfile
 import soxr
 
 from benchmarks.measure import print_table, run_gpseg
+from gpseg.commands.inpaint.command import inpaint
+from gpseg.commands.segment.refine import RATE
+from gpseg.dsp.arrays import Floats
+from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
 from gpseg.keys import Value
-from gpseg.models.pitch import hz_to_midi, midi_to_hz
-from gpseg.models.tracks import Floats
 from gpseg.notes import Note
-from gpseg.pipeline.inpaint import inpaint
-from gpseg.pipeline.refine import RATE
 from gpseg.restore import pitch
 from gpseg.restore.draft import draft, predict_between
 from gpseg.restore.gaps import Gap, passages

@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 from scipy.signal import fftconvolve
 
 from benchmarks.poly import SETS, clips
-from gpseg.models.pitch import midi_to_hz
+from gpseg.dsp.pitch import midi_to_hz
 from gpseg.poly.notes.bands import RATE
 
 Array = NDArray[Any]  # notes are rows of onset, offset and MIDI number

@@ -15,12 +15,12 @@ from pathlib import Path
 import soundfile
 
 from benchmarks.measure import Cost, print_table, run, run_gpseg
-from gpseg.models.pitch import midi_to_hz
-from gpseg.models.scores import mean_scores, score_notes
+from gpseg.commands.evaluate import load_notes
+from gpseg.commands.segment.command import segment_mono
+from gpseg.dsp.pitch import midi_to_hz
+from gpseg.engine.catalogue import method_names
 from gpseg.notes import Note
-from gpseg.pipeline.catalogue import method_names
-from gpseg.pipeline.evaluate import load_notes
-from gpseg.pipeline.segment import segment_mono
+from gpseg.scoring.scores import mean_scores, score_notes
 
 SETS = {"solo": (), "singing": ("-c", "voice")}
 METHODS = method_names("segment-mono")

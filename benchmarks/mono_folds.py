@@ -11,18 +11,18 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import print_table
-from gpseg.io.audio import Recording
-from gpseg.models.pitch import midi_to_hz
-from gpseg.models.scores import Scores, score_notes
-from gpseg.mono.melody.contour import follow
-from gpseg.mono.melody.decode import find_spans
-from gpseg.mono.melody.evidence import WEIGHTS, Evidence, Weights
-from gpseg.mono.melody.salience import RATE
+from gpseg.commands.evaluate import load_notes
+from gpseg.dsp.pitch import midi_to_hz
+from gpseg.engine.catalogue import find_method
+from gpseg.engine.configure import configure
+from gpseg.io.audio.recording import Recording
+from gpseg.mono.notes.contour import follow
+from gpseg.mono.notes.decode import find_spans
+from gpseg.mono.notes.evidence import WEIGHTS, Evidence, Weights
+from gpseg.mono.notes.salience import RATE
 from gpseg.mono.settings import MelodySettings
 from gpseg.notes import CONTOUR_HOP_S, Note
-from gpseg.pipeline.catalogue import find_method
-from gpseg.pipeline.configure import configure
-from gpseg.pipeline.evaluate import load_notes
+from gpseg.scoring.scores import Scores, score_notes
 
 PRESETS = {"solo": None, "singing": "voice"}
 FOLDS = 3

@@ -17,10 +17,10 @@ import soundfile
 import soxr
 
 from benchmarks.measure import Cost, print_table, run, run_gpseg
-from gpseg.models.pitch import midi_to_hz
-from gpseg.models.scores import MEASURES, mean_scores, score_notes
+from gpseg.commands.evaluate import load_notes
+from gpseg.dsp.pitch import midi_to_hz
 from gpseg.notes import Note
-from gpseg.pipeline.evaluate import load_notes
+from gpseg.scoring.scores import MEASURES, mean_scores, score_notes
 
 SETS = {"guitar": "guitar", "guitar-pickup": "guitar", "piano": "piano", "ensemble": "ensemble"}
 SURE = 0.9

@@ -14,13 +14,13 @@ import soundfile
 from numpy.typing import NDArray
 
 from benchmarks.measure import print_table, run_gpseg
-from gpseg.io.audio import Recording
-from gpseg.io.result import to_record
-from gpseg.models.pitch import hz_to_midi
+from gpseg.commands.evaluate import load_notes
+from gpseg.commands.resynth import resynth
+from gpseg.dsp.pitch import hz_to_midi
+from gpseg.engine.packing import pack
+from gpseg.io.audio.recording import Recording
+from gpseg.io.notes.result import to_record
 from gpseg.notes import Found, Note, Transcription
-from gpseg.pipeline.evaluate import load_notes
-from gpseg.pipeline.packing import pack
-from gpseg.pipeline.resynth import resynth
 from gpseg.synth.fit import fit_timbres, with_timbres
 from gpseg.synth.sharing import RATE
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 import gpseg
 from benchmarks.measure import print_table
 from benchmarks.poly import SETS, clips
-from gpseg.models.scores import score_notes
+from gpseg.scoring.scores import score_notes
 
 Sound = tuple[NDArray[Any], int]
 

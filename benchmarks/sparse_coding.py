@@ -12,7 +12,7 @@ import numpy as np
 import soundfile
 
 from benchmarks.measure import print_table, run_gpseg
-from gpseg.pipeline.evaluate import evaluate
+from gpseg.commands.evaluate import evaluate
 
 COMMAND = ("segment-poly", "--method=sparse-coding")
 REPEATS = (1, 120)

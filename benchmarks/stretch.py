@@ -16,10 +16,10 @@ import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 
 from benchmarks.measure import print_table
-from gpseg.models.pitch import midi_to_hz
-from gpseg.models.tracks import Floats
+from gpseg.commands.stretch import stretch
+from gpseg.dsp.arrays import Floats
+from gpseg.dsp.pitch import midi_to_hz
 from gpseg.notes import Note
-from gpseg.pipeline.stretch import stretch
 from gpseg.scaling.partials import measure_bank
 from gpseg.scaling.settings import StretchSettings
 

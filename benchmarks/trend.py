@@ -18,9 +18,9 @@ import ruptures
 from scipy.signal import lfilter
 
 from benchmarks.measure import print_table, run_gpseg
-from gpseg.models.tracks import Floats
-from gpseg.pipeline.configure import Overrides
-from gpseg.pipeline.trend import fit_trend
+from gpseg.commands.trend import fit_trend
+from gpseg.dsp.arrays import Floats
+from gpseg.engine.configure import Overrides
 
 Finder = Callable[[Floats], list[int]]  # from values to the rows at which they change
 

@@ -11,7 +11,7 @@ import numpy as np
 import gpseg
 from benchmarks.measure import print_table
 from benchmarks.poly import clips, truth
-from gpseg.pipeline.configure import Config
+from gpseg.engine.configure import Config
 
 BAD_STARTS = (9, 900)
 

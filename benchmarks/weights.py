@@ -17,9 +17,9 @@ from scipy.special import expit
 
 from benchmarks.material import Array, Clip, material
 from benchmarks.measure import print_table
-from gpseg.models.pitch import midi_to_hz
+from gpseg.dsp.pitch import midi_to_hz
+from gpseg.dsp.tuning import measure_tuning
 from gpseg.models.templates import Template
-from gpseg.models.tuning import measure_tuning
 from gpseg.poly.notes import analysis, bands, dictionary, evidence
 from gpseg.poly.notes.cues import Cues
 from gpseg.poly.notes.onsets import find_onsets

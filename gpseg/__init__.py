@@ -7,20 +7,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from gpseg.errors import ConfigError, GpsegError, GpsegWarning, InputError, OutputError
+from gpseg.moved import forward_old_modules
 
 if TYPE_CHECKING:
-    from gpseg.io.result import load_result
-    from gpseg.models.scores import Scores
+    from gpseg.commands.evaluate import evaluate
+    from gpseg.commands.formants.command import fit_formants
+    from gpseg.commands.inpaint.command import Inpainted, inpaint
+    from gpseg.commands.resynth import resynth
+    from gpseg.commands.segment.command import segment_mono, segment_poly
+    from gpseg.commands.segment.formats import save
+    from gpseg.commands.stretch import Stretched, stretch
+    from gpseg.commands.trend import fit_trend
+    from gpseg.commands.tune import Tuned, tune
+    from gpseg.io.notes.result import load_result
     from gpseg.notes import Note, Transcription
-    from gpseg.pipeline.evaluate import evaluate
-    from gpseg.pipeline.formants import fit_formants
-    from gpseg.pipeline.formats import save
-    from gpseg.pipeline.inpaint import Inpainted, inpaint
-    from gpseg.pipeline.resynth import resynth
-    from gpseg.pipeline.segment import segment_mono, segment_poly
-    from gpseg.pipeline.stretch import Stretched, stretch
-    from gpseg.pipeline.trend import fit_trend
-    from gpseg.pipeline.tune import Tuned, tune
+    from gpseg.scoring.scores import Scores
     from gpseg.series import Segment, Trend
     from gpseg.vowels import Formants, Interval
 
@@ -58,27 +59,29 @@ __all__ = [
 # Imported on first use, so that `gpseg --help` does not wait for NumPy.
 _HOMES = {
     "Formants": "gpseg.vowels",
-    "Inpainted": "gpseg.pipeline.inpaint",
+    "Inpainted": "gpseg.commands.inpaint.command",
     "Interval": "gpseg.vowels",
     "Note": "gpseg.notes",
-    "Scores": "gpseg.models.scores",
+    "Scores": "gpseg.scoring.scores",
     "Segment": "gpseg.series",
-    "Stretched": "gpseg.pipeline.stretch",
+    "Stretched": "gpseg.commands.stretch",
     "Transcription": "gpseg.notes",
     "Trend": "gpseg.series",
-    "Tuned": "gpseg.pipeline.tune",
-    "evaluate": "gpseg.pipeline.evaluate",
-    "fit_formants": "gpseg.pipeline.formants",
-    "fit_trend": "gpseg.pipeline.trend",
-    "inpaint": "gpseg.pipeline.inpaint",
-    "load_result": "gpseg.io.result",
-    "resynth": "gpseg.pipeline.resynth",
-    "save": "gpseg.pipeline.formats",
-    "segment_mono": "gpseg.pipeline.segment",
-    "segment_poly": "gpseg.pipeline.segment",
-    "stretch": "gpseg.pipeline.stretch",
-    "tune": "gpseg.pipeline.tune",
+    "Tuned": "gpseg.commands.tune",
+    "evaluate": "gpseg.commands.evaluate",
+    "fit_formants": "gpseg.commands.formants.command",
+    "fit_trend": "gpseg.commands.trend",
+    "inpaint": "gpseg.commands.inpaint.command",
+    "load_result": "gpseg.io.notes.result",
+    "resynth": "gpseg.commands.resynth",
+    "save": "gpseg.commands.segment.formats",
+    "segment_mono": "gpseg.commands.segment.command",
+    "segment_poly": "gpseg.commands.segment.command",
+    "stretch": "gpseg.commands.stretch",
+    "tune": "gpseg.commands.tune",
 }
+
+forward_old_modules()
 
 
 def __getattr__(name: str) -> object:

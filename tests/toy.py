@@ -12,10 +12,10 @@ from pathlib import Path
 import click
 
 from gpseg import progress
+from gpseg.batch.task import Report
 from gpseg.cli.batch import batch_options, run_task
 from gpseg.cli.main import run
 from gpseg.errors import ConfigError, GpsegWarning, InputError
-from gpseg.pipeline.task import Report
 from gpseg.threads import thread_count
 
 COMMAND = [sys.executable, "-c", "from tests.toy import main; main()"]

@@ -2,7 +2,7 @@
 
 import soundfile
 
-from gpseg.io.audio import Recording
+from gpseg.io.audio.recording import Recording
 from gpseg.notes import Found, Note, Source, Transcription
 from gpseg.synth.fit import fit_timbres, with_timbres
 from tests.sounds import RATE, hz, play

@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.measure import run_gpseg
 from gpseg.config import TEMPLATES
-from gpseg.io.picture import picture
+from gpseg.io.plots.picture import picture
 from gpseg.models.templates import Template
 
 ROOT = Path(__file__).parent.parent.parent

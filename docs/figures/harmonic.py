@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
-from gpseg.io.audio import Recording
-from gpseg.io.backdrop import draw_backdrop, label_pitches
-from gpseg.io.picture import picture
+from gpseg.commands.evaluate import load_notes
+from gpseg.io.audio.recording import Recording
+from gpseg.io.plots.backdrop import draw_backdrop, label_pitches
+from gpseg.io.plots.picture import picture
 from gpseg.notes import CONCERT_A_HZ
-from gpseg.pipeline.evaluate import load_notes
 from gpseg.poly.harmonic.frames import HOP_S, infer
 from gpseg.poly.harmonic.model import RATE
 from gpseg.poly.harmonic.settings import HarmonicSettings

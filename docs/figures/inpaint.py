@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from gpseg.pipeline.inpaint import SUFFIXES, InpaintTask
+from gpseg.commands.inpaint.command import InpaintTask
 from gpseg.restore.settings import InpaintSettings
 
 ROOT = Path(__file__).parents[2]
@@ -11,7 +11,7 @@ ROOT = Path(__file__).parents[2]
 def main() -> None:
     task = InpaintTask(InpaintSettings(), ((2.0, 2.06),), auto=False, formats=("png",))
     report = task.run(ROOT / "data/segovia.flac")
-    report.writers[SUFFIXES["png"]](ROOT / "docs/img/inpaint.png")
+    report.writers[".inpainted.png"](ROOT / "docs/img/inpaint.png")
 
 
 if __name__ == "__main__":

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from gpseg.io.picture import picture
-from gpseg.models.pitch import hz_to_midi
+from gpseg.commands.segment.command import segment_mono
+from gpseg.dsp.pitch import hz_to_midi
+from gpseg.io.plots.picture import picture
 from gpseg.notes import CONTOUR_HOP_S
-from gpseg.pipeline.segment import segment_mono
 
 ROOT = Path(__file__).parents[2]
 

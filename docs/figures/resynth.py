@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from gpseg.io.backdrop import draw_backdrop, spectrogram
-from gpseg.io.picture import picture
-from gpseg.pipeline.resynth import resynth
-from gpseg.pipeline.segment import segment_poly
+from gpseg.commands.resynth import resynth
+from gpseg.commands.segment.command import segment_poly
+from gpseg.io.plots.backdrop import draw_backdrop, spectrogram
+from gpseg.io.plots.picture import picture
 from gpseg.sound import ArraySignal
 
 ROOT = Path(__file__).parents[2]

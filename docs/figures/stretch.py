@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.stretch import STRETCHERS
-from gpseg.io.picture import picture
+from gpseg.io.plots.picture import picture
 
 ROOT = Path(__file__).parents[2]
 RATE, ONSET_S, FACTOR = 22_050, 0.3, 2.0

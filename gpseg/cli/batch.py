@@ -10,12 +10,12 @@ from typing import Any
 
 import click
 
+from gpseg.batch.inputs import find_inputs
+from gpseg.batch.runner import Batch, Outcome
+from gpseg.batch.task import Task
 from gpseg.cli import console
 from gpseg.cli.options import complete_folder, together
 from gpseg.errors import ConfigError
-from gpseg.pipeline.batch import Batch, Outcome
-from gpseg.pipeline.inputs import find_inputs
-from gpseg.pipeline.task import Task
 from gpseg.threads import core_count
 
 STDOUT = "-"

@@ -2,8 +2,8 @@
 
 import click
 
+from gpseg.engine.cache import Cache
 from gpseg.errors import OutputError
-from gpseg.pipeline.cache import Cache
 
 
 @click.group("cache", epilog="Example: gpseg cache info")

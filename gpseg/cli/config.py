@@ -6,10 +6,10 @@ import click
 
 from gpseg.cli import console
 from gpseg.cli.options import complete_config, config_options
+from gpseg.engine.catalogue import METHODS, find_method
+from gpseg.engine.configure import best_reader, read_entries, settings_from
 from gpseg.errors import ConfigError
 from gpseg.io.config import format_config, preset_title, presets
-from gpseg.pipeline.catalogue import DEFAULT_METHOD, METHODS, find_method, method_names
-from gpseg.pipeline.configure import best_reader, read_entries, settings_from
 
 
 @click.group("config", epilog="Example: gpseg config show guitar > my-guitar.yaml")
@@ -34,7 +34,7 @@ def list_presets() -> None:
     type=click.Choice(list(dict.fromkeys(method.command for method in METHODS))),
     help="The command whose keys to show.  [default: the first that reads the config's keys]",
 )
-@click.option("--method", help=f"Its method.  [default: {DEFAULT_METHOD}]")
+@click.option("--method", help="Its method.  [default: the command's own]")
 def show(
     name: str | None,
     config: str | None,
@@ -51,7 +51,7 @@ def show(
     entries = read_entries(name or config, overrides)
     if job or method:
         job = job or METHODS[0].command
-        chosen = find_method(job, method or method_names(job)[0])
+        chosen = find_method(job, method or None)
     else:
         chosen = best_reader(entries)
     settings = settings_from(chosen, entries)

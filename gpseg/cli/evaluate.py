@@ -7,11 +7,12 @@ from pathlib import Path
 
 import click
 
+from gpseg.batch.pairs import pair_files
 from gpseg.cli import console
 from gpseg.cli.options import excerpt_options
+from gpseg.commands.evaluate import evaluate
 from gpseg.errors import InputError
-from gpseg.models.scores import MEASURES, Scores, mean_scores
-from gpseg.pipeline.evaluate import evaluate, pair_files
+from gpseg.scoring.scores import MEASURES, Scores, mean_scores
 
 _PLACE = click.Path(readable=False, path_type=Path)
 

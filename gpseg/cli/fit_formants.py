@@ -6,12 +6,18 @@ from typing import Any
 import click
 
 from gpseg.cli.batch import batch_options, run_task
-from gpseg.cli.options import cache_option, config_options, format_option, inputs_argument
+from gpseg.cli.options import (
+    cache_option,
+    config_options,
+    format_option,
+    inputs_argument,
+    method_option,
+)
 from gpseg.cli.values import take_formats, take_settings
-from gpseg.formants.settings import METHODS
-from gpseg.pipeline.catalogue import find_method
-from gpseg.pipeline.formants import SUFFIXES, FormantTask
-from gpseg.pipeline.selection import Selection
+from gpseg.commands.formants.command import FormantTask
+from gpseg.commands.formants.formats import FORMATS
+from gpseg.commands.formants.selection import Selection
+from gpseg.engine.catalogue import find_method
 
 
 @click.command("fit-formants", epilog="Example: gpseg fit-formants words.wav --tier vowel")
@@ -26,12 +32,8 @@ from gpseg.pipeline.selection import Selection
     help="Measure each labelled interval of this TextGrid, or of those in this folder.",
 )
 @click.option("--tier", metavar="NAME", help="Its tier. Alone, reads the TextGrid beside AUDIO.")
-@click.option(
-    "--method",
-    type=click.Choice(METHODS),
-    default=METHODS[0],
-    show_default=True,
-    help="published keeps three formants on the harmonics, as the thesis does.",
+@method_option(
+    "fit-formants", "published keeps three formants on the harmonics, as the thesis does."
 )
 @config_options
 @format_option("csv", "csv, png, wav (original left, fit right), json")
@@ -44,12 +46,11 @@ def command(**options: Any) -> None:
     is voiced, and words.formants.json.
     """
     take = options.pop
-    is_text = {name: name == "csv" for name in SUFFIXES}
     task = FormantTask(
-        take_settings(options, find_method("fit-formants")),
+        take_settings(options, find_method("fit-formants", options["method"])),
         Selection(*map(take, ("at", "start", "end", "track", "textgrid", "tier"))),
         take("method"),
         not take("no_cache"),
-        take_formats(options, "csv", is_text),
+        take_formats(options, "csv", FORMATS),
     )
     run_task(task, take("audio"), **options)

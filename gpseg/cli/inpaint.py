@@ -13,9 +13,10 @@ from gpseg.cli.options import (
     inputs_argument,
 )
 from gpseg.cli.values import take_excerpt, take_formats, take_settings
+from gpseg.commands.inpaint.command import InpaintTask
+from gpseg.commands.inpaint.formats import FORMATS
+from gpseg.engine.catalogue import find_method
 from gpseg.errors import ConfigError
-from gpseg.pipeline.catalogue import find_method
-from gpseg.pipeline.inpaint import SUFFIXES, InpaintTask
 from gpseg.spelling import parse_number, shorten
 
 DEFAULT_FORMATS = "wav"
@@ -40,7 +41,6 @@ def command(**options: Any) -> None:
     take = options.pop
     settings = take_settings(options, find_method("inpaint"))
     start_s, end_s = take_excerpt(options)
-    is_text = dict.fromkeys(SUFFIXES, False)
     task = InpaintTask(
         settings,
         tuple(map(_parse_gap, take("gaps"))),
@@ -48,7 +48,7 @@ def command(**options: Any) -> None:
         start_s,
         end_s,
         use_cache=not take("no_cache"),
-        formats=take_formats(options, DEFAULT_FORMATS, is_text),
+        formats=take_formats(options, DEFAULT_FORMATS, FORMATS),
     )
     run_task(task, take("audio"), **options)
 

@@ -12,23 +12,10 @@ from click.shell_completion import CompletionItem
 
 import gpseg
 from gpseg.cli import console, interrupts
+from gpseg.engine.catalogue import COMMANDS
 from gpseg.errors import ConfigError, GpsegError
 from gpseg.io.text import reason
 from gpseg.spelling import shorten, suggestion
-
-COMMANDS = {
-    "segment-poly": "Transcribe music with chords: guitar, piano, ensembles.",
-    "segment-mono": "Transcribe a melody, played or sung.",
-    "resynth": "Play a result, a MIDI file or a note list through the model.",
-    "evaluate": "Score notes against a reference.",
-    "tune": "Find the config that suits your recordings.",
-    "fit-formants": "Track the pitch and formants of vowels.",
-    "trend": "Find changes of trend in a series.",
-    "inpaint": "Fill gaps and dropouts in a recording.",
-    "stretch": "Change speed or pitch, keeping attacks sharp.",
-    "config": "List the presets, or show a config in full.",
-    "cache": "Inspect or clear the cache.",
-}
 
 
 class _LazyGroup(click.Group):

@@ -7,6 +7,8 @@ from typing import Any, TypeVar
 import click
 from click.shell_completion import CompletionItem
 
+from gpseg.engine.catalogue import method_names
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 
@@ -59,6 +61,14 @@ def inputs_argument(name: str) -> Callable[[F], F]:
     """Files, folders or ``-``. They are not checked here, so that one bad name stops no other."""
     kind = click.Path(readable=False, allow_dash=True)
     return click.argument(name, nargs=-1, required=True, type=kind)
+
+
+def method_option(command: str, meaning: str) -> Callable[[F], F]:
+    """``--method``, with the command's methods from the catalogue."""
+    names = method_names(command)
+    return click.option(
+        "--method", type=click.Choice(names), default=names[0], show_default=True, help=meaning
+    )
 
 
 def format_option(default: str, choices: str) -> Callable[[F], F]:

@@ -7,8 +7,8 @@ import click
 
 from gpseg.cli.batch import STDOUT, batch_options, run_task
 from gpseg.cli.options import config_options, excerpt_options, inputs_argument
+from gpseg.commands.resynth import DEFAULT_RATE, ResynthTask, given_keys
 from gpseg.errors import ConfigError
-from gpseg.pipeline.resynth import DEFAULT_RATE, ResynthTask, given_keys
 
 
 @click.command("resynth", epilog="Example: gpseg resynth gpseg-out/song.json --rate 48000")

@@ -6,31 +6,26 @@ from typing import Any
 import click
 
 from gpseg.cli.batch import batch_options, run_task
-from gpseg.cli.export import DEFAULT_FORMATS, export_options, take_export_options
+from gpseg.cli.export_options import DEFAULT_FORMATS, export_options, take_export_options
 from gpseg.cli.options import (
     F,
     cache_option,
     config_options,
     excerpt_options,
     inputs_argument,
+    method_option,
     together,
 )
 from gpseg.cli.values import take_excerpt, take_formats, take_settings
-from gpseg.pipeline.catalogue import DEFAULT_METHOD, find_method, method_names
-from gpseg.pipeline.segment import SegmentTask, formats_of
+from gpseg.commands.segment.command import SegmentTask, formats_of
+from gpseg.engine.catalogue import find_method
 
 
 def segment_options(command: str) -> Callable[[F], F]:
     return together(
         inputs_argument("audio"),
         config_options,
-        click.option(
-            "--method",
-            type=click.Choice(method_names(command)),
-            default=DEFAULT_METHOD,
-            show_default=True,
-            help="The search.",
-        ),
+        method_option(command, "The search."),
         click.option("--refine-pitch", is_flag=True, help="Measure frequencies again; slower."),
         excerpt_options,
         export_options,
@@ -45,7 +40,6 @@ def run_segment(command: str, options: dict[str, Any]) -> None:
     method = find_method(command, take("method"))
     settings = take_settings(options, method)
     start_s, end_s = take_excerpt(options)
-    is_text = {name: form.is_text for name, form in formats_of(method).items()}
     task = SegmentTask(
         method,
         settings,
@@ -53,7 +47,7 @@ def run_segment(command: str, options: dict[str, Any]) -> None:
         end_s,
         refine_pitch=take("refine_pitch"),
         use_cache=not take("no_cache"),
-        formats=take_formats(options, DEFAULT_FORMATS, is_text),
+        formats=take_formats(options, DEFAULT_FORMATS, formats_of(method)),
         options=take_export_options(options),
     )
     run_task(task, take("audio"), **options)

@@ -5,11 +5,17 @@ from typing import Any
 import click
 
 from gpseg.cli.batch import STDOUT, batch_options, run_task
-from gpseg.cli.options import cache_option, config_options, excerpt_options, inputs_argument
+from gpseg.cli.options import (
+    cache_option,
+    config_options,
+    excerpt_options,
+    inputs_argument,
+    method_option,
+)
 from gpseg.cli.values import take_excerpt, take_settings
+from gpseg.commands.stretch import StretchTask
+from gpseg.engine.catalogue import find_method
 from gpseg.errors import ConfigError
-from gpseg.pipeline.catalogue import find_method
-from gpseg.pipeline.stretch import METHODS, StretchTask
 
 
 @click.command("stretch", epilog="Example: gpseg stretch solo.wav --time 1.5 --pitch -2")
@@ -24,13 +30,7 @@ from gpseg.pipeline.stretch import METHODS, StretchTask
 @click.option(
     "--pitch", default=0.0, metavar="SEMITONES", show_default=True, help="Up, or down if negative."
 )
-@click.option(
-    "--method",
-    type=click.Choice(METHODS),
-    default=METHODS[0],
-    show_default=True,
-    help="The vocoder takes any sound; oscillators, single notes and melodies.",
-)
+@method_option("stretch", "The vocoder takes any sound; oscillators, single notes and melodies.")
 @config_options
 @excerpt_options
 @batch_options
@@ -43,7 +43,7 @@ def command(**options: Any) -> None:
     take = options.pop
     if options["out"] == STDOUT:
         raise ConfigError("-o - takes text, and stretch writes sound: give a folder")
-    settings = take_settings(options, find_method("stretch"))
+    settings = take_settings(options, find_method("stretch", options["method"]))
     start_s, end_s = take_excerpt(options)
     task = StretchTask(
         settings, take("time"), take("pitch"), take("method"), start_s, end_s, not take("no_cache")

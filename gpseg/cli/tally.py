@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len, set_cell_size
 
+from gpseg.batch.runner import Outcome
 from gpseg.cli.console import printable
-from gpseg.pipeline.batch import Outcome
 
 _MOST_ROWS = 30  # the table of a larger batch has only the inputs that need a look
 _NAME_SHARE = 0.35  # of a narrow terminal

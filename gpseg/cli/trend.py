@@ -7,10 +7,10 @@ import click
 from gpseg.cli.batch import batch_options, run_task
 from gpseg.cli.options import config_options, format_option, inputs_argument
 from gpseg.cli.values import take_formats, take_settings
-from gpseg.io.cells import DATE_ORDERS
-from gpseg.io.series_reader import TableOptions
-from gpseg.pipeline.catalogue import find_method
-from gpseg.pipeline.trend import SUFFIXES, TrendTask
+from gpseg.commands.trend import FORMATS, TrendTask
+from gpseg.engine.catalogue import find_method
+from gpseg.io.tables.cells import DATE_ORDERS
+from gpseg.io.tables.series import TableOptions
 
 
 @click.command("trend", epilog="Example: gpseg trend temperatures.csv --value anomaly -f csv,png")
@@ -30,11 +30,10 @@ def command(**options: Any) -> None:
     segments and writes sales.trend.csv and sales.trend.json.
     """
     take = options.pop
-    is_text = {name: name != "png" for name in SUFFIXES}
     task = TrendTask(
         take_settings(options, find_method("trend")),
         TableOptions(take("time"), take("value"), take("date_order"), take("decimal")),
         take("continuous"),
-        take_formats(options, "csv", is_text),
+        take_formats(options, "csv", FORMATS),
     )
     run_task(task, take("table"), **options)

@@ -7,11 +7,11 @@ import click
 from gpseg.cli import console
 from gpseg.cli.batch import STDOUT
 from gpseg.cli.options import cache_option, config_options, excerpt_options
+from gpseg.commands.tune import Tuned, recordings, tune
+from gpseg.engine.catalogue import DEFAULT_METHOD, find_method
+from gpseg.engine.configure import settings_class
 from gpseg.io.config import format_config
 from gpseg.io.tuned_config import claim, write_tuned
-from gpseg.pipeline.catalogue import DEFAULT_METHOD, find_method
-from gpseg.pipeline.configure import settings_class
-from gpseg.pipeline.tune import Tuned, recordings, tune
 from gpseg.spelling import counted
 
 

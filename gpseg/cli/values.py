@@ -7,11 +7,12 @@ Each ``take_`` function removes what it reads from a command's options, and the 
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from gpseg.batch.formats import Format
 from gpseg.cli.batch import STDOUT
+from gpseg.engine.catalogue import Method
+from gpseg.engine.configure import configure
 from gpseg.errors import ConfigError
-from gpseg.io.audio import check_excerpt
-from gpseg.pipeline.catalogue import Method
-from gpseg.pipeline.configure import configure
+from gpseg.io.audio.recording import check_excerpt
 from gpseg.spelling import suggestion
 
 
@@ -28,21 +29,17 @@ def take_excerpt(options: dict[str, Any]) -> tuple[float | None, float | None]:
 
 
 def take_formats(
-    options: dict[str, Any], default: str, is_text: Mapping[str, bool]
+    options: dict[str, Any], default: str, table: Mapping[str, Format[Any]]
 ) -> tuple[str, ...]:
     """`choose_formats`, from `format_option` and ``-o``."""
-    return choose_formats(options.pop("formats"), default, is_text, options["out"] == STDOUT)
+    return choose_formats(options.pop("formats"), default, table, options["out"] == STDOUT)
 
 
 def choose_formats(
-    asked: str | None, default: str, is_text: Mapping[str, bool], to_stdout: bool
+    asked: str | None, default: str, table: Mapping[str, Format[Any]], to_stdout: bool
 ) -> tuple[str, ...]:
-    """The formats to write, checked. ``json`` is always allowed, and left out: it is the record.
-
-    Args:
-        is_text: For each of the command's formats, whether it may go to standard output.
-    """
-    known = {**is_text, "json": True}
+    """The formats to write, checked. ``json`` is always allowed, and left out: it is the record."""
+    known = {name: form.is_text for name, form in table.items()} | {"json": True}
     if asked is None:
         names = [name for name in default.split(",") if known[name] or not to_stdout] or ["json"]
     else:

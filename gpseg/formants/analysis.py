@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpseg import progress
+from gpseg.dsp.arrays import Floats
 from gpseg.formants import published, vowel
 from gpseg.formants.model import HOP, RATE
 from gpseg.formants.resynthesis import resynthesise
 from gpseg.formants.settings import FormantSettings
 from gpseg.formants.track import Track, track_formants
 from gpseg.formants.voicing import find_voicing
-from gpseg.models.tracks import Floats
 from gpseg.sound import Signal
 from gpseg.vowels import Formants, Interval, VowelSpectra
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpseg.models.tracks import Floats
+from gpseg.dsp.arrays import Floats
 
 RATE = 16_000
 HOP = 160

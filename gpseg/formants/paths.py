@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.models.tracks import Floats
+from gpseg.dsp.arrays import Floats
 
 
 def cheapest_path(costs: Floats, move: Callable[[int], Floats]) -> NDArray[np.intp]:

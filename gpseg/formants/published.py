@@ -11,9 +11,9 @@ from itertools import combinations
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.dsp.arrays import Floats
 from gpseg.models import circulant
 from gpseg.models.determinants import periodic_log_det
-from gpseg.models.tracks import Floats
 
 RATE = 8192
 BAND_HZ = 4000.0

@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from gpseg.dsp.arrays import Floats
 from gpseg.formants.model import HOP, RATE, harmonics_hz
-from gpseg.models.tracks import Floats
 
 _DISPERSION = np.pi / 40  # phases rise with the square of the harmonic, or each period is a click
 

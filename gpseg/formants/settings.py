@@ -6,8 +6,6 @@ from gpseg import keys
 from gpseg.config import Settings
 from gpseg.errors import ConfigError
 
-METHODS = ("free", "published")
-
 
 @dataclass(frozen=True, kw_only=True)
 class FormantSettings(Settings):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
+from gpseg.dsp.arrays import Floats
 from gpseg.formants.model import RATE, Observation, prior_precision
-from gpseg.models.tracks import Floats
 
 # No tongue takes F2 much below this share of its neutral value. Without the wall, a strong low
 # harmonic beside F1 passes for a formant and pushes the true F2 and F3 up a place.

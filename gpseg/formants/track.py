@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.dsp.arrays import Floats, split, true_runs
+from gpseg.dsp.running import running_sum
 from gpseg.formants import model
 from gpseg.formants.model import HOP, Observation
 from gpseg.formants.paths import cheapest_path
 from gpseg.formants.solver import Fit, fit_frame
-from gpseg.models.tracks import Floats, running_sum, split, true_runs
 from gpseg.sound import Signal
 from gpseg.threads import thread_map
 

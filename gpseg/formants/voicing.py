@@ -11,9 +11,9 @@ from functools import partial
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from gpseg.dsp.arrays import Floats, split, vertex
 from gpseg.formants.model import FFT_SIZE, FREQUENCIES_HZ, HOP, RATE
 from gpseg.formants.paths import cheapest_path
-from gpseg.models.tracks import Floats, split, vertex
 from gpseg.sound import Signal
 from gpseg.threads import thread_map
 

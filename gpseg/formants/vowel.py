@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.dsp.arrays import Floats
 from gpseg.formants import model
 from gpseg.formants.model import FFT_SIZE, FREQUENCIES_HZ, HOP, RATE
 from gpseg.formants.track import frame_samples
-from gpseg.models.tracks import Floats
 from gpseg.sound import Signal
 from gpseg.vowels import VowelSpectra
 

@@ -1,1 +1,1 @@
-"""Readers and writers. Apart from the cache, nothing else touches files."""
+"""Readers and writers, a folder for each kind of content, and the file handling that they share."""

@@ -1,1 +1,1 @@
-"""Spectra, determinants, energies and priors, as pure functions of arrays."""
+"""The papers' mathematics: circulant processes, templates, energies and priors."""

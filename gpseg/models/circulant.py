@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from gpseg.dsp.arrays import Floats
 from gpseg.models.determinants import difference_log_det, periodic_root
-from gpseg.models.tracks import Floats
 
 
 def periodogram(samples: ArrayLike) -> Floats:

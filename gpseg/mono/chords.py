@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpseg.models.spectrogram import spectra
-from gpseg.models.tracks import Floats, running_median
+from gpseg.dsp.arrays import Floats
+from gpseg.dsp.running import running_median
+from gpseg.dsp.spectrogram import spectra
 from gpseg.mono.peaks import strongest_peaks
 from gpseg.notes import Found
 from gpseg.sound import Signal

@@ -4,7 +4,7 @@ from bisect import bisect_left
 
 import numpy as np
 
-from gpseg.models.clicks import find_clicks
+from gpseg.dsp.clicks import find_clicks
 from gpseg.mono.hum import find_hum
 from gpseg.sound import Samples, Signal
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpseg.models.pitch import hz_to_midi, midi_to_hz
+from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
 from gpseg.notes import CONCERT_A_HZ, Found, Note
 
 _FAINTEST_DB = 45  # below the loudest note

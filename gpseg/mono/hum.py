@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpseg.models.spectrogram import peaks, spectra
-from gpseg.models.tracks import TINY, Complexes, Floats, running_sum, split
+from gpseg.dsp.arrays import TINY, Complexes, Floats, split
+from gpseg.dsp.running import running_sum
+from gpseg.dsp.spectrogram import peaks, spectra
 from gpseg.sound import Signal
 
 _MAINS_HZ = (50, 60)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gpseg.models.spectrogram import peaks
-from gpseg.models.tracks import Floats
+from gpseg.dsp.arrays import Floats
+from gpseg.dsp.spectrogram import peaks
 
 
 def strongest_peaks(magnitudes: Floats, count: int, floor: Floats | float) -> Floats:

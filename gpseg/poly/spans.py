@@ -10,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 from numba import njit
 
+from gpseg.dsp.arrays import Floats, Integers
+from gpseg.dsp.running import running_max
 from gpseg.models.priors import OverlappingChords
 from gpseg.models.templates import THESIS_RATE
-from gpseg.models.tracks import Floats, Integers, running_max
 
 SHORTEST = 3  # frames in a note
 

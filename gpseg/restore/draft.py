@@ -9,7 +9,7 @@ from itertools import chain
 import numpy as np
 from numba import njit
 
-from gpseg.models.tracks import Floats, Mask, true_runs
+from gpseg.dsp.arrays import Floats, Mask, true_runs
 from gpseg.restore.gaps import Passage, Patch
 from gpseg.restore.toeplitz import ToeplitzInverse, autocorrelation, levinson
 

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpseg import progress
-from gpseg.models.tape import Tape
-from gpseg.models.tracks import Floats, Mask, true_runs
+from gpseg.dsp.arrays import Floats, Mask, true_runs
+from gpseg.dsp.tape import Tape
 from gpseg.restore.gaps import Gap
 
 _SHORTEST_S, _SHORTEST_SAMPLES = 0.0005, 8

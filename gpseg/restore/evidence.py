@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from gpseg.models.tracks import Floats
+from gpseg.dsp.arrays import Floats
 from gpseg.restore.toeplitz import autocorrelation, fft_length, spectrum
 
 ROUNDS = 8  # more of them fit the noise

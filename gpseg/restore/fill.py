@@ -12,8 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from gpseg.models.spectrogram import hann
-from gpseg.models.tracks import Floats, Mask, running_max, true_runs
+from gpseg.dsp.arrays import Floats, Mask, true_runs
+from gpseg.dsp.running import running_max
+from gpseg.dsp.spectrogram import hann
 from gpseg.notes import Note
 from gpseg.restore import evidence, prior
 from gpseg.restore.gaps import Gap, Passage, Patch

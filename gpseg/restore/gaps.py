@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.models.tape import overlap
-from gpseg.models.tracks import Floats, Mask
+from gpseg.dsp.arrays import Floats, Mask
+from gpseg.dsp.tape import overlap
 
 
 @dataclass(frozen=True, order=True)

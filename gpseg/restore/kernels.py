@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpseg.models.tracks import Floats
+from gpseg.dsp.arrays import Floats
 
 
 def eq(lag_s: Floats, length_s: float) -> Floats:

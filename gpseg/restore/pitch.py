@@ -14,8 +14,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from gpseg import progress
-from gpseg.models.pitch import partial_hz
-from gpseg.models.tracks import Floats
+from gpseg.dsp.arrays import Floats
+from gpseg.dsp.pitch import partial_hz
 from gpseg.notes import Note
 from gpseg.restore.kernels import eq
 from gpseg.restore.toeplitz import autocorrelation, spectrum

@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 from scipy import fft
 
-from gpseg.models.tracks import Floats, Mask
+from gpseg.dsp.arrays import Floats, Mask
 from gpseg.restore.toeplitz import ToeplitzInverse, fft_length, spectrum
 
 _TOLERANCE = 2e-4  # the whitened residual, relative to where it starts

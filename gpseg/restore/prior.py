@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gpseg.models.tracks import Floats, running_max, running_mean, vertex
+from gpseg.dsp.arrays import Floats, vertex
+from gpseg.dsp.running import running_max, running_mean
 from gpseg.notes import Note
 from gpseg.restore import kernels
 from gpseg.restore.evidence import Component, periodograms

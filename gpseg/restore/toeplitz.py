@@ -4,7 +4,7 @@ import numpy as np
 from numba import njit
 from scipy import fft
 
-from gpseg.models.tracks import Floats
+from gpseg.dsp.arrays import Floats
 
 
 def fft_length(length: int) -> int:

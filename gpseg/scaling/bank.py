@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from numba import njit
 
-from gpseg.models.tracks import Complexes, Floats, Integers
+from gpseg.dsp.arrays import Complexes, Floats, Integers
 
 _DOUBLINGS = 20  # the Riccati recursion is run for 2^20 samples
 

@@ -3,9 +3,10 @@
 import numpy as np
 from scipy import fft
 
-from gpseg.models.pitch import bend_at
-from gpseg.models.spectrogram import hann
-from gpseg.models.tracks import Floats, running_sum, vertex
+from gpseg.dsp.arrays import Floats, vertex
+from gpseg.dsp.pitch import bend_at
+from gpseg.dsp.running import running_sum
+from gpseg.dsp.spectrogram import hann
 from gpseg.notes import Note
 from gpseg.scaling.bank import Bank
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpseg.models.tracks import Integers
+from gpseg.dsp.arrays import Integers
 
 _MOST_SHARE = 0.35  # of the time to the next attack, that one side of a region may take
 

@@ -5,8 +5,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from gpseg import progress
-from gpseg.models.spectrogram import spectra
-from gpseg.models.tracks import later, running_max
+from gpseg.dsp.running import running_max, shifted
+from gpseg.dsp.spectrogram import spectra
 from gpseg.sound import Signal
 
 RATE = 16_000
@@ -40,7 +40,7 @@ def _rise(signal: Signal, first: int, count: int) -> NDArray[np.float32]:
         spectra(signal, range(first - margin, first + count + margin), _WINDOW, _HOP)
     )
     floor = _FLOOR * running_max(magnitude.max(axis=1), margin, margin)[:, None] + 1e-30
-    past = later(running_max(magnitude, _MEMORY - 1, 0), -_LAG)
+    past = shifted(running_max(magnitude, _MEMORY - 1, 0), -_LAG)
     # Each bin is also compared with its neighbours, so that vibrato is not a rise.
     past = np.maximum(np.maximum(past[:, :-2], past[:, 2:]), past[:, 1:-1])
     gain = ((magnitude[:, 1:-1] + floor) / (past + floor))[margin:-margin]

@@ -14,9 +14,9 @@ from numba import njit
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from gpseg.models.spectrogram import periodic_hann
-from gpseg.models.tape import Tape
-from gpseg.models.tracks import Complexes, Floats, Integers, Mask
+from gpseg.dsp.arrays import Complexes, Floats, Integers, Mask
+from gpseg.dsp.spectrogram import periodic_hann
+from gpseg.dsp.tape import Tape
 from gpseg.scaling.timemap import TimeMap, plan
 
 _OVERLAP = 4  # hops in a window

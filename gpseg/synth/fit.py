@@ -11,8 +11,8 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.models.pitch import partial_hz
-from gpseg.models.tracks import Floats, Integers
+from gpseg.dsp.arrays import Floats, Integers
+from gpseg.dsp.pitch import partial_hz
 from gpseg.notes import CONTOUR_HOP_S, Found, Note
 from gpseg.sound import Signal
 from gpseg.synth import sharing

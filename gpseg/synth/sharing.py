@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.models import spectrogram
-from gpseg.models.tracks import Floats, Integers
+from gpseg.dsp import spectrogram
+from gpseg.dsp.arrays import Floats, Integers
 from gpseg.sound import Signal
 from gpseg.timbre import ENVELOPE_HOP_S, HIGHEST_PARTIAL_HZ
 

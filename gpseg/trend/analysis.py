@@ -7,8 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from gpseg.dsp.arrays import Floats
 from gpseg.errors import InputError
-from gpseg.models.tracks import Floats
 from gpseg.series import Segment, Series, Trend
 from gpseg.trend.corners import find_corners
 from gpseg.trend.learning import (

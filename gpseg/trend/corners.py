@@ -11,7 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from gpseg.models.tracks import Floats
+from gpseg.dsp.arrays import Floats
 from gpseg.trend.learning import Problem
 from gpseg.trend.model import Errors, Parameters, Rows
 

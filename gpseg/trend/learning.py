@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gpseg import progress
-from gpseg.models.tracks import Floats
+from gpseg.dsp.arrays import Floats
 from gpseg.trend.lines import separate_lines
 from gpseg.trend.model import Parameters, Rows
 from gpseg.trend.recursion import Sweep, sweep

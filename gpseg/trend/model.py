@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.models.tracks import Floats
+from gpseg.dsp.arrays import Floats
 
 Rows = NDArray[np.intp]
 

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from gpseg.models.tracks import Floats
+from gpseg.dsp.arrays import Floats
 from gpseg.trend.model import Parameters, Rows
 
 # A candidate's columns: its first row; the log weights of all ways and of the best way to reach it;

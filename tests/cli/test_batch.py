@@ -13,10 +13,10 @@ import psutil
 import pytest
 from rich.cells import cell_len
 
+from gpseg.batch.inputs import Item
+from gpseg.batch.runner import Outcome
 from gpseg.cli.tally import tally
 from gpseg.errors import InputError
-from gpseg.pipeline.batch import Outcome
-from gpseg.pipeline.inputs import Item
 from tests.toy import COMMAND, ENVIRONMENT, arrivals, listing, make, wait_until
 
 HERE, OUT, GATE = Path(), Path("gpseg-out"), Path("gate")

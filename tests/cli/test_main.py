@@ -11,13 +11,14 @@ import soundfile
 from click.testing import CliRunner
 
 import gpseg
-from gpseg.cli.main import COMMANDS, group
+from gpseg.cli.main import group
 from gpseg.cli.values import choose_formats
+from gpseg.commands.segment.formats import FORMATS
+from gpseg.engine.catalogue import COMMANDS, METHODS
+from gpseg.engine.configure import configure
 from gpseg.errors import ConfigError
 from gpseg.io.config import presets, read_config
-from gpseg.pipeline.catalogue import METHODS
-from gpseg.pipeline.configure import configure
-from tests.io.encoded import encode
+from tests.io.audio.encoded import encode
 from tests.sounds import RATE, play
 
 
@@ -72,13 +73,12 @@ def test_completion(typed, offered):
 
 
 def test_formats():
-    is_text = {"mid": False, "csv": True}
-    assert choose_formats(None, "mid,csv", is_text, False) == ("mid", "csv")
-    assert choose_formats(None, "mid,csv", is_text, True) == ("csv",)
-    assert choose_formats("CSV, .mid,json,csv,", "mid", is_text, False) == ("csv", "mid")
+    assert choose_formats(None, "mid,csv", FORMATS, False) == ("mid", "csv")
+    assert choose_formats(None, "mid,csv", FORMATS, True) == ("csv",)
+    assert choose_formats("CSV, .mid,json,csv,", "mid", FORMATS, False) == ("csv", "mid")
     for asked, to_stdout in ("midi", False), ("", False), ("mid", True), ("csv,json", True):
         with pytest.raises(ConfigError):
-            choose_formats(asked, "mid", is_text, to_stdout)
+            choose_formats(asked, "mid", FORMATS, to_stdout)
 
 
 def test_config_list():

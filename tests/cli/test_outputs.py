@@ -5,7 +5,7 @@ import json
 import mido
 import soundfile
 
-from gpseg.pipeline.formats import FORMATS, save
+from gpseg.commands.segment.formats import FORMATS, save
 from tests.sounds import RATE, play
 from tests.transcriptions import bare, note
 

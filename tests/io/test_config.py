@@ -7,10 +7,10 @@ import yaml
 
 from gpseg import keys
 from gpseg.config import ChordSettings, PitchSettings, TemplateSettings
+from gpseg.engine.configure import parse_entry
 from gpseg.errors import ConfigError
 from gpseg.io import config
 from gpseg.io.config import format_config, parse_config, parse_override, read_config
-from gpseg.pipeline.configure import parse_entry
 
 
 @dataclass(frozen=True, kw_only=True)

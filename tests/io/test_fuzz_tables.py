@@ -12,11 +12,11 @@ import soundfile
 from click.testing import CliRunner
 
 from gpseg.cli import fit_formants, trend
+from gpseg.commands.trend import fit_trend
 from gpseg.errors import InputError
-from gpseg.io.series_reader import TableOptions, read_series
-from gpseg.io.textgrid import read_textgrid
-from gpseg.pipeline.trend import fit_trend
-from tests.io.textgrids import LONG, SHORT
+from gpseg.io.tables.series import TableOptions, read_series
+from gpseg.io.tables.textgrid import read_textgrid
+from tests.io.tables.textgrids import LONG, SHORT
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore::gpseg.errors.GpsegWarning"),

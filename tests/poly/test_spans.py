@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gpseg.dsp.loudness import measure_loudness
 from gpseg.models.priors import OverlappingChords
-from gpseg.poly.loudness import measure_loudness
 from gpseg.poly.spans import SHORTEST, Span, best_runs, find_spans, rises
 from gpseg.sound import ArraySignal
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gpseg.models.tape import Tape
+from gpseg.dsp.tape import Tape
 from gpseg.restore.dropouts import find_dropouts
 from gpseg.restore.gaps import Gap
 from tests.sounds import RATE, play

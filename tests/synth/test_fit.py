@@ -90,6 +90,6 @@ def test_notes_at_the_edges_of_what_can_be():
 
 
 def test_the_path_of_every_run_imports_nothing_heavy():
-    code = "import sys, gpseg.pipeline.segment; print(*sys.modules)"
+    code = "import sys, gpseg.commands.segment.command; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numba", "scipy", "matplotlib", "mir_eval"} & set(modules)

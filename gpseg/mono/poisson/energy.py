@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gpseg.dsp.arrays import Floats
+from gpseg.dsp.spectrogram import read_centred
 from gpseg.models.determinants import periodic_root
-from gpseg.models.spectrogram import read_centred
-from gpseg.models.tracks import Floats
 from gpseg.sound import Signal
 
 RATE = 8000

@@ -14,7 +14,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from gpseg.models.tracks import Floats, Integers
+from gpseg.dsp.arrays import Floats, Integers
 
 _TIE = 1e-7  # energies this close are equal, as all are in digital silence
 

@@ -7,9 +7,9 @@ from itertools import groupby
 import numpy as np
 
 from gpseg import progress
-from gpseg.models.pitch import hz_to_midi, midi_to_hz
-from gpseg.models.spectrogram import hann, read_centred
-from gpseg.models.tracks import TINY, Floats, decibels
+from gpseg.dsp.arrays import TINY, Floats, decibels
+from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
+from gpseg.dsp.spectrogram import hann, read_centred
 from gpseg.mono.events import Event, to_notes
 from gpseg.mono.poisson.energy import RATE, Models
 from gpseg.mono.poisson.search import segment

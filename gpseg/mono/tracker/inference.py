@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpseg.models.tracks import Floats, Integers
+from gpseg.dsp.arrays import Floats, Integers
 from gpseg.mono.tracker.likelihood import AMPLITUDES
 from gpseg.mono.tracker.modes import CP, CT, MODES, NULL, OT, PITCHED, normalise
 

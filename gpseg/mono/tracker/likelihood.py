@@ -9,7 +9,7 @@ import math
 import numpy as np
 from scipy.special import i0e
 
-from gpseg.models.tracks import Floats
+from gpseg.dsp.arrays import Floats
 from gpseg.mono.tracker.linkmaps import WAYS, sum_linkmaps
 
 PEAKS, HARMONICS = 8, 10

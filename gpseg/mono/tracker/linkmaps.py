@@ -10,7 +10,7 @@ the frame, at each reference amplitude. A linkmap weighs the product of its gain
 import numpy as np
 from numba import njit
 
-from gpseg.models.tracks import Floats, Integers
+from gpseg.dsp.arrays import Floats, Integers
 
 WAYS = ("exact", "mcmc", "product")
 _EXACT, _MCMC = WAYS.index("exact"), WAYS.index("mcmc")

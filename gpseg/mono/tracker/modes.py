@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpseg.models.tracks import Floats
+from gpseg.dsp.arrays import Floats
 
 # The onset of a transient or of a pitch, the continuation of each, and nothing.
 MODES = 5

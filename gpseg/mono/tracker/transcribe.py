@@ -8,9 +8,9 @@ from itertools import pairwise
 import numpy as np
 
 from gpseg import progress
-from gpseg.models.pitch import hz_to_midi, midi_to_hz
-from gpseg.models.spectrogram import spectra
-from gpseg.models.tracks import TINY, Floats, Integers, decibels, split
+from gpseg.dsp.arrays import TINY, Floats, Integers, decibels, split
+from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
+from gpseg.dsp.spectrogram import spectra
 from gpseg.mono.events import Event, to_notes
 from gpseg.mono.peaks import strongest_peaks
 from gpseg.mono.tracker import inference

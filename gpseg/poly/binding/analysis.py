@@ -9,9 +9,9 @@ from typing import cast
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.dsp.pitch import midi_to_hz, partial_hz
 from gpseg.errors import InputError
 from gpseg.models.energies import Energy, EnergyName
-from gpseg.models.pitch import midi_to_hz, partial_hz
 from gpseg.models.priors import OverlappingChords, Prior, RandomChords
 from gpseg.models.templates import THESIS_RATE, Template
 from gpseg.notes import Found

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.dsp.pitch import partial_hz
 from gpseg.models.energies import Spectra
-from gpseg.models.pitch import partial_hz
 from gpseg.models.templates import THESIS_RATE, Template
 
 _LOWEST_HZ, _HIGHEST_HZ = 25.0, 3800.0  # above that, the resampler's filter has its say

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.models.fundamental import measure_fundamental
+from gpseg.dsp.fundamental import measure_fundamental
 from gpseg.models.templates import THESIS_RATE
 from gpseg.notes import Note
 from gpseg.poly.binding.chords import Stretch

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpseg import progress
-from gpseg.models.spectrogram import spectra
+from gpseg.dsp.spectrogram import spectra
 from gpseg.models.templates import THESIS_RATE
 from gpseg.poly.binding.extended import ExtendedStretch
 from gpseg.poly.binding.merging import Search, Segment, chord_at

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.models.spectrogram import spectra
+from gpseg.dsp.arrays import TINY, Floats, split
+from gpseg.dsp.loudness import measure_loudness
+from gpseg.dsp.running import running_max, running_median
+from gpseg.dsp.spectrogram import spectra
 from gpseg.models.templates import THESIS_RATE
-from gpseg.models.tracks import TINY, Floats, running_max, running_median, split
-from gpseg.poly.loudness import measure_loudness
 from gpseg.sound import Signal
 from gpseg.threads import thread_map
 

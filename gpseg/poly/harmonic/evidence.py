@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from numba import njit
 
-from gpseg.models.tracks import Complexes, Floats
+from gpseg.dsp.arrays import Complexes, Floats
 from gpseg.poly.harmonic.fit import Fit, detuning_slopes
 from gpseg.poly.harmonic.integrals import LARGEST_GROUP, integrate_each, integrate_group
 from gpseg.poly.harmonic.model import BIN_HZ, Frame, Partials, Prior

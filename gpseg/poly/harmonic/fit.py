@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from gpseg.models.tracks import Complexes, Floats, Integers
+from gpseg.dsp.arrays import Complexes, Floats, Integers
 from gpseg.poly.harmonic.model import Frame, Partials, Prior
 from gpseg.poly.harmonic.window import WIDTH, Lobes, overlap, place, project
 

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpseg import progress
-from gpseg.models.spectrogram import spectra
+from gpseg.dsp.loudness import Loudness, measure_loudness
+from gpseg.dsp.spectrogram import spectra
 from gpseg.models.templates import THESIS_RATE
 from gpseg.poly.harmonic.compiling import announce_compiling
 from gpseg.poly.harmonic.model import FRAME, HOP, RATE, Chord, Frame, Model, weigh
 from gpseg.poly.harmonic.search import Search
-from gpseg.poly.loudness import Loudness, measure_loudness
 from gpseg.sound import Signal
 
 HOP_S = HOP / RATE

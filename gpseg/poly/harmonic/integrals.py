@@ -16,7 +16,7 @@ import math
 import numpy as np
 from numba import njit
 
-from gpseg.models.tracks import Complexes, Floats
+from gpseg.dsp.arrays import Complexes, Floats
 
 LARGEST_GROUP = 3
 

@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from gpseg.models.pitch import midi_to_hz
+from gpseg.dsp.arrays import Floats
+from gpseg.dsp.pitch import midi_to_hz
 from gpseg.models.priors import OverlappingChords
-from gpseg.models.tracks import Floats
 from gpseg.notes import Found, Note
 from gpseg.poly.harmonic.frames import HOP_S, Posteriors, note_cost
 from gpseg.poly.spans import SHORTEST, Span, find_spans, rises

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from gpseg.models.pitch import midi_to_hz
-from gpseg.models.tracks import Complexes, Floats, Integers
+from gpseg.dsp.arrays import Complexes, Floats, Integers
+from gpseg.dsp.pitch import midi_to_hz
 
 RATE = 22050
 FRAME = 1024  # 46 ms

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from gpseg.models.tracks import Floats
+from gpseg.dsp.arrays import Floats
 from gpseg.poly.harmonic.evidence import Peak
 from gpseg.poly.harmonic.fit import fit_chord
 from gpseg.poly.harmonic.model import BINS, Chord, Frame, Model

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from gpseg.models.spectrogram import hann_response
-from gpseg.models.tracks import Complexes, Floats, Integers
+from gpseg.dsp.arrays import Complexes, Floats, Integers
+from gpseg.dsp.spectrogram import hann_response
 
 REACH = 3  # bins either side: the main lobe and the first side lobe. The next is 41 dB down
 WIDTH = 2 * REACH

@@ -8,7 +8,7 @@ than powers, which makes it more forgiving of a partial that is too loud.
 
 import numpy as np
 
-from gpseg.models.tracks import TINY, Floats
+from gpseg.dsp.arrays import TINY, Floats
 from gpseg.poly.notes.dictionary import TUNINGS, Dictionary
 from gpseg.poly.notes.levels import level_yardstick, parents, transposed
 

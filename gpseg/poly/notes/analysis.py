@@ -6,8 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from gpseg.dsp.arrays import Floats, Integers
 from gpseg.models.templates import Template
-from gpseg.models.tracks import Floats, Integers
 from gpseg.poly.notes import bands, dictionary, evidence
 from gpseg.poly.notes.cues import Cues
 from gpseg.poly.notes.frequency import measure_frequency

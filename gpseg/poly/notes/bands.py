@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from gpseg.models.spectrogram import spectra
-from gpseg.models.tracks import TINY, Floats
+from gpseg.dsp.arrays import TINY, Floats
+from gpseg.dsp.spectrogram import spectra
 from gpseg.sound import Signal
 
 RATE = 16000

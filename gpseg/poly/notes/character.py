@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from gpseg.models.spectrogram import peaks
-from gpseg.models.tracks import TINY, Floats, later
+from gpseg.dsp.arrays import TINY, Floats
+from gpseg.dsp.running import shifted
+from gpseg.dsp.spectrogram import peaks
 from gpseg.poly.notes import bands
 
 _STRONG = 0.1  # of the frame's peak
@@ -34,7 +35,7 @@ def is_pure_toned(magnitudes: Floats) -> bool:
 
 def held_share(magnitudes: Floats) -> float:
     """0 for struck sounds and 1 for held: strong partials vote on whether they fade or grow."""
-    now, soon = magnitudes[::4] + TINY, later(magnitudes, _FADE_FRAMES)[::4] + TINY
+    now, soon = magnitudes[::4] + TINY, shifted(magnitudes, _FADE_FRAMES)[::4] + TINY
     change = np.log(soon / now)
     strong = now > _STRONG * now.max(axis=1, keepdims=True)
     weights = np.minimum(now, soon) * (strong & (abs(change) < _FADE_JUMP))

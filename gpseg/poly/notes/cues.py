@@ -8,7 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from gpseg.models.tracks import TINY, Floats, Integers, running_max
+from gpseg.dsp.arrays import TINY, Floats, Integers
+from gpseg.dsp.running import running_max
 from gpseg.poly.notes import bands
 from gpseg.poly.notes.amplitudes import FLOOR
 from gpseg.poly.notes.dictionary import TUNINGS

@@ -10,10 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from gpseg.models.pitch import midi_to_hz, partial_hz
-from gpseg.models.spectrogram import hann_response
+from gpseg.dsp.arrays import TINY, Floats, Integers
+from gpseg.dsp.pitch import midi_to_hz, partial_hz
+from gpseg.dsp.spectrogram import hann_response
 from gpseg.models.templates import Template
-from gpseg.models.tracks import TINY, Floats, Integers
 from gpseg.poly.notes import bands
 
 TUNINGS = 3

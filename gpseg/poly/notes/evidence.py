@@ -6,7 +6,7 @@ logistic regression and cross-validates them.
 
 import numpy as np
 
-from gpseg.models.tracks import Floats
+from gpseg.dsp.arrays import Floats
 from gpseg.poly.notes.cues import Cues
 
 WEIGHTS = {

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpseg.models.tracks import TINY, Floats, Integers, vertex
+from gpseg.dsp.arrays import TINY, Floats, Integers, vertex
 from gpseg.poly.notes import bands
 from gpseg.poly.notes.dictionary import TUNINGS
 from gpseg.poly.notes.piece import Piece

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gpseg.models.spectrogram import peaks
-from gpseg.models.tracks import Floats
+from gpseg.dsp.arrays import Floats
+from gpseg.dsp.spectrogram import peaks
 from gpseg.poly.notes import bands
 
 _MAINS_HZ = (50, 60)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from gpseg.models.tracks import Floats, running_max
+from gpseg.dsp.arrays import Floats
+from gpseg.dsp.running import running_max
 
 _HARMONIC_STEPS = (12, 19, 24, 28, 31)  # semitones from a note up to its partials 2 to 6
 _CONTEXT_FRAMES = 25  # each side, over which the loudest pitch is the yardstick

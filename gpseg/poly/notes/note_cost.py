@@ -11,7 +11,7 @@ energy leaves out, and without which the cheapest notes would always look best.
 
 import numpy as np
 
-from gpseg.models.tracks import Floats
+from gpseg.dsp.arrays import Floats
 from gpseg.poly.notes.search import ENERGY_A_LOG_ODD, PUBLISHED
 
 # The log odds that a candidate is a note before its sound is heard, under the published costs:

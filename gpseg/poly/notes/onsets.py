@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpseg.models.tracks import TINY, Floats, Integers, later, running_max, running_mean, vertex
+from gpseg.dsp.arrays import TINY, Floats, Integers, vertex
+from gpseg.dsp.running import running_max, running_mean, shifted
 from gpseg.poly.notes import attacks, bands
 from gpseg.poly.notes.piece import Piece
 
@@ -32,8 +33,8 @@ def find_onsets(piece: Piece) -> Onsets:
     """Several candidates for every true note. `evidence` tells them apart."""
     near = running_max(piece.attacks.curve, 1, 1)[:: attacks.STEPS, None]
     levels = piece.levels
-    rise = (later(levels, 1) + later(levels, 2) - later(levels, -1) - later(levels, -2)) / 2
-    after = later(running_mean(levels, 0, 2), 2)
+    rise = (shifted(levels, 1) + shifted(levels, 2) - shifted(levels, -1) - shifted(levels, -2)) / 2
+    after = shifted(running_mean(levels, 0, 2), 2)
     strength = np.maximum(rise, 0) + _ATTACK_WORTH * near / (near + _CLEAR_ATTACK) * after
     strength /= piece.yardstick[:, None]
     audible = np.minimum(strength, after / piece.yardstick[:, None]) > _LEAST_STRENGTH

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpseg.models.clicks import find_clicks
-from gpseg.models.spectrogram import read_centred
-from gpseg.models.tracks import Floats, later, running_mean
+from gpseg.dsp.arrays import Floats
+from gpseg.dsp.clicks import find_clicks
+from gpseg.dsp.clipping import declipped
+from gpseg.dsp.running import running_mean, shifted
+from gpseg.dsp.spectrogram import read_centred
 from gpseg.poly.notes import amplitudes, bands
 from gpseg.poly.notes.attacks import Attacks, measure_attacks
 from gpseg.poly.notes.character import held_share, is_pure_toned
-from gpseg.poly.notes.clipping import declipped
 from gpseg.poly.notes.dictionary import PARTIALS, Dictionary
 from gpseg.poly.notes.hum import without_hum
 from gpseg.poly.notes.levels import level_yardstick
@@ -65,7 +66,7 @@ def fit_piece(signal: Signal, frames: range, plain: Dictionary, b: float) -> Pie
     rough = amplitudes.fit(spectrum[::2], plain.matrix, _FIRST_ROUNDS)
     dictionary = plain.filtered(amplitudes.learn_filters(spectrum[::2], rough, plain, b))
     guess = np.repeat(rough, 2, axis=0)[: len(frames)]
-    guess = (guess + later(guess, 1)) / 2
+    guess = (guess + shifted(guess, 1)) / 2
     fitted = amplitudes.fit(spectrum, dictionary.matrix, _LAST_ROUNDS, guess)
     levels = dictionary.levels(fitted)
     yardstick = running_mean(level_yardstick(levels), _EASE_FRAMES, _EASE_FRAMES)

@@ -11,9 +11,10 @@ import math
 import numpy as np
 
 from gpseg.config import AmplitudeSettings, ChordSettings
+from gpseg.dsp.arrays import TINY, Floats, Integers
+from gpseg.dsp.running import running_max
 from gpseg.models.priors import OverlappingChords
 from gpseg.models.templates import THESIS_RATE
-from gpseg.models.tracks import TINY, Floats, Integers, running_max
 from gpseg.notes import Found, Note
 from gpseg.poly.notes.analysis import PITCHES, Analysis, Candidates
 from gpseg.poly.notes.bands import HOP_S

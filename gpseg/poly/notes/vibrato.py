@@ -9,7 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.models.tracks import TINY, Floats, later, running_max, running_mean
+from gpseg.dsp.arrays import TINY, Floats
+from gpseg.dsp.running import running_max, running_mean, shifted
 from gpseg.poly.notes.dictionary import Dictionary
 from gpseg.poly.notes.levels import parents, transposed
 
@@ -59,7 +60,7 @@ def find_vibrato(dictionary: Dictionary, amplitudes: Floats) -> Vibrato:
     power = mean(swing**2)
 
     def echo(lag: int) -> Floats:
-        return mean(later(swing, -(lag // 2)) * later(swing, lag - lag // 2))
+        return mean(shifted(swing, -(lag // 2)) * shifted(swing, lag - lag // 2))
 
     regular = np.minimum(-echo(_HALF_CYCLE), np.max([echo(lag) for lag in _CYCLES], axis=0))
     present = (

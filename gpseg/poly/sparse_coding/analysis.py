@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpseg.dictionary import Denoising, Dictionary
-from gpseg.models.pitch import hz_to_midi
-from gpseg.models.tracks import Floats, running_mean, split
-from gpseg.poly.loudness import Loudness
+from gpseg.dsp.arrays import Floats, split
+from gpseg.dsp.loudness import Loudness
+from gpseg.dsp.pitch import hz_to_midi
+from gpseg.dsp.running import running_mean
 from gpseg.poly.sparse_coding.atoms import find_pitches, starting_atoms
 from gpseg.poly.sparse_coding.coding import encode, energy, learn
 from gpseg.poly.sparse_coding.spectra import CENTRES_HZ, HOP, Scale, band_power, flattening

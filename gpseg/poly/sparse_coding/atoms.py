@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from gpseg.models.pitch import midi_to_hz, partial_hz
-from gpseg.models.tracks import Floats
+from gpseg.dsp.arrays import Floats
+from gpseg.dsp.pitch import midi_to_hz, partial_hz
 from gpseg.poly.sparse_coding.spectra import BIN_HZ, EDGES, RATE, WINDOW, pool
 
 _PARTIALS = 20

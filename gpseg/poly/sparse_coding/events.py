@@ -7,10 +7,11 @@ way (``c3``) above `_HALF_LEVEL`, and a clear strike pays for a note (``c2``) by
 
 import numpy as np
 
-from gpseg.models.fundamental import measure_fundamental
-from gpseg.models.pitch import midi_to_hz, partial_hz
+from gpseg.dsp.arrays import Floats
+from gpseg.dsp.fundamental import measure_fundamental
+from gpseg.dsp.pitch import midi_to_hz, partial_hz
+from gpseg.dsp.running import running_max, running_mean
 from gpseg.models.priors import OverlappingChords
-from gpseg.models.tracks import Floats, running_max, running_mean
 from gpseg.notes import Found, Note
 from gpseg.poly.spans import Span, find_spans, rises
 from gpseg.poly.sparse_coding.analysis import Activity

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpseg.models.spectrogram import spectra
-from gpseg.models.tracks import Floats, running_median
+from gpseg.dsp.arrays import Floats
+from gpseg.dsp.running import running_median
+from gpseg.dsp.spectrogram import spectra
 from gpseg.sound import Signal
 
 RATE = 16000

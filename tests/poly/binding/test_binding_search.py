@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
+from gpseg.dsp.pitch import midi_to_hz
 from gpseg.models.circulant import multiplicity, periodogram, sample
-from gpseg.models.pitch import midi_to_hz
 from gpseg.models.templates import Template
 from gpseg.poly.binding import extended
 from gpseg.poly.binding.analysis import Analysis

@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 
+from gpseg.dsp.clipping import declipped
 from gpseg.models.templates import Template
 from gpseg.poly.notes import amplitudes, bands, dictionary, note_cost, search
-from gpseg.poly.notes.clipping import declipped
 from gpseg.sound import ArraySignal
 from tests.sounds import play
 

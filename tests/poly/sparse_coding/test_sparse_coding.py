@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import minimize
 from scipy.stats import gamma
 
-from gpseg.models.fundamental import measure_fundamental
+from gpseg.dsp.fundamental import measure_fundamental
 from gpseg.poly.sparse_coding import coding
 from gpseg.poly.sparse_coding.atoms import broad_atoms, find_pitches, starting_atoms
 from gpseg.poly.sparse_coding.spectra import RATE, band_power, flattening

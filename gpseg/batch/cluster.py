@@ -1,0 +1,142 @@
+"""Orders carried out on a Dask cluster, with no disk in common.
+
+The input travels inside the Dask task, so the scheduler can give it to another worker if one is
+lost. The drafts travel back, and the output rules are applied here as in any other run.
+"""
+
+import logging
+import threading
+import time
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import gpseg
+from gpseg import progress
+from gpseg.batch.drafts import Account, Order
+from gpseg.batch.task import all_suffixes
+from gpseg.batch.workers import Workers
+from gpseg.errors import ConfigError, GpsegError, InputError
+from gpseg.io.files import temporary_folder
+from gpseg.io.text import reason
+
+MOST_CLUSTER_BYTES = 1_000_000_000  # the scheduler holds each input in memory
+
+_CONNECT_S = 10
+_PATIENCE_S = 120  # how long the cluster may be without workers
+_POLL_S = 0.5
+
+
+class Cluster:
+    """A connection to the scheduler at ``address``, used as `Workers` is.
+
+    Attributes:
+        slots: How many inputs its workers could take at once when the connection was made.
+    """
+
+    def __init__(self, address: str) -> None:
+        try:
+            import dask
+            import distributed
+        except ImportError:
+            raise ConfigError("--scheduler needs Dask: pip install 'gpseg[cluster]'") from None
+        logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+        dask.config.set({"distributed.admin.large-graph-warning-threshold": 2 * MOST_CLUSTER_BYTES})
+        try:
+            self._client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
+        except ValueError:
+            raise ConfigError(f"--scheduler {address}: write it as tcp://HOST:PORT") from None
+        except Exception:  # each of Dask's protocols fails in a way of its own
+            raise GpsegError(f"no Dask scheduler answers at {address}") from None
+        self._address = address
+        self._closing = threading.Event()
+        self._staffed_at = time.monotonic()
+        self.slots = sum(self._client.nthreads().values())
+
+    def write_drafts(self, order: Order) -> Account:
+        """`drafts.write_drafts`, on one of the cluster's workers. Any thread may call it."""
+        if order.source.stat().st_size > MOST_CLUSTER_BYTES:
+            limit = f"the limit of {MOST_CLUSTER_BYTES / 1e9:g} GB for --scheduler"
+            raise InputError(f"{order.name}: larger than {limit}")
+        content = order.source.read_bytes()
+        try:
+            with progress.step("on the cluster"):
+                account, files = self._call(_Parcel(order, content))
+        except GpsegError:
+            raise
+        except (Exception, CancelledError) as error:
+            raise GpsegError(f"{order.name}: {self._explain(error)}") from None
+        for suffix in all_suffixes(order.task):
+            order.draft(suffix).write_bytes(files[suffix])
+        return account
+
+    def close(self) -> None:
+        """Give up whatever is in hand. The cluster itself goes on."""
+        if not self._closing.is_set():
+            self._closing.set()
+            with suppress(Exception):
+                if self._client.status == "running":
+                    self._client.run(_release, on_error="ignore", callback_timeout=_CONNECT_S)
+            self._client.close()
+
+    def _call(self, parcel: "_Parcel") -> Any:
+        future = self._client.submit(parcel, pure=False)
+        is_done = threading.Event()
+        future.add_done_callback(lambda _: is_done.set())
+        while not is_done.wait(_POLL_S):
+            if self._closing.is_set():
+                raise GpsegError("the run was stopped")
+            if self._client.nthreads():
+                self._staffed_at = time.monotonic()
+            elif time.monotonic() - self._staffed_at > _PATIENCE_S:
+                raise GpsegError(f"{parcel.order.name}: {self._address} has no workers")
+        return future.result()
+
+    def _explain(self, error: BaseException) -> str:
+        from distributed import KilledWorker
+
+        if isinstance(error, KilledWorker):
+            return "each worker that was given it died"
+        if self._client.status != "running" or isinstance(error, OSError | CancelledError):
+            return f"lost the scheduler at {self._address}"
+        detail = f"{type(error).__name__}: {error}".partition("\n")[0]
+        return f"the cluster cannot run it; is gpseg installed on every machine? ({detail})"
+
+
+class _Parcel:
+    """An order and its input's content. Called on a worker, it returns the account and drafts."""
+
+    def __init__(self, order: Order, content: bytes) -> None:
+        self.order = order
+        self._content = content
+        self._version = gpseg.__version__
+        self.__name__ = "gpseg"  # for Dask's dashboard
+
+    def __call__(self) -> tuple[Account, dict[str, bytes]]:
+        name = self.order.name
+        if self._version != gpseg.__version__:
+            raise GpsegError(f"{name}: a worker has gpseg {gpseg.__version__}, not {self._version}")
+        try:
+            return self._unwrap_and_write_drafts()
+        except OSError as error:
+            raise GpsegError(f"{name}: on a worker, {reason(error)}") from None
+
+    def _unwrap_and_write_drafts(self) -> tuple[Account, dict[str, bytes]]:
+        with temporary_folder() as inbox, temporary_folder() as outbox:
+            order = replace(self.order, source=inbox / self.order.source.name, folder=outbox)
+            order.source.write_bytes(self._content)
+            account = _local_workers().write_drafts(order)
+            suffixes = all_suffixes(order.task)
+            return account, {suffix: order.draft(suffix).read_bytes() for suffix in suffixes}
+
+
+@cache
+def _local_workers() -> Workers:
+    """A Dask worker's own processes. They keep a crash, or a held GIL, from stopping it."""
+    return Workers(threads=1)
+
+
+def _release() -> None:
+    _local_workers().release()

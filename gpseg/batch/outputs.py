@@ -1,0 +1,104 @@
+"""The output rules: a rerun replaces gpseg's own files for the same input, and nothing else.
+
+The receipt in the record says which input it belongs to and holds the hash of each file written
+with it. A file that it does not list, or that has been edited since, is the user's.
+"""
+
+import os
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+from gpseg.batch.drafts import Account, Order
+from gpseg.batch.receipts import Receipt, add_receipt, read_receipt
+from gpseg.errors import InputError, OutputError
+from gpseg.io.files import locked, sha256, stamp
+
+
+class Destination:
+    """Where one input's files go: the folder in which the order's drafts folder lies."""
+
+    def __init__(self, order: Order, fingerprint: str, force: bool) -> None:
+        self._order = order
+        self._fingerprint = fingerprint
+        self._force = force
+        self._stamp = stamp(order.source)
+        self._folder = order.folder.parent
+        self._record = self._folder / f"{order.stem}{order.task.record_suffix}"
+        self._files = [self._folder / f"{order.stem}{suffix}" for suffix in order.task.suffixes]
+
+    @property
+    def paths(self) -> list[Path]:
+        """The files, with the record last."""
+        return [*self._files, self._record]
+
+    def claim(self) -> Account | None:
+        """Raise OutputError if anything but this input's earlier results is in the way.
+
+        Returns the earlier run's account if it left just what this one would write.
+        """
+        with locked(self._folder):
+            receipt, own = self._survey()
+        is_finished = (
+            receipt is not None
+            and not self._force
+            and (receipt.task, receipt.input) == (self._fingerprint, self._order.home)
+            and all(
+                path in own and own[path] == receipt.files[path.name][0] for path in self._files
+            )
+            and receipt.input_sha256 == self._input_sha256
+        )
+        return receipt.account if receipt and is_finished else None
+
+    def commit(self, account: Account) -> None:
+        """Move the drafts into place, unless something has come in the way since the claim.
+
+        The record goes first, and lists the old files as well as the new, so that a run killed
+        among the renames leaves nothing that its rerun would take for the user's, or for finished.
+        """
+        order = self._order
+        input_sha256 = self._input_sha256
+        if stamp(order.source) != self._stamp:
+            raise InputError(f"{order.name}: the file changed while it was being read")
+        new = {path: sha256(order.folder / path.name) for path in self._files}
+        # Kept as if all was reused, so that the record does not vary with the state of the cache.
+        kept = replace(account, computed=[], reused=sorted({*account.computed, *account.reused}))
+        with locked(self._folder):
+            earlier, own = self._survey()
+            files = dict(earlier.files) if earlier else {}
+            for path, digest in new.items():
+                files[path.name] = list(dict.fromkeys([digest, own.get(path, digest)]))
+            receipt = Receipt(order.home, input_sha256, files, self._fingerprint, kept)
+            add_receipt(order.folder / self._record.name, receipt)
+            for path in (self._record, *self._files):
+                (order.folder / path.name).replace(path)
+
+    @cached_property
+    def _input_sha256(self) -> str:
+        return sha256(self._order.source)
+
+    def _survey(self) -> tuple[Receipt | None, dict[Path, str]]:
+        """This input's earlier receipt, and the hash of each file to replace that is gpseg's."""
+        found = read_receipt(self._record)
+        receipt = found if found and self._is_same_input(found) else None
+        own = {}
+        for path in filter(os.path.lexists, self.paths):
+            if path.is_dir():
+                raise OutputError(f"{path} is a folder; move it, or choose another -o")
+            hashes = receipt.files.get(path.name, []) if receipt else []
+            if hashes and path.is_file() and (digest := sha256(path)) in hashes:
+                own[path] = digest
+            elif not (self._force or (path == self._record and receipt and receipt.is_intact)):
+                if found and not receipt and path.name in (self._record.name, *found.files):
+                    cause = f"holds the results of {found.input or 'another pipe'}"
+                elif hashes or (receipt and path == self._record):
+                    cause = "has been changed since gpseg wrote it"
+                else:
+                    cause = "is not a file that gpseg wrote for this input"
+                raise OutputError(f"{path} {cause}; choose another -o, or replace it with --force")
+        return receipt, own
+
+    def _is_same_input(self, receipt: Receipt) -> bool:
+        """True for the same path, edited or not, and for the same content from anywhere."""
+        is_same_path = receipt.input is not None and receipt.input == self._order.home
+        return is_same_path or receipt.input_sha256 == self._input_sha256

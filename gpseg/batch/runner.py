@@ -1,0 +1,139 @@
+"""One task over many inputs. A failure is an outcome like any other, and stops nothing."""
+
+import os
+import time
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext, suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+from gpseg.batch.cluster import Cluster
+from gpseg.batch.drafts import Account, Drafter, Order, write_drafts
+from gpseg.batch.inputs import Item, check_outputs
+from gpseg.batch.outputs import Destination
+from gpseg.batch.task import Task, all_suffixes, fingerprint
+from gpseg.batch.workers import Workers
+from gpseg.errors import GpsegError, InputError, OutputError
+from gpseg.io.files import drafts, sweep, temporary_folder
+from gpseg.io.pipes import as_file
+from gpseg.io.text import reason
+from gpseg.threads import threads_each
+
+Watch = Callable[[str], AbstractContextManager[object]]  # encloses the work on the named input
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of one input: an account or an error. ``text`` is for standard output."""
+
+    item: Item
+    account: Account | None = None
+    error: GpsegError | None = None
+    is_skipped: bool = False
+    files: Sequence[Path] = ()
+    text: bytes | None = None
+    seconds: float = 0.0
+
+    @property
+    def status(self) -> str:
+        return "failed" if self.error else "skipped" if self.is_skipped else "done"
+
+
+@dataclass(frozen=True)
+class Batch:
+    """How to run a task.
+
+    Attributes:
+        folder: Where results go. With none, each outcome carries the task's one text format.
+        jobs: How many inputs to have in hand at once. By default one, or what the cluster takes.
+        scheduler: The address of a Dask scheduler to do the work.
+    """
+
+    task: Task
+    folder: Path | None
+    force: bool = False
+    jobs: int | None = None
+    scheduler: str | None = None
+
+    def run(
+        self, items: Sequence[Item], watch: Watch = nullcontext
+    ) -> Generator[Outcome, None, None]:
+        """Yield each input's outcome as it comes. Closing the generator stops the work."""
+        with ExitStack() as stack:
+            if self.folder is not None:
+                items = check_outputs(self.task, items, self.folder)
+                folders = {(self.folder / item.stem).parent for item in items if not item.error}
+                absent = {f for one in folders for f in (one, *one.parents) if not os.access(f, 0)}
+                stack.callback(_tidy, folders, absent)
+            jobs = min(self.jobs or 1, len(items))
+            crew: Cluster | Workers
+            if self.scheduler:
+                crew = Cluster(self.scheduler)
+                jobs = self.jobs or crew.slots + 1  # one travels while the others are worked on
+            elif jobs > 1:
+                crew = Workers(threads_each(jobs))
+            else:
+                yield from (self._attempt(item, write_drafts, watch) for item in items)
+                return
+            stack.enter_context(closing(crew))
+            pool = stack.enter_context(ThreadPoolExecutor(jobs))
+            stack.callback(crew.close)  # before the pool waits for its threads
+            stack.callback(pool.shutdown, wait=False, cancel_futures=True)
+            attempts = [
+                pool.submit(self._attempt, item, crew.write_drafts, watch) for item in items
+            ]
+            yield from (attempt.result() for attempt in as_completed(attempts))
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        return fingerprint(self.task)
+
+    def _attempt(self, item: Item, write_drafts: Drafter, watch: Watch) -> Outcome:
+        started = time.perf_counter()
+        try:
+            if item.error:
+                raise InputError(item.error)
+            with watch(item.name), as_file(item.name, item.path) as source:
+                outcome = self._produce(item, source, write_drafts)
+        except OutputError as error:
+            named = f"{item.name}: {str(error).removeprefix(f'{item.name}: ')}"
+            outcome = Outcome(item, error=OutputError(named))
+        except GpsegError as error:
+            outcome = Outcome(item, error=error)
+        except OSError as error:
+            outcome = Outcome(item, error=GpsegError(f"{item.name}: {reason(error)}"))
+        return replace(outcome, seconds=time.perf_counter() - started)
+
+    def _produce(self, item: Item, source: Path, write_drafts: Drafter) -> Outcome:
+        home = str(source.resolve()) if source == item.path else None
+        if self.folder is None:
+            with temporary_folder() as scratch:
+                order = Order(self.task, source, item.name, home, scratch, item.stem.name)
+                account = write_drafts(order)
+                suffix = all_suffixes(self.task)[0]
+                return Outcome(item, account, text=order.draft(suffix).read_bytes())
+        folder = (self.folder / item.stem).parent
+        try:
+            with drafts(folder) as scratch:
+                order = Order(self.task, source, item.name, home, scratch, item.stem.name)
+                destination = Destination(order, self._fingerprint, self.force)
+                earlier = destination.claim()
+                if earlier and getattr(self.task, "use_cache", True):
+                    return Outcome(item, earlier, is_skipped=True, files=destination.paths)
+                account = write_drafts(order)
+                destination.commit(account)
+                return Outcome(item, account, files=destination.paths)
+        except OSError as error:
+            raise OutputError(f"cannot write to {folder}: {reason(error)}") from None
+
+
+def _tidy(folders: set[Path], absent: set[Path]) -> None:
+    """Remove killed runs' drafts, and the folders that this run made and has left empty."""
+    for folder in folders:
+        with suppress(OSError):
+            sweep(folder)
+    for folder in sorted(absent, reverse=True):
+        with suppress(OSError):
+            folder.rmdir()

@@ -1,0 +1,90 @@
+"""What a command does to one input, apart from where the files go and how many run at once."""
+
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, fields, is_dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+from gpseg.batch.formats import Writer
+from gpseg.engine.code import code_hash
+from gpseg.io.files import sha256
+
+AUDIO_EXTENSIONS = (
+    ".3gp", ".aac", ".ac3", ".aif", ".aifc", ".aiff", ".amr", ".ape", ".au", ".avi", ".bwf", ".caf",
+    ".flac", ".flv", ".m2ts", ".m4a", ".m4b", ".m4v", ".mka", ".mkv", ".mov", ".mp2", ".mp3",
+    ".mp4", ".mpeg", ".mpg", ".mts", ".oga", ".ogg", ".ogv", ".opus", ".rf64", ".snd", ".sph",
+    ".w64", ".wav", ".wave", ".webm", ".wma", ".wmv", ".wv",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Report:
+    """The outcome of a task's analysis, not yet written.
+
+    Attributes:
+        record: The content of the JSON record: a format version, the config and the result.
+        writers: For each of the task's suffixes, what writes that file.
+        summary: A few lines for a person; the first follows the input's name.
+        facts: The same for a script, as JSON values.
+        computed: The stages that were worked out, for a task that has a `Run`.
+        reused: The stages that the cache spared.
+    """
+
+    record: Mapping[str, Any]
+    writers: Mapping[str, Writer]
+    summary: str
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    computed: Sequence[str] = ()
+    reused: Sequence[str] = ()
+
+
+class Task(Protocol):
+    """A command with all its options. It is a frozen dataclass, so workers can be sent it.
+
+    It may also have these attributes:
+        extensions: What it takes from a folder, in lower case. By default, audio.
+        takes_results: True if it takes the records of transcriptions, which a folder else hides.
+        use_cache: False if earlier results must not be reused.
+    """
+
+    @property
+    def record_suffix(self) -> str:
+        """What follows the input's stem in the record's name, such as ``.trend.json``."""
+
+    @property
+    def suffixes(self) -> tuple[str, ...]:
+        """The same for each other file to write."""
+
+    def run(self, source: Path) -> Report:
+        """Analyse one input, which may be a temporary copy. Writes nothing but the cache."""
+
+
+def all_suffixes(task: Task) -> tuple[str, ...]:
+    """Those of every file that a task writes, with the record's last."""
+    return *task.suffixes, task.record_suffix
+
+
+def fingerprint(task: Task) -> str:
+    """The same only for the same options, the same files named by them, and the same gpseg."""
+    digest = hashlib.sha256(code_hash().encode())
+    for value in _leaves(task):
+        digest.update(f"{value!a},".encode())
+        with suppress(OSError, ValueError, RuntimeError):  # it need not be a possible path
+            if isinstance(value, str | Path) and Path(value).expanduser().is_file():
+                digest.update(sha256(Path(value).expanduser()).encode())
+    return digest.hexdigest()
+
+
+def _leaves(value: object) -> Iterator[object]:
+    if is_dataclass(value):
+        yield type(value).__qualname__
+        for part in fields(value):
+            yield from _leaves(getattr(value, part.name))
+    elif isinstance(value, list | tuple):
+        yield len(value)
+        for item in value:
+            yield from _leaves(item)
+    else:
+        yield value

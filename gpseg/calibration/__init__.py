@@ -1,1 +1,0 @@
-"""Choosing settings by their scores on annotated clips."""

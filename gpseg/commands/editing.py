@@ -1,0 +1,40 @@
+"""What ``inpaint`` and ``stretch`` share: both use gpseg's notes, and give back a sound."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpseg.config import Settings
+from gpseg.engine.catalogue import DEFAULT_METHOD, find_method
+from gpseg.engine.configure import configure
+from gpseg.engine.stages import Run
+from gpseg.io.audio.recording import Audio
+from gpseg.notes import Note, Source
+
+FORMAT_VERSION = 1
+
+
+def bare_notes(run: Run, command: str) -> tuple[Note, ...]:
+    """What a segment command finds with its defaults, timed from the excerpt's start."""
+    method = find_method(command, DEFAULT_METHOD)
+    return method.module().transcribe(run, configure(method)).value.notes
+
+
+def gather(blocks: Iterable[NDArray[np.floating]], audio: Audio) -> NDArray[np.float64]:
+    """One array of the blocks. One channel is flat, unless ``audio`` was a column."""
+    samples = np.concatenate(list(blocks), dtype=np.float64)
+    return samples[:, 0] if samples.shape[1] == 1 and np.asarray(audio).ndim < 2 else samples
+
+
+def record(command: str, source: Source, settings: Settings, **result: Any) -> Mapping[str, Any]:
+    """The content of the command's JSON record."""
+    return {
+        "format": f"gpseg-{command}",
+        "format_version": FORMAT_VERSION,
+        "source": asdict(source),
+        "config": asdict(settings),
+        **result,
+    }

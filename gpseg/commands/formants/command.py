@@ -1,0 +1,146 @@
+"""Pitch and formants: of every frame, of one vowel, or of a TextGrid's intervals."""
+
+import os
+import warnings
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+
+from gpseg.batch.formats import suffixes_of, writers_of
+from gpseg.batch.task import Report
+from gpseg.commands.formants.formats import FORMATS, Measured
+from gpseg.commands.formants.selection import Selection
+from gpseg.engine.catalogue import default_method, find_method
+from gpseg.engine.configure import Config, Overrides, configure
+from gpseg.engine.stages import Run
+from gpseg.errors import ConfigError, GpsegWarning
+from gpseg.formants import published
+from gpseg.formants.analysis import Analysis, fit_track, refit_as_published
+from gpseg.formants.model import RATE
+from gpseg.formants.settings import FormantSettings
+from gpseg.formants.vowel import medians
+from gpseg.io.audio.recording import Audio, Recording
+from gpseg.io.tables.formants import FORMAT_VERSION, to_record
+from gpseg.vowels import Formants
+
+_USABLE_SHARE = 0.47  # of a recording's rate, below its converter's filter
+
+
+def fit_formants(
+    audio: Audio,
+    rate: int | None = None,
+    *,
+    at: float | None = None,
+    start: float | None = None,
+    end: float | None = None,
+    track: bool = False,
+    textgrid: str | os.PathLike[str] | None = None,
+    tier: str | None = None,
+    method: str = default_method("fit-formants"),
+    config: Config = None,
+    overrides: Overrides = None,
+    cache: bool = True,
+) -> Formants:
+    """Measure F0, F1 to F3 and their bandwidths: every 10 ms, unless vowels are picked out.
+
+    Args:
+        audio: A file's path, or an array of shape (samples,) or (samples, channels).
+        rate: The array's samples a second.
+        at: Measure one instant, in seconds.
+        start: Measure one vowel that begins here.
+        end: Where it ends.
+        track: With ``start`` or ``end``, give the excerpt's track instead of one row.
+        textgrid: Measure each labelled interval of this TextGrid, or of the one named like the
+            recording in this folder.
+        tier: The tier's name or number. Alone, it reads the TextGrid beside the recording.
+        method: ``free``, or for picked vowels the thesis's ``published``.
+        config: A YAML file, a preset's name, or a mapping of keys.
+        overrides: Keys that replace the config's, such as ``{"f0_max": 900}``.
+        cache: Reuse the fit from the disk cache, and keep a new one there.
+
+    Raises:
+        InputError: The recording or the TextGrid cannot be read.
+        ConfigError: The config or an argument is wrong.
+    """
+    selection = Selection(at, start, end, track, None if textgrid is None else Path(textgrid), tier)
+    settings = configure(find_method("fit-formants", method), config, overrides)
+    return FormantTask(settings, selection, method, cache).measure(audio, rate)[0].formants
+
+
+@dataclass(frozen=True)
+class FormantTask:
+    """``fit-formants``, with all its options."""
+
+    settings: FormantSettings
+    selection: Selection
+    method: str
+    cache_stages: bool
+    formats: tuple[str, ...] = ()
+
+    record_suffix = ".formants.json"
+
+    def __post_init__(self) -> None:
+        find_method("fit-formants", self.method)
+        picks_vowels = self.selection.is_labelled or self.selection.is_one_vowel
+        if self.method == "published" and not picks_vowels:
+            raise ConfigError("the published method makes no track: give --at, --start or --tier")
+        if self.method == "published" and self.settings.band:
+            warnings.warn("the published method does not use band", GpsegWarning, stacklevel=1)
+
+    @property
+    def suffixes(self) -> tuple[str, ...]:
+        return suffixes_of(FORMATS, self.formats)
+
+    @property
+    def use_cache(self) -> bool:
+        """Whether a finished input may be skipped: not if a TextGrid may have been edited."""
+        return self.cache_stages and not self.selection.is_labelled
+
+    def measure(self, audio: Audio, rate: int | None) -> tuple[Measured, Run]:
+        """The measurements, and the run that knows which stages were reused."""
+        selection = self.selection
+        intervals = selection.labelled(audio) if selection.is_labelled else None
+        recording = Recording(audio, rate, *selection.excerpt())
+        keys = {"settings": self.settings, "highest_hz": _USABLE_SHARE * recording.rate}
+        with Run(recording, self.cache_stages) as run:
+            track = run.stage("formants", fit_track, run.signal(RATE), **keys).value
+            end_s = run.source().end_s
+        analysis = Analysis(recording.start_s, track.band_hz, track.measures(), track.envelope)
+        if selection.is_one_vowel:
+            intervals = (selection.vowel(recording, end_s),)
+        if intervals is None:
+            return Measured(analysis.track(), analysis, recording, selection), run
+        if late := sum(interval.start_s > end_s for interval in intervals):
+            message = f"{recording.name}: ends at {end_s:.3f} s, before {late} of the intervals"
+            warnings.warn(message, GpsegWarning, stacklevel=1)
+        if self.method == "published":
+            signal = recording.mono(published.RATE)
+            analysis = refit_as_published(analysis, signal, intervals, self.settings)
+        return Measured(analysis.vowels(intervals), analysis, recording, selection), run
+
+    def run(self, source: Path) -> Report:
+        measured, run = self.measure(source, None)
+        formants = measured.formants
+        record = {
+            "format": "gpseg-formants",
+            "format_version": FORMAT_VERSION,
+            "source": asdict(run.source()),
+            "method": self.method,
+            "config": asdict(self.settings),
+            **to_record(formants),
+        }
+        facts = {"rows": len(formants.time_s), "voiced": int(np.isfinite(formants.f0_hz).sum())}
+        writers = writers_of(FORMATS, measured)
+        return Report(record, writers, self._summary(formants), facts, run.computed, run.reused)
+
+    def _summary(self, formants: Formants) -> str:
+        voiced = np.isfinite(formants.f0_hz).sum()
+        if not voiced:
+            return "nothing voiced" if len(formants.time_s) else "the tier has no labels"
+        typical = medians(np.c_[formants.f0_hz, formants.formants_hz])
+        text = ", ".join(f"F{k} {hz:.0f}" for k, hz in enumerate(typical) if np.isfinite(hz))
+        if self.selection.is_one_vowel:
+            return f"{text} Hz"
+        rows = "intervals" if self.selection.is_labelled else "frames"
+        return f"{voiced} of {len(formants.time_s)} {rows} voiced; median {text} Hz"

@@ -1,0 +1,61 @@
+"""The files that ``fit-formants`` can write."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from gpseg import progress
+from gpseg.batch.formats import Format
+from gpseg.commands.formants.selection import Selection
+from gpseg.dsp.arrays import Floats
+from gpseg.formants.analysis import Analysis
+from gpseg.formants.model import HOP, RATE
+from gpseg.io.audio.recording import Recording
+from gpseg.io.audio.wav import write_wav
+from gpseg.io.plots.formants import plot_tracks, plot_vowel
+from gpseg.io.tables.formants import write_csv
+from gpseg.vowels import Formants
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """A result, and what its pictures and its sound are made from."""
+
+    formants: Formants
+    analysis: Analysis
+    recording: Recording
+    selection: Selection
+
+
+def _table(path: Path, measured: Measured) -> None:
+    write_csv(path, measured.formants, measured.selection.is_labelled)
+
+
+def _picture(path: Path, measured: Measured) -> None:
+    formants, analysis = measured.formants, measured.analysis
+    signal, title = measured.recording.mono(RATE), Path(measured.recording.name).name
+    if measured.selection.is_one_vowel and np.isfinite(formants.f0_hz[0]):
+        plot_vowel(path, formants, analysis.spectra(signal, formants.intervals[0]), title)
+    else:
+        plot_tracks(path, analysis.track(), formants, signal, analysis.start_s, title)
+
+
+def _comparison(path: Path, measured: Measured) -> None:
+    """The original on the left and the fit on the right."""
+    signal, frames = measured.recording.mono(RATE), measured.analysis.sound()
+    starts = range(0, len(signal), HOP)
+
+    def blocks() -> Iterator[Floats]:
+        for start, fitted in progress.track(zip(starts, frames, strict=False), len(starts)):
+            yield np.c_[signal.read(start, start + HOP), fitted][: len(signal) - start]
+
+    write_wav(path, blocks(), RATE, 2, "FLOAT")
+
+
+FORMATS = {
+    "csv": Format(".formants.csv", _table, is_text=True),
+    "png": Format(".formants.png", _picture),
+    "wav": Format(".formants.wav", _comparison),
+}

@@ -1,0 +1,1 @@
+"""``segment-poly`` and ``segment-mono``: their methods, shared stages and formats."""

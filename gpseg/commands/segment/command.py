@@ -1,0 +1,155 @@
+"""Transcription: a method's stages, then the stages that all methods share."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+from gpseg.batch.formats import Format, suffixes_of, writers_of
+from gpseg.batch.task import Report
+from gpseg.commands.segment.formats import FORMATS, Export, ExportOptions
+from gpseg.commands.segment.timbre import timbre_stage
+from gpseg.config import Settings
+from gpseg.engine.catalogue import DEFAULT_METHOD, Method, find_method
+from gpseg.engine.configure import Config, Overrides, configure
+from gpseg.engine.stages import Product, Run
+from gpseg.errors import GpsegWarning
+from gpseg.io.audio.recording import Audio, Recording
+from gpseg.io.notes.result import to_record
+from gpseg.notes import Found, Transcription
+from gpseg.spelling import counted
+
+
+def segment_poly(
+    audio: Audio,
+    rate: int | None = None,
+    *,
+    config: Config = None,
+    overrides: Overrides = None,
+    method: str = DEFAULT_METHOD,
+    start: float | None = None,
+    end: float | None = None,
+    refine_pitch: bool = False,
+    cache: bool = True,
+) -> Transcription:
+    """Find the notes of a recording in which several may sound at once.
+
+    Args:
+        audio: A file's path, or an array of shape (samples,) or (samples, channels).
+        rate: The array's samples a second.
+        config: A YAML file, a preset's name such as ``"guitar"``, or a mapping of keys.
+        overrides: Keys that replace the config's, such as ``{"c2": 120}``.
+        method: ``notes``, ``binding``, ``sparse-coding`` or ``harmonic``.
+        start: Where the excerpt begins, in seconds. Notes keep the times of the whole file.
+        end: Where it ends.
+        refine_pitch: Measure each note's frequency again, by marginal likelihood. Slower.
+        cache: Reuse stages from the disk cache, and keep new ones there.
+
+    Raises:
+        InputError: The recording cannot be read.
+        ConfigError: The config or an argument is wrong.
+    """
+    chosen = find_method("segment-poly", method)
+    task = SegmentTask(
+        chosen, configure(chosen, config, overrides), start, end, refine_pitch, cache
+    )
+    return task.transcribe(Recording(audio, rate, start, end))
+
+
+def segment_mono(
+    audio: Audio,
+    rate: int | None = None,
+    *,
+    config: Config = None,
+    overrides: Overrides = None,
+    method: str = DEFAULT_METHOD,
+    start: float | None = None,
+    end: float | None = None,
+    refine_pitch: bool = False,
+    cache: bool = True,
+) -> Transcription:
+    """Find the notes of a melody, played or sung one at a time.
+
+    ``method`` is ``notes``, ``poisson`` or ``tracker``. The rest is as for `segment_poly`.
+    """
+    chosen = find_method("segment-mono", method)
+    task = SegmentTask(
+        chosen, configure(chosen, config, overrides), start, end, refine_pitch, cache
+    )
+    return task.transcribe(Recording(audio, rate, start, end))
+
+
+def formats_of(method: Method) -> Mapping[str, Format[Export]]:
+    """The formats that every method has, and the method's own."""
+    return FORMATS | getattr(method.module(), "FORMATS", {})
+
+
+@dataclass(frozen=True)
+class SegmentTask:
+    """``segment-poly`` or ``segment-mono``, with all its options."""
+
+    method: Method
+    settings: Settings
+    start_s: float | None = None
+    end_s: float | None = None
+    refine_pitch: bool = False
+    use_cache: bool = True
+    formats: tuple[str, ...] = ()
+    options: ExportOptions = ExportOptions()  # noqa: RUF009 (frozen)
+
+    record_suffix = ".json"
+
+    @property
+    def suffixes(self) -> tuple[str, ...]:
+        return suffixes_of(formats_of(self.method), self.formats)
+
+    def transcribe(self, recording: Recording) -> Transcription:
+        """The notes of a recording that is already open."""
+        with Run(recording, self.use_cache) as run:
+            return self._analyse(run)[0]
+
+    def run(self, source: Path) -> Report:
+        recording = Recording(source, None, self.start_s, self.end_s)
+        with Run(recording, self.use_cache) as run:
+            transcription, details = self._analyse(run)
+        export = Export(transcription, recording, details, self.options)
+        writers = writers_of(formats_of(self.method), export)
+        facts = {
+            "notes": len(transcription.notes),
+            "duration_s": round(transcription.source.end_s - transcription.source.start_s, 3),
+            "tuning_hz": round(transcription.tuning_hz, 1),
+        }
+        record, summary = to_record(transcription), _summary(transcription)
+        return Report(record, writers, summary, facts, computed=run.computed, reused=run.reused)
+
+    def _analyse(self, run: Run) -> tuple[Transcription, Mapping[str, Any]]:
+        stages: Product[Found] = self.method.module().transcribe(run, self.settings)
+        if self.refine_pitch:
+            from gpseg.commands.segment.refine import refine_stage
+
+            stages = refine_stage(run, stages)
+        found = timbre_stage(run, stages).value
+        for message in found.warnings:
+            warnings.warn(message, GpsegWarning, stacklevel=1)
+        source = run.source()
+        notes = run.in_file_time(found.notes)
+        transcription = Transcription(
+            tuple(sorted(notes, key=lambda note: (note.onset_s, note.pitch_midi))),
+            source,
+            self.method.command,
+            self.method.name,
+            asdict(self.settings),
+            found.tuning_hz,
+            found.stiffness,
+        )
+        return transcription, found.details
+
+
+def _summary(transcription: Transcription) -> str:
+    notes, source = transcription.notes, transcription.source
+    text = f"{counted(len(notes), 'note')} in {source.end_s - source.start_s:.1f} s"
+    if notes:
+        ends = (pick(notes, key=lambda note: note.pitch_midi).name for pick in (min, max))
+        text += f", {' to '.join(dict.fromkeys(ends))}, tuning A = {transcription.tuning_hz:.1f} Hz"
+    return text

@@ -1,0 +1,84 @@
+"""The stages of ``segment-poly --method binding``. Each merge round is one, so a run resumes."""
+
+import warnings
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from gpseg.batch.formats import Format
+from gpseg.commands.segment.formats import Export
+from gpseg.commands.segment.methods.tuning import tuning_stage
+from gpseg.engine.stages import Product, Run
+from gpseg.errors import GpsegWarning
+from gpseg.io.plots.rounds import Round, write_rounds
+from gpseg.models.templates import THESIS_RATE
+from gpseg.notes import Found
+from gpseg.poly.binding.analysis import Analysis
+from gpseg.poly.binding.merging import Parse, first_parse, merge_round
+from gpseg.poly.binding.settings import BindingSettings
+from gpseg.poly.binding.survey import survey
+
+
+def transcribe(run: Run, settings: BindingSettings) -> Product[Found]:
+    """Survey the recording, merge until nothing binds, and read off the notes."""
+    if idle := settings.idle_keys():
+        chosen = f"energy {settings.energy} and prior {settings.prior}"
+        message = f"binding does not use {', '.join(idle)} with {chosen}"
+        warnings.warn(message, GpsegWarning, stacklevel=2)
+    analysis = _analysis(run, replace(settings, instrument=BindingSettings.instrument))
+    merged = Product(analysis.key, lambda: _merge(run, analysis))
+    return run.stage("notes", _notes, analysis, merged)
+
+
+def _analysis(run: Run, settings: BindingSettings) -> Product[Analysis]:
+    """It holds the open signal, so it is put together from cached parts and not itself stored."""
+    signal = run.signal(THESIS_RATE)
+    surveyed = run.stage("survey", survey, signal)
+    tuning = tuning_stage(run, signal, settings.tuning)
+    base = Product(
+        f"{surveyed.key}{tuning.key}{settings}",
+        lambda: Analysis(signal.value, surveyed.value, settings, tuning.value),
+    )
+    stiffness = run.stage("stiffness", Analysis.likeliest_stiffness, base)
+    return Product(stiffness.key, lambda: replace(base.value, stiffness=stiffness.value))
+
+
+def _merge(run: Run, analysis: Product[Analysis]) -> tuple[Parse, list[Round]]:
+    """The last parse, and an outline of each."""
+    parse = run.stage("blocks", _blocks, analysis)
+    rounds: list[Round] = []
+    while not rounds or len(parse.value.segments) < len(rounds[-1].edges_s) - 1:
+        segments = parse.value.segments
+        edges = np.array([0, *(segment.stop for segment in segments)])
+        rounds.append(Round(edges / THESIS_RATE, analysis.value.search.energy(segments)))
+        parse = _next_round(run, analysis, parse.key, parse.value, len(rounds))
+    return parse.value, rounds
+
+
+def _next_round(
+    run: Run, analysis: Product[Analysis], key: str, parse: Parse, number: int
+) -> Product[Parse]:
+    """It holds the parse and not its stage, which would keep every earlier round in memory."""
+    earlier = Product(key, lambda: parse)
+    return run.stage(f"round {number}", _round, analysis, earlier)
+
+
+def _blocks(analysis: Analysis) -> Parse:
+    return first_parse(analysis.search, analysis.blocks())
+
+
+def _round(analysis: Analysis, parse: Parse) -> Parse:
+    return merge_round(analysis.search, parse)
+
+
+def _notes(analysis: Analysis, merged: tuple[Parse, list[Round]]) -> Found:
+    parse, rounds = merged
+    return replace(analysis.notes(parse.segments), details={"rounds": rounds})
+
+
+def _write_rounds(path: Path, export: Export) -> None:
+    write_rounds(path, export.details["rounds"], export.transcription.source.start_s)
+
+
+FORMATS = {"rounds": Format(".rounds.png", _write_rounds)}

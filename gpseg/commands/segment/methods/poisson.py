@@ -1,0 +1,19 @@
+"""The stages of ``segment-mono --method poisson``."""
+
+from gpseg.commands.segment.methods.cleaning import clean_signal
+from gpseg.commands.segment.methods.monophonic import FORMATS, hint_stage
+from gpseg.commands.segment.methods.tuning import tuning_stage
+from gpseg.engine.stages import Product, Run
+from gpseg.mono.poisson.energy import RATE
+from gpseg.mono.poisson.transcribe import find_notes
+from gpseg.mono.settings import PoissonSettings
+from gpseg.notes import Found
+
+__all__ = ["FORMATS", "transcribe"]
+
+
+def transcribe(run: Run, settings: PoissonSettings) -> Product[Found]:
+    signal = clean_signal(run, RATE)
+    tuning = tuning_stage(run, signal, settings.tuning)
+    notes = run.stage("segments", find_notes, signal, tuning, settings=settings)
+    return hint_stage(run, notes, signal)

@@ -1,0 +1,25 @@
+"""The stages of ``segment-mono --method tracker``."""
+
+from gpseg.commands.segment.methods.cleaning import clean_signal
+from gpseg.commands.segment.methods.monophonic import FORMATS, hint_stage
+from gpseg.engine.stages import Product, Run
+from gpseg.mono.settings import TrackerSettings
+from gpseg.mono.tracker.transcribe import RATE, find_peaks, track
+from gpseg.notes import Found
+
+__all__ = ["FORMATS", "transcribe"]
+
+
+def transcribe(run: Run, settings: TrackerSettings) -> Product[Found]:
+    signal = clean_signal(run, RATE)
+    notes = run.stage(
+        "modes",
+        track,
+        run.stage("peaks", find_peaks, signal),
+        lowest=settings.lowest,
+        highest=settings.highest,
+        likelihood=settings.likelihood,
+        em_steps=settings.em_steps,
+        tuning=settings.tuning,
+    )
+    return hint_stage(run, notes, signal)

@@ -1,0 +1,1 @@
+"""Signal processing that more than one job needs, as functions of arrays and signals."""

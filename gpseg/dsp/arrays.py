@@ -1,0 +1,33 @@
+"""The array types that every job uses, and small tools for arrays of frames."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Integers = NDArray[np.int64]
+Complexes = NDArray[np.complex128]
+Mask = NDArray[np.bool_]
+
+TINY = 1e-20  # keeps digital silence out of logarithms and quotients
+
+
+def split(frames: range, size: int) -> list[range]:
+    """Successive runs of ``size`` frames. The last may be shorter."""
+    return [frames[first : first + size] for first in range(0, len(frames), size)]
+
+
+def decibels(power: Floats) -> Floats:
+    """A power in decibels. Digital silence gives -200 and not minus infinity."""
+    return 10 * np.log10(power + TINY)
+
+
+def true_runs(mask: Mask) -> NDArray[np.intp]:
+    """The start and stop of each run of True, as (runs, 2)."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def vertex(left: Floats, middle: Floats, right: Floats) -> Floats:
+    """Where the parabola through three evenly spaced values peaks, within half a step."""
+    return np.clip((right - left) / np.maximum(2 * (2 * middle - left - right), TINY), -0.5, 0.5)

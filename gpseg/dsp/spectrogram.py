@@ -1,0 +1,65 @@
+"""Short-time spectra under a Hann window. Frame n is centred on sample n × hop."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from gpseg.dsp.arrays import TINY, Floats, Integers, vertex
+from gpseg.sound import Samples, Signal
+
+
+def hann(length: int) -> Floats:
+    """The symmetric window, less its two zeros, so that every sample counts."""
+    return np.hanning(length + 2)[1:-1]
+
+
+def periodic_hann(length: int) -> Floats:
+    """The window that peaks at sample ``length / 2``, and whose overlapping copies sum level."""
+    return np.hanning(length + 1)[:-1]
+
+
+def read_centred(signal: Signal, start: int, stop: int) -> Samples:
+    """As ``signal.read``, less any DC offset, which would otherwise click at the two ends."""
+    samples = signal.read(start, stop)
+    inside = samples[max(-start, 0) : max(len(signal) - start, 0)]
+    if len(inside):
+        inside -= inside.mean(dtype=np.float64)
+    return samples
+
+
+def spectra(
+    signal: Signal, frames: Sequence[int], window: int, hop: int, size: int | None = None
+) -> NDArray[np.complex64]:
+    """The spectra, (frames, size / 2 + 1), scaled so that a sinusoid's peak is its amplitude.
+
+    A range of frames is read in one go. ``size`` pads the transform, and defaults to ``window``.
+    """
+    size = size or window
+    if isinstance(frames, range) and frames and frames.step == 1:
+        start = frames.start * hop - window // 2
+        samples = read_centred(signal, start, start + (len(frames) - 1) * hop + window)
+        framed = sliding_window_view(samples, window)[::hop]
+    else:
+        starts = [frame * hop - window // 2 for frame in frames]
+        pieces = [read_centred(signal, start, start + window) for start in starts]
+        framed = np.array(pieces, np.float32).reshape(-1, window)
+    taper = periodic_hann(window) * (4 * size / window)
+    # With any other normalisation NumPy's transform leaves single precision, and is far slower.
+    transformed = np.fft.rfft(framed * taper.astype(np.float32), size, norm="forward")
+    return transformed.astype(np.complex64, copy=False)
+
+
+def hann_response(offset_bins: Floats) -> Floats:
+    """The window's gain that many of its own bins from a sinusoid: 1 at 0, and 0 from 2 on."""
+    return np.sinc(offset_bins) + (np.sinc(offset_bins - 1) + np.sinc(offset_bins + 1)) / 2
+
+
+def peaks(magnitudes: Floats, floor: Floats | float) -> tuple[Integers, Floats, Floats]:
+    """The frame, fractional bin and height of every local maximum above ``floor``."""
+    middle = magnitudes[:, 1:-1]
+    rising = middle > np.maximum(magnitudes[:, :-2], floor)
+    frame, before = np.nonzero(rising & (middle >= magnitudes[:, 2:]))
+    left, top, right = (np.log(magnitudes[frame, before + step] + TINY) for step in range(3))
+    return frame, before + 1 + vertex(left, top, right), np.exp(top)

@@ -1,0 +1,1 @@
+"""One analysis: its settings, its stages, and the cache that keeps their values."""

@@ -1,0 +1,100 @@
+"""From what the user gave as a config to a method's checked settings. No key is dropped unsaid."""
+
+import os
+import pkgutil
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from gpseg.config import Entry, Settings
+from gpseg.engine.catalogue import METHODS, Method
+from gpseg.errors import ConfigError, GpsegWarning
+from gpseg.io.config import make_entry, parse_override, read_config
+from gpseg.keys import Key, Value
+from gpseg.spelling import shorten, suggestion
+
+Config = str | os.PathLike[str] | Mapping[str, Value] | None  # a file, a preset, or the keys
+Overrides = Mapping[str, Value] | Iterable[str] | None  # the keys, or "KEY=VALUE" texts
+
+
+def configure(method: Method, config: Config = None, overrides: Overrides = None) -> Any:
+    """The method's settings: its defaults, then the config's keys, then the overrides.
+
+    A key that no method has is an error. One that only other methods have gets a warning, unless
+    it came from a preset, since presets serve several methods.
+    """
+    return settings_from(method, read_entries(config, overrides))
+
+
+def settings_from(method: Method, entries: Iterable[Entry]) -> Any:
+    """`configure`, for a config that has been read."""
+    cls = settings_class(method)
+    declared = cls.declared()
+    values, unused = {}, []
+    for entry in entries:
+        if entry.key in declared:
+            values[entry.key] = parse_entry(entry, declared[entry.key])
+        elif not entry.from_preset:
+            check_entry(entry)
+            unused.append(entry.key)
+    if unused:
+        warnings.warn(f"{method} does not use {', '.join(unused)}", GpsegWarning, stacklevel=4)
+    return cls(**values)
+
+
+def best_reader(entries: Iterable[Entry]) -> Method:
+    """The first of the methods that read the most of these keys."""
+    given = {entry.key for entry in entries}
+    return max(METHODS, key=lambda method: len(given & settings_class(method).declared().keys()))
+
+
+def settings_class(method: Method) -> type[Settings]:
+    return pkgutil.resolve_name(method.settings)
+
+
+def read_entries(config: Config, overrides: Overrides = None) -> list[Entry]:
+    """One entry a key: the last that was given."""
+    if isinstance(config, str | os.PathLike):
+        entries = read_config(config)
+    else:
+        entries = _from_mapping(config or {}, "config")
+    if isinstance(overrides, Mapping):
+        entries += _from_mapping(overrides, "overrides")
+    else:
+        entries += map(
+            parse_override, [overrides] if isinstance(overrides, str) else overrides or ()
+        )
+    return list({entry.key: entry for entry in entries}.values())
+
+
+def parse_entry(entry: Entry, key: Key) -> Value:
+    """An entry's value, or a ConfigError that names its file and line."""
+    if not entry.text:
+        raise ConfigError(f"{entry.origin}: {entry.key} has no value")
+    try:
+        return key.parse(entry.text)
+    except ValueError as error:
+        raise ConfigError(f"{entry.origin}: {entry.key}: {error}") from None
+
+
+def check_entry(entry: Entry) -> None:
+    """Raise ConfigError unless some method takes the entry. Two may give a key unlike values."""
+    declared = [settings_class(method).declared() for method in METHODS]
+    errors = []
+    for key in (keys[entry.key] for keys in declared if entry.key in keys):
+        try:
+            parse_entry(entry, key)
+            return
+        except ConfigError as error:
+            errors.append(error)
+    if errors:
+        raise errors[0]
+    known = {name for keys in declared for name in keys}
+    hint = suggestion(entry.key, known) or "; `gpseg config show` lists the keys"
+    if entry.key == "method":
+        hint = "; choose it with --method"
+    raise ConfigError(f"{entry.origin}: unknown key {shorten(entry.key)!r}{hint}")
+
+
+def _from_mapping(values: Mapping[str, Value], origin: str) -> list[Entry]:
+    return [make_entry(str(key), str(value), origin) for key, value in values.items()]

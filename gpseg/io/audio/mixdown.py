@@ -1,0 +1,93 @@
+"""From blocks of any channels and rate to one channel at the rate that an analysis asks for."""
+
+import tempfile
+import threading
+import weakref
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import IO
+
+import numpy as np
+import soxr
+from numpy.typing import NDArray
+
+from gpseg.errors import OutputError
+from gpseg.io.audio.stream import Block
+from gpseg.io.text import reason
+from gpseg.sound import Samples, Signal
+
+_SPOOL_BYTES = 16 << 20  # a longer signal moves to a temporary file
+_CANCELLED_POWER = 0.25  # a mix this much weaker than one with channels inverted has cancelled
+_COVARIANCE_SAMPLES = 1024  # from each block
+
+
+def mix_down(
+    blocks: Callable[[], Iterable[Block]], channels: int, rate: int, new_rate: int
+) -> Signal:
+    """The mean of the channels. If they cancel, a second pass inverts those in opposite phase."""
+    weights = np.full(channels, 1 / channels, np.float32)
+    signal, covariance = _mix(blocks(), weights, rate, new_rate)
+    leading = np.linalg.eigh(covariance)[1][:, -1]
+    first_strong = leading[(abs(leading) > abs(leading).max() / 2).argmax()]  # keeps its polarity
+    aligned = np.where(leading * first_strong < 0, -weights, weights)
+    if weights @ covariance @ weights < _CANCELLED_POWER * (aligned @ covariance @ aligned):
+        signal, _ = _mix(blocks(), aligned, rate, new_rate)
+    return signal
+
+
+def _mix(
+    blocks: Iterable[Block], weights: Samples, rate: int, new_rate: int
+) -> tuple[Signal, NDArray[np.float64]]:
+    """The weighted sum of the channels, and their covariance."""
+    signal = _SpooledSignal(new_rate)
+    resampler = soxr.ResampleStream(rate, new_rate, 1)
+    covariance = np.zeros((len(weights), len(weights)))
+    for block in blocks:
+        mixed = (block @ weights if len(weights) > 1 else block[:, 0]).astype(
+            np.float32, copy=False
+        )
+        signal.append(mixed if new_rate == rate else resampler.resample_chunk(mixed))
+        sample = block[:: 1 + len(block) // _COVARIANCE_SAMPLES].astype(np.float64)
+        sample -= sample.mean(axis=0)
+        covariance += sample.T @ sample
+    signal.append(resampler.resample_chunk(np.zeros(0, np.float32), last=True))
+    if not len(signal):  # a few samples can resample to none
+        signal.append(np.zeros(1, np.float32))
+    return signal, covariance
+
+
+class _SpooledSignal:
+    """A signal that is kept in memory while short, and in a nameless temporary file after."""
+
+    def __init__(self, rate: int) -> None:
+        self.rate = rate
+        self._length = 0
+        self._lock = threading.Lock()
+        self._file = tempfile.SpooledTemporaryFile(_SPOOL_BYTES)  # noqa: SIM115
+        weakref.finalize(self, _discard, self._file)
+
+    def __len__(self) -> int:
+        return self._length
+
+    def append(self, samples: Samples) -> None:
+        try:
+            self._file.write(samples.tobytes())
+            self._file.flush()
+        except OSError as error:
+            place = f"{tempfile.gettempdir()} (TMPDIR moves it)"
+            raise OutputError(f"cannot keep the sound in {place}: {reason(error)}") from None
+        self._length += len(samples)
+
+    def read(self, start: int, stop: int) -> Samples:
+        piece = np.zeros(stop - start, np.float32)
+        first, last = max(start, 0), min(stop, self._length)
+        if first < last:
+            with self._lock:
+                self._file.seek(first * piece.itemsize)
+                self._file.readinto(piece[first - start : last - start].data)
+        return piece
+
+
+def _discard(file: IO[bytes]) -> None:
+    with suppress(OSError):  # closing tries again to write what a full disk refused
+        file.close()

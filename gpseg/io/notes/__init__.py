@@ -1,0 +1,1 @@
+"""Reading and writing notes: results, MIDI files and note tables."""

@@ -1,0 +1,24 @@
+"""The pitch of a melody every 10 ms, as CSV: ``time_s,frequency_hz,voiced``."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from gpseg.dsp.pitch import bend_at
+from gpseg.notes import CONTOUR_HOP_S, Transcription
+
+
+def write_f0(path: Path, transcription: Transcription) -> None:
+    """A frame is voiced when it lies in a note. Otherwise its frequency is 0, as in mir_eval."""
+    source = transcription.source
+    count = math.ceil(round((source.end_s - source.start_s) / CONTOUR_HOP_S, 6))
+    times_s = source.start_s + CONTOUR_HOP_S * np.arange(count)
+    frequencies_hz = np.zeros(count)
+    for note in transcription.notes:
+        frames = slice(*np.searchsorted(times_s, [note.onset_s, note.offset_s]))
+        frequencies_hz[frames] = note.frequency_hz * bend_at(note, times_s[frames])
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.write("time_s,frequency_hz,voiced\n")
+        for time_s, hz in zip(times_s, frequencies_hz, strict=True):
+            file.write(f"{time_s:.3f},{hz:.2f},{int(hz > 0)}\n")

@@ -1,0 +1,181 @@
+"""A transcription as the versioned JSON result. docs/formats.md describes the fields.
+
+A reader ignores fields that it does not know, so the version rises only when a meaning changes.
+"""
+
+import base64
+import json
+import os
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gpseg.errors import InputError
+from gpseg.io.audio.recording import LEAST_RATE, MOST_CHANNELS, MOST_RATE
+from gpseg.io.notes.limits import HIGHEST_HZ, LATEST_S, LOWEST_HZ
+from gpseg.io.records import read_record
+from gpseg.notes import Note, Source, Transcription
+from gpseg.spelling import shorten
+from gpseg.timbre import MOST_PARTIALS, Steps, Timbre
+
+FORMAT = "gpseg-transcription"
+FORMAT_VERSION = 1
+MOST_BYTES = 500_000_000
+
+_MOST_CENTS = 4800
+_KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "text"}
+
+
+def to_record(transcription: Transcription) -> dict[str, Any]:
+    """The content of a result file."""
+    return {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "command": transcription.command,
+        "method": transcription.method,
+        "source": asdict(transcription.source),
+        "config": dict(transcription.config),
+        "tuning_hz": transcription.tuning_hz,
+        "stiffness": transcription.stiffness,
+        "notes": [_note_record(note) for note in transcription.notes],
+    }
+
+
+def write_result(path: Path, transcription: Transcription) -> None:
+    text = json.dumps(to_record(transcription), allow_nan=False, separators=(",", ":"))
+    path.write_text(f"{text}\n", "utf-8")
+
+
+def load_result(path: str | os.PathLike[str]) -> Transcription:
+    """Read the ``.json`` result of ``segment-poly`` or ``segment-mono``.
+
+    Raises:
+        InputError: The file is no such result, is damaged, or is from a newer gpseg.
+    """
+    what = "a result of segment-poly or segment-mono"
+    record = read_record(Path(path), FORMAT, FORMAT_VERSION, what, MOST_BYTES)
+    try:
+        return _transcription(record)
+    except ValueError as error:
+        raise InputError(f"{path}: a damaged result: {error}") from None
+
+
+def _note_record(note: Note) -> dict[str, Any]:
+    record: dict[str, Any] = {
+        "onset_s": note.onset_s,
+        "offset_s": note.offset_s,
+        "frequency_hz": note.frequency_hz,
+        "pitch_midi": note.pitch_midi,
+        "confidence": note.confidence,
+        "velocity": note.velocity,
+    }
+    if note.contour_cents:
+        record["contour_cents"] = note.contour_cents
+    if note.transient_s is not None:
+        record["transient_s"] = note.transient_s
+    if timbre := note.timbre:
+        record["timbre"] = {
+            "level_db": timbre.level_db,
+            "envelope": base64.b64encode(timbre.envelope.tobytes()).decode(),
+            "partials": timbre.filters.shape[1],
+            "filters": base64.b64encode(timbre.filters.tobytes()).decode(),
+        }
+    return record
+
+
+def _transcription(record: dict[str, Any]) -> Transcription:
+    notes = []
+    for count, note in enumerate(_field(record, "notes", list), 1):
+        try:
+            notes.append(_note(note))
+        except ValueError as error:
+            raise ValueError(f"note {count}: {error}") from None
+    config = _field(record, "config", dict)
+    if any(isinstance(value, dict | list) for value in config.values()):
+        raise ValueError("config must hold single values")
+    return Transcription(
+        tuple(sorted(notes, key=lambda note: note.onset_s)),
+        _source(_field(record, "source", dict)),
+        _field(record, "command", str),
+        _field(record, "method", str),
+        config,
+        _number(record, "tuning_hz", LOWEST_HZ, HIGHEST_HZ),
+        _number(record, "stiffness", 0, 1),
+    )
+
+
+def _source(record: dict[str, Any]) -> Source:
+    start_s = _number(record, "start_s", 0, LATEST_S)
+    return Source(
+        None if record.get("path") is None else _field(record, "path", str),
+        _field(record, "sha256", str),
+        _whole(record, "rate", LEAST_RATE, MOST_RATE),
+        _whole(record, "channels", 1, MOST_CHANNELS),
+        start_s,
+        _number(record, "end_s", start_s, LATEST_S),
+    )
+
+
+def _note(record: object) -> Note:
+    if not isinstance(record, dict):
+        raise ValueError("not an object")
+    onset_s = _number(record, "onset_s", 0, LATEST_S)
+    contour = _field(record, "contour_cents", list) if "contour_cents" in record else ()
+    return Note(
+        onset_s,
+        _number(record, "offset_s", onset_s, LATEST_S),
+        _number(record, "frequency_hz", LOWEST_HZ, HIGHEST_HZ),
+        _whole(record, "pitch_midi", 0, 127),
+        _number(record, "confidence", 0, 1),
+        _whole(record, "velocity", 1, 127),
+        tuple(_within(cents, "contour_cents", -_MOST_CENTS, _MOST_CENTS) for cents in contour),
+        _number(record, "transient_s", 0, LATEST_S) if "transient_s" in record else None,
+        _timbre(_field(record, "timbre", dict)) if "timbre" in record else None,
+    )
+
+
+def _timbre(record: dict[str, Any]) -> Timbre:
+    partials = _whole(record, "partials", 1, MOST_PARTIALS)
+    filters = _steps(record, "filters")
+    if len(filters) % partials:
+        raise ValueError(f"filters do not come in rows of {partials}")
+    level_db = _number(record, "level_db", -400, 300)
+    return Timbre(level_db, _steps(record, "envelope"), filters.reshape(-1, partials))
+
+
+def _steps(record: dict[str, Any], name: str) -> Steps:
+    text = _field(record, name, str)
+    try:
+        data = base64.b64decode(text, validate=True)
+    except ValueError:
+        raise ValueError(f"{name} is not base64") from None
+    if not data:
+        raise ValueError(f"{name} is empty")
+    return np.frombuffer(data, np.uint8)
+
+
+def _field(record: dict[str, Any], name: str, kind: type) -> Any:
+    if not isinstance(record.get(name), kind):
+        raise ValueError(f"{name} must be {_KINDS[kind]}")
+    return record[name]
+
+
+def _number(record: dict[str, Any], name: str, low: float, high: float) -> float:
+    if name not in record:
+        raise ValueError(f"{name} is missing")
+    return _within(record[name], name, low, high)
+
+
+def _whole(record: dict[str, Any], name: str, low: int, high: int) -> int:
+    value = _number(record, name, low, high)
+    if not value.is_integer():
+        raise ValueError(f"{name} is {value:g}, not a whole number")
+    return int(value)
+
+
+def _within(value: Any, name: str, low: float, high: float) -> float:
+    if type(value) not in (int, float) or not low <= value <= high:
+        raise ValueError(f"{name} is {shorten(repr(value))}, not a number from {low:g} to {high:g}")
+    return float(value)

@@ -1,0 +1,75 @@
+"""The notes over a spectrogram, as a picture. A long recording takes several lines."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gpseg.dsp.pitch import hz_to_midi
+from gpseg.io.plots.backdrop import draw_backdrop, label_pitches, pitch_spectrogram
+from gpseg.io.plots.picture import ACCENT, picture
+from gpseg.notes import CONTOUR_HOP_S, Note, Transcription
+from gpseg.sound import Signal
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_LINE_S = 32  # the most on one line, until there are _MOST_LINES
+_MOST_LINES = 12
+
+
+def pitch_range(notes: Sequence[Note]) -> tuple[int, int]:
+    """The semitones to show: the notes', with room for the second partial of the highest."""
+    pitches = [note.pitch_midi for note in notes] or [40, 76]
+    return max(min(pitches) - 5, 0), min(max(pitches) + 14, 127)
+
+
+def write_piano_roll(path: Path, transcription: Transcription, signal: Signal, title: str) -> None:
+    """Draw each note at its measured pitch. ``signal`` is the excerpt that was transcribed."""
+    start_s, end_s = transcription.source.start_s, transcription.source.end_s
+    lines = min(math.ceil((end_s - start_s) / _LINE_S), _MOST_LINES)
+    line_s = (end_s - start_s) / lines
+    as_clock = end_s > 120 and line_s > 10
+    width = 16 if line_s <= _LINE_S else 24
+    height = 6.5 if lines == 1 else 3.8 if lines <= 4 else 2.6
+    lowest, highest = pitch_range(transcription.notes)
+    columns = width * 100
+    times_s = np.linspace(0, end_s - start_s, lines * columns + 1)
+    shades = pitch_spectrogram(signal, times_s, lowest, highest)
+    with picture(path, title, (width, height * lines)) as figure:
+        for line, axes in enumerate(figure.subplots(lines, squeeze=False)[:, 0]):
+            left_s, right_s = start_s + line * line_s, start_s + (line + 1) * line_s
+            extent = left_s, right_s, lowest - 0.5, highest + 0.5
+            draw_backdrop(axes, shades[:, line * columns : (line + 1) * columns], extent)
+            shown = [n for n in transcription.notes if n.offset_s > left_s and n.onset_s < right_s]
+            _draw_notes(axes, shown, in_detail=line_s <= 2 * _LINE_S)
+            label_pitches(axes, lowest, highest)
+            _label_times(axes, left_s, right_s, as_clock)
+        axes.set_xlabel("time (min:s)" if as_clock else "time (s)")
+
+
+def _draw_notes(axes: "Axes", notes: Sequence[Note], in_detail: bool) -> None:
+    """In detail, a note is an outline that its partial shows through; from afar, a solid bar."""
+    from matplotlib.collections import LineCollection, PolyCollection
+
+    boxes, contours = [], []
+    for note in notes:
+        pitch = hz_to_midi(note.frequency_hz)
+        sides = note.onset_s, note.onset_s, note.offset_s, note.offset_s
+        boxes.append(np.column_stack([sides, pitch + np.array([-0.5, 0.5, 0.5, -0.5])]))
+        if in_detail and note.contour_cents:
+            times_s = note.onset_s + CONTOUR_HOP_S * np.arange(len(note.contour_cents))
+            contours.append(np.column_stack([times_s, pitch + np.array(note.contour_cents) / 100]))
+    face, edge = ((ACCENT, 0.25), 1.0) if in_detail else ((ACCENT, 0.9), 0.4)
+    axes.add_collection(PolyCollection(boxes, facecolors=[face], edgecolors=ACCENT, lw=edge))
+    axes.add_collection(LineCollection(contours, colors="#ffd21f", linewidths=1.0))
+
+
+def _label_times(axes: "Axes", left_s: float, right_s: float, as_clock: bool) -> None:
+    axes.set_xlim(left_s, right_s)
+    if as_clock:
+        step = next((s for s in (2, 5, 10, 30, 60, 120) if (right_s - left_s) / s <= 20), 300)
+        ticks = range(math.ceil(left_s / step) * step, math.floor(right_s) + 1, step)
+        axes.set_xticks(ticks, [f"{tick // 60}:{tick % 60:02}" for tick in ticks])

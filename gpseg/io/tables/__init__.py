@@ -1,0 +1,1 @@
+"""Reading tables and TextGrids, and writing formants and trends as tables."""

@@ -1,0 +1,104 @@
+"""What each frame says for a note, against it, and for an onset: the terms that the search adds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpseg.dsp.arrays import Floats
+from gpseg.dsp.running import running_max, running_median
+from gpseg.mono.notes import onsets
+from gpseg.mono.notes.contour import Contour
+from gpseg.mono.notes.vibrato import centre_line, slopes
+
+_NOISE_SALIENCE = 0.24  # about the most that pink noise reaches
+_CLARITY_RANGE = (1, 2)  # the clarity that counts for nothing, and the most that counts
+_EXACT_CLARITY, _EXACT_GAIN = 2.25, 2  # a clearer period is exact, and gains this for each unit
+_LOUD_FRAMES, _QUIET_DB, _QUIET_COST = 150, 25, 0.2  # each dB further below the sound near by
+_FADE_FRAMES, _MOST_FADE_DB = 14, 30  # a fade is the fall from the peak of that many frames
+_CLICK_FRAMES = 3  # each side, in the median that takes clicks out of the level
+_PEAK_FRAMES = 4  # an onset's evidence counts in full only where it is greatest within this
+
+
+@dataclass(frozen=True)
+class Weights:
+    """The fitted constants. The unit is the cost of a frame that is `drift` out of tune."""
+
+    note: float = 16.5  # the cost of a note, at the published c2
+    least_note: float = 3.7  # and the least that it costs away from a peak of the onset evidence
+    dip: float = 0.31  # evidence of an onset, for each unit of the cues in `onsets`
+    rise: float = 0.47
+    novelty: float = 0.58
+    blur: float = 7.5
+    break_: float = 5.0
+    salience: float = 11.0  # evidence that a note sounds
+    clarity: float = 1.1
+    most_for: float = 1.8  # bounds on that evidence, in one frame
+    most_against: float = 3.0
+    fade: float = 0.022  # the cost of each dB that the level has just lost
+    slope: float = 5.4  # the cost of moving a semitone a frame
+    worst_frame: float = 2.5  # the most that a frame's pitch can cost
+    sure_salience: float = 0.39  # below this, a frame's pitch is trusted less
+    dropout_frames: int = 40  # a gap this long is bridged if one pitch goes on with no onset
+
+
+# A voice is never as periodic as an instrument, and a consonant is no part of a note.
+WEIGHTS = {"played": Weights(), "sung": Weights(break_=0.57, fade=0.072, dropout_frames=0)}
+
+
+class Evidence:
+    """The measures of a contour that the weights multiply.
+
+    Attributes:
+        line: The pitch, without its vibrato.
+    """
+
+    def __init__(self, contour: Contour) -> None:
+        self.contour = contour
+        self.line = centre_line(contour.pitch).astype(np.float64)
+        self._slopes = slopes(self.line)
+        steady_db = running_median(contour.level_db, _CLICK_FRAMES)
+        below_db = running_max(steady_db, _LOUD_FRAMES, _LOUD_FRAMES) - contour.level_db
+        self._quiet_cost = _QUIET_COST * np.maximum(below_db - _QUIET_DB, 0)
+        fade_db = running_max(steady_db, _FADE_FRAMES, 0) - contour.level_db
+        self._fade_db = np.clip(fade_db, 0, _MOST_FADE_DB)
+        cues = contour.dip_db, contour.rise_db, contour.novelty
+        self._cues = np.array(
+            [*cues, onsets.blurs(contour.salience), onsets.breaks(contour.clarity)]
+        )
+        self._cues[:, onsets.near_clicks(contour.level_db)] = 0
+
+    def pitches_heard(self) -> Floats:
+        """The pitch of each frame that is more than noise."""
+        return self.line[self.contour.salience > _NOISE_SALIENCE]
+
+    def trust(self, weights: Weights) -> Floats:
+        """From 0 to 1: how much each frame's pitch counts."""
+        return np.clip(self.contour.salience / np.float64(weights.sure_salience), 0, 1) ** 2
+
+    def voicing(self, weights: Weights) -> Floats:
+        """What each frame gains by lying in a note, pitch aside."""
+        neutral, clearest = _CLARITY_RANGE
+        gain = weights.salience * (self.contour.salience - _NOISE_SALIENCE)
+        gain += weights.clarity * (np.minimum(self.contour.clarity, clearest) - neutral)
+        gain = np.clip(gain, -weights.most_against, weights.most_for)
+        return gain - self._quiet_cost - weights.fade * self._fade_db
+
+    def purity(self, weights: Weights) -> Floats:
+        """What each frame gains besides if its period is exact: a few such can make a note."""
+        exactness = np.maximum(self.contour.clarity - _EXACT_CLARITY, 0)
+        return _EXACT_GAIN * exactness * self.trust(weights) * (self._quiet_cost == 0)
+
+    def motion(self, weights: Weights) -> Floats:
+        """What each frame costs for its moving pitch, so that a glide makes a poor note."""
+        return np.minimum(weights.slope * self._slopes, weights.worst_frame)
+
+    def onset(self, weights: Weights) -> Floats:
+        """The evidence that a note begins at each frame."""
+        w = weights
+        return np.array([w.dip, w.rise, w.novelty, w.blur, w.break_]) @ self._cues
+
+
+def onset_gain(onset: Floats, cost: float, weights: Weights) -> Floats:
+    """What beginning a note gains. Only a peak of the evidence can split a steady pitch."""
+    peaks = onset >= running_max(onset, _PEAK_FRAMES, _PEAK_FRAMES)
+    return np.where(peaks, onset - cost, np.minimum(onset - cost, -weights.least_note))

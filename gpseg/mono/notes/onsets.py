@@ -1,0 +1,72 @@
+"""Signs that a note begins, other than a change of pitch. Spans are in frames of 10 ms."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpseg.dsp.arrays import Floats, decibels
+from gpseg.dsp.running import running_max, running_mean, running_median, shifted
+from gpseg.dsp.spectrogram import spectra
+from gpseg.mono.notes.salience import HOP, RATE
+from gpseg.sound import Samples, Signal
+
+_WINDOW = 512
+_BANDS = 26  # evenly spaced in mels
+_RANGE_HZ = (30, 7000)
+_MEL_CORNER_HZ = 700
+_FLOOR, _FLOOR_FRAMES = 1e-6, 20  # bands are heard down to this share of the power near by
+_MOST_DB = 20  # so that a few bands cannot speak for all
+_DIP_BEFORE, _DIP_AFTER = 17, 11
+_USUAL_FRAMES, _USUAL_DB, _MOST_NOVELTY = 30, 0.7, 8
+_BREAK_FRAMES, _CLEAREST, _DEEPEST_BREAK = 9, 3.5, 2
+_BLUR_FRAMES = 4
+_CLICK_DB, _UNCHANGED_DB, _CLICK_FRAMES = 8, 2, 5
+
+
+def spectral_cues(signal: Signal, frames: range) -> tuple[Floats, Floats, Floats]:
+    """Three measures of the spectrum's bands at each frame.
+
+    Returns:
+        The dip: how far the bands lie below their level both before and after, in dB. Tonguing,
+        a change of bow and a consonant all leave one. The rise: how much they gain over 40 ms.
+        The novelty: the rise as a multiple of what is usual near by, which tremolo does not have.
+    """
+    power = np.abs(spectra(signal, frames, _WINDOW, HOP)) ** 2 @ _band_filters()
+    floor = _FLOOR * running_max(power.sum(1, keepdims=True), _FLOOR_FRAMES, _FLOOR_FRAMES)
+    bands = running_mean(decibels(power + floor), 1, 1)
+    rim = np.minimum(running_max(bands, _DIP_BEFORE, 0), running_max(bands, 0, _DIP_AFTER))
+    dips = np.clip(rim - shifted(bands, -1), 0, _MOST_DB)
+    rises = np.clip(shifted(bands, 2) - shifted(bands, -2), 0, _MOST_DB)
+    change = np.sqrt(np.mean(rises**2, axis=1))
+    novelty = change / (running_median(change, _USUAL_FRAMES) + _USUAL_DB)
+    return dips.mean(1), rises.mean(1), np.minimum(novelty, _MOST_NOVELTY)
+
+
+def breaks(clarity: Floats) -> Floats:
+    """How far the waveform's clarity falls for a moment, as it does when a note is played again."""
+    return np.minimum(_notches(np.minimum(clarity, _CLEAREST), _BREAK_FRAMES), _DEEPEST_BREAK)
+
+
+def blurs(salience: Floats) -> Floats:
+    """How far the harmonics blur for an instant, as they do when a string is struck."""
+    return _notches(np.maximum(salience, 0), _BLUR_FRAMES)
+
+
+def near_clicks(level_db: Floats) -> NDArray[np.bool_]:
+    """The frames around a spike after which the sound goes on as before."""
+    before, after = shifted(level_db, -2), shifted(level_db, 2)
+    spikes = np.where(np.abs(after - before) < _UNCHANGED_DB, level_db - before, 0)
+    return running_max(spikes, _CLICK_FRAMES, _CLICK_FRAMES) > _CLICK_DB
+
+
+def _notches(values: Floats, reach: int) -> Floats:
+    """The depth of a notch, at its bottom and the frame after, when the new note has begun."""
+    rim = np.minimum(running_max(values, reach, 0), running_max(values, 0, reach))
+    return running_max(rim - values, 1, 0)
+
+
+def _band_filters() -> Samples:
+    """Overlapping triangles: (bins, bands)."""
+    mels = np.log1p(np.fft.rfftfreq(_WINDOW, 1 / RATE) / _MEL_CORNER_HZ)
+    low, high = np.log1p(np.divide(_RANGE_HZ, _MEL_CORNER_HZ))
+    middles, width = np.linspace(low, high, _BANDS + 2, retstep=True)
+    return np.maximum(1 - np.abs(mels[:, None] - middles[1:-1]) / width, 0).astype(np.float32)

@@ -1,0 +1,47 @@
+"""The modules in which release 0.1 defined public names. Imports and pickles still find them."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+NEW_HOMES = {
+    "gpseg.io.result": "gpseg.io.notes.result",
+    "gpseg.models.scores": "gpseg.scoring.scores",
+    "gpseg.pipeline": "gpseg.commands",
+    "gpseg.pipeline.evaluate": "gpseg.commands.evaluate",
+    "gpseg.pipeline.formants": "gpseg.commands.formants.command",
+    "gpseg.pipeline.formats": "gpseg.commands.segment.formats",
+    "gpseg.pipeline.inpaint": "gpseg.commands.inpaint.command",
+    "gpseg.pipeline.resynth": "gpseg.commands.resynth",
+    "gpseg.pipeline.segment": "gpseg.commands.segment.command",
+    "gpseg.pipeline.stretch": "gpseg.commands.stretch",
+    "gpseg.pipeline.trend": "gpseg.commands.trend",
+    "gpseg.pipeline.tune": "gpseg.commands.tune",
+}
+
+
+class _Forwarder:
+    """An import finder and loader. It makes each old module from the names of its new home."""
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if name not in NEW_HOMES:
+            return None
+        is_package = any(old.startswith(f"{name}.") for old in NEW_HOMES)
+        return ModuleSpec(name, self, is_package=is_package)  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        names = vars(import_module(NEW_HOMES[module.__name__]))
+        if not hasattr(module, "__path__"):
+            vars(module).update({name: value for name, value in names.items() if name[0] != "_"})
+
+
+def forward_old_modules() -> None:
+    """Make the old modules importable. Nothing is imported until one is asked for."""
+    sys.meta_path.append(_Forwarder())
