@@ -25,7 +25,7 @@ from gpseg.poly.notes.cues import Cues
 from gpseg.poly.notes.onsets import find_onsets
 from gpseg.poly.notes.piece import fit_piece
 from gpseg.poly.notes.search import EVEN_LOG_ODDS
-from gpseg.poly.notes.stiffness import measure_stiffness
+from gpseg.poly.stiffness import measure_stiffness
 from gpseg.sound import ArraySignal
 from gpseg.threads import thread_map
 

@@ -1,4 +1,4 @@
-"""Turn recordings into notes with Gaussian-process models and no training data.
+"""Turn recordings into notes with Gaussian-process models.
 
 The names in ``__all__`` are the public interface. Submodules are private and may change.
 """

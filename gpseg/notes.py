@@ -52,6 +52,7 @@ class Found:
         tuning_hz: The frequency of A4.
         stiffness: The strings' inharmonicity coefficient B at middle C; 0 for none.
         warnings: For the user; kept here so that a cached result gives them again.
+        remarks: For the summary, such as that a lead was followed through an accompaniment.
         details: By-products for the method's own output formats. They are not stored.
     """
 
@@ -60,6 +61,7 @@ class Found:
     stiffness: float = 0.0
     warnings: tuple[str, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
+    remarks: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

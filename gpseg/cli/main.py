@@ -48,7 +48,7 @@ class _LazyGroup(click.Group):
 )
 @click.version_option(gpseg.__version__, prog_name="gpseg")
 def group() -> None:
-    """Turn recordings into notes with Gaussian-process models and no training data."""
+    """Turn recordings into notes with Gaussian-process models."""
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """The array types that every job uses, and small tools for arrays of frames."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ Complexes = NDArray[np.complex128]
 Mask = NDArray[np.bool_]
 
 TINY = 1e-20  # keeps digital silence out of logarithms and quotients
+DB_A_NEPER = 20 / math.log(10)  # a neper is a factor of e in amplitude
 
 
 def split(frames: range, size: int) -> list[range]:

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from gpseg.dsp.arrays import TINY, Floats, split
+from gpseg.dsp.arrays import Floats, split
+from gpseg.dsp.prediction import interpolate, whitening_filter
 from gpseg.dsp.running import running_max, shifted
 from gpseg.dsp.spectrogram import read_centred
 from gpseg.sound import Signal
@@ -17,7 +18,6 @@ _BLOCK_S, _PIECE_BLOCKS = 0.004, 4000
 _REACH = 10  # blocks each side, which is longer than the lowest note's period
 _LOUDER, _SHARPER = 1.5, 4.0  # a click's peak and its curvature, over those before and after
 _ORDER = 48  # of the linear predictor
-_RIDGE = 1e-9  # of the power: keeps the predictor of a pure tone well posed
 
 
 def find_clicks(signal: Signal) -> Iterator[tuple[int, Floats]]:
@@ -44,9 +44,6 @@ def _unpredicted(samples: Floats, gap: slice) -> Floats:
     """What to take from the gap, to leave the least error under its two sides' linear predictor."""
     sides = samples[: gap.start], samples[gap.stop :]
     rows = np.vstack([sliding_window_view(side, _ORDER + 1) for side in sides])
-    products = rows.T @ rows
-    products += (_RIDGE * products[0, 0] + TINY) * np.eye(_ORDER + 1)
-    taps = np.append(1, -np.linalg.solve(products[1:, 1:], products[1:, 0]))
-    errors = np.correlate(samples[gap.start - _ORDER : gap.stop + _ORDER], taps)
-    effects = np.array([np.convolve(unit, taps[::-1]) for unit in np.eye(gap.stop - gap.start)])
-    return np.linalg.solve(effects @ effects.T, effects @ errors)
+    taps = whitening_filter(rows.T @ rows)
+    precision = np.correlate(taps, taps, "full")[_ORDER:]
+    return samples[gap] - interpolate(samples, gap, precision)

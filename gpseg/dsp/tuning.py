@@ -35,8 +35,19 @@ def measure_tuning(signal: Signal) -> float:
     move = np.clip(np.where(up < -down, up, down), -_WIDEST_SWING, _WIDEST_SWING)
     is_swing = (abs(move) < _WIDEST_SWING) & (abs(move - np.rint(move)) > _STEP_TOLERANCE)
     weights = heights * np.where(is_swing | (abs(move) <= _STEP_TOLERANCE), 1, _FLEETING)
-    turns = weights @ np.exp(2j * np.pi * (pitches + is_swing * move / 2))
-    return float(CONCERT_A_HZ * 2 ** (np.angle(turns) / (2 * np.pi * 12)))
+    return mean_tuning(pitches + is_swing * move / 2, weights)
+
+
+def mean_tuning(pitches: Floats, weights: Floats, least_agreement: float = 0.0) -> float:
+    """The frequency of A4 under which some fractional MIDI numbers lie nearest to semitones.
+
+    It is their weighted circular mean within the semitone. If the mean resultant length, from 0
+    to 1, is no more than ``least_agreement``, they do not agree on one and concert pitch is given.
+    """
+    resultant = weights @ np.exp(2j * np.pi * pitches)
+    if abs(resultant) <= least_agreement * weights.sum():
+        return CONCERT_A_HZ
+    return float(CONCERT_A_HZ * 2 ** (np.angle(resultant) / (2 * np.pi * 12)))
 
 
 def _peak_pitches(signal: Signal, frames: list[int], hop: int) -> tuple[Floats, Floats]:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpseg.dsp.arrays import Floats
+from gpseg.dsp.prediction import toeplitz, whitening_filter
 from gpseg.formants import model
 from gpseg.formants.model import FFT_SIZE, FREQUENCIES_HZ, HOP, RATE
 from gpseg.formants.track import frame_samples
@@ -53,6 +54,5 @@ def _linear_prediction(samples: Floats) -> Floats:
     """The all-pole spectrum by the autocorrelation method, on the scale of `power_spectrum`."""
     emphasis = abs(1 - _PRE_EMPHASIS * np.exp(2j * np.pi * FREQUENCIES_HZ / RATE)) ** 2
     lagged = np.fft.irfft(model.power_spectrum(samples) * emphasis + 1e-30)[: _LPC_ORDER + 1]
-    lags = abs(np.subtract.outer(*[np.arange(_LPC_ORDER)] * 2))
-    taps = np.append(1, -np.linalg.lstsq(lagged[lags], lagged[1:])[0])
+    taps = whitening_filter(toeplitz(lagged))
     return taps @ lagged / abs(np.fft.rfft(taps, FFT_SIZE)) ** 2 / emphasis

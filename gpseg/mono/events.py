@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gpseg.dsp.hum import semitones_from_mains
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
-from gpseg.notes import CONCERT_A_HZ, Found, Note
+from gpseg.dsp.tuning import mean_tuning
+from gpseg.notes import Found, Note
 
 _FAINTEST_DB = 45  # below the loudest note
-_MAINS, _MAINS_OVERTONES = hz_to_midi([50, 60]), hz_to_midi([100, 120, 150, 180])
 _ON_MAINS, _NEAR_MAINS = 0.06, 0.3  # semitones
 _HUM_DB = 12  # a note near a mains frequency is hum if it is this far below the loudest
 _LEAST_AGREEMENT = 0.3  # the mean resultant length of the notes' offsets from the semitones
@@ -52,8 +53,7 @@ def to_notes(events: Sequence[Event], tuning_hz: float | None) -> Found:
 
 def _is_background(event: Event, loudest_db: float) -> bool:
     below_db = loudest_db - event.level_db
-    from_mains = np.abs(_MAINS - event.pitch).min()
-    from_any = min(from_mains, np.abs(_MAINS_OVERTONES - event.pitch).min())
+    from_mains, from_any = (semitones_from_mains(event.pitch, count) for count in (1, 3))
     is_hum = from_mains < _ON_MAINS or (from_any < _NEAR_MAINS and below_db > _HUM_DB)
     return is_hum or below_db > _FAINTEST_DB
 
@@ -61,7 +61,4 @@ def _is_background(event: Event, loudest_db: float) -> bool:
 def _tuning_hz(events: Sequence[Event]) -> float:
     """The circular mean of the pitches within the semitone; concert pitch if they disagree."""
     votes = np.minimum([event.offset_s - event.onset_s for event in events], _LONGEST_VOTE_S)
-    resultant = votes @ np.exp(2j * np.pi * np.array([event.pitch for event in events]))
-    if abs(resultant) <= _LEAST_AGREEMENT * votes.sum():
-        return CONCERT_A_HZ
-    return float(midi_to_hz(69 + np.angle(resultant) / (2 * np.pi)))
+    return mean_tuning(np.array([event.pitch for event in events]), votes, _LEAST_AGREEMENT)

@@ -1,4 +1,4 @@
-"""Find mains hum, and follow its waveform so that it can be subtracted.
+"""Follow the waveform of mains hum, so that it can be subtracted.
 
 The period of a melody is measured on the waveform, so it is not enough to lower the spectrum.
 """
@@ -8,17 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpseg.dsp.arrays import TINY, Complexes, Floats, split
+from gpseg.dsp.hum import find_mains, steady_spectrum
 from gpseg.dsp.running import running_sum
-from gpseg.dsp.spectrogram import peaks, spectra
+from gpseg.dsp.spectrogram import spectra
 from gpseg.sound import Signal
 
-_MAINS_HZ = (50, 60)
-_TOLERANCE = 0.006  # the nearest semitones are 2 % away, and 0.7 % with A at 446 Hz
 _HOP_S, _WINDOW_HOPS = 0.1, 2  # a hop holds whole cycles of either mains, so harmonics are bins
 _TOP_HZ = 1000
 _LEAST_FRAMES, _SAMPLED_FRAMES, _PIECE_FRAMES = 10, 100, 100
-_STEADY_QUANTILE = 0.15
-_PROMINENCE = 3.0  # of a steady peak, over the median bin
 _FAINTEST = 1e-3  # of the loudest partial: fainter hum does no harm
 _STRONGEST = 3.0  # times the first two harmonics: a higher one above this is a held note
 _SMOOTHING_FRAMES = 21
@@ -50,19 +47,17 @@ def find_hum(signal: Signal) -> Hum | None:
         return None
     sampled = frames[:: len(frames) // _SAMPLED_FRAMES + 1]
     magnitudes = np.abs(spectra(signal, sampled, window, hop)[:, : round(_TOP_HZ / bin_hz)])
-    steady = np.quantile(magnitudes, _STEADY_QUANTILE, axis=0)
-    floor = max(_PROMINENCE * np.median(steady), _FAINTEST * magnitudes.max())
-    peaks_hz = bin_hz * peaks(steady[None], float(floor))[1]
-    for mains_hz in _MAINS_HZ:
-        if (np.abs(peaks_hz[:, None] / [mains_hz, 2 * mains_hz] - 1) < _TOLERANCE).any():
-            bins = np.arange(0, len(steady), round(mains_hz / bin_hz))[1:]
-            bins = bins[steady[bins] <= _STRONGEST * steady[bins[:2]].max()]
-            pieces = split(frames, _PIECE_FRAMES)
-            heard = np.vstack([spectra(signal, piece, window, hop)[:, bins] for piece in pieces])
-            tracks = [_steady_part(*pair) for pair in zip(heard.T, steady[bins], strict=True)]
-            cycles = np.exp(2j * np.pi * bins[:, None] * np.arange(hop) / window)
-            return Hum(hop, np.transpose(tracks), cycles)
-    return None
+    steady = steady_spectrum(magnitudes)
+    mains_hz = find_mains(steady, 0.0, bin_hz, _FAINTEST * float(magnitudes.max()))
+    if mains_hz is None:
+        return None
+    bins = np.arange(0, len(steady), round(mains_hz / bin_hz))[1:]
+    bins = bins[steady[bins] <= _STRONGEST * steady[bins[:2]].max()]
+    pieces = split(frames, _PIECE_FRAMES)
+    heard = np.vstack([spectra(signal, piece, window, hop)[:, bins] for piece in pieces])
+    tracks = [_steady_part(*pair) for pair in zip(heard.T, steady[bins], strict=True)]
+    cycles = np.exp(2j * np.pi * bins[:, None] * np.arange(hop) / window)
+    return Hum(hop, np.transpose(tracks), cycles)
 
 
 def _steady_part(heard: Complexes, level: float) -> Complexes:

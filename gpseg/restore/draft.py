@@ -10,12 +10,12 @@ import numpy as np
 from numba import njit
 
 from gpseg.dsp.arrays import Floats, Mask, true_runs
+from gpseg.dsp.prediction import RIDGE, interpolate
 from gpseg.restore.gaps import Passage, Patch
 from gpseg.restore.toeplitz import ToeplitzInverse, autocorrelation, levinson
 
 # A predictor's order, over the samples that it is fitted to: one side, or the whole passage.
 _SIDE_SHARE, _JOINT_SHARE = 0.4, 0.2
-_NUGGET = 1e-9  # white noise, relative to the power, that keeps the predictor stable
 _MOST_GROWTH = 1.5  # a prediction's peak, over that of the side that it continues
 
 
@@ -33,21 +33,16 @@ def _draft(sound: Floats, observed: Mask) -> Floats:
         sound[start:stop] = predict_between(sound[first:start], sound[stop:last], stop - start)
     lags = autocorrelation(sound * np.hanning(len(sound)))[: int(_JOINT_SHARE * len(sound)) + 1]
     if lags[0] > 0:
-        lags[0] *= 1 + _NUGGET
+        lags[0] *= 1 + RIDGE
         precision = autocorrelation(levinson(lags))
         for start, stop in holes:
             if stop - start < len(precision) <= min(start, len(sound) - stop):
-                sound[start:stop] = _interpolate(sound, start, stop, precision)
+                sound[start:stop] = interpolate(sound, slice(start, stop), precision, _solve)
     return sound
 
 
-def _interpolate(sound: Floats, start: int, stop: int, precision: Floats) -> Floats:
-    """The samples that make the prediction errors least, given a row of the banded precision."""
-    order = len(precision) - 1
-    around = sound[start - order : stop + order].copy()
-    around[order:-order] = 0
-    pull = np.convolve(around, np.append(precision[:0:-1], precision), "valid")
-    return -(ToeplitzInverse(precision[: stop - start]) @ pull)
+def _solve(row: Floats, vector: Floats) -> Floats:
+    return ToeplitzInverse(row) @ vector
 
 
 def predict_between(before: Floats, after: Floats, length: int) -> Floats:

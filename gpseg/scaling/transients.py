@@ -5,7 +5,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from gpseg import progress
-from gpseg.dsp.running import running_max, shifted
+from gpseg.dsp.arrays import DB_A_NEPER, Floats
+from gpseg.dsp.onsets import spectral_rise
+from gpseg.dsp.running import running_max
 from gpseg.dsp.spectrogram import spectra
 from gpseg.sound import Signal
 
@@ -33,15 +35,12 @@ def find_transients(signal: Signal, rise_db: float) -> NDArray[np.float64]:
     return times_s[times_s < len(signal) / RATE - LEAST_APART_S / 2]  # a cut end is no attack
 
 
-def _rise(signal: Signal, first: int, count: int) -> NDArray[np.float32]:
+def _rise(signal: Signal, first: int, count: int) -> Floats:
     """The mean gain in dB of each frame's bins on the recent past, falls counting as nothing."""
     margin = _LEVEL_FRAMES
     magnitude = np.abs(
         spectra(signal, range(first - margin, first + count + margin), _WINDOW, _HOP)
     )
     floor = _FLOOR * running_max(magnitude.max(axis=1), margin, margin)[:, None] + 1e-30
-    past = shifted(running_max(magnitude, _MEMORY - 1, 0), -_LAG)
-    # Each bin is also compared with its neighbours, so that vibrato is not a rise.
-    past = np.maximum(np.maximum(past[:, :-2], past[:, 2:]), past[:, 1:-1])
-    gain = ((magnitude[:, 1:-1] + floor) / (past + floor))[margin:-margin]
-    return 20 * np.log10(np.maximum(gain, 1)).mean(axis=1)
+    rise = spectral_rise(magnitude, floor, back=_LAG, memory=_MEMORY, spread=1)
+    return DB_A_NEPER * rise[margin:-margin, 1:-1].mean(axis=1)

@@ -93,12 +93,24 @@ def with_timbres(found: Found, timbres: Timbres) -> Found:
 
 
 def _rounded(contour_cents: tuple[float, ...]) -> tuple[float, ...]:
-    """To a tenth of a cent, which keeps the stored result short."""
+    """Round a contour to a tenth of a cent, which keeps the stored result short."""
     return tuple(np.round(contour_cents, 1).tolist()) if contour_cents else ()
 
 
 class _Layout:
-    """The notes as columns, and where each one's envelope and filters lie in two long arrays."""
+    """Where each note's envelope and filters lie in two long arrays that hold those of all notes.
+
+    Every attribute but ``stiffness`` and ``bends`` has one value a note.
+
+    Attributes:
+        first: The note's first frame. Frames are `ENVELOPE_HOP_S` apart.
+        held: How many frames lie between its onset and its offset.
+        rows: The length of its envelope, which is those frames and the frames of its release.
+        stretches: How many filters it has, one for each `HOPS_PER_FILTER` frames.
+        partials: How many partials each of its filters has.
+        bends: All the notes' pitch contours end to end, as ratios of frequency.
+        envelope_at, filters_at, bends_at: Where its part of each long array begins.
+    """
 
     def __init__(self, notes: Sequence[Note], stiffness: float) -> None:
         self.stiffness = stiffness
@@ -117,13 +129,18 @@ class _Layout:
         self.bends_at = starts_of(self.bend_count)
 
     def fit(self, signal: Signal, start: int) -> tuple[Integers, Floats, Integers, Floats]:
-        """One piece of frames: places in the envelopes and their values; the same for filters."""
+        """Share the power of the frames from ``start`` among the notes that sound in them.
+
+        Returns:
+            Indices into the long array of envelopes and the power at each, and then indices into
+            the long array of filters and the power to add at each.
+        """
         stop, last = start + _PIECE_FRAMES, self.first + self.rows
         active = np.flatnonzero((self.first < stop) & (last > start))
         if not len(active):
             return active, np.zeros(0, np.float32), active, np.zeros(0, np.float32)
 
-        # One entry a row.
+        # These arrays have an entry for each note in each frame where it sounds.
         entered = np.maximum(self.first[active], start)
         member, frame = ragged(np.minimum(last[active], stop) - entered)
         frame += entered[member]
@@ -135,7 +152,7 @@ class _Layout:
         guess = (_RELEASE_GUESS ** np.maximum(hop + 1 - self.held[note], 0)).astype(np.float32)
         stretch = np.minimum(hop // HOPS_PER_FILTER, self.stretches[note] - 1)
 
-        # One entry a partial of a note, then one a cell.
+        # These have one for each partial of each note, and then for each of those in each frame.
         owner, index = ragged(self.partials[active])
         steady_hz = partial_hz(self.hz[active][owner], index + 1, self.stiffness).astype(np.float32)
         row, partial = ragged(self.partials[note])
@@ -151,7 +168,7 @@ class _Layout:
         return self.envelope_at[note] + hop, envelope, slots, power * (hop < self.held[note])[row]
 
     def from_onsets(self, framed: Floats) -> Floats:
-        """Envelopes moved from the frames' grid to each note's own, and never rising on release."""
+        """Resample each envelope to start at its note's onset, and stop it rising in release."""
         last_held = self.envelope_at + self.held - 1
         for hop in range(1, _RELEASE_HOPS + 1):
             framed[last_held + hop] = np.minimum(framed[last_held + hop], framed[last_held])

@@ -4,6 +4,7 @@ import hashlib
 import io
 import os
 import pickle
+import shutil
 from collections import namedtuple
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import numpy as np
 import pytest
 import soundfile
 
+import gpseg
 from gpseg.engine import cache as cache_module
 from gpseg.engine.cache import Cache
 from gpseg.engine.packing import pack, unpack
@@ -164,13 +166,25 @@ class TestStages:
     def test_a_key_redoes_only_the_stages_from_the_one_that_reads_it(self):
         value = analyse()[0]
         assert analyse(offset=1) == (value + 1, ["plus"], ["total"])
-        for change in {"gain": 2}, {"version": 2}, {"audio": -SOUND}, {"start_s": 0.5}:
+        for change in {"gain": 2}, {"rate": 16000}, {"audio": -SOUND}, {"start_s": 0.5}:
             assert analyse(**change)[1:] == (["total", "plus"], [])
 
-    def test_another_version_of_gpseg_reuses_nothing(self, monkeypatch):
+    def test_one_recording_at_two_rates_is_two_inputs(self):
+        with Run(Recording(SOUND, 8000), True) as run:
+            totals = [run.stage("total", total, run.signal(r), gain=1).value for r in (8000, 16000)]
+        assert totals == pytest.approx([4000, 8000], rel=0.01)
+
+    @pytest.mark.parametrize("edited", ["dsp/pitch.py", "io/page/page.html"])
+    def test_an_edit_to_any_file_of_gpseg_reuses_nothing(self, monkeypatch, tmp_path, edited):
+        package = Path(gpseg.__file__).parent
+        for copy in "same", "other":
+            shutil.copytree(package, tmp_path / copy, ignore=shutil.ignore_patterns("__pycache__"))
+        with (tmp_path / "other" / edited).open("a") as file:
+            file.write("\n")
         analyse()
-        monkeypatch.setattr("gpseg.__version__", "99")
-        assert analyse()[2] == []
+        for copy, computed in ("same", []), ("other", ["total", "plus"]):
+            monkeypatch.setattr("gpseg.__file__", str(tmp_path / copy / "__init__.py"))
+            assert analyse()[1] == computed
 
     def test_without_the_cache_nothing_is_read_or_written(self, cache_folder):
         analyse(use_cache=False)

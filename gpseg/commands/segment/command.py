@@ -4,7 +4,6 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any
 
 from gpseg.batch.formats import Format, suffixes_of, writers_of
 from gpseg.batch.task import Report
@@ -112,18 +111,21 @@ class SegmentTask:
     def run(self, source: Path) -> Report:
         recording = Recording(source, None, self.start_s, self.end_s)
         with Run(recording, self.use_cache) as run:
-            transcription, details = self._analyse(run)
-        export = Export(transcription, recording, details, self.options)
+            transcription, found = self._analyse(run)
+        export = Export(transcription, recording, found.details, self.options)
         writers = writers_of(formats_of(self.method), export)
         facts = {
             "notes": len(transcription.notes),
             "duration_s": round(transcription.source.end_s - transcription.source.start_s, 3),
             "tuning_hz": round(transcription.tuning_hz, 1),
         }
-        record, summary = to_record(transcription), _summary(transcription)
+        record, summary = (
+            to_record(transcription),
+            "\n".join([_summary(transcription), *found.remarks]),
+        )
         return Report(record, writers, summary, facts, computed=run.computed, reused=run.reused)
 
-    def _analyse(self, run: Run) -> tuple[Transcription, Mapping[str, Any]]:
+    def _analyse(self, run: Run) -> tuple[Transcription, Found]:
         stages: Product[Found] = self.method.module().transcribe(run, self.settings)
         if self.refine_pitch:
             from gpseg.commands.segment.refine import refine_stage
@@ -143,7 +145,7 @@ class SegmentTask:
             found.tuning_hz,
             found.stiffness,
         )
-        return transcription, found.details
+        return transcription, found
 
 
 def _summary(transcription: Transcription) -> str:

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.config import ChordSettings
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.running import running_median
 from gpseg.mono.events import Event, to_notes
@@ -13,6 +12,7 @@ from gpseg.mono.notes.join import LEAP, Joiner, Span
 from gpseg.mono.notes.search import best_notes
 from gpseg.notes import CONTOUR_HOP_S, Found
 
+_FITTED_C2 = 90.0  # the value of c2 at which a note costs just its fitted weight
 _CENTRES_PER_SEMITONE = 5
 _ON_PITCH = 1.0  # semitones: frames this near a note's centre measure its pitch
 _CLEAN_SALIENCE = 0.7  # that of a clean note, at which confidence is 1
@@ -31,7 +31,7 @@ def decode(
 
 def find_spans(evidence: Evidence, weights: Weights, c2: float, drift: float) -> list[Span]:
     """Search, then join."""
-    line, variance, cost = evidence.line, (drift / 100) ** 2, weights.note * c2 / ChordSettings.c2
+    line, variance, cost = evidence.line, (drift / 100) ** 2, weights.note * c2 / _FITTED_C2
     grid = np.unique(np.round(evidence.pitches_heard() * _CENTRES_PER_SEMITONE))
     centres = grid / _CENTRES_PER_SEMITONE
     voicing, onset = evidence.voicing(weights), evidence.onset(weights)

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.dsp.arrays import Floats, decibels
+from gpseg.dsp.arrays import DB_A_NEPER, Floats, decibels
+from gpseg.dsp.onsets import spectral_rise
 from gpseg.dsp.running import running_max, running_mean, running_median, shifted
 from gpseg.dsp.spectrogram import spectra
 from gpseg.mono.notes.salience import HOP, RATE
@@ -35,7 +36,8 @@ def spectral_cues(signal: Signal, frames: range) -> tuple[Floats, Floats, Floats
     bands = running_mean(decibels(power + floor), 1, 1)
     rim = np.minimum(running_max(bands, _DIP_BEFORE, 0), running_max(bands, 0, _DIP_AFTER))
     dips = np.clip(rim - shifted(bands, -1), 0, _MOST_DB)
-    rises = np.clip(shifted(bands, 2) - shifted(bands, -2), 0, _MOST_DB)
+    rises = DB_A_NEPER * spectral_rise(np.exp(bands / DB_A_NEPER), 0, back=2, ahead=2)
+    rises = np.minimum(rises, _MOST_DB)
     change = np.sqrt(np.mean(rises**2, axis=1))
     novelty = change / (running_median(change, _USUAL_FRAMES) + _USUAL_DB)
     return dips.mean(1), rises.mean(1), np.minimum(novelty, _MOST_NOVELTY)

@@ -1,7 +1,7 @@
 """The settings and a recording put together, and the steps from there to notes."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from itertools import pairwise
 from typing import cast
@@ -16,7 +16,7 @@ from gpseg.models.priors import OverlappingChords, Prior, RandomChords
 from gpseg.models.templates import THESIS_RATE, Template
 from gpseg.notes import Found
 from gpseg.poly.binding.bands import Bands, make_bands, transform_size
-from gpseg.poly.binding.chords import REST, Stretch
+from gpseg.poly.binding.chords import Stretch
 from gpseg.poly.binding.extended import ExtendedStretch
 from gpseg.poly.binding.merging import Search, Segment
 from gpseg.poly.binding.published import PublishedStretch, template_bank
@@ -29,8 +29,6 @@ from gpseg.sound import Samples, Signal
 
 MOST_BLOCKS = 500_000
 _PUBLISHED_BLOCK, _EXTENDED_BLOCK = 80, 400  # samples: 10 ms and 50 ms
-_STIFFNESSES = (0.0, 3e-4, 6e-4)  # at middle C: none, a usual piano, a small upright
-_STIFFNESS_TRIALS, _TRIAL_LENGTH = 24, 1536  # attacks tried, and the samples after each
 _PARTIALS = np.arange(1, 11)  # those by which a note's strike and frequency are measured
 _RECENT_STRETCHES = 128  # kept, with their fits, for the search to come back to
 
@@ -64,18 +62,6 @@ class Analysis:
             count = max((stop - start) // block, 1)
             edges += [start + (stop - start) * (i + 1) // count for i in range(count)]
         return edges
-
-    def likeliest_stiffness(self) -> float:
-        """The inharmonicity under which the sound after some attacks has the least energy."""
-        attacks = self.survey.attacks.tolist()
-        starts = attacks[:: len(attacks) // _STIFFNESS_TRIALS + 1]
-
-        def energy(stiffness: float) -> float:
-            search = replace(self, stiffness=stiffness).search
-            fits = (search.fit(t, t + _TRIAL_LENGTH, REST, REST, 2) for t in starts)
-            return sum(search.energy([fit]) for fit in fits)
-
-        return 0.0 if self.settings.published else min(_STIFFNESSES, key=energy)
 
     def notes(self, segments: Sequence[Segment]) -> Found:
         """The notes of a parse that merging has finished with."""

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from gpseg.dsp.arrays import TINY, Floats, split
 from gpseg.dsp.loudness import measure_loudness
+from gpseg.dsp.onsets import spectral_rise
 from gpseg.dsp.running import running_max, running_median
 from gpseg.dsp.spectrogram import spectra
 from gpseg.models.templates import THESIS_RATE
@@ -59,10 +60,9 @@ def _attacks(signal: Signal, loudness: float) -> NDArray[np.int64]:
 
     def growth_in(piece: range) -> Floats:
         frames = range(piece.start - _LAG, piece.stop)
-        heights = np.log(np.abs(spectra(signal, frames, WINDOW, HOP)) / loudness + _AUDIBLE)
-        # A partial that moves to the next bin, as in vibrato, has not grown.
-        earlier = running_max(heights[:-_LAG].T, 1, 1).T
-        return np.maximum(heights[_LAG:] - earlier, 0) @ weights / weights.sum()
+        heights = np.abs(spectra(signal, frames, WINDOW, HOP)) / loudness
+        rise = spectral_rise(heights, _AUDIBLE, back=_LAG, spread=1)
+        return rise[_LAG:] @ weights / weights.sum()
 
     growth = np.concatenate(list(thread_map(growth_in, split(range(count), _PIECE))))
     least = _OVER_MEDIAN * running_median(growth, _MEDIAN_REACH) + _LEAST_GROWTH

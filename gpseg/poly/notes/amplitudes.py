@@ -10,14 +10,14 @@ import numpy as np
 
 from gpseg.dsp.arrays import TINY, Floats
 from gpseg.poly.notes.dictionary import TUNINGS, Dictionary
-from gpseg.poly.notes.levels import level_yardstick, parents, transposed
+from gpseg.poly.notes.levels import reference_level, subharmonic_levels, transposed
 
 FLOOR = 0.015  # of a loud frame's peak: added to spectrum and model, so that less does not count
 
 
 _BLOCK = 128  # frames whose arrays fit in the processor's cache together
 _LEAST = 1e-7  # an amplitude can still grow back from here, and never becomes subnormal
-_SURE_LEVEL = 0.15  # of the yardstick: a pitch this clear of its rivals is half believed
+_SURE_LEVEL = 0.15  # of the reference level: a pitch this clear of its rivals is half believed
 _PRIOR_WEIGHT = 20.0  # what the template's own height counts for, against the frames' evidence
 _FILTER_STEP = 1.3  # one update falls short of the best filter, so it is lengthened
 
@@ -59,8 +59,10 @@ def learn_filters(spectrum: Floats, amplitudes: Floats, dictionary: Dictionary, 
     the lower note's filter takes over what they explained.
     """
     levels = dictionary.levels(amplitudes)
-    rivals = parents(levels) + np.maximum(transposed(levels, 1), transposed(levels, -1)) / 2
-    odds = np.clip((levels - rivals) / level_yardstick(levels)[:, None] / _SURE_LEVEL, 0, 3) ** 2
+    rivals = (
+        subharmonic_levels(levels) + np.maximum(transposed(levels, 1), transposed(levels, -1)) / 2
+    )
+    odds = np.clip((levels - rivals) / reference_level(levels)[:, None] / _SURE_LEVEL, 0, 3) ** 2
     believed = amplitudes.copy()
     believed[:, : dictionary.pitched] *= np.repeat(odds / (1 + odds), TUNINGS, axis=1)
     believed[believed < _LEAST] = 0

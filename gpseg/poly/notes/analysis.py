@@ -49,14 +49,14 @@ class Analysis:
 
     Attributes:
         levels: (pitches, frames), in half precision: an hour takes 32 MB.
-        yardstick: The level of the loudest pitch near each frame.
+        reference: The level of the loudest pitch near each frame.
     """
 
     tuning_hz: float
     stiffness: float
     duration_s: float
     levels: Floats
-    yardstick: Floats
+    reference: Floats
     candidates: Candidates
 
 
@@ -73,18 +73,18 @@ def analyse(
         inside = (frames >= 0) & (frames < count)
         fade = _fade_in(frames, own.start, count) - _fade_in(frames, own.stop, count)
         span = slice(frames[inside][0], frames[inside][-1] + 1)
-        levels, yardstick = (piece.levels.T * fade)[:, inside], (piece.yardstick * fade)[inside]
-        return span, levels, yardstick, _candidates(piece, own)
+        levels, reference = (piece.levels.T * fade)[:, inside], (piece.reference * fade)[inside]
+        return span, levels, reference, _candidates(piece, own)
 
     levels = np.zeros((len(PITCHES), count), np.float16)
-    yardstick, found = np.zeros(count, np.float32), []
-    for span, piece_levels, piece_yardstick, candidates in thread_map(analyse_piece, pieces(count)):
+    reference, found = np.zeros(count, np.float32), []
+    for span, piece_levels, piece_reference, candidates in thread_map(analyse_piece, pieces(count)):
         levels[:, span] += piece_levels
-        yardstick[span] += piece_yardstick
+        reference[span] += piece_reference
         found.append(vars(candidates).values())
     joined = Candidates(*map(np.concatenate, zip(*found, strict=True)))
     duration_s = len(signal) / signal.rate
-    return Analysis(tuning_hz, stiffness, duration_s, levels, yardstick, joined)
+    return Analysis(tuning_hz, stiffness, duration_s, levels, reference, joined)
 
 
 def pieces(count: int) -> list[range]:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
-from gpseg.dsp.running import running_mean, shifted
+from gpseg.dsp.onsets import spectral_rise
+from gpseg.dsp.running import running_mean
 from gpseg.dsp.spectrogram import spectra
 from gpseg.poly.notes import bands
 from gpseg.sound import Signal
@@ -44,7 +45,6 @@ def measure_attacks(signal: Signal, frames: range) -> Attacks:
     magnitudes = np.abs(spectra(signal, steps, _WINDOW, bands.HOP // STEPS)[:, : _EDGES[-1]])
     magnitudes /= bands.loud_peak(magnitudes)
     broad = np.sqrt(np.add.reduceat(magnitudes**2, _EDGES[:-1], axis=1))
-    levels = np.log(broad + _FLOOR * bands.loud_peak(broad))
-    growth = np.maximum(shifted(levels, 1) - shifted(levels, -1), 0).mean(axis=1)
+    growth = spectral_rise(broad, _FLOOR * bands.loud_peak(broad), back=1, ahead=1).mean(axis=1)
     usual = running_mean(growth, _USUAL_STEPS, _USUAL_STEPS)
     return Attacks(magnitudes, np.maximum(growth - usual, 0))

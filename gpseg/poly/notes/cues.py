@@ -1,7 +1,8 @@
 """What speaks for and against each candidate onset.
 
 Every cue is the logarithm of a ratio of levels, or a distance in octaves, so none depends on the
-recording's gain or key.
+recording's gain or key. A pitch's *level* is the amplitude of its templates. It is measured against
+the *reference level*, which is that of the loudest pitch in the surrounding second.
 """
 
 from functools import cached_property
@@ -13,11 +14,11 @@ from gpseg.dsp.running import running_max
 from gpseg.poly.notes import bands
 from gpseg.poly.notes.amplitudes import FLOOR
 from gpseg.poly.notes.dictionary import TUNINGS
-from gpseg.poly.notes.levels import parents, transposed
+from gpseg.poly.notes.levels import subharmonic_levels, transposed
 from gpseg.poly.notes.onsets import Onsets
 from gpseg.poly.notes.piece import Piece
 
-QUIET = 0.02  # of the yardstick: added to levels, so that ratios of faint ones say little
+QUIET = 0.02  # of the reference level: added to levels, so that ratios of faint ones say little
 
 _FAINT = 0.1  # the same, for cues that should heed only loud pitches
 _RARE = 0.003  # the same, for a pitch's share of the piece
@@ -31,7 +32,9 @@ _ASIDE = (2, 4)  # bands: past a partial's own peak, and past a neighbour's
 
 _CLOSE_STEPS = 8  # of the short window, each side of an onset; the slices are of those 17 steps
 _JUST_BEFORE, _AT_ONSET, _JUST_AFTER = slice(0, 3), slice(4, 11), slice(13, 17)
-_STIRRED = 0.3  # nepers off a straight line, root mean square, as any strike leaves its partials
+_STRUCK_BEND = (
+    0.3  # nepers off a straight line, root mean square, as any strike leaves its partials
+)
 _DEEPEST = 0.005  # of a loud frame's peak
 
 
@@ -42,29 +45,33 @@ class Cues:
         self._piece, self._frame, self._pitch = piece, onsets.frame, onsets.pitch
         self._strength, self._time_s = onsets.strength, onsets.time_s
         self._levels = piece.levels
-        self._yardstick = piece.yardstick[onsets.frame]
+        self._reference = piece.reference[onsets.frame]
         self._after = self._level(*_AFTER)
 
     def rise(self) -> Floats:
-        """How much the pitch's level rises, or how clearly it is attacked."""
+        """How much the pitch's level rises at the onset, or how clear an attack it has."""
         return np.log(self._strength + QUIET)
 
-    def already(self) -> Floats:
-        """Its level during the rise. The less there was to rise from, the newer the note."""
+    def level_while_rising(self) -> Floats:
+        """The pitch's level midway through the onset. A new note is still low there."""
         return np.log(self._level(0, 2))
 
-    def lasting(self) -> Floats:
-        """Its least level over the next 120 ms: the noise of an attack does not last."""
+    def sustain(self) -> Floats:
+        """The pitch's least level over the next 120 ms. A note lasts, and a thump does not."""
         return np.log(np.min([self._level(step, step) for step in (2, 4, 6)], axis=0))
 
-    def gap(self) -> Floats:
-        """On a sounding pitch, how deep its partials dip between what came before and after."""
+    def dip(self) -> Floats:
+        """For a pitch that was already sounding, how far its partials dip at the onset."""
         level = np.log(self._weighted(self._close_up) + _DEEPEST)
         sides = np.minimum(level[:, _JUST_BEFORE].mean(axis=1), level[:, _JUST_AFTER].mean(axis=1))
         return np.maximum(sides - level[:, _AT_ONSET].min(axis=1), 0) * self.restruck
 
-    def stir(self) -> Floats:
-        """On a sounding pitch, negative if its partials run straight through the attack."""
+    def disturbance(self) -> Floats:
+        """For a pitch that was already sounding, negative if the attack leaves it untouched.
+
+        Striking a note again bends the course of its partials' levels, while another note's attack
+        lets them fade in a straight line.
+        """
         levels, steps = (
             np.log(self._close_up + _DEEPEST),
             np.arange(-_CLOSE_STEPS, _CLOSE_STEPS + 1),
@@ -73,36 +80,39 @@ class Cues:
         bends = np.sqrt(np.maximum(levels.var(axis=1) - slopes**2 * steps.var(), 0))
         weights = self._own_weights * self._close_up.mean(axis=1)
         bend = (weights * bends).sum(axis=1) / (weights.sum(axis=1) + TINY)
-        return np.minimum(np.log(bend / _STIRRED + _FAINT), 0) * self.restruck
+        return np.minimum(np.log(bend / _STRUCK_BEND + _FAINT), 0) * self.restruck
 
-    def rebound(self) -> Floats:
-        """How far its partials, the faint as much as the loud, climb from their lowest."""
+    def recovery(self) -> Floats:
+        """How far the pitch's partials climb after their lowest point near the onset."""
         level = self._weighted(np.log(self._close_up + _DEEPEST))
         return level[:, _JUST_AFTER].mean(axis=1) - level[:, _AT_ONSET].min(axis=1)
 
-    def need(self) -> Floats:
-        """How far the spectrum at its partials exceeds all that the other notes explain."""
+    def unexplained(self) -> Floats:
+        """How far the spectrum at the pitch's partials exceeds the model without that pitch."""
         spectrum, rest = self._at_partials
         return self._over_partials(np.log(spectrum / rest))
 
-    def root(self) -> Floats:
-        """How far its fundamental falls short: a chord's partials suggest a bass that is absent."""
+    def missing_fundamental(self) -> Floats:
+        """Negative if the fundamental is weaker than the template says.
+
+        The notes of a chord can pass for the partials of a bass note that nobody played.
+        """
         template = self._pitch * TUNINGS + TUNINGS // 2
         height = self._piece.dictionary.matrix[template, self._partial_bands[:, 0]]
-        expected = self._after * self._yardstick * height + FLOOR
+        expected = self._after * self._reference * height + FLOOR
         return np.minimum(np.log(self._at_partials[0][:, 0] / expected), 0)
 
-    def release(self) -> Floats:
-        """The greatest fall of a pitch within a fifth: a voice that moves here leaves another."""
+    def voice_leading(self) -> Floats:
+        """The greatest fall of any pitch within a fifth, since a part that moves leaves a note."""
         fall = self._mean(self._levels, *_BEFORE) - self._mean(self._levels, 3, 5)
         steps = abs(np.arange(fall.shape[1]) - self._pitch[:, None])
         return np.log(
-            (fall * ((steps > 0) & (steps <= _FIFTH))).max(axis=1) / self._yardstick + _FAINT
+            (fall * ((steps > 0) & (steps <= _FIFTH))).max(axis=1) / self._reference + _FAINT
         )
 
-    def extent(self) -> Floats:
-        """Its level summed over its life, as far as it is new: a slow attack has no other cue."""
-        total = (self._track(self._levels) * self.alive).sum(axis=1) / self._yardstick
+    def total_level(self) -> Floats:
+        """A new pitch's level summed over its life, which is the only sign of a slow attack."""
+        total = (self._track(self._levels) * self.alive).sum(axis=1) / self._reference
         return np.log(total + _FAINT) * (1 - self.restruck)
 
     def prominence(self) -> Floats:
@@ -128,36 +138,36 @@ class Cues:
         nearby = running_max(best, _LIFE_FRAMES, _LIFE_FRAMES)[self._frame]
         return np.maximum(standing, nearby / 4)
 
-    def neighbour(self) -> Floats:
-        """The louder of the semitones beside it, which it may be leaking from."""
+    def leakage(self) -> Floats:
+        """The level of the louder neighbouring semitone, which may be leaking into this one."""
         return np.log(
             np.maximum(self._level(*_AFTER, -1), self._level(*_AFTER, 1)) / self._after + 1
         )
 
-    def parent(self) -> Floats:
-        """The pitches of which it may be a partial, over its whole life."""
-        below = parents(self._levels)
+    def overtone(self) -> Floats:
+        """The level of the pitches that have this one as a partial, over the note's life."""
+        below = subharmonic_levels(self._levels)
         theirs, own = ((self._track(a) * self.alive).sum(axis=1) for a in (below, self._levels))
-        return np.log1p(theirs / (own + QUIET * self._yardstick))
+        return np.log1p(theirs / (own + QUIET * self._reference))
 
-    def height(self) -> Floats:
-        """Octaves above the piece's register, where there is a lower note to be a ghost of."""
+    def above_register(self) -> Floats:
+        """Octaves above the piece's usual pitches, if a lower note could explain this one."""
         pitches = np.arange(self._levels.shape[1])
         centre = self._usage @ pitches / (self._usage.sum() + TINY)
         lower = (self._chord * (pitches <= self._pitch[:, None] - _NEAR_OCTAVE)).sum(axis=1)
         return np.maximum(self._pitch - centre - _REGISTER, 0) / 12 * lower / (lower + self._after)
 
-    def familiar(self) -> Floats:
-        """How much the piece uses this pitch."""
+    def pitch_usage(self) -> Floats:
+        """How much the whole piece uses this pitch, compared with its commonest pitch."""
         return np.log(self._usage[self._pitch] / (self._usage.max() + TINY) + _RARE)
 
     def noise(self) -> Floats:
-        """The noise templates' level against its own."""
+        """The level of the noise templates, compared with the pitch's own."""
         noise = self._amplitudes[:, self._piece.dictionary.pitched :].sum(axis=1)
-        return np.log1p(noise / self._yardstick / self._after)
+        return np.log1p(noise / self._reference / self._after)
 
     def swell(self) -> Floats:
-        """The rise of the three semitones around it together, which vibrato leaves level."""
+        """The joint rise of the pitch and its two neighbours, which vibrato does not change."""
         after, before = (
             sum(self._level(*span, s) for s in (-1, 0, 1)) for span in (_AFTER, _BEFORE)
         )
@@ -218,11 +228,11 @@ class Cues:
 
     @cached_property
     def _chord(self) -> Floats:
-        return self._mean(self._levels, *_AFTER) / self._yardstick[:, None]
+        return self._mean(self._levels, *_AFTER) / self._reference[:, None]
 
     @cached_property
     def _usage(self) -> Floats:
-        return ((self._levels / self._piece.yardstick[:, None]) ** 2).mean(axis=0)
+        return ((self._levels / self._piece.reference[:, None]) ** 2).mean(axis=0)
 
     def _over_partials(self, values: Floats) -> Floats:
         """The mean over the partials that lie within the bands, the lower counting for more."""
@@ -241,12 +251,12 @@ class Cues:
         return total / (last + 1 - first)
 
     def _level(self, first: int, last: int, semitones: int = 0) -> Floats:
-        """The mean level over those frames of the pitch that far up, against the yardstick."""
+        """The mean level of the pitch that far up over those frames, against the reference."""
         frames = np.clip(
             self._frame[:, None] + np.arange(first, last + 1), 0, len(self._levels) - 1
         )
         levels = transposed(self._levels, semitones) if semitones else self._levels
-        return levels[frames, self._pitch[:, None]].mean(axis=1) / self._yardstick + QUIET
+        return levels[frames, self._pitch[:, None]].mean(axis=1) / self._reference + QUIET
 
     def _track(self, levels: Floats) -> Floats:
         frames = self._frame[:, None] + np.arange(1, _LIFE_FRAMES + 1)

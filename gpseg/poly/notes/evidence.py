@@ -12,26 +12,26 @@ from gpseg.poly.notes.cues import Cues
 WEIGHTS = {
     "base": 4.19,
     "rise": 3.28,
-    "already": -2.37,
-    "lasting": 0.87,
-    "extent": 0.46,
-    "release": 0.63,
-    "gap": 1.53,
-    "stir": 2.55,
-    "need": 0.92,
-    "neighbour": -1.75,
-    "height": -2.22,
-    "familiar": 0.27,
+    "level_while_rising": -2.37,
+    "sustain": 0.87,
+    "total_level": 0.46,
+    "voice_leading": 0.63,
+    "dip": 1.53,
+    "disturbance": 2.55,
+    "unexplained": 0.92,
+    "leakage": -1.75,
+    "above_register": -2.22,
+    "pitch_usage": 0.27,
     "noise": -0.98,
 }
 
 # Added where notes are held rather than struck: there a swell is seldom a new note.
 HELD_WEIGHTS = {
     "base": -2.72,
-    "already": -1.57,
-    "parent": -1.19,
-    "root": 0.82,
-    "rebound": 0.48,
+    "level_while_rising": -1.57,
+    "overtone": -1.19,
+    "missing_fundamental": 0.82,
+    "recovery": 0.48,
     "swell": -0.14,
 }
 

@@ -6,16 +6,16 @@ from gpseg.dsp.arrays import Floats
 from gpseg.dsp.running import running_max
 
 _HARMONIC_STEPS = (12, 19, 24, 28, 31)  # semitones from a note up to its partials 2 to 6
-_CONTEXT_FRAMES = 25  # each side, over which the loudest pitch is the yardstick
-_QUIETEST_CONTEXT = 0.03  # of a loud frame's peak, so that a rest is not its own yardstick
+_CONTEXT_FRAMES = 25  # each side, over which the loudest pitch is the reference level
+_QUIETEST_CONTEXT = 0.03  # of a loud frame's peak, so that a rest is not its own reference
 
 
-def level_yardstick(levels: Floats) -> Floats:
+def reference_level(levels: Floats) -> Floats:
     """For each frame of (frames, pitches), the loudest pitch of the surrounding second."""
     return running_max(levels.max(axis=1), _CONTEXT_FRAMES, _CONTEXT_FRAMES) + _QUIETEST_CONTEXT
 
 
-def parents(levels: Floats) -> Floats:
+def subharmonic_levels(levels: Floats) -> Floats:
     """In each pitch's column, the summed levels of the pitches that have it as a partial."""
     return np.sum([transposed(levels, -step) for step in _HARMONIC_STEPS], axis=0)
 

@@ -11,7 +11,7 @@ from gpseg.poly.notes.piece import Piece
 
 _CLEAR_ATTACK = 0.15  # nepers a band, above the usual flutter: half as telling as any can be
 _ATTACK_WORTH = 0.35  # a clear attack counts as a rise of this share of the pitch's level
-_LEAST_STRENGTH = 0.03  # of the yardstick
+_LEAST_STRENGTH = 0.03  # of the reference level
 
 _SNAP_S = 0.03  # how far from a pitch's rise its attack is looked for
 _SNAP_STEPS = np.arange(-7, 6)  # of the attack curve: twice that, about the start of the rise
@@ -36,8 +36,8 @@ def find_onsets(piece: Piece) -> Onsets:
     rise = (shifted(levels, 1) + shifted(levels, 2) - shifted(levels, -1) - shifted(levels, -2)) / 2
     after = shifted(running_mean(levels, 0, 2), 2)
     strength = np.maximum(rise, 0) + _ATTACK_WORTH * near / (near + _CLEAR_ATTACK) * after
-    strength /= piece.yardstick[:, None]
-    audible = np.minimum(strength, after / piece.yardstick[:, None]) > _LEAST_STRENGTH
+    strength /= piece.reference[:, None]
+    audible = np.minimum(strength, after / piece.reference[:, None]) > _LEAST_STRENGTH
     frame, pitch = np.nonzero(audible & (strength >= running_max(strength, 2, 2)))
     around = [strength[np.clip(frame + step, 0, len(levels) - 1), pitch] for step in (-1, 0, 1)]
     time_s = _placed((frame + vertex(*around)) * bands.HOP_S, piece.attacks.curve)

@@ -14,14 +14,14 @@ from gpseg.poly.notes.attacks import Attacks, measure_attacks
 from gpseg.poly.notes.character import held_share, is_pure_toned
 from gpseg.poly.notes.dictionary import PARTIALS, Dictionary
 from gpseg.poly.notes.hum import without_hum
-from gpseg.poly.notes.levels import level_yardstick
+from gpseg.poly.notes.levels import reference_level
 from gpseg.poly.notes.vibrato import Vibrato, find_vibrato
 from gpseg.sound import ArraySignal, Signal
 
 _PAD_FRAMES = bands.WINDOW // bands.HOP
 _FIRST_ROUNDS = 8  # on every second frame, to learn the filters from
 _LAST_ROUNDS = 6  # on all frames, with the filters
-_EASE_FRAMES = 12  # each side, over which steps in the yardstick are smoothed
+_EASE_FRAMES = 12  # each side, over which steps in the reference level are smoothed
 
 _PURE_GAINS = np.arange(1, PARTIALS + 1)[None] ** -5.0  # the filter that leaves a fundamental bare
 
@@ -36,7 +36,7 @@ class Piece:
         dictionary: The templates, with this piece's filters.
         amplitudes: Of each template.
         levels: Of each pitch, whatever its tuning.
-        yardstick: The level of the loudest pitch nearby.
+        reference: The level of the loudest pitch nearby.
         vibrato: Where it is. The levels have it folded in.
         attacks: The same sound under a short window.
         held: 0 where notes are struck and fade, up to 1 where they are blown, bowed or sung.
@@ -48,7 +48,7 @@ class Piece:
     dictionary: Dictionary
     amplitudes: Floats
     levels: Floats
-    yardstick: Floats
+    reference: Floats
     vibrato: Vibrato
     attacks: Attacks
     held: float
@@ -69,7 +69,7 @@ def fit_piece(signal: Signal, frames: range, plain: Dictionary, b: float) -> Pie
     guess = (guess + shifted(guess, 1)) / 2
     fitted = amplitudes.fit(spectrum, dictionary.matrix, _LAST_ROUNDS, guess)
     levels = dictionary.levels(fitted)
-    yardstick = running_mean(level_yardstick(levels), _EASE_FRAMES, _EASE_FRAMES)
+    reference = running_mean(reference_level(levels), _EASE_FRAMES, _EASE_FRAMES)
     vibrato = find_vibrato(dictionary, fitted)
     return Piece(
         frames=frames,
@@ -78,7 +78,7 @@ def fit_piece(signal: Signal, frames: range, plain: Dictionary, b: float) -> Pie
         dictionary=dictionary,
         amplitudes=fitted,
         levels=vibrato.fold(levels),
-        yardstick=yardstick,
+        reference=reference,
         vibrato=vibrato,
         attacks=measure_attacks(sound, inner),
         held=held_share(magnitudes),

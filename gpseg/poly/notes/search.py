@@ -2,15 +2,16 @@
 
 A note pays ``c2``, a chord onset pays ``c1``, and each sample of a note pays ``c3``. A note that
 starts on a pitch already sounding is also a change of that pitch's amplitude, and pays ``c0``.
-Evidence is scaled to the thesis's energy so that its published costs are the best balance of
-missed against false notes.
+
+A candidate's gain is its fitted log odds, scaled and shifted so that it breaks even at the
+published costs. Those values of ``c0``, ``c2`` and ``c3`` therefore cancel: only a departure from
+them has any effect, and good results at the defaults say nothing for the published values.
 """
 
 import math
 
 import numpy as np
 
-from gpseg.config import AmplitudeSettings, ChordSettings
 from gpseg.dsp.arrays import TINY, Floats, Integers
 from gpseg.dsp.running import running_max
 from gpseg.models.priors import OverlappingChords
@@ -19,8 +20,8 @@ from gpseg.notes import Found, Note
 from gpseg.poly.notes.analysis import PITCHES, Analysis, Candidates
 from gpseg.poly.notes.bands import HOP_S
 
-_PUBLISHED_C0 = AmplitudeSettings.c0
-PUBLISHED = OverlappingChords(ChordSettings.c1, ChordSettings.c2, ChordSettings.c3)
+_PUBLISHED_C0 = 100.0  # with `PUBLISHED`, the costs of the thesis's guitar demonstration
+PUBLISHED = OverlappingChords(c1=5.0, c2=90.0, c3=0.07)
 ENERGY_A_LOG_ODD = 30.0
 EVEN_LOG_ODDS = -0.35  # F is greatest when a note is kept from a probability of about F / 2
 
@@ -29,7 +30,7 @@ _REPEAT_S = 0.08  # and of one pitch, this close, one note
 _BLURRED_BELOW = 48  # C3, below which a semitone is less than a band
 
 _SHORTEST_FRAMES = 2
-_OF_PEAK, _OF_YARDSTICK, _OF_RECENT = 0.04, 0.035, 0.23  # a note has ended below any of these
+_OF_PEAK, _OF_REFERENCE, _OF_RECENT = 0.04, 0.035, 0.23  # a note has ended below any of these
 _RECENT_FRAMES = 8
 _GAIN_RANGE = (-1.0, 0.5)  # nepers that one frame can count for, so that no frame decides alone
 _LOST = 2.5  # nepers behind its best, after which a note cannot come back
@@ -53,7 +54,7 @@ def find_notes(
         is_cut = following is not None and found.pitch[following] == pitch
         latest_s = float(found.onset_s[following]) if is_cut else analysis.duration_s
         span = slice(found.frame[index], math.ceil(latest_s / HOP_S) + 1)
-        life = _life(analysis.levels[pitch, span], analysis.yardstick[span], prior.c3)
+        life = _life(analysis.levels[pitch, span], analysis.reference[span], prior.c3)
         offset_s = min(max(float(span.start + life) * HOP_S, onset_s + HOP_S), latest_s)
         confidence = 1 / (1 + math.exp(-found.log_odds[index]))
         if onset_s + HOP_S <= latest_s:  # else the recording ends with it
@@ -116,7 +117,7 @@ def _pay_for_chords(onset_s: Floats, surplus: Floats, indices: Integers, c1: flo
     return indices[np.array(kept, np.int64)]
 
 
-def _life(levels: Floats, yardstick: Floats, c3: float) -> int:
+def _life(levels: Floats, reference: Floats, c3: float) -> int:
     """The frames from a note's onset to its last: the stretch that most outweighs its cost.
 
     A frame gains by how far the level stands above the point at which the note counts as ended.
@@ -127,7 +128,7 @@ def _life(levels: Floats, yardstick: Floats, c3: float) -> int:
         if len(level) <= _SHORTEST_FRAMES:
             return _SHORTEST_FRAMES
         ended = np.maximum(
-            _OF_PEAK * np.maximum.accumulate(level), _OF_YARDSTICK * yardstick[:look]
+            _OF_PEAK * np.maximum.accumulate(level), _OF_REFERENCE * reference[:look]
         )
         gains = np.log(level / ended) + 1 - c3 / PUBLISHED.c3
         gains = np.minimum(

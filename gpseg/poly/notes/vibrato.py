@@ -1,4 +1,4 @@
-"""Vibrato so wide that it swings into the semitones either side is given back to the middle one.
+"""Finding vibrato so wide that it reaches the neighbouring semitones, so as to make it one note.
 
 A trill swings at the same rate, but rests on pitches that are in tune. Vibrato spends most of its
 time on the flat and sharp templates.
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from gpseg.dsp.arrays import TINY, Floats
 from gpseg.dsp.running import running_max, running_mean, shifted
 from gpseg.poly.notes.dictionary import Dictionary
-from gpseg.poly.notes.levels import parents, transposed
+from gpseg.poly.notes.levels import subharmonic_levels, transposed
 
 _HALF_CYCLE = 4  # frames, at about 6 Hz
 _CYCLES = (7, 9, 11)  # frames, from 4.5 to 7 Hz
@@ -33,38 +33,48 @@ class Vibrato:
     centre: Floats
 
     def fold(self, levels: Floats) -> Floats:
-        """The levels with each vibrato's three semitones as one, and its dips filled."""
+        """Move the level of each vibrato's outer semitones to its middle one, and fill the dips."""
         if not self.present.any():
             return levels
         peaks = running_max(_with_neighbours(levels), _HALF_CYCLE, _HALF_CYCLE)
         filled = -running_max(-peaks, _HALF_CYCLE, _HALF_CYCLE)
         taken = _with_neighbours(self.present.astype(np.float32)) > 0
-        is_partial = parents(self.present.astype(np.float32)) > 0  # of a lower note's vibrato
+        is_partial = (
+            subharmonic_levels(self.present.astype(np.float32)) > 0
+        )  # of a lower note's vibrato
         return np.where(self.present & ~is_partial, filled, levels * ~taken)
 
 
 def find_vibrato(dictionary: Dictionary, amplitudes: Floats) -> Vibrato:
-    """Follow the mean pitch of every three semitones, and look for a regular swing in it."""
+    """Follow the mean pitch of every three adjacent semitones, and look for a regular swing in it.
+
+    A swing is regular if it is opposite to itself half a cycle later, and alike a cycle later.
+    """
 
     def mean(values: Floats, reach: int = _REACH) -> Floats:
         return running_mean(values, reach, reach)
 
     flat, in_tune, sharp = dictionary.by_tuning(amplitudes)
     levels = flat + in_tune + sharp
-    mass = _with_neighbours(levels) + TINY
-    moment = _with_neighbours(sharp - flat) * dictionary.spread
-    moment += transposed(levels, 1) - transposed(levels, -1)
-    level = mean(mass) + TINY
-    centre = mean(moment) / level
-    swing = (moment - mass * mean(moment, _HALF_CYCLE) / (mean(mass, _HALF_CYCLE) + TINY)) / level
+    total = _with_neighbours(levels) + TINY
+    weighted_offset = _with_neighbours(sharp - flat) * dictionary.spread
+    weighted_offset += transposed(levels, 1) - transposed(levels, -1)
+    level = mean(total) + TINY
+    centre = mean(weighted_offset) / level
+    swing = (
+        weighted_offset
+        - total * mean(weighted_offset, _HALF_CYCLE) / (mean(total, _HALF_CYCLE) + TINY)
+    ) / level
     power = mean(swing**2)
 
-    def echo(lag: int) -> Floats:
+    def autocovariance(lag: int) -> Floats:
         return mean(shifted(swing, -(lag // 2)) * shifted(swing, lag - lag // 2))
 
-    regular = np.minimum(-echo(_HALF_CYCLE), np.max([echo(lag) for lag in _CYCLES], axis=0))
+    periodicity = np.minimum(
+        -autocovariance(_HALF_CYCLE), np.max([autocovariance(lag) for lag in _CYCLES], axis=0)
+    )
     present = (
-        (regular > _LEAST_REGULARITY * power)
+        (periodicity > _LEAST_REGULARITY * power)
         & (power > _LEAST_SWING**2)
         & (mean(_with_neighbours(in_tune)) < _MOST_IN_TUNE * level)
         & (level > _LEAST_SHARE * mean(amplitudes.sum(axis=1))[:, None])

@@ -10,13 +10,12 @@ from gpseg.dsp.loudness import Loudness
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.dsp.running import running_mean
 from gpseg.poly.sparse_coding.atoms import find_pitches, starting_atoms
-from gpseg.poly.sparse_coding.coding import encode, energy, learn
+from gpseg.poly.sparse_coding.coding import encode, learn
 from gpseg.poly.sparse_coding.spectra import CENTRES_HZ, HOP, Scale, band_power, flattening
 from gpseg.sound import Signal
 from gpseg.threads import thread_map
 
-_LESSON_FRAMES = 1000  # that the dictionary is learned from, however long the recording
-_STIFFNESSES = (0.0, 1e-4, 3e-4)  # tried on every tenth of those frames
+_TRAINING_FRAMES = 1000  # that the dictionary is learned from, however long the recording
 _PIECE = 500  # frames in memory at once
 _MOST_STEPS = 1500  # of the spectrograms that are kept for the picture
 _IN_TUNE = 0.3  # semitones: an atom further than this from both neighbours is shared by them
@@ -42,6 +41,7 @@ def learn_dictionary(
     signal: Signal,
     loudness: Loudness,
     tuning_hz: float,
+    stiffness: float,
     *,
     saved: Dictionary | None,
     lowest: int,
@@ -49,24 +49,14 @@ def learn_dictionary(
     sparsity: float,
     rounds: int,
 ) -> Dictionary:
-    """Adapt a saved dictionary to a recording, or else the best-fitting quarter-tone start."""
+    """Adapt a saved dictionary to a recording, or else one with an atom every quarter tone."""
     if saved and not rounds:
         return saved
-    power = _lessons(signal, loudness)
+    power = _training_spectra(signal, loudness)
     gains = saved.gains if saved else flattening(power)
     scale = Scale.of(power, gains)
     power = scale.apply(power)
-    if saved:
-        stiffness, start = saved.stiffness, saved.atoms
-    else:
-        starts = {b: starting_atoms(lowest, highest, tuning_hz, b) for b in _STIFFNESSES}
-        few = power[::10]
-
-        def misfit(atoms: Floats) -> float:
-            codes = encode(few, atoms, scale.floor, sparsity)
-            return energy(few, codes, atoms, scale.floor, sparsity)
-
-        stiffness, start = min(starts.items(), key=lambda item: misfit(item[1]))
+    start = saved.atoms if saved else starting_atoms(lowest, highest, tuning_hz, stiffness)
     atoms = learn(power, start, scale.floor, sparsity, rounds)
     pitches_hz = find_pitches(atoms, tuning_hz, stiffness)
     return Dictionary(CENTRES_HZ, gains, atoms, pitches_hz, stiffness)
@@ -83,7 +73,7 @@ def code_recording(
     sparsity: float,
 ) -> Activity:
     """Code every frame, and gather the codes by pitch. Frame n is centred on sample n × `HOP`."""
-    scale, atoms = Scale.of(_lessons(signal, loudness), dictionary.gains), dictionary.atoms
+    scale, atoms = Scale.of(_training_spectra(signal, loudness), dictionary.gains), dictionary.atoms
     own, shared = _memberships(dictionary.pitches_hz, tuning_hz, lowest, highest)
     count = len(signal) // HOP + 1
     stride = -(-count // _MOST_STEPS)
@@ -99,9 +89,9 @@ def code_recording(
     return Activity(amplitudes, lowest, tuning_hz, dictionary, Denoising(observed, rebuilt))
 
 
-def _lessons(signal: Signal, loudness: Loudness) -> Floats:
+def _training_spectra(signal: Signal, loudness: Loudness) -> Floats:
     """Spectra from all over the recording. Neighbours are alike, so half the frames will do."""
-    frames = loudness.sample(min(_LESSON_FRAMES, (len(loudness.sounding) + 1) // 2))
+    frames = loudness.sample(min(_TRAINING_FRAMES, (len(loudness.sounding) + 1) // 2))
     return band_power(signal, frames or [0], loudness.power)
 
 

@@ -106,3 +106,18 @@ def test_any_rate_gives_the_same_notes(rate):
 def test_a_range_of_one_note_is_enough(pitch):
     keys = {"lowest": pitch, "highest": pitch}
     assert pitches(gpseg.segment_mono(play([(0.2, 1, pitch)]), 22050, overrides=keys)) == [pitch]
+
+
+def test_a_run_in_a_hall_keeps_its_notes_and_their_times():
+    sound, played = melodies.run_of([69, 72, 76, 74, 71, 67, 72, 79], 0.15, decay=0)
+    found = transcribe(melodies.in_a_hall(sound))
+    assert pitches(found) == played
+    assert [n.onset_s for n in found.notes] == pytest.approx(0.2 + 0.15 * np.arange(8), abs=0.03)
+
+
+def test_a_rough_moment_splits_a_played_note_but_not_a_sung_one():
+    sound = melodies.through((0, 57), (1.2, 57))
+    is_rough = abs(np.arange(len(sound)) / RATE - 0.8) < 0.02
+    sound += 0.05 * melodies.noise(len(sound) / RATE) * is_rough
+    assert pitches(transcribe(sound, articulation="played")) == [57, 57]
+    assert pitches(transcribe(sound, articulation="sung")) == [57]

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpseg.batch.formats import Format
 from gpseg.commands.segment.formats import Export
-from gpseg.commands.segment.methods.tuning import tuning_stage
+from gpseg.commands.segment.methods.instrument import stiffness_stage, tuning_stage
 from gpseg.engine.stages import Product, Run
 from gpseg.errors import GpsegWarning
 from gpseg.io.plots.rounds import Round, write_rounds
@@ -18,6 +18,8 @@ from gpseg.poly.binding.analysis import Analysis
 from gpseg.poly.binding.merging import Parse, first_parse, merge_round
 from gpseg.poly.binding.settings import BindingSettings
 from gpseg.poly.binding.survey import survey
+
+_LEAST_STIFFNESS = 1e-4  # below 4 kHz, a guitar's slight stretch is better left out
 
 
 def transcribe(run: Run, settings: BindingSettings) -> Product[Found]:
@@ -36,12 +38,13 @@ def _analysis(run: Run, settings: BindingSettings) -> Product[Analysis]:
     signal = run.signal(THESIS_RATE)
     surveyed = run.stage("survey", survey, signal)
     tuning = tuning_stage(run, signal, settings.tuning)
-    base = Product(
-        f"{surveyed.key}{tuning.key}{settings}",
-        lambda: Analysis(signal.value, surveyed.value, settings, tuning.value),
-    )
-    stiffness = run.stage("stiffness", Analysis.likeliest_stiffness, base)
-    return Product(stiffness.key, lambda: replace(base.value, stiffness=stiffness.value))
+    stiffness = stiffness_stage(run, tuning, 0.0 if settings.published else None)
+
+    def assemble() -> Analysis:
+        stretch = stiffness.value if stiffness.value >= _LEAST_STIFFNESS else 0.0
+        return Analysis(signal.value, surveyed.value, settings, tuning.value, stretch)
+
+    return Product(f"{surveyed.key}{tuning.key}{stiffness.key}{settings}", assemble)
 
 
 def _merge(run: Run, analysis: Product[Analysis]) -> tuple[Parse, list[Round]]:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from gpseg.batch.formats import Format
 from gpseg.commands.segment.formats import Export
-from gpseg.commands.segment.methods.tuning import tuning_stage
+from gpseg.commands.segment.methods.instrument import tuning_stage
 from gpseg.engine.stages import Product, Run
 from gpseg.io.notes.chord_table import write_chords
 from gpseg.notes import Found

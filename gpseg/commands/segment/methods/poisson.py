@@ -1,8 +1,8 @@
 """The stages of ``segment-mono --method poisson``."""
 
 from gpseg.commands.segment.methods.cleaning import clean_signal
+from gpseg.commands.segment.methods.instrument import tuning_stage
 from gpseg.commands.segment.methods.monophonic import FORMATS, hint_stage
-from gpseg.commands.segment.methods.tuning import tuning_stage
 from gpseg.engine.stages import Product, Run
 from gpseg.mono.poisson.energy import RATE
 from gpseg.mono.poisson.transcribe import find_notes

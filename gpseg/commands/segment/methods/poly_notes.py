@@ -1,6 +1,6 @@
 """The stages of ``segment-poly --method notes``."""
 
-from gpseg.commands.segment.methods.tuning import tuning_stage
+from gpseg.commands.segment.methods.instrument import stiffness_stage, tuning_stage
 from gpseg.engine.stages import Product, Run
 from gpseg.models.priors import OverlappingChords
 from gpseg.models.templates import Template
@@ -9,7 +9,6 @@ from gpseg.poly.notes.analysis import Analysis, analyse
 from gpseg.poly.notes.bands import RATE
 from gpseg.poly.notes.search import find_notes
 from gpseg.poly.notes.settings import NotesSettings
-from gpseg.poly.notes.stiffness import measure_stiffness
 
 
 def transcribe(run: Run, settings: NotesSettings) -> Product[Found]:
@@ -27,12 +26,9 @@ def transcribe(run: Run, settings: NotesSettings) -> Product[Found]:
 
 def analysis_stage(run: Run, settings: NotesSettings) -> Product[Analysis]:
     """The levels and candidate notes, with the stages that lead to them."""
-    signal, given = run.signal(RATE), settings.stiffness
+    signal = run.signal(RATE)
     tuning = tuning_stage(run, signal, settings.tuning)
-    if given is None:
-        stiffness = run.stage("stiffness", measure_stiffness, signal, tuning)
-    else:
-        stiffness = Product(f"B = {given!r}", lambda: given)
+    stiffness = stiffness_stage(run, tuning, settings.stiffness)
     return run.stage(
         "amplitudes",
         analyse,

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from gpseg.batch.formats import Format
 from gpseg.commands.segment.formats import Export
-from gpseg.commands.segment.methods.tuning import tuning_stage
+from gpseg.commands.segment.methods.instrument import stiffness_stage, tuning_stage
 from gpseg.dsp.loudness import measure_loudness
 from gpseg.engine.stages import Product, Run
 from gpseg.io.dictionary_file import read_dictionary, write_dictionary
@@ -24,10 +24,12 @@ def transcribe(run: Run, settings: SparseCodingSettings) -> Product[Found]:
     rounds = settings.rounds if settings.rounds is not None else 0 if saved else ROUNDS
     signal = run.signal(RATE)
     loudness = run.stage("loudness", measure_loudness, signal, hop=HOP)
-    inputs = signal, loudness, tuning_stage(run, signal, settings.tuning)
+    tuning = tuning_stage(run, signal, settings.tuning)
+    stiffness = stiffness_stage(run, tuning, saved.stiffness if saved else None)
+    inputs = signal, loudness, tuning
     keys = {"lowest": settings.lowest, "highest": settings.highest, "sparsity": settings.sparsity}
     dictionary = run.stage(
-        "dictionary", learn_dictionary, *inputs, saved=saved, rounds=rounds, **keys
+        "dictionary", learn_dictionary, *inputs, stiffness, saved=saved, rounds=rounds, **keys
     )
     activity = run.stage("codes", code_recording, *inputs, dictionary, **keys)
     costs = {"c1": settings.c1, "c2": settings.c2, "c3": settings.c3}

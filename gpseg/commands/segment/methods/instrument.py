@@ -1,0 +1,21 @@
+"""The stages that measure the instrument: its tuning, and its strings' stiffness."""
+
+from gpseg.dsp.tuning import measure_tuning
+from gpseg.engine.stages import Product, Run
+from gpseg.poly.notes.bands import RATE
+from gpseg.poly.stiffness import measure_stiffness
+from gpseg.sound import Signal
+
+
+def tuning_stage(run: Run, signal: Product[Signal], given_hz: float | None) -> Product[float]:
+    """The frequency of A4: as given, or else measured."""
+    if given_hz is None:
+        return run.stage("tuning", measure_tuning, signal)
+    return Product(f"A4 = {given_hz!r} Hz", lambda: given_hz)
+
+
+def stiffness_stage(run: Run, tuning: Product[float], given: float | None = None) -> Product[float]:
+    """The inharmonicity B at middle C: as given, or else measured."""
+    if given is None:
+        return run.stage("stiffness", measure_stiffness, run.signal(RATE), tuning)
+    return Product(f"B = {given!r}", lambda: given)
