@@ -70,7 +70,11 @@ def test_a_record_is_still_known_as_gpsegs_own_and_its_config_still_holds(path):
 def test_a_dictionary_loses_nothing_and_finds_a_note(path, tmp_path):
     write_dictionary(tmp_path / "again.json", read_dictionary(path, CENTRES_HZ))
     again = json.loads((tmp_path / "again.json").read_text())
-    assert holds(again, {k: v for k, v in STORED[path].items() if k != "format_version"})
+    assert again.keys() >= STORED[path].keys()
+    assert again["stiffness"] == STORED[path]["stiffness"]
+    for new, old in zip(again["atoms"], STORED[path]["atoms"], strict=True):
+        for key in old:  # the file holds a few digits, and reading scales each atom to sum 1
+            np.testing.assert_allclose(new[key] or 0, old[key] or 0, rtol=0.01)
     config = {"dictionary": str(path), "lowest": "A3", "highest": "D4"}
     found = gpseg.segment_poly(play([(0.2, 1, 57)]), RATE, method="sparse-coding", config=config)
     assert 57 in [note.pitch_midi for note in found.notes]
