@@ -1,0 +1,165 @@
+"""The synthesiser on one port: sixteen channels, their MPE zones, and which of them are drums."""
+
+from collections import defaultdict
+
+from gpseg.io.notes.player.channel import (
+    ALL_SOUND_OFF,
+    CENTRE,
+    RESET_CONTROLLERS,
+    SOSTENUTO,
+    SUSTAIN,
+    Channel,
+    Curve,
+    Press,
+    Setup,
+)
+
+DRUM_CHANNEL = 9  # counted from 0, as all channels are here
+
+_NOTE_OFF, _NOTE_ON, _CONTROL, _PROGRAM, _WHEEL = 0x8, 0x9, 0xB, 0xC, 0xE
+_BANK, _DATA, _DATA_FINE = 0, 6, 38
+_UNREGISTERED, _REGISTERED_FINE, _REGISTERED = (98, 99), 100, 101  # they choose what _DATA sets
+_BEND_RANGE, _FINE, _COARSE, _TUNING_PROGRAM, _TUNING_BANK, _MPE = (
+    (0, number) for number in (0, 1, 2, 3, 4, 6)
+)
+_GM2_DRUMS, _GM2_MELODIC, _XG_KITS = 120, 121, (126, 127)  # banks
+_MEMBER_BEND_RANGE = 48.0
+
+
+class Synthesiser:
+    """Takes channel messages in order of time.
+
+    Attributes:
+        presses: Every pitched note so far.
+        drum_strokes: How many notes were left out as drums.
+        standard: ``GM``, ``GS`` or ``XG``, as the latest reset chose. Banks differ among them.
+        tuning: The master fine tuning.
+        transposition: The master coarse tuning, in semitones.
+        tables: For each bank and program of tunings, the pitches of the keys that it retunes.
+    """
+
+    def __init__(self) -> None:
+        self.presses: list[Press] = []
+        self.drum_strokes = 0
+        self.standard = "GM"
+        self.tuning = Curve()
+        self.transposition = 0
+        self.tables: dict[tuple[int, int], dict[int, float]] = defaultdict(dict)
+        self._channels: dict[int, Channel] = {}
+        self._managers: dict[int, int] = {}  # of each channel in an MPE zone, its manager included
+
+    def channel(self, number: int) -> Channel:
+        if number not in self._channels:
+            self._channels[number] = Channel(Setup(is_drums=number == DRUM_CHANNEL))
+        return self._channels[number]
+
+    def reset(self, now_s: float, standard: str) -> None:
+        self.standard, self.transposition = standard, 0
+        self.tuning.set(now_s, 0.0)
+        self._managers.clear()
+        for number, channel in self._channels.items():
+            channel.setup = Setup(is_drums=number == DRUM_CHANNEL)
+            channel.control(now_s, RESET_CONTROLLERS, 0)
+
+    def play(self, now_s: float, track: int, status: int, data: bytes) -> None:
+        kind, number = divmod(status, 16)
+        channel = self.channel(number)
+        if kind == _NOTE_ON and data[1]:
+            self._strike(now_s, track, number, data[0], data[1])
+        elif kind in (_NOTE_ON, _NOTE_OFF):
+            channel.lift(now_s, data[0], track)
+        elif kind == _WHEEL:
+            channel.setup.wheel = (data[0] + 128 * data[1]) / CENTRE - 1
+            channel.retune(now_s)
+        elif kind == _PROGRAM:
+            self.choose_program(number, data[0])
+        elif kind == _CONTROL:
+            self._control(now_s, number, data[0], data[1])
+
+    def choose_program(self, number: int, program: int) -> None:
+        """A bank counts from the next program on. In GS, 126 and 127 hold pitched sounds."""
+        setup = self.channel(number).setup
+        setup.program = program
+        if setup.bank is None or self.standard == "GS":
+            return
+        if setup.bank == _GM2_DRUMS or setup.bank in _XG_KITS:
+            setup.is_drums = True
+        elif number != DRUM_CHANNEL or setup.bank == _GM2_MELODIC or self.standard == "XG":
+            setup.is_drums = False
+
+    def _strike(self, now_s: float, track: int, number: int, key: int, velocity: int) -> None:
+        channel, manager = self.channel(number), self._managers.get(number, number)
+        setup = channel.setup
+        if setup.is_drums and number not in self._managers:
+            self.drum_strokes += 1
+            return
+        shapers = [channel] + [self.channel(manager)] * (manager != number)
+        press = Press(
+            key,
+            velocity,
+            track,
+            now_s,
+            semitone=key
+            + self.transposition
+            + sum(c.setup.coarse + c.setup.shift for c in shapers),
+            detuning=self.tables[setup.tuning].get(key, key) - key + setup.scale[key % 12],
+            bends=(*(shaper.bend for shaper in shapers), self.tuning),
+            instrument=(manager, shapers[-1].setup.program),
+            is_mpe=manager != number,
+        )
+        self.presses.append(press)
+        channel.strike(press)
+
+    def _control(self, now_s: float, number: int, control: int, value: int) -> None:
+        setup = self.channel(number).setup
+        if control == _BANK:
+            setup.bank = value
+        elif control in _UNREGISTERED:
+            setup.is_registered = False
+        elif control in (_REGISTERED, _REGISTERED_FINE):
+            upper, lower = setup.parameter
+            setup.parameter = (value, lower) if control == _REGISTERED else (upper, value)
+            setup.is_registered = True
+        elif control in (_DATA, _DATA_FINE) and setup.is_registered:
+            self._enter(now_s, number, value, is_fine=control == _DATA_FINE)
+        elif control in (SUSTAIN, SOSTENUTO) or control >= ALL_SOUND_OFF:
+            for reached in (number, *self._members(number)):
+                self.channel(reached).control(now_s, control, value)
+
+    def _enter(self, now_s: float, number: int, value: int, is_fine: bool) -> None:
+        """Set the upper byte of the chosen registered parameter, or else the lower."""
+        setup = self.channel(number).setup
+        if setup.parameter == _BEND_RANGE:
+            semitones = setup.bend_range // 1 + min(value, 99) / 100 if is_fine else value
+            manager = self._managers.get(number, number)
+            for sharer in self._members(manager) if manager != number else [number]:
+                self.channel(sharer).setup.bend_range = semitones
+                self.channel(sharer).retune(now_s)
+        elif setup.parameter == _FINE:
+            upper = setup.fine * 64 // 1 / 64
+            setup.fine = upper + value / CENTRE if is_fine else value / 64 - 1
+            self.channel(number).retune(now_s)
+        elif is_fine:
+            return
+        elif setup.parameter == _COARSE:
+            setup.coarse = value - 64
+        elif setup.parameter == _TUNING_PROGRAM:
+            setup.tuning = setup.tuning[0], value
+        elif setup.parameter == _TUNING_BANK:
+            setup.tuning = value, setup.tuning[1]
+        elif setup.parameter == _MPE and number in (0, 15):
+            self._make_zone(now_s, number, min(value, 15))
+
+    def _members(self, manager: int) -> list[int]:
+        return [n for n, its in self._managers.items() if its == manager and n != manager]
+
+    def _make_zone(self, now_s: float, manager: int, size: int) -> None:
+        """Give the first or last channel its ``size`` neighbours, which the other zone loses."""
+        members = range(1, size + 1) if manager == 0 else range(15 - size, 15)
+        for number in {manager, *self._members(manager), *members}:
+            self._managers.pop(number, None)
+            channel = self.channel(number)
+            channel.setup.bend_range = _MEMBER_BEND_RANGE if number in members else Setup.bend_range
+            channel.retune(now_s)
+        if members:
+            self._managers.update(dict.fromkeys((manager, *members), manager))

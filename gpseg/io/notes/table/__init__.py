@@ -1,0 +1,1 @@
+"""Tables of notes, as gpseg, other programs and people write them."""

@@ -1,0 +1,98 @@
+"""One pitch a row, from a MIDI number, a name and a frequency that someone may have edited.
+
+gpseg writes all three. Whoever corrects a note changes one, so the odd one out is the one meant.
+"""
+
+import statistics
+from bisect import bisect_left
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
+from gpseg.io.notes.limits import STRAY_SEMITONES
+
+_NEIGHBOURS = 10  # rows on each side that tell the tuning, which may change along a recording
+_WIDEST_TUNING = 4.5  # semitones from A = 440 Hz; the key `tuning` reaches 4 each way
+_USUAL_TUNING = 1.5  # baroque pitch is 1 below
+_LEAST_WITNESSES = 3  # fewer rows cannot tell an unusual tuning from an edit
+
+
+@dataclass(frozen=True, slots=True)
+class Stated:
+    """What a row says of its pitch. The name is given as a MIDI number."""
+
+    midi: float | None
+    name: float | None
+    hz: float | None
+
+    @property
+    def is_split(self) -> bool:
+        """Whether the number and the name are of different semitones."""
+        return self.midi is not None and self.name is not None and abs(self.midi - self.name) > 0.5
+
+
+def settle(rows: Mapping[int, Stated], doubts: list[str]) -> dict[int, tuple[float, int]]:
+    """The frequency and the semitone of each line. What had to be assumed joins ``doubts``.
+
+    Raises ValueError, naming the line, where all three differ.
+    """
+    detunings = _detunings(rows)
+    lines, values = list(detunings), list(detunings.values())
+    settled = {}
+    unsure: dict[str, int] = {}
+    for line, row in rows.items():
+        at = bisect_left(lines, line)
+        tuning = _tuning(values[max(at - _NEIGHBOURS, 0) : at + _NEIGHBOURS + 1])
+        try:
+            hz, semitone, doubt = _settle(row, tuning)
+        except ValueError as error:
+            raise ValueError(f"line {line}: {error}") from None
+        settled[line] = hz, min(max(round(semitone), 0), 127)
+        if doubt:
+            unsure.setdefault(doubt, line)
+    doubts += [f"line {line}: {doubt}" for doubt, line in unsure.items()]
+    return settled
+
+
+def _detunings(rows: Mapping[int, Stated]) -> dict[int, float]:
+    """Semitones from each row's pitch to its frequency. Edited rows are a last resort."""
+    found: tuple[dict[int, float], dict[int, float]] = {}, {}
+    for line, row in rows.items():
+        if row.hz is not None and (pitches := [p for p in (row.midi, row.name) if p is not None]):
+            heard = float(hz_to_midi(row.hz))
+            detuning = min((heard - pitch for pitch in pitches), key=abs)
+            if abs(detuning) < _WIDEST_TUNING:
+                found[row.is_split][line] = detuning
+    return found[False] or found[True]
+
+
+def _tuning(detunings: list[float]) -> float:
+    detunings = detunings or [0.0]
+    usual = min(statistics.median_low(detunings), statistics.median_high(detunings), key=abs)
+    return usual if len(detunings) >= _LEAST_WITNESSES or abs(usual) < _USUAL_TUNING else 0.0
+
+
+def _settle(row: Stated, tuning: float) -> tuple[float, float, str]:
+    """The frequency, the semitone, and any doubt. ``tuning`` is in semitones from A = 440 Hz."""
+    pitch = row.name if row.midi is None else row.midi
+    if row.hz is None:
+        if pitch is None:
+            raise ValueError("the pitch is missing")
+        doubt = "the MIDI number and the note's name disagree; the number was used"
+        return float(midi_to_hz(pitch)), pitch, doubt * row.is_split
+    heard = float(hz_to_midi(row.hz)) - tuning
+    if row.is_split and row.midi is not None and row.name is not None:
+        old, new = sorted((row.midi, row.name), key=lambda stated: abs(stated - heard))
+        if abs(old - heard) > STRAY_SEMITONES:
+            raise ValueError(
+                "the MIDI number, the note's name and the frequency all differ; keep the one that"
+                " you mean, and empty the others"
+            )
+        return float(midi_to_hz(new + tuning)), new, ""
+    if pitch is None or abs(pitch - heard) <= STRAY_SEMITONES:
+        return row.hz, heard if pitch is None else pitch, ""
+    doubt = (
+        "the pitch and the frequency disagree; the frequency was used, so empty its cell to use"
+        " the pitch"
+    )
+    return row.hz, heard, doubt

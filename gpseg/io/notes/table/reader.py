@@ -1,0 +1,201 @@
+"""The notes of a table, with a warning for whatever had to be assumed."""
+
+import csv
+import re
+import statistics
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from gpseg.errors import GpsegWarning, InputError
+from gpseg.io.notes.limits import HIGHEST_HZ, LATEST_S, LOWEST_HZ
+from gpseg.io.notes.table.layout import TIMES, Layout, find_layout, is_number, is_pitch
+from gpseg.io.notes.table.pitches import Stated, settle
+from gpseg.io.notes.table.unheaded import LONGEST_LIKELY_S, name_columns
+from gpseg.io.text import read_text
+from gpseg.notes import DEFAULT_VELOCITY, Note
+from gpseg.spelling import parse_number, parse_pitch, shorten
+
+MOST_BYTES = 50_000_000
+
+_LONGEST_CREDIBLE_S = 60  # a table whose typical note is longer must say that it is in seconds
+_CLOCK = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)", re.ASCII)
+_WHOLE = re.compile(r"\d+([.,]0*)?")
+
+Row = dict[str, str]  # the cells that are not empty, by their column's key
+
+
+def read_table_parts(path: Path) -> tuple[list[Note], list[str]]:
+    """The notes in order of onset, and each one's part, which is empty if none is given."""
+    lines = [line.strip(" \xa0") for line in read_text(path, MOST_BYTES).split("\n")]
+
+    def located(message: object) -> str:
+        return f"{path}{',' if str(message).startswith('line ') else ':'} {message}"
+
+    try:
+        layout = find_layout(lines)
+        rows, mark = _rows(layout, lines)
+        notes = _notes(layout, rows, mark)
+    except (ValueError, csv.Error) as error:
+        raise InputError(located(error)) from None
+    for doubt in layout.doubts:
+        warnings.warn(located(doubt), GpsegWarning, stacklevel=1)
+    order = sorted(notes, key=lambda line: notes[line].onset_s)
+    return [notes[line] for line in order], [rows[line].get("part", "") for line in order]
+
+
+def _rows(layout: Layout, lines: Sequence[str]) -> tuple[dict[int, Row], str]:
+    """The rows by their line's number, and the decimal mark."""
+    cells = dict(layout.rows(lines))
+    places = [place for key, place in layout.columns.items() if key != "part"] or range(3)
+    texts = "".join(row[place] for row in cells.values() for place in places if place < len(row))
+    mark = "," if "," in texts and "." not in texts else "."
+    if cells and not layout.columns:
+        name_columns(layout, list(cells.values()), mark)
+        if layout.columns["bare"] == 0:  # aubio gives the start of each silence a line
+            cells = {line: row for line, row in cells.items() if any(row[1:])}
+    rows = {}
+    for line, row in cells.items():
+        if layout.width and any(row[layout.width :]):
+            raise ValueError(f"line {line}: more cells than there are columns")
+        rows[line] = {k: row[at] for k, at in layout.columns.items() if at < len(row) and row[at]}
+    return rows, mark
+
+
+def _notes(layout: Layout, rows: Mapping[int, Row], mark: str) -> dict[int, Note]:
+    if not layout.seconds:
+        _check_seconds(layout, rows, mark)
+    _name_pitches(layout, rows, mark)
+    strongest = 1 if max(_numbers(rows, "velocity", mark), default=0) <= 1 else 127
+    spans, pitches, velocities = {}, {}, {}
+    for line, row in rows.items():
+        with _on_line(line):
+            spans[line] = _span(row, mark, layout.seconds)
+            pitches[line] = _stated(row, mark)
+            velocities[line] = DEFAULT_VELOCITY
+            if "velocity" in row:
+                strength = _number(row, "velocity", mark, 0, strongest) / strongest
+                velocities[line] = max(round(127 * strength), 1)
+    return {
+        line: Note(*spans[line], *pitch, _confidence(rows[line], mark), velocities[line])
+        for line, pitch in settle(pitches, layout.doubts).items()
+    }
+
+
+@contextmanager
+def _on_line(line: int) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"line {line}: {error}") from None
+
+
+def _numbers(rows: Mapping[int, Row], key: str, mark: str) -> list[float]:
+    return [parse_number(row[key], mark) for row in rows.values() if is_number(row.get(key, ""))]
+
+
+def _check_seconds(layout: Layout, rows: Mapping[int, Row], mark: str) -> None:
+    """Times that do not name their unit are seconds, if that makes notes of a likely length."""
+    lengths = []
+    for row in rows.values():
+        with suppress(KeyError, ValueError):
+            onset = _time(row["onset"], mark)
+            end = _time(row.get("offset") or row["duration"], mark)
+            lengths.append(end - onset if "offset" in row else end)
+    typical = statistics.median(lengths or [0])
+    are_counts = all(_WHOLE.fullmatch(row.get(key, "0")) for row in rows.values() for key in TIMES)
+    doubt = (
+        f"in seconds a typical note would last {typical:g} s, so the times may be milliseconds,"
+        " samples, frames or ticks; head them onset_s and offset_s, or onset_ms and offset_ms"
+    )
+    if typical > _LONGEST_CREDIBLE_S:
+        raise ValueError(doubt)
+    if typical > LONGEST_LIKELY_S / (4 if are_counts else 1):
+        layout.doubts.append(doubt)
+
+
+def _name_pitches(layout: Layout, rows: Mapping[int, Row], mark: str) -> None:
+    """Give a bare column of pitches its unit, and drop a ``note`` column of other things."""
+    if "bare" in layout.columns and not layout.columns.keys() & {"hz", "midi"}:
+        unit = _bare_unit(layout, _numbers(rows, "bare", mark))
+        for row in rows.values():
+            if "bare" in row:
+                row[unit if is_number(row["bare"]) else "midi"] = row["bare"]
+    if layout.columns.keys() & {"hz", "midi"}:
+        names = [row["name"] for row in rows.values() if "name" in row]
+        is_witness = _is_name if "midi" in layout.columns else is_pitch
+        if 2 * sum(map(is_witness, names)) < len(names):  # remarks, or a count of the notes
+            for row in rows.values():
+                row.pop("name", None)
+
+
+def _is_name(text: str) -> bool:
+    return is_pitch(text) and not is_number(text)
+
+
+def _bare_unit(layout: Layout, values: Sequence[float]) -> str:
+    """Whether a column of pitches is in Hz, as in mir_eval's and Tony's files, or MIDI numbers."""
+    place, are_whole = layout.columns["bare"], all(value.is_integer() for value in values)
+    if not values or max(values) > 127:
+        return "hz"
+    in_hz = not are_whole and (place == 1 or (place == 2 and layout.delimiter in "\t "))
+    if place or not are_whole:  # aubio's are always MIDI numbers
+        layout.doubts.append(
+            f"the pitches were read as {'Hz' if in_hz else 'MIDI numbers'}; if that is wrong,"
+            f" head their column {'pitch_midi' if in_hz else 'frequency_hz'}, and the times"
+            f" onset_s and {'offset_s' if 'offset' in layout.columns else 'duration_s'}"
+        )
+    return "hz" if in_hz else "midi"
+
+
+def _time(text: str, mark: str) -> float:
+    """A number, or the seconds of a time such as ``1:05.2``."""
+    if clock := _CLOCK.fullmatch(text):
+        hours, minutes, seconds = (parse_number(part, mark) for part in clock.groups("0"))
+        return 3600 * hours + 60 * minutes + seconds
+    return parse_number(text, mark)
+
+
+def _number(row: Row, key: str, mark: str, low: float, high: float) -> float:
+    if key not in row:
+        raise ValueError(f"the {key} is missing")
+    value = (_time if key in TIMES else parse_number)(row[key], mark)
+    if not low <= value <= high:
+        what = "frequency" if key == "hz" else key
+        raise ValueError(f"the {what}, {shorten(row[key])}, is not from {low:g} to {high:g}")
+    return value
+
+
+def _span(row: Row, mark: str, seconds: Mapping[str, float]) -> tuple[float, float]:
+    def time_s(key: str, latest_s: float = LATEST_S) -> float:
+        unit_s = seconds.get(key, 1.0)
+        return _number(row, key, mark, 0, latest_s / unit_s) * unit_s
+
+    onset_s = time_s("onset")
+    if "duration" in row and "offset" not in row:
+        return onset_s, onset_s + time_s("duration", LATEST_S - onset_s)
+    if (offset_s := time_s("offset")) < onset_s:
+        raise ValueError(f"the note ends at {offset_s:g} s, before it begins at {onset_s:g} s")
+    return onset_s, offset_s
+
+
+def _stated(row: Row, mark: str) -> Stated:
+    def pitch(key: str) -> float | None:
+        if (text := row.get(key)) is None:
+            return None
+        value = parse_number(text, mark) if is_number(text) else parse_pitch(text)
+        if not 0 <= value <= 127:
+            raise ValueError(f"the pitch, {value:g}, is no MIDI number; head Hz as frequency_hz")
+        return value
+
+    hz = _number(row, "hz", mark, LOWEST_HZ, HIGHEST_HZ) if "hz" in row else None
+    return Stated(pitch("midi"), pitch("name"), hz)
+
+
+def _confidence(row: Row, mark: str) -> float:
+    """Another program's may be on another scale, and is then left out."""
+    try:
+        return _number(row, "confidence", mark, 0, 1)
+    except ValueError:
+        return 1.0
