@@ -4,8 +4,10 @@ Time zero is where a player starts: after the encoder's delay or, if the picture
 sound, at the picture. Whatever is missing or damaged later becomes silence, so times stay true.
 """
 
+import math
 import re
 from collections.abc import Iterator
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +34,7 @@ _BARE_STREAMS = ("mp3", "aac", "ac3", "eac3", "wav", "avi")
 _LONGEST_DELAY_S = 0.05  # sound that starts so little before the picture is the encoder's delay
 _JITTER_S = 0.02  # timestamps are rounded, and may stray this far with nothing missing
 _LONGEST_GAP_S = 600  # a larger jump is a clock that was reset
+_INDEX_BYTES = 1 << 16  # enough for the index of a fragmented MP4, which lists no samples
 _SLACK_S = 0.2  # a stated length may count the encoder's delay and padding
 
 
@@ -48,8 +51,10 @@ def open_media(name: str, path: Path, complain: Complain) -> Stream:
             if first is None:
                 raise InputError(f"{name}: holds no samples that can be decoded")
             rate, channels = first.sample_rate, first.layout.nb_channels
-            lead = _lead(container, first)
-            stated_s = _stated_s(container)
+            lead, stated_s = _lead(container, first), _stated_s(container)
+            if _has_bare_fragments(container, path):
+                lead = _fragments_lead(container, first)
+                stated_s = stated_s and stated_s + lead / rate - (first.time or 0)
             length_s = stated_s or (container.duration or 0) / av.time_base
     except av.FFmpegError:
         raise InputError(f"{name}: {_why_unreadable(path)}") from None
@@ -101,7 +106,22 @@ def _main_track(container: InputContainer) -> av.AudioStream:
 
 
 def _frames(container: InputContainer) -> Iterator[av.AudioFrame | None]:
-    """The track's frames, with None for each packet that cannot be decoded."""
+    """The track's frames, with None for each packet that cannot be decoded.
+
+    An MP4 with no edit list makes a late track start at zero by lengthening its first frame, so
+    that frame is timed from the second.
+    """
+    frames = _decoded(container)
+    opening = list(islice(frames, 2))
+    if _is_mp4(container) and len(opening) == 2:
+        first, second = opening
+        if first and second and second.pts is not None and second.time_base:
+            ticks = round(first.samples / first.sample_rate / second.time_base)
+            first.pts = second.pts - ticks
+    return chain(opening, frames)
+
+
+def _decoded(container: InputContainer) -> Iterator[av.AudioFrame | None]:
     packets = container.demux(_main_track(container))
     try:
         for packet in packets:
@@ -115,26 +135,50 @@ def _frames(container: InputContainer) -> Iterator[av.AudioFrame | None]:
 
 def _lead(container: InputContainer, first: av.AudioFrame) -> int:
     """The place of the first decoded sample. It is negative where there is delay to drop."""
-    track = _main_track(container)
     if container.format.name in _BARE_STREAMS:
-        return (
-            0
-            if track.start_time
-            else -_USUAL_DELAYS.get(track.codec_context.codec.canonical_name, 0)
-        )
-    picture_starts_s = [
+        return 0 if _main_track(container).start_time else -_usual_delay(container)
+    first_s = first.time or 0
+    origin_s = min(_picture_starts_s(container), default=first_s)
+    if origin_s - first_s > _LONGEST_DELAY_S:
+        origin_s = first_s
+    lead_s = first_s - max(origin_s, 0)
+    return round(lead_s * first.sample_rate) if abs(lead_s) < _LONGEST_GAP_S else 0
+
+
+def _fragments_lead(container: InputContainer, first: av.AudioFrame) -> int:
+    """`_lead`, where every track was moved later so that no encoder's delay falls before zero."""
+    delay, first_s = _usual_delay(container), first.time or 0
+    if not first_s:  # the sound's delay was the longest, and hides when the picture began
+        return -delay
+    lead_s = first_s - min(_picture_starts_s(container), default=math.inf)
+    return (
+        max(round(lead_s * first.sample_rate), -delay) if abs(lead_s) < _LONGEST_GAP_S else -delay
+    )
+
+
+def _is_mp4(container: InputContainer) -> bool:
+    return container.format.name.startswith("mov,")
+
+
+def _has_bare_fragments(container: InputContainer, path: Path) -> bool:
+    """True for a fragmented MP4 with no edit list to state its delays, as live recorders write."""
+    with path.open("rb") as file:
+        index = file.read(_INDEX_BYTES).partition(b"moof")[0]
+    return _is_mp4(container) and b"mvex" in index and b"elst" not in index
+
+
+def _usual_delay(container: InputContainer) -> int:
+    return _USUAL_DELAYS.get(_main_track(container).codec_context.codec.canonical_name, 0)
+
+
+def _picture_starts_s(container: InputContainer) -> list[float]:
+    return [
         float(video.start_time * video.time_base)
         for video in container.streams.video
         if video.start_time is not None
         and video.time_base
         and Disposition.attached_pic not in video.disposition
     ]
-    first_s = first.time or 0
-    origin_s = min(picture_starts_s, default=first_s)
-    if origin_s - first_s > _LONGEST_DELAY_S:
-        origin_s = first_s
-    lead_s = first_s - max(origin_s, 0)
-    return round(lead_s * first.sample_rate) if abs(lead_s) < _LONGEST_GAP_S else 0
 
 
 def _stated_s(container: InputContainer) -> float:

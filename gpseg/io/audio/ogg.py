@@ -1,4 +1,4 @@
-"""Whether an Ogg file's pages are all there (RFC 3533, section 6)."""
+"""Whether an Ogg file's pages are all there (RFC 3533, section 6), and its channels' order."""
 
 import struct
 import zlib
@@ -7,6 +7,26 @@ from typing import BinaryIO, Literal
 _HEADER = struct.Struct("<4sxB8xII4sB")  # mark, flags, serial, number, checksum, segments
 _IS_FIRST, _IS_LAST = 2, 4
 _MIRRORED = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
+# Vorbis puts the centre second and the subwoofer last (Vorbis I, section 4.3.9). For each number of
+# channels, these are the places of WAV's: left, right, centre, subwoofer, back, sides.
+_WAV_ORDERS = {
+    3: [0, 2, 1],
+    5: [0, 2, 1, 3, 4],
+    6: [0, 2, 1, 5, 3, 4],
+    7: [0, 2, 1, 6, 5, 3, 4],
+    8: [0, 2, 1, 7, 5, 6, 3, 4],
+}
+
+
+def channel_order(head: bytes, channels: int) -> list[int] | None:
+    """The stored channels to take for WAV's order, if it differs. ``head`` begins the file.
+
+    Opus has Vorbis's order only in mapping family 1 (RFC 7845, section 5.1.1).
+    """
+    packet = head[_HEADER.size + head[_HEADER.size - 1] :]
+    is_surround_opus = packet.startswith(b"OpusHead") and packet[18:19] == b"\1"
+    is_vorbis = packet.startswith(b"\1vorbis")
+    return _WAV_ORDERS.get(channels) if is_vorbis or is_surround_opus else None
 
 
 def survey_pages(file: BinaryIO) -> Literal["whole", "cut short", "damaged", "mixed"]:

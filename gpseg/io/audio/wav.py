@@ -1,5 +1,7 @@
 """Sound files, written a block at a time."""
 
+import os
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -39,8 +41,9 @@ def write_mp3(path: Path, blocks: Iterable[NDArray[Any]], rate: int, channels: i
 def _write(
     path: Path, blocks: Iterable[NDArray[Any]], rate: int, channels: int, **kind: Any
 ) -> None:
+    name = str(path) if sys.platform == "win32" else os.fsencode(path)  # it need not be UTF-8
     try:
-        with soundfile.SoundFile(path, "w", rate, channels, **kind) as file:
+        with soundfile.SoundFile(name, "w", rate, channels, **kind) as file:
             for block in blocks:
                 file.write(block)
     except soundfile.LibsndfileError as error:

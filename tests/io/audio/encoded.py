@@ -10,8 +10,22 @@ def chirp(seconds=2.0, rate=44100):
     return (0.4 * np.sin(2 * np.pi * (200 * t + 900 * t**2 / seconds))).astype(np.float32)
 
 
-def encode(path, sound, rate, codec, *, muxer=None, vbr=False, picture_s=None, sound_s=0, **how):
-    """``picture_s`` adds a video track that starts then; the sound starts at ``sound_s``."""
+def encode(
+    path,
+    sound,
+    rate,
+    codec,
+    *,
+    muxer=None,
+    vbr=False,
+    picture_s=None,
+    sound_s=0,
+    reordered=0,
+    **how,
+):
+    """``picture_s`` adds a video track that starts then; the sound starts at ``sound_s``.
+
+    ``reordered`` is the video's run of B-frames, which delay it."""
     sound = np.asarray(sound, np.float32).reshape(len(sound), -1)
     layout = {1: "mono", 2: "stereo", 6: "5.1", 8: "7.1"}[sound.shape[1]]
     with av.open(str(path), "w", format=muxer, options=how) as container:
@@ -21,6 +35,7 @@ def encode(path, sound, rate, codec, *, muxer=None, vbr=False, picture_s=None, s
             track.codec_context.options = {"flags": "+qscale", "global_quality": "236"}
         if picture_s is not None:
             video = container.add_stream("mpeg4", rate=10, width=16, height=16)
+            video.codec_context.max_b_frames = reordered
             for number in range(round((len(sound) / rate + sound_s - picture_s + 1) * 10)):
                 picture = av.VideoFrame.from_ndarray(np.zeros((16, 16, 3), np.uint8), "rgb24")
                 picture.pts = round(picture_s * 10) + number

@@ -5,6 +5,7 @@ import socket
 import struct
 import threading
 import warnings
+from types import SimpleNamespace
 
 import av
 import numpy as np
@@ -12,6 +13,9 @@ import pytest
 import soundfile
 
 from gpseg.errors import GpsegWarning, InputError
+from gpseg.io.audio import decoders
+from gpseg.io.audio.decoders import open_stream
+from gpseg.io.audio.media import open_media
 from gpseg.io.audio.recording import Recording
 from tests.io.audio.encoded import chirp, encode, lag
 
@@ -308,3 +312,82 @@ def test_a_tag_in_an_old_encoding_does_no_harm(tmp_path):
         container.mux([*track.encode(frame), *track.encode()])
     path.write_bytes(path.read_bytes().replace(b"Caf?", "Café".encode("latin-1")))
     assert Recording(path).length == 8000
+
+
+@pytest.mark.parametrize("rate", [16_000, RATE])
+@pytest.mark.parametrize("flags", ["frag_keyframe+empty_moov", "frag_keyframe+delay_moov"])
+@pytest.mark.parametrize(
+    "how",
+    [
+        {},
+        {"picture_s": 0},
+        {"picture_s": 0, "reordered": 2},
+        {"picture_s": 0, "reordered": 2, "sound_s": 0.5},
+    ],
+    ids=str,
+)
+def test_a_fragmented_mp4_keeps_its_times(tmp_path, rate, flags, how):
+    sound = chirp(1, rate)
+    path = encode(tmp_path / "a.mp4", sound, rate, "aac", movflags=flags, **how)
+    assert lag(read(path), sound) / rate == pytest.approx(how.get("sound_s", 0), abs=1e-3)
+
+
+@pytest.mark.parametrize("channels", range(3, 9))
+@pytest.mark.parametrize("subtype", ["VORBIS", "OPUS"])
+def test_oggs_channels_come_in_wavs_order_as_ffmpeg_gives_them(tmp_path, channels, subtype):
+    sound = SOUND[:12_000, None] * np.linspace(0.3, 1, channels)
+    path = save(tmp_path / "a.ogg", sound, subtype=subtype)
+    ours, theirs = (
+        np.concatenate(list(blocks)).std(axis=0).argsort().tolist()
+        for blocks in (Recording(path).blocks(), open_media("", path, print).blocks(0, "float32"))
+    )
+    assert ours == theirs
+
+
+@pytest.mark.parametrize(
+    ("name", "subtype", "endian"),
+    [("a.wav", subtype, "FILE") for subtype in ("PCM_U8", "PCM_16", "PCM_24", "FLOAT")]
+    + [("a.wav", "PCM_24", "BIG"), ("a.aiff", "PCM_16", "FILE"), ("a.aiff", "PCM_32", "LITTLE")],
+)
+def test_a_size_that_a_recorder_did_not_bring_up_to_date(tmp_path, name, subtype, endian):
+    path = save(tmp_path / name, np.c_[SOUND, -SOUND / 2], subtype=subtype, endian=endian)
+    clean, content = soundfile.read(path)[0], path.read_bytes()
+    order = "little" if content.startswith(b"RIFF") else "big"
+    patch(
+        path, content.index(b"data" if name == "a.wav" else b"SSND") + 4, (9608).to_bytes(4, order)
+    )
+    with pytest.warns(GpsegWarning, match="longer than its header says; it was read"):
+        blocks = list(Recording(path, start_s=0.5).blocks("float64"))
+    assert np.array_equal(np.concatenate(blocks), clean[RATE // 2 :])
+
+
+@pytest.mark.parametrize("tail", [b"bext\x10\x27\0\0" + bytes(10_000), b"ID3" + bytes(9000), b"\0"])
+def test_what_follows_a_wavs_samples_is_not_played(tmp_path, tail):
+    path = save(tmp_path / "a.wav")
+    path.write_bytes(path.read_bytes() + tail)
+    assert len(read(path)) == len(SOUND)
+
+
+@pytest.mark.parametrize(
+    ("stated", "size"), [(0x7FFFF000, 3 << 30), (0xFFFFFFFF, 5 << 30), (1 << 20, 4097 << 20)]
+)
+def test_a_wav_that_outgrew_its_header(tmp_path, stated, size):
+    path = save(tmp_path / "a.wav")
+    samples = path.read_bytes()[44:]
+    patch(path, 40, struct.pack("<I", stated))
+    with path.open("r+b") as file:  # the hole takes no room
+        file.seek(44 + size - len(samples))
+        file.write(samples)
+    stream = open_stream("a.wav", path, pytest.fail)
+    assert stream.samples == size // 2
+    ending = np.concatenate(list(stream.blocks(size // 2 - len(SOUND), "float32")))
+    assert error_of(ending[:, 0], SOUND) < 1e-4
+
+
+@pytest.mark.parametrize("name", ["a.wav", "a.mp3", "a.RAW"])
+def test_on_windows_libsndfile_gets_no_descriptor(tmp_path, monkeypatch, name):
+    path = save(tmp_path / name, format="WAV")
+    monkeypatch.setattr(decoders, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(decoders, "os", SimpleNamespace(fdopen=os.fdopen))
+    assert Recording(path).subtype == "PCM_16"
+    assert error_of(read(path), SOUND) < 1e-4
