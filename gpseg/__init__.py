@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from gpseg.errors import ConfigError, GpsegError, GpsegWarning, InputError, OutputError
+from gpseg.io.read_only import make_room_for_kernels
 from gpseg.moved import forward_old_modules
 
 if TYPE_CHECKING:
@@ -82,6 +83,7 @@ _HOMES = {
 }
 
 forward_old_modules()
+make_room_for_kernels()
 
 
 def __getattr__(name: str) -> object:

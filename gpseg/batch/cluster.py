@@ -7,10 +7,12 @@ lost. The drafts travel back, and the output rules are applied here as in any ot
 import logging
 import threading
 import time
+import warnings
 from concurrent.futures import CancelledError
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import fields, is_dataclass, replace
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import gpseg
@@ -18,7 +20,7 @@ from gpseg import progress
 from gpseg.batch.drafts import Account, Order
 from gpseg.batch.task import all_suffixes
 from gpseg.batch.workers import Workers
-from gpseg.errors import ConfigError, GpsegError, InputError
+from gpseg.errors import ConfigError, GpsegError, GpsegWarning, InputError
 from gpseg.io.files import temporary_folder
 from gpseg.io.text import reason
 
@@ -27,6 +29,8 @@ MOST_CLUSTER_BYTES = 1_000_000_000  # the scheduler holds each input in memory
 _CONNECT_S = 10
 _PATIENCE_S = 120  # how long the cluster may be without workers
 _POLL_S = 0.5
+_MUST_MATCH = {"dask": "Dask", "distributed": "Dask's distributed", "python": "Python"}
+_PATH_KEYS = ("dictionary",)  # config keys that name a file
 
 
 class Cluster:
@@ -45,25 +49,38 @@ class Cluster:
         logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
         dask.config.set({"distributed.admin.large-graph-warning-threshold": 2 * MOST_CLUSTER_BYTES})
         try:
-            self._client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
+            with warnings.catch_warnings():  # its table of versions is replaced by a line of ours
+                warnings.filterwarnings("ignore", "Mismatched versions")
+                self._client = distributed.Client(address, timeout=_CONNECT_S, set_as_default=False)
         except ValueError:
             raise ConfigError(f"--scheduler {address}: write it as tcp://HOST:PORT") from None
         except Exception:  # each of Dask's protocols fails in a way of its own
-            raise GpsegError(f"no Dask scheduler answers at {address}") from None
+            raise GpsegError(
+                f"no Dask scheduler answers at {address}; if one is running there, check that its"
+                f" version of Dask is this machine's, {dask.__version__}"
+            ) from None
         self._address = address
         self._closing = threading.Event()
         self._staffed_at = time.monotonic()
-        self.slots = sum(self._client.nthreads().values())
+        self._mismatch = ""
+        self._compare_versions()
+        try:
+            self.slots = sum(self._client.nthreads().values())
+        except Exception as error:
+            self._client.close()
+            raise GpsegError(self._explain(error)) from None
+        if self._mismatch:
+            warnings.warn(self._mismatch, GpsegWarning, stacklevel=1)
 
     def write_drafts(self, order: Order) -> Account:
         """`drafts.write_drafts`, on one of the cluster's workers. Any thread may call it."""
         if order.source.stat().st_size > MOST_CLUSTER_BYTES:
             limit = f"the limit of {MOST_CLUSTER_BYTES / 1e9:g} GB for --scheduler"
             raise InputError(f"{order.name}: larger than {limit}")
-        content = order.source.read_bytes()
+        parcel = _Parcel(replace(order, task=_anchored(order.task)), order.source.read_bytes())
         try:
             with progress.step("on the cluster"):
-                account, files = self._call(_Parcel(order, content))
+                account, files = self._call(parcel)
         except GpsegError:
             raise
         except (Exception, CancelledError) as error:
@@ -94,15 +111,58 @@ class Cluster:
                 raise GpsegError(f"{parcel.order.name}: {self._address} has no workers")
         return future.result()
 
+    def _compare_versions(self) -> None:
+        """Note any mismatch. Workers come and go, and a scheduler that is lost cannot be asked."""
+        with suppress(Exception):
+            if self._client.status == "running":
+                self._mismatch = describe_mismatch(self._client.get_versions()) or self._mismatch
+
     def _explain(self, error: BaseException) -> str:
         from distributed import KilledWorker
 
+        if not isinstance(error, OSError | CancelledError):
+            self._compare_versions()
+        if self._mismatch:
+            return f"the cluster cannot run it: {self._mismatch}"
         if isinstance(error, KilledWorker):
             return "each worker that was given it died"
         if self._client.status != "running" or isinstance(error, OSError | CancelledError):
             return f"lost the scheduler at {self._address}"
         detail = f"{type(error).__name__}: {error}".partition("\n")[0]
         return f"the cluster cannot run it; is gpseg installed on every machine? ({detail})"
+
+
+def describe_mismatch(versions: dict[str, Any]) -> str:
+    """The first difference that matters in Dask's report of versions, or else nothing."""
+
+    def version(machine: dict[str, Any], package: str) -> str:
+        parts = str(machine["packages"].get(package)).split(".")
+        return ".".join(parts[:2] if package == "python" else parts)
+
+    others = [("the scheduler", versions["scheduler"])]
+    others += [("a worker", worker) for worker in versions["workers"].values()]
+    for package, title in _MUST_MATCH.items():
+        for name, machine in others:
+            here, there = version(versions["client"], package), version(machine, package)
+            if here != there:
+                return (
+                    f"versions of {title} differ: {here} here, but {there} on {name};"
+                    " install the same one on every machine"
+                )
+    return ""
+
+
+def _anchored(value: Any, name: str = "") -> Any:
+    """A task, or the part of it called ``name``, with every path in it made absolute."""
+    if isinstance(value, Path):
+        return value.absolute()
+    if name in _PATH_KEYS and isinstance(value, str) and value:
+        return str(Path(value).expanduser().absolute())
+    if not is_dataclass(value) or isinstance(value, type):
+        return value
+    parts = {part.name: getattr(value, part.name) for part in fields(value) if part.init}
+    changed = {k: new for k, old in parts.items() if (new := _anchored(old, k)) is not old}
+    return replace(value, **changed) if changed else value
 
 
 class _Parcel:

@@ -11,6 +11,7 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
+from pathlib import Path
 from queue import SimpleQueue
 from typing import IO
 
@@ -85,6 +86,7 @@ class Workers:
             stdout=subprocess.PIPE,
             env=self._environment,
             start_new_session=True,  # Ctrl-C is for the run, which then ends its workers
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same on Windows
         )
 
 
@@ -123,6 +125,10 @@ def _cause_of_death(status: int) -> str:
 def _serve() -> None:
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not get among the answers
+    # On Windows, loading SciPy's libraries examines standard input, which waits for any read that
+    # is under way on the same pipe. So the orders' pipe must no longer be standard input.
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
     orders: SimpleQueue[Order] = SimpleQueue()
 
     def listen() -> None:

@@ -1,5 +1,6 @@
 """The ``gpseg`` command. A subcommand is imported only when it runs, so that help is instant."""
 
+import glob
 import os
 import sys
 import warnings
@@ -84,8 +85,22 @@ def _arguments() -> list[str]:
         return word.startswith("-") and "." in word and os.path.lexists(word)
 
     words = sys.argv[1:]
+    if os.name == "nt":
+        words = [name for word in words for name in expand_wildcards(word)]
     end = words.index("--") if "--" in words else len(words)
     return [f"./{word}" if is_file(word) else word for word in words[:end]] + words[end:]
+
+
+def expand_wildcards(word: str) -> list[str]:
+    """What a Unix shell would make of ``~``, ``*`` and ``?``, which Windows leaves to a program.
+
+    Click would do this only for arguments that it takes from the system itself, and would also read
+    the brackets of ``take [1].wav`` as a pattern.
+    """
+    word = os.path.expanduser(word) if word[:2] in ("~", "~/", "~\\") else word  # noqa: PTH111
+    if not {"*", "?"} & {*word}:
+        return [word]
+    return sorted(glob.glob(word.replace("[", "[[]"), recursive=True)) or [word]  # noqa: PTH207
 
 
 def _stop(message: str, status: int) -> NoReturn:

@@ -19,6 +19,7 @@ import platformdirs
 from gpseg.engine.packing import pack, unpack
 from gpseg.errors import ConfigError, GpsegWarning
 from gpseg.io.files import replacing, sweep
+from gpseg.io.read_only import private_folder
 from gpseg.io.text import reason
 from gpseg.spelling import parse_number
 
@@ -45,14 +46,18 @@ class Cache:
     @classmethod
     def default(cls) -> "Cache":
         """The user's cache, or the one set by ``GPSEG_CACHE_DIR`` and ``GPSEG_CACHE_MB``."""
-        folder = os.environ.get("GPSEG_CACHE_DIR") or platformdirs.user_cache_dir("gpseg")
+        try:
+            chosen = os.environ.get("GPSEG_CACHE_DIR") or platformdirs.user_cache_dir("gpseg")
+            folder = Path(chosen).expanduser()
+        except RuntimeError:  # the user has no home
+            folder = private_folder() or Path(os.devnull)
         try:
             cap_mb = parse_number(os.environ.get("GPSEG_CACHE_MB") or str(DEFAULT_CAP_MB))
         except ValueError as error:
             raise ConfigError(f"GPSEG_CACHE_MB: {error}") from None
         if not 0 <= cap_mb <= 1e9:
             raise ConfigError(f"GPSEG_CACHE_MB is {cap_mb:g}; give megabytes from 0 to 1e9")
-        return cls(Path(folder).expanduser(), round(cap_mb * 1e6))
+        return cls(folder, round(cap_mb * 1e6))
 
     def load(self, key: str) -> Any:
         """The stored value. Raises KeyError if there is none, or none that is whole."""

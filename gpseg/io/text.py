@@ -1,6 +1,7 @@
 """Text files, in whatever encoding they were saved."""
 
 import codecs
+import os
 import re
 from pathlib import Path
 
@@ -51,6 +52,15 @@ def decode(data: bytes, name: str) -> str:
         )
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").removesuffix("\x1a")  # DOS's end-of-file mark
+
+
+def legible(name: str) -> str:
+    """A file's name as text that can be written out. One that is not UTF-8 is read as Western."""
+    try:
+        name.encode()
+    except UnicodeEncodeError:
+        return os.fsencode(name).decode("cp1252", errors="replace")
+    return name
 
 
 def reason(error: OSError) -> str:

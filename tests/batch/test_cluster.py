@@ -8,12 +8,15 @@ import sys
 import threading
 from pathlib import Path
 
+import numpy as np
 import pytest
+import soundfile
 
 from gpseg.batch import cluster
 from gpseg.batch.inputs import find_inputs
 from gpseg.batch.runner import Batch
-from gpseg.errors import ConfigError, GpsegError
+from gpseg.commands.resynth import ResynthTask
+from gpseg.errors import ConfigError, GpsegError, GpsegWarning
 from tests.toy import ENVIRONMENT, Shout, arrivals, listing, make, wait_until
 
 distributed = pytest.importorskip("distributed")
@@ -91,6 +94,13 @@ def test_the_same_results_though_a_worker_is_killed_midway(dask, monkeypatch):
     assert "larger than the limit" in again["in/big.txt"][1]
     assert workers[1].poll() is None
 
+    make(Path("notes"), {"a.csv": "onset,offset,pitch\n0,0.1,60\n"})
+    soundfile.write("take.wav", np.ones(800) / 2, 8000)
+    task = ResynthTask(original=Path("take.wav"))
+    [outcome] = Batch(task, Path("far"), scheduler=address).run(find_inputs(task, ["notes"]))
+    assert outcome.error is None
+    assert soundfile.info(outcome.files[0]).channels == 2
+
 
 def test_a_cluster_without_workers_and_a_scheduler_that_dies(dask, monkeypatch):
     scheduler, address = start_scheduler(dask)
@@ -98,6 +108,14 @@ def test_a_cluster_without_workers_and_a_scheduler_that_dies(dask, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(cluster, "_PATIENCE_S", 0)
         assert run("out", scheduler=address)["in/b.txt"][1] == f"in/b.txt: {address} has no workers"
+    with monkeypatch.context() as patch:
+        ours = distributed.versions.get_versions()
+        ours["packages"]["dask"] = "2020.1.0"
+        patch.setattr("distributed.versions.get_versions", lambda **_: ours)
+        patch.setattr(distributed.Client, "submit", lambda *_, **__: {}["an unknown message"])
+        with pytest.warns(GpsegWarning, match="versions of Dask differ: 2020.1.0 here") as caught:
+            assert "versions of Dask differ" in run("out", scheduler=address)["in/b.txt"][1]
+        assert not any("Mismatched" in str(warning.message) for warning in caught)
     monkeypatch.setattr(cluster, "_CONNECT_S", 2)
     threading.Thread(
         target=lambda: (wait_until(lambda: list(Path().glob("out/.*"))), scheduler.kill())
