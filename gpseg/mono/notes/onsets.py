@@ -31,7 +31,15 @@ def spectral_cues(signal: Signal, frames: range) -> tuple[Floats, Floats, Floats
         a change of bow and a consonant all leave one. The rise: how much they gain over 40 ms.
         The novelty: the rise as a multiple of what is usual near by, which tremolo does not have.
     """
-    power = np.abs(spectra(signal, frames, _WINDOW, HOP)) ** 2 @ _band_filters()
+    return _band_cues(np.abs(spectra(signal, frames, _WINDOW, HOP)) ** 2 @ _band_filters())
+
+
+def harmonic_cues(hz: Floats, powers: Floats) -> tuple[Floats, Floats, Floats]:
+    """The same for one voice in a mix, from its harmonics' frequencies and powers in each frame."""
+    return _band_cues(powers)
+
+
+def _band_cues(power: Floats) -> tuple[Floats, Floats, Floats]:
     floor = _FLOOR * running_max(power.sum(1, keepdims=True), _FLOOR_FRAMES, _FLOOR_FRAMES)
     bands = running_mean(decibels(power + floor), 1, 1)
     rim = np.minimum(running_max(bands, _DIP_BEFORE, 0), running_max(bands, 0, _DIP_AFTER))

@@ -1,0 +1,123 @@
+"""Leads over accompaniments, with the lead's pitch and notes, mixed from the corpus's recordings.
+
+The bass and drums need FluidSynth, as in `benchmarks.material`.
+"""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import soundfile
+import soxr
+from numpy.random import Generator
+from scipy.signal import fftconvolve
+
+from benchmarks.material import BASSES, SECONDS, Array, _render, _with_drums
+from gpseg.dsp.pitch import hz_to_midi
+from gpseg.dsp.running import running_max
+from gpseg.mono.notes.contour import follow
+from gpseg.mono.notes.salience import HOP, RATE
+from gpseg.sound import ArraySignal
+
+BACKINGS = {"guitar": 1, "piano": 3, "band": 1, "amp": 3, "concert": 4}  # every so many clips
+LEAD_S, ALONE_S = 12, 8
+LEVELS_DB = (-3, 0, 0, 3, 3, 6, 12)  # of the lead over the chords
+
+
+@dataclass(frozen=True, eq=False)
+class Mix:
+    """``pitch`` is a MIDI number every 10 ms, and 0 in rests. A group is held out together."""
+
+    kind: str
+    group: str
+    sound: Array
+    pitch: Array
+    notes: Array | None = None
+
+
+def mixes(corpus: Path) -> list[Mix]:
+    """The songs, their voices and other leads over new accompaniments, and those alone."""
+    rng = np.random.default_rng(0)
+    sections = [_rhythm_section(program, rng) for program in BASSES]
+    bands = [_read(p) for name, step in BACKINGS.items() for p in _paths(corpus / name)[::step]]
+    songs, leads, karaoke = [], [], []
+    for path in _paths(corpus / "song"):
+        sound, voice = _read(path), _read(path.parent / "voice" / path.name)
+        songs.append(Mix("song", path.stem.split("_")[0], sound, _labelled(path, len(sound))))
+        karaoke.append(sound - voice * (sound @ voice) / (voice @ voice))
+        leads.append(Mix("remixed song", songs[-1].group, voice, songs[-1].pitch))
+    leads += [_tracked(p) for name in ("singing", "solo", "flute") for p in _paths(corpus / name)]
+    leads += [
+        Mix("no lead", str(n), np.zeros(ALONE_S * RATE), np.zeros(ALONE_S * RATE // HOP + 1))
+        for n in range(12)
+    ]
+    made = []
+    for n, lead in enumerate(leads):
+        choices = karaoke if n % 3 == 0 and lead.kind != "remixed song" else bands
+        band = _backing(choices[rng.integers(len(choices))], len(lead.sound), rng)
+        if n % 3 == 1 or (lead.kind == "no lead" and n % 2):
+            section = _backing(sections[rng.integers(len(sections))], len(band), rng)
+            band = 0.7 * band + rng.uniform(0.7, 1.5) * section
+        sound = _in_a_room(lead.sound, rng) if n % 2 and lead.kind != "flute" else lead.sound
+        sound = sound / (sound.std() or 1) * 10 ** (LEVELS_DB[n % len(LEVELS_DB)] / 20)
+        made.append(Mix(lead.kind, lead.group, 0.05 * (sound + band), lead.pitch, lead.notes))
+    return songs + made
+
+
+def unled(corpus: Path) -> list[Mix]:
+    """Recordings of pianos, guitars and equal parts, in which nothing leads."""
+    sets = ("guitar", "guitar-pickup", "piano", "concert", "amp", "ensemble", "chamber", "band")
+    return [
+        Mix(name, path.stem, _read(path), np.zeros(0))
+        for name in sets
+        for path in _paths(corpus / name)
+    ]
+
+
+def _paths(folder: Path) -> list[Path]:
+    return sorted(folder.glob("*.flac"))
+
+
+def _read(path: Path) -> Array:
+    sound, rate = soundfile.read(path, dtype="float32")
+    return soxr.resample(sound, rate, RATE)
+
+
+def _labelled(path: Path, length: int) -> Array:
+    times_s, hz = np.loadtxt(path.with_suffix(".f0.csv"), delimiter=",", skiprows=1).T
+    frames_s = np.arange(length // HOP + 1) * HOP / RATE
+    pitch = np.interp(frames_s, times_s[hz > 0], hz_to_midi(hz[hz > 0]))
+    return pitch * (np.interp(frames_s, times_s, hz > 0) >= 0.5)
+
+
+def _tracked(path: Path) -> Mix:
+    """A lone voice or instrument, with the pitch that the tracker for those finds in it."""
+    sound = _read(path)[: LEAD_S * RATE]
+    contour = follow(ArraySignal(sound, RATE), 33, 100)
+    loud = contour.level_db > running_max(contour.level_db, 200, 200) - 28
+    pitch = contour.pitch * (loud & (contour.salience > 0.3))
+    notes = np.loadtxt(path.with_suffix(".notes.csv"), delimiter=",", skiprows=1)
+    notes = np.minimum(notes[notes[:, 0] < LEAD_S - 0.1], [LEAD_S, LEAD_S, 127])
+    return Mix(path.parent.name, path.stem.split("-")[0], sound, pitch, notes)
+
+
+def _backing(sound: Array, length: int, rng: Generator) -> Array:
+    sound = soxr.resample(sound[: 2 * length], RATE * 2 ** (rng.uniform(-2, 2) / 12), RATE)
+    sound = np.resize(sound, length)
+    return sound / sound.std()
+
+
+def _rhythm_section(program: int, rng: Generator) -> Array:
+    """A walking bass, with drums."""
+    beat_s = rng.uniform(0.25, 0.6)
+    beats_s = np.arange(0, SECONDS, beat_s)
+    line = np.c_[beats_s, beats_s + 0.8 * beat_s, rng.integers(33, 48, len(beats_s))]
+    bass = _render([(program, line)], rng)[0]
+    return _with_drums(bass / bass.std(), 0.6, rng)
+
+
+def _in_a_room(sound: Array, rng: Generator) -> Array:
+    tail = rng.normal(size=RATE) * np.exp(-np.arange(RATE) / RATE * rng.uniform(4, 8))
+    tail[: RATE // 40] = 0
+    tail *= rng.uniform(0.25, 0.5) / np.linalg.norm(tail)
+    return sound + fftconvolve(sound, tail)[: len(sound)]

@@ -1,0 +1,1 @@
+"""Follow a singer or soloist through an accompaniment."""

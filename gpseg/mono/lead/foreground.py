@@ -1,0 +1,100 @@
+"""Two spectrograms in which to look for a lead: of the whole sound, and of what moves in it.
+
+Under a long window, the partials of keyboards and guitars are sharp lines that last, while those
+of a voice are smeared (Tachibana, Ono, Ono and Sagayama, 2010). Taking the lines out leaves the
+voice and the drums. Under a short window the voice has peaks again, and the drums have none.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+
+from gpseg.dsp.arrays import TINY
+from gpseg.dsp.running import running_mean, shifted
+from gpseg.dsp.spectrogram import periodic_hann, spectra
+from gpseg.mono.lead.line import RATE
+from gpseg.sound import Samples, Signal
+
+HOP = 320  # 20 ms
+BINS, BIN_HZ = 640, RATE / 2048  # up to 5 kHz
+
+_WINDOW, _PADDED = 1536, 2048
+_LONG_WINDOW, _OVERLAP = 8192, 4
+_LONG_BINS = BINS * _LONG_WINDOW // _PADDED
+_LASTING_FRAMES, _BROAD_BINS = 2, 6  # each way, in the medians along time and along frequency
+_ENVELOPE_BINS, _ENVELOPE_FLOOR, _FLATTENING = 30, 0.02, 0.8
+_FLOOR_BINS = 16  # each way, in the mean that a peak must stand above
+_LOUD = 0.8  # the quantile of the frames' levels that is taken as 1
+_LEAST_LOUD = 0.25  # or this share of the loudest, if most of them are silent
+
+
+@dataclass(frozen=True)
+class Peaks:
+    """How far each of (frames, `BINS`) stands above its neighbours, at any gain and equalisation.
+
+    Attributes:
+        whole: In the sound as it is.
+        moving: In the sound less its steady partials.
+    """
+
+    whole: Samples
+    moving: Samples
+
+
+def find_peaks(signal: Signal, frames: range, moved: Signal) -> Peaks:
+    """Both spectrograms are flattened by the mean spectrum of these frames, and by a root.
+
+    ``moved`` is the `moving_part` of the signal, from the first of the frames on.
+    """
+    whole = _magnitudes(signal, frames)
+    moving = _magnitudes(moved, range(len(frames)))
+    envelope = running_mean(whole.mean(axis=0), _ENVELOPE_BINS, _ENVELOPE_BINS)
+    gains = (envelope + _ENVELOPE_FLOOR * envelope.max() + TINY) ** -_FLATTENING
+    whole, moving = np.sqrt(whole * gains), np.sqrt(moving * gains)
+    level = whole.mean(axis=1)
+    loud = float(max(np.quantile(level, _LOUD), _LEAST_LOUD * level.max(), TINY))
+    return Peaks(_above_floor(whole, loud), _above_floor(moving, loud))
+
+
+def moving_part(signal: Signal, start: int, stop: int) -> Samples:
+    """Those samples, less what lasts at one frequency and stands above the frequencies near by."""
+    hop = _LONG_WINDOW // _OVERLAP
+    frames = range(start // hop - _OVERLAP // 2, stop // hop + _OVERLAP // 2 + 1)
+    long = spectra(signal, frames, _LONG_WINDOW, hop)[:, :_LONG_BINS]
+    heights = np.abs(long)
+    lasting = _medians(heights, _LASTING_FRAMES)
+    broad = _medians(heights.T.copy(), _BROAD_BINS).T
+    long *= np.minimum(np.maximum(heights - lasting, broad) / (heights + TINY), 1)
+    taper = periodic_hann(_LONG_WINDOW).astype(np.float32)
+    grains = np.fft.irfft(long, _LONG_WINDOW) * taper * (hop / float(taper @ taper) * hop)
+    samples = np.zeros((len(frames) + _OVERLAP - 1, hop), np.float32)
+    for part in range(_OVERLAP):
+        samples[part : part + len(frames)] += grains[:, part * hop : (part + 1) * hop]
+    first = frames.start * hop - _LONG_WINDOW // 2
+    return samples.ravel()[start - first : stop - first]
+
+
+def _medians(values: Samples, reach: int) -> Samples:
+    """As `running_median`, by a partial bubble sort of whole arrays: far quicker for a few."""
+    rows = [shifted(values, step) for step in range(-reach, reach + 1)]
+    for last in range(2 * reach, reach - 1, -1):
+        for k in range(last):
+            rows[k], rows[k + 1] = np.minimum(*rows[k : k + 2]), np.maximum(*rows[k : k + 2])
+    return rows[reach]
+
+
+def _magnitudes(signal: Signal, frames: range) -> Samples:
+    return np.abs(spectra(signal, frames, _WINDOW, HOP, _PADDED)[:, :BINS])
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _above_floor(heights: Samples, unit: float) -> Samples:
+    """What is left of each height above the mean of its neighbours, in multiples of ``unit``."""
+    peaks, width = np.empty_like(heights), 2 * _FLOOR_BINS + 1
+    for t, row in enumerate(heights):
+        total = _FLOOR_BINS * np.float64(row[0]) + row[: _FLOOR_BINS + 1].sum()
+        for k in range(BINS):
+            peaks[t, k] = max(row[k] - total / width, 0.0) / unit
+            total += row[min(k + _FLOOR_BINS + 1, BINS - 1)] - row[max(k - _FLOOR_BINS, 0)]
+    return peaks

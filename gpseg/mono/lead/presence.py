@@ -1,0 +1,47 @@
+"""Tell a lead from the most prominent part of music that has none, such as a chorale's soprano."""
+
+import numpy as np
+
+from gpseg.dsp.arrays import TINY, Floats, Mask
+from gpseg.dsp.running import shifted
+
+# The log odds that a passage has a lead, from `benchmarks.mono_lead`.
+WEIGHTS = {
+    "constant": 17.07,
+    "voiced": 7.74,  # the root of the share of its frames that the line fills
+    "wavering": 4.13,  # the log of the line's median move in 30 ms, in semitones
+    "dominance": 0.89,  # the line's median level, in dB above the whole sound's
+    "in tune": -6.57,  # the means of four of its cues
+    "upper": -0.88,
+    "between": -2.04,
+    "bass": -16.34,
+}
+
+_LEAST_FRAMES = 30
+_MOVE_FRAMES = 3
+_STILL, _HELD = 0.01, 0.5  # semitones in that time: less is no move, and more is a change of note
+_SILENT_DB = 30  # below the sound's usual level under the line
+
+
+def signs(
+    pitch: Floats, voiced: Mask, level_db: Floats, whole_db: Floats, cues: dict[str, float]
+) -> dict[str, float] | None:
+    """What `WEIGHTS` multiply, or None if the line is too short to judge."""
+    moves = np.abs(shifted(pitch, _MOVE_FRAMES) - pitch)
+    held = voiced & (moves < _HELD)
+    if held.sum() < _LEAST_FRAMES:
+        return None
+    sounding = whole_db > np.median(whole_db[voiced]) - _SILENT_DB
+    return cues | {
+        "constant": 1.0,
+        "voiced": float(np.sqrt(voiced.sum() / (sounding.sum() + TINY))),
+        "wavering": float(np.log(np.median(moves[held]) + _STILL)),
+        "dominance": float(np.median((level_db - whole_db)[voiced])),
+    }
+
+
+def log_odds(measured: dict[str, float] | None) -> float:
+    """How much more likely a lead is than none, given the `signs` of a passage."""
+    if measured is None:
+        return -np.inf
+    return sum(weight * measured[name] for name, weight in WEIGHTS.items())

@@ -1,0 +1,102 @@
+"""Follow the lead through a recording, a passage at a time."""
+
+import math
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+
+from gpseg.dsp.arrays import TINY, Floats, decibels
+from gpseg.dsp.pitch import midi_to_hz
+from gpseg.dsp.running import running_max, running_mean, shifted
+from gpseg.dsp.spectrogram import read_centred
+from gpseg.mono.lead import presence
+from gpseg.mono.lead.candidates import Sieve
+from gpseg.mono.lead.cues import general_cues
+from gpseg.mono.lead.foreground import HOP, find_peaks, moving_part
+from gpseg.mono.lead.harmonics import FINE_HOP, NUMBERS, measure
+from gpseg.mono.lead.line import RATE, Lead, no_lead
+from gpseg.mono.lead.path import weigh
+from gpseg.mono.lead.weights import FIRST, SECOND
+from gpseg.mono.notes.onsets import harmonic_cues
+from gpseg.sound import ArraySignal, Signal
+from gpseg.threads import thread_map
+
+LOWEST, HIGHEST = 36, 96  # a lead is sought only from C2 to C7
+
+_PASSAGE_FRAMES, _MARGIN_FRAMES = 1500, 75  # the lead's register and timbre are learned in each
+_LEAST_PASSAGES = 0.25  # the share of the passages that sound, in a recording with a lead
+_INTERLUDE = -2.0  # log odds below which a passage of such a recording is accompaniment alone
+_SILENT_DB = 40  # below the loudest passage
+_LEAP = 2.0  # semitones: frames further apart than this have no pitch between them
+_WHOLE_SHARE = 0.3  # of the sound, added to its moving part so that a steady lead is still there
+_EMPHASIS = 0.9  # levels are measured after this pre-emphasis, or the bass would rule them
+_NEAR_FRAMES = 20  # the harmonics are measured this far into a rest
+
+
+@dataclass(frozen=True)
+class Passage:
+    """The rows of a `Lead`, the `presence.signs` that it is one, and the sound's power."""
+
+    rows: Floats
+    signs: dict[str, float] | None
+    power_db: float
+
+
+def follow_lead(signal: Signal, lowest: int = LOWEST, highest: int = HIGHEST) -> Lead:
+    """The lead of a signal at `RATE`, between two MIDI numbers. It is false if there is none."""
+    duration_s, count = len(signal) / RATE, len(signal) // HOP + 1
+    if highest < LOWEST or lowest > HIGHEST:
+        return no_lead(duration_s)
+    sieve = Sieve(max(lowest, LOWEST), min(highest, HIGHEST))
+    edges = np.linspace(0, count, math.ceil(count / _PASSAGE_FRAMES) + 1).astype(int)
+    spans = [range(*ends) for ends in pairwise(edges.tolist())]
+    passages = list(thread_map(partial(follow_passage, signal, sieve), spans))
+    odds = np.array([presence.log_odds(passage.signs) for passage in passages])
+    powers_db = np.array([passage.power_db for passage in passages])
+    if np.mean(odds[powers_db > powers_db.max() - _SILENT_DB] > 0) < _LEAST_PASSAGES:
+        return no_lead(duration_s)
+    for passage, log_odds in zip(passages, odds, strict=True):
+        passage.rows[1] *= log_odds > _INTERLUDE
+    rows = np.hstack([passage.rows for passage in passages])
+    return Lead(duration_s, *rows[:, : len(signal) // FINE_HOP + 1])
+
+
+def follow_passage(signal: Signal, sieve: Sieve, frames: range) -> Passage:
+    """The most lead-like line of some frames, whether or not it is a lead."""
+    last = min(frames.stop + _MARGIN_FRAMES, len(signal) // HOP + 1)
+    wider = range(max(frames.start - _MARGIN_FRAMES, 0), last)
+    samples = read_centred(signal, wider.start * HOP, wider.stop * HOP)
+    moved = moving_part(signal, wider.start * HOP, wider.stop * HOP)
+    found = sieve.candidates(find_peaks(signal, wider, ArraySignal(moved, RATE)))
+    cues = general_cues(found)
+    lead = weigh(found, cues, FIRST, SECOND)
+
+    rough, voicing = _every_10_ms(found.pitch[np.arange(len(lead)), lead.argmax(1)], lead.sum(1))
+    near = running_max(voicing, _NEAR_FRAMES, _NEAR_FRAMES) > 0.5
+    pitch, _ = measure(moved + _WHOLE_SHARE * samples, rough, near)
+    bright = samples - _EMPHASIS * shifted(samples, -1)
+    _, amplitudes = measure(bright, pitch, near)
+    powers = amplitudes**2 / 2
+    level_db = decibels(powers.sum(axis=1))
+    whole = running_mean(bright.reshape(-1, FINE_HOP).var(axis=1), 2, 1)
+    means = {
+        name: float(np.sum(lead * cues[name]) / (lead.sum() + TINY))
+        for name in presence.WEIGHTS.keys() & cues.keys()
+    }
+    signs = presence.signs(pitch, voicing > 0.5, level_db, decibels(whole), means)
+    onsets = harmonic_cues(midi_to_hz(pitch)[:, None] * NUMBERS, powers)
+    rows = np.array([pitch, voicing, level_db, *onsets], np.float32)
+    first = 2 * (frames.start - wider.start)
+    return Passage(rows[:, first : first + 2 * len(frames)], signs, float(decibels(whole.mean())))
+
+
+def _every_10_ms(pitch: Floats, voicing: Floats) -> tuple[Floats, Floats]:
+    """Put a frame between each two. A rest keeps the pitch of the nearest voiced frame."""
+    voiced = np.flatnonzero(voicing > 0.5)
+    if len(voiced):
+        pitch = pitch[voiced[np.searchsorted((voiced[1:] + voiced[:-1]) / 2, range(len(pitch)))]]
+    moves = shifted(pitch, 1) - pitch
+    pitches = np.column_stack([pitch, pitch + moves / 2 * (np.abs(moves) < _LEAP)])
+    return pitches.ravel(), np.column_stack([voicing, running_mean(voicing, 0, 1)]).ravel()
