@@ -67,10 +67,16 @@ def mixes(corpus: Path) -> list[Mix]:
 def unled(corpus: Path) -> list[Mix]:
     """Recordings of pianos, guitars and equal parts, in which nothing leads."""
     sets = ("guitar", "guitar-pickup", "piano", "concert", "amp", "ensemble", "chamber", "band")
-    return [
-        Mix(name, path.stem, _read(path), np.zeros(0))
+    clips = [
+        Mix(name, path.stem.split("-")[0], _read(path), np.zeros(0))
         for name in sets
         for path in _paths(corpus / name)
+    ]
+    return clips + [  # the chorales are few, and the most like a soloist with a band
+        Mix("ensemble, transposed", clip.group, soxr.resample(part, RATE * speed, RATE), clip.pitch)
+        for clip in clips
+        if clip.kind == "ensemble"
+        for part, speed in zip(np.array_split(clip.sound, 3), (0.85, 1.04, 1.2), strict=True)
     ]
 
 

@@ -7,17 +7,18 @@ from gpseg.dsp.running import shifted
 
 # The log odds that a passage has a lead, from `benchmarks.mono_lead`.
 WEIGHTS = {
-    "constant": 17.07,
-    "voiced": 7.74,  # the root of the share of its frames that the line fills
-    "wavering": 4.13,  # the log of the line's median move in 30 ms, in semitones
-    "dominance": 0.89,  # the line's median level, in dB above the whole sound's
-    "in tune": -6.57,  # the means of four of its cues
-    "upper": -0.88,
-    "between": -2.04,
-    "bass": -16.34,
+    "constant": 11.91,
+    "voiced": 8.13,  # the root of the share of its frames that the line fills
+    "wavering": 2.97,  # the log of the line's median move in 30 ms, in semitones
+    "dominance": 0.69,  # the line's median level, in dB above the whole sound's
+    "in tune": -5.32,  # the means of four of its cues
+    "upper": -0.84,
+    "between": -2.84,
+    "bass": -14.01,
 }
 
 _LEAST_FRAMES = 30
+_BASS_LINE = 44.5  # a line that lies mostly below A2 is no tune
 _MOVE_FRAMES = 3
 _STILL, _HELD = 0.01, 0.5  # semitones in that time: less is no move, and more is a change of note
 _SILENT_DB = 30  # below the sound's usual level under the line
@@ -26,10 +27,10 @@ _SILENT_DB = 30  # below the sound's usual level under the line
 def signs(
     pitch: Floats, voiced: Mask, level_db: Floats, whole_db: Floats, cues: dict[str, float]
 ) -> dict[str, float] | None:
-    """What `WEIGHTS` multiply, or None if the line is too short to judge."""
+    """What `WEIGHTS` multiply, or None if the line is too short to judge, or is the bass."""
     moves = np.abs(shifted(pitch, _MOVE_FRAMES) - pitch)
     held = voiced & (moves < _HELD)
-    if held.sum() < _LEAST_FRAMES:
+    if held.sum() < _LEAST_FRAMES or np.median(pitch[held]) < _BASS_LINE:
         return None
     sounding = whole_db > np.median(whole_db[voiced]) - _SILENT_DB
     return cues | {
