@@ -1,5 +1,5 @@
-# Six-string guitar, acoustic or electric.
-lowest: D2  # the lowest string, tuned down a tone
+# Guitar, acoustic or electric.
+lowest: A1  # a seventh string, tuned down a tone
 highest: E6  # the 24th fret
 c2: 98  # a little over the published 90: the body and the open strings ring with every note
 instrument: guitar

@@ -48,6 +48,8 @@ class PitchSettings(Settings):
     highest: int = keys.pitch(108, "the highest note")
     tuning: float | None = keys.number(None, "the frequency of A4, in Hz", 350, 550)
     instrument: int = keys.instrument(1, "the General MIDI program of the MIDI file")
+    strings: str | None = keys.strings("the open strings for tablature, ending with the first")
+    capo: int = keys.whole(0, "the fret of the capo, for tablature", 0, 12)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from gpseg.spelling import parse_number, parse_pitch, shorten, suggestion
+from gpseg.spelling import note_name, parse_number, parse_pitch, shorten, suggestion
 
 Value = bool | int | float | str | None
 
@@ -18,6 +18,14 @@ INSTRUMENTS = {
     "strings": 49, "choir": 53, "voice": 54, "trumpet": 57, "trombone": 58, "horn": 61,
     "saxophone": 66, "oboe": 69, "bassoon": 71, "clarinet": 72, "flute": 74,
 }  # fmt: skip
+
+TUNINGS = {
+    "guitar": "E2 A2 D3 G3 B3 E4", "drop-d": "D2 A2 D3 G3 B3 E4", "dadgad": "D2 A2 D3 G3 A3 D4",
+    "open-g": "D2 G2 D3 G3 B3 D4", "open-d": "D2 A2 D3 F#3 A3 D4",
+    "seven-string": "B1 E2 A2 D3 G3 B3 E4", "bass": "E1 A1 D2 G2",
+    "five-string-bass": "B0 E1 A1 D2 G2", "ukulele": "G4 C4 E4 A4", "mandolin": "G3 D4 A4 E5",
+}  # fmt: skip
+LEAST_STRINGS, MOST_STRINGS = 3, 8
 
 
 @dataclass(frozen=True)
@@ -62,6 +70,23 @@ def instrument(default: int, meaning: str) -> Any:
         return INSTRUMENTS.get(word) or _whole(parse_number(text), 1, 128)
 
     return _declare(default, meaning, parse)
+
+
+def strings(meaning: str) -> Any:
+    """The pitches of open strings, as `parse_strings` reads them. They are kept as their names."""
+    return _declare(None, meaning, lambda text: " ".join(map(note_name, parse_strings(text)[::-1])))
+
+
+def parse_strings(text: str) -> tuple[int, ...]:
+    """Read ``E2 A2 D3 G3 B3 E4``, or one of `TUNINGS`, as MIDI numbers from string 1, the last."""
+    name = "-".join(text.lower().replace("_", " ").split())
+    words = TUNINGS.get(name, text).replace(",", " ").split()
+    if not LEAST_STRINGS <= len(words) <= MOST_STRINGS:
+        raise ValueError(
+            f"{shorten(text)!r} is not {LEAST_STRINGS} to {MOST_STRINGS} pitches such as "
+            f"'{TUNINGS['guitar']}', or one of {', '.join(TUNINGS)}"
+        )
+    return tuple(_whole(parse_pitch(word), 12, 108) for word in reversed(words))
 
 
 def choice(default: str, meaning: str, choices: tuple[str, ...]) -> Any:

@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gpseg.keys import Value
 from gpseg.spelling import note_name
 from gpseg.timbre import Timbre
+
+if TYPE_CHECKING:
+    from gpseg.metre import Beats
 
 CONCERT_A_HZ = 440.0
 CONTOUR_HOP_S = 0.01
@@ -85,6 +88,8 @@ class Transcription:
         config: Every key that the method read, defaults included.
         tuning_hz: The frequency of A4, measured or given.
         stiffness: The strings' inharmonicity coefficient B at middle C; 0 for none.
+        key: Such as ``Eb major``, if the beats were looked for and there are notes.
+        beats: The beats and bars, if they were looked for.
     """
 
     notes: tuple[Note, ...]
@@ -94,3 +99,5 @@ class Transcription:
     config: Mapping[str, Value]
     tuning_hz: float = CONCERT_A_HZ
     stiffness: float = 0.0
+    key: str | None = None
+    beats: "Beats | None" = None

@@ -1,12 +1,15 @@
 """The options that say how a transcription is written."""
 
+from collections.abc import Collection
 from typing import Any
 
 import click
 
 from gpseg.cli import console
 from gpseg.cli.options import format_option, together
-from gpseg.commands.segment.formats import DEFAULT_TEMPO_BPM, FORMATS, ExportOptions
+from gpseg.commands.segment.formats import FORMATS, SCORE_FORMATS, needs_beats
+from gpseg.commands.segment.options import DEFAULT_TEMPO_BPM, ExportOptions, Known
+from gpseg.errors import ConfigError
 
 DEFAULT_FORMATS = "mid,csv,wav"
 
@@ -14,19 +17,40 @@ export_options = together(
     format_option(DEFAULT_FORMATS, f"{', '.join(FORMATS)}, json, and any of the method's own"),
     click.option(
         "--tempo",
-        metavar="BPM",
-        default=DEFAULT_TEMPO_BPM,
+        metavar="BPM|auto",
+        default=f"{DEFAULT_TEMPO_BPM:g}",
         show_default=True,
-        help="The MIDI file's tempo. It moves the bar lines, never the sound.",
+        help="The MIDI file's tempo; auto follows the beat. It moves bar lines, never the sound.",
     ),
+    click.option("--quantize", is_flag=True, help="Follow the beat, and move MIDI notes onto it."),
     click.option("--pitch-bends", is_flag=True, help="Bend MIDI notes to the measured pitch."),
+    click.option(
+        "--parts", type=int, metavar="N", help="Follow N lines: a staff and a track each."
+    ),
+    click.option("--bpm", type=float, metavar="BPM", help="The music's tempo, if you know it."),
+    click.option("--meter", metavar="N/N", help="Its time signature, such as 6/8."),
+    click.option("--key", metavar="KEY", help="Its key, such as 'Eb major' or F#m."),
+    click.option("--downbeat", type=float, metavar="SECONDS", help="When any one bar begins."),
 )
 
 
-def take_export_options(options: dict[str, Any]) -> ExportOptions:
+def take_export_options(options: dict[str, Any], formats: Collection[str]) -> ExportOptions:
     """Remove the values of `export_options`, other than the formats, from a command's options."""
-    chosen = ExportOptions(options.pop("tempo"), options.pop("pitch_bends"))
-    formats = click.get_current_context().params["formats"] or DEFAULT_FORMATS
-    if chosen != ExportOptions() and "mid" not in formats.lower():
-        console.warn("--tempo and --pitch-bends act on the MIDI file alone; add mid to -f")
+    take = options.pop
+    known = Known(take("bpm"), take("meter"), take("key"), take("downbeat"))
+    tempo = take("tempo").strip().lower()
+    try:
+        tempo = tempo if tempo == "auto" else float(tempo)
+    except ValueError:
+        raise ConfigError(f"tempo is {tempo!r}; give beats a minute, or auto") from None
+    chosen = ExportOptions(tempo, take("pitch_bends"), take("quantize"), take("parts"), known)
+    if "mid" not in formats:
+        if tempo != DEFAULT_TEMPO_BPM or chosen.pitch_bends:
+            console.warn("--tempo and --pitch-bends act on the MIDI file alone; add mid to -f")
+        if chosen.quantize:
+            console.warn("--quantize acts on the MIDI file alone; add mid to -f")
+        if chosen.parts and not set(formats) & set(SCORE_FORMATS):
+            console.warn("--parts acts on the MIDI file and the score; add mid or musicxml to -f")
+    elif known != Known() and not needs_beats(formats, chosen):
+        console.warn("--bpm, --meter, --key and --downbeat reach the MIDI file with --tempo auto")
     return chosen

@@ -18,6 +18,7 @@ from gpseg.cli.options import (
 )
 from gpseg.cli.values import take_excerpt, take_formats, take_settings
 from gpseg.commands.segment.command import SegmentTask, formats_of
+from gpseg.commands.segment.formats import check_formats
 from gpseg.engine.catalogue import find_method
 
 
@@ -40,6 +41,9 @@ def run_segment(command: str, options: dict[str, Any]) -> None:
     method = find_method(command, take("method"))
     settings = take_settings(options, method)
     start_s, end_s = take_excerpt(options)
+    formats = take_formats(options, DEFAULT_FORMATS, formats_of(method))
+    export = take_export_options(options, formats)
+    check_formats(formats)
     task = SegmentTask(
         method,
         settings,
@@ -47,7 +51,7 @@ def run_segment(command: str, options: dict[str, Any]) -> None:
         end_s,
         refine_pitch=take("refine_pitch"),
         use_cache=not take("no_cache"),
-        formats=take_formats(options, DEFAULT_FORMATS, formats_of(method)),
-        options=take_export_options(options),
+        formats=formats,
+        options=export,
     )
     run_task(task, take("audio"), **options)

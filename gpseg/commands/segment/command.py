@@ -7,7 +7,8 @@ from pathlib import Path
 
 from gpseg.batch.formats import Format, suffixes_of, writers_of
 from gpseg.batch.task import Report
-from gpseg.commands.segment.formats import FORMATS, Export, ExportOptions
+from gpseg.commands.segment.formats import FORMATS, Export, needs_beats
+from gpseg.commands.segment.options import ExportOptions, Known
 from gpseg.commands.segment.timbre import timbre_stage
 from gpseg.config import Settings
 from gpseg.engine.catalogue import DEFAULT_METHOD, Method, find_method
@@ -16,6 +17,7 @@ from gpseg.engine.stages import Product, Run
 from gpseg.errors import GpsegWarning
 from gpseg.io.audio.recording import Audio, Recording
 from gpseg.io.notes.result import to_record
+from gpseg.keys import Value
 from gpseg.notes import Found, Transcription
 from gpseg.spelling import counted
 
@@ -31,6 +33,11 @@ def segment_poly(
     end: float | None = None,
     refine_pitch: bool = False,
     cache: bool = True,
+    beats: bool = False,
+    bpm: float | None = None,
+    meter: str | None = None,
+    key: str | None = None,
+    downbeat: float | None = None,
 ) -> Transcription:
     """Find the notes of a recording in which several may sound at once.
 
@@ -44,14 +51,22 @@ def segment_poly(
         end: Where it ends.
         refine_pitch: Measure each note's frequency again, by marginal likelihood. Slower.
         cache: Reuse stages from the disk cache, and keep new ones there.
+        beats: Also find the beats, bars and key, from the notes and the sound. Each of the next
+            four implies it.
+        bpm: The tempo, in place of what would be found.
+        meter: The time signature, such as ``"6/8"``.
+        key: The key, such as ``"Eb major"``.
+        downbeat: The time in seconds of any first beat of a bar.
 
     Raises:
         InputError: The recording cannot be read.
         ConfigError: The config or an argument is wrong.
     """
     chosen = find_method("segment-poly", method)
+    settings = configure(chosen, config, overrides)
+    options = ExportOptions(known=Known(bpm, meter, key, downbeat))
     task = SegmentTask(
-        chosen, configure(chosen, config, overrides), start, end, refine_pitch, cache
+        chosen, settings, start, end, refine_pitch, cache, ("beats",) * beats, options
     )
     return task.transcribe(Recording(audio, rate, start, end))
 
@@ -67,14 +82,21 @@ def segment_mono(
     end: float | None = None,
     refine_pitch: bool = False,
     cache: bool = True,
+    beats: bool = False,
+    bpm: float | None = None,
+    meter: str | None = None,
+    key: str | None = None,
+    downbeat: float | None = None,
 ) -> Transcription:
     """Find the notes of a melody, played or sung one at a time.
 
     ``method`` is ``notes``, ``poisson`` or ``tracker``. The rest is as for `segment_poly`.
     """
     chosen = find_method("segment-mono", method)
+    settings = configure(chosen, config, overrides)
+    options = ExportOptions(known=Known(bpm, meter, key, downbeat))
     task = SegmentTask(
-        chosen, configure(chosen, config, overrides), start, end, refine_pitch, cache
+        chosen, settings, start, end, refine_pitch, cache, ("beats",) * beats, options
     )
     return task.transcribe(Recording(audio, rate, start, end))
 
@@ -114,15 +136,17 @@ class SegmentTask:
             transcription, found = self._analyse(run)
         export = Export(transcription, recording, found.details, self.options)
         writers = writers_of(formats_of(self.method), export)
-        facts = {
+        facts: dict[str, Value] = {
             "notes": len(transcription.notes),
             "duration_s": round(transcription.source.end_s - transcription.source.start_s, 3),
             "tuning_hz": round(transcription.tuning_hz, 1),
         }
-        record, summary = (
-            to_record(transcription),
-            "\n".join([_summary(transcription), *found.remarks]),
-        )
+        lines = [_summary(transcription), *found.remarks]
+        if beats := transcription.beats:
+            bpm = round(beats.bpm, 1) if beats.bpm and beats.is_clear else None
+            facts |= {"bpm": bpm, "meter": str(beats.metre), "key": transcription.key}
+            lines.append(", ".join(filter(None, [str(beats), transcription.key])))
+        record, summary = to_record(transcription), "\n".join(lines)
         return Report(record, writers, summary, facts, computed=run.computed, reused=run.reused)
 
     def _analyse(self, run: Run) -> tuple[Transcription, Found]:
@@ -145,6 +169,10 @@ class SegmentTask:
             found.tuning_hz,
             found.stiffness,
         )
+        if needs_beats(self.formats, self.options) or self.options.known != Known():
+            from gpseg.commands.segment.arrangement import with_rhythm
+
+            transcription = with_rhythm(transcription, self.options.known, run)
         return transcription, found
 
 

@@ -1,4 +1,4 @@
-"""Notes as a MIDI file of one track. The tempo moves the bar lines, and never the sound."""
+"""Notes as a MIDI file. The tempo moves the bar lines, and never the sound."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -9,12 +9,17 @@ import mido
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.dsp.arrays import Floats
 from gpseg.dsp.pitch import hz_to_midi
-from gpseg.io.notes.voices import deal_voices
+from gpseg.io.notes.tempo_map import TempoMap
+from gpseg.io.notes.voices import MELODIC_CHANNELS, deal_voices
 from gpseg.notes import CONTOUR_HOP_S, Note
 
-_CHANNELS = (*range(9), *range(10, 16))  # General MIDI keeps the tenth for drums
 _TICKS_PER_BEAT = 960  # at 120 beats a minute; a slower tempo gets a multiple
+_MOST_TICKS_PER_BEAT = 34 * _TICKS_PER_BEAT  # the header has 15 bits
+_MOST_TICKS = 9_900_000  # pretty_midi takes a file of ten million ticks to be corrupt
+_GRID_TICKS = 48  # a multiple of this holds every written rhythm exactly
+_CLOCKS_PER_QUARTER = 24
 _USUAL_RANGE, _WIDEST_RANGE = 2, 24  # of the pitch wheel, in semitones each way
 _FULL_BEND = 8192
 _IN_TUNE_SEMITONES = 0.02  # a smaller bend, or change of bend, is not heard and not written
@@ -22,6 +27,22 @@ _IN_TUNE_SEMITONES = 0.02  # a smaller bend, or change of bend, is not heard and
 # At one tick: the old note ends and its wheel is reset, then the new note is bent and begins.
 _OFF, _RESET, _BEND, _ON = range(4)
 _Event = tuple[int, int, int, int, int]  # tick, kind, channel, pitch or bend, velocity
+_Timed = tuple[int, mido.Message | mido.MetaMessage]
+
+
+@dataclass(frozen=True)
+class Track:
+    """Notes, and the quarter notes at which each starts and ends, as (notes, 2)."""
+
+    name: str
+    notes: Sequence[Note]
+    quarters: Floats
+
+    @classmethod
+    def as_played(cls, name: str, notes: Sequence[Note], tempo_map: TempoMap) -> "Track":
+        """A track whose notes sound at their own times."""
+        times_s = np.array([(note.onset_s, note.offset_s) for note in notes]).reshape(-1, 2)
+        return cls(name, notes, tempo_map.quarters_at(times_s))
 
 
 @dataclass
@@ -31,51 +52,115 @@ class _Press:
     note: Note
     on: int
     off: int
-    channel: int = 0
+    channel: int
 
 
 def write_midi(
     path: Path, notes: Sequence[Note], name: str, instrument: int, tempo_bpm: float, bends: bool
 ) -> None:
-    """Write a track called ``name``, for General MIDI program ``instrument`` (from 1).
+    """Write one track called ``name`` at a steady tempo. The rest is as for `write_tracks`."""
+    tempo_map = TempoMap.steady(tempo_bpm)
+    write_tracks(path, [Track.as_played(name, notes, tempo_map)], tempo_map, instrument, bends)
+
+
+def write_tracks(
+    path: Path, tracks: Sequence[Track], tempo_map: TempoMap, instrument: int, bends: bool
+) -> None:
+    """Write tracks on a channel each, for General MIDI program ``instrument`` (from 1).
 
     With ``bends``, the pitch wheel follows each note's measured pitch. A wheel bends a whole
     channel, so notes that sound together then get a channel each.
     """
-    tempo = mido.bpm2tempo(tempo_bpm)
-    ticks_per_beat = _TICKS_PER_BEAT * math.ceil(120 / tempo_bpm)
-    ticks_per_s = ticks_per_beat * 1e6 / tempo
-    presses = _presses(notes, ticks_per_s)
-    events: list[_Event] = []
+    resolution = _resolution(tracks, tempo_map)
+    share = max(len(MELODIC_CHANNELS) // len(tracks), 1) if bends else 1
     bend_range = None
     if bends:
-        widest = max((np.abs(_bend_semitones(p.note)).max() for p in presses), default=0)
+        notes = (note for track in tracks for note in track.notes)
+        widest = max((np.abs(_bend_semitones(note)).max() for note in notes), default=0)
         bend_range = min(max(math.ceil(widest), _USUAL_RANGE), _WIDEST_RANGE)
-        for press, voice in zip(presses, deal_voices((p.on, p.off) for p in presses), strict=True):
-            press.channel = _CHANNELS[voice % len(_CHANNELS)]
-            if voice < len(_CHANNELS):
-                events += _bend_events(press, bend_range, ticks_per_s)
-    for press in presses:
-        events.append((press.on, _ON, press.channel, press.note.pitch_midi, press.note.velocity))
-        events.append((press.off, _OFF, press.channel, press.note.pitch_midi, 0))
+    file = mido.MidiFile(type=1, ticks_per_beat=resolution, charset="utf-8")
+    for number, track in enumerate(tracks):
+        channels = MELODIC_CHANNELS[number * share % len(MELODIC_CHANNELS) :][:share]
+        presses = _presses(track, resolution, channels[0])
+        events = (
+            _deal_channels(presses, channels, bend_range, tempo_map, resolution)
+            if bend_range
+            else []
+        )
+        for press in presses:
+            events.append(
+                (press.on, _ON, press.channel, press.note.pitch_midi, press.note.velocity)
+            )
+            events.append((press.off, _OFF, press.channel, press.note.pitch_midi, 0))
+        timed = [(0, mido.MetaMessage("track_name", name=track.name))]
+        timed += _conducting(tempo_map, resolution) if number == 0 else ()
+        for channel in sorted({channels[0], *(press.channel for press in presses)}):
+            timed += ((0, message) for message in _setup(channel, instrument, bend_range))
+        timed += _messages(events)
+        file.tracks.append(_in_order(timed))
+    file.save(path)
 
-    track = mido.MidiTrack()
-    track.append(mido.MetaMessage("track_name", name=name))
-    track.append(mido.MetaMessage("time_signature", numerator=4, denominator=4))
-    track.append(mido.MetaMessage("set_tempo", tempo=tempo))
-    for channel in sorted({0, *(press.channel for press in presses)}):
-        track.extend(_setup(channel, instrument, bend_range))
-    track.extend(_messages(events))
-    mido.MidiFile(type=1, ticks_per_beat=ticks_per_beat, charset="utf-8", tracks=[track]).save(path)
+
+def _resolution(tracks: Sequence[Track], tempo_map: TempoMap) -> int:
+    """The ticks to a quarter note: finer for a slow tempo, and coarser for a very long file."""
+    usual_us = np.median([length_us for _, length_us in tempo_map.tempi])
+    finest = min(_TICKS_PER_BEAT * math.ceil(usual_us / 500_000), _MOST_TICKS_PER_BEAT)
+    last = max(tempo_map.tempi[-1][0], *(track.quarters.max(initial=1) for track in tracks))
+    fitting = max(int(_MOST_TICKS / last), 1)
+    return min(finest, fitting - fitting % _GRID_TICKS or fitting)
 
 
-def _presses(notes: Sequence[Note], ticks_per_s: float) -> list[_Press]:
+def _conducting(tempo_map: TempoMap, resolution: int) -> Iterator[_Timed]:
+    for quarter, metre in tempo_map.metres:
+        signature = mido.MetaMessage(
+            "time_signature",
+            numerator=metre.numerator,
+            denominator=metre.denominator,
+            clocks_per_click=round(_CLOCKS_PER_QUARTER * metre.quarters_per_beat),
+        )
+        yield round(quarter * resolution), signature
+    if key := tempo_map.key:
+        yield 0, mido.MetaMessage("key_signature", key=key.tonic + "m" * key.is_minor)
+    for quarter, length_us in tempo_map.tempi:
+        yield round(quarter * resolution), mido.MetaMessage("set_tempo", tempo=length_us)
+
+
+def _in_order(timed: list[_Timed]) -> mido.MidiTrack:
+    track, now = mido.MidiTrack(), 0
+    for tick, message in sorted(timed, key=lambda pair: pair[0]):
+        message.time, now = tick - now, tick
+        track.append(message)
+    return track
+
+
+def _deal_channels(
+    presses: list[_Press],
+    channels: Sequence[int],
+    bend_range: int,
+    tempo_map: TempoMap,
+    resolution: int,
+) -> list[_Event]:
+    """Give notes that sound together a channel each, and return the moves of their wheels."""
+    events: list[_Event] = []
+    for press, voice in zip(presses, deal_voices((p.on, p.off) for p in presses), strict=True):
+        press.channel = channels[voice % len(channels)]
+        if voice < len(channels):
+            steps = np.arange(len(press.note.contour_cents) or 1)
+            quarters = tempo_map.quarters_at(press.note.onset_s + CONTOUR_HOP_S * steps)
+            ticks = press.on + np.rint((quarters - quarters[0]) * resolution).astype(int)
+            events += _bend_events(press, bend_range, ticks.tolist())
+    return events
+
+
+def _presses(track: Track, resolution: int, channel: int) -> list[_Press]:
     """In order of onset. A key that is struck while down is lifted first, and held for both."""
     presses = []
     latest: dict[int, _Press] = {}
-    for note in sorted(notes, key=lambda note: note.onset_s):
-        on = round(note.onset_s * ticks_per_s)
-        press = _Press(note, on, max(round(note.offset_s * ticks_per_s), on + 1))
+    ticks = np.rint(track.quarters * resolution).clip(0).astype(int).tolist()
+    for (on, off), note in sorted(
+        zip(ticks, track.notes, strict=True), key=lambda pair: pair[0][0]
+    ):
+        press = _Press(note, on, max(off, on + 1), channel)
         if (earlier := latest.get(note.pitch_midi)) and earlier.off > on:
             press.off = max(press.off, earlier.off)
             if earlier.on == on:
@@ -93,10 +178,9 @@ def _bend_semitones(note: Note) -> NDArray[np.float64]:
     return steady + np.array(note.contour_cents or (0.0,)) / 100
 
 
-def _bend_events(press: _Press, bend_range: int, ticks_per_s: float) -> Iterator[_Event]:
+def _bend_events(press: _Press, bend_range: int, ticks: list[int]) -> Iterator[_Event]:
     held = 0.0
-    for step, measured in enumerate(_bend_semitones(press.note).tolist()):
-        tick = press.on + round(step * CONTOUR_HOP_S * ticks_per_s)
+    for tick, measured in zip(ticks, _bend_semitones(press.note).tolist(), strict=True):
         if tick < press.off and abs(measured - held) >= _IN_TUNE_SEMITONES:
             held = measured if abs(measured) >= _IN_TUNE_SEMITONES else 0.0
             bend = min(max(round(held / bend_range * _FULL_BEND), -_FULL_BEND), _FULL_BEND - 1)
@@ -114,14 +198,10 @@ def _setup(channel: int, instrument: int, bend_range: int | None) -> Iterator[mi
             yield mido.Message("control_change", channel=channel, control=control, value=value)
 
 
-def _messages(events: list[_Event]) -> Iterator[mido.Message]:
-    now = 0
+def _messages(events: list[_Event]) -> Iterator[_Timed]:
     for tick, kind, channel, value, velocity in sorted(events):
         if kind in (_ON, _OFF):
             name = "note_on" if kind == _ON else "note_off"
-            yield mido.Message(
-                name, channel=channel, note=value, velocity=velocity, time=tick - now
-            )
+            yield tick, mido.Message(name, channel=channel, note=value, velocity=velocity)
         else:
-            yield mido.Message("pitchwheel", channel=channel, pitch=value, time=tick - now)
-        now = tick
+            yield tick, mido.Message("pitchwheel", channel=channel, pitch=value)

@@ -7,8 +7,9 @@ import base64
 import json
 import os
 from dataclasses import asdict
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -20,16 +21,21 @@ from gpseg.notes import Note, Source, Transcription
 from gpseg.spelling import shorten
 from gpseg.timbre import MOST_PARTIALS, Steps, Timbre
 
+if TYPE_CHECKING:
+    from gpseg.metre import Beats
+
 FORMAT = "gpseg-transcription"
 FORMAT_VERSION = 1
 MOST_BYTES = 500_000_000
 
 _MOST_CENTS = 4800
-_KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "text"}
+_LEAST_BEAT_S = 0.01
+_KINDS: dict[type, str] = {dict: "an object", list: "a list", str: "text", bool: "true or false"}
 
 
 def to_record(transcription: Transcription) -> dict[str, Any]:
     """The content of a result file."""
+    beats = transcription.beats
     return {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -39,6 +45,7 @@ def to_record(transcription: Transcription) -> dict[str, Any]:
         "config": dict(transcription.config),
         "tuning_hz": transcription.tuning_hz,
         "stiffness": transcription.stiffness,
+        **({"key": transcription.key, "beats": _beats_record(beats)} if beats else {}),
         "notes": [_note_record(note) for note in transcription.notes],
     }
 
@@ -60,6 +67,17 @@ def load_result(path: str | os.PathLike[str]) -> Transcription:
         return _transcription(record)
     except ValueError as error:
         raise InputError(f"{path}: a damaged result: {error}") from None
+
+
+def _beats_record(beats: "Beats") -> dict[str, Any]:
+    return {
+        "bpm": beats.bpm and round(beats.bpm, 1),
+        "meter": str(beats.metre),
+        "swing": beats.swing,
+        "is_clear": beats.is_clear,
+        "times_s": beats.times_s,
+        "positions": beats.positions,
+    }
 
 
 def _note_record(note: Note) -> dict[str, Any]:
@@ -103,7 +121,34 @@ def _transcription(record: dict[str, Any]) -> Transcription:
         config,
         _number(record, "tuning_hz", LOWEST_HZ, HIGHEST_HZ),
         _number(record, "stiffness", 0, 1),
+        _key(record),
+        None if record.get("beats") is None else _beats(_field(record, "beats", dict)),
     )
+
+
+def _key(record: dict[str, Any]) -> str | None:
+    if record.get("key") is None:
+        return None
+    from gpseg.metre import Tonality
+
+    return str(Tonality.parse(_field(record, "key", str)))
+
+
+def _beats(record: dict[str, Any]) -> "Beats":
+    from gpseg.metre import MOST_BEATS, Beats, Metre
+
+    times_s = [
+        _within(t, "a beat's time", 0, 2 * LATEST_S) for t in _field(record, "times_s", list)
+    ]
+    positions = [
+        int(_within(n, "a beat's position", 1, MOST_BEATS))
+        for n in _field(record, "positions", list)
+    ]
+    metre = Metre.parse(_field(record, "meter", str))
+    if len(positions) != len(times_s) or any(b - a < _LEAST_BEAT_S for a, b in pairwise(times_s)):
+        raise ValueError("beats must have rising times, and a position for each")
+    swing, is_clear = _number(record, "swing", 0.5, 0.8), _field(record, "is_clear", bool)
+    return Beats(tuple(times_s), tuple(positions), metre, swing, is_clear)
 
 
 def _source(record: dict[str, Any]) -> Source:

@@ -26,18 +26,18 @@ def write_csv(path: Path, notes: Sequence[Note]) -> None:
             yield from ("", "")
 
     header = COLUMNS + TRANSIENT_COLUMNS * has_transients
-    _write_lines(path, map(",".join, (header, *map(row, notes))))
+    write_lines(path, map(",".join, (header, *map(row, notes))))
 
 
 def write_audacity(path: Path, notes: Sequence[Note]) -> None:
     """An Audacity label track: start, end and the note's name."""
-    _write_lines(path, ("\t".join((*map(_time, _span(note)), note.name)) for note in notes))
+    write_lines(path, ("\t".join((*map(_time, _span(note)), note.name)) for note in notes))
 
 
 def write_mir_eval(path: Path, notes: Sequence[Note]) -> None:
     """MIREX's note format, as mir_eval reads it: onset, offset and Hz."""
     rows = ((*map(_time, _span(note)), f"{note.frequency_hz:.3f}") for note in notes)
-    _write_lines(path, map("\t".join, rows))
+    write_lines(path, map("\t".join, rows))
 
 
 def write_sonic_visualiser(path: Path, notes: Sequence[Note]) -> None:
@@ -48,7 +48,7 @@ def write_sonic_visualiser(path: Path, notes: Sequence[Note]) -> None:
         duration, level = _time(offset_s - onset_s), note.velocity / 127
         return f"{_time(onset_s)},{note.frequency_hz:.3f},{duration},{level:.3f},{note.name}"
 
-    _write_lines(path, map(line, notes))
+    write_lines(path, map(line, notes))
 
 
 def write_textgrid(path: Path, notes: Sequence[Note], end_s: float) -> None:
@@ -71,7 +71,7 @@ def write_textgrid(path: Path, notes: Sequence[Note], end_s: float) -> None:
             fields += [f"intervals [{count}]:", f"    xmin = {start}", f"    xmax = {end}"]
             fields.append(f'    text = "{text}"')
         lines += [f"    item [{number}]:", *(f"        {field}" for field in fields)]
-    _write_lines(path, lines)
+    write_lines(path, lines)
 
 
 def _with_rests(
@@ -98,6 +98,7 @@ def _time(seconds: float) -> str:
     return f"{seconds:.{_DIGITS}f}"
 
 
-def _write_lines(path: Path, lines: Iterable[str]) -> None:
+def write_lines(path: Path, lines: Iterable[str]) -> None:
+    """As UTF-8, with the same line ending on every system."""
     with path.open("w", encoding="utf-8", newline="") as file:
         file.writelines(f"{line}\n" for line in lines)

@@ -1,0 +1,155 @@
+"""From notes, and their sound if there is one, to beats, key, parts and a score.
+
+Nothing here knows how the notes were found. `Arrangement` is the way in for a bare list of notes.
+"""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from gpseg.commands.segment.options import ExportOptions, Known, program_of
+from gpseg.dsp.roll import Roll
+from gpseg.engine.stages import Run
+from gpseg.errors import ConfigError, GpsegWarning, InputError
+from gpseg.keys import INSTRUMENTS, Value, parse_strings
+from gpseg.metre import Beats, Tonality
+from gpseg.notation.layout import write_out
+from gpseg.notation.parts import Parts, divide
+from gpseg.notation.tunings import BASSES, GUITARS
+from gpseg.notes import Note, Transcription
+from gpseg.rhythm.beats import find_beats
+from gpseg.rhythm.key import find_key
+from gpseg.rhythm.listening import listen
+from gpseg.score import Score
+from gpseg.spelling import counted
+from gpseg.synth.sharing import RATE
+
+_FURTHEST_DOWNBEAT_S = 60  # from the notes
+_SAME_TEMPO = 0.15  # stored beats this near to a given tempo, as a share of it, agree with it
+_SAME_TIME_S = 0.001
+
+
+@dataclass(frozen=True)
+class Instrument:
+    """What plays the notes: a General MIDI program from 1 and, if known, its strings and capo."""
+
+    program: int = 1
+    strings: tuple[int, ...] | None = None
+    capo: int = 0
+
+    @classmethod
+    def of(cls, config: Mapping[str, Value]) -> "Instrument":
+        """From the keys ``instrument``, ``strings`` and ``capo``, any of which may be absent."""
+        strings, capo = config.get("strings"), config.get("capo")
+        try:
+            pitches = None if strings is None else parse_strings(str(strings))
+        except ValueError as error:
+            raise InputError(f"the result's config is damaged: strings: {error}") from None
+        return cls(program_of(config), pitches, capo if isinstance(capo, int) and capo > 0 else 0)
+
+
+def find_rhythm(notes: Sequence[Note], known: Known, run: Run | None = None) -> Beats:
+    """The beats of notes in order of onset. A ``run`` adds its sound and its cache."""
+    roll, downbeat_s = Roll.of(notes), known.downbeat_s
+    if notes and downbeat_s is not None:
+        first_s, last_s = roll.onsets_s[0], roll.offsets_s.max()
+        if not first_s - _FURTHEST_DOWNBEAT_S <= downbeat_s <= last_s + _FURTHEST_DOWNBEAT_S:
+            raise ConfigError(
+                f"downbeat is {downbeat_s:g} s; the notes are from {first_s:.1f} to {last_s:.1f} s"
+            )
+    if run is None or not notes:
+        return find_beats(None, roll, known.bpm, known.metre(), downbeat_s)
+    heard = run.stage("accents", listen, run.signal(RATE), start_s=run.recording.start_s)
+    hints = {"bpm": known.bpm, "metre": known.metre(), "downbeat_s": downbeat_s}
+    return run.stage("beats", find_beats, heard, roll=roll, **hints).value
+
+
+def with_rhythm(
+    transcription: Transcription, known: Known, run: Run | None = None
+) -> Transcription:
+    """The same transcription, with its beats and key."""
+    key = known.tonality() or find_key(Roll.of(transcription.notes))
+    beats = find_rhythm(transcription.notes, known, run)
+    return replace(transcription, key=str(key) if key else None, beats=beats)
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """Notes as music. Each of its properties is worked out when it is first asked for.
+
+    Attributes:
+        notes: In order of onset.
+        found_beats: Beats that are already known, as from `find_rhythm` with the sound. They are
+            used unless the options contradict them.
+        found_key: Likewise, the key.
+    """
+
+    notes: Sequence[Note]
+    instrument: Instrument = field(default_factory=Instrument)
+    options: ExportOptions = field(default_factory=ExportOptions)
+    found_beats: Beats | None = None
+    found_key: Tonality | None = None
+
+    @classmethod
+    def of(cls, transcription: Transcription, options: ExportOptions) -> "Arrangement":
+        notes = sorted(transcription.notes, key=lambda note: note.onset_s)
+        key = Known(key=transcription.key).tonality()
+        return cls(notes, Instrument.of(transcription.config), options, transcription.beats, key)
+
+    @cached_property
+    def beats(self) -> Beats:
+        found, known = self.found_beats, self.options.known
+        return found if found and _agree(found, known) else find_rhythm(self.notes, known)
+
+    @cached_property
+    def key(self) -> Tonality | None:
+        """None if there are no notes."""
+        return self.options.known.tonality() or self.found_key or find_key(Roll.of(self.notes))
+
+    @cached_property
+    def parts(self) -> Parts:
+        """Each note's staff. It does not need the beats."""
+        played = self.instrument
+        return divide(self.notes, played.program, self.options.parts, played.strings, played.capo)
+
+    @cached_property
+    def score(self) -> Score:
+        key = self.key or Tonality()
+        return write_out(self.notes, self.instrument.program, self.parts, self.beats, key)
+
+    def fretted(self) -> "Arrangement":
+        """The same music as one part for a fretted instrument: its own, or else a guitar."""
+        if self.parts.fretboard:
+            return self
+        played = self.instrument
+        has_frets = played.program in GUITARS or played.program in BASSES
+        played = played if has_frets else replace(played, program=INSTRUMENTS["guitar"])
+        return Arrangement(self.notes, played, ExportOptions(), self.beats, self.key)
+
+    def warn_of_unplayable_notes(self) -> None:
+        """Say, once, how many notes the tablature has to leave out."""
+        if self._unplayable:
+            warnings.warn(self._unplayable.pop(), GpsegWarning, stacklevel=1)
+
+    @cached_property
+    def _unplayable(self) -> list[str]:
+        count = sum(placed.head.string is None for placed in self.score.placed)
+        message = (
+            f"the tablature leaves out {counted(count, 'note')} beyond the strings or the hand; "
+            "check the keys strings and capo"
+        )
+        return [message] if count and self.score.fretboard else []
+
+
+def _agree(beats: Beats, known: Known) -> bool:
+    """Whether beats are as they would be if they had been found with this knowledge."""
+    firsts_s = [t for t, place in zip(beats.times_s, beats.positions, strict=True) if place == 1]
+    return (
+        known.metre() in (None, beats.metre)
+        and (not known.bpm or not beats.bpm or abs(beats.bpm / known.bpm - 1) < _SAME_TEMPO)
+        and (
+            known.downbeat_s is None
+            or any(abs(t - known.downbeat_s) < _SAME_TIME_S for t in firsts_s)
+        )
+    )

@@ -1,0 +1,90 @@
+"""The options that say how a transcription is written, checked as they are made."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from gpseg.errors import ConfigError
+from gpseg.keys import Value
+
+if TYPE_CHECKING:
+    from gpseg.metre import Metre, Tonality
+
+DEFAULT_TEMPO_BPM = 120.0
+SLOWEST_BPM, FASTEST_BPM = 10, 1000  # of a MIDI file
+SLOWEST_BEAT_BPM, FASTEST_BEAT_BPM = 20, 400  # of a beat that can be followed
+MOST_PARTS = 15  # MIDI's channels, less the drums'
+
+
+@dataclass(frozen=True)
+class Known:
+    """What the user knows of the music, in place of what would be found."""
+
+    bpm: float | None = None
+    meter: str | None = None
+    key: str | None = None
+    downbeat_s: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.bpm is not None and not SLOWEST_BEAT_BPM <= self.bpm <= FASTEST_BEAT_BPM:
+            raise ConfigError(
+                f"bpm is {self.bpm:g}; give {SLOWEST_BEAT_BPM} to {FASTEST_BEAT_BPM} beats a minute"
+            )
+        if self.downbeat_s is not None and not 0 <= self.downbeat_s < math.inf:
+            raise ConfigError(f"downbeat is {self.downbeat_s:g}; give a time in seconds, from 0")
+        for name, read in (("meter", self.metre), ("key", self.tonality)):
+            try:
+                read()
+            except ValueError as error:
+                raise ConfigError(f"{name}: {error}") from None
+
+    def metre(self) -> "Metre | None":
+        if self.meter is None:
+            return None
+        from gpseg.metre import Metre
+
+        return Metre.parse(str(self.meter))
+
+    def tonality(self) -> "Tonality | None":
+        if self.key is None:
+            return None
+        from gpseg.metre import Tonality
+
+        return Tonality.parse(str(self.key))
+
+
+@dataclass(frozen=True)
+class ExportOptions:
+    """The options that change what is written, but not the notes that are found."""
+
+    tempo_bpm: float | Literal["auto"] = DEFAULT_TEMPO_BPM
+    pitch_bends: bool = False
+    quantize: bool = False
+    parts: int | None = None
+    known: Known = Known()
+
+    def __post_init__(self) -> None:
+        tempo = self.tempo_bpm
+        if tempo != "auto" and (isinstance(tempo, str) or not SLOWEST_BPM <= tempo <= FASTEST_BPM):
+            shown = repr(tempo) if isinstance(tempo, str) else f"{tempo:g}"
+            raise ConfigError(
+                f"tempo is {shown}; give {SLOWEST_BPM} to {FASTEST_BPM} beats a minute, or auto"
+            )
+        if self.quantize and tempo not in ("auto", DEFAULT_TEMPO_BPM):
+            raise ConfigError(
+                "quantize follows the music's own beat; give its tempo as bpm, not tempo"
+            )
+        if self.parts is not None and self.parts not in range(1, MOST_PARTS + 1):
+            raise ConfigError(f"parts is {self.parts}; give 1 to {MOST_PARTS}")
+
+    @property
+    def follows_beat(self) -> bool:
+        """Whether a MIDI file gets a tempo map."""
+        return self.quantize or self.tempo_bpm == "auto"
+
+
+def program_of(config: Mapping[str, Value]) -> int:
+    """The General MIDI instrument that a config names, from 1; by default the piano."""
+    given = config.get("instrument")
+    return given if isinstance(given, int) and 1 <= given <= 128 else 1

@@ -1,0 +1,1 @@
+"""Writers of beats and scores: tables, MusicXML, text tablature and engraved pages."""

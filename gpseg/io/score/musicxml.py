@@ -1,0 +1,253 @@
+"""A score as MusicXML 3.1, with a tablature staff under a fretted instrument's notes."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from gpseg.io.notes.voices import MELODIC_CHANNELS
+from gpseg.io.score import marks
+from gpseg.keys import INSTRUMENTS
+from gpseg.score import TICKS, Clef, Fretboard, Head, Measure, Score, Symbol
+
+_PROLOGUE = (
+    '<?xml version="1.0" encoding="UTF-8"?>\n'
+    '<!DOCTYPE score-partwise PUBLIC "-//Recordare//DTD MusicXML 3.1 Partwise//EN" '
+    '"http://www.musicxml.org/dtds/partwise.dtd">\n'
+)
+_TYPES = {
+    1: "whole", 2: "half", 4: "quarter", 8: "eighth", 16: "16th", 32: "32nd", 64: "64th",
+    128: "128th",
+}  # fmt: skip
+_ACCIDENTALS = {-2: "flat-flat", -1: "flat", 0: "natural", 1: "sharp", 2: "double-sharp"}
+_CLEFS: dict[Clef, tuple[str, int, int]] = {  # the sign, its line, and the change of octave
+    "treble": ("G", 2, 0), "treble-8": ("G", 2, -1), "bass": ("F", 4, 0), "bass-8": ("F", 4, -1),
+}  # fmt: skip
+_VOICES_PER_STAFF = 4  # as notation programs number them
+_NOT_IN_XML = re.compile("[\0-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+@dataclass(frozen=True)
+class _Staff:
+    """One staff of a part. ``fretboard`` makes it tablature."""
+
+    number: int
+    measures: Sequence[Measure]
+    fretboard: Fretboard | None = None
+
+
+def write_musicxml(path: Path, score: Score, title: str, program: int) -> None:
+    path.write_text(to_musicxml(score, title, program), "utf-8", newline="")
+
+
+def to_musicxml(score: Score, title: str, program: int) -> str:
+    """The text of a file, for General MIDI instrument ``program``."""
+    root = Element("score-partwise", version="3.1")
+    _add(_add(root, "work"), "work-title", _NOT_IN_XML.sub("?", title))
+    _add(_add(_add(root, "identification"), "encoding"), "software", "gpseg")
+    parts = _parts(score)
+    _list_parts(_add(root, "part-list"), len(parts), program)
+    for number, staves in enumerate(parts, 1):
+        part = _add(root, "part", id=f"P{number}")
+        for index, bar in enumerate(score.bars):
+            measure = _add(part, "measure", number=str(bar.number))
+            if bar.number < 1:
+                measure.set("implicit", "yes")
+            _attributes(measure, score, staves, index)
+            if number == 1 and index == 0:
+                _directions(measure, score)
+            _notes(measure, score, staves, index)
+        _add(_add(measure, "barline", location="right"), "bar-style", "light-heavy")
+    indent(root, " ")
+    return f"{_PROLOGUE}{tostring(root, 'unicode')}\n"
+
+
+def _add(parent: Element, tag: str, text: object = None, **attributes: str) -> Element:
+    element = SubElement(parent, tag, attributes)
+    element.text = None if text is None else str(text)
+    return element
+
+
+def _parts(score: Score) -> list[list[_Staff]]:
+    if score.fretboard:
+        return [[_Staff(1, score.staves[0]), _Staff(2, score.staves[0], score.fretboard)]]
+    if score.is_keyboard:
+        return [[_Staff(number, staff) for number, staff in enumerate(score.staves, 1)]]
+    return [[_Staff(1, staff)] for staff in score.staves]
+
+
+def _list_parts(parts: Element, count: int, program: int) -> None:
+    names = {number: name.replace("-", " ").capitalize() for name, number in INSTRUMENTS.items()}
+    instrument = names.get(program, f"Program {program}")
+    if count > 1:
+        group = _add(parts, "part-group", type="start", number="1")
+        _add(group, "group-symbol", "bracket")
+        _add(group, "group-barline", "yes")
+    for number in range(1, count + 1):
+        part = _add(parts, "score-part", id=f"P{number}")
+        _add(part, "part-name", f"Part {number}" if count > 1 else instrument)
+        _add(_add(part, "score-instrument", id=f"I{number}"), "instrument-name", instrument)
+        midi = _add(part, "midi-instrument", id=f"I{number}")
+        _add(midi, "midi-channel", 1 + MELODIC_CHANNELS[(number - 1) % len(MELODIC_CHANNELS)])
+        _add(midi, "midi-program", program)
+    if count > 1:
+        _add(parts, "part-group", type="stop", number="1")
+
+
+def _attributes(measure: Element, score: Score, staves: list[_Staff], index: int) -> None:
+    """Whatever begins or changes at this bar."""
+    attributes, is_first = Element("attributes"), index == 0
+    if is_first:
+        _add(attributes, "divisions", round(TICKS / score.metre.quarters_per_beat))
+        key = _add(attributes, "key")
+        _add(key, "fifths", score.key.sharps)
+        _add(key, "mode", "minor" if score.key.is_minor else "major")
+    if is_first or score.bars[index].beats != score.bars[index - 1].beats:
+        metre, time = score.metre.of_bar(score.bars[index].beats), _add(attributes, "time")
+        _add(time, "beats", metre.numerator)
+        _add(time, "beat-type", metre.denominator)
+    if is_first and len(staves) > 1:
+        _add(attributes, "staves", len(staves))
+        _add(attributes, "part-symbol", "bracket" if score.fretboard else "brace")
+    for staff in staves:
+        if is_first or staff.measures[index].clef != staff.measures[index - 1].clef:
+            sign, line, octaves = (
+                ("TAB", 5, 0) if staff.fretboard else _CLEFS[staff.measures[index].clef]
+            )
+            clef = _add(attributes, "clef", number=str(staff.number))
+            _add(clef, "sign", sign)
+            _add(clef, "line", line)
+            if octaves:
+                _add(clef, "clef-octave-change", octaves)
+    for staff in staves:
+        if is_first and staff.fretboard:
+            _strings(_add(attributes, "staff-details", number=str(staff.number)), staff.fretboard)
+    if len(attributes):
+        measure.append(attributes)
+
+
+def _strings(details: Element, fretboard: Fretboard) -> None:
+    _add(details, "staff-lines", len(fretboard.strings))
+    for line, pitch in enumerate(reversed(fretboard.strings), 1):
+        head, tuning = Head.with_sharps(pitch), _add(details, "staff-tuning", line=str(line))
+        _add(tuning, "tuning-step", head.letter)
+        if head.alter:
+            _add(tuning, "tuning-alter", head.alter)
+        _add(tuning, "tuning-octave", head.octave)
+    if fretboard.capo:
+        _add(details, "capo", fretboard.capo)
+
+
+def _directions(measure: Element, score: Score) -> None:
+    metre = score.metre
+    if score.bpm:
+        direction = _add(measure, "direction", placement="above")
+        if score.instructions:
+            _add(_add(direction, "direction-type"), "words", f"{', '.join(score.instructions)}  ")
+        metronome = _add(_add(direction, "direction-type"), "metronome")
+        _add(metronome, "beat-unit", _TYPES[metre.denominator // (2 if metre.is_compound else 1)])
+        if metre.is_compound:
+            _add(metronome, "beat-unit-dot")
+        _add(metronome, "per-minute", round(score.bpm))
+        _add(direction, "staff", 1)
+        _add(direction, "sound", tempo=f"{round(score.bpm) * metre.quarters_per_beat:g}")
+
+
+def _notes(measure: Element, score: Score, staves: list[_Staff], index: int) -> None:
+    bar, is_first = score.bars[index], True
+    for staff in staves:
+        content = staff.measures[index]
+        shown = set() if staff.fretboard else marks.accidentals(content, score.key)
+        for number, voice in enumerate(content.voices):
+            if not is_first:
+                _add(_add(measure, "backup"), "duration", bar.end - bar.start)
+            is_first = False
+            beams = {} if staff.fretboard else marks.beams(voice, bar, score.metre)
+            writer = _VoiceWriter(measure, staff, number, shown, beams, marks.brackets(voice))
+            for symbol in voice:
+                writer.write(symbol)
+
+
+@dataclass(frozen=True)
+class _VoiceWriter:
+    """Writes the symbols of one voice of one bar, given the `marks` that they need."""
+
+    measure: Element
+    staff: _Staff
+    voice: int
+    accidentals: set[tuple[int, int, int]]
+    beams: dict[int, list[str]]
+    brackets: dict[int, str]
+
+    def write(self, symbol: Symbol) -> None:
+        for head in self._on_staff(symbol.graces):
+            self._note(Symbol(symbol.start, 0, 8), head, is_first=True)
+        for number, head in enumerate(self._on_staff(symbol.heads) or [None]):
+            self._note(symbol, head, is_first=number == 0)
+
+    def _on_staff(self, heads: Sequence[Head]) -> Sequence[Head | None]:
+        return [head for head in heads if head.string or not self.staff.fretboard]
+
+    def _note(self, symbol: Symbol, head: Head | None, is_first: bool) -> None:
+        note = _add(self.measure, "note")
+        if not symbol.ticks:
+            _add(note, "grace", slash="yes")
+        if not is_first:
+            _add(note, "chord")
+        if head:
+            pitch = _add(note, "pitch")
+            _add(pitch, "step", head.letter)
+            if head.alter:
+                _add(pitch, "alter", head.alter)
+            _add(pitch, "octave", head.octave)
+        else:
+            _add(note, "rest", **({} if symbol.value else {"measure": "yes"}))
+            if self.voice or self.staff.fretboard:
+                note.set("print-object", "no")
+        if symbol.ticks:
+            _add(note, "duration", symbol.ticks)
+        ties = ["stop"] * symbol.prolongs + ["start"] * symbol.is_tied if head else []
+        for tie in ties:
+            _add(note, "tie", type=tie)
+        _add(note, "voice", _VOICES_PER_STAFF * (self.staff.number - 1) + self.voice + 1)
+        self._shape(note, symbol, head)
+        _add(note, "staff", self.staff.number)
+        if is_first and symbol.ticks:
+            for level, beam in enumerate(self.beams.get(symbol.start, ()), 1):
+                _add(note, "beam", beam, number=str(level))
+        self._notations(note, symbol, head, is_first, ties)
+
+    def _shape(self, note: Element, symbol: Symbol, head: Head | None) -> None:
+        if symbol.value:
+            _add(note, "type", _TYPES[symbol.value])
+        if symbol.is_dotted:
+            _add(note, "dot")
+        if head and (mark := (symbol.start, head.pitch_midi, head.fifths)) in self.accidentals:
+            self.accidentals.remove(mark)
+            _add(note, "accidental", _ACCIDENTALS[head.alter])
+        if symbol.is_triplet:
+            ratio = _add(note, "time-modification")
+            _add(ratio, "actual-notes", 3)
+            _add(ratio, "normal-notes", 2)
+        if head and (stem := "none" if self.staff.fretboard else symbol.stem):
+            _add(note, "stem", stem)
+
+    def _notations(
+        self, note: Element, symbol: Symbol, head: Head | None, is_first: bool, ties: list[str]
+    ) -> None:
+        notations = Element("notations")
+        for tie in ties:
+            _add(notations, "tied", type=tie)
+        if is_first and symbol.ticks and (bracket := self.brackets.get(symbol.start)):
+            tuplet = _add(notations, "tuplet", type=bracket)
+            if self.staff.fretboard:
+                tuplet.attrib |= {"bracket": "no", "show-number": "none"}
+        if is_first and symbol.has_fermata and not (self.voice or self.staff.fretboard):
+            _add(notations, "fermata")
+        if head and self.staff.fretboard:
+            technical = _add(notations, "technical")
+            _add(technical, "string", head.string)
+            _add(technical, "fret", head.fret)
+        if len(notations):
+            note.append(notations)

@@ -1,0 +1,54 @@
+"""Tablature as plain text: a line a string, in bars, under a line that counts the beats."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+from gpseg.io.notes.text_writers import write_lines
+from gpseg.score import TICKS, Bar, Head, Measure, Score
+from gpseg.spelling import note_name
+
+WIDTH = 80  # characters, unless one bar needs more
+
+
+def write_tablature(path: Path, score: Score, title: str) -> None:
+    fretboard = score.fretboard
+    if fretboard is None:
+        raise ValueError("the score is not for a fretted instrument")
+    facts = [str(score.key), str(score.metre), *([f"{score.bpm:.0f} bpm"] if score.bpm else [])]
+    tuning = " ".join(map(note_name, reversed(fretboard.strings)))
+    lines = [title, ", ".join([*facts, *score.instructions]), f"Tuning: {tuning}"]
+    names = ["", *(Head.with_sharps(pitch).name for pitch in fretboard.strings)]
+    system: list[str] = []
+    for bar, measure in zip(score.bars, score.staves[0], strict=True):
+        rows = _bar_rows(bar, measure, len(fretboard.strings))
+        if system and len(system[0]) + len(rows[0]) > WIDTH:
+            lines += map(str.rstrip, system)
+            system = []
+        if not system:
+            lines += ["", f"Bar {bar.number}"]
+            system = [f"{name:2}{'|' if name else ' '}" for name in names]
+        system = [line + row for line, row in zip(system, rows, strict=True)]
+    write_lines(path, [*lines, *map(str.rstrip, system)])
+
+
+def _bar_rows(bar: Bar, measure: Measure, strings: int) -> list[str]:
+    """The count, and then each string from the first, up to and with the closing bar line."""
+    rows = [" ", *"-" * strings]
+    for count, heads in _columns(bar, measure):
+        frets = {head.string: str(head.fret) for head in heads if head.string}
+        width = max(map(len, [count, "-", *frets.values()])) + 1
+        cells = [frets.get(string, "").ljust(width, "-") for string in range(1, strings + 1)]
+        rows = [row + cell for row, cell in zip(rows, [count.ljust(width), *cells], strict=True)]
+    return [row + ("|" if number else " ") for number, row in enumerate(rows)]
+
+
+def _columns(bar: Bar, measure: Measure) -> Iterator[tuple[str, tuple[Head, ...]]]:
+    """Each beat in equal steps, so that the spacing shows the rhythm."""
+    struck = {s.start: s for s in measure.voices[0] if s.heads and not s.prolongs}
+    for number, start in enumerate(range(bar.start, bar.end, TICKS), 1):
+        step = math.gcd(TICKS, *(tick - start for tick in struck if start <= tick < start + TICKS))
+        for tick in range(start, start + TICKS, min(step, TICKS // 2)):
+            symbol = struck.get(tick)
+            yield from (("", (grace,)) for grace in (symbol.graces if symbol else ()))
+            yield str(number) if tick == start else "", symbol.heads if symbol else ()

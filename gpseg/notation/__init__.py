@@ -1,0 +1,1 @@
+"""From played notes and their beats to a written score: parts, rhythm, spelling and frets."""

@@ -1,0 +1,195 @@
+"""A string and a fret for each note: the easiest path of the left hand along the neck.
+
+A state is a way to stop one chord, with the fret under the first finger. States and moves are
+priced by a log-linear model, fitted to guitarists' own choices.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from gpseg.dsp.arrays import Floats, Integers
+from gpseg.dsp.roll import Roll
+from gpseg.dsp.viterbi import cheapest_path
+from gpseg.notation import fingering_costs
+
+FRETS = 24
+STATE_CUES = (
+    "open string", "open string up the neck", "first finger stretched back", "first finger",
+    "second finger", "third finger", "fourth finger", "fourth finger stretched",
+    "height of a note", "height of a note squared", "height of a chord",
+    "height of a chord squared",
+    "note on the top string", "note on the second string", "note on the bottom string",
+    "chord on the top string", "chord on the bottom string", "high on a low string",
+    "span", "span squared", "skipped string", "crossed strings", "barre", "too few fingers",
+)  # fmt: skip
+MOVE_CUES = (
+    "shift", "frets shifted", "frets shifted in haste", "strings crossed", "same string",
+    "pitch changes string", "ringing note stopped",
+)  # fmt: skip
+
+_WIDEST_SPAN = 4  # frets from the lowest finger to the highest
+_HIGHEST_POSITION = FRETS - 3
+_MOST_SHAPES = 40
+_HASTE_S = 0.2  # a shift with this long to spare costs half as much as one with none
+_RINGS_S = 0.06  # a note that lasts this long into the next chord is still wanted
+_SILENT = -1
+
+
+@dataclass(frozen=True, eq=False)
+class States:
+    """The ways to play one chord.
+
+    Attributes:
+        pitches: What each string sounds in each state, or -1, as (states, strings).
+        positions: The fret under the first finger.
+        cues: The `STATE_CUES` of each.
+    """
+
+    pitches: Integers
+    positions: Integers
+    cues: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """A chord's states, the time since the last chord, and that chord's pitches that still ring."""
+
+    states: States
+    gap_s: float
+    ringing: list[int]
+
+
+def finger(roll: Roll, chords: Sequence[Sequence[int]], strings: tuple[int, ...]) -> Integers:
+    """Each note's string, from 1, or 0 if it is out of range or does not fit its chord.
+
+    Args:
+        chords: The indices of the notes that are struck together, in order of time.
+        strings: The pitches of the open strings, from string 1.
+    """
+    steps = steps_of(roll, chords, strings)
+    state_costs = np.array([fingering_costs.STATE[cue] for cue in STATE_CUES])
+    move_costs = np.array([fingering_costs.MOVE[cue] for cue in MOVE_CUES])
+    path = cheapest_path(
+        [step.states.cues @ state_costs for step in steps],
+        lambda at: np.tensordot(move_costs, move_cues(steps[at - 1].states, steps[at]), 1),
+    )
+    chosen = np.zeros(len(roll), np.int64)
+    for notes, step, state in zip(chords, steps, path, strict=True):
+        string_of = {pitch: n for n, pitch in enumerate(step.states.pitches[state].tolist(), 1)}
+        chosen[notes] = [string_of.get(pitch, 0) for pitch in roll.pitches[notes].tolist()]
+    return chosen
+
+
+def steps_of(roll: Roll, chords: Sequence[Sequence[int]], strings: tuple[int, ...]) -> list[Step]:
+    pitches, velocities = roll.pitches.tolist(), roll.velocities.tolist()
+    steps, last_s = [], -np.inf
+    last: Sequence[int] = ()
+    for notes in chords:
+        loudest_first = sorted(notes, key=lambda note: -velocities[note])
+        wanted = list(dict.fromkeys(pitches[note] for note in loudest_first))
+        now_s = float(roll.onsets_s[notes[0]])
+        ringing = [pitches[note] for note in last if roll.offsets_s[note] > now_s + _RINGS_S]
+        steps.append(
+            Step(_states(_playable(wanted, strings), strings), max(now_s - last_s, 0), ringing)
+        )
+        last, last_s = notes, now_s
+    return steps
+
+
+def move_cues(before: States, step: Step) -> Floats:
+    """The `MOVE_CUES` from each state of one chord to each of the next, as (cues, from, to)."""
+    after = step.states
+    old, new = before.pitches, after.pitches
+    cues = np.empty((len(MOVE_CUES), len(old), len(new)))
+    shift = np.abs(before.positions[:, None] - after.positions)
+    was_used, is_used = old >= 0, new >= 0
+    numbers = np.arange(old.shape[1])
+    centres = [used @ numbers / max(used[0].sum(), 1) for used in (was_used, is_used)]
+    is_kept = (old[:, None] == new) & is_used
+    rings = (old[:, :, None] == step.ringing).any(axis=2)
+    shared = len(set(old[0].tolist()) & set(new[0].tolist()) - {_SILENT})
+    cues[0], cues[1] = shift > 0, shift
+    cues[2] = shift / (1 + step.gap_s / _HASTE_S)
+    cues[3] = np.abs(centres[0][:, None] - centres[1])
+    cues[4] = cues[3] == 0
+    cues[5] = shared - is_kept.sum(axis=2)
+    cues[6] = (rings[:, None] & is_used & ~is_kept).sum(axis=2)
+    return cues
+
+
+def _playable(wanted: list[int], strings: tuple[int, ...]) -> tuple[int, ...]:
+    """As many of the pitches as one hand can stop together, preferring the earlier."""
+    whole = tuple(sorted(wanted))
+    if len(whole) <= len(strings) and _shapes(whole, strings):
+        return whole
+    kept: tuple[int, ...] = ()
+    for pitch in wanted:
+        if _shapes(more := tuple(sorted((*kept, pitch))), strings):
+            kept = more
+    return kept
+
+
+@lru_cache(maxsize=4096)
+def _shapes(pitches: tuple[int, ...], strings: tuple[int, ...]) -> list[tuple[int, ...]]:
+    """Every way to put the pitches on different strings within a hand's span, as frets a string."""
+    if not pitches:
+        return [(_SILENT,) * len(strings)]
+    shapes = []
+    for shape in _shapes(pitches[:-1], strings):
+        for string, open_pitch in enumerate(strings):
+            fret = pitches[-1] - open_pitch
+            if shape[string] == _SILENT and 0 <= fret <= FRETS:
+                stopped = [each for each in (*shape, fret) if each > 0] or [0]
+                if max(stopped) - min(stopped) <= _WIDEST_SPAN:
+                    shapes.append((*shape[:string], fret, *shape[string + 1 :]))
+    return shapes
+
+
+@lru_cache(maxsize=4096)
+def _states(pitches: tuple[int, ...], strings: tuple[int, ...]) -> States:
+    rows = []
+    for shape in sorted(_shapes(pitches, strings), key=max)[:_MOST_SHAPES]:
+        stopped = [fret for fret in shape if fret > 0]
+        lowest = max(max(stopped, default=0) - _WIDEST_SPAN, 1)
+        highest = min(min(stopped, default=FRETS) + 1, _HIGHEST_POSITION)
+        rows += [(*shape, position) for position in range(lowest, highest + 1)]
+    table = np.array(rows)
+    frets, positions = table[:, :-1], table[:, -1]
+    sounded = np.where(frets >= 0, frets + strings, _SILENT)
+    return States(sounded, positions, _state_cues(frets, positions, sounded))
+
+
+def _state_cues(frets: Integers, positions: Integers, sounded: Integers) -> Floats:
+    is_used, is_stopped = frets >= 0, frets > 0
+    count = is_used.sum(axis=1)
+    is_note, is_chord, height = count == 1, count > 1, positions / 5
+    lowest = np.where(is_stopped, frets, FRETS).min(axis=1)
+    span = np.maximum(frets.max(axis=1) - lowest, 0)
+    at_lowest = (is_stopped & (frets == lowest[:, None])).sum(axis=1)
+    is_inside = (is_used.cumsum(axis=1) > 0) & (is_used[:, ::-1].cumsum(axis=1)[:, ::-1] > 0)
+    lowest_so_far = np.minimum.accumulate(np.where(is_used, sounded, 128), axis=1)
+    opens = (frets == 0).sum(axis=1)
+    reaches = frets - positions[:, None]
+    return np.column_stack(
+        [
+            opens,
+            opens * height,
+            *(
+                (is_stopped & (reaches == reach)).sum(axis=1)
+                for reach in range(-1, _WIDEST_SPAN + 1)
+            ),
+            *(kind * height**power for kind in (is_note, is_chord) for power in (1, 2)),
+            *(is_note & is_used[:, string] for string in (0, 1, -1)),
+            *(is_chord & is_used[:, string] for string in (0, -1)),
+            np.maximum(frets - 7, 0) @ np.linspace(0, 1, frets.shape[1]) / 3,
+            span,
+            span**2 / 4,
+            (is_inside & ~is_used).sum(axis=1),
+            (sounded > lowest_so_far).sum(axis=1),
+            np.maximum(at_lowest - 1, 0),
+            np.maximum(is_stopped.sum(axis=1) - at_lowest - 3, 0),
+        ]
+    )

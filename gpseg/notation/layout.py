@@ -1,0 +1,128 @@
+"""A whole score: each note's place, length and name on its staff."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from gpseg.dsp.arrays import Integers
+from gpseg.dsp.roll import Roll
+from gpseg.metre import STRAIGHT, Beats, Tonality
+from gpseg.notation.fingering import finger
+from gpseg.notation.grid import Grid, grid_around
+from gpseg.notation.lengths import Chord, chords_of, split_voices
+from gpseg.notation.parts import ONE_NOTE_PROGRAMS, Parts
+from gpseg.notation.pitch_names import spell
+from gpseg.notation.quantise import SOFT_S, STRUCK_S, quantise
+from gpseg.notation.staves import best_clef, measures_of
+from gpseg.notes import Note
+from gpseg.score import TICKS, Clef, Fretboard, Head, Placed, Score
+from gpseg.timbre import ENVELOPE_HOP_S
+
+_SWELL_S = 0.11  # a struck or plucked note is at its loudest sooner than this
+_GUITAR_TOP = 55  # an instrument whose first string is below this is written in the bass clef
+
+
+def write_out(
+    notes: Sequence[Note], program: int, parts: Parts, beats: Beats, key: Tonality
+) -> Score:
+    """The score of some notes. With none, it is one bar's rest."""
+    roll, timing_s = Roll.of(notes), SOFT_S if _begin_softly(notes, program) else STRUCK_S
+    span_s = (roll.onsets_s[0], roll.offsets_s.max()) if len(roll) else (0.0, 0.0)
+    grid = grid_around(beats, *span_s)
+    staves = []
+    for staff in range(parts.count):
+        chosen = np.flatnonzero(parts.staves == staff)
+        starts = _starts(roll, chosen, grid, beats, timing_s)
+        staves.append(_voices(roll, chosen, starts, grid, may_hold=parts.is_keyboard))
+    heads = _heads(roll, key, parts.fretboard, staves[0][0])
+    placed: dict[int, Placed] = {}
+    for part, voices in enumerate(staves, 1):
+        for chord in (chord for voice in voices for chord in voice):
+            placed |= {n: Placed(heads[n], part, chord.start, chord.end) for n in chord.notes}
+            placed |= {n: Placed(heads[n], part, chord.start, chord.start) for n in chord.graces}
+    last_tick = max((each.end for each in placed.values()), default=1)
+    bars = tuple(bar for bar in grid.bars if bar.start < last_tick)
+    pauses = grid.pauses.tolist()
+    return Score(
+        bars,
+        tuple(
+            measures_of(voices, heads, bars, beats.metre, pauses, _clefs(roll, parts, staff))
+            for staff, voices in enumerate(staves)
+        ),
+        tuple(placed[note] for note in range(len(roll))),
+        tuple(grid.times_s[: bars[-1].end // TICKS + 1].tolist()),
+        beats.metre,
+        key,
+        beats.bpm,
+        tuple(_instructions(beats, parts.fretboard)),
+        parts.is_keyboard,
+        parts.fretboard,
+    )
+
+
+def _begin_softly(notes: Sequence[Note], program: int) -> bool:
+    """Whether notes swell, as bowed, blown and sung ones do, so that their onsets are vague."""
+    peaks_s = [ENVELOPE_HOP_S * note.timbre.envelope.argmin() for note in notes if note.timbre]
+    return program in ONE_NOTE_PROGRAMS or bool(peaks_s and np.median(peaks_s) > _SWELL_S)
+
+
+def _instructions(beats: Beats, fretboard: Fretboard | None) -> Iterator[str]:
+    if not beats.is_clear:
+        yield "Freely"
+    if beats.swing != STRAIGHT:
+        yield "Swing"
+    if fretboard and fretboard.capo:
+        yield f"Capo {fretboard.capo}"
+
+
+def _starts(roll: Roll, chosen: Integers, grid: Grid, beats: Beats, timing_s: float) -> Integers:
+    """The ticks of one staff's notes. Each is timed by its whole chord, so that staves agree."""
+    if not len(chosen):
+        return chosen
+    chords = roll.chords()
+    numbers, owners = np.unique(chords[chosen], return_inverse=True)
+    return quantise(roll.chord_times_s(chords)[numbers], grid, beats, timing_s)[owners]
+
+
+def _voices(
+    whole: Roll, chosen: Integers, starts: Integers, grid: Grid, may_hold: bool
+) -> list[list[Chord]]:
+    """The chords of the staff that has the ``chosen`` notes, in one voice or two."""
+    if not len(chosen):
+        return [[]]
+    roll = whole[chosen]
+    releases = TICKS * grid.beats_at(roll.offsets_s)
+    voices = [chords_of(roll, starts, releases, grid.bars[-1].end)]
+    if may_hold:
+        voices.append(split_voices(voices[0], roll.pitches, releases, grid.bars))
+    indices = chosen.tolist()
+    for chord in (chord for voice in voices for chord in voice):
+        chord.notes = [indices[note] for note in chord.notes]
+        chord.graces = [indices[note] for note in chord.graces]
+    return voices
+
+
+def _heads(
+    roll: Roll, key: Tonality, fretboard: Fretboard | None, chords: list[Chord]
+) -> list[Head]:
+    if not len(roll):
+        return []
+    names = list(zip(roll.pitches.tolist(), spell(roll, key).tolist(), strict=True))
+    if fretboard is None:
+        return [Head(pitch, fifths) for pitch, fifths in names]
+    opens = tuple(pitch + fretboard.capo for pitch in fretboard.strings)
+    struck = [notes for chord in chords for notes in (*([n] for n in chord.graces), chord.notes)]
+    return [
+        Head(pitch, fifths, string, pitch - opens[string - 1]) if string else Head(pitch, fifths)
+        for (pitch, fifths), string in zip(names, finger(roll, struck, opens).tolist(), strict=True)
+    ]
+
+
+def _clefs(roll: Roll, parts: Parts, staff: int) -> list[Clef]:
+    """Those that a staff may use, with its own first."""
+    if parts.fretboard:
+        return ["treble-8" if max(parts.fretboard.strings) >= _GUITAR_TOP else "bass-8"]
+    if parts.is_keyboard:
+        return ["bass", "treble"] if staff else ["treble", "bass"]
+    pitches = roll.pitches[parts.staves == staff].tolist()
+    return [best_clef(pitches, ["treble", "bass", "treble-8", "bass-8"])]

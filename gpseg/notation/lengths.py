@@ -1,0 +1,109 @@
+"""How long a staff's chords are written, and which notes are held in a second voice.
+
+A chord lasts until the next unless there is a real rest, and a rest begins on a beat. So a player's
+articulation is left out, as it is from a printed score.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from gpseg.dsp.arrays import Floats, Integers
+from gpseg.dsp.roll import Roll
+from gpseg.score import TICKS, Bar
+
+_INTO_BEAT = 0.3 * TICKS  # a note that lasts this far into a beat is written through it
+_GRACE_S = 0.15  # the longest grace note
+_OVERLAP_S = 0.04  # a grace note has ended by this long after its main note begins
+_HELD_SHARE = 0.75  # a held note sounds through this much of the next chord
+_RELEASED_SHARE = 0.4  # and its neighbours through less than this
+
+
+@dataclass
+class Chord:
+    """Notes, by their indices, that are written together from tick ``start`` to ``end``."""
+
+    start: int
+    end: int
+    notes: list[int]
+    graces: list[int] = field(default_factory=list)
+    stem: Literal["up", "down"] | None = None
+
+
+def chords_of(roll: Roll, starts: Integers, releases: Floats, last_tick: int) -> list[Chord]:
+    """A staff's notes as one voice, given the ticks at which they are written and released."""
+    firsts = np.flatnonzero(np.diff(starts, prepend=-1)).tolist()
+    onsets_s, offsets_s, ends = roll.onsets_s.tolist(), roll.offsets_s.tolist(), releases.tolist()
+    chords = []
+    for first, stop in zip(firsts, [*firsts[1:], len(starts)], strict=True):
+        graces = [
+            note
+            for note in range(first, stop - 1)
+            if onsets_s[note] + _OVERLAP_S < onsets_s[stop - 1] > offsets_s[note] - _OVERLAP_S
+            and offsets_s[note] - onsets_s[note] < _GRACE_S
+        ]
+        notes = [note for note in range(first, stop) if note not in graces]
+        start, following = (
+            int(starts[first]),
+            int(starts[stop]) if stop < len(starts) else last_tick,
+        )
+        end = _written_end(start, max(ends[note] for note in notes), following)
+        chords.append(Chord(start, end, notes, graces))
+    return chords
+
+
+def split_voices(
+    chords: list[Chord], pitches: Integers, releases: Floats, bars: Sequence[Bar]
+) -> list[Chord]:
+    """Take out of ``chords`` the top or bottom notes that are held while the rest move on.
+
+    Returns them as a second voice, and sets the stems of both. None is held over a bar line.
+    """
+    bar_ends = np.array([bar.end for bar in bars])
+    held: list[Chord] = []
+    for number, (chord, following) in enumerate(pairwise(chords)):
+        bar_end = int(bar_ends[np.searchsorted(bar_ends, chord.start, "right")])
+        if (
+            (held and held[-1].end > chord.start)
+            or chord.end != following.start
+            or chord.end >= bar_end
+        ):
+            continue
+        through = {
+            note: (releases[note] - following.start)
+            / (min(following.end, bar_end) - following.start)
+            for note in chord.notes
+        }
+        staying = [note for note in chord.notes if through[note] >= _HELD_SHARE]
+        moving = [note for note in chord.notes if through[note] < _RELEASED_SHARE]
+        if not staying or not moving or len(staying) + len(moving) < len(chord.notes):
+            continue
+        others = pitches[moving + following.notes]
+        is_above = pitches[staying].min() > others.max()
+        if not is_above and pitches[staying].max() >= others.min():
+            continue
+        release, covered = releases[staying].min(), [chord, following]
+        for later in chords[number + 2 : number + 2 + 2 * TICKS]:
+            if later.start >= bar_end or release < (later.start + min(later.end, bar_end)) / 2:
+                break
+            covered.append(later)
+        while covered and covered[-1].end % (TICKS // 2) and covered[-1].end < bar_end:
+            covered.pop()
+        if len(covered) < 2 or chord.start % (TICKS // 2):
+            continue
+        chord.notes = moving
+        end = min(covered[-1].end, bar_end)
+        held.append(Chord(chord.start, end, staying, stem="up" if is_above else "down"))
+        for each in covered:
+            each.stem = "down" if is_above else "up"
+    return held
+
+
+def _written_end(start: int, release: float, following: int) -> int:
+    beat = max(math.ceil((release - _INTO_BEAT) / TICKS), start // TICKS + 1)
+    is_legato = release > max(following - _INTO_BEAT, TICKS * beat + _INTO_BEAT / 2)
+    return following if is_legato else min(TICKS * beat, following)

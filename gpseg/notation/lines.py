@@ -1,0 +1,97 @@
+"""Notes shared among a given number of melodic lines, by register, continuity and timbre.
+
+A beam search gives each note to a line. Each line's usual pitch and timbre are then measured from
+its notes, and the search is run again.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpseg.dsp.arrays import Floats, Integers
+from gpseg.dsp.roll import Roll
+from gpseg.notes import Note
+from gpseg.timbre import from_steps
+
+ROUNDS = 3
+BEAM = 24
+
+_PARTIALS = 8  # a timbre is the levels of this many
+_REGISTER_SEMITONES = 5.0  # the deviation of a line's notes about its mean
+_LEAP_COST = 0.3  # a semitone, up to an octave
+_OVERLAP_COST = 5.0  # of a note that begins while its line's last still sounds
+_OVERLAP_S = (0.08, 0.25)  # the cost rises from nothing to the whole between these overlaps
+_CROSSING_COST = 2.5  # of a note above a sounding note of a higher line, or below one of a lower
+_TIMBRE_WEIGHT = 0.6  # less than 1, since partials that two notes share are poorly measured
+_MOST_TIMBRE_COST = 3.0
+
+
+def follow_lines(notes: Sequence[Note], count: int) -> Integers:
+    """For each note, in order of onset, its line: 0 for the highest, up to ``count`` - 1."""
+    if not notes:
+        return np.zeros(0, np.int64)
+    roll, timbres = Roll.of(notes), _timbres(notes)
+    order = np.lexsort((-roll.pitches, roll.chords()))
+    means = np.quantile(roll.pitches, 1 - (np.arange(count) + 0.5) / count)
+    timbre_costs: Floats = np.zeros((len(roll), count))
+    lines = np.zeros(len(roll), np.int64)
+    for _ in range(ROUNDS):
+        costs = 0.5 * ((roll.pitches[:, None] - means) / _REGISTER_SEMITONES) ** 2 + timbre_costs
+        lines[order] = _search(roll[order], costs[order])
+        members = lines[:, None] == np.arange(count)
+        means = (roll.pitches @ members + means) / (members.sum(axis=0) + 1)
+        if timbres is not None:
+            timbre_costs = _timbre_costs(timbres, lines, count)
+    return np.argsort(np.argsort(-means, kind="stable"))[lines]
+
+
+def _search(roll: Roll, costs: Floats) -> list[int]:
+    """The cheapest lines for notes, given what each costs in each line apart from the others."""
+    count = costs.shape[1]
+    is_higher = (np.arange(count)[:, None] < np.arange(count)).astype(float)
+    pitches, offsets_s = np.append(roll.pitches, np.nan), np.append(roll.offsets_s, -np.inf)
+    # A hypothesis is the last note of each line; -1, the entry appended above, stands for none.
+    lasts, totals, steps = np.full((1, count), -1), np.zeros(1), []
+    for note, onset_s in enumerate(roll.onsets_s.tolist()):
+        leaps = pitches[note] - pitches[lasts]
+        overlaps = np.interp(offsets_s[lasts] - onset_s, _OVERLAP_S, (0, 1))
+        crossings = (overlaps * (leaps > 0)) @ is_higher + (overlaps * (leaps < 0)) @ is_higher.T
+        ways = totals[:, None] + costs[note] + _LEAP_COST * np.fmin(np.abs(leaps), 12)
+        ways += _OVERLAP_COST * overlaps + _CROSSING_COST * crossings
+        best = np.argsort(ways, axis=None)[: 2 * BEAM]
+        parents, lines = np.divmod(best, count)
+        lasts = lasts[parents]
+        lasts[np.arange(len(best)), lines] = note
+        distinct = {state.tobytes(): row for row, state in reversed(list(enumerate(lasts)))}
+        kept = sorted(distinct.values())[:BEAM]
+        lasts, totals = lasts[kept], ways.ravel()[best[kept]]
+        steps.append((parents[kept], lines[kept]))
+    row, path = 0, []
+    for parents, lines in reversed(steps):
+        path.append(int(lines[row]))
+        row = parents[row]
+    return path[::-1]
+
+
+def _timbres(notes: Sequence[Note]) -> Floats | None:
+    """The amplitudes of each note's lowest partials, compressed; None unless all are fitted."""
+    shares = np.zeros((len(notes), _PARTIALS))
+    for row, note in zip(shares, notes, strict=True):
+        if note.timbre is None:
+            return None
+        partials = from_steps(note.timbre.filters[:, :_PARTIALS]).mean(axis=0)
+        row[: len(partials)] = partials
+    return shares**0.25
+
+
+def _timbre_costs(timbres: Floats, lines: Integers, count: int) -> Floats:
+    """Half the Mahalanobis distance of each note from each line, under one pooled covariance."""
+    members = lines[:, None] == np.arange(count)
+    means = (members.T @ timbres + timbres.mean(axis=0)) / (members.sum(axis=0) + 1)[:, None]
+    strays = timbres - means[lines]
+    covariance = strays.T @ strays / len(lines) + 1e-3 * np.eye(_PARTIALS)
+    apart = timbres[:, None] - means
+    costs = 0.5 * np.sum(apart @ np.linalg.inv(covariance) * apart, axis=2)
+    return np.minimum(
+        _TIMBRE_WEIGHT * (costs - costs.min(axis=1, keepdims=True)), _MOST_TIMBRE_COST
+    )

@@ -1,0 +1,64 @@
+"""Onsets moved to a grid, whose fineness is chosen beat by beat by fit against complexity.
+
+As in the thesis's choice of notes, the cost is a negative log likelihood plus a price for each
+thing that must be written. The prices are then lowered for the divisions that the piece has shown
+that it uses, and the choice is made again.
+"""
+
+import numpy as np
+
+from gpseg.dsp.arrays import Floats, Integers
+from gpseg.dsp.viterbi import cheapest_path
+from gpseg.metre import STRAIGHT, Beats
+from gpseg.notation.grid import Grid
+from gpseg.score import TICKS
+
+# The price of dividing a beat in so many, in nats.
+SIMPLE_PRICES = {1: 0.0, 2: 1.0, 4: 3.2, 3: 4.5, 6: 7.5, 8: 8.0}
+COMPOUND_PRICES = {1: 0.0, 3: 1.0, 6: 4.0, 12: 9.0}
+
+# An onset's deviation has a fixed part, which is greater for a soft attack, and a growing part.
+STRUCK_S, SOFT_S = 0.025, 0.055
+_TIMING_BEATS = 0.035
+_DEGREES = 6  # of Student's t, so that one stray onset does not force a fine grid
+_MERGE_PRICE = 6.0  # of writing two successive chords as one
+_CHANGE_PRICE = 1.0  # of going between triplets and plain notes
+_FINEST_S = 0.055  # no grid is finer than anyone plays
+_EARLY = 0.06  # of a beat: a chord this early is counted with the next beat
+_PRIOR_BEATS = 12  # the prices weigh as much as this many of the piece's own beats
+
+
+def quantise(times_s: Floats, grid: Grid, beats: Beats, timing_s: float) -> Integers:
+    """The tick of each of a staff's chords, which are in order of time.
+
+    ``timing_s`` is `STRUCK_S` or `SOFT_S`.
+    """
+    prices = COMPOUND_PRICES if beats.metre.is_compound else SIMPLE_PRICES
+    divisions = np.array(list(prices))
+    places = grid.beats_at(times_s)
+    owners = np.minimum(places + _EARLY, len(grid.times_s) - 2).astype(int)
+    used, owned = np.unique(owners, return_inverse=True)
+    phases, period_s = (places - owners)[:, None], grid.periods_s[owners, None]
+
+    slots = np.rint(phases * divisions).clip(0, divisions)
+    misses = phases - slots / divisions
+    if beats.swing != STRAIGHT:
+        targets, halves = np.array([0, beats.swing, 1]), list(prices).index(2)
+        nearest = np.abs(phases - targets).argmin(axis=1)
+        slots[:, halves], misses[:, halves] = nearest, phases[:, 0] - targets[nearest]
+    ticks = (TICKS * (owners[:, None] + slots / divisions)).round().astype(np.int64)
+
+    deviation = np.hypot(timing_s / period_s, _TIMING_BEATS)
+    costs = (_DEGREES + 1) / 2 * np.log1p((misses / deviation) ** 2 / _DEGREES)
+    costs[:-1] += _MERGE_PRICE * (ticks[:-1] == ticks[1:])
+    costs[(period_s / divisions < _FINEST_S) & (divisions > 1)] = np.inf
+    misfit = np.add.reduceat(costs, np.searchsorted(owners, used))
+
+    is_triple = divisions % 3 == 0
+    is_plain = ~is_triple & (divisions > 1)
+    changes = _CHANGE_PRICE * (np.outer(is_triple, is_plain) | np.outer(is_plain, is_triple))
+    price = np.array(list(prices.values()))
+    counts = np.bincount(cheapest_path(misfit + price, changes), minlength=len(price))
+    learned = -np.log(counts + _PRIOR_BEATS * np.exp(-price))
+    chosen = np.array(cheapest_path(misfit + (price + learned) / 2, changes))
+    return np.maximum.accumulate(ticks[np.arange(len(ticks)), chosen[owned]])

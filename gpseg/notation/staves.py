@@ -1,0 +1,119 @@
+"""One staff's chords as measures: symbols that fill each bar, under clefs that seldom change."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from gpseg.dsp.viterbi import cheapest_path
+from gpseg.metre import Metre
+from gpseg.notation.lengths import Chord
+from gpseg.notation.values import triplet_beats, values_of
+from gpseg.score import TICKS, Bar, Clef, Head, Measure, Symbol
+
+_MIDDLE_LINES: dict[Clef, int] = {"treble": 71, "treble-8": 59, "bass": 50, "bass-8": 38}
+_EASY_SEMITONES = 12  # from the middle line: a note within this needs at most one ledger line
+_CHANGE_COST = 30.0  # of a change of clef, in semitones beyond that
+_OTHER_CLEF_COST = 4.0  # of each bar in a clef that is not the staff's first choice
+
+
+def measures_of(
+    voices: Sequence[Sequence[Chord]],
+    heads: Sequence[Head],
+    bars: Sequence[Bar],
+    metre: Metre,
+    pauses: Sequence[bool],
+    clefs: Sequence[Clef],
+) -> tuple[Measure, ...]:
+    """``pauses`` says which beats have fermatas. The first of the ``clefs`` is preferred."""
+    written = [list(_bars_of(voice, heads, bars, metre, pauses)) for voice in voices]
+    by_bar = [
+        (first, *(voice for voice in others if any(symbol.heads for symbol in voice)))
+        for first, *others in zip(*written, strict=True)
+    ]
+    path = [0] * len(bars)
+    if len(clefs) > 1:
+        costs = [_ledger_costs(_pitches(bar), clefs) for bar in by_bar]
+        other = _OTHER_CLEF_COST * (np.arange(len(clefs)) > 0)
+        path = cheapest_path(np.array(costs) + other, _CHANGE_COST * (1 - np.eye(len(clefs))))
+    return tuple(Measure(clefs[clef], bar) for clef, bar in zip(path, by_bar, strict=True))
+
+
+def best_clef(pitches: Sequence[int], clefs: Sequence[Clef]) -> Clef:
+    """The one that needs fewest ledger lines, with the earlier preferred."""
+    handicap = 0.3 * len(pitches) * np.arange(len(clefs))
+    return clefs[int(np.argmin(_ledger_costs(pitches, clefs) + handicap))]
+
+
+def _pitches(voices: Sequence[Sequence[Symbol]]) -> list[int]:
+    return [head.pitch_midi for voice in voices for symbol in voice for head in symbol.heads]
+
+
+def _ledger_costs(pitches: Sequence[int], clefs: Sequence[Clef]) -> list[int]:
+    return [
+        sum(max(abs(pitch - _MIDDLE_LINES[clef]) - _EASY_SEMITONES, 0) for pitch in pitches)
+        for clef in clefs
+    ]
+
+
+def _bars_of(
+    chords: Sequence[Chord],
+    heads: Sequence[Head],
+    bars: Sequence[Bar],
+    metre: Metre,
+    pauses: Sequence[bool],
+) -> Iterator[tuple[Symbol, ...]]:
+    first = 0
+    for bar in bars:
+        while first < len(chords) and chords[first].end <= bar.start:
+            first += 1
+        stop = first
+        while stop < len(chords) and chords[stop].start < bar.end:
+            stop += 1
+        if first == stop:
+            yield (Symbol(bar.start, bar.end - bar.start, 0),)
+        else:
+            symbols = _symbols(chords[first:stop], heads, bar, metre)
+            yield tuple(_with_fermata(symbol, pauses) for symbol in symbols)
+
+
+def _symbols(
+    chords: Sequence[Chord], heads: Sequence[Head], bar: Bar, metre: Metre
+) -> Iterator[Symbol]:
+    """The notes and rests of one voice in one bar."""
+    edges = [bar.start]
+    for chord in chords:
+        edges += [max(chord.start, bar.start), min(chord.end, bar.end)]
+    edges = [tick - bar.start for tick in (*edges, bar.end)]
+    triplets = triplet_beats(edges, metre)
+    now = bar.start
+    for number, (start, end) in enumerate(pairwise(edges)):
+        is_rest = number % 2 == 0
+        for ticks, value, is_dotted, is_triplet in values_of(
+            start, end, metre, bar.beats, triplets, is_rest
+        ):
+            if is_rest:
+                yield Symbol(now, ticks, value, (), is_dotted, is_triplet)
+            else:
+                chord = chords[number // 2]
+                distinct = {heads[note].pitch_midi: heads[note] for note in chord.notes}
+                yield Symbol(
+                    now,
+                    ticks,
+                    value,
+                    tuple(distinct[pitch] for pitch in sorted(distinct)),
+                    is_dotted,
+                    is_triplet,
+                    is_tied=now + ticks < chord.end,
+                    prolongs=now > chord.start,
+                    stem=chord.stem,
+                    graces=tuple(heads[note] for note in chord.graces if now == chord.start),
+                )
+            now += ticks
+
+
+def _with_fermata(symbol: Symbol, pauses: Sequence[bool]) -> Symbol:
+    """A fermata goes on whatever sounds at the end of a held beat."""
+    is_held = any(pauses[symbol.start // TICKS : (symbol.start + symbol.ticks) // TICKS])
+    return replace(symbol, has_fermata=True) if is_held else symbol

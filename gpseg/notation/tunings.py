@@ -1,0 +1,28 @@
+"""The strings of a fretted instrument, where the user has not named them."""
+
+import numpy as np
+
+from gpseg.dsp.arrays import Integers
+from gpseg.keys import TUNINGS, parse_strings
+
+GUITARS, BASSES = range(25, 33), range(33, 39)  # General MIDI's programs, from 1
+
+_LEAST_NOTES, _LEAST_SHARE = 3, 0.02  # fewer notes below the lowest string are taken for slips
+_MOST_DROP = 4  # semitones; anything lower needs another string, a fourth below the lowest
+_FOURTH = 5
+
+
+def usual_strings(program: int, pitches: Integers) -> tuple[int, ...] | None:
+    """The standard tuning from string 1, lowered if the notes ask it; None without frets."""
+    if program not in GUITARS and program not in BASSES:
+        return None
+    *upper, bottom = parse_strings(TUNINGS["guitar" if program in GUITARS else "bass"])
+    below = np.sort(pitches[(pitches < bottom) & (pitches >= bottom - 12)])
+    if len(below) < max(_LEAST_NOTES, _LEAST_SHARE * len(pitches)):
+        return (*upper, bottom)
+    lowest = int(below[len(below) // 10])
+    return (
+        (*upper, lowest)
+        if bottom - lowest <= _MOST_DROP
+        else (*upper, bottom, min(lowest, bottom - _FOURTH))
+    )

@@ -1,0 +1,199 @@
+"""The beats of a piece: the best pulse of each section, joined end to end.
+
+A piece is cut into overlapping sections, so that time and memory grow in proportion to its length
+and the tempo may change outright. Neighbouring sections are drawn towards pulses that agree.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from gpseg.dsp.arrays import Floats
+from gpseg.dsp.roll import Roll
+from gpseg.dsp.viterbi import cheapest_path
+from gpseg.metre import STRAIGHT, Beats, Metre
+from gpseg.rhythm import weights
+from gpseg.rhythm.accents import Accents, accents_of
+from gpseg.rhythm.bars import SIZES, count_bars
+from gpseg.rhythm.division import how_beats_divide
+from gpseg.rhythm.judging import MEASURES, USUAL_PERIOD_S, measure, overall_accent
+from gpseg.rhythm.listening import FRAME_S, Heard
+from gpseg.rhythm.pulses import likely_periods, pulses_at
+
+SECTION_S = 36.0
+OVERLAP_S = 5.0
+LEAST_CHORDS = 4  # fewer show no tempo
+
+_LEAST_BEATS = 3
+_SAME_BEAT_S = 0.07
+_MARGIN_S = 0.1
+_DISAGREEMENT_COST = 8.0  # of two sections that share no beat in their overlap
+_EVEN_S = 0.002
+_SNAP_S = 0.04  # a beat of a wandering pulse moves to a chord this near
+_KNOWN_BEAT_ACCENT = 30.0  # enough to draw any path through a downbeat that the user gave
+_SOUNDING_FLUX = 0.3  # of the usual strong flux: the music lasts as long as this is reached
+
+
+@dataclass(frozen=True)
+class _Section:
+    """The pulses of one stretch, and the log odds, up to a constant, that each is the beat."""
+
+    start_s: float
+    end_s: float
+    pulses: list[Floats]
+    scores: Floats
+
+
+def find_beats(
+    heard: Heard | None,
+    roll: Roll,
+    bpm: float | None = None,
+    metre: Metre | None = None,
+    downbeat_s: float | None = None,
+) -> Beats:
+    """The beats and bars of some notes. No notes have no beats.
+
+    Args:
+        heard: What `listen` found in their recording, if there is one.
+        bpm: The tempo, if it is known. The beats still follow the player about it.
+        metre: The time signature, if it is known.
+        downbeat_s: The time of any first beat of a bar, if one is known.
+    """
+    if not len(roll):
+        return Beats(metre=metre or Metre())
+    start_s, end_s = span_s(roll, heard)
+    period_s = 60 / bpm if bpm else None
+    accents = accents_of(roll, heard, start_s, end_s)
+    chord_times_s = roll.chord_times_s(roll.chords())
+    has_notes, step_s = len(chord_times_s) >= LEAST_CHORDS, period_s or USUAL_PERIOD_S
+    times_s, is_clear = None, False
+    if (has_notes or heard) and end_s - start_s >= _LEAST_BEATS * step_s:
+        times_s, is_clear = _join(
+            [_weigh(each, period_s, downbeat_s) for each in _sections(accents)]
+        )
+    if times_s is None or not (has_notes or is_clear):
+        times_s = _metronome(chord_times_s[0], end_s, step_s, downbeat_s)
+    else:
+        times_s = _snapped(times_s, chord_times_s)
+    if downbeat_s is not None:
+        times_s = _through(times_s, downbeat_s)
+    is_compound, swing = how_beats_divide(chord_times_s, times_s)
+    sizes = (metre.beats,) if metre else SIZES
+    times_s, positions, usual = count_bars(roll, heard, accents, times_s, sizes, downbeat_s)
+    if is_compound and usual == 4 and not metre:  # 12/8 is rare, and reads as well in 6/8
+        positions, usual = (positions - 1) % 2 + 1, 2
+    metre = metre or (Metre(3 * usual, 8) if is_compound else Metre(usual, 4))
+    is_timed = times_s > -_SAME_BEAT_S
+    return Beats(
+        tuple(times_s[is_timed].clip(0).round(4).tolist()),
+        tuple(positions[is_timed].tolist()),
+        metre,
+        STRAIGHT if metre.is_compound else swing,
+        is_clear,
+    )
+
+
+def span_s(roll: Roll, heard: Heard | None) -> tuple[float, float]:
+    """From just before the first note or drum stroke to just after the last begins."""
+    start_s, end_s = roll.onsets_s[0], roll.onsets_s[-1]
+    if heard and (total := heard.flux.sum(axis=1)).any():
+        strokes_s = heard.start_s + FRAME_S * np.flatnonzero(
+            total >= _SOUNDING_FLUX * np.quantile(total, 0.995)
+        )
+        start_s, end_s = min(start_s, strokes_s[0]), max(end_s, strokes_s[-1])
+    return float(start_s - _MARGIN_S), float(end_s + _MARGIN_S)
+
+
+def candidates(
+    section: Accents, period_s: float | None = None, downbeat_s: float | None = None
+) -> tuple[list[Floats], Floats]:
+    """The pulses that might be a section's beats, and the `MEASURES` of each."""
+    accent = overall_accent(section)
+    followed = accent.copy()
+    if downbeat_s is not None and section.start_s <= downbeat_s <= section.end_s:
+        offsets_s = section.start_s + FRAME_S * np.arange(len(accent)) - downbeat_s
+        followed += _KNOWN_BEAT_ACCENT * np.exp(-0.5 * (offsets_s / _SNAP_S) ** 2)
+    periods_s = [period_s] if period_s else likely_periods(accent)
+    pulses = [section.start_s + pulse for each in periods_s for pulse in pulses_at(followed, each)]
+    if downbeat_s is not None and section.start_s <= downbeat_s <= section.end_s:
+        pulses = [p for p in pulses if (np.abs(p - downbeat_s) < _SAME_BEAT_S).any()] or pulses
+    even = np.arange(section.start_s, section.end_s + 2 * _MARGIN_S, period_s or USUAL_PERIOD_S)
+    pulses = [pulse for pulse in pulses if len(pulse) > 1] or [even]
+    return pulses, np.array([measure(section, accent, pulse) for pulse in pulses])
+
+
+def _sections(accents: Accents) -> Iterator[Accents]:
+    start_s, last_s = accents.start_s, accents.end_s - OVERLAP_S
+    count = max(int(np.ceil((last_s - start_s) / (SECTION_S - OVERLAP_S))), 1)
+    for first_s, next_s in pairwise(np.linspace(start_s, last_s, count + 1)):
+        yield accents.section(first_s, next_s + OVERLAP_S)
+
+
+def _metronome(start_s: float, end_s: float, period_s: float, through_s: float | None) -> Floats:
+    """Even beats that cover a stretch. One falls at ``through_s``, or else at the start."""
+    lead_s = (
+        0 if through_s is None else (start_s + _SAME_BEAT_S - through_s) % period_s - _SAME_BEAT_S
+    )
+    return np.arange(start_s - lead_s, end_s + period_s, period_s)
+
+
+def _weigh(section: Accents, period_s: float | None, downbeat_s: float | None) -> _Section:
+    pulses, measures = candidates(section, period_s, downbeat_s)
+    scores = measures @ weights.row(weights.PULSE, MEASURES)
+    return _Section(section.start_s, section.end_s, pulses, scores)
+
+
+def _join(sections: list[_Section]) -> tuple[Floats, bool]:
+    """The beats of the best chain of pulses, and whether most of them are clear."""
+
+    def disagreement(number: int) -> Floats:
+        earlier, later = sections[number - 1 : number + 1]
+        shared = [
+            [p[(p >= later.start_s) & (p <= earlier.end_s), None] for p in section.pulses]
+            for section in (earlier, later)
+        ]
+        agreement = [
+            [
+                2 * np.count_nonzero(abs(a - b.T) < _SAME_BEAT_S) / (len(a) + len(b) or 1)
+                for b in shared[1]
+            ]
+            for a in shared[0]
+        ]
+        return _DISAGREEMENT_COST * (1 - np.array(agreement))
+
+    path = cheapest_path([-section.scores for section in sections], disagreement)
+    chosen = [section.pulses[choice] for section, choice in zip(sections, path, strict=True)]
+    pieces = chosen[:1]
+    for section, pulse in zip(sections[1:], chosen[1:], strict=True):
+        last = pieces.pop()
+        apart_s = np.abs(last[:, None] - pulse).min(axis=1)
+        from_middle_s = np.abs(last - section.start_s - OVERLAP_S / 2)
+        seam = int(np.argmin(apart_s + 0.02 * from_middle_s))
+        pieces += [last[: seam + 1], pulse[pulse > last[seam] + np.median(np.diff(pulse)) / 2]]
+        pieces = [piece for piece in pieces if len(piece)]
+    scores = [section.scores[choice] for section, choice in zip(sections, path, strict=True)]
+    return np.concatenate(pieces), bool(np.median(scores) > weights.CHANCE)
+
+
+def _snapped(times_s: Floats, chord_times_s: Floats) -> Floats:
+    """Beats moved onto the chords beside them, unless they are as even as a metronome."""
+    if np.abs(np.diff(times_s, 2)).max(initial=0) < _EVEN_S:
+        return times_s
+    nearest = np.rint(np.interp(times_s, chord_times_s, np.arange(len(chord_times_s)))).astype(int)
+    reach_s = min(_SNAP_S, np.diff(times_s).min() / 4)
+    return np.where(
+        abs(chord_times_s[nearest] - times_s) < reach_s, chord_times_s[nearest], times_s
+    )
+
+
+def _through(times_s: Floats, time_s: float) -> Floats:
+    """The beats, carried on at their own pace as far as a time, with the nearest moved onto it."""
+    first_s, last_s = times_s[0], times_s[-1]
+    step_s = float(np.median(np.diff(times_s))) if len(times_s) > 1 else USUAL_PERIOD_S
+    before = np.linspace(time_s, first_s, max(round((first_s - time_s) / step_s), 0), False)
+    after = np.linspace(time_s, last_s, max(round((time_s - last_s) / step_s), 0), False)
+    times_s = np.concatenate([before, times_s, after[::-1]])
+    times_s[np.abs(times_s - time_s).argmin()] = time_s
+    return times_s

@@ -1,0 +1,90 @@
+"""How much a pulse is like a beat: a few measures of it, weighed by a log-linear score."""
+
+import numpy as np
+
+from gpseg.dsp.arrays import TINY, Floats
+from gpseg.rhythm import weights
+from gpseg.rhythm.accents import KINDS, Accents
+
+USUAL_PERIOD_S = 0.5
+_GROUPED = ("harmony", "bass", "length")
+MEASURES = (
+    *(f"{kind} on the beat" for kind in KINDS),
+    "accent at a quarter", "accent at a third", "accent at a half", "accent at two thirds",
+    "accent at three quarters", "accent off the grid",
+    "beats with an onset", "beats with an accent", "begins on a beat", "weaker alternate beats",
+    "repeats each beat", "repeats in twos", "repeats in threes", "repeats in halves",
+    "repeats in thirds", "repeats across the beat",
+    "slowness", "slowness squared", "chords a beat", "chords a beat squared",
+    "kick on the beat", "cymbal on the beat", "kick and snare alternate",
+    "slowness with drums", "slowness squared with drums",
+    "unevenness", "is a metronome", "pauses", *(f"{kind} marks bars" for kind in _GROUPED),
+)  # fmt: skip
+
+_LOW, _HIGH = KINDS.index("low flux"), KINDS.index("high flux")
+_PHASES = 12  # a beat is read at this many points, which include its thirds and quarters
+_PAUSE = 1.45  # an interval this many times the median holds a pause
+
+
+def overall_accent(section: Accents) -> Floats:
+    """The weighted sum of a section's curves, with a mean of 0 and a deviation of 1."""
+    total = np.sqrt(np.maximum(section.curves @ weights.row(weights.ACCENT, KINDS), 0) + 0.1)
+    return (total - total.mean()) / (total.std() + TINY)
+
+
+def measure(section: Accents, accent: Floats, pulse_s: Floats) -> Floats:
+    """The `MEASURES` of a pulse of two or more times, given the section's `overall_accent`."""
+    intervals_s = np.diff(pulse_s)
+    grid_s = pulse_s[:-1, None] + intervals_s[:, None] * (np.arange(_PHASES) / _PHASES)
+    folded = Accents(accent, section.start_s).at(grid_s)
+    profile = folded.mean(axis=0)
+    on_beats = section.at(pulse_s)
+    means = section.means
+    onsets = on_beats[:, KINDS.index("onset")]
+
+    flat = folded.ravel() - folded.mean()
+    power = flat @ flat + TINY
+
+    def repeats(beats: float) -> float:
+        lag = round(beats * _PHASES)
+        return float(flat[lag:] @ flat[: max(len(flat) - lag, 0)] / power)
+
+    period_s = np.sort(intervals_s)[len(intervals_s) // 2]
+    slowness = np.log2(period_s / USUAL_PERIOD_S)
+    density = np.log2(section.chords_per_s * period_s + 0.25)
+    changes = np.abs(np.diff(np.log(intervals_s), prepend=np.log(period_s)))
+    return np.array(
+        [
+            *(on_beats.mean(axis=0) - means),
+            *profile[[3, 4, 6, 8, 9]],
+            profile[[2, 5, 7, 10]].mean(),
+            np.mean(onsets > means[0]),
+            np.mean(folded[:, 0] > 0.5),
+            np.abs(pulse_s - section.first_onset_s).min() < 0.07,
+            _grouping(folded[:, 0], (2,)),
+            repeats(1),
+            (repeats(2) + repeats(4) + repeats(8)) / 3,
+            (repeats(3) + repeats(6)) / 2,
+            repeats(1 / 2),
+            repeats(1 / 3),
+            max(repeats(2 / 3) + repeats(4 / 3), repeats(3 / 4) + repeats(3 / 2)),
+            slowness,
+            slowness**2,
+            density,
+            density**2,
+            *(section.drumming * (on_beats.mean(axis=0) - means)[[_LOW, _HIGH]]),
+            section.drumming * _grouping(on_beats[:, _LOW] - on_beats[:, _LOW + 1], (2,)),
+            slowness * section.drumming,
+            slowness**2 * section.drumming,
+            10 * np.minimum(changes, 0.2).mean(),
+            changes.max() < 1e-6,
+            10 * np.mean(intervals_s > _PAUSE * period_s),
+            *(_grouping(on_beats[:, KINDS.index(kind)], (3, 4)) for kind in _GROUPED),
+        ]
+    )
+
+
+def _grouping(values: Floats, sizes: tuple[int, ...]) -> float:
+    """How far the best of every second, third or fourth value stands above the mean."""
+    count, centred = np.arange(len(values)), values - values.mean()
+    return max(np.bincount(count % size, centred).max() * size / len(values) for size in sizes)

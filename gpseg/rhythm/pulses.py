@@ -1,0 +1,146 @@
+"""Pulses: sequences of evenly or nearly evenly spaced times that might be a section's beats.
+
+Each likely period is followed in three ways: as a metronome, as a steady player, and as a player
+who takes liberties. The last two find the best path of Thornburg's model (section 3.10.2), in which
+the logarithm of the tempo is a random walk. Unlike his, the path is scored on accents and not on
+the signal, is drawn back towards the period, and may pause.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpseg.dsp.arrays import TINY, Floats, Integers, vertex
+from gpseg.rhythm.listening import FRAME_S
+
+SHORTEST_PERIOD_S, LONGEST_PERIOD_S = 0.26, 1.6
+PERIODS = 6  # how many are followed
+STEPS = 24  # a path is timed in this many steps to a period
+
+_MULTIPLES = (1, 2, 3, 4)  # a period's salience is the autocorrelation at these multiples of it
+_DISTINCT = 0.07  # periods whose logarithms are closer than this are one
+_METRONOME_PERIODS = 1 + np.linspace(-0.016, 0.016, 33)
+_METRONOME_PHASES = 3
+_SUBDIVISION = 0.4  # the worth of an accent that divides a beat, against one on the beat
+_PAUSE_STEP_COST = 0.01
+_PAUSE_ACCENT_COST = 0.6  # times the height of each accent that a pause passes over
+
+
+@dataclass(frozen=True)
+class Manner:
+    """How freely a tempo is kept. Costs are in units of the accent curve's deviation.
+
+    Attributes:
+        intervals: The steps from one beat to the next that are allowed.
+        change_cost: Times the squared logarithm of the ratio of successive intervals.
+        stray_cost: The same, for the ratio of an interval to the period.
+        pause_cost: Of stopping the clock between two beats, as at a fermata.
+    """
+
+    intervals: range
+    change_cost: float
+    stray_cost: float
+    pause_cost: float
+
+
+STEADY = Manner(range(21, 28), 150, 150, np.inf)
+FREE = Manner(range(17, 35), 40, 6, 3)
+
+
+def likely_periods(accent: Floats) -> list[float]:
+    """The periods in seconds at which a curve repeats best, and their halves and doubles."""
+    centred = accent - accent.mean()
+    spectrum = np.fft.rfft(centred, 1 << (2 * len(accent)).bit_length())
+    correlation = np.fft.irfft(np.abs(spectrum) ** 2)[: len(accent)]
+    logs = np.arange(np.log(SHORTEST_PERIOD_S), np.log(LONGEST_PERIOD_S), 0.004)
+    lags = np.outer(_MULTIPLES, np.exp(logs) / FRAME_S)
+    salience = np.interp(lags, np.arange(len(accent)), correlation, right=0).sum(axis=0)
+    left, middle, right = salience[:-2], salience[1:-1], salience[2:]
+    tops = np.flatnonzero((middle > left) & (middle >= right))
+    peaks = logs[tops + 1] + 0.004 * vertex(left, middle, right)[tops]
+    peaks = peaks[np.argsort(-middle[tops])]
+    chosen: list[float] = []
+    for log in [*peaks[:3], *(peaks[:1] - np.log(2)), *(peaks[:1] + np.log(2)), *peaks[3:]]:
+        if logs[0] <= log <= logs[-1] and all(abs(log - other) > _DISTINCT for other in chosen):
+            chosen.append(log)
+    return np.exp(chosen[:PERIODS]).tolist()
+
+
+def pulses_at(accent: Floats, period_s: float) -> Iterator[Floats]:
+    """Pulses of about one period, in seconds from the start of the curve ``accent``."""
+    frames = np.arange(len(accent))
+    step_s = period_s / STEPS
+    steps = np.interp(np.arange(0, len(accent), step_s / FRAME_S), frames, accent)
+    yield from _metronomes(accent, period_s)
+    steady = step_s * follow(steps, STEADY)
+    yield steady
+    yield (steady[1:] + steady[:-1]) / 2
+    yield step_s * follow(steps, FREE)
+
+
+def follow(accent: Floats, manner: Manner) -> Floats:
+    """The steps of the beats on the best path through a curve with `STEPS` values to a period."""
+    intervals = np.array(manner.intervals)
+    shortest, longest = manner.intervals[0], manner.intervals[-1]
+    logs = np.log(intervals / STEPS)
+    changes = (manner.change_cost * (logs[:, None] - logs) ** 2).astype(np.float32)
+    padded = np.concatenate([np.zeros(longest), accent]).astype(np.float32)
+    rewards = _rewards(padded, intervals) - manner.stray_cost * logs**2
+    rises = np.maximum(np.diff(padded, prepend=0), 0)
+    waited = np.cumsum(_PAUSE_STEP_COST + _PAUSE_ACCENT_COST * rises)[:, None]
+
+    # Each table has a row a step and a column an interval. `arrived` is the best score of a path
+    # with a beat there, after that interval; `ready` is that of one about to take that interval,
+    # and `resumed` the same if it may have paused since its last beat.
+    arrived, ready, resumed = np.zeros((3, len(padded), len(intervals)), np.float32)
+    columns, best_wait = np.arange(len(intervals)), np.full(len(intervals), -np.inf)
+    sources = np.arange(len(padded))[:, None] - intervals
+    for first in range(longest, len(padded), shortest):
+        block = slice(first, first + shortest)
+        arrived[block] = resumed[sources[block], columns] + rewards[block]
+        resumed[block] = ready[block] = (arrived[block].T[:, :, None] - changes[:, None]).max(
+            axis=0
+        )
+        if manner.pause_cost < np.inf:
+            waits = np.maximum(np.maximum.accumulate(ready[block] + waited[block]), best_wait)
+            resumed[block] = np.maximum(ready[block], waits - waited[block] - manner.pause_cost)
+            best_wait = waits[-1]
+
+    tail = max(len(padded) - STEPS, longest)
+    step, column = divmod(int(arrived[tail:].argmax()), len(intervals))
+    step, beats = step + tail, []
+    while step >= longest:
+        beats.append(step - longest)
+        step -= int(intervals[column])
+        if resumed[step, column] > ready[step, column]:
+            step = longest + int((ready[longest:step, column] + waited[longest:step, 0]).argmax())
+        column = int((arrived[step] - changes[:, column]).argmax())
+    return np.array(beats[::-1], float)
+
+
+def _rewards(accent: Floats, intervals: Integers) -> Floats:
+    """The worth of a beat at each step after each interval, with its halves or its thirds."""
+    steps = np.arange(len(accent))[:, None]
+
+    def earlier(fraction: float) -> Floats:
+        return accent[steps - np.rint(fraction * intervals).astype(int)]
+
+    thirds = (earlier(1 / 3) + earlier(2 / 3)) / 2
+    return accent[:, None] + _SUBDIVISION * np.maximum(earlier(1 / 2), thirds)
+
+
+def _metronomes(accent: Floats, period_s: float) -> Iterator[Floats]:
+    """The strictly even pulses that gather most accent, at a few phases of the best period."""
+    frames = np.arange(len(accent))
+    periods = period_s / FRAME_S * _METRONOME_PERIODS
+    phases = (frames * (STEPS / periods[:, None]) + 0.5).astype(int) % STEPS
+    cells = (phases + STEPS * np.arange(len(periods))[:, None]).ravel()
+    size = STEPS * len(periods)
+    sums = np.bincount(cells, np.tile(accent, len(periods)), size)
+    folded = (sums / (np.bincount(cells, minlength=size) + TINY)).reshape(-1, STEPS)
+    best = int(folded.var(axis=1).argmax())
+    profile, period = folded[best], periods[best]
+    tops = np.flatnonzero((profile >= np.roll(profile, 1)) & (profile >= np.roll(profile, -1)))
+    for phase in tops[np.argsort(-profile[tops])][:_METRONOME_PHASES]:
+        yield FRAME_S * np.arange(phase / STEPS * period, len(accent), period)
