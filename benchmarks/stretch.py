@@ -1,12 +1,15 @@
 """``stretch`` on real notes: length, pitch, sharpness of attack, and the bank's reconstruction.
 
 The corpus needs ``notes/<instrument>/<MIDI number>.flac`` and the files that `MUSIC` names.
+Rubber Band is measured too if pedalboard is installed.
 """
 
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
+from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -34,6 +37,13 @@ MUSIC = {
     "piano": "piano/*.flac",
 }
 LEAD_S, NOTE_S, CLIP_S = 0.3, 1.0, 6
+MIX_RATE = 22_050
+_PAIRS = ((0, 1), (0, 2), (0, 3), (0, 4))
+MIXTURES = {  # the lowest root, the choices of intervals, and each note's gain in each channel
+    "low triads": (36, ((0, 3, 7), (0, 4, 7)), np.ones((3, 1))),
+    "left and right": (40, _PAIRS, np.eye(2)),
+    "8 dB to each side": (40, _PAIRS, np.array([[1, 0.4], [0.4, 1]])),
+}
 
 
 def plain_vocoder(sound: Floats, rate: int, factor: float, semitones: float) -> Floats:
@@ -56,11 +66,19 @@ def _gpseg(method: str, sound: Floats, rate: int, factor: float, semitones: floa
     return stretch(sound, rate, time=factor, pitch=semitones, method=method, cache=False).samples
 
 
+def rubber_band(sound: Floats, rate: int, factor: float, semitones: float) -> Floats:
+    """Rubber Band's finer engine, through pedalboard. Formants move with the pitch, as in gpseg."""
+    rows = np.ascontiguousarray(np.atleast_2d(sound.T), np.float32)
+    time_stretch = import_module("pedalboard").time_stretch
+    result = time_stretch(rows, rate, 1 / factor, semitones, preserve_formants=False)
+    return result.T.astype(float).reshape(-1, *sound.shape[1:])
+
+
 STRETCHERS: dict[str, Stretcher] = {
     "plain vocoder": plain_vocoder,
     "vocoder": partial(_gpseg, "vocoder"),
     "oscillators": partial(_gpseg, "oscillators"),
-}
+} | ({"Rubber Band": rubber_band} if find_spec("pedalboard") else {})
 
 
 def attack(sound: Floats, rate: int, onset_s: float) -> tuple[float, float]:
@@ -114,6 +132,67 @@ def reconstruction_error(path: Path) -> float:
     return float(np.abs(again - sound).max() / np.abs(sound).max())
 
 
+def peak_hz(sound: Floats, rate: int, near_hz: float, semitones: float) -> float:
+    """The highest spectral peak within ``semitones`` of ``near_hz``."""
+    size = 1 << 18
+    spectrum = np.abs(np.fft.rfft(sound * np.hanning(len(sound)), size))
+    low, high = (round(near_hz * 2 ** (side * semitones / 12) * size / rate) for side in (-1, 1))
+    return (low + int(spectrum[low:high].argmax())) * rate / size
+
+
+def mixtures(corpus: Path, kind: str, count: int, seed: int) -> Iterator[tuple[Floats, Floats]]:
+    """Recorded notes that sound together, as (samples, channels), and their MIDI numbers."""
+    rng, paths = np.random.default_rng(seed), sorted(corpus.glob("notes/*/*.flac"))
+    lowest, intervals, gains = MIXTURES[kind]
+    for _ in range(count):
+        pitches = lowest + rng.integers(17) + np.array(intervals[rng.integers(len(intervals))])
+        notes = []
+        for pitch in pitches:
+            near = [path for path in paths if abs(int(path.stem) - pitch) <= 2]
+            path = near[rng.integers(len(near))]
+            sound, rate = load_note(path)
+            sound = sound[round(LEAD_S * rate) :] / sound.std()
+            sound = soxr.resample(sound, rate * 2 ** ((pitch - int(path.stem)) / 12), MIX_RATE)
+            notes.append(np.pad(sound, (round(LEAD_S * MIX_RATE), MIX_RATE))[: 2 * MIX_RATE])
+        yield 0.02 * np.column_stack(notes) @ gains, pitches
+
+
+def part_errors(sound: Floats, pitches: Floats, result: Floats, factor: float) -> Iterator[float]:
+    """How far each note's fundamental has moved, in cents, in the channel where it is loudest."""
+    held = MIX_RATE * (LEAD_S + np.array([0.1, 0.85]))
+    for number, pitch in enumerate(pitches):
+        channel = number % sound.shape[1]
+        reach = min(1.5, np.diff(pitches).min() / 2)
+        before = peak_hz(
+            sound[slice(*held.astype(int)), channel], MIX_RATE, midi_to_hz(pitch), reach
+        )
+        after = peak_hz(
+            result[slice(*(factor * held).astype(int)), channel], MIX_RATE, before, reach
+        )
+        yield abs(1200 * np.log2(after / before))
+
+
+def parts_table(corpus: Path, count: int = 20, seed: int = 2) -> None:
+    rows = []
+    for kind in MIXTURES:
+        cases = list(mixtures(corpus, kind, count, seed))
+        for name in STRETCHERS.keys() & {"vocoder", "Rubber Band"}:
+            for factor in (0.5, 2.0):
+                cents = np.array(
+                    [
+                        error
+                        for x, pitches in cases
+                        for error in part_errors(
+                            x, pitches, STRETCHERS[name](x, MIX_RATE, factor, 0), factor
+                        )
+                    ]
+                )
+                moved = f"{np.sum(cents > 15)} of {len(cents)}"
+                rows.append([kind, name, f"{factor:g}", np.median(cents), cents.max(), moved])
+    header = ["sound", "method", "time", "median cents", "worst", "over 15"]
+    print_table("The fundamentals of notes that sound together", header, sorted(rows))
+
+
 def _row(paths: list[Path], stretcher: Stretcher, factor: float, semitones: float) -> list[float]:
     lengths_ms, cents, attacks = [], [], []
     for path in paths:
@@ -156,6 +235,7 @@ def main(corpus: Path) -> None:
         rows,
     )
     print(f"\nThe bank's worst reconstruction error: {max(map(reconstruction_error, paths)):.0e}")
+    parts_table(corpus)
     _music(corpus)
     _speeds(sorted(corpus.glob("guitar/*solo.flac"))[0])
 
@@ -183,9 +263,9 @@ def _speeds(path: Path) -> None:
     mono, rate = soundfile.read(path)
     sound = soxr.resample(np.column_stack([mono, np.roll(mono, 9)]), rate, 44_100)
     rows = []
-    for method in ("vocoder", "oscillators"):
+    for method, stretcher in list(STRETCHERS.items())[1:]:
         started = time.process_time()
-        _gpseg(method, sound, 44_100, 1.5, 0)
+        stretcher(sound, 44_100, 1.5, 0)
         rows.append([method, len(mono) / rate / (time.process_time() - started)])
     print_table("44.1 kHz stereo guitar, by 1.5", ["method", "times real time, by CPU"], rows)
 

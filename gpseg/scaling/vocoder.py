@@ -1,8 +1,7 @@
 """The phase vocoder (section 2.2), locked to the input's phases at each attack.
 
-An output frame is an input frame with each bin turned by an angle. The angle grows by what keeps
-the bin continuous (eq. 2.12), is shared by the bins of one spectral peak and by all channels, and
-returns to zero for the peaks that rise at an attack (eq. 2.22 and its footnote). Notes that sound
+An output frame is an input frame with each bin turned by an angle, which `turns` chooses. Around an
+attack the input plays at its own speed, and what rises there is not turned. Notes that sound
 through the attack keep their angles, and so do not break.
 """
 
@@ -10,16 +9,16 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 import soxr
-from numba import njit
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from gpseg.dsp.arrays import Complexes, Floats, Integers, Mask
+from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.spectrogram import periodic_hann
 from gpseg.dsp.tape import Tape
+from gpseg.scaling.lines import SPAN, split_lines, total_power
 from gpseg.scaling.timemap import TimeMap, plan
+from gpseg.scaling.turns import OVERLAP, Turner
 
-_OVERLAP = 4  # hops in a window
 _RISE = 2.0  # a peak with this many times its power before an attack belongs to the attack
 _BATCH_SAMPLES = 1 << 18  # in the frames that are transformed at once
 
@@ -32,8 +31,8 @@ def vocode(
     ``length``, ``attacks`` and ``window`` are in samples. Pitch is changed by stretching further
     and resampling.
     """
-    hop = fft.next_fast_len(max(round(window / _OVERLAP), 2), real=True)
-    blocks = _frames(tape, plan(attacks, length, time * ratio, hop * _OVERLAP // 2), hop)
+    hop = fft.next_fast_len(max(round(window / OVERLAP), 2), real=True)
+    blocks = _frames(tape, plan(attacks, length, time * ratio, hop * OVERLAP // 2), hop)
     if ratio != 1:
         resampler = soxr.ResampleStream(ratio, 1, tape.channels, "float64")
         blocks = (resampler.resample_chunk(block) for block in blocks)
@@ -50,32 +49,36 @@ def _first(blocks: Iterable[Floats], count: int) -> Iterator[Floats]:
 
 def _frames(tape: Tape, timemap: TimeMap, hop: int) -> Iterator[Floats]:
     """The stretched sound from its first sample, in blocks, without end."""
-    size = hop * _OVERLAP
+    size = hop * OVERLAP
     window = periodic_hann(size)
     synthesis = window * hop / (window @ window)
-    count = max(_BATCH_SAMPLES // (size * tape.channels), _OVERLAP)
-    angles = np.zeros(size // 2 + 1)
-    unfinished = np.zeros((_OVERLAP - 1, tape.channels, hop))
-    first = 1 - _OVERLAP  # frames are numbered by the hop at which they start
+    count = max(_BATCH_SAMPLES // (size * tape.channels), OVERLAP)
+    turner = Turner(tape.channels, size // 2 + 1)
+    unfinished = np.zeros((OVERLAP - 1, tape.channels, hop))
+    first = 1 - OVERLAP  # frames are numbered by the hop at which they start
     while True:
         centres = np.arange(first - 1, first + count) * hop + size // 2
         starts = timemap.source(centres) - size // 2
         regions = timemap.region(centres[1:])
-        origin = starts[0] - size
-        frames = sliding_window_view(tape.read(origin, starts[-1] + size), size, axis=0)
+        origin = starts[0] - SPAN * size
+        sound = tape.read(origin, starts[-1] + (SPAN + 1) * size)
+        frames = sliding_window_view(sound, size, axis=0)
         spectra = fft.rfft(frames[starts - origin] * window)
         # The frame a hop before each is what its predecessor would have to be, to join it.
         wanted = fft.rfft(frames[starts[1:] - hop - origin] * window)
-        slips = np.sum(spectra[:-1] * wanted.conj(), axis=1)
-        power = _power(spectra[1:])
+        power = total_power(spectra[1:])
         rising = np.zeros(power.shape, bool)
         for region in np.unique(regions[regions >= 0]):
-            earlier = _power(fft.rfft(frames[timemap.anchors[region] - size - origin] * window))
+            earlier = total_power(
+                fft.rfft(frames[timemap.anchors[region] - size - origin] * window)
+            )
             rising[regions == region] = power[regions == region] > _RISE * earlier
-        turned = spectra[1:] * _turns(power, slips, rising, angles)[:, None]
-        quarters = (fft.irfft(turned) * synthesis).reshape(count, tape.channels, _OVERLAP, hop)
+        long_starts = _between_attacks(starts[1:] + size // 2, SPAN * size, timemap.anchors)
+        lines = split_lines(sound, long_starts - origin, spectra[1:], size)
+        turned = turner.turn(spectra, wanted, rising, lines, (hop - np.diff(starts)) / size)
+        quarters = (fft.irfft(turned) * synthesis).reshape(count, tape.channels, OVERLAP, hop)
         hops = np.concatenate([unfinished, np.zeros((count, tape.channels, hop))])
-        for quarter in range(_OVERLAP):
+        for quarter in range(OVERLAP):
             hops[quarter : quarter + count] += quarters[:, :, quarter]
         unfinished = hops[count:]
         yield np.ascontiguousarray(
@@ -84,31 +87,9 @@ def _frames(tape: Tape, timemap: TimeMap, hop: int) -> Iterator[Floats]:
         first += count
 
 
-def _power(spectra: Complexes) -> Floats:
-    """Summed over channels, which are the last axis but one."""
-    return np.sum(spectra.real**2 + spectra.imag**2, axis=-2)
-
-
-@njit(cache=True)
-def _turns(power: Floats, slips: Complexes, rising: Mask, angles: Floats) -> Complexes:
-    """The turn of each bin of each frame. ``angles`` carries them from one call to the next."""
-    turns = np.empty_like(slips)
-    bins = len(angles)
-    for frame in range(len(power)):
-        row, low = power[frame], 0
-        while low < bins:
-            peak = low
-            while peak + 1 < bins and row[peak + 1] >= row[peak]:
-                peak += 1
-            high = peak + 1
-            while high < bins and row[high] < row[high - 1]:
-                high += 1
-            slip = slips[frame, peak]
-            angle = angles[peak] + np.arctan2(slip.imag, slip.real)
-            if rising[frame, peak] or peak == 0:  # an offset has no phase to turn
-                angle = 0.0
-            turn = complex(np.cos(angle), np.sin(angle))
-            for k in range(low, high):
-                angles[k], turns[frame, k] = angle, turn
-            low = high
-    return turns
+def _between_attacks(centres: Integers, span: int, anchors: Integers) -> Integers:
+    """The starts of windows of ``span`` about ``centres``, moved off attacks if there is room."""
+    following = np.searchsorted(anchors, centres, "right").clip(1, len(anchors) - 1)
+    earliest, latest = anchors[following - 1], anchors[following] - span
+    has_room = (earliest <= latest) & (earliest <= centres) & (centres <= latest + span)
+    return np.where(has_room, np.clip(centres - span // 2, earliest, latest), centres - span // 2)
