@@ -154,6 +154,16 @@ def test_parts_follow_their_notes_into_order(tmp_path):
     assert parts == ["", "Vln. 1"]
 
 
+def test_thousands_are_told_from_decimals(table):
+    notes = table("onset;offset;pitch\n1,5;2,125;60\n1.200,5;1.201;60\n")
+    assert [n.offset_s for n in notes] == [2.125, 1201]
+
+
+def test_a_parts_name_in_a_code_page_is_a_guess(table):
+    with pytest.warns(GpsegWarning, match="not UTF-8, so a part's name was guessed: 'Flûte'"):
+        table("onset,offset,pitch,part\n0,1,60,Flûte\n", "cp1252")
+
+
 def test_velocities_may_be_shares(table):
     notes = table("onset,offset,pitch,velocity\n0,1,60,0.5\n1,2,60,1\n2,3,60,\n")
     assert [n.velocity for n in notes] == [64, 127, 80]
@@ -175,6 +185,7 @@ def test_an_empty_table_has_no_notes(table):
         ("onset,offset,pitch\n0,1,440\n", "head Hz as frequency_hz"),
         ("onset,offset,pitch\n0,5,1,5,60\n", "line 2: more cells than there are"),
         ("onset,offset,pitch\n0,1,nan\n", "'nan' is not a pitch"),
+        (",220,0.4\n1,330,0.4\n", "line 1: '' is not a number"),
         ("a,b,c\n0,1,60\n", "cannot tell the columns apart"),
         ("0,1,60\n1,2,60\n3,2,60\n", "line 3: the note ends at 2 s, before"),
         ("onset,offset,pitch\n0,500,60\n", "typical note would last 500 s"),

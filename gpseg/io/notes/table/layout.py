@@ -80,6 +80,9 @@ def find_layout(lines: Sequence[str]) -> Layout:
                 if has_other_headings or _width(cells[:3]) < 3:
                     raise ValueError(f"line {index + 1}: {UNCLEAR}")
                 return Layout(index, delimiter)
+            is_spoilt_row = len(cells) > 2 and all(map(is_number, cells[1:3]))
+            if is_spoilt_row and delimiter != " " and not _REMARK.match(line):
+                raise ValueError(f"line {index + 1}: {shorten(cells[0])!r} is not a number")
         if line and not _REMARK.match(line):
             above = line
     if any(line and not _REMARK.match(line) for line in lines):

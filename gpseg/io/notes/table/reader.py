@@ -13,7 +13,7 @@ from gpseg.io.notes.limits import HIGHEST_HZ, LATEST_S, LOWEST_HZ
 from gpseg.io.notes.table.layout import TIMES, Layout, find_layout, is_number, is_pitch
 from gpseg.io.notes.table.pitches import Stated, settle
 from gpseg.io.notes.table.unheaded import LONGEST_LIKELY_S, name_columns
-from gpseg.io.text import read_text
+from gpseg.io.text import decode, read_bytes
 from gpseg.notes import DEFAULT_VELOCITY, Note
 from gpseg.spelling import parse_number, parse_pitch, shorten
 
@@ -21,6 +21,7 @@ MOST_BYTES = 50_000_000
 
 _LONGEST_CREDIBLE_S = 60  # a table whose typical note is longer must say that it is in seconds
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)", re.ASCII)
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _WHOLE = re.compile(r"\d+([.,]0*)?")
 
 Row = dict[str, str]  # the cells that are not empty, by their column's key
@@ -28,7 +29,8 @@ Row = dict[str, str]  # the cells that are not empty, by their column's key
 
 def read_table_parts(path: Path) -> tuple[list[Note], list[str]]:
     """The notes in order of onset, and each one's part, which is empty if none is given."""
-    lines = [line.strip(" \xa0") for line in read_text(path, MOST_BYTES).split("\n")]
+    data = read_bytes(path, MOST_BYTES)
+    lines = [line.strip(" \xa0") for line in decode(data, str(path)).split("\n")]
 
     def located(message: object) -> str:
         return f"{path}{',' if str(message).startswith('line ') else ':'} {message}"
@@ -39,6 +41,9 @@ def read_table_parts(path: Path) -> tuple[list[Note], list[str]]:
         notes = _notes(layout, rows, mark)
     except (ValueError, csv.Error) as error:
         raise InputError(located(error)) from None
+    foreign = next((r["part"] for r in rows.values() if not r.get("part", "").isascii()), "")
+    if b"\0" not in data and foreign.replace('"', '""').encode() not in data:
+        layout.doubts.append(f"it is not UTF-8, so a part's name was guessed: {shorten(foreign)!r}")
     for doubt in layout.doubts:
         warnings.warn(located(doubt), GpsegWarning, stacklevel=1)
     order = sorted(notes, key=lambda line: notes[line].onset_s)
@@ -49,8 +54,7 @@ def _rows(layout: Layout, lines: Sequence[str]) -> tuple[dict[int, Row], str]:
     """The rows by their line's number, and the decimal mark."""
     cells = dict(layout.rows(lines))
     places = [place for key, place in layout.columns.items() if key != "part"] or range(3)
-    texts = "".join(row[place] for row in cells.values() for place in places if place < len(row))
-    mark = "," if "," in texts and "." not in texts else "."
+    mark = _decimal_mark([row[at] for row in cells.values() for at in places if at < len(row)])
     if cells and not layout.columns:
         name_columns(layout, list(cells.values()), mark)
         if layout.columns["bare"] == 0:  # aubio gives the start of each silence a line
@@ -61,6 +65,14 @@ def _rows(layout: Layout, lines: Sequence[str]) -> tuple[dict[int, Row], str]:
             raise ValueError(f"line {line}: more cells than there are columns")
         rows[line] = {k: row[at] for k, at in layout.columns.items() if at < len(row) and row[at]}
     return rows, mark
+
+
+def _decimal_mark(cells: Sequence[str]) -> str:
+    """The last mark of most numbers, leaving aside those such as 1,250 that could be either."""
+    marked = [cell for cell in cells if "," in cell or "." in cell]
+    clear = [cell for cell in marked if not _THOUSANDS.fullmatch(cell)] or marked
+    commas = sum(cell.rfind(",") > cell.rfind(".") for cell in clear)
+    return "," if 2 * commas > len(clear) else "."
 
 
 def _notes(layout: Layout, rows: Mapping[int, Row], mark: str) -> dict[int, Note]:
