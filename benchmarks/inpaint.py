@@ -4,6 +4,7 @@ The corpus needs the folders of `SETS`, each of ``<id>.flac`` with ``<id>.notes.
 ``notes/<instrument>/<MIDI number>.flac``. A second argument sets the number of gaps a folder.
 """
 
+import io
 import sys
 import tempfile
 import time
@@ -20,15 +21,18 @@ from gpseg.commands.inpaint.command import inpaint
 from gpseg.commands.segment.refine import RATE
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
+from gpseg.dsp.tape import Tape
 from gpseg.keys import Value
 from gpseg.notes import Note
 from gpseg.restore import pitch
 from gpseg.restore.draft import draft, predict_between
+from gpseg.restore.dropouts import find_dropouts
 from gpseg.restore.gaps import Gap, passages
 from gpseg.restore.settings import InpaintSettings
 from gpseg.sound import ArraySignal
 
 SETS = ("guitar", "piano", "solo")
+SMEARS = ("48 kHz", "16 kHz", "MP3", "OGG")
 GAP_S, MARGIN_S = 0.02, 1.0
 CONTEXT_S = InpaintSettings().context
 
@@ -98,6 +102,48 @@ def gaps_table(corpus: Path, count: int) -> None:
     print_table(f"Median SNR in dB within {count} gaps a set", header, rows)
 
 
+def smeared(sound: Floats, rate: int, how: str) -> tuple[Floats, int]:
+    """The sound at another rate, or through one of soundfile's codecs."""
+    if how.endswith("kHz"):
+        new_rate = 1000 * int(how.split()[0])
+        return np.round(soxr.resample(sound, rate, new_rate) * 2**15) / 2**15, new_rate
+    file = io.BytesIO()
+    soundfile.write(file, sound, rate, format=how)
+    return soundfile.read(io.BytesIO(file.getvalue()))
+
+
+def dropouts_table(corpus: Path, count: int) -> None:
+    """``--auto`` against the true gap with margins of 1 ms, on smeared silences of 6 to 20 ms."""
+    excerpts = [case for name in SETS for case in cases(corpus / name, count)]
+    rows = []
+    for how in SMEARS:
+        scores = []
+        for number, (sound, rate, gap) in enumerate(excerpts):
+            start_s = gap.start / rate
+            end_s = start_s + (0.006, 0.01, GAP_S)[number % 3]
+            broken = sound.copy()
+            broken[gap.start : round(end_s * rate)] = 0
+            (clean, _), (broken, rate) = smeared(sound, rate, how), smeared(broken, rate, how)
+            found = inpaint(broken, rate, auto=True, cache=False)
+            if found.gaps:
+                given = inpaint(broken, rate, gaps=[(start_s - 1e-3, end_s + 1e-3)], cache=False)
+                lost = slice(round(start_s * rate), round(end_s * rate))
+                errors = [np.sum((x.samples - clean)[lost] ** 2) for x in (found, given)]
+                scores.append(10 * np.log10(np.sum(clean[lost] ** 2) / np.array(errors)))
+        auto, by_hand = np.transpose(scores)
+        hits = f"{len(auto)} of {len(excerpts)}"
+        rows.append([how, hits, np.median(auto), np.median(by_hand), max(by_hand - auto)])
+    print_table(
+        "Smeared dropouts, SNR in dB", ["after", "found", "auto", "given", "most lost"], rows
+    )
+    alarms, minutes = 0, 0.0
+    for path in sorted(corpus.glob("*/*.flac")):
+        sound, rate = soundfile.read(path, always_2d=True)
+        alarms += len(find_dropouts(Tape([sound], sound.shape[1]), len(sound), rate, 0.25))
+        minutes += len(sound) / rate / 60
+    print(f"\nIn {minutes:.0f} minutes that were not damaged, {alarms} dropouts were found.")
+
+
 def command_table(corpus: Path) -> None:
     """The whole command, start-up included, on two piano recordings as the two channels."""
     (left, rate), (right, _) = map(soundfile.read, sorted((corpus / "piano").glob("*.flac"))[:2])
@@ -156,6 +202,7 @@ def _errors(group: list[tuple[Floats, float]], lengths_s: tuple[float, ...]) -> 
 def main(corpus: Path, count: int = 24) -> None:
     command_table(corpus)  # first, since a child's peak memory starts at its parent's
     gaps_table(corpus, count)
+    dropouts_table(corpus, count // 4)
     pitch_table(corpus)
 
 

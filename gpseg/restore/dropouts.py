@@ -1,18 +1,29 @@
 """Dropouts: moments in which a sound is abruptly muted, or stuck at one value, and then goes on."""
 
+from itertools import chain
+
 import numpy as np
 from numpy.typing import NDArray
 
 from gpseg import progress
 from gpseg.dsp.arrays import Floats, Mask, true_runs
+from gpseg.dsp.running import running_mean
 from gpseg.dsp.tape import Tape
+from gpseg.restore.edges import margins
 from gpseg.restore.gaps import Gap
 
 _SHORTEST_S, _SHORTEST_SAMPLES = 0.0005, 8
-_SHORTEST_MUTED_S = 0.004  # a wave can linger near zero for less
+_SHORTEST_MUTED_S = 0.0025  # a wave can linger near zero for less
+_ENTRY_S = 0.001  # a sound that is still above the muted level so far in is fading by itself
+_STEP_SAMPLES = 2  # the first of a silence, which may still be part of a smeared step
+_CROSSING_S = 0.02  # a low wave stays below a share of its level for about that share of this
 _FLANK_S = 0.005  # the sound that must be there on both sides
 _AROUND_S = 0.08  # two periods of the lowest note
-_DEPTH = 0.02  # the level of a muted stretch, relative to the softer flank
+# Levels of a muted stretch relative to its softer flank, from deep to shallow. A codec spreads its
+# noise into a dropout, but only so far: past that the stretch must be deep, unlike a consonant.
+_DEPTHS, _SPREAD_S = (0.02, 0.05, 0.12), 0.015
+_AS_FLAT = 2  # in variance
+_MOST_NEARBY = 2  # flat stretches, the run among them; more are part of the waveform
 _LEAST_STEPS = 3  # a flank that moves by fewer quantisation steps a sample may stick by chance
 _CLIPPED = 0.02  # a value stuck within this share of the range from its end is clipping
 _FADED = 0.3  # a sound that has slowed to this share just before a silence has ended by itself
@@ -31,16 +42,40 @@ def find_dropouts(tape: Tape, length: int, rate: int, longest_s: float) -> list[
         origin = max(first - margin, 0)
         block = tape.read(origin, min(first + _BLOCK + margin, length))
         for channel, samples in enumerate(np.ascontiguousarray(block.T)):
-            stuck = _stuck(samples, rate, longest)
-            muted = _muted(samples, rate, longest)
-            # A stretch that is both has the exact ends of the stuck run.
-            runs = stuck + [m for m in muted if not any(a < m[1] and m[0] < b for a, b in stuck)]
+            runs = _whole_dropouts(samples, rate, longest)
             gaps += [
                 Gap(origin + start, origin + stop, channel)
                 for start, stop in runs
                 if first <= origin + start < first + _BLOCK
             ]
     return sorted(gaps)
+
+
+def _whole_dropouts(samples: Floats, rate: int, longest: int) -> list[Run]:
+    """The silences of one channel, each widened by its smeared edges."""
+    runs = stuck = _stuck(samples, rate, longest)
+    for depth in _DEPTHS:
+        for start, stop in _muted(samples, rate, longest, depth):
+            inside = [(a, b) for a, b in runs if a < stop and start < b]
+            if not inside or _is_middle(inside, (start, stop), rate, depth, inside[0] in stuck):
+                runs = sorted({*runs, (start, stop)} - {*inside})
+    edges = [0, *chain(*runs), len(samples)]
+    whole = []
+    for earlier, start, stop, later in zip(*(edges[k::2] for k in range(4)), strict=False):
+        before, after = margins(
+            samples[earlier:start], samples[start:stop], samples[stop:later], rate
+        )
+        whole.append((start - before, stop + after))
+    return whole
+
+
+def _is_middle(known: list[Run], run: Run, rate: int, depth: float, is_stuck: bool) -> bool:
+    """Whether the ``known`` runs are only the middle of one that was found at ``depth``.
+
+    If not, their ends are the more exact. Beside a stuck run, a wave may just be crossing zero.
+    """
+    less_s, more_s = sorted([(known[0][0] - run[0]) / rate, (run[1] - known[-1][1]) / rate])
+    return less_s > _ENTRY_S / 2 or more_s > (depth * _CROSSING_S if is_stuck else _ENTRY_S)
 
 
 def _stuck(samples: Floats, rate: int, longest: int) -> list[Run]:
@@ -60,21 +95,32 @@ def _stuck(samples: Floats, rate: int, longest: int) -> list[Run]:
     return found
 
 
-def _muted(samples: Floats, rate: int, longest: int) -> list[Run]:
-    """Runs far softer than their flanks, other than those that recur as part of the waveform."""
+def _muted(samples: Floats, rate: int, longest: int, depth: float) -> list[Run]:
+    """Runs below ``depth`` times their flanks' level, unless they recur as part of the waveform."""
     reach = longest + round(_FLANK_S * rate)
     energy = np.pad(np.cumsum(samples**2), reach, "edge")
     power = (energy[2 * reach :] - energy[: -2 * reach]) / (2 * reach)
-    is_quiet = samples**2 < (3 * _DEPTH) ** 2 * power  # noise peaks at about thrice its level
-    runs = _runs(is_quiet, round(_SHORTEST_MUTED_S * rate / 2), longest)
+    is_quiet = samples**2 < (3 * depth) ** 2 * power  # noise peaks at about thrice its level
     found = []
-    for start, stop in runs[np.diff(runs)[:, 0] >= _SHORTEST_MUTED_S * rate].tolist():
-        flanks = _flanks(samples, start, stop, rate)
-        if flanks is not None and samples[start:stop].std() < _DEPTH * flanks.std(axis=1).min():
-            near = runs[np.abs(runs[:, 0] - start) < _AROUND_S * rate]
-            if np.count_nonzero(2 * np.diff(near) > stop - start) < 3:
-                found.append((start, stop))
-    return found
+    for start, stop in _runs(is_quiet, round(_SHORTEST_MUTED_S * rate), longest).tolist():
+        if (flanks := _flanks(samples, start, stop, rate)) is None:
+            continue
+        level, spread = flanks.std(axis=1).min(), round(_SPREAD_S * rate)
+        middle = samples[start:stop][spread:-spread]
+        is_deep = len(middle) < 2 or middle.std() < _DEPTHS[0] * level
+        entry = samples[start + _STEP_SAMPLES :][: round(_ENTRY_S * rate) + 1]
+        is_abrupt = entry.std() < max(depth, _DEPTHS[1]) * level
+        if is_deep and is_abrupt and samples[start:stop].std() < depth * level:
+            found.append((start, stop))
+    return [run for run in found if not _recurs(samples, *run, rate)]
+
+
+def _recurs(samples: Floats, start: int, stop: int, rate: int) -> bool:
+    """Whether several stretches nearby, of half the run's length, are as flat as it is."""
+    reach, half = round(_AROUND_S * rate), (stop - start) // 4
+    around = samples[max(start - reach, 0) : stop + reach]
+    variances = running_mean(around**2, half, half) - running_mean(around, half, half) ** 2
+    return len(true_runs(variances <= _AS_FLAT * samples[start:stop].var())) > _MOST_NEARBY
 
 
 def _runs(mask: Mask, shortest: int, longest: int) -> NDArray[np.intp]:

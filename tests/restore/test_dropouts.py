@@ -1,6 +1,9 @@
 import numpy as np
 import pytest
+import soundfile
+import soxr
 
+import gpseg
 from gpseg.dsp.tape import Tape
 from gpseg.restore.dropouts import find_dropouts
 from gpseg.restore.gaps import Gap
@@ -28,6 +31,45 @@ def test_a_mute_with_noise_in_it_is_found():
     sound[9000:9441] = 1e-4 * np.random.default_rng(0).standard_normal(441)
     [gap] = found(sound)
     assert (gap.start, gap.stop) == pytest.approx((9000, 9441), abs=3)
+
+
+def smeared(sound, how, tmp_path):
+    if how == "interpolated":
+        return np.interp(np.arange(0, len(sound), 0.5), np.arange(len(sound)), sound), 2 * RATE
+    if isinstance(how, int):
+        return np.round(soxr.resample(sound, RATE, how) * 2**15) / 2**15, how
+    soundfile.write(tmp_path / f"a.{how}", sound, RATE)
+    return soundfile.read(tmp_path / f"a.{how}")
+
+
+@pytest.mark.parametrize("how", [16_000, 48_000, "interpolated", "ogg", "mp3"])
+@pytest.mark.parametrize("length", [220, 441, 2000])
+def test_a_smeared_dropout_is_found_with_its_edges(tmp_path, how, length):
+    sound = MUSIC.copy()
+    sound[9000 : 9000 + length] = 0
+    damaged, rate = smeared(sound, how, tmp_path)
+    [gap] = find_dropouts(Tape([damaged[:, None]], 1), len(damaged), rate, 0.25)
+    assert 0.0003 < 9000 / RATE - gap.start / rate < 0.003
+    assert 0.0003 < gap.stop / rate - (9000 + length) / RATE < 0.003
+
+
+def test_the_zeros_in_the_middle_of_a_quiet_smeared_dropout_are_not_all_of_it(tmp_path):
+    sound = MUSIC * np.where(np.abs(TIME_S - 0.45) < 0.05, 0.04, 1)
+    sound[9900:10040] = 0
+    damaged, rate = smeared(sound, 16_000, tmp_path)
+    [gap] = find_dropouts(Tape([damaged[:, None]], 1), len(damaged), rate, 0.25)
+    assert gap.start / rate < 9900 / RATE and gap.stop / rate > 10040 / RATE
+
+
+def test_a_resampled_dropout_is_filled_as_well_as_a_given_gap(tmp_path):
+    sound = MUSIC + 1e-3 * np.random.default_rng(0).standard_normal(len(MUSIC))
+    clean, rate = smeared(sound, 16_000, tmp_path)
+    sound[round(0.6 * RATE) : round(0.61 * RATE)] = 0
+    auto, given = (
+        np.std(gpseg.inpaint(smeared(sound, 16_000, tmp_path)[0], rate, **how).samples - clean)
+        for how in ({"auto": True}, {"gaps": [(0.599, 0.611)]})
+    )
+    assert auto < 1.4 * given
 
 
 def test_a_burst_of_dropouts_is_found():
