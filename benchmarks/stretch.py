@@ -78,7 +78,9 @@ STRETCHERS: dict[str, Stretcher] = {
     "plain vocoder": plain_vocoder,
     "vocoder": partial(_gpseg, "vocoder"),
     "oscillators": partial(_gpseg, "oscillators"),
-} | ({"Rubber Band": rubber_band} if find_spec("pedalboard") else {})
+}
+if find_spec("pedalboard"):
+    STRETCHERS["Rubber Band"] = rubber_band
 
 
 def attack(sound: Floats, rate: int, onset_s: float) -> tuple[float, float]:

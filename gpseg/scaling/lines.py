@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 import soxr
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 from scipy import fft
 from scipy.ndimage import maximum_filter1d
 
@@ -93,7 +94,7 @@ def split_lines(sound: Floats, starts: Integers, spectra: Complexes, size: int) 
     )
 
 
-def total_power(spectra: Complexes) -> Floats:
+def total_power(spectra: NDArray[np.complexfloating]) -> Floats:
     """Summed over channels, which are the last axis but one."""
     return np.sum(spectra.real**2 + spectra.imag**2, axis=-2)
 
