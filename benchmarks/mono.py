@@ -1,7 +1,9 @@
-"""``segment-mono`` on real melodies and single notes, beside Basic Pitch; speed and memory.
+"""``segment-mono`` on real melodies, songs and single notes, beside its peers; speed and memory.
 
-The corpus has ``solo/`` and ``singing/``, with ``<id>.flac`` and ``<id>.notes.csv``, and
-``notes/<instrument>/<MIDI number>.flac``. Basic Pitch is run if ``basic-pitch`` is on the PATH.
+The corpus has ``solo/``, ``flute/`` and ``singing/``, with ``<id>.flac`` and ``<id>.notes.csv``;
+``song/``, with ``<id>.flac``, ``<id>.f0.csv`` and ``voice/<id>.flac``; and
+``notes/<instrument>/<MIDI number>.flac``. Basic Pitch is run if ``basic-pitch`` is on the PATH,
+and Melodia if ``essentia`` can be imported.
 """
 
 import shutil
@@ -9,11 +11,16 @@ import sys
 import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from importlib import import_module
+from importlib.util import find_spec
 from itertools import cycle
 from pathlib import Path
 
+import numpy as np
 import soundfile
+import soxr
 
+from benchmarks.material import Array
 from benchmarks.measure import Cost, print_table, run, run_gpseg
 from gpseg.commands.evaluate import load_notes
 from gpseg.commands.segment.command import segment_mono
@@ -22,10 +29,11 @@ from gpseg.engine.catalogue import method_names
 from gpseg.notes import Note
 from gpseg.scoring.scores import mean_scores, score_notes
 
-SETS = {"solo": (), "singing": ("-c", "voice")}
+SETS = {"solo": (), "flute": (), "singing": ("-c", "voice")}
 METHODS = method_names("segment-mono")
 SINGLE_PITCHES = range(33, 97)
 LONG_S = 600
+MELODIA_RATE, MELODIA_HOP = 44100, 128
 
 
 def accuracy(folder: Path, method: str, options: tuple[str, ...]) -> list[object]:
@@ -57,6 +65,41 @@ def _row(system: str, cost: Cost, found: Mapping[Path, Sequence[Note]]) -> list[
     return [system, *scores, seconds / cost.cpu_s]
 
 
+def songs(folder: Path) -> None:
+    """The frames of the tune, in the songs and in their voices alone."""
+    rows = []
+    for name, where in (("song", folder), ("voice alone", folder / "voice")):
+        paths = sorted(where.glob("*.flac"))
+        with tempfile.TemporaryDirectory() as out:
+            _segment(paths, "notes", out, "-c", "voice", "-ff0")
+            found = {p.stem: _track(Path(out, f"{p.stem}.f0.csv")) for p in paths}
+        rows.append([name, "notes", *_frame_scores(folder, found)])
+        if where == folder and find_spec("essentia"):
+            found = {path.stem: melodia(path) for path in paths}
+            rows.append([name, "Melodia", *_frame_scores(folder, found)])
+    print_table("Songs", ("Set", "System", "Pitch", "Overall"), rows)
+
+
+def melodia(path: Path) -> Array:
+    """Rows of times and frequencies, with the defaults and the filter that its authors advise."""
+    essentia = import_module("essentia.standard")
+    sound, rate = soundfile.read(path, dtype="float32")
+    filtered = essentia.EqualLoudness()(soxr.resample(sound, rate, MELODIA_RATE))
+    hz = essentia.PredominantPitchMelodia(hopSize=MELODIA_HOP)(filtered)[0]
+    return np.array([np.arange(len(hz)) * MELODIA_HOP / MELODIA_RATE, hz])
+
+
+def _track(path: Path) -> Array:
+    return np.loadtxt(path, delimiter=",", skiprows=1, usecols=(0, 1)).T
+
+
+def _frame_scores(folder: Path, found: Mapping[str, Array]) -> list[float]:
+    evaluate = import_module("mir_eval.melody").evaluate
+    scores = [evaluate(*_track(folder / f"{stem}.f0.csv"), *found[stem]) for stem in found]
+    names = "Raw Pitch Accuracy", "Overall Accuracy"
+    return [float(np.mean([score[name] for score in scores])) for name in names]
+
+
 def single_notes(folder: Path) -> None:
     """How many recordings of one note come out as that one note."""
     paths = [path for path in sorted(folder.glob("*/*.flac")) if int(path.stem) in SINGLE_PITCHES]
@@ -69,7 +112,7 @@ def single_notes(folder: Path) -> None:
     print_table("Single notes", ("Files", "Right", "Wrong"), [row])
 
 
-def speed(folder: Path) -> None:
+def speed(folder: Path, methods: Sequence[str]) -> None:
     """Ten minutes of the set's clips, end to end."""
     paths = sorted(folder.glob("*.flac"))
     rate = soundfile.info(paths[0]).samplerate
@@ -81,11 +124,12 @@ def speed(folder: Path) -> None:
                 file.write(soundfile.read(path, LONG_S * rate - file.frames)[0])
                 if file.frames == LONG_S * rate:
                     break
-        for method, formats in [("notes", "mid,csv,wav"), *((name, "mid,csv") for name in METHODS)]:
+        for method, formats in [("notes", "mid,csv,wav"), *((name, "mid,csv") for name in methods)]:
             _segment([long], method, f"{out}/warm", "-f", formats, "--end=2", "--force")  # compiles
             cost = _segment([long], method, f"{out}/{len(rows)}", "-f", formats)
             rows.append((method, formats, cost.cpu_s, LONG_S / cost.cpu_s, cost.peak_mb))
-    print_table("Ten minutes", ("Method", "Formats", "CPU s", "Times real time", "Peak MB"), rows)
+    header = "Method", "Formats", "CPU s", "Times real time", "Peak MB"
+    print_table(f"Ten minutes of {folder.name}", header, rows)
 
 
 def _segment(paths: list[Path], method: str, out: str, *options: str) -> Cost:
@@ -93,12 +137,14 @@ def _segment(paths: list[Path], method: str, out: str, *options: str) -> Cost:
 
 
 def main(corpus: Path) -> None:
-    speed(corpus / "solo")  # first: a child's peak memory is never less than this process's
+    speed(corpus / "solo", METHODS)
+    speed(corpus / "song", ["notes"])
     header = "System", "Precision", "Recall", "Note F", "With offsets", "Frame F", "Times real time"
     for name, options in SETS.items():
         rows = [accuracy(corpus / name, method, options) for method in METHODS]
         peers = basic_pitch(corpus / name) if shutil.which("basic-pitch") else []
         print_table(name, header, rows + peers)
+    songs(corpus / "song")
     single_notes(corpus / "notes")
 
 

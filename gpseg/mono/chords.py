@@ -1,6 +1,4 @@
-"""Tell whether a recording holds chords, which no melody method can transcribe."""
-
-from dataclasses import replace
+"""Measure how often several pitches sound at once."""
 
 import numpy as np
 
@@ -8,10 +6,7 @@ from gpseg.dsp.arrays import Floats
 from gpseg.dsp.running import running_median
 from gpseg.dsp.spectrogram import spectra
 from gpseg.mono.peaks import strongest_peaks
-from gpseg.notes import Found
 from gpseg.sound import Signal
-
-HINT = "several notes seem to sound at once: segment-mono follows only one, so try segment-poly"
 
 _WINDOW_S, _LEAST_FRAMES, _MOST_FRAMES = 0.128, 6, 200
 _BAND_HZ = (30, 2500)
@@ -21,14 +16,7 @@ _QUIET = 0.1  # frames below this share of the loud frames' height are passed ov
 _STEADY = 0.3  # and so are those of which less of the power lasts, such as a quick run's
 _DIVISORS = np.arange(1, 21)  # the strongest peak may be any of these harmonics
 _IN_TUNE, _MOST_ERROR = 0.015, 0.15  # a harmonic's error: relative, and in fundamentals
-_STRAY_SHARE, _CHORD_SHARE = 0.2, 0.5  # of a chord's peak heights; of a chordal piece's frames
-
-
-def with_chord_hint(found: Found, signal: Signal) -> Found:
-    """The same notes, with a warning if most of the signal is chords."""
-    if found.notes and chord_share(signal) > _CHORD_SHARE:
-        return replace(found, warnings=(*found.warnings, HINT))
-    return found
+_STRAY_SHARE = 0.2  # of a chord's peak heights
 
 
 def chord_share(signal: Signal) -> float:

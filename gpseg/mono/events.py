@@ -7,14 +7,12 @@ import numpy as np
 
 from gpseg.dsp.hum import semitones_from_mains
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
-from gpseg.dsp.tuning import mean_tuning
-from gpseg.notes import Found, Note
+from gpseg.mono.tuning import follow_tuning
+from gpseg.notes import CONCERT_A_HZ, Found, Note
 
 _FAINTEST_DB = 45  # below the loudest note
 _ON_MAINS, _NEAR_MAINS = 0.06, 0.3  # semitones
 _HUM_DB = 12  # a note near a mains frequency is hum if it is this far below the loudest
-_LEAST_AGREEMENT = 0.3  # the mean resultant length of the notes' offsets from the semitones
-_LONGEST_VOTE_S = 1.0  # a longer note has no more say in the tuning
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,8 +32,10 @@ def to_notes(events: Sequence[Event], tuning_hz: float | None) -> Found:
     """The events that are music, named under ``tuning_hz`` or else under their own tuning."""
     loudest_db = max((event.level_db for event in events), default=0.0)
     events = [event for event in events if not _is_background(event, loudest_db)]
-    tuning_hz = tuning_hz or _tuning_hz(events)
-    shift = float(hz_to_midi(tuning_hz)) - 69
+    shifts = np.full(len(events), float(hz_to_midi(tuning_hz or CONCERT_A_HZ)) - 69)
+    if tuning_hz is None:
+        rows = np.array([(e.onset_s, e.offset_s, e.pitch) for e in events]).reshape(-1, 3)
+        tuning_hz, shifts = follow_tuning(*rows.T)
     notes = (
         Note(
             round(event.onset_s, 6),
@@ -46,7 +46,7 @@ def to_notes(events: Sequence[Event], tuning_hz: float | None) -> Found:
             contour_cents=event.contour_cents,
             transient_s=event.transient_s,
         )
-        for event in events
+        for event, shift in zip(events, shifts.tolist(), strict=True)
     )
     return Found(tuple(notes), tuning_hz)
 
@@ -56,9 +56,3 @@ def _is_background(event: Event, loudest_db: float) -> bool:
     from_mains, from_any = (semitones_from_mains(event.pitch, count) for count in (1, 3))
     is_hum = from_mains < _ON_MAINS or (from_any < _NEAR_MAINS and below_db > _HUM_DB)
     return is_hum or below_db > _FAINTEST_DB
-
-
-def _tuning_hz(events: Sequence[Event]) -> float:
-    """The circular mean of the pitches within the semitone; concert pitch if they disagree."""
-    votes = np.minimum([event.offset_s - event.onset_s for event in events], _LONGEST_VOTE_S)
-    return mean_tuning(np.array([event.pitch for event in events]), votes, _LEAST_AGREEMENT)

@@ -12,7 +12,6 @@ PRIORS = ("ordinary", "gaussian", "laplace", "cauchy")
 class MelodySettings(PitchSettings):
     """``segment-mono --method notes``."""
 
-    lowest: int = keys.pitch(28, "the lowest note")
     c2: float = keys.shared(ChordSettings, "c2")
     drift: float = keys.number(70.0, "how far pitch wanders within a note, in cents", 10, 300)
     articulation: str = keys.choice(

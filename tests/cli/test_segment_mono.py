@@ -6,6 +6,7 @@ from click.testing import CliRunner
 
 from gpseg.cli.segment_mono import command
 from tests.mono.melodies import PITCHES, PLAYED, RATE, tune
+from tests.mono.songs import song
 from tests.sounds import play
 
 
@@ -35,3 +36,12 @@ def test_the_tracker_reports_transients(tmp_path):
     assert [int(row["pitch_midi"]) for row in table] == PITCHES
     assert any(column.startswith("transient") for column in table[0])
     assert "transient_s" in (tmp_path / "out/tune.json").read_text()
+
+
+def test_a_song_says_that_its_lead_was_followed(gpseg_command, tmp_path):
+    soundfile.write(tmp_path / "song.wav", song(), RATE)
+    done = gpseg_command("segment-mono", "song.wav", "-f", "f0", "-o", "out")
+    assert "followed the lead" in done.stderr
+    assert "warning" not in done.stderr
+    contour = [float(row["frequency_hz"]) for row in rows(tmp_path / "out/song.f0.csv")]
+    assert contour[400] == 0 < 425 < contour[230] < 455

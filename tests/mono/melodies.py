@@ -67,6 +67,13 @@ def in_a_hall(sound, decay_s=1.2):
     return np.fft.irfft(np.fft.rfft(sound, size) * np.fft.rfft(response, size))
 
 
+def run_in_a_hall():
+    """Quick legato on a flute-like tone, whose tails are as loud as its notes."""
+    scale = [69, 71, 72, 74, 76, 77, 79, 81, 79, 76, 72, 74, 71, 68, 69, 64] * 2
+    sound, pitches = run_of(scale, 0.15, decay=0, slope=2)
+    return in_a_hall(sound, 2.5), pitches
+
+
 def with_click(sound):
     sound = 0.02 * sound
     sound[[round(1.15 * RATE), round(3.2 * RATE)]] = 1

@@ -1,6 +1,6 @@
 """The lead line of a recording, as plain data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -20,6 +20,7 @@ class Lead:
         voicing: The probability that the lead sounds.
         level_db: The power of the lead's harmonics, after a pre-emphasis of about 6 dB an octave.
         dip_db, rise_db, novelty: Signs of an onset in them, as in `gpseg.mono.notes.onsets`.
+        log_odds: That the line is a lead, and not just the most prominent of equal parts.
     """
 
     duration_s: float
@@ -29,6 +30,7 @@ class Lead:
     dip_db: Floats
     rise_db: Floats
     novelty: Floats
+    log_odds: float = field(default=0.0, kw_only=True)
 
     def __bool__(self) -> bool:
         return len(self.pitch) > 0

@@ -8,18 +8,17 @@ from itertools import pairwise
 import numpy as np
 
 from gpseg.dsp.arrays import TINY, Floats, decibels
-from gpseg.dsp.pitch import midi_to_hz
 from gpseg.dsp.running import running_max, running_mean, shifted
 from gpseg.dsp.spectrogram import read_centred
 from gpseg.mono.lead import presence
 from gpseg.mono.lead.candidates import Sieve
 from gpseg.mono.lead.cues import general_cues
 from gpseg.mono.lead.foreground import HOP, find_peaks, moving_part
-from gpseg.mono.lead.harmonics import FINE_HOP, NUMBERS, measure
+from gpseg.mono.lead.harmonics import FINE_HOP, measure
 from gpseg.mono.lead.line import RATE, Lead, no_lead
 from gpseg.mono.lead.path import weigh
 from gpseg.mono.lead.weights import FIRST, SECOND
-from gpseg.mono.notes.onsets import harmonic_cues
+from gpseg.mono.notes.onsets import spectral_cues
 from gpseg.sound import ArraySignal, Signal
 from gpseg.threads import thread_map
 
@@ -44,8 +43,13 @@ class Passage:
     power_db: float
 
 
-def follow_lead(signal: Signal, lowest: int = LOWEST, highest: int = HIGHEST) -> Lead:
-    """The lead of a signal at `RATE`, between two MIDI numbers. It is false if there is none."""
+def follow_lead(
+    signal: Signal, lowest: int = LOWEST, highest: int = HIGHEST, least_odds: float = 0.0
+) -> Lead:
+    """The lead of a signal at `RATE`, between two MIDI numbers. It is false if there is none.
+
+    A ``least_odds`` below 0 lets through a line of which it is doubtful that it leads.
+    """
     duration_s, count = len(signal) / RATE, len(signal) // HOP + 1
     if highest < LOWEST or lowest > HIGHEST:
         return no_lead(duration_s)
@@ -55,12 +59,14 @@ def follow_lead(signal: Signal, lowest: int = LOWEST, highest: int = HIGHEST) ->
     passages = list(thread_map(partial(follow_passage, signal, sieve), spans))
     odds = np.array([presence.log_odds(passage.signs) for passage in passages])
     powers_db = np.array([passage.power_db for passage in passages])
-    if np.mean(odds[powers_db > powers_db.max() - _SILENT_DB] > 0) < _LEAST_PASSAGES:
+    ranked = np.sort(odds[powers_db > powers_db.max() - _SILENT_DB])
+    overall = float(ranked[-math.ceil(_LEAST_PASSAGES * len(ranked))])
+    if overall <= least_odds:
         return no_lead(duration_s)
     for passage, log_odds in zip(passages, odds, strict=True):
-        passage.rows[1] *= log_odds > _INTERLUDE
+        passage.rows[1] *= log_odds > least_odds + _INTERLUDE
     rows = np.hstack([passage.rows for passage in passages])
-    return Lead(duration_s, *rows[:, : len(signal) // FINE_HOP + 1])
+    return Lead(duration_s, *rows[:, : len(signal) // FINE_HOP + 1], log_odds=overall)
 
 
 def follow_passage(signal: Signal, sieve: Sieve, frames: range) -> Passage:
@@ -75,19 +81,17 @@ def follow_passage(signal: Signal, sieve: Sieve, frames: range) -> Passage:
 
     rough, voicing = _every_10_ms(found.pitch[np.arange(len(lead)), lead.argmax(1)], lead.sum(1))
     near = running_max(voicing, _NEAR_FRAMES, _NEAR_FRAMES) > 0.5
-    pitch, _ = measure(moved + _WHOLE_SHARE * samples, rough, near)
+    pitch, foreground = measure(moved + _WHOLE_SHARE * samples, rough, near)
     bright = samples - _EMPHASIS * shifted(samples, -1)
     _, amplitudes = measure(bright, pitch, near)
-    powers = amplitudes**2 / 2
-    level_db = decibels(powers.sum(axis=1))
+    level_db = decibels(np.sum(amplitudes**2, axis=1) / 2)
     whole = running_mean(bright.reshape(-1, FINE_HOP).var(axis=1), 2, 1)
     means = {
         name: float(np.sum(lead * cues[name]) / (lead.sum() + TINY))
         for name in presence.WEIGHTS.keys() & cues.keys()
     }
     signs = presence.signs(pitch, voicing > 0.5, level_db, decibels(whole), means)
-    onsets = harmonic_cues(midi_to_hz(pitch)[:, None] * NUMBERS, powers)
-    rows = np.array([pitch, voicing, level_db, *onsets], np.float32)
+    rows = np.array([pitch, voicing, level_db, *spectral_cues(foreground**2)], np.float32)
     first = 2 * (frames.start - wider.start)
     return Passage(rows[:, first : first + 2 * len(frames)], signs, float(decibels(whole.mean())))
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Literal
 
 import numpy as np
 from numba import njit
@@ -9,11 +10,15 @@ from numba import njit
 from gpseg.dsp.arrays import TINY, Floats, Integers, decibels, split, vertex
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
 from gpseg.dsp.spectrogram import read_centred
-from gpseg.mono.notes.onsets import spectral_cues
-from gpseg.mono.notes.salience import HOP, RATE, STEP, Combs
+from gpseg.mono.notes.onsets import band_powers, intrusions, spectral_cues
+from gpseg.mono.notes.salience import HOP, NOISE_SALIENCE, RATE, STEP, Combs
 from gpseg.sound import Samples, Signal
 from gpseg.threads import thread_map
 
+Setting = Literal["alone", "ringing", "accompanied"]
+
+_PIANO = (21, 108)  # notes outside the range asked for are looked for within this one
+_PLAINLY = 0.2  # the salience by which such a note must beat the best within the range
 _PIECE_FRAMES = 800
 _MARGIN_FRAMES = 50  # context on each side of a piece, enough for paths to agree at the join
 _GLIDE_COST, _LEAP_COST = 0.08, 0.9  # in salience: for each semitone moved, and at most
@@ -38,9 +43,13 @@ class Contour:
         clarity: ``-log10`` of the share of power that the period leaves unexplained.
         level_db: Power over a whole number of periods.
         dip_db, rise_db, novelty: See `spectral_cues`.
+        intrusion: 1 around a brief sound that is no part of the melody, and otherwise 0.
+        outside: The pitch where one outside the range is plainly the better, and otherwise 0.
+        setting: How the melody was heard: alone, among its own ringing notes, or over a band.
     """
 
     duration_s: float
+    setting: Setting
     pitch: Floats
     salience: Floats
     clarity: Floats
@@ -48,21 +57,33 @@ class Contour:
     dip_db: Floats
     rise_db: Floats
     novelty: Floats
+    intrusion: Floats
+    outside: Floats
 
 
-def follow(signal: Signal, lowest: int, highest: int) -> Contour:
-    """Analyse a signal at `RATE`, a piece at a time."""
+def follow(signal: Signal, lowest: int, highest: int, ringing: bool = False) -> Contour:
+    """Analyse a signal at `RATE`, a piece at a time. ``ringing`` suits a hall, or bells."""
     pieces = split(range(len(signal) // HOP + 1), _PIECE_FRAMES)
-    rows = thread_map(partial(_follow_piece, signal, Combs(lowest, highest)), pieces)
-    return Contour(len(signal) / RATE, *np.hstack(list(rows)))
+    combs = Combs(min(lowest, _PIANO[0]), max(highest, _PIANO[1]), ringing)
+    allowed = slice(*np.searchsorted(combs.pitches, [lowest - 1, highest + 1 + STEP]))
+    rows = thread_map(partial(_follow_piece, signal, combs, allowed), pieces)
+    return Contour(len(signal) / RATE, "ringing" if ringing else "alone", *np.hstack(list(rows)))
 
 
-def _follow_piece(signal: Signal, combs: Combs, frames: range) -> Floats:
+def best_pitch(scores: Samples, pitches: Floats) -> tuple[Floats, Floats]:
+    """The pitch and the salience along the best path through the combs' scores."""
+    offsets, salience = _climb(scores, best_path(scores, _GLIDE_COST * STEP, _LEAP_COST))
+    return pitches[0] + STEP * offsets, salience
+
+
+def _follow_piece(signal: Signal, combs: Combs, allowed: slice, frames: range) -> Floats:
     wider = range(frames.start - _MARGIN_FRAMES, frames.stop + _MARGIN_FRAMES)
     scores = combs.salience(signal, wider)
-    path = best_path(scores, _GLIDE_COST * STEP, _LEAP_COST)
-    offsets, salience = _climb(scores, path)
-    pitch = combs.pitches[0] + STEP * offsets
+    pitch, salience = best_pitch(np.ascontiguousarray(scores[:, allowed]), combs.pitches[allowed])
+    outside = np.zeros_like(pitch)
+    if len(combs.pitches[allowed]) < len(combs.pitches):
+        free, its_salience = best_pitch(scores, combs.pitches)
+        outside = free * (its_salience > np.maximum(salience, NOISE_SALIENCE) + _PLAINLY)
 
     # The inverse of the thesis's smoother, then a mild low-pass so that lags interpolate well.
     taps = np.convolve([1, -_GAMMA], [0.25, 0.5, 0.25]).astype(np.float32)
@@ -70,7 +91,9 @@ def _follow_piece(signal: Signal, combs: Combs, frames: range) -> Floats:
     whitened = np.convolve(samples, taps, "same")
     pitch, clarity, power = _refine(whitened, pitch)
 
-    rows = pitch, salience, clarity, decibels(power), *spectral_cues(signal, wider)
+    bands = band_powers(signal, wider)
+    cues = *spectral_cues(bands), intrusions(bands)
+    rows = pitch, salience, clarity, decibels(power), *cues, outside
     return np.array(rows, np.float32)[:, _MARGIN_FRAMES:-_MARGIN_FRAMES]
 
 

@@ -1,38 +1,64 @@
 """The second stage: cut a contour into notes, and measure them."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.dsp.arrays import Floats
+from gpseg.dsp.arrays import Floats, Mask
+from gpseg.dsp.pitch import midi_to_hz
 from gpseg.dsp.running import running_median
 from gpseg.mono.events import Event, to_notes
 from gpseg.mono.notes.contour import Contour
-from gpseg.mono.notes.evidence import WEIGHTS, Evidence, Weights, onset_gain
+from gpseg.mono.notes.evidence import Evidence, Weights, onset_gain, weights_for
 from gpseg.mono.notes.join import LEAP, Joiner, Span
 from gpseg.mono.notes.search import best_notes
+from gpseg.mono.notes.speech import spoken
 from gpseg.notes import CONTOUR_HOP_S, Found
+from gpseg.spelling import counted
 
 _FITTED_C2 = 90.0  # the value of c2 at which a note costs just its fitted weight
 _CENTRES_PER_SEMITONE = 5
 _ON_PITCH = 1.0  # semitones: frames this near a note's centre measure its pitch
 _CLEAN_SALIENCE = 0.7  # that of a clean note, at which confidence is 1
 _SOUNDING = 1.0  # the voicing above which a moving pitch still belongs to its note
+_FAINTLY, _LEAST_RUN = -1.5, 4.0  # the voicing of each frame of a pitched run, and of them all
 
 
 def decode(
     contour: Contour, c2: float, drift: float, articulation: str, tuning: float | None
 ) -> Found:
-    """The notes of a contour. The other arguments are config keys."""
-    evidence, weights = Evidence(contour), WEIGHTS[articulation]
+    """The notes of a contour. The other arguments are config keys.
+
+    The detail ``f0_hz`` is the frequency in each frame, between the notes too, or 0 if it has none.
+    """
+    evidence, weights = Evidence(contour), weights_for(articulation, contour.setting)
     spans = find_spans(evidence, weights, c2, drift)
+    pitched = _pitched(evidence, weights)
+    speech = spoken(evidence.line, pitched)
+    sung = [span for span in spans if not speech[span.start]]
     heard = (evidence.trust(weights) >= 1) & (contour.clarity > 0)
-    return to_notes([_event(span, evidence, heard) for span in spans], tuning)
+    found = to_notes([_event(span, evidence, heard) for span in sung], tuning)
+    if syllables := len(spans) - len(sung):
+        remark = f"left out {counted(syllables, 'note')} whose pitch moves as in speech"
+        found = replace(found, remarks=(remark,))
+    return replace(found, details={"f0_hz": pitched * midi_to_hz(contour.pitch)})
+
+
+def _pitched(evidence: Evidence, weights: Weights) -> Mask:
+    """The frames that have a pitch, in a note or not: unbroken runs that speak for one."""
+    pitch, voicing = evidence.contour.pitch, evidence.voicing(weights, in_note=False)
+    if evidence.contour.setting == "accompanied":
+        return evidence.contour.salience > weights.noise_salience
+    runs = np.cumsum((voicing <= _FAINTLY) | (np.abs(np.diff(pitch, prepend=0)) > LEAP))
+    gains = np.bincount(runs, np.maximum(voicing, 0))
+    return (voicing > _FAINTLY) & (gains[runs] > _LEAST_RUN)
 
 
 def find_spans(evidence: Evidence, weights: Weights, c2: float, drift: float) -> list[Span]:
     """Search, then join."""
     line, variance, cost = evidence.line, (drift / 100) ** 2, weights.note * c2 / _FITTED_C2
-    grid = np.unique(np.round(evidence.pitches_heard() * _CENTRES_PER_SEMITONE))
+    grid = np.unique(np.round(evidence.pitches_heard(weights) * _CENTRES_PER_SEMITONE))
     centres = grid / _CENTRES_PER_SEMITONE
     voicing, onset = evidence.voicing(weights), evidence.onset(weights)
     trust, motion = evidence.trust(weights), evidence.motion(weights)

@@ -1,16 +1,16 @@
 """What each frame says for a note, against it, and for an onset: the terms that the search adds."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.running import running_max, running_median
 from gpseg.mono.notes import onsets
-from gpseg.mono.notes.contour import Contour
+from gpseg.mono.notes.contour import Contour, Setting
+from gpseg.mono.notes.salience import NOISE_SALIENCE
 from gpseg.mono.notes.vibrato import centre_line, slopes
 
-_NOISE_SALIENCE = 0.24  # about the most that pink noise reaches
 _CLARITY_RANGE = (1, 2)  # the clarity that counts for nothing, and the most that counts
 _EXACT_CLARITY, _EXACT_GAIN = 2.25, 2  # a clearer period is exact, and gains this for each unit
 _LOUD_FRAMES, _QUIET_DB, _QUIET_COST = 150, 25, 0.2  # each dB further below the sound near by
@@ -39,10 +39,32 @@ class Weights:
     worst_frame: float = 2.5  # the most that a frame's pitch can cost
     sure_salience: float = 0.39  # below this, a frame's pitch is trusted less
     dropout_frames: int = 40  # a gap this long is bridged if one pitch goes on with no onset
+    noise_salience: float = NOISE_SALIENCE
 
 
 # A voice is never as periodic as an instrument, and a consonant is no part of a note.
 WEIGHTS = {"played": Weights(), "sung": Weights(break_=0.57, fade=0.072, dropout_frames=0)}
+
+
+def weights_for(articulation: str, setting: Setting) -> Weights:
+    """The weights for a kind of melody.
+
+    Where earlier notes ring on, no waveform is periodic, and all saliences are lower. A lead in a
+    mix is heard no more clearly than a voice.
+    """
+    weights = WEIGHTS["sung" if setting == "accompanied" else articulation]
+    if setting != "ringing":
+        return weights
+    break_ = min(weights.break_, 2.0)
+    return replace(
+        weights,
+        note=13.0,
+        least_note=5.0,
+        clarity=0.0,
+        break_=break_,
+        noise_salience=0.15,
+        worst_frame=2.0,
+    )
 
 
 class Evidence:
@@ -65,23 +87,23 @@ class Evidence:
         self._cues = np.array(
             [*cues, onsets.blurs(contour.salience), onsets.breaks(contour.clarity)]
         )
-        self._cues[:, onsets.near_clicks(contour.level_db)] = 0
+        self._cues[:, onsets.near_clicks(contour.level_db) | (contour.intrusion > 0)] = 0
 
-    def pitches_heard(self) -> Floats:
+    def pitches_heard(self, weights: Weights) -> Floats:
         """The pitch of each frame that is more than noise."""
-        return self.line[self.contour.salience > _NOISE_SALIENCE]
+        return self.line[self.contour.salience > weights.noise_salience]
 
     def trust(self, weights: Weights) -> Floats:
         """From 0 to 1: how much each frame's pitch counts."""
         return np.clip(self.contour.salience / np.float64(weights.sure_salience), 0, 1) ** 2
 
-    def voicing(self, weights: Weights) -> Floats:
-        """What each frame gains by lying in a note, pitch aside."""
+    def voicing(self, weights: Weights, in_note: bool = True) -> Floats:
+        """What each frame gains by lying in a note, pitch aside, or else just by having a pitch."""
         neutral, clearest = _CLARITY_RANGE
-        gain = weights.salience * (self.contour.salience - _NOISE_SALIENCE)
+        gain = weights.salience * (self.contour.salience - weights.noise_salience)
         gain += weights.clarity * (np.minimum(self.contour.clarity, clearest) - neutral)
         gain = np.clip(gain, -weights.most_against, weights.most_for)
-        return gain - self._quiet_cost - weights.fade * self._fade_db
+        return gain - self._quiet_cost - in_note * weights.fade * self._fade_db
 
     def purity(self, weights: Weights) -> Floats:
         """What each frame gains besides if its period is exact: a few such can make a note."""

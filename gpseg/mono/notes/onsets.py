@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.dsp.arrays import DB_A_NEPER, Floats, decibels
+from gpseg.dsp.arrays import DB_A_NEPER, TINY, Floats, decibels
 from gpseg.dsp.onsets import spectral_rise
 from gpseg.dsp.running import running_max, running_mean, running_median, shifted
 from gpseg.dsp.spectrogram import spectra
@@ -21,25 +21,28 @@ _USUAL_FRAMES, _USUAL_DB, _MOST_NOVELTY = 30, 0.7, 8
 _BREAK_FRAMES, _CLEAREST, _DEEPEST_BREAK = 9, 3.5, 2
 _BLUR_FRAMES = 4
 _CLICK_DB, _UNCHANGED_DB, _CLICK_FRAMES = 8, 2, 5
+_BEEP_FRAMES = 6  # each way, to where the window has cleared a beep
+_BEEP_RATIO = 10  # its least power, over what its band has before and after
+_BEEP_POWERS = (0.01, 50)  # over the note's: a louder sound is itself the note, between rests
+_UNCHANGED, _UNBROKEN = (
+    0.7,
+    0.6,
+)  # the shares of the note's power that are there after, and throughout
 
 
-def spectral_cues(signal: Signal, frames: range) -> tuple[Floats, Floats, Floats]:
-    """Three measures of the spectrum's bands at each frame.
+def band_powers(signal: Signal, frames: range) -> Floats:
+    """The power of each frame in bands evenly spaced in mels: (frames, bands)."""
+    return np.abs(spectra(signal, frames, _WINDOW, HOP)) ** 2 @ _band_filters()
+
+
+def spectral_cues(power: Floats) -> tuple[Floats, Floats, Floats]:
+    """Three measures at each frame of the power in some bands, or in one voice's harmonics.
 
     Returns:
         The dip: how far the bands lie below their level both before and after, in dB. Tonguing,
         a change of bow and a consonant all leave one. The rise: how much they gain over 40 ms.
         The novelty: the rise as a multiple of what is usual near by, which tremolo does not have.
     """
-    return _band_cues(np.abs(spectra(signal, frames, _WINDOW, HOP)) ** 2 @ _band_filters())
-
-
-def harmonic_cues(hz: Floats, powers: Floats) -> tuple[Floats, Floats, Floats]:
-    """The same for one voice in a mix, from its harmonics' frequencies and powers in each frame."""
-    return _band_cues(powers)
-
-
-def _band_cues(power: Floats) -> tuple[Floats, Floats, Floats]:
     floor = _FLOOR * running_max(power.sum(1, keepdims=True), _FLOOR_FRAMES, _FLOOR_FRAMES)
     bands = running_mean(decibels(power + floor), 1, 1)
     rim = np.minimum(running_max(bands, _DIP_BEFORE, 0), running_max(bands, 0, _DIP_AFTER))
@@ -66,6 +69,19 @@ def near_clicks(level_db: Floats) -> NDArray[np.bool_]:
     before, after = shifted(level_db, -2), shifted(level_db, 2)
     spikes = np.where(np.abs(after - before) < _UNCHANGED_DB, level_db - before, 0)
     return running_max(spikes, _CLICK_FRAMES, _CLICK_FRAMES) > _CLICK_DB
+
+
+def intrusions(power: Floats) -> Floats:
+    """1 in the frames around a brief sound, such as a beep, under which a note goes on."""
+    before, after = shifted(power, -_BEEP_FRAMES), shifted(power, _BEEP_FRAMES)
+    least, most = np.minimum(before, after), np.maximum(before, after)
+    total = most.sum(axis=1) + TINY
+    unchanged = least.sum(axis=1) > _UNCHANGED * total
+    lowest = -running_max(-power, _BEEP_FRAMES, _BEEP_FRAMES)
+    unbroken = np.minimum(lowest, least).sum(axis=1) > _UNBROKEN * total
+    beep = np.maximum(power - _BEEP_RATIO * most, 0).sum(axis=1) / total
+    added = (beep > _BEEP_POWERS[0]) & (beep < _BEEP_POWERS[1])
+    return running_max((unchanged & unbroken & added).astype(np.float32), *[_BEEP_FRAMES] * 2)
 
 
 def _notches(values: Floats, reach: int) -> Floats:

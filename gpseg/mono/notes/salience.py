@@ -5,6 +5,9 @@ summed against ``1 - cos(2π f j)``. Salience is the cosine's share of that sum,
 from Camacho's SWIPE (2007). The spectrum is flattened by a root, in place of the fixed `gamma`
 filter, so that one formant cannot outvote the other partials. And only the first and the prime
 harmonics count in favour: a period twice too long then matches a single partial.
+
+In a hall, or on bells, earlier notes ring on beside the present one, and the cosine's broad teeth
+would blend them. There the teeth are narrow, and more of the earlier spectrum is taken off.
 """
 
 import math
@@ -21,18 +24,33 @@ from gpseg.sound import Samples, Signal
 RATE = 16000
 HOP = round(CONTOUR_HOP_S * RATE)
 STEP = 0.25  # semitones between the pitches tried
+NOISE_SALIENCE = 0.24  # about the most that pink noise reaches
 
 _WINDOW_PERIODS = 7
-_SHORTEST_WINDOW = 512
 _LONG_WINDOW, _LONG_STRIDE = 2048, 3  # such windows change slowly: score every third frame
 _LEAST_PERIODS = 4.5  # with fewer in a window, harmonics merge
 _TILT = 0.35  # a harmonic's weight falls as this power of its frequency
 _ERB_CORNER_HZ = 230  # the ear's bandwidth is proportional to frequency plus this
 _BAND_HZ = (25, 25.1, 5000, 7000)  # corners of the band that is heard
+_TOOTH_HZ, _TOOTH_SPREAD, _WIDEST_TOOTH = 10, 0.015, 0.2  # a narrow tooth, and its most in f0s
+_COMPOSITE, _GAP = 0.5, 1.5  # such a comb's weight on other harmonics, and against all frequencies
 
-# Against reverberation, this share of the spectrum of so many frames ago is taken off. The same
-# share of the present one is always left. A steady note keeps its shape, and a new one stands out.
-_ECHO, _ECHO_FRAMES = 0.4, 9
+
+@dataclass(frozen=True)
+class _Room:
+    """The model of the tail: ``echo`` of the spectrum of ``frames`` ago is taken off.
+
+    The share ``kept`` of the present one is always left. So a steady note keeps its shape, and a
+    new one stands out.
+    """
+
+    shortest_window: int
+    echo: float
+    frames: int
+    kept: float
+
+
+_DRY, _RINGING = _Room(512, 0.4, 9, 0.4), _Room(768, 0.6, 8, 0.3)
 
 
 @dataclass(frozen=True)
@@ -43,14 +61,15 @@ class _Resolution:
     pitches: slice
     combs: Samples  # (bins, pitches)
     bin_weights: Samples
+    room: _Room
 
     def salience(self, signal: Signal, frames: range) -> Samples:
         stride = _LONG_STRIDE if self.size >= _LONG_WINDOW else 1
         strides = range(frames.start // stride, frames.stop // stride + 2)
         roots = np.sqrt(np.abs(spectra(signal, strides, self.size, HOP * stride)))
-        echoes, delay = _ECHO * roots, _ECHO_FRAMES // stride
-        roots[delay:] -= echoes[:-delay]
-        np.maximum(roots, echoes, out=roots)
+        least, delay = self.room.kept * roots, self.room.frames // stride
+        roots[delay:] -= self.room.echo * roots[:-delay]
+        np.maximum(roots, least, out=roots)
         scores = roots @ self.combs / np.sqrt(np.square(roots) @ self.bin_weights + TINY)[:, None]
         before, part = np.divmod(np.arange(len(frames)) + frames.start % stride, stride)
         if stride == 1:
@@ -62,15 +81,16 @@ class _Resolution:
 class Combs:
     """One comb for each of ``pitches``, which are MIDI numbers a `STEP` apart."""
 
-    def __init__(self, lowest: int, highest: int) -> None:
+    def __init__(self, lowest: int, highest: int, ringing: bool = False) -> None:
         self.pitches = np.arange(lowest - 1, highest + 1 + STEP, STEP)
         periods = RATE / midi_to_hz(self.pitches)
-        shortest = round(math.log2(_SHORTEST_WINDOW))
-        longest = max(math.ceil(math.log2(_LEAST_PERIODS * periods[0])), shortest)
-        octaves = np.clip(np.log2(_WINDOW_PERIODS * periods), shortest, longest)
+        room = _RINGING if ringing else _DRY
+        shortest = room.shortest_window
+        longest = max(math.ceil(math.log2(_LEAST_PERIODS * periods[0] / shortest)), 0)
+        octaves = np.clip(np.log2(_WINDOW_PERIODS * periods / shortest), 0, longest)
         self._resolutions = [
-            _resolution(2**octave, periods, shares)
-            for octave in range(shortest, longest + 1)
+            _resolution(shortest * 2**octave, periods, shares, room)
+            for octave in range(longest + 1)
             if (shares := np.maximum(1 - np.abs(octaves - octave), 0)).any()
         ]
 
@@ -82,22 +102,38 @@ class Combs:
         return total
 
 
-def _resolution(size: int, periods: Floats, shares: Floats) -> _Resolution:
+def _resolution(size: int, periods: Floats, shares: Floats, room: _Room) -> _Resolution:
     used = np.flatnonzero(shares)
     hz = np.fft.rfftfreq(size, 1 / RATE)
     bin_weights = np.interp(hz, _BAND_HZ, (0, 1, 1, 0)) / (hz + _ERB_CORNER_HZ)
     harmonic = hz[:, None] * periods[used] / RATE
-    counts = _first_and_primes(int(harmonic.max()) + 2)
-    below, cosine = harmonic.astype(int), np.cos(2 * np.pi * harmonic)
-    teeth, gaps = counts[np.rint(harmonic).astype(int)], (counts[below] + counts[below + 1]) / 2
-    combs = cosine * np.where(cosine > 0, teeth, gaps) * np.maximum(hz, 1)[:, None] ** -_TILT
+    combs = _broad_teeth(harmonic) if room is _DRY else _narrow_teeth(harmonic, periods[used])
+    combs *= np.maximum(hz, 1)[:, None] ** -_TILT
     combs *= shares[used] / np.sqrt(bin_weights @ np.maximum(combs, 0) ** 2)
     return _Resolution(
         size,
         slice(used[0], used[-1] + 1),
         (combs * bin_weights[:, None]).astype(np.float32),
         bin_weights.astype(np.float32),
+        room,
     )
+
+
+def _broad_teeth(harmonic: Floats) -> Floats:
+    """The comb's weight at each multiple of the fundamental, whole or not."""
+    counts = _first_and_primes(int(harmonic.max()) + 2)
+    below, cosine = harmonic.astype(int), np.cos(2 * np.pi * harmonic)
+    teeth, gaps = counts[np.rint(harmonic).astype(int)], (counts[below] + counts[below + 1]) / 2
+    return cosine * np.where(cosine > 0, teeth, gaps)
+
+
+def _narrow_teeth(harmonic: Floats, periods: Floats) -> Floats:
+    """The same with Gaussian teeth, on a negative floor that makes noise sum to about nothing."""
+    counts = np.maximum(_first_and_primes(int(harmonic.max()) + 2), _COMPOSITE)
+    nearest = np.maximum(np.rint(harmonic), 1)
+    widths = np.minimum(_TOOTH_HZ * periods / RATE + _TOOTH_SPREAD * nearest, _WIDEST_TOOTH)
+    teeth = np.exp(-0.5 * np.minimum(((harmonic - nearest) / widths) ** 2, 50))
+    return teeth * counts[nearest.astype(int)] - _GAP * widths * (harmonic > 1 / 3)
 
 
 def _first_and_primes(count: int) -> Floats:

@@ -118,6 +118,6 @@ def test_a_run_in_a_hall_keeps_its_notes_and_their_times():
 def test_a_rough_moment_splits_a_played_note_but_not_a_sung_one():
     sound = melodies.through((0, 57), (1.2, 57))
     is_rough = abs(np.arange(len(sound)) / RATE - 0.8) < 0.02
-    sound += 0.05 * melodies.noise(len(sound) / RATE) * is_rough
+    sound += 0.05 * melodies.noise(len(sound) / RATE) * is_rough - 0.4 * sound * is_rough
     assert pitches(transcribe(sound, articulation="played")) == [57, 57]
     assert pitches(transcribe(sound, articulation="sung")) == [57]

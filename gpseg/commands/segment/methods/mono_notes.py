@@ -1,10 +1,10 @@
 """The stages of ``segment-mono --method notes``."""
 
 from gpseg.commands.segment.methods.cleaning import clean_signal
-from gpseg.commands.segment.methods.monophonic import FORMATS, hint_stage
+from gpseg.commands.segment.methods.monophonic import FORMATS, texture_stage
 from gpseg.engine.stages import Product, Run
-from gpseg.mono.notes.contour import follow
-from gpseg.mono.notes.decode import decode
+from gpseg.mono.advice import with_melody_advice
+from gpseg.mono.melody import follow_melody, melody_notes
 from gpseg.mono.notes.salience import RATE
 from gpseg.mono.settings import MelodySettings
 from gpseg.notes import Found
@@ -14,14 +14,19 @@ __all__ = ["FORMATS", "transcribe"]
 
 def transcribe(run: Run, settings: MelodySettings) -> Product[Found]:
     signal = clean_signal(run, RATE)
-    contour = run.stage("contour", follow, signal, lowest=settings.lowest, highest=settings.highest)
+    texture = texture_stage(run, signal)
+    limits = {"lowest": settings.lowest, "highest": settings.highest}
+    melody = run.stage(
+        "contour", follow_melody, signal, texture, articulation=settings.articulation, **limits
+    )
     notes = run.stage(
         "notes",
-        decode,
-        contour,
+        melody_notes,
+        melody,
         c2=settings.c2,
         drift=settings.drift,
         articulation=settings.articulation,
         tuning=settings.tuning,
     )
-    return hint_stage(run, notes, signal)
+    inputs = notes, run.signal(RATE), texture, melody
+    return run.stage("advice", with_melody_advice, *inputs, start_s=run.recording.start_s, **limits)

@@ -1,18 +1,32 @@
-"""What the methods of ``segment-mono`` share: the ``f0`` format, and the check for chords."""
+"""What the methods of ``segment-mono`` share: the ``f0`` format, and the warnings."""
+
+from pathlib import Path
 
 from gpseg.batch.formats import Format
 from gpseg.commands.segment.formats import Export
+from gpseg.commands.segment.methods.cleaning import clean_signal
 from gpseg.engine.stages import Product, Run
 from gpseg.io.notes.f0 import write_f0
-from gpseg.mono.chords import with_chord_hint
+from gpseg.mono.advice import with_advice
+from gpseg.mono.notes.salience import RATE
+from gpseg.mono.texture import Texture, measure_texture
 from gpseg.notes import Found
 from gpseg.sound import Signal
 
-FORMATS = {
-    "f0": Format[Export](".f0.csv", lambda path, e: write_f0(path, e.transcription), is_text=True)
-}
+
+def _write_f0(path: Path, export: Export) -> None:
+    write_f0(path, export.transcription, export.details.get("f0_hz"))
 
 
-def hint_stage(run: Run, notes: Product[Found], signal: Product[Signal]) -> Product[Found]:
-    """The notes, with a hint to use ``segment-poly`` if the signal holds chords."""
-    return run.stage("chord check", with_chord_hint, notes, signal)
+FORMATS = {"f0": Format[Export](".f0.csv", _write_f0, is_text=True)}
+
+
+def texture_stage(run: Run, signal: Product[Signal]) -> Product[Texture]:
+    """How many pitches sound at once in a cleaned signal at `RATE`."""
+    return run.stage("texture", measure_texture, signal)
+
+
+def hint_stage(run: Run, notes: Product[Found]) -> Product[Found]:
+    """The notes, with a warning of chords or of passages that got none."""
+    signal, texture = run.signal(RATE), texture_stage(run, clean_signal(run, RATE))
+    return run.stage("advice", with_advice, notes, signal, texture, start_s=run.recording.start_s)

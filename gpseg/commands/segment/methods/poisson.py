@@ -16,4 +16,4 @@ def transcribe(run: Run, settings: PoissonSettings) -> Product[Found]:
     signal = clean_signal(run, RATE)
     tuning = tuning_stage(run, signal, settings.tuning)
     notes = run.stage("segments", find_notes, signal, tuning, settings=settings)
-    return hint_stage(run, notes, signal)
+    return hint_stage(run, notes)

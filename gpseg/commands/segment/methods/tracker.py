@@ -22,4 +22,4 @@ def transcribe(run: Run, settings: TrackerSettings) -> Product[Found]:
         em_steps=settings.em_steps,
         tuning=settings.tuning,
     )
-    return hint_stage(run, notes, signal)
+    return hint_stage(run, notes)

@@ -1,0 +1,59 @@
+"""What the user should know about a melody's notes: what was followed, and what was left out."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from gpseg.dsp.arrays import Floats
+from gpseg.dsp.missed import missed_warnings
+from gpseg.mono.melody import Melody
+from gpseg.mono.texture import Texture
+from gpseg.notes import Found
+from gpseg.sound import Signal
+from gpseg.spelling import counted, note_name
+
+HINT = "several notes seem to sound at once: segment-mono follows only one, so try segment-poly"
+REMARK = "followed the lead through an accompaniment; segment-poly gives the other parts too"
+
+_LEAST_FRAMES = 10  # of a note outside the range
+_NEW_NOTE = 0.6  # semitones from one frame to the next
+
+
+def with_advice(found: Found, signal: Signal, texture: Texture, start_s: float) -> Found:
+    """The same notes, with a warning of chords, or else of any pitched passage without notes."""
+    if found.notes and texture.is_chordal:
+        return replace(found, warnings=(*found.warnings, HINT))
+    return replace(
+        found, warnings=(*found.warnings, *missed_warnings(signal, found.notes, start_s))
+    )
+
+
+def with_melody_advice(
+    found: Found,
+    signal: Signal,
+    texture: Texture,
+    melody: Melody,
+    lowest: int,
+    highest: int,
+    start_s: float,
+) -> Found:
+    """The same, unless a lead was followed, and with a count of the notes outside the range."""
+    if melody.leads:
+        return replace(found, remarks=(*found.remarks, REMARK))
+    outside = _range_warnings(melody.contour.outside, lowest, highest)
+    if outside and not texture.is_chordal:
+        return replace(found, warnings=(*found.warnings, *outside))
+    return with_advice(found, signal, texture, start_s)
+
+
+def _range_warnings(outside: Floats, lowest: int, highest: int) -> list[str]:
+    runs = np.split(outside, np.flatnonzero(np.abs(np.diff(outside)) > _NEW_NOTE) + 1)
+    pitches = [round(float(np.median(r))) for r in runs if len(r) >= _LEAST_FRAMES and r[0] > 0]
+    below, above = [p for p in pitches if p < lowest], [p for p in pitches if p > highest]
+    sides = (below, "below lowest", lowest, min), (above, "above highest", highest, max)
+    return [
+        f"left out {counted(len(notes), 'note')} {side} ({note_name(limit)}): "
+        f"use --set {side.split()[1]}={note_name(furthest(notes))}"
+        for notes, side, limit, furthest in sides
+        if notes
+    ]

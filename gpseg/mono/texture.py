@@ -1,0 +1,39 @@
+"""How many pitches a recording holds at once, which decides how its melody is followed."""
+
+from dataclasses import dataclass
+
+from gpseg.mono.chords import chord_share
+from gpseg.mono.tails import unexplained_share
+from gpseg.sound import Signal
+
+_OFTEN, _MOSTLY = 0.35, 0.5  # shares of the frames
+_OVERLAPPING = 0.14  # a dry instrument has less, though a voice's wavering can pass for more
+_UNEXPLAINED = 0.055  # a flute in a hall leaves less of its peaks unexplained, and a band more
+
+
+@dataclass(frozen=True)
+class Texture:
+    """What is known of a recording before its melody is followed.
+
+    Attributes:
+        overlap: The share of its frames that hold several pitches.
+        has_parts: Whether many do, and for more reason than that one melody's notes ring on.
+    """
+
+    overlap: float
+    has_parts: bool
+
+    @property
+    def is_chordal(self) -> bool:
+        """Whether most of it is chords."""
+        return self.has_parts and self.overlap > _MOSTLY
+
+    def rings(self, articulation: str) -> bool:
+        """Whether a melody's notes are heard among earlier ones."""
+        return self.overlap > (_MOSTLY if articulation == "sung" else _OVERLAPPING)
+
+
+def measure_texture(signal: Signal) -> Texture:
+    """The texture of a signal at 16 kHz, from a sample of it."""
+    overlap = chord_share(signal)
+    return Texture(overlap, overlap > _OFTEN and unexplained_share(signal) > _UNEXPLAINED)
