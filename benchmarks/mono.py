@@ -19,6 +19,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 import soxr
+from mir_eval.melody import evaluate
 
 from benchmarks.material import Array
 from benchmarks.measure import Cost, print_table, run, run_gpseg
@@ -94,7 +95,6 @@ def _track(path: Path) -> Array:
 
 
 def _frame_scores(folder: Path, found: Mapping[str, Array]) -> list[float]:
-    evaluate = import_module("mir_eval.melody").evaluate
     scores = [evaluate(*_track(folder / f"{stem}.f0.csv"), *found[stem]) for stem in found]
     names = "Raw Pitch Accuracy", "Overall Accuracy"
     return [float(np.mean([score[name] for score in scores])) for name in names]
