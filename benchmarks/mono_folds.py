@@ -57,6 +57,7 @@ def fit(clips: list[Clip], settings: MelodySettings, rng: np.random.Generator) -
     """Maximise note F plus half of frame F."""
     shipped = WEIGHTS[settings.articulation]
     fitted = {name: value for name, value in asdict(shipped).items() if isinstance(value, float)}
+    del fitted["noise_salience"]  # measured on noise, not fitted
 
     def scaled(logs: list[float]) -> Weights:
         values = np.exp(logs) * list(fitted.values())

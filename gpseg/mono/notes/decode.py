@@ -35,7 +35,8 @@ def decode(
     evidence, weights = Evidence(contour), weights_for(articulation, contour.setting)
     spans = find_spans(evidence, weights, c2, drift)
     pitched = _pitched(evidence, weights)
-    speech = spoken(evidence.line, pitched)
+    manner = "sung" if contour.setting == "accompanied" else articulation
+    speech = spoken(evidence.line, pitched & (evidence.voicing(weights, in_note=False) > 0), manner)
     sung = [span for span in spans if not speech[span.start]]
     heard = (evidence.trust(weights) >= 1) & (contour.clarity > 0)
     found = to_notes([_event(span, evidence, heard) for span in sung], tuning)

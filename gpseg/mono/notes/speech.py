@@ -10,10 +10,11 @@ _REACH_FRAMES = 200  # each way, over which a frame's surroundings are judged
 _LEAST_FRAMES = 80  # with fewer pitched frames in that time, it may be one slide or ornament
 _HOLD_FRAMES, _HOLD_SEMITONES = 9, 0.4  # a pitch is held if it stays this long within this span
 _STILL = 0.03  # semitones a frame: the notes of a quick run are too short to hold, but are still
-_MOST_HELD, _MOST_STILL = 0.25, 0.3  # the shares of speech's pitched frames that are so
+_MOST_STILL = 0.3  # the share of speech's pitched frames that are still
+_MOST_HELD = {"played": 0.25, "sung": 0.18}  # and that are held: quick words are sung like speech
 
 
-def spoken(line: Floats, pitched: Mask) -> Mask:
+def spoken(line: Floats, pitched: Mask, articulation: str) -> Mask:
     """The frames that lie amid speech, given a pitch contour without its vibrato."""
 
     def near(frames: Mask) -> Floats:
@@ -25,4 +26,5 @@ def spoken(line: Floats, pitched: Mask) -> Mask:
     held, still = running_max(holds * 1.0, ahead, 0) > 0, pitched & (slopes(line) < _STILL)
     whole = near(pitched)
     enough = whole * (2 * _REACH_FRAMES + 1) > _LEAST_FRAMES
-    return enough & (near(held) < _MOST_HELD * whole) & (near(still) < _MOST_STILL * whole)
+    restless = near(held) < _MOST_HELD[articulation] * whole
+    return enough & restless & (near(still) < _MOST_STILL * whole)
