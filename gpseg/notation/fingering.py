@@ -4,7 +4,7 @@ A state is a way to stop one chord, with the fret under the first finger. States
 priced by a log-linear model, fitted to guitarists' own choices.
 """
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -62,23 +62,41 @@ class Step:
     ringing: list[int]
 
 
-def finger(roll: Roll, chords: Sequence[Sequence[int]], strings: tuple[int, ...]) -> Integers:
+def finger(
+    roll: Roll,
+    chords: Sequence[Sequence[int]],
+    strings: tuple[int, ...],
+    doubtful: Container[int] = (),
+) -> Integers:
     """Each note's string, from 1, or 0 if it is out of range or does not fit its chord.
 
     Args:
         chords: The indices of the notes that are struck together, in order of time.
         strings: The pitches of the open strings, from string 1.
+        doubtful: Notes that may be another's overtones. The hand's path is found without them, so
+            that one false note does not move a whole passage up the neck.
     """
-    steps = steps_of(roll, chords, strings)
+    sure = [[note for note in notes if note not in doubtful] or notes for notes in chords]
+    steps = steps_of(roll, sure, strings)
     state_costs = np.array([fingering_costs.STATE[cue] for cue in STATE_CUES])
     move_costs = np.array([fingering_costs.MOVE[cue] for cue in MOVE_CUES])
+
+    def moves(before: Step, step: Step) -> Floats:
+        cues = move_cues(before.states, step)
+        return (move_costs @ cues.reshape(len(cues), -1)).reshape(cues.shape[1:])
+
     path = cheapest_path(
         [step.states.cues @ state_costs for step in steps],
-        lambda at: np.tensordot(move_costs, move_cues(steps[at - 1].states, steps[at]), 1),
+        lambda at: moves(*steps[at - 1 : at + 1]),
     )
     chosen = np.zeros(len(roll), np.int64)
-    for notes, step, state in zip(chords, steps, path, strict=True):
-        string_of = {pitch: n for n, pitch in enumerate(step.states.pitches[state].tolist(), 1)}
+    for notes, fewer, step, state in zip(chords, sure, steps, path, strict=True):
+        sounded = step.states.pitches[state]
+        if len(fewer) < len(notes):
+            (whole,) = steps_of(roll, [notes], strings)
+            costs = whole.states.cues @ state_costs + moves(step, whole)[state]
+            sounded = whole.states.pitches[costs.argmin()]
+        string_of = {pitch: string for string, pitch in enumerate(sounded.tolist(), 1)}
         chosen[notes] = [string_of.get(pitch, 0) for pitch in roll.pitches[notes].tolist()]
     return chosen
 

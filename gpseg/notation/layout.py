@@ -19,6 +19,7 @@ from gpseg.score import TICKS, Clef, Fretboard, Head, Placed, Score
 from gpseg.timbre import ENVELOPE_HOP_S
 
 _SWELL_S = 0.11  # a struck or plucked note is at its loudest sooner than this
+_SURE = 0.9  # the confidence below which a note of a chord does not steer the hand
 _GUITAR_TOP = 55  # an instrument whose first string is below this is written in the bass clef
 
 
@@ -34,7 +35,8 @@ def write_out(
         chosen = np.flatnonzero(parts.staves == staff)
         starts = _starts(roll, chosen, grid, beats, timing_s)
         staves.append(_voices(roll, chosen, starts, grid, may_hold=parts.is_keyboard))
-    heads = _heads(roll, key, parts.fretboard, staves[0][0])
+    _trim_ending([chord for voices in staves for voice in voices for chord in voice], grid)
+    heads = _heads(notes, key, parts.fretboard, staves[0][0])
     placed: dict[int, Placed] = {}
     for part, voices in enumerate(staves, 1):
         for chord in (chord for voice in voices for chord in voice):
@@ -102,19 +104,31 @@ def _voices(
     return voices
 
 
+def _trim_ending(chords: list[Chord], grid: Grid) -> None:
+    """Let the last notes end with their bar if they only ring a little way into the next."""
+    last_start = max((chord.start for chord in chords), default=0)
+    bar = next(bar for bar in grid.bars if bar.end > last_start)
+    if all(chord.end <= bar.end + TICKS for chord in chords):
+        for chord in chords:
+            chord.end = min(chord.end, bar.end)
+
+
 def _heads(
-    roll: Roll, key: Tonality, fretboard: Fretboard | None, chords: list[Chord]
+    notes: Sequence[Note], key: Tonality, fretboard: Fretboard | None, chords: list[Chord]
 ) -> list[Head]:
-    if not len(roll):
+    if not notes:
         return []
+    roll = Roll.of(notes)
     names = list(zip(roll.pitches.tolist(), spell(roll, key).tolist(), strict=True))
     if fretboard is None:
         return [Head(pitch, fifths) for pitch, fifths in names]
     opens = tuple(pitch + fretboard.capo for pitch in fretboard.strings)
-    struck = [notes for chord in chords for notes in (*([n] for n in chord.graces), chord.notes)]
+    struck = [group for chord in chords for group in (*([n] for n in chord.graces), chord.notes)]
+    doubtful = {number for number, note in enumerate(notes) if note.confidence < _SURE}
+    strings = finger(roll, struck, opens, doubtful)
     return [
         Head(pitch, fifths, string, pitch - opens[string - 1]) if string else Head(pitch, fifths)
-        for (pitch, fifths), string in zip(names, finger(roll, struck, opens).tolist(), strict=True)
+        for (pitch, fifths), string in zip(names, strings.tolist(), strict=True)
     ]
 
 

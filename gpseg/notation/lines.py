@@ -13,7 +13,7 @@ from gpseg.dsp.roll import Roll
 from gpseg.notes import Note
 from gpseg.timbre import from_steps
 
-ROUNDS = 3
+ROUNDS = 2
 BEAM = 24
 
 _PARTIALS = 8  # a timbre is the levels of this many

@@ -31,10 +31,14 @@ _FLUX_FLOOR_FRAMES = 15  # flux counts above its mean over this many frames each
 
 @dataclass(frozen=True, eq=False)
 class Accents:
-    """The curves of all `KINDS`, as (frames, kinds), with frame 0 at ``start_s``."""
+    """The curves of all `KINDS`, as (frames, kinds), with frame 0 at ``start_s``.
+
+    ``opening_s`` is the time of the first note, unless the recording begins in mid-piece.
+    """
 
     curves: Floats
     start_s: float
+    opening_s: float = np.inf
 
     @property
     def end_s(self) -> float:
@@ -49,11 +53,6 @@ class Accents:
         onsets = self.curves[:, KINDS.index("onset")]
         peaks = (onsets[1:-1] > onsets[:-2]) & (onsets[1:-1] >= onsets[2:])
         return peaks.sum() / (len(onsets) * FRAME_S)
-
-    @cached_property
-    def first_onset_s(self) -> float:
-        onsets = self.curves[:, KINDS.index("onset")]
-        return self.start_s + FRAME_S * int(np.argmax(onsets > 0.8 * onsets.max()))
 
     @cached_property
     def drumming(self) -> float:
@@ -73,7 +72,7 @@ class Accents:
         first, last = (max(round((t - self.start_s) / FRAME_S), 0) for t in (start_s, end_s))
         curves = self.curves[first : last + 1]
         scale = np.sqrt(np.mean(curves**2, axis=0)) + TINY
-        return Accents(curves / scale, self.start_s + first * FRAME_S)
+        return Accents(curves / scale, self.start_s + first * FRAME_S, self.opening_s)
 
 
 def accents_of(roll: Roll, heard: Heard | None, start_s: float, end_s: float) -> Accents:
@@ -94,7 +93,7 @@ def accents_of(roll: Roll, heard: Heard | None, start_s: float, end_s: float) ->
         is_inside = (frames >= 0) & (frames < len(flux))
         for kind, register in enumerate(peaks.T, len(strengths)):
             curves[is_inside, kind] = _blurred(register, _FLUX_TIMING_S)[frames[is_inside]]
-    return Accents(curves, first * FRAME_S)
+    return Accents(curves, first * FRAME_S, np.inf if heard and heard.is_cut else times_s[0])
 
 
 def harmonic_change(

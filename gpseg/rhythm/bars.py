@@ -32,8 +32,9 @@ _CONTEXT_BEATS = 16  # a cue is measured against this many beats on each side
 _SPANS = (1, 2, 4)  # harmony is compared over so many beats before and after
 _EARLY = 0.2  # of a beat: a harmony that comes this early belongs to the beat
 _FIRST_BEAT = 8.0  # the first beat's cue, which occurs once, is made as large as the others' sums
+_CUT_S = 0.05
 _CHANGE_COST = 7.0  # of a bar cut short, or a change of metre
-_HOLD_COST = -0.4  # of leaving a held beat uncounted: where tempo is free, fermatas are usual
+_HOLD_COST = -1.0  # of leaving a held beat uncounted: where tempo is free, fermatas are usual
 _HOLD_BEATS = 2  # the most that a fermata adds
 _HOLD_VOICES = 2
 _STRICT = 0.012  # a player whose beats differ less than this in length takes no fermatas
@@ -112,7 +113,10 @@ def evidence(
         )
     cues = _standard(np.column_stack([accents.at(times_s), *changes, before, sound]))
     drums = accents.drumming * cues[:, KINDS.index("low flux") : len(KINDS)]
-    is_first = np.abs(times_s - roll.onsets_s[0]) < np.median(np.diff(times_s)) / 4
+    if heard and heard.is_cut:  # a cut that falls right on a beat was probably made at a bar line
+        is_first = np.abs(times_s - heard.start_s) < _CUT_S
+    else:
+        is_first = np.abs(times_s - accents.opening_s) < np.median(np.diff(times_s)) / 4
 
     rhythm = np.hstack([_standard(accents.at(at(part / 4))) for part in range(4)])
     chroma = _standard(np.sqrt(roll.chroma(at(0), at(1))))

@@ -18,7 +18,7 @@ from gpseg.rhythm import weights
 from gpseg.rhythm.accents import Accents, accents_of
 from gpseg.rhythm.bars import SIZES, count_bars
 from gpseg.rhythm.division import how_beats_divide
-from gpseg.rhythm.judging import MEASURES, USUAL_PERIOD_S, measure, overall_accent
+from gpseg.rhythm.judging import MEASURES, SAME_BEAT_S, USUAL_PERIOD_S, measure, overall_accent
 from gpseg.rhythm.listening import FRAME_S, Heard
 from gpseg.rhythm.pulses import likely_periods, pulses_at
 
@@ -27,7 +27,6 @@ OVERLAP_S = 5.0
 LEAST_CHORDS = 4  # fewer show no tempo
 
 _LEAST_BEATS = 3
-_SAME_BEAT_S = 0.07
 _MARGIN_S = 0.1
 _DISAGREEMENT_COST = 8.0  # of two sections that share no beat in their overlap
 _EVEN_S = 0.002
@@ -85,7 +84,7 @@ def find_beats(
     if is_compound and usual == 4 and not metre:  # 12/8 is rare, and reads as well in 6/8
         positions, usual = (positions - 1) % 2 + 1, 2
     metre = metre or (Metre(3 * usual, 8) if is_compound else Metre(usual, 4))
-    is_timed = times_s > -_SAME_BEAT_S
+    is_timed = times_s > -SAME_BEAT_S
     return Beats(
         tuple(times_s[is_timed].clip(0).round(4).tolist()),
         tuple(positions[is_timed].tolist()),
@@ -118,7 +117,7 @@ def candidates(
     periods_s = [period_s] if period_s else likely_periods(accent)
     pulses = [section.start_s + pulse for each in periods_s for pulse in pulses_at(followed, each)]
     if downbeat_s is not None and section.start_s <= downbeat_s <= section.end_s:
-        pulses = [p for p in pulses if (np.abs(p - downbeat_s) < _SAME_BEAT_S).any()] or pulses
+        pulses = [p for p in pulses if (np.abs(p - downbeat_s) < SAME_BEAT_S).any()] or pulses
     even = np.arange(section.start_s, section.end_s + 2 * _MARGIN_S, period_s or USUAL_PERIOD_S)
     pulses = [pulse for pulse in pulses if len(pulse) > 1] or [even]
     return pulses, np.array([measure(section, accent, pulse) for pulse in pulses])
@@ -134,7 +133,7 @@ def _sections(accents: Accents) -> Iterator[Accents]:
 def _metronome(start_s: float, end_s: float, period_s: float, through_s: float | None) -> Floats:
     """Even beats that cover a stretch. One falls at ``through_s``, or else at the start."""
     lead_s = (
-        0 if through_s is None else (start_s + _SAME_BEAT_S - through_s) % period_s - _SAME_BEAT_S
+        0 if through_s is None else (start_s + SAME_BEAT_S - through_s) % period_s - SAME_BEAT_S
     )
     return np.arange(start_s - lead_s, end_s + period_s, period_s)
 
@@ -156,7 +155,7 @@ def _join(sections: list[_Section]) -> tuple[Floats, bool]:
         ]
         agreement = [
             [
-                2 * np.count_nonzero(abs(a - b.T) < _SAME_BEAT_S) / (len(a) + len(b) or 1)
+                2 * np.count_nonzero(abs(a - b.T) < SAME_BEAT_S) / (len(a) + len(b) or 1)
                 for b in shared[1]
             ]
             for a in shared[0]

@@ -7,7 +7,7 @@ from gpseg.rhythm import weights
 from gpseg.rhythm.accents import KINDS, Accents
 
 USUAL_PERIOD_S = 0.5
-_GROUPED = ("harmony", "bass", "length")
+SAME_BEAT_S = 0.07  # times this close are heard as one beat
 MEASURES = (
     *(f"{kind} on the beat" for kind in KINDS),
     "accent at a quarter", "accent at a third", "accent at a half", "accent at two thirds",
@@ -18,7 +18,7 @@ MEASURES = (
     "slowness", "slowness squared", "chords a beat", "chords a beat squared",
     "kick on the beat", "cymbal on the beat", "kick and snare alternate",
     "slowness with drums", "slowness squared with drums",
-    "unevenness", "is a metronome", "pauses", *(f"{kind} marks bars" for kind in _GROUPED),
+    "unevenness", "is a metronome", "pauses", "harmony marks bars",
 )  # fmt: skip
 
 _LOW, _HIGH = KINDS.index("low flux"), KINDS.index("high flux")
@@ -60,7 +60,7 @@ def measure(section: Accents, accent: Floats, pulse_s: Floats) -> Floats:
             profile[[2, 5, 7, 10]].mean(),
             np.mean(onsets > means[0]),
             np.mean(folded[:, 0] > 0.5),
-            np.abs(pulse_s - section.first_onset_s).min() < 0.07,
+            np.abs(pulse_s - section.opening_s).min() < SAME_BEAT_S,
             _grouping(folded[:, 0], (2,)),
             repeats(1),
             (repeats(2) + repeats(4) + repeats(8)) / 3,
@@ -79,7 +79,7 @@ def measure(section: Accents, accent: Floats, pulse_s: Floats) -> Floats:
             10 * np.minimum(changes, 0.2).mean(),
             changes.max() < 1e-6,
             10 * np.mean(intervals_s > _PAUSE * period_s),
-            *(_grouping(on_beats[:, KINDS.index(kind)], (3, 4)) for kind in _GROUPED),
+            _grouping(on_beats[:, KINDS.index("harmony")], (3, 4)),
         ]
     )
 

@@ -20,6 +20,8 @@ _WINDOW_S = 0.032
 _CHROMA_WINDOW_S = 0.256
 _BANDS = 40  # spaced evenly in pitch, though never narrower than a bin
 _FAINT = 0.02  # of all bands' mean magnitude: a rise from below this counts for little
+_EDGE_S, _OPENING_S = 0.015, 2.0
+_CUT = 0.3  # an excerpt begins with at least this share of the amplitude of its opening
 _PIECE_FRAMES = 2000
 _BACK_FRAMES = 2
 
@@ -31,11 +33,13 @@ class Heard:
     Attributes:
         flux: The spectral rise in each of three registers every 10 ms, as (frames, 3).
         chroma: Each pitch class's magnitude in the bass and above it every 80 ms, (frames, 2, 12).
+        is_cut: Whether the music is already sounding at the first sample, as in an excerpt.
     """
 
     flux: Floats
     chroma: Floats
     start_s: float = 0.0
+    is_cut: bool = False
 
     def chroma_between(self, starts_s: Floats, ends_s: Floats) -> Floats:
         """The sum of the chroma over each stretch, as (stretches, 2, 12)."""
@@ -48,7 +52,8 @@ class Heard:
 
 def listen(signal: Signal, start_s: float = 0.0) -> Heard:
     """``start_s`` is the time of the signal's first sample."""
-    return Heard(_flux(signal), _chroma(signal), start_s)
+    edge, opening = (signal.read(0, round(s * signal.rate)).std() for s in (_EDGE_S, _OPENING_S))
+    return Heard(_flux(signal), _chroma(signal), start_s, bool(edge > _CUT * opening))
 
 
 def _flux(signal: Signal) -> Floats:
