@@ -27,7 +27,8 @@ SHARES = {"guitar notes": 0.25, "chorales": 0.3, "tunes": 0.3, "classical": 0.5,
 VARIANT_SHARE = 0.4  # of a recording's halves
 MUTE_SHARE = 0.15  # of its notes without their sound
 SHARPNESS = 7  # a pulse's merit is the exponential of this times its F
-SIGN_SCALE = 3  # the signs of a bar's size are shrunk this much less than the cues
+TRIPLE_SHARE = 2.5  # bars of three are rarer in the material than in music
+SIGN_SCALE = 4  # the signs of a bar's size are shrunk this much less than the cues
 NEVER_AGAINST = (
     "harmony",
     "heard",
@@ -119,7 +120,7 @@ def bar_choices(whole: Clip) -> Iterator[Choice]:
                 shared = np.sum((place == 0) & (places == 1))
                 merits.append(2 * shared / (np.sum(place == 0) + np.sum(places == 1)))
         merit = np.exp(2 * SHARPNESS * (np.array(merits) - max(merits)))
-        yield Choice(clip.piece, np.array(rows), merit, share)
+        yield Choice(clip.piece, np.array(rows), merit, share * TRIPLE_SHARE ** (places.max() == 3))
 
 
 def key_choices(clip: Clip) -> Iterator[Choice]:
@@ -151,7 +152,7 @@ def tables(choices: dict[str, list[Choice]], held_out: set[str]) -> dict[str, An
         return {name: float(f"{value:.3g}") for name, value in zip(names, values, strict=True)}
 
     is_positive = [any(word in cue for word in NEVER_AGAINST) for cue in bars.CUES]
-    fitted = fit(kept["bars"], 100, is_positive=2 * is_positive + [False] * len(bars.SIGNS))
+    fitted = fit(kept["bars"], 200, is_positive=2 * is_positive + [False] * len(bars.SIGNS))
     first, strong, sizes = np.split(fitted, [len(bars.CUES), 2 * len(bars.CUES)])
     pulse = fit(kept["pulses"], 1.0, is_scaled=True)
     return {

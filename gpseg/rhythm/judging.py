@@ -16,12 +16,12 @@ MEASURES = (
     "repeats each beat", "repeats in twos", "repeats in threes", "repeats in halves",
     "repeats in thirds", "repeats across the beat",
     "slowness", "slowness squared", "chords a beat", "chords a beat squared",
-    "kick on the beat", "cymbal on the beat", "kick and snare alternate",
+    "kick and snare alternate",
     "slowness with drums", "slowness squared with drums",
     "unevenness", "is a metronome", "pauses", "harmony marks bars",
 )  # fmt: skip
 
-_LOW, _HIGH = KINDS.index("low flux"), KINDS.index("high flux")
+_LOW, _MIDDLE = KINDS.index("low flux"), KINDS.index("middle flux")
 _PHASES = 12  # a beat is read at this many points, which include its thirds and quarters
 _PAUSE = 1.45  # an interval this many times the median holds a pause
 
@@ -72,8 +72,7 @@ def measure(section: Accents, accent: Floats, pulse_s: Floats) -> Floats:
             slowness**2,
             density,
             density**2,
-            *(section.drumming * (on_beats.mean(axis=0) - means)[[_LOW, _HIGH]]),
-            section.drumming * _grouping(on_beats[:, _LOW] - on_beats[:, _LOW + 1], (2,)),
+            section.drumming * _grouping(on_beats[:, _LOW] - on_beats[:, _MIDDLE], (2,)),
             slowness * section.drumming,
             slowness**2 * section.drumming,
             10 * np.minimum(changes, 0.2).mean(),

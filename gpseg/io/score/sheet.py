@@ -20,6 +20,7 @@ _OPTIONS = {
     "header": "none",
     "footer": "none",
     "spacingSystem": 10,
+    "spacingStaff": 9,
     "svgViewBox": True,
     "svgFormatRaw": True,
     "xmlIdSeed": 1,  # so that the same score gives the same file

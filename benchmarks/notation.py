@@ -1,0 +1,101 @@
+"""Parts, strings and plainness of rhythm on the corpus, and the time that the score formats add."""
+
+import csv
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+import gpseg
+from benchmarks.measure import print_table, run_gpseg
+from benchmarks.poly import clips, long_recording
+from gpseg.commands.segment.arrangement import Arrangement
+from gpseg.commands.segment.options import ExportOptions
+from gpseg.score import Placed, Score
+
+SAME_ONSET_S = 0.05
+FORMATS = (
+    "csv",
+    "csv,beats",
+    "csv,mid,beats,notation,musicxml",
+    "csv,mid,beats,notation,musicxml,sheet",
+)
+
+
+def arranged(path: Path, preset: str, parts: int | None = None) -> Arrangement:
+    found = gpseg.segment_poly(path, config=preset, beats=True)
+    return Arrangement.of(found, ExportOptions(parts=parts))
+
+
+def labelled(music: Arrangement, labels: Path, column: str) -> list[tuple[str, Placed]]:
+    """The label and the written place of each note that was rightly found."""
+    with labels.open() as file:
+        rows = list(csv.DictReader(file))
+    true = np.array([(float(row["onset"]), float(row["pitch"])) for row in rows])
+    apart = np.abs(true[:, None] - [(note.onset_s, note.pitch_midi) for note in music.notes])
+    is_same = (apart <= (SAME_ONSET_S, 0.5)).all(axis=2)
+    pairs = zip(*linear_sum_assignment(~is_same), strict=True)
+    return [
+        (rows[row][column], music.score.placed[note]) for row, note in pairs if is_same[row, note]
+    ]
+
+
+def right_part(pairs: list[tuple[str, Placed]]) -> float:
+    """Under the best pairing of parts with players."""
+    players = sorted({player for player, _ in pairs})
+    counts = np.zeros((len(players), len(players)))
+    for player, placed in pairs:
+        counts[players.index(player), placed.part - 1] += 1
+    return float(counts[linear_sum_assignment(-counts)].sum() / len(pairs))
+
+
+def plain_share(score: Score) -> float:
+    """Of notes and rests: a quaver or longer, with no dot, tie or triplet."""
+    symbols = [s for staff in score.staves for bar in staff for voice in bar.voices for s in voice]
+    is_odd = [
+        s.value > 8 or s.is_dotted or s.is_tied or s.prolongs or s.is_triplet for s in symbols
+    ]
+    return 1 - float(np.mean(is_odd))
+
+
+def accuracy(corpus: Path) -> None:
+    chorales = {path: arranged(path, "ensemble", 4) for path in clips(corpus, "ensemble")}
+    parts = [
+        right_part(labelled(m, p.with_suffix(".parts.csv"), "part")) for p, m in chorales.items()
+    ]
+    strings = []
+    for path in clips(corpus, "guitar"):
+        pairs = labelled(arranged(path, "guitar"), path.with_suffix(".strings.csv"), "string")
+        strings.append(np.mean([label == str(placed.head.string) for label, placed in pairs]))
+    rows = [
+        ("Chorales: right part", float(np.mean(parts))),
+        (
+            "Chorales: plain values",
+            float(np.mean([plain_share(m.score) for m in chorales.values()])),
+        ),
+        ("Guitar: right string", float(np.mean(strings))),
+    ]
+    print_table("Scores", ("Share of notes", "Mean"), rows)
+
+
+def speed(corpus: Path) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        path, rows = long_recording(corpus, Path(folder, "long.wav"), 600), []
+        for number, formats in enumerate(FORMATS):
+            tempo = ("--tempo", "auto") if "mid" in formats else ()
+            cost = run_gpseg(
+                "segment-poly", path, "-f", formats, *tempo, "-o", f"{folder}/{number}"
+            )
+            rows.append((formats, cost.cpu_s, cost.peak_mb))
+    print_table("Ten minutes", ("-f", "CPU s", "Peak MB"), rows)
+
+
+def main(corpus: Path) -> None:
+    accuracy(corpus)
+    speed(corpus)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

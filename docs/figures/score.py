@@ -1,0 +1,30 @@
+"""Draws docs/img/score.png: the bundled guitar clip as ``-f sheet`` engraves it.
+
+It needs Chromium.
+"""
+
+import subprocess
+import tempfile
+from pathlib import Path
+
+import gpseg
+from gpseg.commands.segment.arrangement import Arrangement
+from gpseg.commands.segment.options import ExportOptions
+from gpseg.io.score.sheet import engrave
+
+ROOT = Path(__file__).parents[2]
+DOWNBEAT_S = 1.85  # the Chaconne begins on a second beat, which gpseg takes for a first
+
+if __name__ == "__main__":
+    found = gpseg.segment_poly(ROOT / "data/segovia.flac", config="guitar", downbeat=DOWNBEAT_S)
+    music = Arrangement.of(found, ExportOptions())
+    size = {"pageWidth": 1800, "pageHeight": 560, "pageMarginTop": 20, "pageMarginLeft": 30}
+    (drawing,) = engrave(music.score, music.instrument.program, minLastJustification=0, **size)
+    with tempfile.TemporaryDirectory() as folder:
+        page = Path(folder, "score.html")
+        page.write_text(f'<meta charset="utf-8"><body style="margin:0">{drawing}', "utf-8")
+        flags = "--headless", "--no-sandbox", "--hide-scrollbars", "--window-size=1400,440"
+        picture = f"--screenshot={ROOT / 'docs/img/score.png'}"
+        subprocess.run(
+            ["chromium", *flags, picture, page.as_uri()], check=True, capture_output=True
+        )
