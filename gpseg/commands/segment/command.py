@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from gpseg.batch.formats import Format, suffixes_of, writers_of
@@ -134,7 +134,8 @@ class SegmentTask:
         recording = Recording(source, None, self.start_s, self.end_s)
         with Run(recording, self.use_cache) as run:
             transcription, found = self._analyse(run)
-        export = Export(transcription, recording, found.details, self.options)
+        options = replace(self.options, known=Known())  # the transcription now holds all that
+        export = Export(transcription, recording, found.details, options)
         writers = writers_of(formats_of(self.method), export)
         facts: dict[str, Value] = {
             "notes": len(transcription.notes),
