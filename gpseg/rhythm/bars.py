@@ -3,11 +3,11 @@
 The model may also leave the last beats of a held chord uncounted, which is what a fermata does.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from gpseg.dsp.arrays import TINY, Floats, Integers, Mask, true_runs
+from gpseg.dsp.arrays import TINY, Floats, Integers, true_runs
 from gpseg.dsp.roll import Roll
 from gpseg.dsp.running import running_mean
 from gpseg.dsp.viterbi import cheapest_path
@@ -35,6 +35,7 @@ _FIRST_BEAT = 8.0  # the first beat's cue, which occurs once, is made as large a
 _CUT_S = 0.05
 _CHANGE_COST = 7.0  # of a bar cut short, or a change of metre
 _HOLD_COST = -1.0  # of leaving a held beat uncounted: where tempo is free, fermatas are usual
+_CADENCE = 2.0  # the worth of a held chord that begins on a strong beat
 _HOLD_BEATS = 2  # the most that a fermata adds
 _HOLD_VOICES = 2
 _STRICT = 0.012  # a player whose beats differ less than this in length takes no fermatas
@@ -66,8 +67,11 @@ def count_bars(
     costs -= np.outer(cues @ weights.row(weights.STRONG_BEAT, CUES), is_strong)
     if len(allowed) > 1:
         costs -= (signs @ weights.row(weights.BAR_SIZE, SIGNS))[:, sizes - SIZES[0]]
-    is_held = _held(roll, times_s)
-    costs[is_held] = 0
+    is_held = np.zeros(len(times_s), bool)
+    for start, stop in _long_chords(roll, times_s):
+        is_held[stop - _HOLD_BEATS : stop] = True
+        costs[start + 1 : stop + 1] = 0  # the next phrase sounds new, whatever beat it begins on
+        costs[start] -= _CADENCE * is_strong
     if downbeat_s is not None:
         known = np.abs(times_s - downbeat_s).argmin()
         costs[known, places != 0], is_held[known] = _NEVER, False
@@ -158,21 +162,16 @@ def _repetition(features: Floats, size: int) -> Floats:
     )
 
 
-def _held(roll: Roll, times_s: Floats) -> Mask:
-    """The beats that a fermata may have added: the last of those under one long chord."""
+def _long_chords(roll: Roll, times_s: Floats) -> Iterator[tuple[int, int]]:
+    """The first beat of each chord that may have a fermata, and that of the next chord."""
     intervals_s = np.diff(times_s)
-    is_held = np.zeros(len(times_s), bool)
     if np.mean(np.abs(np.diff(np.log(intervals_s))).clip(0, 0.1)) < _STRICT:
-        return is_held
+        return
     edges_s = np.append(times_s[1:] - 0.3 * intervals_s, times_s[-1] + intervals_s[-1])
     begun = np.diff(np.searchsorted(roll.onsets_s, edges_s), prepend=0)
     voices = roll.polyphony(times_s)
     is_empty = begun <= np.median(begun) / 3  # a held chord may waver into a false note
     for start, stop in true_runs(is_empty).tolist():
-        if (
-            stop - start >= _HOLD_BEATS
-            and voices[start] >= _HOLD_VOICES
-            and 0 < start < stop < len(times_s)
-        ):
-            is_held[stop - _HOLD_BEATS : stop] = True
-    return is_held
+        is_long = stop - start >= _HOLD_BEATS and voices[start] >= _HOLD_VOICES
+        if is_long and start > 0 and stop < len(times_s):
+            yield start - 1, stop
