@@ -86,25 +86,28 @@ def follow(accent: Floats, manner: Manner) -> Floats:
     logs = np.log(intervals / STEPS)
     changes = (manner.change_cost * (logs[:, None] - logs) ** 2).astype(np.float32)
     padded = np.concatenate([np.zeros(longest), accent]).astype(np.float32)
-    rewards = _rewards(padded, intervals) - manner.stray_cost * logs**2
+    rewards = _rewards(padded, intervals) - np.float32(manner.stray_cost * logs**2)
     rises = np.maximum(np.diff(padded, prepend=0), 0)
-    waited = np.cumsum(_PAUSE_STEP_COST + _PAUSE_ACCENT_COST * rises)[:, None]
+    waited = np.cumsum(_PAUSE_STEP_COST + _PAUSE_ACCENT_COST * rises, dtype=np.float32)[:, None]
 
     # Each table has a row a step and a column an interval. `arrived` is the best score of a path
     # with a beat there, after that interval; `ready` is that of one about to take that interval,
     # and `resumed` the same if it may have paused since its last beat.
     arrived, ready, resumed = np.zeros((3, len(padded), len(intervals)), np.float32)
-    columns, best_wait = np.arange(len(intervals)), np.full(len(intervals), -np.inf)
-    sources = np.arange(len(padded))[:, None] - intervals
+    count = len(intervals)
+    sources = count * (np.arange(len(padded))[:, None] - intervals) + np.arange(count)
+    # The changes are laid out once for a whole block, since NumPy is slow along short rows.
+    block_changes = np.repeat(changes[:, :, None], shortest, axis=2)
+    best_wait = np.full(count, -np.inf, np.float32)
     for first in range(longest, len(padded), shortest):
         block = slice(first, first + shortest)
-        arrived[block] = resumed[sources[block], columns] + rewards[block]
-        resumed[block] = ready[block] = (arrived[block].T[:, :, None] - changes[:, None]).max(
-            axis=0
-        )
+        now = arrived[block] = resumed.take(sources[block]) + rewards[block]
+        ways = np.repeat(now.T[:, None], count, axis=1)
+        ways -= block_changes[:, :, : len(now)]
+        resumed[block] = ready[block] = best = np.maximum.reduce(ways).T
         if manner.pause_cost < np.inf:
-            waits = np.maximum(np.maximum.accumulate(ready[block] + waited[block]), best_wait)
-            resumed[block] = np.maximum(ready[block], waits - waited[block] - manner.pause_cost)
+            waits = np.maximum(np.maximum.accumulate(best + waited[block]), best_wait)
+            np.maximum(best, waits - waited[block] - manner.pause_cost, out=resumed[block])
             best_wait = waits[-1]
 
     tail = max(len(padded) - STEPS, longest)
