@@ -29,6 +29,7 @@ LEAST_CHORDS = 4  # fewer show no tempo
 _LEAST_BEATS = 3
 _MARGIN_S = 0.1
 _DISAGREEMENT_COST = 8.0  # of two sections that share no beat in their overlap
+_CHANCE_S = 18.0  # in a shorter piece chance scores more, as a mean of fewer values strays more
 _EVEN_S = 0.002
 _SNAP_S = 0.04  # a beat of a wandering pulse moves to a chord this near
 _KNOWN_BEAT_ACCENT = 30.0  # enough to draw any path through a downbeat that the user gave
@@ -173,7 +174,8 @@ def _join(sections: list[_Section]) -> tuple[Floats, bool]:
         pieces += [last[: seam + 1], pulse[pulse > last[seam] + np.median(np.diff(pulse)) / 2]]
         pieces = [piece for piece in pieces if len(piece)]
     scores = [section.scores[choice] for section, choice in zip(sections, path, strict=True)]
-    return np.concatenate(pieces), bool(np.median(scores) > weights.CHANCE)
+    shortness = max(_CHANCE_S / (sections[-1].end_s - sections[0].start_s), 1)
+    return np.concatenate(pieces), bool(np.median(scores) > weights.CHANCE * np.sqrt(shortness))
 
 
 def _snapped(times_s: Floats, chord_times_s: Floats) -> Floats:

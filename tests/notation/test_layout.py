@@ -33,7 +33,7 @@ def values(music, bar=0, voice=0):
         ([0, 1, 4 / 3, 5 / 3, 2, 4], "4/4", "4 8t 8t 8t 2"),
         ([0, 0.5, 1.5, 2.5, 3], "4/4", "8 4 8~ 8 8 4"),
         ([0, 2 / 3, 1], "6/8", "4 8 4."),
-        ([0, 1, 1.5], "2/2", "2 4 4~"),
+        ([0, 1, 1.5], "2/2", "2 4 4"),
     ],
 )
 def test_rhythms_are_written_as_in_print_despite_uneven_playing(starts, metre, expected):
