@@ -18,15 +18,20 @@ import ruptures
 from scipy.signal import lfilter
 
 from benchmarks.measure import print_table, run_gpseg
-from gpseg.commands.trend import fit_trend
+from gpseg.commands.trend.command import fit_trend
 from gpseg.dsp.arrays import Floats
 from gpseg.engine.configure import Overrides
 
 Finder = Callable[[Floats], list[int]]  # from values to the rows at which they change
+Draw = Callable[[int, Floats], Floats]  # from a seed, and 1 at the rows after a change, to values
 
 
-def by_gpseg(overrides: Overrides = None) -> Finder:
-    return lambda x: [s.first_row for s in fit_trend(x, overrides=overrides).segments[1:]]
+def by_gpseg(overrides: Overrides = None, period: float | None = None) -> Finder:
+    def find(values: Floats) -> list[int]:
+        trend = fit_trend(values, overrides=overrides, period=period)
+        return [segment.first_row for segment in trend.segments[1:]]
+
+    return find
 
 
 def by_ruptures(search: type, model: str) -> Finder:
@@ -105,6 +110,49 @@ def _synthetic(systems: dict[str, Finder]) -> None:
     print_table("Series of 200 rows that get a change", ("Truth", "Series", *systems), rows)
 
 
+def line_cycle_and_noise(seed: int) -> Floats:
+    """48 to 600 rows, with four cycles or more of any of four shapes, from faint to strong."""
+    rng = np.random.default_rng(seed)
+    length = rng.choice([48, 100, 200, 365, 600])
+    period = min(rng.choice([4, 7, 12, 24, 52, rng.uniform(5, length / 4)]), length / 4)
+    t = np.arange(length)
+    phase = (t / period + rng.random()) % 1
+    sine = np.sin(2 * np.pi * phase)
+    shapes = sine, sine + 0.5 * np.cos(4 * np.pi * phase), phase, 1.0 * (phase < 2 / 7)
+    shape = shapes[rng.integers(len(shapes))]
+    cycle = rng.choice([0.5, 1, 3, 10]) * shape / shape.std()
+    return rng.normal(0, 0.02) * t + cycle + noise(rng.choice([0, 0.3, 0.6]), length, seed)
+
+
+def _business(first_seed: int = 1000) -> None:
+    """Cycles, counts and skew, each without a change and with one at 60 % of its length."""
+    rng = np.random.default_rng
+
+    def cyclic(seed: int, after: Floats) -> Floats:
+        values = line_cycle_and_noise(seed)
+        return values + 5 * after[np.arange(len(values)) * len(after) // len(values)]
+
+    families: dict[str, tuple[int, Draw]] = {
+        "A line, a cycle and noise; a step of 5": (200, cyclic),
+        "Poisson counts of 0.1; then 1.5": (40, lambda s, a: 1.0 * rng(s).poisson(0.1 + 1.4 * a)),
+        "Poisson counts of 2; then 6": (40, lambda s, a: 1.0 * rng(s).poisson(2 + 4 * a)),
+        "Log-normal; then 4 times larger": (40, lambda s, a: rng(s).lognormal(np.log(4) * a)),
+    }
+    rows = []
+    after = 1.0 * (np.arange(240) >= 144)
+    for name, (count, draw) in families.items():
+        seeds = range(first_seed, first_seed + count)
+        alarms = sum(len(fit_trend(draw(seed, 0 * after)).segments) > 1 for seed in seeds)
+        fits = [fit_trend(draw(seed, after)) for seed in seeds[:40]]
+        lone = [
+            (f.segments[1], math.ceil(0.6 * len(f.times))) for f in fits if len(f.segments) == 2
+        ]
+        covered = sum(float(s.earliest or 0) <= row <= float(s.latest or 0) for s, row in lone)
+        rows.append((name, f"{alarms} of {count}", f"{len(lone)} of {len(fits)}", covered))
+    header = "Truth", "False alarms", "Just one change", "Its interval holds the truth"
+    print_table("Cycles, counts and skew", header, rows)
+
+
 def _long(length: int = 100_000) -> None:
     t = np.arange(length)
     few = np.interp(t / length, [0, 0.3, 0.7, 1], [0, 5, -3, 0])
@@ -134,11 +182,14 @@ def main(corpus: Path) -> None:
     ablations = {
         "outliers kept": by_gpseg({"skip_outliers": False}),
         "resolution 0": by_gpseg({"resolution": 0}),
+        "even noise": by_gpseg({"even_noise": True}),
+        "no cycles": by_gpseg(period=0),
         "never a change": lambda _: [],
     }
     _real(corpus / "changes", systems | ablations)
     _hadcrut(corpus / "climate" / "HadCRUT.4.6.0.0.annual_ns_avg.txt")
     _synthetic(systems)
+    _business()
     _long()
 
 

@@ -5,3 +5,4 @@ theta: 0.017544  # a segment every 57 years
 domain: 100  # the thesis asks only that it be large
 maximise_lines: true
 skip_outliers: false
+even_noise: true

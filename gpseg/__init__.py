@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from gpseg.commands.segment.command import segment_mono, segment_poly
     from gpseg.commands.segment.formats import save
     from gpseg.commands.stretch import Stretched, stretch
-    from gpseg.commands.trend import fit_trend
+    from gpseg.commands.trend.command import fit_trend
     from gpseg.commands.tune import Tuned, tune
     from gpseg.io.notes.result import load_result
     from gpseg.notes import Note, Transcription
@@ -71,7 +71,7 @@ _HOMES = {
     "Tuned": "gpseg.commands.tune",
     "evaluate": "gpseg.commands.evaluate",
     "fit_formants": "gpseg.commands.formants.command",
-    "fit_trend": "gpseg.commands.trend",
+    "fit_trend": "gpseg.commands.trend.command",
     "inpaint": "gpseg.commands.inpaint.command",
     "load_result": "gpseg.io.notes.result",
     "resynth": "gpseg.commands.resynth",

@@ -17,7 +17,7 @@ NEW_HOMES = {
     "gpseg.pipeline.resynth": "gpseg.commands.resynth",
     "gpseg.pipeline.segment": "gpseg.commands.segment.command",
     "gpseg.pipeline.stretch": "gpseg.commands.stretch",
-    "gpseg.pipeline.trend": "gpseg.commands.trend",
+    "gpseg.pipeline.trend": "gpseg.commands.trend.command",
     "gpseg.pipeline.tune": "gpseg.commands.tune",
 }
 

@@ -2,7 +2,7 @@
 
 import warnings
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
@@ -15,9 +15,9 @@ MOST_ROWS = 1_000_000
 _LARGEST = 1e100  # so that squares stay finite
 _MOST_STEPS = 1e12
 _SAME_TIME = 1e-6  # of the usual step
-_UNITS_S = {"year": 365.2425 * 86400, "day": 86400, "hour": 3600, "second": 1}
+UNITS_S = {"year": 365.2425 * 86400, "day": 86400, "hour": 3600, "second": 1}
 
-Times = NDArray[Any]  # float64 or datetime64
+Times = NDArray[Any]  # float64, datetime64 or timedelta64
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,12 +27,14 @@ class Series:
     Attributes:
         rows: Where each stood among the data rows, from 0.
         missing: How many rows had no value or no time.
+        is_time_of_day: Whether times that are durations count from a midnight.
     """
 
     times: Times
     values: NDArray[np.float64]
     rows: NDArray[np.intp]
     missing: int = 0
+    is_time_of_day: bool = False
 
     @classmethod
     def of(cls, values: ArrayLike, times: ArrayLike | None, name: str) -> "Series":
@@ -57,18 +59,14 @@ class Series:
     def elapsed(self) -> tuple[NDArray[np.float64], str | None]:
         """Time since the first, and for dates its unit: the longest that the series spans twice."""
         since = self.times - self.times[0]
-        if self.times.dtype.kind != "M":
+        if self.times.dtype.kind == "f":
             return since, None
         seconds = since / np.timedelta64(1, "s")
-        unit = next((u for u, length in _UNITS_S.items() if seconds[-1] >= 2 * length), "second")
-        return seconds / _UNITS_S[unit], unit
+        unit = next((u for u, length in UNITS_S.items() if seconds[-1] >= 2 * length), "second")
+        return seconds / UNITS_S[unit], unit
 
     def labels(self) -> list[float] | list[str]:
-        """The times as numbers, or as ISO dates with no more digits than they need."""
-        if self.times.dtype.kind != "M":
-            return self.times.tolist()
-        exact = (self.times.astype(f"datetime64[{unit}]") for unit in ("D", "s", "ms", "us"))
-        return next(t for t in exact if (t == self.times).all()).astype(str).tolist()
+        return time_labels(self.times, self.is_time_of_day)
 
 
 @dataclass(frozen=True)
@@ -77,12 +75,20 @@ class Segment:
 
     Attributes:
         first_row: Where its earliest value stood among the data rows, from 0.
-        start: Its first time: a number, or an ISO date.
+        start: Its first time: a number, an ISO date, or hours, minutes and seconds.
         end: Its last time.
         level: The line's value at ``start``.
         slope: The line's rise in one unit of time.
         level_error: The standard error, given the changes.
         slope_error: The same for the slope.
+        step: How far ``level`` lies above the line before it, carried on to ``start``. This and
+            the rest describe the change that opens the segment, and are None for the first.
+        step_error: Its standard error.
+        slope_change: The slope less that of the line before.
+        slope_change_error: Its standard error.
+        earliest: The start of a 95 % interval for the time of the change.
+        latest: Its end.
+        probability: That there is a change nearer to this one than to its neighbours.
     """
 
     first_row: int
@@ -92,6 +98,13 @@ class Segment:
     slope: float
     level_error: float
     slope_error: float
+    step: float | None = None
+    step_error: float | None = None
+    slope_change: float | None = None
+    slope_change_error: float | None = None
+    earliest: float | str | None = None
+    latest: float | str | None = None
+    probability: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +120,12 @@ class Trend:
         log_likelihood: The marginal likelihood, summed over all segmentations.
         change_probability: That a new segment begins at each time.
         is_outlier: The lone spikes that were left out of the fit.
+        periods: The length of each cycle that was fitted with the lines, in ``time_unit``.
+        cycle: What the cycles add to ``fitted``, which is the lines alone. None without cycles.
+        remarks: How the noise was treated, where it is not even and bell-shaped.
+        caveats: The defaults on which the verdict hangs, and what it would be without them.
+        rows: Where each value stood among the data rows, from 0.
+        is_time_of_day: Whether ``times`` that are durations count from a midnight.
     """
 
     segments: tuple[Segment, ...]
@@ -122,6 +141,31 @@ class Trend:
     fitted: NDArray[np.float64]
     change_probability: NDArray[np.float64]
     is_outlier: NDArray[np.bool_]
+    periods: tuple[float, ...] = ()
+    cycle: NDArray[np.float64] | None = None
+    remarks: tuple[str, ...] = ()
+    caveats: tuple[str, ...] = ()
+    rows: NDArray[np.intp] | None = None
+    is_time_of_day: bool = False
+
+
+def time_labels(times: Times, is_time_of_day: bool) -> list[float] | list[str]:
+    """Times as numbers, ISO dates or ``hh:mm:ss``, with no more digits than they need."""
+    if times.dtype.kind == "f":
+        return times.tolist()
+    if times.dtype.kind == "M":
+        exact = (times.astype(f"datetime64[{unit}]") for unit in ("D", "s", "ms", "us"))
+        return next(t for t in exact if (t == times).all()).astype(str).tolist()
+    return [clock_label(s, is_time_of_day) for s in (times / np.timedelta64(1, "s")).tolist()]
+
+
+def clock_label(seconds: float, is_time_of_day: bool) -> str:
+    """``26:00:00`` for a duration, and ``02:00:00 day 2`` for a time of day."""
+    minutes, rest = divmod(round(abs(seconds), 6), 60)
+    hours, minutes = divmod(int(minutes), 60)
+    days, hours = divmod(hours, 24) if is_time_of_day else (0, hours)
+    clock = f"{hours:02}:{minutes:02}:{rest:09.6f}".rstrip("0").rstrip(".")
+    return "-" * int(seconds < 0) + clock + f" day {days + 1}" * (days > 0)
 
 
 def _checked(
@@ -131,7 +175,8 @@ def _checked(
         x = np.ma.filled(np.ma.asarray(values, np.float64), np.nan)
         t = np.arange(x.size) if times is None else np.asarray(times)
         is_dated = t.dtype.kind in "MU" or any(isinstance(time, date) for time in t.flat[:1])
-        t = t.astype("datetime64[us]" if is_dated else np.float64)
+        is_elapsed = t.dtype.kind == "m" or any(isinstance(time, timedelta) for time in t.flat[:1])
+        t = t.astype("datetime64[us]" if is_dated else "timedelta64[us]" if is_elapsed else "f8")
     except (TypeError, ValueError) as error:
         raise InputError(f"{name}: values must be numbers, and times numbers or dates") from error
     if x.ndim != 1 or t.shape != x.shape:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from gpseg.commands.trend import fit_trend
+from gpseg.commands.trend.command import fit_trend
 from gpseg.io.plots.trend import plot_trend
 
 ROOT = Path(__file__).parents[2]

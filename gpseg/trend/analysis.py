@@ -1,30 +1,25 @@
 """From a series in the user's units to its trend, by way of one free of units."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from gpseg.dsp.arrays import Floats
 from gpseg.errors import InputError
-from gpseg.series import Segment, Series, Trend
+from gpseg.series import UNITS_S, Segment, Series, Trend
+from gpseg.trend import changes, noise
 from gpseg.trend.corners import find_corners
-from gpseg.trend.learning import (
-    UNBROKEN,
-    Problem,
-    fit_given,
-    fit_parameters,
-    no_change_probability,
-)
-from gpseg.trend.lines import joined_lines, separate_lines
-from gpseg.trend.model import Parameters, Rows
-from gpseg.trend.recursion import change_shares, sweep
+from gpseg.trend.cycles import fit_cycles
+from gpseg.trend.decomposition import Decomposition, Plan, decompose, find_cycles
+from gpseg.trend.learning import UNBROKEN, Problem, fit_given
+from gpseg.trend.lines import Lines, joined_lines, segment_of, separate_lines
+from gpseg.trend.model import Errors, Parameters, Rows
+from gpseg.trend.periods import mean_step
 from gpseg.trend.settings import TrendSettings
-
-_EXACT_ROWS = 2000  # up to here the final sums are exact; longer series get as much work
-_LEAST_DETAIL = 32  # see `recursion`
+from gpseg.trend.verdict import ROUNDING, decide, under_other_priors, without_floor
 
 # The default prior, in spreads: standard deviations of the values about one line.
 _LEVEL_RANGE = 10.0
@@ -34,89 +29,141 @@ _SLOPE_RISE, _SLOPE_STEPS = 30, 300  # a slope typically rises so far over the s
 # deviation or, if that is less, about what a straight line through them moves in one row.
 _VISIBLE_SHARE, _LINE_RISE = 0.005, 4
 _LEAST_SPREAD = 10  # visible wiggles, so that a clean line still has a broad prior
-_ROUNDING = 1e-7  # noise below this share is lost in the arithmetic
 _LAST_DIGITS = 1e-14  # values that differ by less than this share are equal
 
-_SPIKE_STEPS = 4  # an outlier stands this many typical steps from its neighbours' median
-_MOST_DOUBT = 1 / 3  # changes are reported if "no change" is less likely than this
 _WIDEST_RATIO = 1e30  # between a fixed parameter and the data's own scale
+_RARE_SPIKES = 0.03  # of the rows; more than this may be the peaks of a cycle
+_FEWEST_GIVEN_CYCLES = 1.5
+_NEAR_PERIOD = 0.005  # 52 weeks, or 365 days, mean a year
+_CALENDAR_DAYS = (1, 7, 365.2425 / 12, 365.2425)
 
 
 @dataclass(frozen=True, eq=False)
 class _Units:
-    """The user's values are ``base + spread * x``. The base rises by ``base_slope`` a step."""
+    """The user's values are ``base + spread * x``, and their times ``step * t``.
+
+    The base rises by ``base_slope`` a step.
+    """
 
     base: Floats
     base_slope: float
     spread: float
+    step: float
 
 
-def analyse(series: Series, settings: TrendSettings, continuous: bool) -> Trend:
-    """Fit the parameters, choose the changes, and fit the lines between them."""
+def analyse(
+    series: Series, settings: TrendSettings, continuous: bool, periods: Sequence[float] | None
+) -> Trend:
+    """Fit the parameters and the cycles, choose the changes, and fit the lines between them.
+
+    ``periods`` are in steps, the usual gap between times. None searches for them.
+    """
     elapsed, time_unit = series.elapsed()
     step = float(np.median(np.diff(elapsed)))
     times = elapsed / step
-    is_outlier = _spikes(times, series.values) & settings.skip_outliers
+    plan = _plan(times, step, time_unit, periods, settings)
+    is_outlier, is_skewed = _screen(times, series.values, step, settings, plan)
     kept = np.flatnonzero(~is_outlier)
-    problem, units = _standardise(times, series.values, kept, step, settings)
+    whole, units = _standardise(times, series.values, kept, step, settings)
+    base = units.base[kept] / units.spread
+    judged, judged_units = whole, units
+    if is_skewed:
+        amounts = series.values.copy()
+        amounts[kept] = noise.tempered(amounts[kept])
+        judged, judged_units = _standardise(times, amounts, kept, step, settings)
+        shortest = max(judged.shortest, noise.shortest_skewed(series.values))
+        judged = replace(judged, shortest=shortest)
+    found = decompose(judged, replace(plan, base=judged_units.base[kept] / judged_units.spread))
+    verdict = decide(found, settings.maximise_lines)
 
-    parameters, starts, shares, doubt, log_likelihood = _segment(problem, settings.maximise_lines)
-    shares *= 1 - doubt
-    breaks = starts
+    parameters, starts, shares = verdict.parameters, verdict.starts, verdict.shares
     if continuous and len(starts) > 1:
-        starts, shares = find_corners(problem, parameters, breaks)
-    noise = math.sqrt(parameters.sigma2) * (1 - parameters.gamma)
-    is_floored = settings.sigma2 is None and noise < 1.001 * problem.least_noise
-    if is_floored:  # the floor is for choosing changes; errors are reported as they are
-        finer = replace(problem, least_noise=_ROUNDING, theta=parameters.theta)
-        parameters = fit_given(finer, breaks)
+        starts, shares = find_corners(found.problem, parameters, starts)
+    is_floored = settings.sigma2 is None and parameters.noise < 1.001 * judged.least_noise
+    caveats = []
+    if is_floored and settings.resolution is None:
+        caveats.append(without_floor(found, verdict))
+    if settings.domain is None and not settings.maximise_lines and verdict.shares.any():
+        caveats.append(under_other_priors(found, verdict))
 
+    # Floors, scales and tempering are for choosing changes. The lines go through the values.
+    remarks = _remarks(found, is_skewed)
+    cycle = found.fit.values
+    if found.cycles:
+        scaled = replace(whole, scales=found.problem.scales)
+        cycle = fit_cycles(scaled, found.cycles, verdict.starts, parameters.gamma, base).values
+    plain = whole.with_values(whole.values - cycle)
+    if is_floored or remarks:
+        finer = replace(plain, least_noise=ROUNDING, theta=parameters.theta)
+        parameters = fit_given(finer, verdict.starts)
     fit_lines = joined_lines if continuous else separate_lines
-    lines = fit_lines(problem.times, problem.values, starts, parameters.gamma)
-    firsts = kept[starts]
-    owner = np.repeat(np.arange(len(firsts)), np.diff(firsts, append=len(times)))
-    level = units.base[firsts] + units.spread * lines.level
-    slope = (units.base_slope + units.spread * lines.slope) / step
-    scale = units.spread * math.sqrt(parameters.variance)
-    errors = scale * np.sqrt(lines.level_variance), scale * np.sqrt(lines.slope_variance) / step
-    labels, lasts = series.labels(), np.append(firsts[1:], len(times)) - 1
-    numbers = np.column_stack((level, slope, *errors)).tolist()
+    lines = fit_lines(plain.times, plain.values, starts, parameters.gamma)
+    deviations = _deviations(plain, found, lines, starts, parameters)
+
     change_probability = np.zeros(len(times))
     change_probability[kept] = shares
+    firsts = kept[starts]
+    sizes = changes.sizes(lines, times[firsts], deviations, continuous)
     return Trend(
-        segments=tuple(
-            Segment(int(series.rows[first]), labels[first], labels[last], *row)
-            for first, last, row in zip(firsts, lasts, numbers, strict=True)
-        ),
+        segments=_segments(series, units, firsts, lines, deviations, sizes, change_probability),
         time_unit=time_unit,
         sigma2=settings.sigma2 or parameters.sigma2 * units.spread**2,
         gamma=parameters.gamma,
         theta=settings.theta or parameters.theta / step,
-        resolution=problem.least_noise * units.spread if is_floored else None,
-        log_likelihood=log_likelihood - len(kept) * math.log(units.spread),
-        no_change_probability=doubt,
+        resolution=whole.least_noise * units.spread if is_floored else None,
+        log_likelihood=verdict.log_likelihood - len(kept) * math.log(units.spread),
+        no_change_probability=verdict.doubt,
         times=series.times,
         values=series.values,
-        fitted=level[owner] + slope[owner] * (elapsed - elapsed[firsts][owner]),
+        fitted=units.base + units.spread * lines.at(times, firsts),
         change_probability=change_probability,
         is_outlier=is_outlier,
+        periods=tuple(float(cycle.period * step) for cycle in found.cycles),
+        cycle=np.interp(times, plain.times, cycle) * units.spread if found.cycles else None,
+        remarks=remarks,
+        caveats=tuple(filter(None, caveats)),
+        rows=series.rows,
+        is_time_of_day=series.is_time_of_day,
     )
 
 
-def _segment(problem: Problem, as_printed: bool) -> tuple[Parameters, Rows, Floats, float, float]:
-    """Parameters, segments' starts, `change_shares`, P(no change), and the log likelihood."""
-    rows = len(problem.times)
-    unbroken = fit_given(problem, UNBROKEN)
-    if rows < 2 * problem.shortest:
-        likelihood = problem.log_likelihood(unbroken, problem.sweep(unbroken))
-        return unbroken, UNBROKEN, np.zeros(rows), 1.0, likelihood
-    fitted = fit_parameters(problem, unbroken)
-    detail = max(_EXACT_ROWS**2 // rows, _LEAST_DETAIL)
-    arguments = problem.times, problem.values, fitted, problem.shortest, detail
-    swept = sweep(*arguments, as_printed)
-    doubt = no_change_probability(problem, unbroken, fitted, swept)
-    chosen = (fitted, swept.starts) if as_printed or doubt < _MOST_DOUBT else (unbroken, UNBROKEN)
-    return *chosen, change_shares(*arguments, swept), doubt, problem.log_likelihood(fitted, swept)
+def _plan(
+    times: Floats,
+    step: float,
+    time_unit: str | None,
+    periods: Sequence[float] | None,
+    settings: TrendSettings,
+) -> Plan:
+    """Which cycles to fit or to favour. A given period is the calendar's, if it is close to one."""
+    day = UNITS_S["day"] / UNITS_S[time_unit] / step if time_unit else None
+    calendar = [round(day * days, 9) for days in _CALENDAR_DAYS] if day else []
+    given = None if periods is None else [period * mean_step(times) for period in periods]
+    if given:
+        if _FEWEST_GIVEN_CYCLES * max(given) > times[-1] + 1:
+            raise InputError(
+                f"a period must fit {_FEWEST_GIVEN_CYCLES:g} times into the series, "
+                f"which is {times[-1] + 1:.0f} steps long"
+            )
+        given = [next((c for c in calendar if abs(c / p - 1) < _NEAR_PERIOD), p) for p in given]
+    return Plan(np.zeros(len(times)), given, calendar, settings.even_noise)
+
+
+def _screen(
+    times: Floats, values: Floats, step: float, settings: TrendSettings, plan: Plan
+) -> tuple[NDArray[np.bool_], bool]:
+    """Which values are outliers, and whether the rest are skewed, once a rough cycle is out."""
+    is_spike = noise.spikes(times, values)
+    kept = np.flatnonzero(~is_spike | (is_spike.mean() > _RARE_SPIKES))
+    problem, units = _standardise(times, values, kept, step, settings)
+    plan = replace(plan, base=units.base[kept] / units.spread)
+    adjusted = values
+    if cycles := find_cycles(problem, plan, UNBROKEN):
+        cycle = fit_cycles(problem, cycles, UNBROKEN, 0.5, plan.base).values
+        adjusted = values - units.spread * np.interp(times, problem.times, cycle)
+        is_spike = noise.spikes(times, adjusted) & (is_spike | (len(kept) == len(times)))
+    is_skewed = not settings.even_noise and noise.is_skewed(values, adjusted)
+    is_spike = noise.tail_spikes(adjusted) if is_skewed else is_spike
+    return is_spike & settings.skip_outliers, is_skewed
 
 
 def _standardise(
@@ -142,24 +189,65 @@ def _standardise(
     problem = Problem(
         times[kept],
         residuals / spread,
+        np.ones(len(kept)),
         sigma2=scaled("sigma2", settings.sigma2, spread**2),
         gamma=settings.gamma,
         theta=scaled("theta", settings.theta, 1 / step),
         domain=scaled("domain", settings.domain, spread) or _LEVEL_RANGE,
         slope_spread=math.inf if settings.domain else typical_slope,
-        least_noise=max(scaled("resolution", resolution, spread) or 0, _ROUNDING),
+        least_noise=max(scaled("resolution", resolution, spread) or 0, ROUNDING),
         shortest=min(settings.shortest, len(kept)),
     )
-    return problem, _Units(base, slope, spread)
+    return problem, _Units(base, slope, spread, step)
 
 
-def _spikes(times: Floats, values: Floats) -> NDArray[np.bool_]:
-    """Values far from the median of the five around them. A step or a corner is not among them."""
-    is_spike = np.zeros(len(values), np.bool_)
-    if len(values) >= 20:  # enough to tell what a typical step is
-        level = values - np.median(np.diff(values) / np.diff(times)) * times
-        low, high = np.percentile(np.diff(level), [10, 90])  # 2.56 deviations apart, if normal
-        typical = max((high - low) / 2.56, _ROUNDING * np.ptp(values))
-        medians = np.median(sliding_window_view(level, 5), axis=1)
-        is_spike[2:-2] = abs(level[2:-2] - medians) > _SPIKE_STEPS * typical
-    return is_spike
+def _remarks(found: Decomposition, is_skewed: bool) -> tuple[str, ...]:
+    remarks = {
+        "the values are skewed, so large ones count for less in placing changes": is_skewed,
+        "the noise's size varies, so loud stretches count for less": np.ptp(found.problem.scales)
+        > 0,
+        "the cycle is irregular, so a change must show in whole cycles": found.is_irregular,
+    }
+    return tuple(remark for remark, applies in remarks.items() if applies)
+
+
+def _deviations(
+    plain: Problem, found: Decomposition, lines: Lines, starts: Rows, parameters: Parameters
+) -> Floats:
+    """The standard deviation of each segment's errors: its own, if the noise's size varies."""
+    rows, segment = len(plain.times), segment_of(starts, len(plain.times))
+    variance = np.full(len(starts), parameters.variance * rows / (rows - found.fit.freedom))
+    if np.ptp(found.problem.scales):
+        residuals = plain.values - lines.at(plain.times, starts)
+        power = Errors.of(plain.times, starts, parameters.gamma).shocks(residuals) ** 2
+        own = np.bincount(segment, power / (power.mean() + 1e-300))
+        variance *= (own + 1) / (np.bincount(segment) + 1)  # as if with one more, typical, row
+    return np.sqrt(variance)
+
+
+def _segments(
+    series: Series,
+    units: _Units,
+    firsts: Rows,
+    lines: Lines,
+    deviations: Floats,
+    sizes: changes.Sizes,
+    change_probability: Floats,
+) -> tuple[Segment, ...]:
+    """The lines and their changes, in the user's units."""
+    labels, lasts = series.labels(), np.append(firsts[1:], len(series.times)) - 1
+    per_level, per_slope = units.spread, units.spread / units.step
+    numbers = np.c_[
+        units.base[firsts] + per_level * lines.level,
+        units.base_slope / units.step + per_slope * lines.slope,
+        per_level * deviations * np.sqrt(lines.level_variance),
+        per_slope * deviations * np.sqrt(lines.slope_variance),
+    ].tolist()
+    amounts = (np.transpose(sizes) * [per_level, per_level, per_slope, per_slope]).tolist()
+    spans = changes.intervals(change_probability, firsts)
+    for row, amount, (low, high, probability) in zip(numbers[1:], amounts, spans, strict=True):
+        row += *amount, labels[low], labels[high], probability
+    return tuple(
+        Segment(int(series.rows[first]), labels[first], labels[last], *row)
+        for first, last, row in zip(firsts, lasts, numbers, strict=True)
+    )

@@ -26,7 +26,8 @@ def find_corners(problem: Problem, parameters: Parameters, starts: Rows) -> tupl
     @lru_cache(maxsize=8 * len(knots))  # after a round or two, most corners have settled
     def log_odds_among(near: tuple[int, ...]) -> Floats:
         window = slice(near[0], near[-1] + 1)
-        return corner_log_odds(times[window], problem.values[window], times[[*near]], parameters)
+        values, scales = problem.values[window], problem.scales[window]
+        return corner_log_odds(times[window], values, times[[*near]], parameters, scales)
 
     def around(i: int, j: int) -> tuple[int, ...]:
         """Knots ``i`` and ``j`` and one more each way. Lines further off hardly feel a corner."""
@@ -68,14 +69,18 @@ def find_corners(problem: Problem, parameters: Parameters, starts: Rows) -> tupl
 
 
 def corner_log_odds(
-    times: Floats, values: Floats, knot_times: Floats, parameters: Parameters
+    times: Floats,
+    values: Floats,
+    knot_times: Floats,
+    parameters: Parameters,
+    scales: Floats | None = None,
 ) -> Floats:
     """For each row, the log odds of one more corner there, all heights integrated out.
 
     A corner at row p adds the column ``max(t - t[p], 0)`` to the regression. Its products with
     anything else are sums over the rows after p, so all p together cost one pass.
     """
-    errors = Errors.of(times, np.zeros(1, np.intp), parameters.gamma)
+    errors = Errors.of(times, np.zeros(1, np.intp), parameters.gamma, scales)
     t, one = times - times[-1], np.ones(len(times))
 
     def after(shares: Floats) -> Floats:

@@ -7,12 +7,13 @@ the parameters, then the best parameters for it), and only then maximises eq. 41
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from gpseg import progress
 from gpseg.dsp.arrays import Floats
-from gpseg.trend.lines import separate_lines
+from gpseg.trend.lines import Lines, separate_lines
 from gpseg.trend.model import Parameters, Rows
 from gpseg.trend.recursion import Sweep, sweep
 
@@ -21,6 +22,7 @@ UNBROKEN = np.zeros(1, np.intp)
 _COARSE_DETAIL = 3  # enough to compare parameters
 _TURNS = 4  # of segmentation and parameters, from each guess
 _MOST_EVALUATIONS = 60
+_CHANGE_PARAMETERS = 3  # its time, a level and a slope
 _GUESSED_ROWS = 10  # in a segment, for the guess with many changes
 
 
@@ -29,11 +31,13 @@ class Problem:
     """A series in steps, and what is known beforehand. A parameter that is None is to be fitted.
 
     Attributes:
+        scales: The size of each row's noise, against the others'.
         least_noise: A floor under the fitted σ(1 - γ), which is what is new in each error.
     """
 
     times: Floats
     values: Floats
+    scales: Floats
     sigma2: float | None
     gamma: float | None
     theta: float | None
@@ -46,6 +50,9 @@ class Problem:
     def duration(self) -> float:
         return float(self.times[-1] - self.times[0] + 1)
 
+    def with_values(self, values: Floats) -> "Problem":
+        return replace(self, values=values)
+
     def parameters(self, noise: float, gamma: float, segments: float) -> Parameters:
         """The known parameters, and for the rest those that the arguments imply."""
         gamma = gamma if self.gamma is None else self.gamma
@@ -53,8 +60,18 @@ class Problem:
         theta = self.theta or segments / self.duration
         return Parameters(sigma2, gamma, theta, self.domain, self.slope_spread)
 
-    def sweep(self, parameters: Parameters, detail: int = _COARSE_DETAIL) -> Sweep:
-        return sweep(self.times, self.values, parameters, self.shortest, detail)
+    def sweep(
+        self, parameters: Parameters, detail: int = _COARSE_DETAIL, as_printed: bool = False
+    ) -> Sweep:
+        arguments = self.times, self.values, parameters, self.shortest, detail
+        return sweep(*arguments, as_printed, self.scales)
+
+    def lines(self, starts: Rows, gamma: float) -> Lines:
+        return separate_lines(self.times, self.values, starts, gamma, self.scales)
+
+    def log_unbroken(self, parameters: Parameters) -> float:
+        """The term of eq. 41 that has no change, on the scale of a `Sweep`."""
+        return replace(self, shortest=len(self.times)).sweep(parameters, 1).log_unbroken
 
     def log_likelihood(self, parameters: Parameters, swept: Sweep) -> float:
         """Eq. 41 for the whole series."""
@@ -69,12 +86,11 @@ def fit_given(problem: Problem, starts: Rows) -> Parameters:
 
     def profile(memory: float) -> tuple[float, Parameters]:
         gamma = _gamma(memory) if problem.gamma is None else problem.gamma
-        lines = separate_lines(problem.times, problem.values, starts, gamma)
+        lines = problem.lines(starts, gamma)
         noise = math.sqrt(max(lines.misfit, 0) / freedom * (1 - gamma**2))
         best = problem.parameters(noise, gamma, len(starts))
-        return freedom * math.log(
-            best.variance
-        ) + lines.misfit / best.variance - lines.log_det, best
+        cost = freedom * math.log(best.variance) + lines.misfit / best.variance - lines.log_det
+        return cost, best
 
     if problem.gamma is not None:
         return profile(0)[1]
@@ -83,23 +99,33 @@ def fit_given(problem: Problem, starts: Rows) -> Parameters:
     return min(profile(0), profile(found.x), key=lambda pair: pair[0])[1]
 
 
-def fit_parameters(problem: Problem, unbroken: Parameters) -> Parameters:
-    """Maximise eq. 41. ``unbroken`` is `fit_given` no change."""
-    if None not in (problem.sigma2, problem.gamma, problem.theta):
-        return unbroken
-    steps = np.diff(problem.values)
+class Peak(NamedTuple):
+    """Parameters near a maximum of eq. 41, and their best segmentation that has a change."""
+
+    log_likelihood: float
+    parameters: Parameters
+    starts: Rows
+
+
+def highest_peak(problem: Problem) -> Peak:
+    """The best that is reached from three guesses: no change, a few changes, and many."""
+    steps = np.diff(problem.values) / problem.scales[1:]
     typical = float(np.median(abs(steps - np.median(steps))))  # about σ for independent errors
     many = len(steps) / _GUESSED_ROWS
-    guesses = unbroken, problem.parameters(typical, 0, 2), problem.parameters(typical, 0.5, many)
-    peaks = [_climb(problem, guess) for guess in guesses]
-    return _polish(problem, max(peaks, key=lambda peak: peak[0])[1])
+    guesses = (
+        fit_given(problem, UNBROKEN),
+        problem.parameters(typical, 0, 2),
+        problem.parameters(typical, 0.5, many),
+    )
+    return max((climb(problem, guess) for guess in guesses), key=lambda peak: peak[0])
 
 
-def _climb(problem: Problem, parameters: Parameters) -> tuple[float, Parameters]:
+def climb(problem: Problem, parameters: Parameters) -> Peak:
+    """Choose the segmentation and the parameters by turns, from a guess at the parameters."""
     visited, starts = [], UNBROKEN
     for _ in range(_TURNS):
         swept = problem.sweep(parameters)
-        visited.append((problem.log_likelihood(parameters, swept), parameters))
+        visited.append(Peak(problem.log_likelihood(parameters, swept), parameters, swept.starts))
         if np.array_equal(swept.starts, starts):
             break
         starts = swept.starts
@@ -107,13 +133,14 @@ def _climb(problem: Problem, parameters: Parameters) -> tuple[float, Parameters]
     return max(visited, key=lambda peak: peak[0])
 
 
-def _polish(problem: Problem, start: Parameters) -> Parameters:
-    """The simplex method on the free parameters, each measured in about its standard error."""
+def polish(problem: Problem, start: Parameters) -> Parameters:
+    """Maximise eq. 41 by the simplex method, with each parameter in about its standard errors."""
     from scipy.optimize import minimize
 
+    if None not in (problem.sigma2, problem.gamma, problem.theta):
+        return start
     rows, segments = len(problem.times), start.theta * problem.duration
-    noise = math.sqrt(start.sigma2) * (1 - start.gamma)
-    origin = np.array([math.log(noise), -math.log1p(-start.gamma), math.log(segments)])
+    origin = np.array([math.log(start.noise), -math.log1p(-start.gamma), math.log(segments)])
     errors = np.array([rows / 2, rows * (1 - start.gamma) / 2, max(segments, 1) * 2]) ** -0.5
     free = [known is None for known in (problem.sigma2, problem.gamma, problem.theta)]
     axes = np.diag(np.minimum(errors, 1))[free]
@@ -133,20 +160,22 @@ def _polish(problem: Problem, start: Parameters) -> Parameters:
     return at(minimize(cost, simplex[0], method="Nelder-Mead", options=options).x)
 
 
-def no_change_probability(
-    problem: Problem, unbroken: Parameters, fitted: Parameters, swept: Sweep
-) -> float:
-    """One line against all segmentations with a change, each side with errors of its own.
+def no_change_probability(alone: Problem, fitted: Parameters, swept: Sweep, spent: int) -> float:
+    """One line against all the segmentations with a change, which ``swept`` sums.
 
     Errors that were fitted along with changes are too small for one line, and to use them on both
-    sides would all but rule it out.
+    sides would all but rule it out. So the line has errors of its own, and in ``alone`` the values
+    less a cycle of its own. The cycles have ``spent`` some of the rows, which no longer count.
     """
-    own = replace(unbroken, theta=fitted.theta)
-    rows = len(problem.times)
-    alone = max(sweep(problem.times, problem.values, own, rows, 1).log_unbroken, swept.log_unbroken)
-    return math.exp(alone - np.logaddexp(alone, swept.log_sums[-1]))
+    own = replace(fit_given(alone, UNBROKEN), theta=fitted.theta)
+    log_alone = max(alone.log_unbroken(own), swept.log_unbroken)
+    log_odds = swept.log_sums[-1] - log_alone
+    if spent:  # the gain in fit is in proportion to the rows, but a change's price is not
+        price = math.log(len(alone.times)) * _CHANGE_PARAMETERS / 2
+        log_odds -= max(log_odds + price, 0) * spent / len(alone.times)
+    return math.exp(-np.logaddexp(0, log_odds))
 
 
 def _gamma(memory: float) -> float:
     """γ from about the log of the number of steps that an error lasts."""
-    return -math.expm1(-memory)
+    return abs(math.expm1(-memory))

@@ -13,6 +13,7 @@ class Lines:
     """Each segment's level at its first time, its slope, and their variances at unit variance.
 
     Attributes:
+        covariance: Of each level with its slope.
         misfit: The quadratic form of the residuals, at unit variance.
         log_det: That of the errors' precision less that of the lines' (eqs. 35 and 42).
     """
@@ -21,14 +22,27 @@ class Lines:
     slope: Floats
     level_variance: Floats
     slope_variance: Floats
+    covariance: Floats
     misfit: float
     log_det: float
 
+    def at(self, times: Floats, starts: Rows) -> Floats:
+        """The lines' value at each of the times that they were fitted to."""
+        segment = segment_of(starts, len(times))
+        return self.level[segment] + self.slope[segment] * (times - times[starts][segment])
 
-def separate_lines(times: Floats, values: Floats, starts: Rows, gamma: float) -> Lines:
+
+def segment_of(starts: Rows, rows: int) -> Rows:
+    """The number of the segment that each row lies in."""
+    return np.repeat(np.arange(len(starts)), np.diff(starts, append=rows))
+
+
+def separate_lines(
+    times: Floats, values: Floats, starts: Rows, gamma: float, scales: Floats | None = None
+) -> Lines:
     """A line of its own for each segment."""
-    errors = Errors.of(times, starts, gamma)
-    segment = np.repeat(np.arange(len(starts)), np.diff(starts, append=len(times)))
+    errors = Errors.of(times, starts, gamma, scales)
+    segment = segment_of(starts, len(times))
     one, t = np.ones(len(times)), times - times[starts][segment]
     pairs = (one, one), (one, t), (t, t), (one, values), (t, values)
     n, nt, tt, nx, tx = (np.add.reduceat(errors.products(a, b), starts) for a, b in pairs)
@@ -37,7 +51,7 @@ def separate_lines(times: Floats, values: Floats, starts: Rows, gamma: float) ->
     residuals = values - level[segment] - slope[segment] * t
     misfit = float(errors.products(residuals, residuals).sum())
     log_det = errors.log_det - np.log(det).sum()
-    return Lines(level, slope, tt / det, n / det, misfit, log_det)
+    return Lines(level, slope, tt / det, n / det, -nt / det, misfit, log_det)
 
 
 def joined_lines(times: Floats, values: Floats, starts: Rows, gamma: float) -> Lines:
@@ -69,6 +83,7 @@ def joined_lines(times: Floats, values: Floats, starts: Rows, gamma: float) -> L
         np.diff(height) / lengths,
         variance[:-1],
         (variance[:-1] + variance[1:] - 2 * covariance) / lengths**2,
+        (covariance - variance[:-1]) / lengths,
         float(errors.products(residuals, residuals).sum()),
         errors.log_det - np.log(pivots).sum(),
     )

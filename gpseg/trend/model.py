@@ -3,6 +3,9 @@
 Time is counted in steps. The thesis's precision is that of a stationary process whose correlation
 over a time d is ``gamma ** d``, less a little at a segment's two ends. Written so, it stays sparse
 when times are uneven, and a missing value is integrated out exactly.
+
+Where the noise is louder in some stretches than in others, each error is that process times its
+row's scale. The thesis has all scales equal to 1.
 """
 
 import math
@@ -37,6 +40,11 @@ class Parameters:
         return -math.log(self.domain) - math.log(normal if normal < math.inf else self.domain)
 
     @property
+    def noise(self) -> float:
+        """σ(1 - γ), the size of what is new in each error."""
+        return math.sqrt(self.sigma2) * (1 - self.gamma)
+
+    @property
     def variance(self) -> float:
         """That of one error, far from the ends of its segment."""
         return self.sigma2 * (1 - self.gamma) / (1 + self.gamma)
@@ -49,14 +57,18 @@ class Errors:
     Attributes:
         carry: The correlation of each error with the one before; 0 at the start of a segment.
         ends: What the thesis's free ends take from each diagonal entry.
+        scales: The size of each row's noise, against the others'.
     """
 
     carry: Floats
     ends: Floats
+    scales: Floats
     log_det: float
 
     @classmethod
-    def of(cls, times: Floats, starts: Rows, gamma: float) -> "Errors":
+    def of(
+        cls, times: Floats, starts: Rows, gamma: float, scales: Floats | None = None
+    ) -> "Errors":
         """With even times and one segment, ``log_det`` is eq. 35."""
         lasts = np.append(starts[1:], len(times)) - 1
         carry = np.append(0, gamma ** np.diff(times))
@@ -64,14 +76,25 @@ class Errors:
         ends = np.bincount(np.append(starts, lasts), minlength=len(times)) * gamma / (1 + gamma)
         across = gamma ** (2 * (times[lasts] - times[starts] + 1))
         log_det = np.sum(np.log1p(-across) - 2 * math.log1p(gamma)) - np.log1p(-(carry**2)).sum()
-        return cls(carry, ends.astype(np.float64), float(log_det))
+        scales = np.ones(len(times)) if scales is None else scales
+        log_det -= 2 * np.log(scales).sum()
+        return cls(carry, ends.astype(np.float64), scales, float(log_det))
 
     def products(self, a: Floats, b: Floats) -> Floats:
         """Each row's share of ``aᵀQb``. A segment's shares sum to its own quadratic form."""
-        return self._fresh(a) * self._fresh(b) / (1 - self.carry**2) - self.ends * a * b
+        return self.shocks(a) * self.shocks(b) - self.ends / self.scales**2 * a * b
 
-    def _fresh(self, x: Floats) -> Floats:
-        """What each row does not carry over from the one before. Leading axes broadcast."""
-        fresh = x.astype(np.float64)
-        fresh[..., 1:] -= self.carry[1:] * x[..., :-1]
-        return fresh
+    def gram(self, columns: Floats) -> Floats:
+        """``aᵀQb`` for every pair of the rows of ``columns``."""
+        shocks, at = self.shocks(columns), np.flatnonzero(self.ends)
+        edges = columns[:, at] * np.sqrt(self.ends[at]) / self.scales[at]
+        return shocks @ shocks.T - edges @ edges.T
+
+    def shocks(self, x: Floats) -> Floats:
+        """What each row does not carry over from the one before, scaled to be white noise.
+
+        Leading axes broadcast.
+        """
+        fresh = x / self.scales
+        fresh[..., 1:] -= self.carry[1:] * fresh[..., :-1]
+        return fresh / np.sqrt(1 - self.carry**2)

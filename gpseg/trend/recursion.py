@@ -52,6 +52,7 @@ def sweep(
     shortest: int,
     detail: int,
     maximise_lines: bool = False,
+    scales: Floats | None = None,
 ) -> Sweep:
     """Run the recursions over segments of at least ``shortest`` rows.
 
@@ -62,8 +63,9 @@ def sweep(
     opening = np.log(parameters.theta * gaps) + parameters.log_line_density
     carry = parameters.gamma**gaps
     shape = parameters.gamma, parameters.variance, parameters.variance / parameters.slope_spread**2
+    gains = np.ones(len(times)) if scales is None else 1 / scales
     log_sums, log_unbroken, came_from = _sweep(
-        times, values, carry, opening, *map(float, shape), shortest, detail, maximise_lines
+        times, values, gains, carry, opening, *map(float, shape), shortest, detail, maximise_lines
     )
     starts = [came_from[-1]]
     while starts[-1]:
@@ -72,14 +74,21 @@ def sweep(
 
 
 def change_shares(
-    times: Floats, values: Floats, parameters: Parameters, shortest: int, detail: int, ahead: Sweep
+    times: Floats,
+    values: Floats,
+    parameters: Parameters,
+    shortest: int,
+    detail: int,
+    ahead: Sweep,
+    scales: Floats | None = None,
 ) -> Floats:
     """The probability that a segment begins at each row, given that there is a change somewhere.
 
     The model reads the same backwards, so the sums over what follows a row are those of the
     reversed series. ``ahead`` is the `sweep` of the series as it stands.
     """
-    behind = sweep(-times[::-1], values[::-1].copy(), parameters, shortest, detail).log_sums
+    backwards = -times[::-1], values[::-1].copy(), parameters, shortest, detail
+    behind = sweep(*backwards, scales=None if scales is None else scales[::-1]).log_sums
     joint = ahead.log_sums[1:-1] + behind[-2:0:-1] + np.log(np.diff(times))
     return np.append(0, np.exp(np.minimum(joint - ahead.log_sums[-1], 0)))
 
@@ -88,6 +97,7 @@ def change_shares(
 def _sweep(
     times: Floats,
     values: Floats,
+    gains: Floats,
     carry: Floats,
     opening: Floats,
     gamma: float,
@@ -100,17 +110,18 @@ def _sweep(
     rows = len(times)
     log_sums, came_from = np.zeros(rows + 1), np.zeros(rows + 1, np.intp)
     live, count, best, log_unbroken = np.zeros((rows, _NOW + 1)), 0, 0.0, 0.0
-    end = gamma / (1 + gamma)
+    free_end = gamma / (1 + gamma)
     log_spread = math.log(2 * math.pi * variance)
     for i in range(rows):
         rho = carry[i]
         weight = 1 / (1 - rho * rho)
-        row_det = math.log(weight) - log_spread
+        gain, carried = gains[i], rho * gains[i - 1]
+        row_det = math.log(weight * gain * gain) - log_spread
         for k in range(count):
             c, first = live[k], int(live[k, _ROW])
-            one = 1 - rho
-            t = times[i] - times[first] - rho * (times[i - 1] - times[first])
-            x = values[i] - values[first] - rho * (values[i - 1] - values[first])
+            one = gain - carried
+            t = gain * (times[i] - times[first]) - carried * (times[i - 1] - times[first])
+            x = gain * (values[i] - values[first]) - carried * (values[i - 1] - values[first])
             c[_11] += weight * one * one
             c[_1T] += weight * one * t
             c[_TT] += weight * t * t
@@ -123,10 +134,11 @@ def _sweep(
             c = live[count]
             c.fill(0.0)
             c[_ROW], c[_ALL], c[_BEST] = i, log_sums[i] + opening[i], best + opening[i]
-            c[_11], c[_ACROSS], c[_DET] = 1 - end, gamma**2, -log_spread - 2 * math.log1p(gamma)
+            c[_11], c[_ACROSS] = (1 - free_end) * gain * gain, gamma**2
+            c[_DET] = 2 * math.log(gain / (1 + gamma)) - log_spread
             count += 1
 
-        best, top = -math.inf, -math.inf
+        best, top, end = -math.inf, -math.inf, free_end * gain * gain
         for k in range(count):
             c, first = live[k], int(live[k, _ROW])
             c[_NOW] = -math.inf

@@ -20,3 +20,4 @@ class TrendSettings(Settings):
     shortest: int = keys.whole(3, "the fewest values in a segment", 2, 1_000_000)
     skip_outliers: bool = keys.flag(True, "leave out spikes of one or two values")
     maximise_lines: bool = keys.flag(False, "choose changes by eq. 37 as printed")
+    even_noise: bool = keys.flag(False, "take the noise to be bell-shaped, and of one size")

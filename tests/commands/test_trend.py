@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
-from gpseg.commands.trend import fit_trend
+from gpseg.commands.trend.command import fit_trend
 from gpseg.errors import ConfigError, GpsegWarning, InputError
 
 RESERVOIR = Path(__file__).parents[2] / "data" / "reservoir.csv"
@@ -159,3 +159,25 @@ def test_the_command_in_a_pipe(gpseg_command):
     text = "".join(f"{value}\n" for value in BROKEN)
     assert gpseg_command("trend", "-", "-o", "-", stdin=text).stdout.split()[2].startswith("70,70,")
     assert "no column of numbers" in gpseg_command("trend", "-", stdin="a\nb\n", status=1).stderr
+
+
+def test_the_command_fits_each_series_of_a_long_table(gpseg_command, tmp_path):
+    stores = {"north": 50 + 6 * (T >= 120), "=south": 80 - 6 * (T >= 120)}
+    rows = [
+        f"{(22 + t // 60) % 24}:{t % 60:02},{store},{value}"
+        for store, level in stores.items()
+        for t, value in enumerate(level + noise(9) + 5 * (T % 10 < 3))
+    ]
+    (tmp_path / "a.csv").write_text("\n".join(["time,store,sales", *rows]))
+    done = gpseg_command(
+        "trend", "a.csv", "--by", "store", "--period", "10", "-f", "csv,points,png"
+    )
+    assert "steps down by" in done.stderr
+    table = list(csv.DictReader((tmp_path / "gpseg-out/a.trend.csv").read_text().splitlines()))
+    assert [row["store"] for row in table] == ["north", "north", "'=south", "'=south"]
+    assert [row["start"] for row in table] == ["22:00:00", "00:00:00 day 2"] * 2
+    assert [float(row["step"]) for row in table[1::2]] == pytest.approx([6, -6], abs=1)
+    assert ",outlier,cycle,store\n" in (tmp_path / "gpseg-out/a.trend.points.csv").read_text()
+    record = json.loads((tmp_path / "gpseg-out/a.trend.json").read_text())
+    assert record["series"][1]["by"] == {"store": "=south"}
+    assert starts(fit_trend(tmp_path / "a.csv", by="store")["=south"]) == [200, 320]

@@ -12,7 +12,7 @@ import soundfile
 from click.testing import CliRunner
 
 from gpseg.cli import fit_formants, trend
-from gpseg.commands.trend import fit_trend
+from gpseg.commands.trend.command import fit_trend
 from gpseg.errors import InputError
 from gpseg.io.tables.series import TableOptions, read_series
 from gpseg.io.tables.textgrid import read_textgrid
@@ -63,7 +63,7 @@ def survivors(read, path, contents):
 
 
 def read_table(path):
-    return read_series(path, TableOptions())[0]
+    return read_series(path, TableOptions()).series[()]
 
 
 def test_text_tables(tmp_path):

@@ -1,7 +1,7 @@
 """One cell of a table as a number or a date. What a cell leaves open, its column settles."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
@@ -19,8 +19,25 @@ _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _CLOCK = re.compile(
     r"(?:^|t|,? +)(?P<h>\d{1,2}):(?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?"
     r"(?: ?(?P<half>[ap])\.?m\.?)?"
-    r" ?(?:z|utc|gmt|(?P<sign>[+-])(?P<zone_h>\d\d):?(?P<zone_m>\d\d)?)?$"
+    r" ?(?:z|utc|gmt)?(?:(?P<sign>[+-])(?P<zone_h>\d\d?):?(?P<zone_m>\d\d)?)?"
+    r"(?: ?[(\[]?(?P<zone>[a-z]{2,5}|[a-z]+/[a-z_/-]+)[)\]]?)?$"
 )
+_YEAR_LAST = re.compile(r"^([a-z]+ \d\d?) (\d\d?:.*) (\d{4})$")  # as Unix's `date` prints it
+_DURATION = re.compile(
+    r"(?:(?P<d>\d{1,5}) ?d(?:ays?)?,? ?)?(?:(?P<h>\d{1,6}):(?=\d\d(?::|$| ?[ap])))?(?P<m>\d\d?)"
+    r"(?::(?P<s>[0-5]\d(?:[.,]\d+)?))?(?: ?(?P<half>[ap])\.?m\.?)?(?: ?(?:z|utc|gmt))?"
+)
+# Hours ahead of UTC. A name with several meanings has the one that changes with the season, since
+# `without_common_zone` takes away a name that a whole column shares.
+_ZONES = {
+    "wet": 0, "west": 1, "bst": 1, "ist": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "met": 1,
+    "mest": 2, "eet": 2, "eest": 3, "msk": 3, "msd": 4, "nst": -3.5, "ndt": -2.5, "ast": -4,
+    "adt": -3, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8,
+    "pdt": -7, "akst": -9, "akdt": -8, "hst": -10, "hdt": -9, "brt": -3, "brst": -2, "clt": -4,
+    "clst": -3, "jst": 9, "kst": 9, "awst": 8, "acst": 9.5, "acdt": 10.5, "aest": 10, "aedt": 11,
+    "nzst": 12, "nzdt": 13, "utc": 0, "gmt": 0,
+}  # fmt: skip
+_ZONE_NAME = re.compile(r"(?i)(:\d\d(?:[.,]\d+)?(?: ?[ap]\.?m\.?)?) (?![ap]m\b)([a-z][a-z_/]+)\b")
 _PERIOD = re.compile(r"(?P<year>\d{4})[-/ ]?(?P<kind>[qmw])(?P<number>\d\d?)")
 _QUARTER_FIRST = re.compile(r"^q(\d)[-/ ](\d{4})$")
 _PARTS = re.compile(
@@ -62,7 +79,7 @@ def shown_decimal_mark(cells: Iterable[str]) -> str | None:
 
 
 def date(cell: str, order: str) -> datetime:
-    """A date, a time of day or both, in UTC if it has a zone. Raises ValueError.
+    """A date, perhaps with a time of day, in UTC if it has a zone. Raises ValueError.
 
     ``order`` is one of `DATE_ORDERS`, and matters only where the cell could be read otherwise.
     """
@@ -73,10 +90,9 @@ def date(cell: str, order: str) -> datetime:
             with suppress(ValueError):
                 moment = datetime.fromisoformat(cell)
                 return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
-        text = _WEEKDAY.sub("", " ".join(cell.lower().split()))
+        text = _YEAR_LAST.sub(r"\1 \3 \2", _WEEKDAY.sub("", " ".join(cell.lower().split())))
         if clock := _CLOCK.search(text):
-            day = _day(text[: clock.start()], order) if clock.start() else datetime(1970, 1, 1)
-            return day + _time_of_day(clock)
+            return _day(text[: clock.start()], order) + _time_of_day(clock)
         return _day(text, order)
     except (ValueError, OverflowError):
         raise ValueError(f"{shorten(cell)!r} is not a number or a date") from None
@@ -86,9 +102,51 @@ def is_date(cell: str) -> bool:
     """Whether the cell is a date in any order, and no number."""
     for order in () if is_number(cell) else DATE_ORDERS:
         with suppress(ValueError):
-            date(cell, order)
+            date(_ZONE_NAME.sub(r"\1", cell[: 2 * _LONGEST_DATE]), order)
             return True
     return False
+
+
+def duration(cell: str) -> timedelta:
+    """A time of day or an elapsed time: ``9:30 pm``, ``26:00:00``, ``1 day, 2:00:00``, ``4:07.5``.
+
+    Two parts are hours and minutes, unless the second has a fraction. Raises ValueError.
+    """
+    text = _ZONE_NAME.sub(r"\1", cell.lower()) if ":" in cell and len(cell) <= _LONGEST_DATE else ""
+    match = _DURATION.fullmatch(text)
+    if not match or (match["h"] and int(match["m"]) > 59):
+        raise ValueError(f"{shorten(cell)!r} is not a time, such as 13:05:00")
+    days, hours, minutes = (int(match[part] or 0) for part in "dhm")
+    if match["half"]:
+        hours = hours % 12 + 12 * (match["half"] == "p")
+    seconds = float((match["s"] or "0").replace(",", "."))
+    return timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
+
+
+def is_duration(cell: str) -> bool:
+    with suppress(ValueError):
+        duration(cell)
+        return True
+    return False
+
+
+def are_in_utc(column: Sequence[str]) -> bool:
+    """Whether these dates have zones, from which `date` moves them to UTC."""
+    clocks = (_CLOCK.search(cell.lower()) for cell in without_common_zone(column)[:10])
+    return any(clock and (clock["sign"] or clock["zone"]) for clock in clocks)
+
+
+def without_common_zone(column: Sequence[str]) -> Sequence[str]:
+    """The cells without their zone's name, if they all have the same. Their times stay local."""
+    if not any(map(_ZONE_NAME.search, column[:10])):
+        return column
+    names = {match[2] for match in map(_ZONE_NAME.search, column) if match}
+    return [_ZONE_NAME.sub(r"\1", cell) for cell in column] if len(names) == 1 else column
+
+
+def as_text(label: str) -> str:
+    """A label for a CSV file, with an apostrophe before one that a spreadsheet would run."""
+    return f"'{label}" if len(label) > 1 and label[0] in "=+-@" else label
 
 
 def month_number(word: str) -> int | None:
@@ -134,6 +192,10 @@ def _time_of_day(clock: re.Match[str]) -> timedelta:
     if clock["half"]:
         hours = hours % 12 + 12 * (clock["half"] == "p")
     zone = timedelta(hours=int(clock["zone_h"] or 0), minutes=int(clock["zone_m"] or 0))
+    if clock["zone"] and not clock["sign"]:
+        if clock["zone"] not in _ZONES:
+            raise ValueError
+        zone = timedelta(hours=_ZONES[clock["zone"]])
     seconds = float((clock["s"] or "0").replace(",", "."))
     local = timedelta(hours=hours, minutes=minutes, seconds=seconds)
     return local + zone if clock["sign"] == "-" else local - zone

@@ -8,6 +8,7 @@ import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import datetime, time, timedelta
 from functools import cache
 from itertools import chain, islice
 from pathlib import Path
@@ -20,9 +21,13 @@ MOST_TABLE_BYTES = 100_000_000
 MOST_COLUMNS = 2000
 
 _MOST_UNPACKED_BYTES = 4 * MOST_TABLE_BYTES
+_SHEET_EPOCH = datetime(1899, 12, 31)
 _SAMPLE_ROWS = 300  # the layout is told from the first rows
+_DATA = ("number", "date", "clock")  # the kinds of cell that are not text
 _DELIMITERS = ("\t", ";", "|", ",", " ")  # a tie goes to the one least likely to be in a cell
-_SPACED_CELL = re.compile(r'"([^"]*)"|(\S+(?: \d\d?:\d\d\S*(?: [AaPp][Mm]\b)?)?)')
+_SPACED_CELL = re.compile(
+    r'"([^"]*)"|(\S+(?: \d\d?:\d\d\S*(?: [AaPp][Mm]\b)?(?: (?:UTC|[A-Z]{2,3}T)\b)?)?)'
+)
 _COMMENT = re.compile(r'\s*"?(#(?![\w/]+[!?]|N/A)|//|%)')  # but not a spreadsheet's #DIV/0!
 
 Row = tuple[int, list[str]]  # the line's number, from 1, and its cells
@@ -34,7 +39,7 @@ class Table:
 
     Attributes:
         names: Each column's heading, or an empty string.
-        kinds: What most of each column holds: ``number``, ``date`` or ``text``.
+        kinds: What most of each column holds: ``number``, ``date``, ``clock`` or ``text``.
         delimiter: Empty for a workbook, and for a single column.
         rows: From the first row of data on, each as wide as ``names`` at least.
     """
@@ -95,7 +100,7 @@ def _delimiter(path: Path, lines: list[str]) -> str:
 
     def score(delimiter: str) -> tuple[int, int]:
         rows = chain.from_iterable(_text_rows(path, [line[:2000]], delimiter) for line in lines)
-        counts = [sum(kind(cell) in ("number", "date") for cell in row[:20]) for _, row in rows]
+        counts = [sum(kind(cell) in _DATA for cell in row[:20]) for _, row in rows]
         return sum(count > 1 for count in counts), sum(count > 0 for count in counts)
 
     scores = {delimiter: score(delimiter) for delimiter in ("", *_DELIMITERS)}
@@ -125,14 +130,25 @@ def _sheet_rows(path: Path, data: bytes) -> Iterator[Row]:
         if len(sheets) > 1:
             message = f"{path}: read the sheet {sheets[0].title!r}, the first of {len(sheets)}"
             warnings.warn(message, GpsegWarning, stacklevel=1)
+        clocks: set[int] = set()
         for number, row in enumerate(sheets[0].iter_rows(values_only=True) if sheets else (), 1):
-            texts = ["" if cell is None else str(cell).strip() for cell in row[: MOST_COLUMNS + 1]]
+            clocks |= {i for i, cell in enumerate(row) if isinstance(cell, time)}
+            texts = [
+                _sheet_text(cell, i in clocks) for i, cell in enumerate(row[: MOST_COLUMNS + 1])
+            ]
             if not (texts and _COMMENT.match(texts[0])):
                 yield number, texts
     except InputError:
         raise
     except Exception as error:  # zip, zlib, XML and openpyxl each have their own
         raise InputError(f"{path}: not an .xlsx workbook, or a damaged one") from error
+
+
+def _sheet_text(cell: object, has_clock: bool) -> str:
+    """A cell as text. In a column of clock times, hours past 24 arrive as dates early in 1900."""
+    if has_clock and isinstance(cell, datetime) and cell - _SHEET_EPOCH < timedelta(days=60):
+        cell = cell - _SHEET_EPOCH
+    return "" if cell is None else str(cell).strip()
 
 
 def _lay_out(path: Path, rows: Iterator[Row], delimiter: str, comments: dict[int, str]) -> Table:
@@ -160,18 +176,20 @@ def _lay_out(path: Path, rows: Iterator[Row], delimiter: str, comments: dict[int
 
 
 def _kind(cell: str) -> str:
-    """``number``, ``date``, ``text``, or nothing for a missing value."""
+    """``number``, ``date``, ``clock``, ``text``, or nothing for a missing value."""
     if cells.is_missing(cell):
         return ""
-    return "number" if cells.is_number(cell) else "date" if cells.is_date(cell) else "text"
+    if cells.is_number(cell):
+        return "number"
+    return "clock" if cells.is_duration(cell) else "date" if cells.is_date(cell) else "text"
 
 
 def _column_kinds(rows: Sequence[list[str]], kind: Callable[[str], str]) -> list[str]:
     """What each column mostly holds, in the rows with data. A title may hold a number too."""
-    kinds = [row for texts in rows if {"number", "date"} & set(row := list(map(kind, texts)))]
+    kinds = [row for texts in rows if set(_DATA) & set(row := list(map(kind, texts)))]
     width = max(map(len, kinds[len(kinds) // 2 :][:-1] or kinds), default=0)
     counts = [Counter(row[i] for row in kinds if i < len(row)) for i in range(width)]
-    likeliest = [max(("number", "date", "text"), key=count.__getitem__) for count in counts]
+    likeliest = [max((*_DATA, "text"), key=count.__getitem__) for count in counts]
     return [name if count[name] else "text" for name, count in zip(likeliest, counts, strict=True)]
 
 

@@ -1,33 +1,30 @@
-"""Two columns of a table as a series: which they are, and what their cells mean."""
+"""A table as one series, or as one for each label in a column."""
 
-import math
-import re
 import warnings
-from collections.abc import Callable, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
-from datetime import datetime
-from functools import partial
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain, islice
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
 
 from gpseg.errors import ConfigError, GpsegWarning, InputError
 from gpseg.io.tables import cells
-from gpseg.io.tables.reader import MOST_COLUMNS, Table, open_table
+from gpseg.io.tables.columns import Columns, series_keys
+from gpseg.io.tables.reader import MOST_COLUMNS, Row, Table, open_table
+from gpseg.io.tables.times import Column, past_midnight, read_times
 from gpseg.series import MOST_ROWS, Series, Times
-from gpseg.spelling import shorten, suggestion
+from gpseg.spelling import shorten
 
-T = TypeVar("T")
+MOST_SERIES = 10_000
 
-_TIME_NAME = re.compile(
-    r"(date|time|year|yr|month|day|period|week|quarter)s?\b|t$|date ?time|timestamp"
-)
-_NOT_A_VALUE = re.compile(r"(id|index|row|year|month|day|hour|decimal( ?(date|year))?|unnamed.*)$")
-_ANNUAL_NAMES = ("j-d", "annual", "ann")  # the mean, in a table with a column a month
+_SAMPLE_CELLS, _SAMPLE_ROWS = 100_000, 3000  # columns are told apart by no more than these
+_MOST_LABEL_COLUMNS = 8
 _SENTINELS = (-99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.9, -99999)
 _MOST_FOOTER_ROWS = 20
+
+
+Key = tuple[str, ...]  # a series' labels, one for each column of ``by``
 
 
 @dataclass(frozen=True)
@@ -38,6 +35,7 @@ class TableOptions:
     value: str | int | None = None
     date_order: str | None = None
     decimal: str | None = None
+    by: str | int | None = None
 
     def __post_init__(self) -> None:
         if self.date_order not in (None, *cells.DATE_ORDERS):
@@ -46,81 +44,95 @@ class TableOptions:
             raise ConfigError("decimal must be '.' or ','")
 
 
-def read_series(path: Path, options: TableOptions) -> tuple[Series, str, str]:
-    """The series, and the names of its time and its value."""
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A table's series, and the names of the columns that were read.
+
+    Attributes:
+        series: Each under its labels. Without ``by`` there is one, under no labels.
+        others: The other columns that might have been the value, if none was named.
+        is_utc: Whether the times were moved to UTC from the zones that the table gives.
+    """
+
+    series: dict[Key, Series]
+    time_name: str
+    value_name: str
+    by_names: tuple[str, ...] = ()
+    others: tuple[str, ...] = ()
+    is_utc: bool = False
+
+
+def read_series(path: Path, options: TableOptions) -> Reading:
+    """Read a table. Raises InputError if it holds several series and ``by`` is not given."""
     table = open_table(path)
-    time_columns, value_column = _choose_columns(path, table, options)
-    lines, time_cells, value_cells = _body(path, table, time_columns, value_column)
-    column = _Column(path, lines, table.delimiter, options.decimal or _mark(table, value_cells))
-    values = _without_sentinels(path, column.numbers(value_cells))
-    times = None
-    if time_columns:
-        is_dated = table.kinds[time_columns[0]] == "date" or len(time_columns) > 1
-        if is_dated or _are_compact_dates(time_cells):
-            times = column.dates(time_cells, options.date_order)
-        else:
-            mark = options.decimal or _mark(table, time_cells) or column.mark
-            times = _Column(path, lines, table.delimiter, mark).numbers(time_cells)
-            if table.names[time_columns[0]].casefold() == "date":
-                times = _from_serial_days(times)
     names = [name or f"column {i}" for i, name in enumerate(table.names, 1)]
-    time_name = " + ".join(names[i] for i in time_columns) or "row"
-    return Series.of(values, times, str(path)), time_name, names[value_column]
+    head = list(islice(table.rows, min(_SAMPLE_ROWS, _SAMPLE_CELLS // len(names))))
+    sample = [row for _, row in head if any(row) and row != table.names]
+    columns = Columns(path, table, sample or [row for _, row in head])
+    by = [] if options.by is None else columns.find_all(options.by)
+    time, (value, *others) = _choose(path, names, columns, options, by)
+    free = [i for i in range(len(names)) if i != value and i not in time.values()]
+    labels = columns.labels(free)[:_MOST_LABEL_COLUMNS] if options.by is None else by
+
+    lines, body = _body(path, table, chain(head, table.rows), time, value, labels)
+    if options.by is None:
+        _check_one_series(path, names, columns, [body[i] for i in time.values()], body, labels)
+    column = Column(path, lines, table.delimiter, options.decimal or _mark(table, body[value]))
+    values = _without_sentinels(path, column.numbers(body[value]))
+    times = None
+    if time:
+        mark = options.decimal or _mark(table, body[next(iter(time.values()))]) or column.mark
+        parts = {role: body[i] for role, i in time.items()}
+        times = read_times(replace(column, mark=mark), parts, options.date_order)
+    return Reading(
+        _split(path, values, times, [body[i] for i in by], is_clock=list(time) == ["clock"]),
+        " + ".join(names[i] for i in time.values()) or "row",
+        names[value],
+        tuple(names[i] for i in by),
+        tuple(names[i] for i in others),
+        "date" in time and cells.are_in_utc(body[time["date"]]),
+    )
 
 
-def _choose_columns(path: Path, table: Table, options: TableOptions) -> tuple[list[int], int]:
-    """The time's columns (none, one, or such as year and month), and the value's."""
-    names = [name.casefold().replace("_", " ") for name in table.names]
-    value = None if options.value is None else _find(path, table, options.value)
-    usable = [i for i, kind in enumerate(table.kinds) if kind != "text" and i != value]
-    numeric = [i for i in usable if table.kinds[i] == "number"]
-    dated = [i for i in usable if table.kinds[i] == "date"]
-    if options.time is not None:
-        is_row = str(options.time) == "0" and "0" not in names
-        time = [] if is_row else [_find(path, table, options.time)]
-    elif dated:
-        time = dated[:2] if [names[i] for i in dated[:2]] == ["date", "time"] else dated[:1]
-    elif {"year", "month"} <= set(names):
-        time = [names.index(part) for part in ("year", "month", "day") if part in names]
-    elif len(numeric) >= (2 if value is None else 1):
-        time = ([i for i in numeric if _TIME_NAME.match(names[i])] or numeric)[:1]
+def _choose(
+    path: Path, names: Sequence[str], columns: Columns, options: TableOptions, by: Sequence[int]
+) -> tuple[dict[str, int], list[int]]:
+    """The time's columns by role, and the columns that might be the value, the likeliest first."""
+    value = None if options.value is None else columns.find(options.value)
+    free = [i for i in range(len(names)) if i != value and i not in by]
+    if options.time is None:
+        time = columns.time(free, needs_value=value is None)
+        if not time and (unread := columns.unread_time(free)) is not None:
+            _warn(
+                f"{path}: cannot read the column {names[unread]!r} as times, so rows are counted "
+                "instead; write dates as 2024-01-31 13:00, or give --time 0"
+            )
+    elif len(named := columns.find_all(options.time)) > 1:
+        time = columns.time(named, needs_value=False)
+        if len(time) < len(named):
+            raise InputError(f"{path}: the columns {options.time!r} do not make one time together")
     else:
-        time = []
-    if value is None:
-        rest = [i for i in numeric if i not in time]
-        annual = [i for i in rest if names[i] in _ANNUAL_NAMES and "jan" in names]
-        plain = [i for i in rest if names[i] and not _NOT_A_VALUE.match(names[i])]
-        if not rest:
-            raise InputError(f"{path}: holds times, but no column of values")
-        value = (annual or plain or rest)[0]
-    if value in time:
-        raise InputError(f"{path}: the time and the value are the same column")
-    return time, value
-
-
-def _find(path: Path, table: Table, wanted: str | int) -> int:
-    for fold in (str, str.casefold) if isinstance(wanted, str) else ():
-        with suppress(ValueError):
-            return list(map(fold, table.names)).index(fold(" ".join(str(wanted).split())))
-    if re.fullmatch(r"\d{1,9}", str(wanted)) and 1 <= int(wanted) <= len(table.names):
-        return int(wanted) - 1
-    listed = shorten(", ".join(repr(name) for name in table.names if name), 150)
-    choices = f"a number from 1 to {len(table.names)}" + (listed and f", or one of {listed}")
-    hint = suggestion(str(wanted), table.names) or f"; give {choices}"
-    raise InputError(f"{path}: no column {wanted!r}{hint}")
+        time = {columns.role(i): i for i in named}
+    if value in time.values() or {value, *time.values()} & set(by):
+        raise InputError(f"{path}: the same column is given for two of the time, the value and by")
+    free = [i for i in free if i not in time.values()]
+    return time, columns.values(free, time) if value is None else [value]
 
 
 def _body(
-    path: Path, table: Table, time: Sequence[int], value: int
-) -> tuple[list[int], list[str], list[str]]:
-    """Each data row's line, time and value. A repeated header and a footer are left out."""
+    path: Path,
+    table: Table,
+    rows: Iterable[Row],
+    time: Mapping[str, int],
+    value: int,
+    labels: Sequence[int],
+) -> tuple[list[int], dict[int, list[str]]]:
+    """Each data row's line, and the wanted columns' cells, less repeated headers and a footer."""
     lines: list[int] = []
-    times: list[str] = []
-    values: list[str] = []
-    joint = " " if time and table.kinds[time[0]] == "date" else "-"
+    body: dict[int, list[str]] = {i: [] for i in (*time.values(), value, *labels)}
     headed = [i + 1 for i, name in enumerate(table.names) if name]
     width = headed[-1] if headed and table.delimiter == "," else MOST_COLUMNS
-    for count, (line, row) in enumerate(table.rows):
+    for count, (line, row) in enumerate(rows):
         if count >= 2 * MOST_ROWS or len(lines) == MOST_ROWS:
             raise InputError(f"{path}: more than the limit of {MOST_ROWS:,} rows")
         if (any(row) or len(table.names) == 1) and not (row[value] and row == table.names):
@@ -130,41 +142,82 @@ def _body(
                     "a number with a comma in it needs quotes"
                 )
             lines.append(line)
-            times.append(joint.join(row[i] for i in time))
-            values.append(row[value])
-    keys = times if time else values
-    stop = len(keys)
-    while stop and not (cells.is_number(keys[stop - 1]) or cells.is_date(keys[stop - 1])):
+            for i, column in body.items():
+                column.append(row[i])
+    stop = _footer(path, lines, next(iter(body.values())))
+    return lines[:stop], {i: column[:stop] for i, column in body.items()}
+
+
+def _footer(path: Path, lines: Sequence[int], keys: Sequence[str]) -> int:
+    """Where the last few rows begin whose ``keys`` are neither times nor numbers."""
+    stop, kinds = len(keys), (cells.is_number, cells.is_date, cells.is_duration)
+    while stop and not any(is_kind(keys[stop - 1]) for is_kind in kinds):
         stop -= 1
         if len(keys) - stop > _MOST_FOOTER_ROWS and keys[stop]:
-            return lines, times, values
+            return len(keys)
     if footer := [i for i in range(stop, len(keys)) if not cells.is_missing(keys[i])]:
         shown = shorten(keys[footer[0]])
-        message = f"{path}: took line {lines[footer[0]]} ({shown!r}) and any after it for a footer"
-        warnings.warn(message, GpsegWarning, stacklevel=1)
-    return lines[:stop], times[:stop], values[:stop]
+        _warn(f"{path}: took line {lines[footer[0]]} ({shown!r}) and any after it for a footer")
+    return stop
+
+
+def _check_one_series(
+    path: Path,
+    names: Sequence[str],
+    columns: Columns,
+    time: Sequence[Sequence[str]],
+    body: Mapping[int, Sequence[str]],
+    labels: Sequence[int],
+) -> None:
+    """Refuse a table that plainly holds several series, and warn of one that may."""
+    if keys := series_keys(list(zip(*time, strict=True)), {i: body[i] for i in labels}):
+        count = len(set(zip(*(body[i] for i in keys), strict=True)))
+        by = ",".join(names[i] for i in keys)
+        raise InputError(
+            f"{path}: holds {count} series, told apart by {by!r}; "
+            f"give --by {by!r} to fit each, or --by 0 to average them"
+        )
+    for i in filter(columns.is_identifier, labels):
+        if 1 < (count := len(set(body[i]))) <= len(body[i]) / 3:
+            name = names[i]
+            _warn(f"{path}: read as one series, but {name!r} has {count} labels; see --by {name!r}")
+            return
+
+
+def _split(
+    path: Path, values: Times, times: Times | None, by: Sequence[Sequence[str]], is_clock: bool
+) -> dict[Key, Series]:
+    """A series for each set of labels, in the order of the table. Very short ones are left out."""
+    groups: dict[Key, list[int]] = {} if by else {(): list(range(len(values)))}
+    for row, key in enumerate(zip(*by, strict=True)):
+        groups.setdefault(key, []).append(row)
+    if len(groups) > MOST_SERIES:
+        raise InputError(f"{path}: {len(groups):,} series; the limit is {MOST_SERIES:,}")
+    is_time_of_day = is_clock and times is not None and not (times >= np.timedelta64(1, "D")).any()
+    found, errors = {}, []
+    for key, members in groups.items():
+        rows = np.array(members, np.intp)
+        own = None if times is None else times[rows]
+        own = past_midnight(own) if own is not None and is_time_of_day else own
+        try:
+            series = Series.of(values[rows], own, ", ".join((str(path), *map(repr, key))))
+        except InputError as error:
+            errors.append(error)
+        else:
+            found[key] = replace(series, rows=rows[series.rows], is_time_of_day=is_time_of_day)
+    if not found:
+        raise errors[0] if errors else InputError(f"{path}: holds no rows of data")
+    if errors:
+        _warn(f"{errors[0]}; left out {len(errors)} of the {len(groups)} series")
+    return found
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, GpsegWarning, stacklevel=1)
 
 
 def _mark(table: Table, column: Sequence[str]) -> str | None:
     return cells.shown_decimal_mark(column) or ("." if table.delimiter == "," else None)
-
-
-def _are_compact_dates(column: Sequence[str]) -> bool:
-    """Whether all are like 20240131, or 202401."""
-    compact = re.compile(r"(1[6-9]|2[01])\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?")
-    return bool(column) and all(map(compact.fullmatch, column))
-
-
-def _from_serial_days(days: Times) -> Times:
-    """Dates, if these look like a spreadsheet's counts of days between 1927 and 2119."""
-    if not (len(days) and ((days > 10_000) & (days < 80_000)).all()):
-        return days
-    return np.datetime64("1899-12-30", "s") + (days * 86_400).round().astype("timedelta64[s]")
-
-
-def _day_first(column: Sequence[str]) -> bool:
-    """Whether a column that fits no order is nearer to day first, for the sake of the message."""
-    return any(re.match(r"(1[3-9]|[23]\d)\D", cell) for cell in column)
 
 
 def _without_sentinels(path: Path, values: Times) -> Times:
@@ -175,57 +228,5 @@ def _without_sentinels(path: Path, values: Times) -> Times:
         return values
     is_marked &= values < 2 * min(others.min(), 0)
     if is_marked.any():
-        message = f"{path}: took {values[is_marked][0]:g} to mean a missing value"
-        warnings.warn(message, GpsegWarning, stacklevel=1)
+        _warn(f"{path}: took {values[is_marked][0]:g} to mean a missing value")
     return np.where(is_marked, np.nan, values)
-
-
-@dataclass(frozen=True)
-class _Column:
-    """Reads a column's cells, and names the line of one that it cannot."""
-
-    path: Path
-    lines: Sequence[int]
-    delimiter: str
-    mark: str | None
-
-    def numbers(self, column: Sequence[str]) -> Times:
-        mark = self.mark
-        if mark is None and self.delimiter == ";" and any("," in cell for cell in column):
-            mark = ","  # which is why the file has semicolons
-        return np.array(self._each(column, lambda cell: cells.number(cell, mark), math.nan))
-
-    def dates(self, column: Sequence[str], order: str | None) -> Times:
-        """Without an order, the one that fits every cell; day first if the dates have dots."""
-        readings: list[list[datetime | None]] = []
-        errors: list[InputError] = []
-        is_dotted = any(re.match(r"\d\d?\.\d\d?\.", cell) for cell in column[:10])
-        is_year_first = any(cell[:4].isdecimal() for cell in column[:10])
-        for tried in [order] if order else cells.DATE_ORDERS:
-            if readings and (is_dotted or is_year_first or tried == "ymd"):
-                break
-            try:
-                readings.append(self._each(column, partial(cells.date, order=tried), None))
-            except InputError as error:
-                errors.append(error)
-        if not readings:
-            raise errors[0 if order or _day_first(column) else 1]
-        for line, cell, one, other in zip(
-            self.lines, column, readings[0], readings[-1], strict=True
-        ):
-            if one != other:
-                raise InputError(
-                    f"{self.path}, line {line}: day and month are ambiguous in {cell!r}; "
-                    "give --date-order dmy or mdy"
-                )
-        return np.array(readings[0], "datetime64[us]")
-
-    def _each(self, column: Sequence[str], parse: Callable[[str], T], missing: T) -> list[T]:
-        parsed = []
-        for line, cell in zip(self.lines, column, strict=True):
-            try:
-                parsed.append(missing if cells.is_missing(cell) else parse(cell))
-            except ValueError as error:
-                remedy = ", or give --decimal" if "ambiguous" in str(error) else ""
-                raise InputError(f"{self.path}, line {line}: {error}{remedy}") from None
-        return parsed

@@ -17,7 +17,8 @@ def read(tmp_path):
     def run(content, **options):
         path = tmp_path / "table"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_series(path, TableOptions(**options))
+        reading = read_series(path, TableOptions(**options))
+        return reading.series[()], reading.time_name, reading.value_name
 
     return run
 
