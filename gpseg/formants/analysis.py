@@ -1,13 +1,14 @@
 """What was fitted to a signal, by either method, in the one form that every output draws on."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from gpseg import progress
 from gpseg.dsp.arrays import Floats
 from gpseg.formants import published, vowel
+from gpseg.formants.levels import measure_levels, without_closures
 from gpseg.formants.model import HOP, RATE
 from gpseg.formants.resynthesis import resynthesise
 from gpseg.formants.settings import FormantSettings
@@ -25,7 +26,7 @@ class Analysis:
     """Every frame of a signal that begins at ``start_s`` of its recording.
 
     Attributes:
-        measures: F0, F1 to F3 and B1 to B3, a row a frame.
+        measures: A row a frame, laid out as in `vowel`.
         envelope: From a frame and its harmonics' frequencies to their mean squares.
     """
 
@@ -44,6 +45,15 @@ class Analysis:
         times_s = np.array([interval.middle_s for interval in intervals], np.float64)
         return self._result(times_s, np.reshape(rows, (-1, self.measures.shape[1])), intervals)
 
+    def points(self, intervals: Sequence[Interval], percents: Sequence[float]) -> Formants:
+        """For each interval, a row at each of these shares of its length."""
+        each = [interval for interval in intervals for _ in percents]
+        points = np.tile(np.array(percents, np.float64), len(intervals))
+        starts_s, ends_s = np.reshape([(i.start_s, i.end_s) for i in each], (-1, 2)).T
+        times_s = starts_s + points / 100 * (ends_s - starts_s)
+        rows = vowel.between_frames(self.measures, times_s - self.start_s)
+        return replace(self._result(times_s, rows, each), points=points)
+
     def core(self, interval: Interval) -> np.ndarray:
         ends_s = interval.start_s - self.start_s, interval.end_s - self.start_s
         return vowel.core_frames(self.measures[:, 0], *ends_s)
@@ -61,14 +71,26 @@ class Analysis:
 
     def _result(self, times_s: Floats, rows: Floats, intervals: Sequence[Interval]) -> Formants:
         times, hz = np.asarray(times_s, np.float64), np.asarray(rows, np.float64)
-        return Formants(times, hz[:, 0], hz[:, 1:4], hz[:, 4:], self.band_hz, (*intervals,))
+        return Formants(
+            times,
+            hz[:, vowel.F0],
+            hz[:, vowel.FORMANTS],
+            hz[:, vowel.BANDWIDTHS],
+            self.band_hz,
+            tuple(intervals),
+            intensity_db=hz[:, vowel.INTENSITY],
+            errors_hz=hz[:, vowel.ERRORS],
+        )
 
 
 def fit_track(signal: Signal, settings: FormantSettings, highest_hz: float) -> Track:
     """The default method, on a signal at `RATE` that holds nothing above ``highest_hz``."""
     with progress.step("pitch"):
-        voicing = find_voicing(signal, settings.f0_min, settings.f0_max)
-    return track_formants(signal, voicing.f0_hz, min(settings.band or voicing.band_hz, highest_hz))
+        voicing = find_voicing(signal, settings)
+    levels = measure_levels(signal)
+    f0_hz = without_closures(voicing.f0_hz, levels) if settings.skip_closures else voicing.f0_hz
+    band_hz = min(settings.band or voicing.band_hz, highest_hz)
+    return track_formants(signal, f0_hz, levels.intensity_db, band_hz)
 
 
 def refit_as_published(
@@ -79,6 +101,7 @@ def refit_as_published(
     That procedure has no test of voicing, so the cores are those of the ``free`` analysis.
     """
     measures = np.full_like(free.measures, np.nan)
+    measures[:, vowel.INTENSITY] = free.measures[:, vowel.INTENSITY]
     fits: dict[int, published.PublishedFit] = {}
     for interval in progress.track(intervals, len(intervals)):
         if not len(core := free.core(interval)):
@@ -88,10 +111,10 @@ def refit_as_published(
         start = round((first_s + last_s - length_s) / 2 * signal.rate)
         samples = signal.read(start, start + round(length_s * signal.rate)).astype(np.float64)
         if samples.std():
-            fit = published.fit_published(samples, settings.f0_min, settings.f0_max)
+            fit = published.fit_published(samples, settings.lowest_hz, settings.f0_max)
             if len(intervals) == 1:  # hold the fit for long enough to be heard
                 voiced = np.flatnonzero(np.isfinite(free.measures[:, 0]))
                 core = np.union1d(core, voiced[abs(voiced - core.mean()) <= _HELD_FRAMES])
-            measures[core] = fit.measures()
+            measures[core, : vowel.ERRORS.start] = fit.measures()
             fits |= dict.fromkeys(core.tolist(), fit)
     return Analysis(free.start_s, published.BAND_HZ, measures, lambda i, hz: fits[i].envelope(hz))

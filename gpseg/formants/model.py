@@ -28,11 +28,14 @@ _GAP_WIDTH = 0.16  # the share of the space between two harmonics that is free o
 
 # How many independent observations a harmonic is worth. High ones stray further from the model.
 _HARMONIC_WEIGHT, _HALF_WEIGHT_HZ = 2.2, 2700
+_DENSE_HZ = 100  # harmonics closer than this stray together, so more of them tell no more
 _GAP_WEIGHT = 0.1  # against a harmonic's
 
 # A uniform tube resonates at 1/2, 3/2, 5/2... of a spacing that is wider in a shorter tube. Higher
 # voices tend to come from shorter ones, but no shorter than a child's.
 _SPACING_HZ, _AT_F0_HZ, _SPACING_EXPONENT, _CHILD_F0_HZ = 1150, 200, 0.25, 280
+# Any adult can creak, so below a man's pitch the tube goes back to one of middling length.
+_CREAK_HZ, _MAN_F0_HZ, _ADULT_F0_HZ = 70, 100, 150
 _LENGTH_SPREAD = 0.08  # spreads are standard deviations of natural logarithms
 _FREQUENCY_SPREADS = (0.35, 0.3, 0.2, 0.09)  # F1, F2, F3, and all above
 _BANDWIDTHS_HZ = (130, 160, 260, 330)
@@ -74,7 +77,7 @@ def resonator_count(band_hz: float) -> int:
 
 def reach(f0_hz: float) -> int:
     """How many samples either side of its centre a frame takes in."""
-    return round(_WINDOW_PERIODS * RATE / f0_hz / 2)
+    return min(round(_WINDOW_PERIODS * RATE / f0_hz / 2), FFT_SIZE // 2 - 1)
 
 
 def power_spectrum(samples: Floats) -> Floats:
@@ -108,6 +111,7 @@ def _layout(pitch_steps: int, band_hz: float) -> tuple[Floats, Floats, Observati
     width = np.where(is_gap, _GAP_WIDTH, 1)
     edges_hz = frequency_hz + np.multiply.outer((-f0_hz / 2, f0_hz / 2), width)
     weight = np.where(is_gap, _GAP_WEIGHT, 1) / (1 + (frequency_hz / _HALF_WEIGHT_HZ) ** 2)
+    weight *= min(f0_hz / _DENSE_HZ, 1)
     cosine, basis = np.cos(2 * np.pi / RATE * frequency_hz), source_basis(frequency_hz, is_gap)
     return edges_hz, width, Observation(cosine, 0 * cosine, _HARMONIC_WEIGHT * weight, basis)
 
@@ -125,6 +129,8 @@ def source_basis(frequency_hz: Floats, is_gap: np.ndarray | bool = False) -> Flo
 def prior_mean(f0_hz: float, resonators: int) -> Floats:
     """The parameters of a neutral vowel at this pitch."""
     mean = _prior(resonators)[0].copy()
+    if f0_hz < _MAN_F0_HZ:
+        f0_hz = float(np.interp(f0_hz, (_CREAK_HZ, _MAN_F0_HZ), (_ADULT_F0_HZ, _MAN_F0_HZ)))
     mean[:resonators] += _SPACING_EXPONENT * math.log(min(f0_hz, _CHILD_F0_HZ) / _AT_F0_HZ)
     return mean
 

@@ -20,11 +20,17 @@ _SETTLED = 0.02  # a gain in energy too small to go on for
 
 
 class Fit(NamedTuple):
-    """A local optimum, minus its log posterior, and the precision of each parameter there."""
+    """A local optimum, minus its log posterior, and the lower triangle of its curvature there."""
 
     parameters: Floats
     energy: float
-    precision: Floats
+    curvature: Floats
+
+
+def posterior_deviations(curvatures: Floats) -> Floats:
+    """Each parameter's standard deviation by Laplace's approximation, for a stack of fits."""
+    whole = np.tril(curvatures) + np.tril(curvatures, -1).swapaxes(-1, -2)
+    return np.sqrt(abs(np.linalg.inv(whole).diagonal(axis1=-2, axis2=-1)))
 
 
 def fit_frame(seen: Observation, start: Floats, mean: Floats, resonators: int) -> Fit:
@@ -59,9 +65,7 @@ def _descend(
         if (0 < gain < _SETTLED and share == 1) or share < _LEAST_SHARE:
             break
         share = min(2 * share, 1.0) if gain > 0 else _BACKING_OFF * share
-    for k in range(len(theta)):
-        trial[k] = curvature[k, k]
-    return theta, energy, trial
+    return theta, energy, curvature
 
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")

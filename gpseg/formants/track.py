@@ -11,7 +11,7 @@ from gpseg.dsp.running import running_sum
 from gpseg.formants import model
 from gpseg.formants.model import HOP, Observation
 from gpseg.formants.paths import cheapest_path
-from gpseg.formants.solver import Fit, fit_frame
+from gpseg.formants.solver import Fit, fit_frame, posterior_deviations
 from gpseg.sound import Signal
 from gpseg.threads import thread_map
 
@@ -28,10 +28,17 @@ _PIECE_FRAMES, _MARGIN_FRAMES = 600, 20
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """The model of every frame, as `model` lays it out. Unvoiced frames hold NaN."""
+    """The model of every frame, as `model` lays it out. Unvoiced frames hold NaN.
+
+    Attributes:
+        deviations: The standard deviations of the logarithms of F1 to F3.
+        intensity_db: The level of every frame, voiced or not.
+    """
 
     f0_hz: Floats
     parameters: NDArray[np.float32]
+    deviations: NDArray[np.float32]
+    intensity_db: Floats
     band_hz: float
 
     @property
@@ -39,11 +46,12 @@ class Track:
         return model.resonator_count(self.band_hz)
 
     def measures(self) -> Floats:
-        """F0, F1 to F3 and B1 to B3 in Hz, a row a frame. A formant above the band is NaN."""
+        """A row a frame, laid out as in `vowel`. A formant above the band is NaN."""
         formants = np.exp(self.parameters[:, :3])
         bandwidths = np.exp(self.parameters[:, self.resonators :][:, :3])
         unheard = np.where(formants < self.band_hz, 1, np.nan)
-        return np.c_[self.f0_hz, formants * unheard, bandwidths * unheard]
+        errors = formants * self.deviations * unheard
+        return np.c_[self.f0_hz, formants * unheard, bandwidths * unheard, errors, self.intensity_db]
 
     def envelope(self, frame: int, frequency_hz: Floats) -> Floats:
         """The mean square of a harmonic at each frequency, the first being the fundamental."""
@@ -51,16 +59,16 @@ class Track:
         return model.envelope(parameters, self.resonators, frequency_hz)
 
 
-def track_formants(signal: Signal, f0_hz: Floats, band_hz: float) -> Track:
+def track_formants(signal: Signal, f0_hz: Floats, intensity_db: Floats, band_hz: float) -> Track:
     """Fit the voiced frames of a signal at `model.RATE`, up to ``band_hz``."""
     size = len(model.prior_precision(model.resonator_count(band_hz)))
-    parameters = np.full((len(f0_hz), size), np.nan, np.float32)
+    found = np.full((len(f0_hz), size + 3), np.nan, np.float32)
     runs = [range(first, stop) for first, stop in true_runs(np.isfinite(f0_hz))]
     pieces = [(run, piece) for run in runs for piece in split(run, _PIECE_FRAMES)]
     fitted = thread_map(partial(_fit_piece, signal, f0_hz, band_hz), pieces)
     for (_, piece), values in zip(pieces, fitted, strict=True):
-        parameters[piece] = values
-    return Track(f0_hz, parameters, band_hz)
+        found[piece] = values
+    return Track(f0_hz, found[:, :size], found[:, size:], intensity_db, band_hz)
 
 
 def frame_samples(signal: Signal, frame: int, f0_hz: float) -> Floats:
@@ -70,7 +78,7 @@ def frame_samples(signal: Signal, frame: int, f0_hz: float) -> Floats:
 
 
 def _fit_piece(signal: Signal, f0_hz: Floats, band_hz: float, where: tuple[range, range]) -> Floats:
-    """The parameters of a piece of a voiced run, fitted with a margin of the rest of the run."""
+    """A piece's parameters and then its deviations, fitted with a margin of its voiced run."""
     run, piece = where
     frames = range(
         max(piece.start - _MARGIN_FRAMES, run.start), min(piece.stop + _MARGIN_FRAMES, run.stop)
@@ -89,12 +97,14 @@ def _fit_piece(signal: Signal, f0_hz: Floats, band_hz: float, where: tuple[range
         for i in range(len(frames))
     ]
     parameters = np.array([fit.parameters for fit in fits])
-    trust = np.array([fit.precision for fit in fits]) * np.sqrt(scales)[:, None]
+    curvatures = np.array([fit.curvature for fit in fits])
+    trust = curvatures.diagonal(axis1=1, axis2=2) * np.sqrt(scales)[:, None]
     for k in range(2 * count):
         weighted = running_sum(parameters[:, k] * trust[:, k], _SMOOTHING)
         parameters[:, k] = weighted / running_sum(trust[:, k], _SMOOTHING)
     parameters[:, [2 * count, -1]] += np.log(scales)[:, None]  # the level and the floor
-    return parameters[piece.start - frames.start :][: len(piece)]
+    found = np.c_[parameters, posterior_deviations(curvatures)[:, :3]]
+    return found[piece.start - frames.start :][: len(piece)]
 
 
 def _search(seen: Observation, mean: Floats, count: int) -> list[Fit]:

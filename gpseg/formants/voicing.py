@@ -12,8 +12,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from gpseg.dsp.arrays import Floats, split, vertex
+from gpseg.formants import creak
 from gpseg.formants.model import FFT_SIZE, FREQUENCIES_HZ, HOP, RATE
 from gpseg.formants.paths import cheapest_path
+from gpseg.formants.settings import FormantSettings
 from gpseg.sound import Signal
 from gpseg.threads import thread_map
 
@@ -31,6 +33,8 @@ _LEAST_CORRELATION = 0.35
 _PER_OCTAVE_DOWN = 0.04  # what repeats after one period also repeats after two
 _PER_OCTAVE_MOVED = 0.6
 _PER_SWITCH = 0.25  # between voiced and unvoiced
+_CREAK_WORTH = 0.8  # of the regularity of separate pulses, against a correlation
+_QUIET_CREAK_DB = 18  # as below, but sooner, since the buzz of the mains is pulses too
 _QUIET_DB, _PER_QUIET_DB = 30, 0.05  # a frame this far below the loud ones begins to pay
 
 _CLIFF_DB, _CLIFF_HZ = 30, 500  # no vowel falls so fast for good; a low-pass filter does
@@ -46,12 +50,16 @@ class Voicing:
     band_hz: float
 
 
-def find_voicing(signal: Signal, f0_min: float, f0_max: float) -> Voicing:
+def find_voicing(signal: Signal, settings: FormantSettings) -> Voicing:
     """Track the pitch of a signal at `RATE`. Frame ``i`` is centred on sample ``i * HOP``."""
     frames = range(len(signal) // HOP + 1)
     pieces = split(frames, _PIECE_FRAMES)
+    f0_min, f0_max = settings.lowest_hz, settings.f0_max
     found = zip(*thread_map(partial(_candidates, signal, f0_min, f0_max), pieces), strict=True)
     f0_hz, correlation, level_db, spectra = map(np.concatenate, found)
+    pulses = thread_map(partial(creak.candidates, signal, settings.lowest_creak_hz), pieces)
+    creak_hz, regularity = np.concatenate(list(pulses), axis=1)
+    f0_hz, correlation = np.c_[f0_hz, creak_hz], np.c_[correlation, _CREAK_WORTH * regularity]
 
     periodic = correlation.max(axis=1) > _LEAST_CORRELATION
     loud_db = np.percentile(level_db[periodic], 90) if periodic.any() else 0
@@ -59,7 +67,9 @@ def find_voicing(signal: Signal, f0_min: float, f0_max: float) -> Voicing:
     octaves = np.log2(f0_hz)
     below_best = octaves[:, :1] - octaves
     voiced = _LEAST_CORRELATION - correlation + _PER_OCTAVE_DOWN * below_best + quietness[:, None]
-    moves = np.full((_CANDIDATES + 1, _CANDIDATES + 1), _PER_SWITCH)  # the last is "unvoiced"
+    voiced[:, -1] = _LEAST_CORRELATION - correlation[:, -1]
+    voiced[:, -1] += _PER_QUIET_DB * np.maximum(loud_db - level_db - _QUIET_CREAK_DB, 0)
+    moves = np.full((_CANDIDATES + 2, _CANDIDATES + 2), _PER_SWITCH)  # the last is "unvoiced"
     moves[-1, -1] = 0
 
     def move(frame: int) -> Floats:

@@ -13,6 +13,9 @@ from gpseg.formants.track import frame_samples
 from gpseg.sound import Signal
 from gpseg.vowels import VowelSpectra
 
+# The columns of a frame's measures. The errors are those of the formants.
+F0, FORMANTS, BANDWIDTHS, ERRORS, INTENSITY = 0, slice(1, 4), slice(4, 7), slice(7, 10), 10
+
 _LPC_ORDER = 18  # two poles a kilohertz, and two for the source
 _PRE_EMPHASIS = 0.97
 
@@ -32,7 +35,19 @@ def medians(measures: Floats) -> Floats:
 
 def most_typical(measures: Floats) -> int:
     """The row whose pitch and formants are nearest their `medians`."""
-    return int(np.nansum(abs(np.log(measures / medians(measures)))[:, :4], axis=1).argmin())
+    hz = measures[:, : FORMANTS.stop]
+    return int(np.nansum(abs(np.log(hz / medians(hz))), axis=1).argmin())
+
+
+def between_frames(measures: Floats, times_s: Floats) -> Floats:
+    """The measures at any times, from the frames on either side, or the one that has them."""
+    places = times_s * RATE / HOP
+    padded = np.pad(measures, ((1, 1), (0, 0)), constant_values=np.nan)
+    before, after = (
+        padded[np.clip(np.floor(places).astype(np.intp) + k, 0, len(padded) - 1)] for k in (1, 2)
+    )
+    blend = before + (places % 1)[:, None] * (after - before)
+    return np.where(np.isnan(before), after, np.where(np.isnan(after), before, blend))
 
 
 def spectra(

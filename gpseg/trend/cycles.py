@@ -11,7 +11,7 @@ from gpseg.trend.lines import segment_of
 from gpseg.trend.model import Errors, Rows
 from gpseg.trend.periods import Cycle
 
-_MOST_CELLS = 10_000_000  # rows times columns: a very long series keeps only its lower harmonics
+_MOST_CELLS = 10_000_000  # rows times columns: a very long series keeps only its clearest harmonics
 _RIDGE = 1e-9  # against the largest column, for harmonics that the times cannot tell apart
 _LEAST_GROWTH = 12.0  # the fall in χ² for which a cycle's size may follow the level
 
@@ -52,7 +52,7 @@ def fit_cycles(
 
 def _waves(times: Floats, cycles: Sequence[Cycle]) -> Floats:
     """A cosine and a sine for each distinct harmonic, each with a mean of zero."""
-    ranked = sorted((k, k / period) for period, count in cycles for k in range(1, count + 1))
+    ranked = sorted((rank, k / c.period) for c in cycles for rank, k in enumerate(c.harmonics))
     distinct = dict.fromkeys(round(frequency, 13) for _, frequency in ranked)
     frequencies = list(distinct)[: min(_MOST_CELLS // len(times), 2 * len(times) // 3) // 2]
     angles = 2 * np.pi * np.outer(frequencies, times)

@@ -77,11 +77,11 @@ def decompose(whole: Problem, plan: Plan) -> Decomposition:
         if not (cycles := find_cycles(whole, plan, starts, found.cycles)):
             break
         before, found = found, _given(whole, plan, cycles, starts)
-        if cycles == before.cycles and np.array_equal(found.peak.starts, starts):
+        if len(cycles) == len(before.cycles) and np.array_equal(found.peak.starts, starts):
             break
     period = teeth.spacing(plain.problem, plain.peak) if is_automatic else None
     if period and teeth.keep_pace(found.problem, found.peak, period):
-        return _irregular(_given(whole, plan, (Cycle(period, 1),), UNBROKEN))
+        return _irregular(_given(whole, plan, (Cycle(period),), UNBROKEN))
     if is_automatic and found.cycles and whole.duration < _SURE_CYCLES * found.cycles[0].period:
         price = (found.fit.freedom + 1) * math.log(len(whole.times)) / 2  # Schwarz's criterion
         if plain.peak.log_likelihood > found.peak.log_likelihood - price:

@@ -18,6 +18,7 @@ from gpseg.dsp.arrays import Floats
 MOST_HARMONICS = 100
 
 _FEWEST_ROWS = 16
+_MANY_ROWS = 5000  # with more, a harmonic that has no evidence is too faint to be worth its time
 _FEWEST_CYCLES = 1.9  # in the series
 _MOST_STEPS = 2_000_000  # that the series may span, gaps included
 _PADDING = 8  # points of the periodogram for each independent frequency
@@ -31,10 +32,10 @@ _ROUND_BONUS = 2.0  # for a period that is a whole number of steps
 
 
 class Cycle(NamedTuple):
-    """A period in steps, and how many of its harmonics give the cycle its shape."""
+    """A period in steps, and the harmonics that give the cycle its shape, the clearest first."""
 
     period: float
-    harmonics: int
+    harmonics: tuple[int, ...] = (1,)
 
 
 def mean_step(times: Floats) -> float:
@@ -79,25 +80,29 @@ class Periodogram:
         best, most = None, _MARGIN
         for frequency, cost in tried:
             if _FEWEST_CYCLES / self._span <= frequency <= 0.501:
-                evidence, harmonics = self._evidence(frequency)
-                if evidence - cost > most:
-                    best, most = Cycle(self._tick / frequency, harmonics), evidence - cost
-        return best and self._shortest(best)
+                evidence = self._gains(frequency)[: self._trusted].cumsum().max() - cost
+                if evidence > most:
+                    best, most = frequency, evidence
+        return None if best is None else self.shaped(self._tick / best / self._parts(best))
 
     def shaped(self, period: float) -> Cycle:
         """A cycle of a known period, with the harmonics that it has evidence for."""
         if not self.is_usable:
-            return Cycle(period, min(int(period / 2), 3))
-        return Cycle(period, self._evidence(min(self._tick / period, 0.5))[1])
+            return Cycle(period, tuple(range(1, min(int(period / 2), 3) + 1)))
+        gains = self._gains(min(self._tick / period, 0.5))
+        gains = gains[: gains.cumsum().argmax() + 1]
+        order = np.argsort(-gains)
+        if self._rows > _MANY_ROWS:
+            order = order[: max(np.count_nonzero(gains > 0), 1)]
+        return Cycle(period, tuple((order + 1).tolist()))
 
-    def _shortest(self, cycle: Cycle) -> Cycle:
-        """A whole fraction of the period, if the harmonics that it leaves out are only noise."""
-        gains = self._gains(self._tick / cycle.period)[: cycle.harmonics]
-        for part in range(min(cycle.harmonics, _LOWEST_HARMONIC), 1, -1):
-            others = np.delete(gains, np.s_[part - 1 :: part])
-            if others.cumsum().max() < _MARGIN:
-                return Cycle(cycle.period / part, cycle.harmonics // part)
-        return cycle
+    def _parts(self, frequency: float) -> int:
+        """How many times a cycle repeats itself: all harmonics but that number's are noise."""
+        gains = self._gains(frequency)
+        for parts in range(min(int(gains.cumsum().argmax()) + 1, _LOWEST_HARMONIC), 1, -1):
+            if np.delete(gains, np.s_[parts - 1 :: parts]).cumsum().max() < _MARGIN:
+                return parts
+        return 1
 
     def _fundamentals(self) -> Iterator[float]:
         """Frequencies that have one of the highest peaks as a harmonic."""
@@ -125,11 +130,6 @@ class Periodogram:
         harmonics = np.arange(1, min(self._length / 2 / near[40], MOST_HARMONICS) + 1.01)
         sums = self._height[self._folded(np.outer(near, harmonics))].sum(axis=1)
         return float(near[sums == sums.max()].mean()) / self._length
-
-    def _evidence(self, frequency: float) -> tuple[float, int]:
-        """For the best number of harmonics, their evidence less their cost, and that number."""
-        totals = self._gains(frequency).cumsum()
-        return float(totals[: self._trusted].max()), int(totals.argmax()) + 1
 
     def _gains(self, frequency: float) -> Floats:
         """Each harmonic's evidence, less its cost."""

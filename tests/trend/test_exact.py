@@ -156,7 +156,7 @@ def test_a_cycle_and_the_lines_are_one_generalised_least_squares_fit():
     design = np.c_[np.cos(angle), np.sin(angle), late, ~late, GAPPY * late, GAPPY * ~late]
     cycle = design[:, :2] @ np.linalg.solve(design.T @ q @ design, design.T @ q @ VALUES)[:2]
     problem = Problem(GAPPY, VALUES, SCALES, None, None, None, 10, 1, 0, 2)
-    fit = fit_cycles(problem, [Cycle(4.3, 1)], np.array([0, 4]), 0.5, np.zeros(10))
+    fit = fit_cycles(problem, [Cycle(4.3)], np.array([0, 4]), 0.5, np.zeros(10))
     assert fit.values == pytest.approx(cycle - cycle.mean())
 
 

@@ -36,10 +36,17 @@ def read_tier(path: Path, wanted: str | None) -> Tier:
     names = [tier.name for tier in tiers]
     if wanted is None and len(tiers) == 1:
         return tiers[0]
-    for spellings in (names, map(str.casefold, names), map(str, range(1, len(tiers) + 1))):
-        for tier, spelling in zip(tiers, spellings, strict=True):
-            if wanted is not None and spelling in (wanted, wanted.casefold()):
-                return tier
+    folded, numbers = [name.casefold() for name in names], map(str, range(1, len(tiers) + 1))
+    searches = (wanted, names), (wanted and wanted.casefold(), folded), (wanted, list(numbers))
+    for spelling, spellings in searches:
+        found = [number for number, other in enumerate(spellings, 1) if other == spelling]
+        if len(found) == 1:
+            return tiers[found[0] - 1]
+        if found:
+            listed = shorten(f"{', '.join(map(str, found[:-1]))} and {found[-1]}", 60)
+            raise InputError(
+                f"{path}: tiers {listed} share the name {wanted!r}; give --tier its number"
+            )
     if not tiers:
         raise InputError(f"{path}: has no tiers")
     choose = f"; give --tier, from {shorten(', '.join(map(repr, names)), 150)}"
