@@ -68,6 +68,24 @@ def _compare(title: str, cases: Sequence[Case], systems: dict[str, Measure]) -> 
     print_table(f"{title}: mean error on {len(cases)}", ("System", *_HEADER), rows)
 
 
+def _edges_and_errors(cases: Sequence[Case], labels: Sequence[dict[str, str]]) -> None:
+    """Where tracks end against the labelled end of the vowel, and how true their errors are."""
+    overruns, answered, scores = [], [], []
+    for (samples, at, truth), label in zip(cases, labels, strict=True):
+        track = fit_formants(samples, RATE, cache=False, uncertainty=True)
+        is_found = np.append(np.isfinite(track.f0_hz), False)
+        first, steady, last = (round(100 * float(t)) for t in (label["start"], at, label["end"]))
+        overruns.append(10 * (steady + is_found[steady:].argmin() - 1 - last))
+        answered += is_found[first : last + 1].tolist()
+        scores.append(abs(track.formants_hz[steady] - truth) / np.array(track.errors_hz)[steady])
+    header = "Median overrun (ms)", "Share over 40 ms", "Vowel frames measured"
+    row = np.median(overruns), np.mean(np.array(overruns) > 40), np.mean(answered)
+    print_table("The end of the vowel", header, [tuple(map(float, row))])
+    known = np.isfinite(scores).sum(axis=0)
+    rows = [(k, *((np.array(scores) < k).sum(axis=0) / known).tolist()) for k in (1, 2)]
+    print_table("Labels within so many standard errors", ("Errors", "F1", "F2", "F3"), rows)
+
+
 def main(corpus: Path) -> None:
     with (corpus / "vowels" / "truth.csv").open(newline="") as file:
         labels = list(csv.DictReader(file))
@@ -89,6 +107,7 @@ def main(corpus: Path) -> None:
         rows += [(name, who, *np.nanmean(part, axis=0).tolist()) for who, part in parts.items()]
     print_table("Real vowels: mean error", ("System", "Talkers", *_HEADER), rows)
 
+    _edges_and_errors(cases, labels)
     some = cases[::5]
     _compare("Every fifth", some, both | {"gpseg, published": by_gpseg("published")})
     _compare("Noise 20 dB down", [(_noisy(x), at, truth) for x, at, truth in some], both)

@@ -156,17 +156,14 @@ def _business(first_seed: int = 1000) -> None:
 def _long(length: int = 100_000) -> None:
     t = np.arange(length)
     few = np.interp(t / length, [0, 0.3, 0.7, 1], [0, 5, -3, 0])
+    week = 2 * np.sin(t * np.pi / 12) - 2 * (t % 168 >= 120)
     many = np.repeat(np.random.default_rng(0).normal(0, 5, length // 100), 100)
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         table = Path(folder, "long.csv")
-        for name, mean, flags in (
-            ("2 turns", few, ()),
-            ("999 steps", many, ()),
-            ("999 steps, --continuous", many, ("--continuous",)),
-        ):
+        for name, mean in (("2 turns and a weekly cycle", few + week), ("999 steps", many)):
             np.savetxt(table, np.c_[t, mean + noise(0.5, length, 0)], "%d,%.4f")
-            cost = run_gpseg("trend", table, "-o", folder, *flags)
+            cost = run_gpseg("trend", table, "-o", folder)
             found = len(Path(folder, "long.trend.csv").read_text().splitlines()) - 2
             rows.append((name, found, cost.cpu_s, cost.peak_mb))
     print_table(f"{length:,} rows", ("Truth", "Changes found", "CPU (s)", "Peak (MB)"), rows)

@@ -3,8 +3,9 @@
 import json
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -45,13 +46,22 @@ batch_options = together(
 )
 
 
-def run_task(task: Task, inputs: Sequence[str], **options: Any) -> None:
-    """``options`` holds the values of `batch_options`, which commands pass on unread."""
+def run_task(
+    task: Task,
+    inputs: Sequence[str],
+    gather: Callable[[Sequence[Outcome]], None] | None = None,
+    **options: Any,
+) -> None:
+    """``options`` holds the values of `batch_options`, which commands pass on unread.
+
+    ``gather`` makes one result of all the outcomes, in the inputs' order. Standard output is then
+    left to it.
+    """
     if "" in (options["out"], *inputs):
         raise ConfigError("a file or folder's name is empty; is a shell variable unset?")
     items = find_inputs(task, inputs)
     folder = None if options["out"] == STDOUT else Path(options["out"])
-    if folder is None and len(items) > 1:
+    if folder is None and len(items) > 1 and not gather:
         raise ConfigError(f"-o - takes one input, not {len(items)}")
     if folder is None and options["as_json"]:
         raise ConfigError("-o - and --json both write to standard output; choose one")
@@ -63,15 +73,17 @@ def run_task(task: Task, inputs: Sequence[str], **options: Any) -> None:
     with bars as watch, closing(batch.run(items, watch)) as run:
         for outcome in run:
             outcomes.append(outcome)
-            _tell(outcome, quiet)
+            _tell(replace(outcome, text=None) if gather else outcome, quiet)
             if options["as_json"]:
                 console.output(_json_line(outcome))
+    order = {item.name: number for number, item in enumerate(items)}
+    outcomes.sort(key=lambda outcome: order[outcome.item.name])
     if len(items) > 1 and not quiet:
         from gpseg.cli.tally import tally
 
-        order = {item.name: number for number, item in enumerate(items)}
-        outcomes.sort(key=lambda outcome: order[outcome.item.name])
         console.say(tally(outcomes, time.perf_counter() - started, console.width()))
+    if gather:
+        gather(outcomes)
     if any(outcome.error for outcome in outcomes):
         sys.exit(2 if all(isinstance(outcome.error, ConfigError) for outcome in outcomes) else 1)
 

@@ -1,11 +1,17 @@
 """``gpseg fit-formants``."""
 
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import click
 
-from gpseg.cli.batch import batch_options, run_task
+from gpseg.batch.inputs import find_inputs
+from gpseg.batch.runner import Outcome
+from gpseg.cli import console
+from gpseg.cli.batch import STDOUT, batch_options, run_task
 from gpseg.cli.options import (
     cache_option,
     config_options,
@@ -14,10 +20,14 @@ from gpseg.cli.options import (
     method_option,
 )
 from gpseg.cli.values import take_formats, take_settings
+from gpseg.commands.formants.combined import join, speaker_of, write_combined
 from gpseg.commands.formants.command import FormantTask
 from gpseg.commands.formants.formats import FORMATS
-from gpseg.commands.formants.selection import Selection
+from gpseg.commands.formants.selection import Selection, parse_labels, parse_points
 from gpseg.engine.catalogue import find_method
+from gpseg.errors import ConfigError
+from gpseg.io.files import temporary_folder
+from gpseg.io.tables.formants import from_record, write_csv
 
 
 @click.command("fit-formants", epilog="Example: gpseg fit-formants words.wav --tier vowel")
@@ -32,11 +42,18 @@ from gpseg.engine.catalogue import find_method
     help="Measure each labelled interval of this TextGrid, or of those in this folder.",
 )
 @click.option("--tier", metavar="NAME", help="Its tier. Alone, reads the TextGrid beside AUDIO.")
+@click.option("--labels", metavar="LIST", help="Only these labels, such as i,u or '*1'.")
+@click.option("--points", metavar="LIST", help="A row at these percentages, such as 20,50,80.")
+@click.option("--intensity", is_flag=True, help="Add each row's level in dB.")
+@click.option("--uncertainty", is_flag=True, help="Add the formants' standard errors.")
+@click.option("--lobanov", is_flag=True, help="Add the formants as z-scores for their speaker.")
+@click.option("--combine", is_flag=True, help="Also write combined.csv, of all the files' rows.")
+@click.option("--speaker", metavar="REGEX", help="With --combine, finds the speaker in each path.")
 @method_option(
     "fit-formants", "published keeps three formants on the harmonics, as the thesis does."
 )
 @config_options
-@format_option("csv", "csv, png, wav (original left, fit right), json")
+@format_option("csv", "csv, png, wav (original left, fit right), chart (F1 against F2), json")
 @batch_options
 @cache_option
 def command(**options: Any) -> None:
@@ -46,11 +63,66 @@ def command(**options: Any) -> None:
     is voiced, and words.formants.json.
     """
     take = options.pop
-    task = FormantTask(
-        take_settings(options, find_method("fit-formants", options["method"])),
-        Selection(*map(take, ("at", "start", "end", "track", "textgrid", "tier"))),
-        take("method"),
-        not take("no_cache"),
-        take_formats(options, "csv", FORMATS),
+    inputs, combine, speaker, lobanov = map(take, ("audio", "combine", "speaker", "lobanov"))
+    settings = take_settings(options, find_method("fit-formants", options["method"]))
+    selection = Selection(
+        take("at"),
+        take("start"),
+        take("end"),
+        take("track"),
+        take("textgrid"),
+        take("tier"),
+        parse_points(take("points")),
+        parse_labels(take("labels")),
     )
-    run_task(task, take("audio"), **options)
+    formats, gather = take_formats(options, "csv", FORMATS), None
+    if combine:
+        folder = None if options["out"] == STDOUT else Path(options["out"])
+        gather = _Combiner(
+            folder, speaker, lobanov, "chart" in formats, options["force"], options["quiet"]
+        )
+        if folder is None and not formats:
+            raise ConfigError("--combine sends only csv to standard output")
+        formats = tuple(name for name in formats if folder and name != "chart")
+    elif speaker is not None:
+        raise ConfigError("--speaker is for several files: give --combine too")
+    for item in find_inputs(None, inputs) if speaker else ():
+        if not item.error:
+            speaker_of(item.name, speaker)  # a slip in the pattern is refused before the work
+    extras = take("intensity"), take("uncertainty"), lobanov and not combine
+    task = FormantTask(settings, selection, take("method"), not take("no_cache"), formats, *extras)
+    run_task(task, inputs, gather, **options)
+
+
+@dataclass(frozen=True)
+class _Combiner:
+    """Makes one table from the records of all the inputs that succeeded."""
+
+    folder: Path | None
+    speaker: str | None
+    lobanov: bool
+    has_chart: bool
+    force: bool
+    quiet: bool
+
+    def __call__(self, outcomes: Sequence[Outcome]) -> None:
+        results = {
+            outcome.item.name: from_record(
+                json.loads(outcome.text or outcome.files[-1].read_bytes())
+            )
+            for outcome in outcomes
+            if not outcome.error
+        }
+        if not results:
+            return
+        if failed := len(outcomes) - len(results):
+            console.warn(f"the combined table lacks {failed} of the inputs, which failed")
+        whole = join(results, self.speaker, self.lobanov)
+        if self.folder is None:
+            with temporary_folder() as scratch:
+                write_csv(scratch / "table", whole)
+                console.output((scratch / "table").read_bytes())
+            return
+        paths = write_combined(self.folder, whole, self.has_chart, self.force)
+        if not self.quiet:
+            console.say(console.printable(f"wrote {', '.join(map(str, paths))}"))

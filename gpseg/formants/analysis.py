@@ -8,7 +8,7 @@ import numpy as np
 from gpseg import progress
 from gpseg.dsp.arrays import Floats
 from gpseg.formants import published, vowel
-from gpseg.formants.levels import measure_levels, without_closures
+from gpseg.formants.levels import measure_levels, outside_closures
 from gpseg.formants.model import HOP, RATE
 from gpseg.formants.resynthesis import resynthesise
 from gpseg.formants.settings import FormantSettings
@@ -88,9 +88,9 @@ def fit_track(signal: Signal, settings: FormantSettings, highest_hz: float) -> T
     with progress.step("pitch"):
         voicing = find_voicing(signal, settings)
     levels = measure_levels(signal)
-    f0_hz = without_closures(voicing.f0_hz, levels) if settings.skip_closures else voicing.f0_hz
     band_hz = min(settings.band or voicing.band_hz, highest_hz)
-    return track_formants(signal, f0_hz, levels.intensity_db, band_hz)
+    track = track_formants(signal, voicing.f0_hz, levels.intensity_db, band_hz)
+    return track.only(outside_closures(voicing.f0_hz, levels)) if settings.skip_closures else track
 
 
 def refit_as_published(

@@ -26,7 +26,9 @@ def candidates(signal: Signal, lowest_hz: float, frames: range) -> Floats:
     if lowest_hz >= HIGHEST_HZ:
         return np.array([[HIGHEST_HZ], [-1.0]]).repeat(len(frames), axis=1)
     rate, half = RATE / _STRIDE, round(_WINDOW_S * RATE / _STRIDE / 2)
-    envelope = _envelope(signal, frames[0] * HOP - half * _STRIDE, frames[-1] * HOP + half * _STRIDE)
+    envelope = _envelope(
+        signal, frames[0] * HOP - half * _STRIDE, frames[-1] * HOP + half * _STRIDE
+    )
     stretches = sliding_window_view(envelope, 2 * half + 1)[:: HOP // _STRIDE]
     window = np.hanning(2 * half + 1)
     mean = stretches @ window / window.sum()
@@ -59,7 +61,9 @@ def _envelope(signal: Signal, first: int, last: int) -> Floats:
     spectrum *= np.interp(hz, [low_hz / 2, low_hz, high_hz, RATE / 4], [0, 1, 1, 0])
     magnitude = abs(np.fft.ifft(spectrum[: size // 4]))  # at a quarter of the rate
     points = magnitude.reshape(-1, _STRIDE // 4).mean(axis=1)
-    return np.convolve(points, _SMOOTHING, "same")[margin // _STRIDE :][: (last - first) // _STRIDE + 1]
+    return np.convolve(points, _SMOOTHING, "same")[margin // _STRIDE :][
+        : (last - first) // _STRIDE + 1
+    ]
 
 
 def _autocorrelation(rows: Floats) -> Floats:

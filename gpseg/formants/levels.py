@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from gpseg.dsp.arrays import Floats, split, true_runs
 from gpseg.formants.model import HOP, RATE
@@ -40,8 +41,8 @@ def measure_levels(signal: Signal) -> Levels:
     return Levels(*np.concatenate(list(thread_map(partial(_levels, signal), pieces)), axis=1))
 
 
-def without_closures(f0_hz: Floats, levels: Levels) -> Floats:
-    """The pitch, with NaN in closures."""
+def outside_closures(f0_hz: Floats, levels: Levels) -> NDArray[np.bool_]:
+    """Which frames are voiced with the mouth open."""
     is_voiced = np.isfinite(f0_hz)
     is_closed = levels.upper_db < levels.intensity_db - _MUFFLED_DB
     for level_db, fall_db in zip(levels, (_WHOLE_FALL_DB, _UPPER_FALL_DB), strict=True):
@@ -51,7 +52,7 @@ def without_closures(f0_hz: Floats, levels: Levels) -> Floats:
     is_open = is_voiced & ~is_closed
     for first, stop in true_runs(is_open):
         is_open[first:stop] = stop - first >= _FEWEST_FRAMES or not is_closed[first - 1]
-    return np.where(is_open, f0_hz, np.nan)
+    return is_open
 
 
 def _levels(signal: Signal, frames: range) -> Floats:

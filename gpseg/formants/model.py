@@ -28,7 +28,6 @@ _GAP_WIDTH = 0.16  # the share of the space between two harmonics that is free o
 
 # How many independent observations a harmonic is worth. High ones stray further from the model.
 _HARMONIC_WEIGHT, _HALF_WEIGHT_HZ = 2.2, 2700
-_DENSE_HZ = 100  # harmonics closer than this stray together, so more of them tell no more
 _GAP_WEIGHT = 0.1  # against a harmonic's
 
 # A uniform tube resonates at 1/2, 3/2, 5/2... of a spacing that is wider in a shorter tube. Higher
@@ -111,7 +110,6 @@ def _layout(pitch_steps: int, band_hz: float) -> tuple[Floats, Floats, Observati
     width = np.where(is_gap, _GAP_WIDTH, 1)
     edges_hz = frequency_hz + np.multiply.outer((-f0_hz / 2, f0_hz / 2), width)
     weight = np.where(is_gap, _GAP_WEIGHT, 1) / (1 + (frequency_hz / _HALF_WEIGHT_HZ) ** 2)
-    weight *= min(f0_hz / _DENSE_HZ, 1)
     cosine, basis = np.cos(2 * np.pi / RATE * frequency_hz), source_basis(frequency_hz, is_gap)
     return edges_hz, width, Observation(cosine, 0 * cosine, _HARMONIC_WEIGHT * weight, basis)
 

@@ -1,6 +1,6 @@
 """Formant tracks: search a few frames widely, choose a smooth path, then fit every frame."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -51,7 +51,14 @@ class Track:
         bandwidths = np.exp(self.parameters[:, self.resonators :][:, :3])
         unheard = np.where(formants < self.band_hz, 1, np.nan)
         errors = formants * self.deviations * unheard
-        return np.c_[self.f0_hz, formants * unheard, bandwidths * unheard, errors, self.intensity_db]
+        return np.c_[
+            self.f0_hz, formants * unheard, bandwidths * unheard, errors, self.intensity_db
+        ]
+
+    def only(self, is_kept: NDArray[np.bool_]) -> "Track":
+        """The same, with every other frame unvoiced."""
+        mask = np.where(is_kept, np.float32(1), np.float32("nan"))
+        return replace(self, f0_hz=self.f0_hz * mask, parameters=self.parameters * mask[:, None])
 
     def envelope(self, frame: int, frequency_hz: Floats) -> Floats:
         """The mean square of a harmonic at each frequency, the first being the fundamental."""

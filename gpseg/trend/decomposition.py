@@ -71,12 +71,12 @@ def decompose(whole: Problem, plan: Plan) -> Decomposition:
     if cycles := find_cycles(whole, plan, UNBROKEN):
         found = _given(whole, plan, cycles, UNBROKEN)
     for _ in range(_ROUNDS):
-        if found.cycles and teeth.keep_pace(found.problem, found.peak, found.cycles[0].period):
-            return _irregular(found)
         starts = found.peak.starts
         if not (cycles := find_cycles(whole, plan, starts, found.cycles)):
             break
         before, found = found, _given(whole, plan, cycles, starts)
+        if _has_teeth(before) and _has_teeth(found):
+            return _irregular(before)
         if len(cycles) == len(before.cycles) and np.array_equal(found.peak.starts, starts):
             break
     period = teeth.spacing(plain.problem, plain.peak) if is_automatic else None
@@ -174,6 +174,10 @@ def _given(whole: Problem, plan: Plan, cycles: tuple[Cycle, ...], starts: Rows) 
         problem, alone = (replace(p, scales=scales, least_noise=least) for p in (problem, alone))
         peak = climb(problem, peak.parameters)
     return Decomposition(problem, alone, peak, cycles, fit)
+
+
+def _has_teeth(found: Decomposition) -> bool:
+    return any(teeth.keep_pace(found.problem, found.peak, c.period) for c in found.cycles[:1])
 
 
 def _irregular(found: Decomposition) -> Decomposition:

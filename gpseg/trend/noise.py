@@ -19,7 +19,8 @@ _TAIL_SPIKE = 10  # or, in a long tail, this many times as far as one rise in tw
 
 _MEDIAN_ROWS = 11  # the running median that a tail is measured from
 _TAIL_SHARE = 0.02  # of the values at either extreme, which may be spikes and prove no skew
-_LEAST_SKEW = 0.7
+_LEAST_SKEW, _SURGE_SKEW = 0.7, 1.5  # of the noise, or else of the values themselves
+_IN_STEP = 0.5  # a rank correlation above which two things go together
 _NEAR_ZERO = 4  # deviations of the noise, within which most skewed values lie
 _BEND = 0.5  # of the typical amount: where `tempered` turns from straight to logarithmic
 _FEWEST_EVENTS = 8  # values above zero, that a segment of skewed values should have room for
@@ -48,11 +49,28 @@ def is_skewed(values: Floats, adjusted: Floats) -> bool:
     if len(values) < _FEWEST_ROWS or values.min() < 0:
         return False
     rises = adjusted - _running_median(adjusted)
-    is_sparse = np.mean(values == 0) > 0.5 and np.count_nonzero(rises > 0) >= 3
-    bulk = np.clip(rises, *np.quantile(rises, [_TAIL_SHARE, 1 - _TAIL_SHARE]))
-    bulk -= bulk.mean()
-    is_near_zero = np.quantile(values, 0.75) < _NEAR_ZERO * bulk.std()
-    return bool(is_sparse or (is_near_zero and np.mean(bulk**3) > _LEAST_SKEW * bulk.std() ** 3))
+    if np.mean(values == 0) > 0.5 and np.count_nonzero(rises > 0) >= 3:
+        return True
+    skew, deviation = _skew(rises)
+    is_near_zero = np.quantile(values, 0.75) < _NEAR_ZERO * deviation
+    return bool(is_near_zero and skew > _LEAST_SKEW) or _comes_in_surges(values)
+
+
+def _comes_in_surges(values: Floats) -> bool:
+    """Whether the values surge and fall back, with noise in proportion, as rivers do."""
+    if _skew(values)[0] < _SURGE_SKEW:
+        return False
+    levels, steps = values[1:] + values[:-1], abs(np.diff(values))
+    ranks = [column.argsort(kind="stable").argsort() for column in (levels, steps)]
+    with_steps, with_time = np.corrcoef([*ranks, np.arange(len(steps))])[0, 1:]
+    return bool(with_steps > _IN_STEP > abs(with_time))
+
+
+def _skew(values: Floats) -> tuple[float, float]:
+    """The skewness and the standard deviation, with the extremes drawn in."""
+    bulk = np.clip(values, *np.quantile(values, [_TAIL_SHARE, 1 - _TAIL_SHARE]))
+    deviation = float(bulk.std())
+    return float(np.mean(((bulk - bulk.mean()) / (deviation or 1)) ** 3)), deviation
 
 
 def tail_spikes(values: Floats) -> NDArray[np.bool_]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 
 from gpseg import fit_trend
 from gpseg.errors import ConfigError, InputError
@@ -89,6 +90,11 @@ def test_rain_keeps_its_wet_days_and_its_mean():
     assert (changes(trend), trend.is_outlier.sum()) == ([], 0)
     assert trend.fitted.mean() == pytest.approx(rain.mean(), rel=0.02)
     assert list(np.flatnonzero(fit_trend(rain + 9999 * (T == 50)).is_outlier)) == [50]
+
+
+def test_floods_are_no_changes():
+    flow = np.exp(0.5 * lfilter([1], [1, -0.9], rng(10).normal(size=400)))
+    assert changes(fit_trend(flow)) == []
 
 
 def test_a_burst_of_noise_is_no_change():

@@ -15,6 +15,7 @@ from gpseg.formants.model import HOP, RATE
 from gpseg.io.audio.recording import Recording
 from gpseg.io.audio.wav import write_wav
 from gpseg.io.plots.formants import plot_tracks, plot_vowel
+from gpseg.io.plots.vowel_chart import plot_chart
 from gpseg.io.tables.formants import write_csv
 from gpseg.vowels import Formants
 
@@ -30,16 +31,21 @@ class Measured:
 
 
 def _table(path: Path, measured: Measured) -> None:
-    write_csv(path, measured.formants, measured.selection.is_labelled)
+    write_csv(path, measured.formants)
+
+
+def _chart(path: Path, measured: Measured) -> None:
+    plot_chart(path, measured.formants, Path(measured.recording.name).name)
 
 
 def _picture(path: Path, measured: Measured) -> None:
     formants, analysis = measured.formants, measured.analysis
     signal, title = measured.recording.mono(RATE), Path(measured.recording.name).name
-    if measured.selection.is_one_vowel and np.isfinite(formants.f0_hz[0]):
+    is_one_row = measured.selection.is_one_vowel and formants.points is None
+    if is_one_row and np.isfinite(formants.f0_hz[0]):
         plot_vowel(path, formants, analysis.spectra(signal, formants.intervals[0]), title)
     else:
-        plot_tracks(path, analysis.track(), formants, signal, analysis.start_s, title)
+        plot_tracks(path, formants, title, analysis.track(), signal, analysis.start_s)
 
 
 def _comparison(path: Path, measured: Measured) -> None:
@@ -58,4 +64,5 @@ FORMATS = {
     "csv": Format(".formants.csv", _table, is_text=True),
     "png": Format(".formants.png", _picture),
     "wav": Format(".formants.wav", _comparison),
+    "chart": Format(".formants.chart.png", _chart),
 }

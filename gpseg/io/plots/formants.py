@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
+from gpseg.dsp.arrays import Floats
 from gpseg.io.plots.backdrop import draw_backdrop, spectrogram
 from gpseg.io.plots.picture import ACCENT, picture
-from gpseg.io.tables.formants import as_table
 from gpseg.sound import Signal
 from gpseg.spelling import shorten
 from gpseg.vowels import Formants, VowelSpectra
@@ -19,27 +19,46 @@ _RANGE_DB = 80
 
 
 def plot_tracks(
-    path: Path, formants: Formants, measured: Formants, signal: Signal, start_s: float, title: str
+    path: Path,
+    measured: Formants,
+    title: str = "",
+    track: Formants | None = None,
+    signal: Signal | None = None,
+    start_s: float = 0.0,
 ) -> None:
-    """A track over the spectrogram of a signal from ``start_s``, and any ``measured`` vowels."""
-    length_s = max(len(signal), 1) / signal.rate
-    edges = np.linspace(0, length_s, 1401), np.linspace(0, formants.band_hz, 251)
+    """Formants against time: a track as lines, and vowels as dots.
+
+    Behind them go the ``track`` that the vowels were taken from, and the spectrogram of a signal
+    that begins at ``start_s``, if these are given.
+    """
+    track = track if measured.intervals else measured
     with picture(path, title, (14, 6)) as figure:
         axes = figure.subplots()
-        extent = start_s, start_s + length_s, 0, formants.band_hz
-        draw_backdrop(axes, spectrogram(signal, *edges, _BROAD_WINDOW_S), extent)
-        drawn = as_table(formants)[:: 1 + len(formants.time_s) // _MOST_FRAMES]
-        for column, (name, colour) in enumerate(_COLOURS.items(), 1):
-            axes.plot(drawn[:, 0], drawn[:, column], color=colour, lw=2, label=name)
+        if signal is not None:
+            length_s = max(len(signal), 1) / signal.rate
+            edges = np.linspace(0, length_s, 1401), np.linspace(0, measured.band_hz, 251)
+            extent = start_s, start_s + length_s, 0, measured.band_hz
+            draw_backdrop(axes, spectrogram(signal, *edges, _BROAD_WINDOW_S), extent)
+            axes.set_xlim(extent[:2])
+        for number, (name, colour) in enumerate(_COLOURS.items()):
+            if track is not None:
+                line = _course(track, number)[:, :: 1 + len(track.time_s) // _MOST_FRAMES]
+                axes.plot(*line, color=colour, lw=2, label=name)
             if measured.intervals:
-                axes.plot(
-                    measured.time_s, as_table(measured)[:, column], "o", color=colour, mec="k"
-                )
-        for interval in measured.intervals if len(measured.intervals) <= _MOST_LABELS else ():
-            place = interval.middle_s, 0.95 * formants.band_hz
+                label = name if track is None else None
+                axes.plot(*_course(measured, number), "o", color=colour, mec="k", label=label)
+        intervals = dict.fromkeys(measured.intervals)
+        for interval in intervals if len(intervals) <= _MOST_LABELS else ():
+            place = interval.middle_s, 0.95 * measured.band_hz
             axes.annotate(shorten(interval.label, 12), place, ha="center", parse_math=False)
-        axes.set(xlim=extent[:2], ylim=extent[2:], xlabel="time (s)", ylabel="frequency (Hz)")
+        axes.set(ylim=(0, measured.band_hz), xlabel="time (s)", ylabel="frequency (Hz)")
         figure.legend(loc="outside right center", reverse=True)
+
+
+def _course(formants: Formants, number: int) -> Floats:
+    """The times, over the values of F0 or of a formant."""
+    hz = formants.formants_hz[:, number - 1] if number else formants.f0_hz
+    return np.array([formants.time_s, hz])
 
 
 def plot_vowel(path: Path, vowel: Formants, spectra: VowelSpectra, title: str) -> None:

@@ -37,7 +37,9 @@ _ZONES = {
     "clst": -3, "jst": 9, "kst": 9, "awst": 8, "acst": 9.5, "acdt": 10.5, "aest": 10, "aedt": 11,
     "nzst": 12, "nzdt": 13, "utc": 0, "gmt": 0,
 }  # fmt: skip
-_ZONE_NAME = re.compile(r"(?i)(:\d\d(?:[.,]\d+)?(?: ?[ap]\.?m\.?)?) (?![ap]m\b)([a-z][a-z_/]+)\b")
+_ZONE_NAME = re.compile(
+    r"(?i)(:\d\d(?:[.,]\d+)?(?:\s?[ap]\.?m\.?)?)\s+(?![ap]m\b)([a-z][a-z_/]+)\b"
+)
 _PERIOD = re.compile(r"(?P<year>\d{4})[-/ ]?(?P<kind>[qmw])(?P<number>\d\d?)")
 _QUARTER_FIRST = re.compile(r"^q(\d)[-/ ](\d{4})$")
 _PARTS = re.compile(
@@ -113,7 +115,7 @@ def duration(cell: str) -> timedelta:
     Two parts are hours and minutes, unless the second has a fraction. Raises ValueError.
     """
     text = _ZONE_NAME.sub(r"\1", cell.lower()) if ":" in cell and len(cell) <= _LONGEST_DATE else ""
-    match = _DURATION.fullmatch(text)
+    match = _DURATION.fullmatch(" ".join(text.split()))
     if not match or (match["h"] and int(match["m"]) > 59):
         raise ValueError(f"{shorten(cell)!r} is not a time, such as 13:05:00")
     days, hours, minutes = (int(match[part] or 0) for part in "dhm")

@@ -5,6 +5,7 @@ passed over in any language.
 """
 
 import re
+import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -14,7 +15,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.errors import InputError
+from gpseg.errors import GpsegWarning, InputError
 from gpseg.io.tables import cells
 from gpseg.io.tables.reader import Table
 from gpseg.spelling import shorten, suggestion
@@ -29,6 +30,11 @@ _PARTS = {
     "minute": r"minute",
     "second": r"second|sec",
 }
+# A column headed Q or HR with larger numbers than these is a river's flow or a heart's rate.
+_LARGEST = {
+    "year": 9999, "quarter": 4, "month": 12, "week": 53, "day": 366, "hour": 24, "minute": 59,
+    "second": 59,
+}  # fmt: skip
 _TIME = re.compile(
     r"(date|time|year|yr|month|day|period|week|quarter|hour|minute|second)s?\b|(t|x|ds|ts)$|t \("
     r"|date ?time|timestamp|elapsed|epoch|datum|zeit|fecha|jahr"
@@ -150,7 +156,14 @@ class Columns:
             )
 
         ranked = sorted((doubts(i), i) for i in numbers)
-        return [i for doubt, i in ranked if not any(doubt[:3])] or [ranked[0][1]]
+        (is_label, *_), best = ranked[0]
+        if is_label:
+            message = (
+                f"{self._path}: no column looks like a measurement, so "
+                f"{self._table.names[best] or best + 1!r} was read; choose one with --value"
+            )
+            warnings.warn(message, GpsegWarning, stacklevel=1)
+        return [i for doubt, i in ranked if not any(doubt[:3])] or [best]
 
     def labels(self, free: Sequence[int]) -> list[int]:
         """Those of the ``free`` columns that could name series: text, or whole numbers."""
@@ -170,11 +183,12 @@ class Columns:
             role = next((r for r, name in _PARTS.items() if re.fullmatch(name, self._words[i])), "")
             if self._words[i] == "period" and re.fullmatch(r"[MQ]\d\d?", texts[0]):
                 role = "month" if texts[0][0] == "M" else "quarter"
-            is_weekday = role == "day" and not len(seen)
-            is_other = (
-                role == "month" and len(seen) and not 1 <= np.median(seen) <= 12
-            )  # rain in mm
-            if role and not (is_weekday or is_other or (seen % 1).any()):
+            is_named = role in ("quarter", "month", "week") and not len(seen)
+            is_counted = (
+                len(seen) and not (seen % 1).any() and np.median(seen) <= _LARGEST.get(role, 0)
+            )
+            is_millimetres = self._words[i] == "mm" and not {"yyyy", "dd"} & set(self._words)
+            if role and (is_named or is_counted) and not is_millimetres:
                 parts.setdefault(role, i)
         return parts
 

@@ -46,6 +46,17 @@ def test_measurements_are_not_taken_for_times(read):
     assert (reading.time_name, reading.value_name, reading.others) == ("row", "sales", ("profit",))
 
 
+@pytest.mark.parametrize(("header", "low"), [("year,Q", 300), ("year,mm", 2), ("year,HR", 70)])
+def test_a_unit_is_no_part_of_a_date(read, header, low):
+    reading = read(header, [f"{2000 + i},{low + i * i % 5}" for i in range(5)])
+    assert f"{reading.time_name},{reading.value_name}" == header
+
+
+def test_a_table_of_labels_alone_is_warned_of(read):
+    with pytest.warns(GpsegWarning, match="no column looks like a measurement, so 'store'"):
+        read("year,store,sales", [f"{year},1," for year in range(2000, 2004)])
+
+
 QUARTERS = ["1999-10-01", "2000-01-01", "2000-04-01"]
 HOURS = ["2023-01-01T23:00:00", "2023-01-02T00:00:00", "2023-01-02T01:00:00"]
 CLOCK = ["23:00:00", "00:00:00 day 2", "01:00:00 day 2"]
@@ -64,7 +75,7 @@ ELAPSED = ["23:00:00", "24:00:00", "49:30:00"]
         ("year,month,day,hour", "2023,1,1,23|2023,1,2,0|2023,1,2,1", HOURS),
         ("date,hour", "2023-01-01,23|2023-01-02,0|2023-01-02,1", HOURS),
         ("Datum,Uhrzeit", "1.1.2023,23:00|2.1.2023,00:00|2.1.2023,01:00", HOURS),
-        ("t", "2023-01-01 23:00 IST|2023-01-02 00:00 IST|2023-01-02 01:00 IST", HOURS),
+        ("t", "2023-01-01 23:00 IST|2023-01-02\xa000:00\xa0IST|2023-01-02 01:00 IST", HOURS),
         ("t", "2023-01-02 01:00 CEST|2023-01-02 02:00 CEST|2023-01-02 02:00 CET", HOURS),
         ("t", "1/1/2023 7:00 PM EDT|1/1/2023 7:00 PM EST|Sun Jan 1 20:00:00 EST 2023", HOURS),
         ("t", "2023-01-02 01:00 GMT+2|2023-01-02 01:00 +0100 CET|2023-01-02 01:00 UTC", HOURS),

@@ -36,6 +36,7 @@ def test_a_tier_by_name_or_number(saved, wanted):
         (LONG, "Vowels", "did you mean 'Vowel'"),
         (LONG[: LONG.index("points [1]")], "1", "ends early"),
         (SHORT.replace("0.4", "0.05"), "1", "line 17: an interval ends"),
+        (LONG.replace("2 peaks", "Vowel"), "Vowel", "tiers 1 and 2 share the name 'Vowel'"),
         (SHORT + "1\n", "1", "more entries"),
         ("ooBinaryFile\x08TextGrid", "1", "Save as text file"),
         ("time,value\n", "1", "not a TextGrid"),

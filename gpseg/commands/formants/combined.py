@@ -1,0 +1,109 @@
+"""One table of many recordings, with each speaker's formants on a common scale."""
+
+import json
+import re
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from gpseg.batch.drafts import Order, write_drafts
+from gpseg.batch.formats import Format, suffixes_of, writers_of
+from gpseg.batch.outputs import Destination
+from gpseg.batch.task import Report
+from gpseg.errors import ConfigError, GpsegWarning, InputError, OutputError
+from gpseg.formants.normalisation import FEWEST_ROWS, lobanov
+from gpseg.io.files import drafts
+from gpseg.io.plots.vowel_chart import plot_chart
+from gpseg.io.tables.formants import FORMAT_VERSION, write_csv
+from gpseg.io.text import reason
+from gpseg.vowels import Formants
+
+STEM = "combined"
+FORMATS: dict[str, Format[Formants]] = {
+    "csv": Format(".csv", write_csv, is_text=True),
+    "chart": Format(".chart.png", plot_chart),
+}
+
+
+def speaker_of(name: str, pattern: str) -> str:
+    """The part of a file's path that the pattern matches, or that its first group does."""
+    try:
+        match = re.search(pattern, name)
+    except re.error as error:
+        raise ConfigError(f"speaker is not a regular expression: {error}") from None
+    if not (speaker := match and match[min(match.re.groups, 1)]):
+        raise InputError(f"{name}: the speaker's pattern {pattern!r} matches nothing in this name")
+    return speaker
+
+
+def join(results: Mapping[str, Formants], speaker: str | None, with_lobanov: bool) -> Formants:
+    """The rows of each named recording in turn. Without a pattern, each is its own speaker."""
+    parts = list(results.values())
+    joined: dict[str, Any] = {}
+    for field in fields(Formants):
+        values = [getattr(part, field.name) for part in parts]
+        if isinstance(values[0], np.ndarray):
+            joined[field.name] = np.concatenate(values)
+    files = tuple(name for name, part in results.items() for _ in part.time_s)
+    names = {name: speaker_of(name, speaker) for name in results} if speaker else {}
+    whole = replace(
+        parts[0],
+        **joined,
+        band_hz=min(part.band_hz for part in parts),
+        intervals=tuple(chain.from_iterable(part.intervals for part in parts)),
+        files=files,
+        speakers=tuple(map(names.__getitem__, files)) if speaker else None,
+    )
+    return normalised(whole) if with_lobanov else whole
+
+
+def normalised(formants: Formants) -> Formants:
+    """With Lobanov scores, for each speaker or else for each file."""
+    speakers = formants.speakers or formants.files or ("",) * len(formants.time_s)
+    scores = lobanov(formants.formants_hz, speakers)
+    if lacking := np.sum(np.isnan(scores[:, 0]) & np.isfinite(formants.formants_hz[:, 0])):
+        message = (
+            f"{lacking} rows get no Lobanov scores, which need {FEWEST_ROWS} vowels of a speaker; "
+            "--combine with --speaker pools a speaker's files"
+        )
+        warnings.warn(message, GpsegWarning, stacklevel=1)
+    return replace(formants, lobanov=np.asarray(scores, np.float64))
+
+
+@dataclass(frozen=True, eq=False)
+class _Writing:
+    """The combined files as a task, so that the output rules of every other file hold for them."""
+
+    formants: Formants
+    suffixes: tuple[str, ...]
+
+    record_suffix = ".json"
+
+    def run(self, source: Path) -> Report:
+        record = {
+            "format": "gpseg-formants-combined",
+            "format_version": FORMAT_VERSION,
+            "inputs": json.loads(source.read_text()),
+        }
+        return Report(record, writers_of(FORMATS, self.formants), "")
+
+
+def write_combined(folder: Path, formants: Formants, has_chart: bool, force: bool) -> list[Path]:
+    """Write the table, any chart and their record. They replace only an earlier run's."""
+    task = _Writing(formants, suffixes_of(FORMATS, ["csv", "chart"][: 1 + has_chart]))
+    try:
+        with drafts(folder) as scratch:
+            listing = scratch / "inputs"
+            listing.write_text(json.dumps(list(dict.fromkeys(formants.files or ()))))
+            order = Order(task, listing, STEM, STEM, scratch, STEM)
+            destination = Destination(order, STEM, force)
+            destination.claim()
+            destination.commit(write_drafts(order))
+    except OSError as error:
+        raise OutputError(f"cannot write to {folder}: {reason(error)}") from None
+    return destination.paths
