@@ -146,6 +146,8 @@ def test_the_command_writes_every_format(gpseg_command, tmp_path):
     done = gpseg_command("trend", "a.csv", "-f", "csv,points,png", "-o", "out")
     assert "against 'date': 282 values, 6 missing" in done.stderr
     assert "slope per year" in done.stderr
+    assert (done.stderr.count("slope goes from"), done.stderr.count("steps up by 1.9")) == (2, 1)
+    assert "steps up by 0." not in done.stderr  # the first change is a turn alone
     rows = list(csv.DictReader((tmp_path / "out/a.trend.csv").read_text().splitlines()))
     assert (len(rows), rows[2]["first_row"], rows[2]["start"]) == (3, "192", "2016-01-01")
     assert float(rows[1]["slope"]) == pytest.approx(-0.5, abs=0.04)

@@ -7,7 +7,7 @@ import numpy as np
 
 from gpseg.io.tables.series import Key, Reading
 from gpseg.io.tables.trend import cell
-from gpseg.series import UNITS_S, Segment, Trend
+from gpseg.series import UNITS_S, Segment, Series, Trend
 from gpseg.spelling import shorten
 
 _MOST_PRINTED = 30  # segments, or series
@@ -20,14 +20,15 @@ def summarise(trends: Mapping[Key, Trend], reading: Reading) -> str:
     read = _what_was_read(trends, reading)
     if not reading.by_names:
         trend = trends[()]
-        changes = _changes(trend, _MOST_PRINTED)
+        changes = _changes(trend, reading.series[()], _MOST_PRINTED)
         return "\n".join([_verdict(trend), *read, *_notes(trend), *changes, *_model(trend)])
     changed = sum(len(trend.segments) > 1 for trend in trends.values())
     lines = [f"{len(trends)} series by {', '.join(map(repr, reading.by_names))}; {changed} changed"]
     lines += read
     for key, trend in list(trends.items())[:_MOST_PRINTED]:
         lines.append(f"{', '.join(repr(shorten(label)) for label in key)}: {_verdict(trend)}")
-        lines += [f"  {line}" for line in (*_notes(trend), *_changes(trend, _MOST_EACH))]
+        changes = _changes(trend, reading.series[key], _MOST_EACH)
+        lines += [f"  {line}" for line in (*_notes(trend), *changes)]
     return "\n".join(lines + _more(len(trends) - _MOST_PRINTED))
 
 
@@ -72,16 +73,25 @@ def _length(period: float, time_unit: str | None) -> str:
     return f"{count} {unit}{'s' * (count != '1')}"
 
 
-def _changes(trend: Trend, most: int) -> list[str]:
-    pairs = pairwise(trend.segments[: most + 1])
-    lines = [_change(before, after, trend.time_unit) for before, after in pairs]
+def _changes(trend: Trend, series: Series, most: int) -> list[str]:
+    elapsed = dict(zip(series.labels(), series.elapsed()[0].tolist(), strict=True))
+    lines = []
+    for before, after in pairwise(trend.segments[: most + 1]):
+        gaps = [
+            (after.step or 0) + (after.slope_change or 0) * (elapsed[end] - elapsed[after.start])
+            for end in (after.earliest, after.latest)
+        ]
+        lines.append(_change(before, after, trend.time_unit, do_meet=gaps[0] * gaps[1] <= 0))
     return lines + _more(len(trend.segments) - 1 - most)
 
 
-def _change(before: Segment, after: Segment, time_unit: str | None) -> str:
-    """A change's time and interval, and whichever of its step and its turn stands out."""
+def _change(before: Segment, after: Segment, time_unit: str | None, do_meet: bool) -> str:
+    """A change's time and interval, and whichever of its step and its turn stands out.
+
+    If the two lines meet within the interval, the step may be only a turn that is dated wrongly.
+    """
     step, step_error = after.step or 0, after.step_error or 0
-    step_score = abs(step) / (step_error + 1e-300)
+    step_score = 0 if do_meet else abs(step) / (step_error + 1e-300)
     turn_score = abs(after.slope_change or 0) / ((after.slope_change_error or 0) + 1e-300)
     parts = []
     if step_score > min(_CLEAR, turn_score):
