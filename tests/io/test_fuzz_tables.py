@@ -12,6 +12,7 @@ import soundfile
 from click.testing import CliRunner
 
 from gpseg.cli import fit_formants, trend
+from gpseg.cli.main import group
 from gpseg.commands.trend.command import fit_trend
 from gpseg.errors import InputError
 from gpseg.io.tables.series import TableOptions, read_series
@@ -124,7 +125,9 @@ def test_a_rerun_over_a_damaged_record(module, name, tmp_path, monkeypatch):
     soundfile.write(tmp_path / "a.wav", np.zeros(800), 16000)
 
     def run():
-        return CliRunner().invoke(module.command, [name, "-o", "out"], catch_exceptions=False)
+        return CliRunner().invoke(
+            module.command, [name, "-o", "out"], catch_exceptions=False, **group.context_settings
+        )
 
     assert run().exit_code == 0
     (record,), (table,) = (list(tmp_path.glob(f"out/*.{kind}")) for kind in ("json", "csv"))
