@@ -148,15 +148,9 @@ def _picture(path: Path, export: Export) -> None:
 
 
 def _page(path: Path, export: Export) -> None:
-    from gpseg.io.page import writer as page
+    from gpseg.commands.segment.page import write_page
 
-    transcription, recording = export.transcription, export.original
-    if transcription.source.end_s - transcription.source.start_s > page.MOST_HOURS * 3600:
-        raise OutputError(
-            f"{recording.name}: -f html has a limit of {page.MOST_HOURS} hours; use --start, --end"
-        )
-    mix = comparison(transcription, recording, page.RATE)
-    page.write_page(path, transcription, mix.channels[0], mix.blocks(), _title(transcription))
+    write_page(path, export, _title(export.transcription))
 
 
 def _score_writers() -> ModuleType:
