@@ -1,22 +1,44 @@
-"""The web page of a transcription: what it is given, and its limit."""
+"""The web page of a transcription, with the sound of its recording if that is at hand."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gpseg.commands.playback import comparison
+from gpseg.commands.segment.options import DEFAULT_TEMPO_BPM, program_of
 from gpseg.errors import OutputError
-from gpseg.io.page import writer as page
+from gpseg.io.audio.recording import Recording
+from gpseg.io.page import writer
+from gpseg.notes import Transcription
 
 if TYPE_CHECKING:
     from gpseg.commands.segment.formats import Export
 
 
 def write_page(path: Path, export: "Export", title: str) -> None:
-    """Write the page of ``-f html``."""
-    transcription, recording = export.transcription, export.original
-    if transcription.source.end_s - transcription.source.start_s > page.MOST_HOURS * 3600:
+    """Write the page of ``-f html``. ``export.recording`` may be None."""
+    transcription, tempo = export.transcription, export.options.tempo_bpm
+    start_s = transcription.source.start_s
+    doubtful = [
+        replace(note, onset_s=note.onset_s + start_s, offset_s=note.offset_s + start_s)
+        for note in export.details.get("doubtful", ())
+    ]
+    writer.write_page(
+        path,
+        transcription,
+        title,
+        sound=None if export.recording is None else _sound(transcription, export.recording),
+        doubtful=doubtful,
+        program=program_of(transcription.config),
+        tempo_bpm=DEFAULT_TEMPO_BPM if tempo == "auto" else tempo,
+    )
+
+
+def _sound(transcription: Transcription, recording: Recording) -> writer.Sound:
+    hours = writer.MOST_HOURS
+    if transcription.source.end_s - transcription.source.start_s > hours * 3600:
         raise OutputError(
-            f"{recording.name}: -f html has a limit of {page.MOST_HOURS} hours; use --start, --end"
+            f"{recording.name}: -f html has a limit of {hours} hours; use --start, --end"
         )
-    mix = comparison(transcription, recording, page.RATE)
-    page.write_page(path, transcription, mix.channels[0], mix.blocks(), title)
+    mix = comparison(transcription, recording, writer.RATE)
+    return writer.Sound(mix.channels[0], mix.blocks())

@@ -1,83 +1,103 @@
-"""A transcription as one web page that holds its own sound and spectrogram. See page.html."""
+"""A transcription as one web page that holds its own script, sound and spectrogram.
+
+page.html is the frame, style/ its looks, and script/main.js the way into its script.
+"""
 
 import base64
 import html
-import io
 import json
 import math
+import re
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from gpseg.dsp.pitch import hz_to_midi
 from gpseg.io.audio.wav import write_mp3
-from gpseg.io.plots.backdrop import BLACK, pitch_spectrogram
-from gpseg.io.plots.piano_roll import pitch_range
-from gpseg.notes import CONTOUR_HOP_S, Transcription
+from gpseg.io.page.contents import contents
+from gpseg.io.page.linking import link
+from gpseg.notes import Note, Transcription
 from gpseg.sound import Samples, Signal
-from gpseg.spelling import counted
 
 RATE = 24_000
-MOST_HOURS = 2
+MOST_HOURS = 2  # of sound
 
-_COLUMNS_PER_S = 60
-_MOST_COLUMNS = 60_000
-_TILE_COLUMNS = 2_000
+_STYLES = ("theme.css", "editor.css", "layout.css", "small.css")
 _SOUND_CHUNK_BYTES = 3 << 18  # whole groups of base64
 
 
+@dataclass(frozen=True)
+class Sound:
+    """The excerpt that was transcribed, and the blocks of its stereo comparison at `RATE`."""
+
+    signal: Signal
+    stereo: Iterable[Samples]
+
+
 def write_page(
-    path: Path, transcription: Transcription, signal: Signal, stereo: Iterable[Samples], title: str
+    path: Path,
+    transcription: Transcription,
+    title: str,
+    *,
+    sound: Sound | None,
+    doubtful: Sequence[Note],
+    program: int,
+    tempo_bpm: float,
 ) -> None:
-    """``signal`` is the excerpt that was transcribed, and ``stereo`` its comparison at `RATE`."""
-    source, count = transcription.source, len(transcription.notes)
-    lowest, highest = pitch_range(transcription.notes)
-    data = {
-        "summary": f"{counted(count, 'note')} · A = {transcription.tuning_hz:.1f} Hz",
-        "start": source.start_s,
-        "end": source.end_s,
-        "lowest": lowest,
-        "highest": highest,
-        "contourHop": CONTOUR_HOP_S,
-        "tiles": list(_tiles(signal, source.end_s - source.start_s, lowest, highest)),
-        "notes": [
-            {
-                "onset": round(note.onset_s, 3),
-                "offset": round(note.offset_s, 3),
-                "pitch": round(float(hz_to_midi(note.frequency_hz)), 3),
-                "name": note.name,
-                "velocity": note.velocity,
-                "contour": [round(cents) for cents in note.contour_cents],
-            }
-            for note in transcription.notes
-        ],
-    }
-    template = files("gpseg.io.page").joinpath("page.html").read_text("utf-8")
-    head, tail = template.replace("{{data}}", json.dumps(data)).split("{{sound}}")
+    """Write the page. With no ``sound`` it has no spectrogram, and plays the notes alone.
+
+    Args:
+        doubtful: Candidates that the confidence slider can bring in, timed as the notes are.
+        program: The General MIDI instrument, from 1, of the MIDI file that the page writes.
+        tempo_bpm: That file's tempo.
+    """
+    data = contents(transcription, doubtful, sound.signal if sound else None)
+    data |= {"hasSound": sound is not None, "midi": {"program": program, "bpm": tempo_bpm}}
     with tempfile.TemporaryDirectory() as folder, path.open("wb") as page:
-        sound_path = Path(folder, "sound.mp3")
-        write_mp3(sound_path, stereo, RATE, 2)
-        # The title goes in last, so that nothing in it is taken for a placeholder.
-        page.write(head.replace("{{title}}", html.escape(title)).encode())
-        with sound_path.open("rb") as sound:
-            while chunk := sound.read(_SOUND_CHUNK_BYTES):
-                page.write(base64.b64encode(chunk) + b"\n")
+        mp3_path = Path(folder, "sound.mp3")
+        if sound:
+            data["rms"] = _encode(mp3_path, sound.stereo)
+        head, tail = _around_sound(title, data)
+        page.write(head.encode())
+        if sound:
+            page.writelines(_sound_elements(mp3_path))
         page.write(tail.encode())
 
 
-def _tiles(
-    signal: Signal, length_s: float, lowest: int, highest: int
-) -> Iterator[tuple[float, float, str]]:
-    """The spectrogram as pictures, each with the shares of the time at which it starts and ends."""
-    from matplotlib.image import imsave
+def _around_sound(title: str, data: dict[str, Any]) -> tuple[str, str]:
+    """The page's text before and after its sound, which comes last so that the rest shows first."""
+    folder = files("gpseg.io.page")
+    parts = {
+        "title": html.escape(title),
+        "style": "\n".join((folder / "style" / name).read_text("utf-8") for name in _STYLES),
+        "data": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
+        "script": link(folder / "script", "main.js"),
+    }
+    head, tail = (folder / "page.html").read_text("utf-8").split("{{sound}}")
+    # In one pass, so that nothing in a title is taken for a placeholder.
+    return re.sub(r"\{\{(\w+)\}\}", lambda found: parts[found[1]], head), tail
 
-    columns = min(math.ceil(length_s * _COLUMNS_PER_S), _MOST_COLUMNS)
-    shades = pitch_spectrogram(signal, np.linspace(0, length_s, columns + 1), lowest, highest)
-    for first in range(0, columns, _TILE_COLUMNS):
-        tile, jpeg = shades[:, first : first + _TILE_COLUMNS], io.BytesIO()
-        imsave(jpeg, tile, vmin=0, vmax=BLACK, cmap="Greys", origin="lower", format="jpeg")
-        address = f"data:image/jpeg;base64,{base64.b64encode(jpeg.getvalue()).decode()}"
-        yield first / columns, (first + tile.shape[1]) / columns, address
+
+def _encode(path: Path, stereo: Iterable[Samples]) -> float:
+    """Write the sound as MP3, and give the root mean square of its left side."""
+    energy, count = 0.0, 0
+
+    def measured() -> Iterator[Samples]:
+        nonlocal energy, count
+        for block in stereo:
+            energy += float(np.square(block[:, 0]).sum())
+            count += len(block)
+            yield block
+
+    write_mp3(path, measured(), RATE, 2)
+    return math.sqrt(energy / max(count, 1))
+
+
+def _sound_elements(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as mp3:
+        while chunk := mp3.read(_SOUND_CHUNK_BYTES):
+            yield b'<script type="text/plain" class="sound">%s</script>\n' % base64.b64encode(chunk)

@@ -1,0 +1,22 @@
+// Hands the shown notes to the browser as a file.
+
+import { notes } from "../model/notes.js";
+import { announce } from "../tools.js";
+import { csvOf } from "./csv.js";
+import { midiOf } from "./midi.js";
+
+const KEEP_MS = 60_000; // the browser may first ask where to save
+
+function download(ending, type, content) {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(new Blob([content], { type }));
+  link.download = `${document.title}.edited.${ending}`;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), KEEP_MS);
+  announce(`Downloading ${link.download}`);
+}
+
+export const downloadCsv = () => download("csv", "text/csv", csvOf(notes.shown));
+
+export const downloadMidi = () =>
+  download("mid", "audio/midi", midiOf(notes.shown, document.title));

@@ -1,0 +1,148 @@
+// What a tap or a drag does in the roll, on the ruler and on the keyboard.
+
+import { moved, transposed, withOffset, withOnset } from "../model/edits.js";
+import { between, edit } from "../model/notes.js";
+import { hzOf } from "../model/piece.js";
+import { select, selection, setDraft } from "../model/selection.js";
+import { describe } from "../model/spelling.js";
+import { pitchAt, scroll, timeAt, view, xOf, yOf } from "../picture/view.js";
+import { now, player, seek, setLoop } from "../sound/player.js";
+import { audition } from "../sound/synthesiser.js";
+import { $, announce } from "../tools.js";
+import { add, choose, newNote } from "./actions.js";
+import { onGesture, onWheel, pointOf } from "./pointer.js";
+
+const DOUBLE_TAP_MS = 400;
+const EDGE = 7; // pixels inside a note's end that resize it
+const reachOf = ({ isTouch }) => (isTouch ? 14 : 3); // how far a press may miss
+const gripOf = ({ isTouch }) => (isTouch ? 28 : 10); // of the handles outside the selected note
+const stickOf = ({ isTouch }) => (isTouch ? 14 : 6); // a drag within this keeps the note's times
+
+/** How many pixels a point lies outside a note, across and up. */
+function miss(note, { x, y }) {
+  const across = Math.max(xOf(note.onset) - x, x - xOf(note.offset), 0);
+  return [across, Math.max(Math.abs(y - yOf(note.pitch)) - view.row / 2, 0)];
+}
+
+/** The note under a point: a direct hit, else the selected note's handles, else the nearest. */
+function noteAt(point) {
+  if (!$("show-notes").checked) return null;
+  const reach = reachOf(point);
+  const distance = (note) => Math.hypot(...miss(note, point));
+  const near = between(timeAt(point.x - reach), timeAt(point.x + reach)).reverse();
+  const [nearest] = near.sort((a, b) => distance(a) - distance(b));
+  if (selection.note) {
+    const [across, up] = miss(selection.note, point);
+    const isOnOther = nearest && distance(nearest) === 0;
+    const isOnHandle = up === 0 && across <= gripOf(point) / 2;
+    if (isOnHandle || (!isOnOther && across <= gripOf(point) && up <= reach)) return selection.note;
+  }
+  return nearest && distance(nearest) <= reach ? nearest : null;
+}
+
+function partAt(note, { x }) {
+  const [left, right] = [xOf(note.onset), xOf(note.offset)];
+  const edge = Math.min(EDGE, (right - left) / 4);
+  return x > right - edge ? "offset" : x < left + edge ? "onset" : "body";
+}
+
+const pan = (point, previous) => scroll(previous.x - point.x, previous.y - point.y);
+
+/** A gesture that shows `shape(point)` as a draft, and makes it an edit when it is let go. */
+function drafting(note, shape) {
+  return {
+    drag(point) {
+      const draft = shape(point);
+      if (draft.pitch !== (selection.draft ?? note).pitch) audition(draft);
+      setDraft(draft);
+    },
+    drop() {
+      const { draft } = selection;
+      setDraft(null);
+      if (draft === selection.note) return;
+      edit({ put: [draft] });
+      select(draft);
+      announce(describe(draft));
+    },
+    cancel: () => setDraft(null),
+  };
+}
+
+function takeHold(note, start) {
+  const [part, held] = [partAt(note, start), timeAt(start.x)];
+  select(note);
+  audition(note);
+  announce(describe(note));
+  return drafting(note, ({ x, y }) => {
+    const seconds = timeAt(x) - held;
+    if (part === "onset") return withOnset(note, note.onset + seconds);
+    if (part === "offset") return withOffset(note, note.offset + seconds);
+    const shifted = Math.abs(x - start.x) > stickOf(start) ? moved(note, seconds) : note;
+    return transposed(shifted, Math.round((start.y - y) / view.row));
+  });
+}
+
+function drawNew(start) {
+  const note = newNote(timeAt(start.x), pitchAt(start.y));
+  const stub = withOffset(note, note.onset);
+  audition(note);
+  const shape = ({ x }) => (x < start.x ? withOnset : withOffset)(stub, timeAt(x));
+  return { ...drafting(note, shape), tap: () => add(note) };
+}
+
+let lastTap = null;
+
+/** One tap on nothing moves the playhead, and a second adds a note. */
+function tapOnNothing(point) {
+  const isQuick = lastTap && performance.now() - lastTap.ms < DOUBLE_TAP_MS;
+  if (isQuick && Math.hypot(point.x - lastTap.x, point.y - lastTap.y) <= 2 * reachOf(point)) {
+    add(newNote(timeAt(lastTap.x), pitchAt(lastTap.y)));
+    lastTap = null;
+    return;
+  }
+  lastTap = { ...point, ms: performance.now() };
+  select(null);
+  seek(timeAt(point.x));
+}
+
+/** A finger drags only the selected note, so that scrolling never edits by accident. */
+function pressRoll(point) {
+  const note = noteAt(point);
+  const isDrawing = $("draw").getAttribute("aria-pressed") === "true";
+  if (note && (!point.isTouch || note === selection.note)) return takeHold(note, point);
+  if (isDrawing && (!note || Math.hypot(...miss(note, point)) > 0)) return drawNew(point);
+  return { drag: pan, tap: () => (note ? choose(note) : tapOnNothing(point)) };
+}
+
+/** A drag marks a passage to loop, or moves the end of the marked one at which it starts. */
+function pressRuler(start) {
+  const isAt = (time) => Math.abs(xOf(time) - start.x) <= gripOf(start);
+  const { from, to } = player.loop ?? {};
+  const anchor = isAt(to) ? from : isAt(from) ? to : timeAt(start.x);
+  return {
+    tap: () => seek(timeAt(start.x)),
+    drag: ({ x }) => setLoop(anchor, timeAt(x)),
+    drop() {
+      if (now() < player.loop.from || now() >= player.loop.to) seek(player.loop.from);
+    },
+  };
+}
+
+const pressKey = ({ y }) => ({
+  tap: () => audition({ hz: hzOf(pitchAt(y)) }),
+  drag: (point, previous) => scroll(0, previous.y - point.y),
+});
+
+export function listenToPointers() {
+  const roll = $("roll");
+  onGesture(roll, pressRoll);
+  onGesture($("ruler"), pressRuler);
+  onGesture($("keyboard"), pressKey);
+  onWheel($("editor"), roll);
+  roll.addEventListener("pointermove", (event) => {
+    if (event.buttons) return;
+    const point = pointOf(event, roll);
+    const note = noteAt(point);
+    roll.dataset.over = note ? partAt(note, point) : "";
+  });
+}

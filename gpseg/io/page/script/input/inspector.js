@@ -1,0 +1,47 @@
+// The panel that shows the selected note, with a button or a field for every edit.
+
+import { transposed, withOffset, withOnset, withVelocity } from "../model/edits.js";
+import { select, selection } from "../model/selection.js";
+import { nameOf, standing } from "../model/spelling.js";
+import { $, watch } from "../tools.js";
+import { canSplit, change, join, keep, remove, split, step } from "./actions.js";
+
+const FIELDS = { onset: withOnset, offset: withOffset, velocity: withVelocity };
+
+function show() {
+  const note = selection.draft ?? selection.note;
+  // A control that is about to be hidden must not take the focus with it.
+  if (!note && $("note").contains(document.activeElement)) $("roll").focus();
+  $("inspector").classList.toggle("empty", !note);
+  if (!note) return;
+  $("name").textContent = nameOf(note.pitch);
+  $("standing").textContent = `${note.hz.toFixed(1)} Hz · ${standing(note)}`;
+  for (const field of Object.keys(FIELDS)) $(field).value = Number(note[field].toFixed(3));
+  $("keep").disabled = note.isEdited;
+  $("split").disabled = !canSplit(note);
+}
+
+export function wireInspector() {
+  for (const [field, how] of Object.entries(FIELDS)) {
+    $(field).onchange = () => {
+      const value = $(field).valueAsNumber;
+      if (Number.isFinite(value)) change((note) => how(note, value));
+      else select(selection.note);
+    };
+  }
+  // A press elsewhere may select another note, so what was typed is settled first.
+  const settle = ({ target }) => {
+    const typing = document.activeElement;
+    if (typing !== target && typing.id in FIELDS) typing.blur();
+  };
+  document.addEventListener("pointerdown", settle, { capture: true });
+  $("previous").onclick = () => step(-1);
+  $("next").onclick = () => step(1);
+  $("lower").onclick = () => change((note) => transposed(note, -1));
+  $("higher").onclick = () => change((note) => transposed(note, 1));
+  $("keep").onclick = keep;
+  $("split").onclick = split;
+  $("join").onclick = join;
+  $("delete").onclick = remove;
+  watch(["selection"], show);
+}

@@ -1,0 +1,102 @@
+import numpy as np
+import pytest
+import soundfile
+
+from gpseg.io.audio.recording import Recording
+from gpseg.notes import Transcription
+from tests.io.page.driver import opened, write
+from tests.sounds import RATE, hz
+from tests.transcriptions import bare, fitted, note
+
+# Notes every time that the clock shows, and when, in `shown`.
+STOPWATCH = """() => {
+  window.shown = [];
+  const note = () => shown.push([Number(clock.textContent.slice(2)), performance.now() / 1000]);
+  new MutationObserver(note).observe(clock, { childList: true });
+}"""
+
+# When each channel of the embedded sound first rises.
+ONSETS = """async (text) => {
+  const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+  const sound = await new OfflineAudioContext(2, 1, 24000).decodeAudioData(bytes.buffer);
+  const rise = (side) => sound.getChannelData(side).findIndex((x) => Math.abs(x) > 0.05);
+  return [rise(0) / 24000, rise(1) / 24000];
+}"""
+
+
+def misheard(folder):
+    """The page of an excerpt, from 1 s, of a long C5 that was transcribed as G5."""
+    tone = 0.3 * np.sin(2 * np.pi * hz(72) * np.arange(6 * RATE) / RATE)
+    soundfile.write(folder / "tone.wav", tone, RATE)
+    recording = Recording(folder / "tone.wav", None, 1.0)
+    source = recording.source(recording.length)
+    found = Transcription((note(1.0, 6.0, 79),), source, "segment-poly", "notes", {})
+    return write(folder, found, recording)
+
+
+def test_each_ear_hears_what_is_chosen_with_edits_and_at_pitch_when_slowed(browser, tmp_path):
+    with opened(browser, misheard(tmp_path)) as editor:
+        editor.press("l Space")
+        editor.hears(72, 79)
+        editor.press("ArrowRight ArrowUp ArrowUp")
+        for key, ears in {1: (72, 72), 2: (81, 81), 4: (79, 79), 5: (72, 79), 3: (72, 81)}.items():
+            editor.press(str(key))
+            editor.hears(*ears)
+        editor.press("Delete")
+        editor.hears(72, 0)
+        editor.press("Control+z Space")
+        editor.hears(0, 0)
+
+        editor.page.get_by_label("Speed").select_option("50%")
+        editor.press("Home")
+        editor.page.evaluate(STOPWATCH)
+        editor.press("Space")
+        editor.until("shown.at(-1)?.[0] >= 1.6")
+        editor.hears(72, 81)
+        played_s, waited_s = np.subtract(*editor.page.evaluate("[shown.at(-1), shown[0]]"))
+        assert played_s < 0.7 * waited_s
+
+
+@pytest.mark.parametrize("has_sound", [True, False])
+def test_a_passage_dragged_on_the_ruler_loops(browser, tmp_path, has_sound):
+    first = note(1.0, 6.0, 79)
+    with opened(
+        browser, misheard(tmp_path) if has_sound else write(tmp_path, bare([first], 6.0))
+    ) as editor:
+        at, y = editor.places(first), editor.box("ruler")["y"] + 10
+        editor.drag((at(3.4, 0)[0], y), (at(3.0, 0)[0], y))
+        assert editor.time_s() == 3.0
+        editor.page.evaluate(STOPWATCH)
+        editor.button("Play").click()
+        editor.until("shown.filter(([time], i) => time < shown[i - 1]?.[0]).length >= 2")
+        editor.hears(72 if has_sound else 79, 79)
+        assert min(time_s for time_s, _ in editor.page.evaluate("shown")) >= 3.0
+
+        editor.press("l")
+        editor.page.get_by_label("Position").fill("5.8")
+        editor.button("Play").wait_for()  # it stops at the end
+        assert editor.time_s() >= 6.0
+
+
+def test_a_touched_note_or_key_sounds(browser, tmp_path):
+    first = note(0.5, 1.0, 72)
+    with opened(browser, write(tmp_path, bare([first, note(1.5, 2.0, 76)]))) as editor:
+        at = editor.places(first)
+        editor.page.evaluate("window.heard = []; setInterval(() => heard.push(String(ears())), 30)")
+        editor.page.mouse.click(*at(1.75, 76))
+        editor.until("heard.includes('76,76')")
+        editor.page.mouse.click(20, at(0, 70)[1])
+        editor.until("heard.includes('70,70')")
+        editor.hears(0, 0)
+
+
+def test_the_sound_and_the_playhead_keep_the_recordings_time(browser, tmp_path):
+    transcription, recording = fitted(tmp_path / "x.wav", start_s=0.1)
+    page = write(tmp_path, transcription, recording)
+    sound = page.read_text("utf-8").split('class="sound">')[1].split("<")[0]
+    with opened(browser, page) as editor:
+        assert editor.page.evaluate(ONSETS, sound) == pytest.approx([0.1, 0.1], abs=0.005)
+        x, y = editor.places(transcription.notes[0])(1.3, 60)
+        editor.page.mouse.click(x, y)
+        assert editor.text("time") == "0:01.30:02.2"
+        assert editor.box("playhead")["x"] == pytest.approx(x, abs=2)

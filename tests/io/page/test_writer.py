@@ -1,0 +1,68 @@
+import json
+import re
+from dataclasses import replace
+
+import pytest
+
+from gpseg.io.page.linking import link
+from gpseg.metre import Beats, Metre
+from tests.io.page.driver import write
+from tests.transcriptions import bare, fitted, note
+
+NAME = "<img src=x onerror=alert(1)> {{sound}} {{data}} & 曲"
+
+
+def data_of(page):
+    return json.loads(re.search('id="data">(.*?)</script>', page.read_text("utf-8"))[1])
+
+
+def test_the_name_stays_text_and_nothing_is_linked(tmp_path):
+    text = write(tmp_path, *fitted(tmp_path / f"{NAME}.wav")).read_text("utf-8")
+    assert text.count("&lt;img src=x onerror=alert(1)&gt; {{sound}} {{data}} &amp; 曲") == 2
+    assert "<img" not in text and "://" not in text
+
+
+def test_doubtful_notes_and_the_spectrogram_are_timed_from_the_start_of_the_file(tmp_path):
+    excerpt = fitted(tmp_path / "x.wav", start_s=0.1)
+    data = data_of(write(tmp_path, *excerpt, [note(1.0, 1.5, 60, confidence=0.2)]))
+    assert data["doubtful"][0][:3] == [1.1, 1.6, 60]
+    assert data["tiles"][0][:2] == pytest.approx([0.1, 2.2])
+
+
+def test_bars_are_numbered_from_the_first_whole_one(tmp_path):
+    beats = Beats((0.5, 1.0, 1.5, 2.0), (2, 1, 2, 1), Metre(2, 4), is_clear=True)
+    data = data_of(write(tmp_path, replace(bare([]), beats=beats)))
+    assert data["beats"] == [[0.5, 0], [1.0, 1], [1.5, 0], [2.0, 2]]
+    assert "120 bpm in 2/4" in data["facts"]
+
+
+@pytest.mark.parametrize(
+    ("key", "black"),
+    [
+        (None, "C# D# F# G# A#"),
+        ("D minor", "C# Eb F# Ab Bb"),
+        ("Gb major", "Db Eb Gb Ab Bb"),
+        ("F# major", "C# D# F# G# A#"),
+    ],
+)
+def test_names_follow_the_key(tmp_path, key, black):
+    names = data_of(write(tmp_path, replace(bare([]), key=key)))["names"]
+    assert [names[step] for step in (1, 3, 6, 8, 10)] == black.split()
+    assert [names[step] for step in (0, 2, 4, 5, 7, 9, 11)] == list("CDEFGAB")
+
+
+def test_stored_edits_belong_to_one_list_of_notes(tmp_path):
+    ids = [data_of(write(tmp_path, bare([note(0, 1, pitch)])))["id"] for pitch in (60, 60, 61)]
+    assert ids[0] == ids[1] != ids[2]
+
+
+def test_modules_run_after_their_imports_and_other_forms_are_refused(tmp_path):
+    (tmp_path / "deep").mkdir()
+    (tmp_path / "main.js").write_text('import {\n  b,\n} from "./deep/b.js";\nb();\n')
+    (tmp_path / "deep/b.js").write_text('import { a } from "../a.js";\nexport const b = a;\n')
+    (tmp_path / "a.js").write_text("export async function a() {}\n")
+    order = re.findall(r'^modules\["(.*?)"\]', link(tmp_path, "main.js"), re.MULTILINE)
+    assert order == ["a.js", "deep/b.js", "main.js"]
+    (tmp_path / "a.js").write_text("export let a = 1;\n")  # its importers would not see it change
+    with pytest.raises(ValueError, match=r"a\.js: cannot link 'export let a"):
+        link(tmp_path, "main.js")
