@@ -11,7 +11,8 @@ from gpseg.io.read_only import make_room_for_kernels
 from gpseg.moved import forward_old_modules
 
 if TYPE_CHECKING:
-    from gpseg.commands.evaluate import evaluate
+    from gpseg.commands.evaluate import evaluate, load_notes
+    from gpseg.commands.export.command import export
     from gpseg.commands.formants.command import fit_formants
     from gpseg.commands.inpaint.command import Inpainted, inpaint
     from gpseg.commands.resynth import resynth
@@ -21,9 +22,10 @@ if TYPE_CHECKING:
     from gpseg.commands.trend.command import fit_trend
     from gpseg.commands.tune import Tuned, tune
     from gpseg.io.notes.result import load_result
-    from gpseg.notes import Note, Transcription
+    from gpseg.notes import Note, Source, Transcription
     from gpseg.scoring.scores import Scores
     from gpseg.series import Segment, Trend
+    from gpseg.timbre import Timbre
     from gpseg.vowels import Formants, Interval
 
 __version__ = "0.1.0"
@@ -40,14 +42,18 @@ __all__ = [
     "OutputError",
     "Scores",
     "Segment",
+    "Source",
     "Stretched",
+    "Timbre",
     "Transcription",
     "Trend",
     "Tuned",
     "evaluate",
+    "export",
     "fit_formants",
     "fit_trend",
     "inpaint",
+    "load_notes",
     "load_result",
     "resynth",
     "save",
@@ -65,14 +71,18 @@ _HOMES = {
     "Note": "gpseg.notes",
     "Scores": "gpseg.scoring.scores",
     "Segment": "gpseg.series",
+    "Source": "gpseg.notes",
     "Stretched": "gpseg.commands.stretch",
+    "Timbre": "gpseg.timbre",
     "Transcription": "gpseg.notes",
     "Trend": "gpseg.series",
     "Tuned": "gpseg.commands.tune",
     "evaluate": "gpseg.commands.evaluate",
+    "export": "gpseg.commands.export.command",
     "fit_formants": "gpseg.commands.formants.command",
     "fit_trend": "gpseg.commands.trend.command",
     "inpaint": "gpseg.commands.inpaint.command",
+    "load_notes": "gpseg.commands.evaluate",
     "load_result": "gpseg.io.notes.result",
     "resynth": "gpseg.commands.resynth",
     "save": "gpseg.commands.segment.formats",

@@ -1,19 +1,26 @@
 """Notes and transcriptions. Times are in seconds from the start of the whole file."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 from gpseg.keys import Value
 from gpseg.spelling import note_name
 from gpseg.timbre import Timbre
 
 if TYPE_CHECKING:
+    import mido
+
     from gpseg.metre import Beats
 
 CONCERT_A_HZ = 440.0
 CONTOUR_HOP_S = 0.01
 DEFAULT_VELOCITY = 80  # of a note whose loudness is not known
+
+# The columns of a table of notes. The last two are there only if the method measured transients.
+COLUMNS = ("onset_s", "offset_s", "pitch_midi", "note", "frequency_hz", "velocity", "confidence")
+TRANSIENT_COLUMNS = ("transient_start_s", "transient_end_s")
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,7 +76,14 @@ class Found:
 
 @dataclass(frozen=True)
 class Source:
-    """The recording that was analysed: ``start_s`` to ``end_s`` of it. An array has no path."""
+    """The recording that was analysed: ``start_s`` to ``end_s`` of it.
+
+    Attributes:
+        path: None for an array, and for notes that were read from a table or a MIDI file.
+        sha256: The hash of its content. Empty if there was no recording.
+        channels: How many channels were analysed.
+        channel: The one that was chosen, from 1, or None for the mix of all.
+    """
 
     path: str | None
     sha256: str
@@ -77,14 +91,17 @@ class Source:
     channels: int
     start_s: float
     end_s: float
+    channel: int | None = None
 
 
 @dataclass(frozen=True)
 class Transcription:
     """The notes of a recording, in order of onset, and how they were found.
 
+    It has a length, iterates and is indexed as its notes are, and a notebook shows its picture.
+
     Attributes:
-        command: ``segment-poly`` or ``segment-mono``.
+        command: ``segment-poly`` or ``segment-mono``; ``export`` for notes from another file.
         config: Every key that the method read, defaults included.
         tuning_hz: The frequency of A4, measured or given.
         stiffness: The strings' inharmonicity coefficient B at middle C; 0 for none.
@@ -101,3 +118,54 @@ class Transcription:
     stiffness: float = 0.0
     key: str | None = None
     beats: "Beats | None" = None
+
+    def __len__(self) -> int:
+        return len(self.notes)
+
+    def __bool__(self) -> bool:
+        """A transcription of silence is still a result, so ``if result`` does not count notes."""
+        return True
+
+    def __iter__(self) -> Iterator[Note]:
+        return iter(self.notes)
+
+    @overload
+    def __getitem__(self, index: int) -> Note: ...
+    @overload
+    def __getitem__(self, index: slice) -> tuple[Note, ...]: ...
+    def __getitem__(self, index: int | slice) -> Note | tuple[Note, ...]:
+        return self.notes[index]
+
+    def to_table(self) -> dict[str, list[Any]]:
+        """The columns of the CSV file, unrounded, as ``pandas.DataFrame`` takes them."""
+        table = {
+            column: [getattr(note, "name" if column == "note" else column) for note in self.notes]
+            for column in COLUMNS
+        }
+        if any(note.transient_s is not None for note in self.notes):
+            spans = [
+                (None, None) if n.transient_s is None else (n.onset_s, n.onset_s + n.transient_s)
+                for n in self.notes
+            ]
+            table |= zip(TRANSIENT_COLUMNS, map(list, zip(*spans, strict=True)), strict=True)
+        return table
+
+    # The methods below call on the writers, which build on this module, so they import them late.
+
+    def save(self, path: str | os.PathLike[str], **options: Any) -> None:
+        """Write a file in the format of its ending. The options are those of `gpseg.save`."""
+        from gpseg.commands.export.in_memory import save
+
+        save(self, path, **options)
+
+    def to_midi(self, **options: Any) -> "mido.MidiFile":
+        """The notes as mido's MIDI file. The options are those of `gpseg.save`."""
+        from gpseg.commands.export.in_memory import as_midi
+
+        return as_midi(self, **options)
+
+    def _repr_png_(self) -> bytes:
+        """The picture that a notebook shows: the notes, over the recording if it can be found."""
+        from gpseg.commands.export.in_memory import as_png
+
+        return as_png(self)

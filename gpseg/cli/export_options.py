@@ -13,8 +13,7 @@ from gpseg.errors import ConfigError
 
 DEFAULT_FORMATS = "mid,csv,wav"
 
-export_options = together(
-    format_option(DEFAULT_FORMATS, f"{', '.join(FORMATS)}, json, and any of the method's own"),
+writing_options = together(
     click.option(
         "--tempo",
         metavar="BPM|auto",
@@ -32,10 +31,14 @@ export_options = together(
     click.option("--key", metavar="KEY", help="Its key, such as 'Eb major' or F#m."),
     click.option("--downbeat", type=float, metavar="SECONDS", help="When any one bar begins."),
 )
+export_options = together(
+    format_option(DEFAULT_FORMATS, f"{', '.join(FORMATS)}, json, and any of the method's own"),
+    writing_options,
+)
 
 
 def take_export_options(options: dict[str, Any], formats: Collection[str]) -> ExportOptions:
-    """Remove the values of `export_options`, other than the formats, from a command's options."""
+    """Remove the values of `writing_options` from a command's options."""
     take = options.pop
     known = Known(take("bpm"), take("meter"), take("key"), take("downbeat"))
     tempo = take("tempo").strip().lower()

@@ -54,6 +54,13 @@ excerpt_options = together(
     click.option("--end", type=float, metavar="SECONDS", help="Where the excerpt ends."),
 )
 
+channel_option = click.option(
+    "--channel",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="One channel of the recording, from 1, in place of the mix.",
+)
+
 cache_option = click.option("--no-cache", is_flag=True, help="Neither read nor write the cache.")
 
 

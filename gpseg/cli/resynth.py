@@ -6,8 +6,10 @@ from typing import Any
 import click
 
 from gpseg.cli.batch import STDOUT, batch_options, run_task
-from gpseg.cli.options import config_options, excerpt_options, inputs_argument
-from gpseg.commands.resynth import DEFAULT_RATE, ResynthTask, given_keys
+from gpseg.cli.options import channel_option, config_options, excerpt_options, inputs_argument
+from gpseg.commands.playback import METHOD
+from gpseg.commands.resynth import DEFAULT_RATE, ResynthTask
+from gpseg.engine.configure import given_keys
 from gpseg.errors import ConfigError
 
 
@@ -28,6 +30,7 @@ from gpseg.errors import ConfigError
     type=click.Path(readable=False, path_type=Path),
     help="Put this recording on the left.",
 )
+@channel_option
 @excerpt_options
 @batch_options
 def command(
@@ -47,6 +50,8 @@ def command(
     if options["out"] == STDOUT:
         raise ConfigError("-o - takes a text format, and resynth writes sound; give a folder")
     take = options.pop
-    keys = given_keys(take("config"), take("overrides"))
-    task = ResynthTask(keys, rate, seed, compare, original, take("start"), take("end"))
+    keys = given_keys(METHOD, take("config"), take("overrides"))
+    task = ResynthTask(
+        keys, rate, seed, compare, original, take("start"), take("end"), take("channel")
+    )
     run_task(task, result, **options)

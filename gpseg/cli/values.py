@@ -38,7 +38,7 @@ def take_formats(
 def choose_formats(
     asked: str | None, default: str, table: Mapping[str, Format[Any]], to_stdout: bool
 ) -> tuple[str, ...]:
-    """The formats to write, checked. ``json`` is always allowed, and left out: it is the record."""
+    """The formats to write, checked. A ``json`` not in the table is the record, and left out."""
     known = {name: form.is_text for name, form in table.items()} | {"json": True}
     if asked is None:
         names = [name for name in default.split(",") if known[name] or not to_stdout] or ["json"]
@@ -50,7 +50,7 @@ def choose_formats(
     if to_stdout and (len(names) > 1 or not known[names[0]]):
         texts = ", ".join(name for name in known if known[name])
         raise ConfigError(f"-o - takes one text format: choose -f from {texts}")
-    return tuple(name for name in names if name != "json")
+    return tuple(name for name in names if name in table)
 
 
 def _check_format(name: str, known: Collection[str]) -> None:

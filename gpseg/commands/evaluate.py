@@ -3,7 +3,7 @@
 import math
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable
 from pathlib import Path
 
 from gpseg.batch.pairs import pair_files
@@ -13,7 +13,7 @@ from gpseg.io.notes.reader import read_notes
 from gpseg.notes import Note, Transcription
 from gpseg.scoring.scores import Scores, mean_scores, score_notes
 
-Notes = str | os.PathLike[str] | Transcription | Sequence[Note]
+Notes = str | os.PathLike[str] | Transcription | Iterable[Note]
 
 
 def evaluate(
@@ -50,7 +50,12 @@ def evaluate(
     return score_notes(truth, found)
 
 
-def load_notes(notes: Notes) -> Sequence[Note]:
-    """The notes of a file of any kind that gpseg reads, or of a transcription."""
-    loaded = read_notes(Path(notes)) if isinstance(notes, str | os.PathLike) else notes
-    return loaded.notes if isinstance(loaded, Transcription) else loaded
+def load_notes(notes: Notes) -> list[Note]:
+    """Read the notes of a MIDI file, a table or a result's ``.json``, in order of onset.
+
+    The file's content tells which it is. A `Transcription` or a list gives its own notes.
+
+    Raises:
+        InputError: The file cannot be read, or holds no table of notes.
+    """
+    return list(read_notes(Path(notes)) if isinstance(notes, str | os.PathLike) else notes)

@@ -34,6 +34,18 @@ def comparison(transcription: Transcription, recording: Recording, rate: int | N
     return Piece.of(transcription, {}).beside(recording, rate, seed=0)
 
 
+def recording_path(source: Source | None, name: str) -> Path:
+    """The file that was transcribed, if it is still as it was. ``name`` is that of the notes."""
+    if source is None or source.path is None:
+        raise InputError(f"{name}: no recording to compare with; give it with --original")
+    path = Path(source.path)
+    if not os.path.isfile(path):  # noqa: PTH113 (Path's raises for an overlong name)
+        raise InputError(f"{name}: {path} is gone; give its new place with --original")
+    if sha256(path) != source.sha256:
+        raise InputError(f"{name}: {path} has changed; to use it, give it as --original")
+    return path
+
+
 def write_mix(path: Path, mix: Mix) -> None:
     with progress.step("writing the sound"):
         write_wav(path, mix.blocks(), mix.rate, len(mix.channels), length=mix.length)
@@ -55,7 +67,7 @@ class Piece:
         name = str(notes) if isinstance(notes, str | os.PathLike) else "the notes"
         read = read_notes(Path(notes)) if isinstance(notes, str | os.PathLike) else notes
         if not isinstance(read, Transcription):
-            return cls(name, read, configure(METHOD, keys))
+            return cls(name, list(read), configure(METHOD, keys))
         stored = {
             k: v for k in TemplateSettings.declared() if (v := read.config.get(k)) is not None
         }
@@ -68,17 +80,6 @@ class Piece:
             message = f"{name}: the notes have fitted filters, which replace {', '.join(unused)}"
             warnings.warn(message, GpsegWarning, stacklevel=1)
         return cls(name, read.notes, settings, read.stiffness, read.source)
-
-    def recording_path(self) -> Path:
-        """The file that was transcribed, if it is still as it was."""
-        if self.source is None or self.source.path is None:
-            raise InputError(f"{self.name}: no recording to compare with; give it with --original")
-        path = Path(self.source.path)
-        if not os.path.isfile(path):  # noqa: PTH113 (Path's raises for an overlong name)
-            raise InputError(f"{self.name}: {path} is gone; give its new place with --original")
-        if sha256(path) != self.source.sha256:
-            raise InputError(f"{self.name}: {path} has changed; to use it, give it as --original")
-        return path
 
     def beside(self, recording: Recording, rate: int | None, seed: int) -> Mix:
         left = recording.mono(rate)

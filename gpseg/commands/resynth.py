@@ -10,10 +10,10 @@ import numpy as np
 from gpseg.batch.formats import Format, suffixes_of, writers_of
 from gpseg.batch.task import Report
 from gpseg.commands.evaluate import Notes
-from gpseg.commands.playback import METHOD, Piece, write_mix
-from gpseg.engine.configure import Config, Overrides, configure, read_entries
+from gpseg.commands.playback import METHOD, Piece, recording_path, write_mix
+from gpseg.engine.configure import Config, Overrides, given_keys
 from gpseg.errors import ConfigError, InputError
-from gpseg.io.audio.recording import LEAST_RATE, MOST_RATE, Recording, check_excerpt
+from gpseg.io.audio.recording import LEAST_RATE, MOST_RATE, Recording, check_channel, check_excerpt
 from gpseg.keys import Value
 from gpseg.sound import Samples
 from gpseg.spelling import counted
@@ -38,6 +38,7 @@ def resynth(
     original: str | os.PathLike[str] | None = None,
     start: float | None = None,
     end: float | None = None,
+    channel: int | None = None,
 ) -> tuple[Samples, int]:
     """Sample a sound from the model of some notes.
 
@@ -52,6 +53,7 @@ def resynth(
         original: The same, with this recording.
         start: Where the sound begins, in seconds. The default is where the analysis began, or 0.
         end: Where it ends.
+        channel: One channel of the recording, from 1. The default is the one that was analysed.
 
     Returns:
         The samples, of shape (samples,) or for a comparison (samples, 2), and their rate.
@@ -61,17 +63,12 @@ def resynth(
         ConfigError: The config or an argument is wrong.
     """
     recording = None if original is None else Path(original)
-    task = ResynthTask(given_keys(config, overrides), rate, seed, compare, recording, start, end)
+    task = ResynthTask(
+        given_keys(METHOD, config, overrides), rate, seed, compare, recording, start, end, channel
+    )
     mix = task.mix(Piece.of(notes, task.keys))
     samples = np.concatenate(list(mix.blocks()))
     return (samples if len(mix.channels) > 1 else samples[:, 0]), mix.rate
-
-
-def given_keys(config: Config, overrides: Overrides) -> dict[str, Value]:
-    """The synthesiser's keys that the user set, checked."""
-    overrides = overrides if isinstance(overrides, Mapping) else list(overrides or ())
-    values = asdict(configure(METHOD, config, overrides))
-    return {e.key: values[e.key] for e in read_entries(config, overrides) if e.key in values}
 
 
 @dataclass(frozen=True)
@@ -85,6 +82,7 @@ class ResynthTask:
     original: Path | None = None
     start_s: float | None = None
     end_s: float | None = None
+    channel: int | None = None
 
     record_suffix = ".resynth.json"
     extensions = (".json", ".mid", ".midi", ".csv")
@@ -92,6 +90,9 @@ class ResynthTask:
 
     def __post_init__(self) -> None:
         check_excerpt(self.start_s, self.end_s)
+        check_channel(self.channel)
+        if self.channel and not (self.compare or self.original):
+            raise ConfigError("channel is the recording's: give --compare or --original too")
         if self.rate is not None and self.rate not in range(LEAST_RATE, MOST_RATE + 1):
             raise ConfigError(f"rate is {self.rate}; give one from {LEAST_RATE} to {MOST_RATE}")
         if not isinstance(self.seed, int | np.integer) or self.seed < 0:
@@ -129,7 +130,9 @@ class ResynthTask:
         if start_s >= last_s:
             raise InputError(f"{piece.name}: nothing lies between {start_s:g} and {last_s:g} s")
         if self.compare or self.original:
-            recording = Recording(self.original or piece.recording_path(), None, start_s, end_s)
+            path = self.original or recording_path(source, piece.name)
+            channel = self.channel or (source.channel if source and not self.original else None)
+            recording = Recording(path, None, start_s, end_s, channel)
             return piece.beside(recording, self.rate, self.seed)
         rate = int(self.rate or (source.rate if source else DEFAULT_RATE))
         length = max(round((last_s - start_s) * rate), 1)

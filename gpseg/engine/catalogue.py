@@ -11,6 +11,7 @@ from gpseg.errors import ConfigError
 COMMANDS = {
     "segment-poly": "Transcribe music with chords: guitar, piano, ensembles.",
     "segment-mono": "Transcribe a melody, played or sung.",
+    "export": "Write a result, an edited table or a MIDI file in any format.",
     "resynth": "Play a result, a MIDI file or a note list through the model.",
     "evaluate": "Score notes against a reference.",
     "tune": "Find the config that suits your recordings.",
@@ -64,6 +65,7 @@ METHODS = (
     _mono("poisson", "mono.settings:PoissonSettings", "poisson"),
     _mono("tracker", "mono.settings:TrackerSettings", "tracker"),
     Method("resynth", "", "gpseg.config:TemplateSettings"),
+    Method("export", "", "gpseg.commands.export.settings:ExportSettings"),
     Method("fit-formants", "free", "gpseg.formants.settings:FormantSettings"),
     Method("fit-formants", "published", "gpseg.formants.settings:FormantSettings"),
     Method("trend", "", "gpseg.trend.settings:TrendSettings"),

@@ -4,6 +4,7 @@ import os
 import pkgutil
 import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import asdict
 from typing import Any
 
 from gpseg.config import Entry, Settings
@@ -40,6 +41,13 @@ def settings_from(method: Method, entries: Iterable[Entry]) -> Any:
     if unused:
         warnings.warn(f"{method} does not use {', '.join(unused)}", GpsegWarning, stacklevel=4)
     return cls(**values)
+
+
+def given_keys(method: Method, config: Config, overrides: Overrides) -> dict[str, Value]:
+    """Those of the method's keys that the user set, checked, without the defaults of the rest."""
+    entries = read_entries(config, overrides)
+    values = asdict(settings_from(method, entries))
+    return {entry.key: values[entry.key] for entry in entries if entry.key in values}
 
 
 def best_reader(entries: Iterable[Entry]) -> Method:

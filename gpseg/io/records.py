@@ -1,11 +1,18 @@
 """The JSON files that gpseg stores: each names its format, and the version of that format."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from gpseg.errors import InputError
 from gpseg.io.text import read_text
+
+
+def write_record(path: Path, record: Mapping[str, Any]) -> None:
+    """Write a record as one line of JSON."""
+    text = json.dumps(record, allow_nan=False, separators=(",", ":"))
+    path.write_text(f"{text}\n", "utf-8")
 
 
 def read_record(path: Path, kind: str, version: int, what: str, most_bytes: int) -> dict[str, Any]:

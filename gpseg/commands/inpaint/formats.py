@@ -8,7 +8,6 @@ from gpseg.batch.formats import Format
 from gpseg.io.audio.recording import Recording
 from gpseg.io.audio.wav import write_wav
 from gpseg.io.plots.gaps import Panel, plot_gaps
-from gpseg.io.text import legible
 from gpseg.restore.fill import Uncertainty
 from gpseg.restore.gaps import Patch, patched
 
@@ -39,7 +38,7 @@ def _sound(path: Path, repair: Repair) -> None:
 def _picture(path: Path, repair: Repair) -> None:
     recording = repair.recording
     panels = [_panel(recording, doubt) for doubt in repair.doubts]
-    plot_gaps(path, panels, recording.rate, legible(Path(recording.name).name))
+    plot_gaps(path, panels, recording.rate, Path(recording.name).name)
 
 
 def _panel(recording: Recording, doubt: Uncertainty) -> Panel:

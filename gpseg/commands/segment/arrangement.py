@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from gpseg.commands.segment.named_parts import NamedParts
 from gpseg.commands.segment.options import ExportOptions, Known, program_of
 from gpseg.dsp.roll import Roll
 from gpseg.engine.stages import Run
@@ -83,6 +84,8 @@ class Arrangement:
         found_beats: Beats that are already known, as from `find_rhythm` with the sound. They are
             used unless the options contradict them.
         found_key: Likewise, the key.
+        named: The parts that a file gave the notes. They are used unless the options ask for
+            another number of parts.
     """
 
     notes: Sequence[Note]
@@ -90,17 +93,22 @@ class Arrangement:
     options: ExportOptions = field(default_factory=ExportOptions)
     found_beats: Beats | None = None
     found_key: Tonality | None = None
+    named: NamedParts | None = None
 
     @classmethod
-    def of(cls, transcription: Transcription, options: ExportOptions) -> "Arrangement":
+    def of(
+        cls, transcription: Transcription, options: ExportOptions, named: NamedParts | None = None
+    ) -> "Arrangement":
         notes = sorted(transcription.notes, key=lambda note: note.onset_s)
         key = Known(key=transcription.key).tonality()
-        return cls(notes, Instrument.of(transcription.config), options, transcription.beats, key)
+        played = Instrument.of(transcription.config)
+        named = named if named and options.parts in (None, len(named.names)) else None
+        return cls(notes, played, options, transcription.beats, key, named)
 
     @cached_property
     def beats(self) -> Beats:
         found, known = self.found_beats, self.options.known
-        return found if found and _agree(found, known) else find_rhythm(self.notes, known)
+        return found if found and agree(found, known) else find_rhythm(self.notes, known)
 
     @cached_property
     def key(self) -> Tonality | None:
@@ -111,7 +119,14 @@ class Arrangement:
     def parts(self) -> Parts:
         """Each note's staff. It does not need the beats."""
         played = self.instrument
+        if self.named:
+            return self.named.staves_for(self.notes, [program for _, program in self.players])
         return divide(self.notes, played.program, self.options.parts, played.strings, played.capo)
+
+    @property
+    def players(self) -> list[tuple[str, int]]:
+        """The name and the program of each named part, from the top. Empty if none is named."""
+        return self.named.players(self.instrument.program) if self.named else []
 
     @cached_property
     def score(self) -> Score:
@@ -142,7 +157,7 @@ class Arrangement:
         return [message] if count and self.score.fretboard else []
 
 
-def _agree(beats: Beats, known: Known) -> bool:
+def agree(beats: Beats, known: Known) -> bool:
     """Whether beats are as they would be if they had been found with this knowledge."""
     firsts_s = [t for t, place in zip(beats.times_s, beats.positions, strict=True) if place == 1]
     return (

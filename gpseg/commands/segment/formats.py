@@ -2,8 +2,8 @@
 
 import os
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
@@ -12,17 +12,15 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from gpseg.batch.formats import Format
 from gpseg.commands.playback import comparison, write_mix
-from gpseg.commands.segment.options import DEFAULT_TEMPO_BPM, ExportOptions, Known, program_of
-from gpseg.errors import ConfigError, OutputError
-from gpseg.io.audio.recording import Recording
-from gpseg.io.files import replacing
+from gpseg.commands.segment.options import DEFAULT_TEMPO_BPM, ExportOptions, program_of
+from gpseg.errors import ConfigError
+from gpseg.io.audio.recording import Audio, Recording
 from gpseg.io.notes import text_writers
-from gpseg.io.notes.result import write_result
-from gpseg.io.text import reason
 from gpseg.notes import Note, Transcription
 from gpseg.synth import sharing
 
 if TYPE_CHECKING:
+    from gpseg.commands.export.measurements import Measurement
     from gpseg.commands.segment.arrangement import Arrangement
 
 SCORE_FORMATS = ("notation", "musicxml", "tab", "sheet")
@@ -31,19 +29,30 @@ BEAT_FORMATS = ("beats", *SCORE_FORMATS)
 
 @dataclass(frozen=True)
 class Export:
-    """All that a writer may draw on. Only the sound, picture and page need the recording."""
+    """All that a writer may draw on. Only the sound and the page need the recording.
+
+    Attributes:
+        title: What the music is called, if not after its recording.
+        parts: The name of each note's part, if a file gave them.
+        programs: The General MIDI instrument of each of those parts that has its own.
+    """
 
     transcription: Transcription
     recording: Recording | None
     details: Mapping[str, Any]
     options: ExportOptions
+    title: str | None = None
+    parts: Sequence[str] = ()
+    programs: Mapping[str, int] = field(default_factory=dict)
 
     @cached_property
     def arrangement(self) -> "Arrangement":
         """The transcription's score, on its own beats if it has any and the options agree."""
         from gpseg.commands.segment.arrangement import Arrangement
+        from gpseg.commands.segment.named_parts import NamedParts
 
-        return Arrangement.of(self.transcription, self.options)
+        named = NamedParts.of(self.transcription.notes, self.parts, self.programs)
+        return Arrangement.of(self.transcription, self.options, named)
 
     @property
     def original(self) -> Recording:
@@ -68,7 +77,7 @@ def check_formats(formats: Collection[str]) -> None:
 
 
 def save(
-    transcription: Transcription,
+    transcription: "Transcription | Iterable[Note] | Measurement",
     path: str | os.PathLike[str],
     *,
     tempo: float | Literal["auto"] = DEFAULT_TEMPO_BPM,
@@ -79,16 +88,23 @@ def save(
     meter: str | None = None,
     key: str | None = None,
     downbeat: float | None = None,
+    original: Audio | None = None,
+    rate: int | None = None,
 ) -> None:
-    """Write a transcription to one file, whole or not at all. A file of that name is replaced.
+    """Write a result to one file, whole or not at all. A file of that name is replaced.
 
     A file that needs beats takes the transcription's own. If it has none, or if ``bpm``, ``meter``
-    or ``downbeat`` disagrees with them, they are found from the notes alone.
+    or ``downbeat`` disagrees with them, they are found from the notes and any recording.
 
     Args:
-        path: Its ending gives the format: ``.mid``, ``.csv``, ``.json``, ``.TextGrid``,
-            ``.labels.txt`` (Audacity), ``.notes.txt`` (mir_eval), ``.sv.csv`` (Sonic Visualiser),
-            ``.beats.csv``, ``.notation.csv``, ``.musicxml``, ``.tab.txt`` or ``.sheet.html``.
+        transcription: A `Transcription`, a list of notes, or what `fit_formants` or `fit_trend`
+            returned. The arguments after ``path`` are for notes alone.
+        path: Its ending gives the format. For notes: ``.mid``, ``.csv``, ``.json``, ``.png``,
+            ``.html``, ``.compare.wav``, ``.TextGrid``, ``.labels.txt`` (Audacity), ``.notes.txt``
+            (mir_eval), ``.sv.csv`` (Sonic Visualiser), ``.f0.csv``, ``.beats.csv``,
+            ``.notation.csv``, ``.musicxml``, ``.tab.txt`` or ``.sheet.html``. For formants:
+            ``.csv``, ``.json``, ``.png`` or ``.chart.png``. For trends: ``.csv``, ``.points.csv``,
+            ``.json`` or ``.png``.
         tempo: A MIDI file's beats a minute, or ``"auto"`` for a tempo map that follows the beat.
             It moves the bar lines, never the sound.
         pitch_bends: Bend MIDI notes to the measured pitch.
@@ -98,29 +114,33 @@ def save(
         meter: Its time signature, such as ``"6/8"``.
         key: Its key, such as ``"Eb major"``.
         downbeat: The time in seconds of any first beat of a bar.
+        original: The recording, as a path or an array, for a page, a comparison or a picture. The
+            default is the file that was transcribed.
+        rate: That array's samples a second. The default is the transcription's.
 
     Raises:
         ConfigError: The ending or an option is wrong.
+        InputError: The format needs the recording, which cannot be read.
         OutputError: The file cannot be written.
     """
-    path = Path(path)
-    options = ExportOptions(tempo, pitch_bends, quantize, parts, Known(bpm, meter, key, downbeat))
-    names = {form.suffix: name for name, form in _NOTE_FORMATS.items()}
-    endings = [ending for ending in names if path.name.lower().endswith(ending.lower())]
-    if not endings:
-        raise ConfigError(f"{path}: the name must end in one of {', '.join(names)}")
-    name = names[max(endings, key=len)]
-    check_formats([name])
-    try:
-        with replacing(path) as scratch:
-            _NOTE_FORMATS[name].write(scratch, Export(transcription, None, {}, options))
-    except OSError as error:
-        raise OutputError(f"cannot write {path}: {reason(error)}") from None
+    # `export` builds on this module, so it is imported only now.
+    from gpseg.commands.export.command import export
+    from gpseg.series import Trend
+    from gpseg.vowels import Formants
+
+    if isinstance(transcription, Formants | Trend | Mapping):
+        from gpseg.commands.export.measurements import save_measurement
+
+        return save_measurement(transcription, Path(path))
+    return export(
+        transcription, path, original=original, rate=rate, tempo=tempo, pitch_bends=pitch_bends,
+        quantize=quantize, parts=parts, bpm=bpm, meter=meter, key=key, downbeat=downbeat,
+    )  # fmt: skip
 
 
-def _title(transcription: Transcription) -> str:
+def _title(export: Export) -> str:
     """What a track, a picture or a page is called."""
-    stem = Path(transcription.source.path or "gpseg").stem
+    stem = export.title or Path(export.transcription.source.path or "gpseg").stem
     return re.sub("[\0-\x1f\ud800-\udfff]", "?", stem)  # controls, and bytes of no encoding
 
 
@@ -128,8 +148,8 @@ def _midi(path: Path, export: Export) -> None:
     from gpseg.io.notes.midi_writer import write_midi
 
     transcription, options = export.transcription, export.options
-    name = _title(transcription)
-    if options.follows_beat or options.parts:
+    name = _title(export)
+    if options.follows_beat or options.parts or export.parts:
         _score_writers().midi(path, export.arrangement, name)
     else:
         program, bpm = program_of(transcription.config), float(options.tempo_bpm)
@@ -143,14 +163,14 @@ def _comparison(path: Path, export: Export) -> None:
 def _picture(path: Path, export: Export) -> None:
     from gpseg.io.plots.piano_roll import write_piano_roll
 
-    signal = export.original.mono(sharing.RATE)
-    write_piano_roll(path, export.transcription, signal, _title(export.transcription))
+    signal = export.recording.mono(sharing.RATE) if export.recording else None
+    write_piano_roll(path, export.transcription, signal, _title(export))
 
 
 def _page(path: Path, export: Export) -> None:
     from gpseg.commands.segment.page import write_page
 
-    write_page(path, export, _title(export.transcription))
+    write_page(path, export, _title(export))
 
 
 def _score_writers() -> ModuleType:
@@ -165,9 +185,13 @@ def _of_score(suffix: str, writer: str) -> Format[Export]:
     """A format whose writer, a function of `score_writers`, is imported only when it is used."""
 
     def write(path: Path, export: Export) -> None:
-        getattr(_score_writers(), writer)(path, export.arrangement, _title(export.transcription))
+        getattr(_score_writers(), writer)(path, export.arrangement, _title(export))
 
     return Format(suffix, write, is_text=True)
+
+
+def _table(path: Path, export: Export) -> None:
+    text_writers.write_csv(path, export.transcription.notes, export.parts)
 
 
 def _textgrid(path: Path, export: Export) -> None:
@@ -176,7 +200,7 @@ def _textgrid(path: Path, export: Export) -> None:
 
 FORMATS: dict[str, Format[Export]] = {
     "mid": Format(".mid", _midi),
-    "csv": _of_notes(".csv", text_writers.write_csv),
+    "csv": Format(".csv", _table, is_text=True),
     "wav": Format(".compare.wav", _comparison),
     "png": Format(".png", _picture),
     "html": Format(".html", _page),
@@ -189,10 +213,4 @@ FORMATS: dict[str, Format[Export]] = {
     "musicxml": _of_score(".musicxml", "musicxml"),
     "tab": _of_score(".tab.txt", "tab"),
     "sheet": _of_score(".sheet.html", "sheet"),
-}
-
-# The files that need no recording.
-_NOTE_FORMATS: dict[str, Format[Export]] = {
-    **{name: form for name, form in FORMATS.items() if name not in ("wav", "png", "html")},
-    "json": Format(".json", lambda path, export: write_result(path, export.transcription)),
 }

@@ -25,12 +25,12 @@ def notation(path: Path, music: Arrangement, _title: str) -> None:
 
 def musicxml(path: Path, music: Arrangement, title: str) -> None:
     music.warn_of_unplayable_notes()
-    write_musicxml(path, music.score, title, music.instrument.program)
+    write_musicxml(path, music.score, title, music.instrument.program, music.players)
 
 
 def sheet(path: Path, music: Arrangement, title: str) -> None:
     music.warn_of_unplayable_notes()
-    write_sheet(path, music.score, title, music.instrument.program)
+    write_sheet(path, music.score, title, music.instrument.program, music.players)
 
 
 def tab(path: Path, music: Arrangement, title: str) -> None:
@@ -56,12 +56,10 @@ def midi(path: Path, music: Arrangement, title: str) -> None:
         quarters = first_quarter + ticks / TICKS * music.score.metre.quarters_per_beat
         whole = Track(title, music.notes, quarters)
     tracks = [whole]
-    if options.parts:
-        members = [
-            np.flatnonzero(music.parts.staves == part).tolist() for part in range(options.parts)
-        ]
-        tracks = [
-            Track(f"{title}, part {number}", [music.notes[n] for n in own], whole.quarters[own])
-            for number, own in enumerate(members, 1)
-        ]
+    numbered = [(f"{title}, part {n + 1}", None) for n in range(options.parts or 0)]
+    if players := music.players or numbered:
+        tracks = []
+        for staff, (name, program) in enumerate(players):
+            own = np.flatnonzero(music.parts.staves == staff).tolist()
+            tracks.append(Track(name, [music.notes[n] for n in own], whole.quarters[own], program))
     write_tracks(path, tracks, tempo_map, music.instrument.program, options.pitch_bends)

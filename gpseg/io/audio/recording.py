@@ -23,6 +23,7 @@ from gpseg.io.pipes import as_file
 from gpseg.io.text import reason
 from gpseg.notes import Source
 from gpseg.sound import Signal
+from gpseg.spelling import counted
 
 MOST_HOURS = 12
 TOO_LONG = f"longer than the limit of {MOST_HOURS} hours; use --start and --end"
@@ -40,6 +41,7 @@ class Recording:
     Args:
         audio: A path, or an array of shape (samples,) or (samples, channels).
         rate: The array's samples a second. A file has its own.
+        channel: The only channel to read, from 1. The recording then has one channel.
 
     Attributes:
         faults: What has so far been found wrong with the file, and warned of.
@@ -51,8 +53,11 @@ class Recording:
         rate: int | None = None,
         start_s: float | None = None,
         end_s: float | None = None,
+        channel: int | None = None,
     ) -> None:
         check_excerpt(start_s, end_s)
+        check_channel(channel)
+        self.channel = None if channel is None else int(channel)
         self.path = Path(audio) if isinstance(audio, str | os.PathLike) else None
         self.name = "the array" if self.path is None else str(self.path)
         self.faults: list[str] = []
@@ -79,8 +84,8 @@ class Recording:
 
     @property
     def identity(self) -> str:
-        """The same for the same excerpt of the same content, whatever the file's name."""
-        return f"{self._sha256}:{self._first}:{self._most}"
+        """The same for the same excerpt and channel of the same content, under any name."""
+        return f"{self._sha256}:{self._first}:{self._most}:{self.channel}"
 
     @property
     def length(self) -> int:
@@ -91,7 +96,9 @@ class Recording:
         """The description of the excerpt, given its `length`."""
         path = None if self.path is None else str(self.path.resolve())
         end_s = (self._first + length) / self.rate
-        return Source(path, self._sha256, self.rate, self.channels, self.start_s, end_s)
+        return Source(
+            path, self._sha256, self.rate, self.channels, self.start_s, end_s, self.channel
+        )
 
     def complain(self, fault: str) -> None:
         """Warn of a fault of the file, once."""
@@ -126,6 +133,8 @@ class Recording:
 
     def _adopt(self, stream: Stream, start_s: float | None, end_s: float | None) -> None:
         """Take a stream's particulars, if they are within the limits."""
+        if self.channel:
+            stream = _one_channel(self.name, stream, self.channel)
         self._stream = stream
         self.rate, self.channels, self.subtype = stream.rate, stream.channels, stream.subtype
         self._first = round((start_s or 0) * self.rate)
@@ -169,6 +178,27 @@ def check_excerpt(start_s: float | None, end_s: float | None) -> None:
     check_time("end", end_s)
     if end_s is not None and end_s <= (start_s or 0):
         raise ConfigError(f"end ({end_s:g} s) must come after start ({start_s or 0:g} s)")
+
+
+def check_channel(channel: int | None) -> None:
+    """Raise ConfigError unless this is a possible channel's number, or is not given."""
+    if channel is not None and channel not in range(1, MOST_CHANNELS + 1):
+        raise ConfigError(f"channel is {channel!r}; give a number from 1 to {MOST_CHANNELS}")
+
+
+def check_has_channel(name: str, channels: int, channel: int) -> None:
+    """Raise InputError unless a recording of so many channels has this one."""
+    if channel > channels:
+        raise InputError(f"{name}: has {counted(channels, 'channel')}, so no channel {channel}")
+
+
+def _one_channel(name: str, stream: Stream, channel: int) -> Stream:
+    check_has_channel(name, stream.channels, channel)
+
+    def blocks(start: int, dtype: str) -> Iterator[Block]:
+        return (block[:, [channel - 1]] for block in stream.blocks(start, dtype))
+
+    return replace(stream, channels=1, blocks=blocks)
 
 
 def _complain(name: str, faults: list[str], fault: str) -> None:

@@ -5,6 +5,7 @@ import statistics
 import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +29,16 @@ _MOST_BENT_HOURS = 24  # of all notes together
 _WIDEST_TUNING = 1.5  # semitones: a bend that most notes share, up to this, is the piece's tuning
 
 
+@dataclass(frozen=True)
+class Performance:
+    """A file's notes in order of onset, with each one's part and General MIDI program, from 1."""
+
+    notes: list[Note]
+    parts: list[str]
+    programs: list[int]
+    song: Song
+
+
 def read_midi(path: Path) -> list[Note]:
     """The notes of all tracks, in order of onset."""
     return read_midi_parts(path)[0]
@@ -35,6 +46,12 @@ def read_midi(path: Path) -> list[Note]:
 
 def read_midi_parts(path: Path) -> tuple[list[Note], list[str]]:
     """The notes in order of onset, and the name of each one's part."""
+    played = read_performance(path)
+    return played.notes, played.parts
+
+
+def read_performance(path: Path) -> Performance:
+    """All that a file plays."""
     data = read_bytes(path, MOST_BYTES)
     try:
         song = parse_song(data)
@@ -46,7 +63,8 @@ def read_midi_parts(path: Path) -> tuple[list[Note], list[str]]:
         warnings.warn(f"{path}: {fault}", GpsegWarning, stacklevel=1)
     parts = _parts(presses, names, song.kind)
     order = sorted(range(len(notes)), key=lambda i: (notes[i].onset_s, notes[i].pitch_midi))
-    return [notes[i] for i in order], [parts[i] for i in order]
+    programs = [presses[i].instrument[1] + 1 for i in order]
+    return Performance([notes[i] for i in order], [parts[i] for i in order], programs, song)
 
 
 def _play(song: Song) -> tuple[list[Press], dict[int, str]]:

@@ -32,11 +32,15 @@ _Timed = tuple[int, mido.Message | mido.MetaMessage]
 
 @dataclass(frozen=True)
 class Track:
-    """Notes, and the quarter notes at which each starts and ends, as (notes, 2)."""
+    """Notes, and the quarter notes at which each starts and ends, as (notes, 2).
+
+    A track with no ``program`` of its own is played by the file's instrument.
+    """
 
     name: str
     notes: Sequence[Note]
     quarters: Floats
+    program: int | None = None
 
     @classmethod
     def as_played(cls, name: str, notes: Sequence[Note], tempo_map: TempoMap) -> "Track":
@@ -81,6 +85,7 @@ def write_tracks(
     file = mido.MidiFile(type=1, ticks_per_beat=resolution, charset="utf-8")
     for number, track in enumerate(tracks):
         channels = MELODIC_CHANNELS[number * share % len(MELODIC_CHANNELS) :][:share]
+        program = track.program or instrument
         presses = _presses(track, resolution, channels[0])
         events = (
             _deal_channels(presses, channels, bend_range, tempo_map, resolution)
@@ -95,7 +100,7 @@ def write_tracks(
         timed = [(0, mido.MetaMessage("track_name", name=track.name))]
         timed += _conducting(tempo_map, resolution) if number == 0 else ()
         for channel in sorted({channels[0], *(press.channel for press in presses)}):
-            timed += ((0, message) for message in _setup(channel, instrument, bend_range))
+            timed += ((0, message) for message in _setup(channel, program, bend_range))
         timed += _messages(events)
         file.tracks.append(_in_order(timed))
     file.save(path)

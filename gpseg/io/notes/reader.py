@@ -22,14 +22,25 @@ def read_parts(path: Path) -> tuple[Transcription | list[Note], list[str]]:
     if one track holds all the instruments, the channel's number. It is empty where the file does
     not say. Names are the user's text, and need not be fit for a file's name.
     """
-    try:
-        with path.open("rb") as file:
-            head = file.read(256)
-    except OSError as error:
-        raise InputError(f"{path}: {reason(error)}") from None
-    if b"MThd\0" in head or path.suffix.lower() in (".mid", ".midi"):
+    if is_midi(path):
         return read_midi_parts(path)
-    if head.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{") or path.suffix == ".json":
+    if (
+        _head(path).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
+        or path.suffix == ".json"
+    ):
         result = load_result(path)
         return result, [""] * len(result.notes)
     return read_table_parts(path)
+
+
+def is_midi(path: Path) -> bool:
+    """Whether a file is MIDI, by its content or else by its name."""
+    return b"MThd\0" in _head(path) or path.suffix.lower() in (".mid", ".midi")
+
+
+def _head(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(256)
+    except OSError as error:
+        raise InputError(f"{path}: {reason(error)}") from None

@@ -4,8 +4,10 @@ A reader ignores fields that it does not know, so the version rises only when a 
 """
 
 import base64
+import hashlib
 import json
 import os
+import warnings
 from dataclasses import asdict
 from itertools import pairwise
 from pathlib import Path
@@ -13,12 +15,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gpseg.errors import InputError
+from gpseg.errors import GpsegWarning, InputError
 from gpseg.io.audio.recording import LEAST_RATE, MOST_CHANNELS, MOST_RATE
 from gpseg.io.notes.limits import HIGHEST_HZ, LATEST_S, LOWEST_HZ
-from gpseg.io.records import read_record
+from gpseg.io.notes.result_edits import with_edits
+from gpseg.io.records import read_record, write_record
 from gpseg.notes import Note, Source, Transcription
-from gpseg.spelling import shorten
+from gpseg.spelling import parse_pitch, shorten
 from gpseg.timbre import MOST_PARTIALS, Steps, Timbre
 
 if TYPE_CHECKING:
@@ -51,22 +54,28 @@ def to_record(transcription: Transcription) -> dict[str, Any]:
 
 
 def write_result(path: Path, transcription: Transcription) -> None:
-    text = json.dumps(to_record(transcription), allow_nan=False, separators=(",", ":"))
-    path.write_text(f"{text}\n", "utf-8")
+    write_record(path, to_record(transcription))
 
 
 def load_result(path: str | os.PathLike[str]) -> Transcription:
     """Read the ``.json`` result of ``segment-poly`` or ``segment-mono``.
+
+    Where a note's ``pitch_midi``, ``note`` and ``frequency_hz`` disagree, the odd one out is taken
+    for a correction, and the others follow it.
 
     Raises:
         InputError: The file is no such result, is damaged, or is from a newer gpseg.
     """
     what = "a result of segment-poly or segment-mono"
     record = read_record(Path(path), FORMAT, FORMAT_VERSION, what, MOST_BYTES)
+    doubts: list[str] = []
     try:
-        return _transcription(record)
+        transcription = _transcription(record, doubts)
     except ValueError as error:
         raise InputError(f"{path}: a damaged result: {error}") from None
+    for doubt in doubts:
+        warnings.warn(f"{path}, {doubt}", GpsegWarning, stacklevel=2)
+    return transcription
 
 
 def _beats_record(beats: "Beats") -> dict[str, Any]:
@@ -88,6 +97,7 @@ def _note_record(note: Note) -> dict[str, Any]:
         "pitch_midi": note.pitch_midi,
         "confidence": note.confidence,
         "velocity": note.velocity,
+        "note": note.name,
     }
     if note.contour_cents:
         record["contour_cents"] = note.contour_cents
@@ -103,27 +113,41 @@ def _note_record(note: Note) -> dict[str, Any]:
     return record
 
 
-def _transcription(record: dict[str, Any]) -> Transcription:
-    notes = []
+def _transcription(record: dict[str, Any], doubts: list[str]) -> Transcription:
+    notes, names = [], []
     for count, note in enumerate(_field(record, "notes", list), 1):
         try:
             notes.append(_note(note))
+            names.append(_name(note))
         except ValueError as error:
             raise ValueError(f"note {count}: {error}") from None
     config = _field(record, "config", dict)
     if any(isinstance(value, dict | list) for value in config.values()):
         raise ValueError("config must hold single values")
+    tuning_hz = _number(record, "tuning_hz", LOWEST_HZ, HIGHEST_HZ)
+    if not (is_intact := _is_intact(record)):
+        notes = with_edits(notes, names, tuning_hz, is_intact is not None, doubts)
     return Transcription(
         tuple(sorted(notes, key=lambda note: note.onset_s)),
         _source(_field(record, "source", dict)),
         _field(record, "command", str),
         _field(record, "method", str),
         config,
-        _number(record, "tuning_hz", LOWEST_HZ, HIGHEST_HZ),
+        tuning_hz,
         _number(record, "stiffness", 0, 1),
         _key(record),
         None if record.get("beats") is None else _beats(_field(record, "beats", dict)),
     )
+
+
+def _is_intact(record: dict[str, Any]) -> bool | None:
+    """Whether a result is as a command wrote it, by the hash in its receipt. None without one."""
+    receipt = record.get("written")
+    if not isinstance(receipt, dict):
+        return None
+    rest = {key: value for key, value in record.items() if key != "written"}
+    body = json.dumps(rest, separators=(",", ":")).removesuffix("}")
+    return receipt.get("record_sha256") == hashlib.sha256(body.encode()).hexdigest()
 
 
 def _key(record: dict[str, Any]) -> str | None:
@@ -160,6 +184,7 @@ def _source(record: dict[str, Any]) -> Source:
         _whole(record, "channels", 1, MOST_CHANNELS),
         start_s,
         _number(record, "end_s", start_s, LATEST_S),
+        None if record.get("channel") is None else _whole(record, "channel", 1, MOST_CHANNELS),
     )
 
 
@@ -179,6 +204,13 @@ def _note(record: object) -> Note:
         _number(record, "transient_s", 0, LATEST_S) if "transient_s" in record else None,
         _timbre(_field(record, "timbre", dict)) if "timbre" in record else None,
     )
+
+
+def _name(record: dict[str, Any]) -> float | None:
+    """The MIDI number of a note's name, if it has one."""
+    if not record.get("note"):
+        return None
+    return _within(parse_pitch(_field(record, "note", str)), "note", 0, 127)
 
 
 def _timbre(record: dict[str, Any]) -> Timbre:

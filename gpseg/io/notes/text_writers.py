@@ -4,16 +4,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from gpseg.io.notes.voices import deal_voices
-from gpseg.notes import Note
-
-COLUMNS = ("onset_s", "offset_s", "pitch_midi", "note", "frequency_hz", "velocity", "confidence")
-TRANSIENT_COLUMNS = ("transient_start_s", "transient_end_s")
+from gpseg.notes import COLUMNS, TRANSIENT_COLUMNS, Note
 
 _DIGITS = 4  # of a time in seconds
 
 
-def write_csv(path: Path, notes: Sequence[Note]) -> None:
-    """One row a note. The transient columns are there only if the method measured transients."""
+def write_csv(path: Path, notes: Sequence[Note], parts: Sequence[str] = ()) -> None:
+    """One row a note. There are columns of transients and of ``parts`` only if there are any."""
     has_transients = any(note.transient_s is not None for note in notes)
 
     def row(note: Note) -> Iterator[str]:
@@ -26,7 +23,10 @@ def write_csv(path: Path, notes: Sequence[Note]) -> None:
             yield from ("", "")
 
     header = COLUMNS + TRANSIENT_COLUMNS * has_transients
-    write_lines(path, map(",".join, (header, *map(row, notes))))
+    lines = map(",".join, (header, *map(row, notes)))
+    if parts:
+        lines = map("{},{}".format, lines, ("part", *map(_cell, parts)))
+    write_lines(path, lines)
 
 
 def write_audacity(path: Path, notes: Sequence[Note]) -> None:
@@ -92,6 +92,14 @@ def _span(note: Note) -> tuple[float, float]:
     """Onset and offset as written: rounded, but never to the same time."""
     onset_s = round(note.onset_s, _DIGITS)
     return onset_s, round(max(note.offset_s, onset_s + 10**-_DIGITS), _DIGITS)
+
+
+def _cell(text: str) -> str:
+    """A user's text as one cell, which a spreadsheet will not run."""
+    from gpseg.io.tables.cells import as_text
+
+    text = as_text(" ".join(text.split()))
+    return '"{}"'.format(text.replace('"', '""')) if {*text} & {*',"'} else text
 
 
 def _time(seconds: float) -> str:

@@ -20,29 +20,36 @@ _LINE_S = 32  # the most on one line, until there are _MOST_LINES
 _MOST_LINES = 12
 
 
-def pitch_range(notes: Sequence[Note]) -> tuple[int, int]:
-    """The semitones to show: the notes', with room for the second partial of the highest."""
+def pitch_range(notes: Sequence[Note], has_sound: bool = True) -> tuple[int, int]:
+    """The semitones to show: the notes' and, over a sound, the second partial of the highest."""
     pitches = [note.pitch_midi for note in notes] or [40, 76]
-    return max(min(pitches) - 5, 0), min(max(pitches) + 14, 127)
+    return max(min(pitches) - 5, 0), min(max(pitches) + (14 if has_sound else 5), 127)
 
 
-def write_piano_roll(path: Path, transcription: Transcription, signal: Signal, title: str) -> None:
-    """Draw each note at its measured pitch. ``signal`` is the excerpt that was transcribed."""
+def write_piano_roll(
+    path: Path, transcription: Transcription, signal: Signal | None, title: str
+) -> None:
+    """Draw each note at its measured pitch. ``signal`` is the transcribed excerpt, if any."""
     start_s, end_s = transcription.source.start_s, transcription.source.end_s
+    end_s = max(end_s, start_s + CONTOUR_HOP_S)
     lines = min(math.ceil((end_s - start_s) / _LINE_S), _MOST_LINES)
     line_s = (end_s - start_s) / lines
     as_clock = end_s > 120 and line_s > 10
     width = 16 if line_s <= _LINE_S else 24
     height = 6.5 if lines == 1 else 3.8 if lines <= 4 else 2.6
-    lowest, highest = pitch_range(transcription.notes)
+    lowest, highest = pitch_range(transcription.notes, signal is not None)
     columns = width * 100
     times_s = np.linspace(0, end_s - start_s, lines * columns + 1)
-    shades = pitch_spectrogram(signal, times_s, lowest, highest)
+    shades = None if signal is None else pitch_spectrogram(signal, times_s, lowest, highest)
     with picture(path, title, (width, height * lines)) as figure:
         for line, axes in enumerate(figure.subplots(lines, squeeze=False)[:, 0]):
             left_s, right_s = start_s + line * line_s, start_s + (line + 1) * line_s
             extent = left_s, right_s, lowest - 0.5, highest + 0.5
-            draw_backdrop(axes, shades[:, line * columns : (line + 1) * columns], extent)
+            if shades is None:
+                axes.grid(color="0.9")
+                axes.set_axisbelow(True)
+            else:
+                draw_backdrop(axes, shades[:, line * columns : (line + 1) * columns], extent)
             shown = [n for n in transcription.notes if n.offset_s > left_s and n.onset_s < right_s]
             _draw_notes(axes, shown, in_detail=line_s <= 2 * _LINE_S)
             label_pitches(axes, lowest, highest)

@@ -6,6 +6,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from gpseg.io.text import legible
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -18,7 +20,7 @@ def picture(path: Path, title: str, inches: tuple[float, float]) -> Iterator["Fi
     from matplotlib.figure import Figure
 
     figure = Figure(inches, dpi=100, layout="constrained")
-    figure.suptitle(title, parse_math=False, usetex=False)
+    figure.suptitle(legible(title), parse_math=False, usetex=False)
     yield figure
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the font has no CJK

@@ -27,6 +27,8 @@ _CLEFS: dict[Clef, tuple[str, int, int]] = {  # the sign, its line, and the chan
 _VOICES_PER_STAFF = 4  # as notation programs number them
 _NOT_IN_XML = re.compile("[\0-\x1f\ud800-\udfff\ufffe\uffff]")
 
+Player = tuple[str, int]  # a part's name, and its General MIDI program
+
 
 @dataclass(frozen=True)
 class _Staff:
@@ -37,17 +39,21 @@ class _Staff:
     fretboard: Fretboard | None = None
 
 
-def write_musicxml(path: Path, score: Score, title: str, program: int) -> None:
-    path.write_text(to_musicxml(score, title, program), "utf-8", newline="")
+def write_musicxml(
+    path: Path, score: Score, title: str, program: int, players: Sequence[Player] = ()
+) -> None:
+    path.write_text(to_musicxml(score, title, program, players), "utf-8", newline="")
 
 
-def to_musicxml(score: Score, title: str, program: int) -> str:
-    """The text of a file, for General MIDI instrument ``program``."""
+def to_musicxml(score: Score, title: str, program: int, players: Sequence[Player] = ()) -> str:
+    """The text of a file, for General MIDI instrument ``program``, or for a player a part."""
     root = Element("score-partwise", version="3.1")
     _add(_add(root, "work"), "work-title", _NOT_IN_XML.sub("?", title))
     _add(_add(_add(root, "identification"), "encoding"), "software", "gpseg")
     parts = _parts(score)
-    _list_parts(_add(root, "part-list"), len(parts), program)
+    if len(players) != len(parts):
+        players = [(f"Part {n}" * (len(parts) > 1), program) for n in range(1, len(parts) + 1)]
+    _list_parts(_add(root, "part-list"), players)
     for number, staves in enumerate(parts, 1):
         part = _add(root, "part", id=f"P{number}")
         for index, bar in enumerate(score.bars):
@@ -77,16 +83,17 @@ def _parts(score: Score) -> list[list[_Staff]]:
     return [[_Staff(1, staff)] for staff in score.staves]
 
 
-def _list_parts(parts: Element, count: int, program: int) -> None:
+def _list_parts(parts: Element, players: Sequence[Player]) -> None:
     names = {number: name.replace("-", " ").capitalize() for name, number in INSTRUMENTS.items()}
-    instrument = names.get(program, f"Program {program}")
+    count = len(players)
     if count > 1:
         group = _add(parts, "part-group", type="start", number="1")
         _add(group, "group-symbol", "bracket")
         _add(group, "group-barline", "yes")
-    for number in range(1, count + 1):
+    for number, (name, program) in enumerate(players, 1):
+        instrument = names.get(program, f"Program {program}")
         part = _add(parts, "score-part", id=f"P{number}")
-        _add(part, "part-name", f"Part {number}" if count > 1 else instrument)
+        _add(part, "part-name", _NOT_IN_XML.sub("?", name) or instrument)
         _add(_add(part, "score-instrument", id=f"I{number}"), "instrument-name", instrument)
         midi = _add(part, "midi-instrument", id=f"I{number}")
         _add(midi, "midi-channel", 1 + MELODIC_CHANNELS[(number - 1) % len(MELODIC_CHANNELS)])

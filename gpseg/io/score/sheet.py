@@ -1,12 +1,13 @@
 """An engraved score as one web page of A4 sheets, which holds all that it needs."""
 
 import html
+from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
 from gpseg import progress
 from gpseg.errors import ConfigError, OutputError
-from gpseg.io.score.musicxml import to_musicxml
+from gpseg.io.score.musicxml import Player, to_musicxml
 from gpseg.score import Score
 
 # Verovio's lengths are tenths of a millimetre. The page is A4 at 4/5, for staves about 6 mm high.
@@ -57,7 +58,9 @@ def check_engraver() -> None:
         )
 
 
-def engrave(score: Score, program: int, **options: object) -> list[str]:
+def engrave(
+    score: Score, program: int, players: Sequence[Player] = (), /, **options: object
+) -> list[str]:
     """The pages as SVG. ``options`` are Verovio's, and replace those of an A4 sheet."""
     check_engraver()
     import verovio
@@ -65,14 +68,16 @@ def engrave(score: Score, program: int, **options: object) -> list[str]:
     verovio.enableLog(verovio.LOG_OFF)
     toolkit = verovio.toolkit()
     toolkit.setOptions(_OPTIONS | options)
-    if not toolkit.loadData(to_musicxml(score, "", program)):
+    if not toolkit.loadData(to_musicxml(score, "", program, players)):
         raise OutputError("Verovio could not engrave the score; write musicxml instead")
     return [toolkit.renderToSVG(page + 1) for page in range(toolkit.getPageCount())]
 
 
-def write_sheet(path: Path, score: Score, title: str, program: int) -> None:
+def write_sheet(
+    path: Path, score: Score, title: str, program: int, players: Sequence[Player] = ()
+) -> None:
     with progress.step("engraving"):
-        first, *others = engrave(score, program)
+        first, *others = engrave(score, program, players)
     title = html.escape(title)
     pages = [f"<section>{page}</section>" for page in (f"<h1>{title}</h1>{first}", *others)]
     path.write_text(_PAGE.format(title=title, pages="\n".join(pages)), "utf-8")

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
 from gpseg.io.notes.limits import STRAY_SEMITONES
 
-_NEIGHBOURS = 10  # rows on each side that tell the tuning, which may change along a recording
+NEIGHBOURS = 10  # rows on each side that tell the tuning, which may change along a recording
 _WIDEST_TUNING = 4.5  # semitones from A = 440 Hz; the key `tuning` reaches 4 each way
 _USUAL_TUNING = 1.5  # baroque pitch is 1 below
 _LEAST_WITNESSES = 3  # fewer rows cannot tell an unusual tuning from an edit
@@ -31,10 +31,12 @@ class Stated:
         return self.midi is not None and self.name is not None and abs(self.midi - self.name) > 0.5
 
 
-def settle(rows: Mapping[int, Stated], doubts: list[str]) -> dict[int, tuple[float, int]]:
+def settle(
+    rows: Mapping[int, Stated], doubts: list[str], unit: str = "line"
+) -> dict[int, tuple[float, int]]:
     """The frequency and the semitone of each line. What had to be assumed joins ``doubts``.
 
-    Raises ValueError, naming the line, where all three differ.
+    Raises ValueError, naming the line, where all three differ. Messages call a line ``unit``.
     """
     detunings = _detunings(rows)
     lines, values = list(detunings), list(detunings.values())
@@ -42,15 +44,15 @@ def settle(rows: Mapping[int, Stated], doubts: list[str]) -> dict[int, tuple[flo
     unsure: dict[str, int] = {}
     for line, row in rows.items():
         at = bisect_left(lines, line)
-        tuning = _tuning(values[max(at - _NEIGHBOURS, 0) : at + _NEIGHBOURS + 1])
+        tuning = _tuning(values[max(at - NEIGHBOURS, 0) : at + NEIGHBOURS + 1])
         try:
             hz, semitone, doubt = _settle(row, tuning)
         except ValueError as error:
-            raise ValueError(f"line {line}: {error}") from None
+            raise ValueError(f"{unit} {line}: {error}") from None
         settled[line] = hz, min(max(round(semitone), 0), 127)
         if doubt:
             unsure.setdefault(doubt, line)
-    doubts += [f"line {line}: {doubt}" for doubt, line in unsure.items()]
+    doubts += [f"{unit} {line}: {doubt}" for doubt, line in unsure.items()]
     return settled
 
 

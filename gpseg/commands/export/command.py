@@ -1,0 +1,222 @@
+"""``export``: a result, a table of notes or a MIDI file, written in other formats."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Literal
+
+from gpseg.batch.formats import suffixes_of, writers_of
+from gpseg.batch.receipts import read_receipt
+from gpseg.batch.task import AUDIO_EXTENSIONS, Report
+from gpseg.commands.evaluate import Notes
+from gpseg.commands.export.formats import FORMATS, SOUND_FORMATS, format_for, write_whole
+from gpseg.commands.export.music import Music
+from gpseg.commands.playback import recording_path
+from gpseg.commands.segment.formats import Export, check_formats, needs_beats
+from gpseg.commands.segment.options import DEFAULT_TEMPO_BPM, ExportOptions, Known
+from gpseg.engine.catalogue import find_method
+from gpseg.engine.configure import Config, Overrides, given_keys
+from gpseg.engine.stages import Run
+from gpseg.errors import ConfigError, GpsegWarning, InputError, OutputError
+from gpseg.io.audio.recording import Audio, Recording, check_channel, check_excerpt
+from gpseg.io.files import sha256
+from gpseg.keys import Value
+from gpseg.spelling import counted, shorten
+
+METHOD = find_method("export")
+
+
+def export(
+    notes: Notes,
+    path: str | os.PathLike[str],
+    *,
+    original: Audio | None = None,
+    rate: int | None = None,
+    channel: int | None = None,
+    config: Config = None,
+    overrides: Overrides = None,
+    start: float | None = None,
+    end: float | None = None,
+    tempo: float | Literal["auto"] = DEFAULT_TEMPO_BPM,
+    pitch_bends: bool = False,
+    quantize: bool = False,
+    parts: int | None = None,
+    bpm: float | None = None,
+    meter: str | None = None,
+    key: str | None = None,
+    downbeat: float | None = None,
+    cache: bool = True,
+) -> None:
+    """Write notes to one file, whole or not at all. It replaces any of that name but its inputs.
+
+    Args:
+        notes: A result's ``.json``, a MIDI file, a table of notes, a `Transcription` or a list.
+        path: Its ending gives the format, as for `save`.
+        original: The recording, as a path or an array. A page and a comparison need it, a picture
+            shows it, and it helps to find the beats. The default is the one that a result names.
+        rate: That array's samples a second.
+        channel: One channel of the recording, from 1, in place of the mix.
+        config: A YAML file, a preset or a mapping, whose ``instrument``, ``strings`` and ``capo``
+            replace those of a result or a MIDI file.
+        overrides: Keys that replace the config's.
+        start: Write only the notes that begin at or after this time, in seconds.
+        end: And before this one.
+        cache: Reuse the beats from the disk cache, and keep new ones there.
+
+    The rest is as for `save`.
+
+    Raises:
+        InputError: The notes or the recording cannot be read.
+        ConfigError: The ending or an option is wrong.
+        OutputError: The file cannot be written, or is one of the inputs.
+    """
+    path = Path(path)
+    name = format_for(path)
+    options = ExportOptions(tempo, pitch_bends, quantize, parts, Known(bpm, meter, key, downbeat))
+    keys = given_keys(METHOD, config, overrides)
+    task = ExportTask((name,), options, keys, None, channel, start, end, cache)
+    for given in (notes, original):
+        with suppress(OSError):
+            if isinstance(given, str | os.PathLike) and path.samefile(given):
+                raise OutputError(f"{path} is an input, and is never replaced; choose another name")
+    write_whole(path, FORMATS[name].write, task.prepare(Music.of(notes), original, rate))
+
+
+@dataclass(frozen=True)
+class ExportTask:
+    """``export``, with all its options. ``original`` may be a folder of recordings."""
+
+    formats: tuple[str, ...]
+    options: ExportOptions = field(default_factory=ExportOptions)
+    keys: Mapping[str, Value] = field(default_factory=dict)
+    original: Path | None = None
+    channel: int | None = None
+    start_s: float | None = None
+    end_s: float | None = None
+    cache_stages: bool = True
+
+    record_suffix = ".export.json"
+    extensions = (".json", ".mid", ".midi", ".csv")
+    takes_results = True
+    use_cache = False  # the recording, or a table beside a result, may have changed
+
+    def __post_init__(self) -> None:
+        check_excerpt(self.start_s, self.end_s)
+        check_channel(self.channel)
+        check_formats(self.formats)
+
+    @property
+    def suffixes(self) -> tuple[str, ...]:
+        return suffixes_of(FORMATS, self.formats)
+
+    def prepare(self, music: Music, original: Audio | None, rate: int | None = None) -> Export:
+        """All that the writers of the task's formats need."""
+        music = music.played_with(self.keys).excerpt(self.start_s, self.end_s)
+        transcription, known = music.transcription, self.options.known
+        lacks_beats = needs_beats(self.formats, self.options) or known != Known()
+        if lacks_beats:
+            from gpseg.commands.segment.arrangement import agree
+
+            lacks_beats = not (transcription.beats and agree(transcription.beats, known))
+        recording = self._open(music, original, rate, lacks_beats)
+        if recording and (original is not None or self.channel):
+            with Run(recording, self.cache_stages) as run:
+                transcription = replace(transcription, source=run.source())
+        if lacks_beats:
+            from gpseg.commands.segment.arrangement import with_rhythm
+
+            known = replace(known, key=known.key or transcription.key)
+            if recording:
+                with Run(recording, self.cache_stages) as run:
+                    transcription = with_rhythm(transcription, known, run)
+            else:
+                transcription = with_rhythm(transcription, known)
+        elif known.key:
+            transcription = replace(transcription, key=str(known.tonality()))
+        options = replace(self.options, known=Known())  # the transcription now holds all that
+        return Export(
+            transcription, recording, {}, options, music.title, music.parts, music.programs
+        )
+
+    def run(self, source: Path) -> Report:
+        music = Music.of(source)
+        _warn_of_edits_beside(source)
+        made = self.prepare(music, self._original_for(source))
+        transcription, names = made.transcription, list(filter(None, dict.fromkeys(made.parts)))
+        facts: dict[str, Value] = {"notes": len(transcription.notes)}
+        lines = [counted(len(transcription.notes), "note")]
+        if len(names) > 1:
+            lines[0] += f" in {len(names)} parts: {shorten(', '.join(names), 60)}"
+        if (beats := transcription.beats) and needs_beats(self.formats, self.options):
+            bpm = round(beats.bpm, 1) if beats.bpm and beats.is_clear else None
+            key = str(made.arrangement.key) if made.arrangement.key else None
+            facts |= {"bpm": bpm, "meter": str(beats.metre), "key": key}
+            lines.append(", ".join(filter(None, [str(beats), key])))
+        record = {
+            "format": "gpseg-export",
+            "format_version": 1,
+            "config": dict(transcription.config),
+            **facts,
+        }
+        return Report(record, writers_of(FORMATS, made), "\n".join(lines), facts)
+
+    def _open(
+        self, music: Music, original: Audio | None, rate: int | None, lacks_beats: bool
+    ) -> Recording | None:
+        """The stretch of the recording that the notes are of, if it is given or is of use."""
+        source = music.transcription.source
+        needing = [name for name in self.formats if name in SOUND_FORMATS]
+        if original is None:
+            if not (needing or lacks_beats or "png" in self.formats):
+                return None
+            if needing and source.path is None:
+                raise ConfigError(
+                    f"{music.name}: the format {needing[0]} needs the recording; "
+                    "give it with --original"
+                )
+            if source.path is None:
+                return None
+            try:
+                original = recording_path(source, music.name)
+            except InputError as error:
+                if needing:
+                    raise
+                warnings.warn(f"{error}. The notes alone were used", GpsegWarning, stacklevel=1)
+                return None
+        if not music.has_source:
+            return Recording(original, rate, self.start_s, self.end_s, self.channel)
+        if not isinstance(original, str | os.PathLike):
+            rate = rate or source.rate
+        recording = Recording(original, rate, source.start_s, source.end_s, self.channel)
+        if source.channel and not self.channel and recording.channels >= source.channel:
+            return Recording(original, rate, source.start_s, source.end_s, source.channel)
+        return recording
+
+    def _original_for(self, source: Path) -> Path | None:
+        """In a folder, ``song.wav`` is the recording of ``song.csv`` and of ``song.notes.csv``."""
+        if self.original is None or not self.original.is_dir():
+            return self.original
+        named = [
+            path
+            for path in sorted(self.original.rglob("*"))
+            if path.suffix.lower() in AUDIO_EXTENSIONS and source.name.startswith(f"{path.stem}.")
+        ]
+        longest = max((len(path.stem) for path in named), default=0)
+        named = [path for path in named if len(path.stem) == longest]
+        if len(named) != 1:
+            found = ", ".join(map(str, named)) or "no recording"
+            raise InputError(f"{source}: {self.original} has {found} of its name; name one file")
+        return named[0]
+
+
+def _warn_of_edits_beside(result: Path) -> None:
+    """Whoever corrects ``song.csv`` and then exports ``song.json`` misses the corrections."""
+    receipt = read_receipt(result) if result.suffix == ".json" else None
+    for edited in (result.with_suffix(".csv"), result.with_suffix(".mid")):
+        hashes = receipt.files.get(edited.name) if receipt else None
+        if hashes and edited.is_file() and sha256(edited) not in hashes:
+            message = f"{result}: {edited.name} has been edited; export that file to use the edits"
+            warnings.warn(message, GpsegWarning, stacklevel=1)

@@ -1,0 +1,96 @@
+"""The bars and the key that a MIDI file states, where they can be believed.
+
+Every file has a tempo and a metre, if only the defaults. One that was played freely or transcribed
+pays them no heed, and its beats are better found from its notes.
+"""
+
+from operator import itemgetter
+
+import numpy as np
+
+from gpseg.dsp.arrays import Floats
+from gpseg.io.notes.player.events import META, Song
+from gpseg.metre import MOST_BEATS, MOST_SHARPS, Beats, Metre, Tonality
+
+_TIME_SIGNATURE, _KEY_SIGNATURE = 0x58, 0x59  # types of meta event
+_NOTE_ON = 0x9
+_PLACES = np.array([0, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 3 / 4, 1])  # in a beat, of most written notes
+_COMPOUND_PLACES = np.arange(7) / 6
+_NEAR_BEATS = 0.02  # a quarter of onsets would lie this near to one of those places by chance
+_LEAST_ON_GRID = 0.7  # of the onsets
+_LEAST_ON_BEAT = 0.6  # of the onsets or of the beats, whichever are fewer
+_SHORTEST_BEAT_S, _LONGEST_BEAT_S = 0.1, 6.0
+_MOST_BEATS_IN_ALL = 200_000
+
+
+def stated_key(song: Song) -> Tonality | None:
+    """The first key signature. C major is passed over, since programs write it by default."""
+    for _, data in _marks(song, _KEY_SIGNATURE):
+        key = Tonality(int.from_bytes(data[:1], signed=True), data[1] == 1)
+        return key if abs(key.sharps) <= MOST_SHARPS and key != Tonality() else None
+    return None
+
+
+def stated_beats(song: Song) -> Beats | None:
+    """The file's own beats, if its notes keep to them or its tempo changes to follow them."""
+    onsets = np.unique(
+        [tick for tick, _, status, data in song.events if status >> 4 == _NOTE_ON and data[1]]
+    )
+    if song.division <= 0 or len(onsets) < 2:
+        return None
+    ticks = sorted(event[0] for event in song.events)
+    times_s = [time_s for time_s, *_ in song.timed()]
+    barred = _bars(song, ticks[-1])
+    if barred is None:
+        return None
+    metre, beat_ticks, positions = barred
+    beats_s = np.interp(beat_ticks, ticks, times_s)
+    lengths_s = np.diff(beats_s)
+    if len(beats_s) < 2 or lengths_s.min() < _SHORTEST_BEAT_S or lengths_s.max() > _LONGEST_BEAT_S:
+        return None
+    is_tempo_map = len(np.unique(lengths_s.round(4))) > 2
+    if not is_tempo_map and not _keep_to(onsets / (metre.quarters_per_beat * song.division), metre):
+        return None
+    return Beats(tuple(beats_s.tolist()), tuple(positions), metre, is_clear=True)
+
+
+def _marks(song: Song, kind: int) -> list[tuple[int, bytes]]:
+    """The tick and the data of each signature of one kind, in order of time."""
+    found = [
+        (tick, data[1:])
+        for tick, _, status, data in song.events
+        if status == META and data[0] == kind and len(data) > 2
+    ]
+    return sorted(found, key=itemgetter(0))
+
+
+def _bars(song: Song, last_tick: int) -> tuple[Metre, Floats, list[int]] | None:
+    """The main metre, and each beat's tick and place in its bar, if all bars are whole beats."""
+    signatures = {0: (4, 4)} | {t: (d[0], 2 ** d[1]) for t, d in _marks(song, _TIME_SIGNATURE)}
+    starts = np.array(list(signatures), float)
+    lengths = np.diff(starts, append=last_tick + 1)
+    try:
+        metre = Metre.parse("{}/{}".format(*list(signatures.values())[lengths.argmax()]))
+    except ValueError:
+        return None
+    step = metre.quarters_per_beat * song.division
+    if last_tick / step > _MOST_BEATS_IN_ALL or (starts % step).any():
+        return None
+    positions: list[int] = []
+    for (numerator, denominator), length in zip(signatures.values(), lengths, strict=True):
+        size = 4 * numerator / denominator / metre.quarters_per_beat
+        if size not in range(1, MOST_BEATS + 1):
+            return None
+        positions += [1 + beat % int(size) for beat in range(int(np.ceil(length / step)))]
+    if len(starts) > 1 and (upbeat := int(lengths[0] / step)) < metre.beats:
+        positions[:upbeat] = range(metre.beats - upbeat + 1, metre.beats + 1)
+    return metre, step * np.arange(len(positions), dtype=float), positions
+
+
+def _keep_to(onsets: Floats, metre: Metre) -> bool:
+    """Whether onsets, counted in beats, lie where written notes would."""
+    places = _COMPOUND_PLACES if metre.is_compound else _PLACES
+    on_grid = abs(onsets[:, None] % 1 - places).min(axis=1) < _NEAR_BEATS
+    on_beat = abs(onsets - onsets.round()) < _NEAR_BEATS
+    fewer = min(len(onsets), float(np.ptp(onsets)) + 1)
+    return bool(on_grid.mean() >= _LEAST_ON_GRID and on_beat.sum() >= _LEAST_ON_BEAT * fewer)

@@ -1,0 +1,60 @@
+"""The pitches of a result that someone has corrected by hand, settled as those of a table are."""
+
+import statistics
+from collections.abc import Sequence
+from dataclasses import replace
+
+from gpseg.dsp.pitch import hz_to_midi
+from gpseg.io.notes.limits import HIGHEST_HZ, LOWEST_HZ, STRAY_SEMITONES
+from gpseg.io.notes.table.pitches import NEIGHBOURS, Stated, settle
+from gpseg.notes import CONCERT_A_HZ, Note
+
+_TYPED_DIGITS = 2  # a measured frequency is stored with many more decimals than anyone types
+_MOVED_SEMITONES = 0.6  # from its frequency, a number that has no name to vouch for it was changed
+_WIDEST_DRIFT = 1.5  # semitones from the result's tuning, which the notes about one may share
+
+
+def with_edits(
+    notes: Sequence[Note],
+    names: Sequence[float | None],
+    tuning_hz: float,
+    is_changed: bool,
+    doubts: list[str],
+) -> list[Note]:
+    """The notes, with the odd one out of each one's number, name and frequency taken as meant.
+
+    Args:
+        names: As MIDI numbers. Release 0.1 stored none, and then the number is the edit unless the
+            frequency looks typed.
+        is_changed: Whether the file is known to have been changed since gpseg wrote it.
+        doubts: What had to be assumed joins these.
+
+    Raises ValueError, naming the note, where all three differ.
+    """
+    to_concert = CONCERT_A_HZ / tuning_hz
+    errors = [float(hz_to_midi(n.frequency_hz * to_concert)) - n.pitch_midi for n in notes]
+    rows, suspects = {}, []
+    for at, (note, name, error) in enumerate(zip(notes, names, errors, strict=True)):
+        most = _MOVED_SEMITONES if is_changed and name is None else STRAY_SEMITONES
+        strays = abs(error) > most and abs(moved := error - _drift(errors, at)) > most
+        if name is None and strays and round(note.frequency_hz, _TYPED_DIGITS) != note.frequency_hz:
+            name = note.pitch_midi + round(moved)
+            doubt = f"note {at + 1}: pitch_midi and frequency_hz disagree; pitch_midi was used"
+            doubts[:] = doubts or [doubt]
+        rows[at + 1] = Stated(note.pitch_midi, name, note.frequency_hz * to_concert)
+        if strays or rows[at + 1].is_split:
+            suspects.append(at)
+    edited, settled = list(notes), settle(rows, doubts, "note") if suspects else {}
+    for at in suspects:
+        hz, semitone = settled[at + 1]
+        hz = notes[at].frequency_hz if hz == rows[at + 1].hz else hz / to_concert
+        hz = min(max(hz, LOWEST_HZ), HIGHEST_HZ)
+        edited[at] = replace(notes[at], pitch_midi=semitone, frequency_hz=hz)
+    return edited
+
+
+def _drift(errors: Sequence[float], at: int) -> float:
+    """How far from the tuning the notes about one are, as when a singer sinks."""
+    others = [*errors[max(at - NEIGHBOURS, 0) : at], *errors[at + 1 : at + 1 + NEIGHBOURS]]
+    usual = statistics.median(others) if len(others) > 2 else 0.0
+    return usual if abs(usual) < _WIDEST_DRIFT else 0.0
