@@ -7,6 +7,7 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import mido
+import numpy as np
 import pytest
 import soundfile
 
@@ -75,6 +76,15 @@ def test_an_edited_table_to_every_format(gpseg_command, tmp_path):
     assert soundfile.info("gpseg-out/song.compare.wav").frames == soundfile.info("song.wav").frames
 
 
+@pytest.mark.filterwarnings("ignore:.*disagree")
+def test_a_frequency_from_a_textbook_corrects_a_sharp_recording(tmp_path):
+    gpseg.save([note(onset, offset, pitch + 0.25) for onset, offset, pitch in SCALE], "a.csv")
+    (tmp_path / "a.csv").write_text(
+        (tmp_path / "a.csv").read_text().replace(f"{hz(62.25):.2f}", "311.1")
+    )
+    assert pitches("a.csv")[:3] == [60, 63, 64]
+
+
 def test_an_input_is_never_replaced(gpseg_command, tmp_path):
     gpseg.save([note(0, 1, 60)], "a.csv")
     before = (tmp_path / "a.csv").read_bytes()
@@ -120,7 +130,8 @@ def test_resynth_plays_the_edit_of_a_result(tmp_path):
     gpseg.save(fitted(tmp_path / "x.wav", [(0.1, 0.9, 57)])[0], "a.json")
     text = (tmp_path / "a.json").read_text()
     (tmp_path / "a.json").write_text(text.replace('"pitch_midi":57', '"pitch_midi":60'))
-    assert [each.name for each in gpseg.segment_mono(*gpseg.resynth("a.json"))] == ["C4"]
+    sound, rate = gpseg.resynth("a.json")
+    assert abs(np.fft.rfft(sound, rate)).argmax() == pytest.approx(hz(60), rel=0.02)
     (tmp_path / "a.json").write_text(text.replace(":57", ":60").replace('"A3"', '"G5"'))
     with pytest.raises(gpseg.InputError, match=r"note 1: .* all differ"):
         gpseg.load_result("a.json")

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gpseg.dsp.pitch import hz_to_midi
-from gpseg.io.notes.limits import HIGHEST_HZ, LOWEST_HZ, STRAY_SEMITONES
+from gpseg.io.notes.limits import HIGHEST_HZ, LOWEST_HZ, MOVED_SEMITONES, STRAY_SEMITONES
 from gpseg.io.notes.table.pitches import NEIGHBOURS, Stated, settle
 from gpseg.notes import CONCERT_A_HZ, Note
 
 _TYPED_DIGITS = 2  # a measured frequency is stored with many more decimals than anyone types
-_MOVED_SEMITONES = 0.6  # from its frequency, a number that has no name to vouch for it was changed
 _WIDEST_DRIFT = 1.5  # semitones from the result's tuning, which the notes about one may share
 
 
@@ -35,16 +34,17 @@ def with_edits(
     errors = [float(hz_to_midi(n.frequency_hz * to_concert)) - n.pitch_midi for n in notes]
     rows, suspects = {}, []
     for at, (note, name, error) in enumerate(zip(notes, names, errors, strict=True)):
-        most = _MOVED_SEMITONES if is_changed and name is None else STRAY_SEMITONES
+        is_typed = round(note.frequency_hz, _TYPED_DIGITS) == note.frequency_hz
+        most = MOVED_SEMITONES if is_typed or (is_changed and name is None) else STRAY_SEMITONES
         strays = abs(error) > most and abs(moved := error - _drift(errors, at)) > most
-        if name is None and strays and round(note.frequency_hz, _TYPED_DIGITS) != note.frequency_hz:
+        if name is None and strays and not is_typed:
             name = note.pitch_midi + round(moved)
             doubt = f"note {at + 1}: pitch_midi and frequency_hz disagree; pitch_midi was used"
             doubts[:] = doubts or [doubt]
-        rows[at + 1] = Stated(note.pitch_midi, name, note.frequency_hz * to_concert)
+        rows[at + 1] = Stated(note.pitch_midi, name, note.frequency_hz * to_concert, is_typed)
         if strays or rows[at + 1].is_split:
             suspects.append(at)
-    edited, settled = list(notes), settle(rows, doubts, "note") if suspects else {}
+    edited, settled = list(notes), settle(rows, [], "note") if suspects else {}
     for at in suspects:
         hz, semitone = settled[at + 1]
         hz = notes[at].frequency_hz if hz == rows[at + 1].hz else hz / to_concert

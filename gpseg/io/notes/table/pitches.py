@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
-from gpseg.io.notes.limits import STRAY_SEMITONES
+from gpseg.io.notes.limits import MOVED_SEMITONES, STRAY_SEMITONES
 
 NEIGHBOURS = 10  # rows on each side that tell the tuning, which may change along a recording
 _WIDEST_TUNING = 4.5  # semitones from A = 440 Hz; the key `tuning` reaches 4 each way
@@ -19,11 +19,15 @@ _LEAST_WITNESSES = 3  # fewer rows cannot tell an unusual tuning from an edit
 
 @dataclass(frozen=True, slots=True)
 class Stated:
-    """What a row says of its pitch. The name is given as a MIDI number."""
+    """What a row says of its pitch. The name is given as a MIDI number.
+
+    ``is_typed`` says that the frequency looks typed and not measured.
+    """
 
     midi: float | None
     name: float | None
     hz: float | None
+    is_typed: bool = False
 
     @property
     def is_split(self) -> bool:
@@ -91,7 +95,9 @@ def _settle(row: Stated, tuning: float) -> tuple[float, float, str]:
                 " you mean, and empty the others"
             )
         return float(midi_to_hz(new + tuning)), new, ""
-    if pitch is None or abs(pitch - heard) <= STRAY_SEMITONES:
+    if pitch is None or abs(pitch - heard) <= (
+        MOVED_SEMITONES if row.is_typed else STRAY_SEMITONES
+    ):
         return row.hz, heard if pitch is None else pitch, ""
     doubt = (
         "the pitch and the frequency disagree; the frequency was used, so empty its cell to use"

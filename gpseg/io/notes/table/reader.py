@@ -1,6 +1,7 @@
 """The notes of a table, with a warning for whatever had to be assumed."""
 
 import csv
+import math
 import re
 import statistics
 import warnings
@@ -8,6 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from gpseg.dsp.pitch import hz_to_midi
 from gpseg.errors import GpsegWarning, InputError
 from gpseg.io.notes.limits import HIGHEST_HZ, LATEST_S, LOWEST_HZ
 from gpseg.io.notes.table.layout import TIMES, Layout, find_layout, is_number, is_pitch
@@ -20,6 +22,7 @@ from gpseg.spelling import parse_number, parse_pitch, shorten
 MOST_BYTES = 50_000_000
 
 _LONGEST_CREDIBLE_S = 60  # a table whose typical note is longer must say that it is in seconds
+_TEXTBOOK_SEMITONES = 0.01  # a frequency this near to a semitone at A = 440 Hz was looked up
 _CLOCK = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)", re.ASCII)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _WHOLE = re.compile(r"\d+([.,]0*)?")
@@ -202,7 +205,8 @@ def _stated(row: Row, mark: str) -> Stated:
         return value
 
     hz = _number(row, "hz", mark, LOWEST_HZ, HIGHEST_HZ) if "hz" in row else None
-    return Stated(pitch("midi"), pitch("name"), hz)
+    is_typed = hz is not None and abs(math.remainder(hz_to_midi(hz), 1)) < _TEXTBOOK_SEMITONES
+    return Stated(pitch("midi"), pitch("name"), hz, is_typed)
 
 
 def _confidence(row: Row, mark: str) -> float:
