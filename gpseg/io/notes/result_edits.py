@@ -47,7 +47,11 @@ def with_edits(
     edited, settled = list(notes), settle(rows, [], "note") if suspects else {}
     for at in suspects:
         hz, semitone = settled[at + 1]
-        hz = notes[at].frequency_hz if hz == rows[at + 1].hz else hz / to_concert
+        is_kept = hz == rows[at + 1].hz
+        if is_kept and semitone != notes[at].pitch_midi:
+            doubt = "the frequency was used; to use the pitch, change only pitch_midi or only note"
+            doubts[:] = doubts or [f"note {at + 1}: the pitch and the frequency disagree; {doubt}"]
+        hz = notes[at].frequency_hz if is_kept else hz / to_concert
         hz = min(max(hz, LOWEST_HZ), HIGHEST_HZ)
         edited[at] = replace(notes[at], pitch_midi=semitone, frequency_hz=hz)
     return edited
