@@ -9,6 +9,9 @@ from collections.abc import Iterable
 _NOTE_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
 _ACCIDENTALS = {"": 0, "#": 1, "♯": 1, "b": -1, "♭": -1}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+_CLOCK = re.compile(r"(?:(\d{1,9}):)?(\d{1,9}):([0-5]\d(?:[.,]\d+)?)", re.ASCII)
+_LEAST_LIKENESS = 0.75  # difflib's ratio: one wrong letter in four
+_LEAST_PIECE = 3  # letters, of a word that is taken for the start or end of a longer one
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[ ',._])\d{3}((?P=mark)\d{3})*(?P<rest>[.,]\d*)?")
 
 
@@ -41,6 +44,16 @@ def _as_ascii(character: str) -> str:
     return unicodedata.normalize("NFKC", character).replace("−", "-").replace("’", "'")
 
 
+def parse_time(text: str, decimal_mark: str | None = None) -> float:
+    """Read seconds, or a time such as ``1:05``, ``1:05.2`` or ``1:02:03``, as seconds."""
+    if ":" not in text:
+        return parse_number(text, decimal_mark)
+    if not (clock := _CLOCK.fullmatch(text.strip())):
+        raise ValueError(f"{shorten(text.strip())!r} is not a time such as 65, 1:05 or 1:02:03")
+    hours, minutes, seconds = (float(part.replace(",", ".")) for part in clock.groups("0"))
+    return 3600 * hours + 60 * minutes + seconds
+
+
 def parse_pitch(text: str) -> float:
     """Read a MIDI number (``40``) or a note's name (``E2``, ``Bb3``, ``f♯4``) as a MIDI number."""
     if named := re.fullmatch(r"([A-Ga-g])([#♯b♭]?)(-1|\d)", text.strip()):
@@ -59,9 +72,18 @@ def note_name(pitch_midi: int) -> str:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """``"; did you mean 'x'?"`` for the known word nearest a misspelt one, or nothing."""
-    nearest = difflib.get_close_matches(word, list(known), n=1, cutoff=0.5)
-    return f"; did you mean {nearest[0]!r}?" if nearest else ""
+    """``"; did you mean 'x'?"`` for the known word that was misspelt or cut short, or nothing."""
+    typed, spellings = word.casefold(), {name.casefold(): name for name in known}
+    nearest = (
+        difflib.get_close_matches(typed, spellings, n=1, cutoff=_LEAST_LIKENESS)
+        or [name for name in spellings if sorted(name) == sorted(typed)]
+        or [
+            name
+            for name in spellings
+            if len(typed) >= _LEAST_PIECE and (name.startswith(typed) or name.endswith(typed))
+        ]
+    )
+    return f"; did you mean {spellings[nearest[0]]!r}?" if nearest else ""
 
 
 def shorten(text: str, width: int = 40) -> str:

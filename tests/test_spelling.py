@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpseg.spelling import note_name, parse_number, parse_pitch, shorten, suggestion
+from gpseg.spelling import note_name, parse_number, parse_pitch, parse_time, shorten, suggestion
 
 
 @pytest.mark.parametrize(
@@ -54,6 +54,27 @@ def test_pitches():
     assert all(parse_pitch(note_name(pitch)) == pitch for pitch in range(128))
     with pytest.raises(ValueError, match="such as E2"):
         parse_pitch("H2")
+
+
+def test_times():
+    times = {"65": 65, "1:05": 65, " 0:01,250": 1.25, "90:00.5": 5400.5, "1:02:03": 3723}
+    assert {text: parse_time(text) for text in times} == times
+    for text in ("1:5", "1:75", "1:", ":05", "-1:05", "1:2:3:04", "1.5:00"):
+        with pytest.raises(ValueError, match="not a time"):
+            parse_time(text)
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("violin", None), ("min_duration", None), ("duration", None), ("bassoon", None),
+        ("VOICE", "voice"), ("cvs", "csv"), ("midi", "mid"), ("xml", "musicxml"),
+        ("iter", "iterations"),
+    ],
+)  # fmt: skip
+def test_only_a_near_word_is_suggested(typed, meant):
+    known = ["voice", "iterations", "bass", "csv", "mid", "musicxml"]
+    assert suggestion(typed, known) == (f"; did you mean {meant!r}?" if meant else "")
 
 
 def test_hints():

@@ -73,6 +73,12 @@ def _misbehave(word, gate, source):
         case "deaf":  # Python drops whatever a callback from C raises
             ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGTERM))()
             _wait_at(Path(gate))
+        case "busy":  # as in a long compiled routine, the main thread hears of no signal
+            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            try:
+                Path(gate).read_bytes()  # a named pipe
+            finally:
+                signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])
         case "wait":
             _wait_at(Path(gate))
 

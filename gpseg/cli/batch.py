@@ -1,6 +1,8 @@
 """Run a task over the command line's inputs, print what became of each, and set the status."""
 
 import json
+import os
+import shlex
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -15,12 +17,20 @@ from gpseg.batch.inputs import find_inputs
 from gpseg.batch.runner import Batch, Outcome
 from gpseg.batch.task import Task
 from gpseg.cli import console
-from gpseg.cli.options import complete_folder, together
+from gpseg.cli.options import complete_folder, name_option, together
+from gpseg.cli.tally import tally
 from gpseg.errors import ConfigError
 from gpseg.threads import core_count
 
 STDOUT = "-"
 JSON_LINE_VERSION = 1
+
+# An -o that ends in one of these was meant for a file. Each has its value of -f, if it is one.
+_FILE_ENDINGS = {
+    ".csv": "csv", ".html": "html", ".json": "json", ".mid": "mid", ".midi": "mid", ".png": "png",
+    ".musicxml": "musicxml", ".xml": "musicxml", ".textgrid": "textgrid", ".wav": "wav",
+    ".flac": None, ".mp3": None, ".pdf": None, ".txt": None,
+}  # fmt: skip
 
 batch_options = together(
     click.option(
@@ -32,6 +42,7 @@ batch_options = together(
         shell_complete=complete_folder,
         help="The output folder, or - to send one text format to standard output.",
     ),
+    name_option,
     click.option("--force", is_flag=True, help="Redo finished files; replace any in the way."),
     click.option(
         "-j",
@@ -65,6 +76,14 @@ def run_task(
         raise ConfigError(f"-o - takes one input, not {len(items)}")
     if folder is None and options["as_json"]:
         raise ConfigError("-o - and --json both write to standard output; choose one")
+    if folder is not None:
+        _check_is_folder(options["out"], inputs)
+    if options["name"]:
+        if len(items) > 1:
+            raise ConfigError(f"--name is for one input, not {len(items)}")
+        if folder is None:
+            raise ConfigError("--name names files, and -o - writes none")
+        items = [replace(items[0], stem=Path(options["name"]))]
     jobs = core_count() if options["jobs"] == 0 else options["jobs"]
     batch = Batch(task, folder, options["force"], jobs, options["scheduler"])
     started, quiet = time.perf_counter(), options["quiet"]
@@ -79,13 +98,28 @@ def run_task(
     order = {item.name: number for number, item in enumerate(items)}
     outcomes.sort(key=lambda outcome: order[outcome.item.name])
     if len(items) > 1 and not quiet:
-        from gpseg.cli.tally import tally
-
-        console.say(tally(outcomes, time.perf_counter() - started, console.width()))
+        console.say(tally(outcomes, time.perf_counter() - started))
     if gather:
         gather(outcomes)
     if any(outcome.error for outcome in outcomes):
         sys.exit(2 if all(isinstance(outcome.error, ConfigError) for outcome in outcomes) else 1)
+
+
+def _check_is_folder(out: str, inputs: Sequence[str]) -> None:
+    """Refuse ``-o take.mid``. A folder may still be so named: with a slash, or after an input."""
+    path = Path(out)
+    is_meant = out.endswith(("/", os.sep)) or os.path.isdir(out)  # noqa: PTH112 (Path's may raise)
+    is_after_input = path.name in (Path(name).name for name in inputs) and not os.path.lexists(out)
+    if path.suffix.lower() not in _FILE_ENDINGS or is_meant or is_after_input:
+        return
+    context = click.get_current_context()
+    words = ["-o", str(path.parent), "--name", path.stem]
+    if (name := _FILE_ENDINGS[path.suffix.lower()]) and "formats" in context.params:
+        words += ["-f", name]
+    raise ConfigError(
+        f"-o takes a folder, and {out} looks like a file: give {shlex.join(words)}, "
+        f"or {out}/ for a folder of that name"
+    )
 
 
 def _tell(outcome: Outcome, quiet: bool) -> None:

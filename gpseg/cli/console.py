@@ -1,6 +1,5 @@
 """Messages and progress bars, on standard error. Users' text is never read as markup."""
 
-import os
 import re
 import sys
 from collections.abc import Callable, Iterator
@@ -16,6 +15,8 @@ if TYPE_CHECKING:
 
 # Control codes, marks that reorder a line, and the stand-ins for bytes that are not UTF-8.
 _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+_MARGIN = 4  # columns after a bar, or the terminal's echo of ^C would wrap and strand the bar
 
 _shown: list["Progress"] = []  # the bars on the screen, above which messages must go
 
@@ -45,9 +46,13 @@ def output(data: bytes) -> None:
         click.echo(data, nl=False)
 
 
-def width() -> int | None:
-    """The columns of the terminal that messages go to, if they go to one."""
-    return os.get_terminal_size(sys.stderr.fileno()).columns if _is_terminal() else None
+def break_off(text: str) -> None:
+    """Take any bars off the screen for good, and fail. Any thread may call it."""
+    for bars in _shown[:]:
+        bars.stop()
+    if _is_terminal():
+        click.echo("\r", nl=False, err=True)  # over the ^C that the terminal has echoed
+    fail(text)
 
 
 @contextmanager
@@ -99,18 +104,25 @@ def _announcements(name: str) -> AbstractContextManager[None]:
 def _make_bars() -> "Progress":
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
-    from rich.table import Column
+    from rich.table import Column, Table
 
     def text(form: str, ratio: int) -> TextColumn:
         return TextColumn(form, markup=False, table_column=Column(no_wrap=True, ratio=ratio))
 
-    return Progress(
+    class Bars(Progress):
+        def get_renderables(self) -> Iterator[Table]:
+            table = self.make_tasks_table(self.tasks)
+            table.width = max(screen.width - _MARGIN, 1)
+            yield table
+
+    screen = Console(stderr=True)
+    return Bars(
         text("{task.description}", 3),
         text("{task.fields[step]}", 2),
         BarColumn(None, table_column=Column(ratio=4)),
         TaskProgressColumn(),
         TimeElapsedColumn(),
-        console=Console(stderr=True),
+        console=screen,
         transient=True,
         expand=True,
         redirect_stdout=False,
@@ -119,9 +131,9 @@ def _make_bars() -> "Progress":
 
 
 def _write(text: str) -> None:
-    if _shown:
+    if latest := _shown[-1:]:
         from rich.text import Text
 
-        _shown[-1].console.print(Text.from_ansi(text), soft_wrap=True)
+        latest[0].console.print(Text.from_ansi(text), soft_wrap=True)
     else:
         click.echo(text, err=True)

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from gpseg.cli import console
-from gpseg.cli.options import format_option, together
+from gpseg.cli.options import TIME, format_option, together
 from gpseg.commands.segment.formats import FORMATS, SCORE_FORMATS, needs_beats
 from gpseg.commands.segment.options import DEFAULT_TEMPO_BPM, ExportOptions, Known
 from gpseg.errors import ConfigError
@@ -29,7 +29,7 @@ writing_options = together(
     click.option("--bpm", type=float, metavar="BPM", help="The music's tempo, if you know it."),
     click.option("--meter", metavar="N/N", help="Its time signature, such as 6/8."),
     click.option("--key", metavar="KEY", help="Its key, such as 'Eb major' or F#m."),
-    click.option("--downbeat", type=float, metavar="SECONDS", help="When any one bar begins."),
+    click.option("--downbeat", type=TIME, help="When any one bar begins."),
 )
 export_options = together(
     format_option(DEFAULT_FORMATS, f"{', '.join(FORMATS)}, json, and any of the method's own"),

@@ -13,14 +13,16 @@ from gpseg.batch.runner import Outcome
 from gpseg.cli import console
 from gpseg.cli.batch import STDOUT, batch_options, run_task
 from gpseg.cli.options import (
+    TIME,
     cache_option,
+    channel_option,
     config_options,
     format_option,
     inputs_argument,
     method_option,
 )
 from gpseg.cli.values import take_formats, take_settings
-from gpseg.commands.formants.combined import join, speaker_of, write_combined
+from gpseg.commands.formants.combined import STEM, join, speaker_of, write_combined
 from gpseg.commands.formants.command import FormantTask
 from gpseg.commands.formants.formats import FORMATS
 from gpseg.commands.formants.selection import Selection, parse_labels, parse_points
@@ -32,9 +34,9 @@ from gpseg.io.tables.formants import from_record, write_csv
 
 @click.command("fit-formants", epilog="Example: gpseg fit-formants words.wav --tier vowel")
 @inputs_argument("audio")
-@click.option("--at", type=float, metavar="SECONDS", help="Measure one instant.")
-@click.option("--start", type=float, metavar="SECONDS", help="Measure one vowel, from here.")
-@click.option("--end", type=float, metavar="SECONDS", help="Where that vowel ends.")
+@click.option("--at", type=TIME, help="Measure one instant: seconds, or such as 1:05.")
+@click.option("--start", type=TIME, help="Measure one vowel, from here.")
+@click.option("--end", type=TIME, help="Where that vowel ends.")
 @click.option("--track", is_flag=True, help="With --start or --end, a track instead of one row.")
 @click.option(
     "--textgrid",
@@ -49,6 +51,7 @@ from gpseg.io.tables.formants import from_record, write_csv
 @click.option("--lobanov", is_flag=True, help="Add the formants as z-scores for their speaker.")
 @click.option("--combine", is_flag=True, help="Also write combined.csv, of all the files' rows.")
 @click.option("--speaker", metavar="REGEX", help="With --combine, finds the speaker in each path.")
+@channel_option
 @method_option(
     "fit-formants", "published keeps three formants on the harmonics, as the thesis does."
 )
@@ -78,8 +81,9 @@ def command(**options: Any) -> None:
     formats, gather = take_formats(options, "csv", FORMATS), None
     if combine:
         folder = None if options["out"] == STDOUT else Path(options["out"])
+        stem, options["name"] = options["name"] or STEM, None  # it names the one combined table
         gather = _Combiner(
-            folder, speaker, lobanov, "chart" in formats, options["force"], options["quiet"]
+            folder, stem, speaker, lobanov, "chart" in formats, options["force"], options["quiet"]
         )
         if folder is None and not formats:
             raise ConfigError("--combine sends only csv to standard output")
@@ -89,7 +93,7 @@ def command(**options: Any) -> None:
     for item in find_inputs(None, inputs) if speaker else ():
         if not item.error:
             speaker_of(item.name, speaker)  # a slip in the pattern is refused before the work
-    extras = take("intensity"), take("uncertainty"), lobanov and not combine
+    extras = take("intensity"), take("uncertainty"), lobanov and not combine, take("channel")
     task = FormantTask(settings, selection, take("method"), not take("no_cache"), formats, *extras)
     run_task(task, inputs, gather, **options)
 
@@ -99,6 +103,7 @@ class _Combiner:
     """Makes one table from the records of all the inputs that succeeded."""
 
     folder: Path | None
+    stem: str
     speaker: str | None
     lobanov: bool
     has_chart: bool
@@ -123,6 +128,6 @@ class _Combiner:
                 write_csv(scratch / "table", whole)
                 console.output((scratch / "table").read_bytes())
             return
-        paths = write_combined(self.folder, whole, self.has_chart, self.force)
+        paths = write_combined(self.folder, whole, self.has_chart, self.force, self.stem)
         if not self.quiet:
             console.say(console.printable(f"wrote {', '.join(map(str, paths))}"))

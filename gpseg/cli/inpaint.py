@@ -1,5 +1,6 @@
 """``gpseg inpaint``."""
 
+import re
 from typing import Any
 
 import click
@@ -17,7 +18,7 @@ from gpseg.commands.inpaint.command import InpaintTask
 from gpseg.commands.inpaint.formats import FORMATS
 from gpseg.engine.catalogue import find_method
 from gpseg.errors import ConfigError
-from gpseg.spelling import parse_number, shorten
+from gpseg.spelling import parse_time, shorten
 
 DEFAULT_FORMATS = "wav"
 
@@ -25,9 +26,19 @@ DEFAULT_FORMATS = "wav"
 @click.command("inpaint", epilog="Example: gpseg inpaint song.wav --gap 12.40:12.42 -f wav,png")
 @inputs_argument("audio")
 @click.option(
-    "--gap", "gaps", metavar="START:END", multiple=True, help="Seconds to fill; repeatable."
+    "--gap",
+    "gaps",
+    metavar="START:END",
+    multiple=True,
+    help="Seconds to fill, or such as 1:05.2-1:05.3; repeatable.",
 )
 @click.option("--auto", is_flag=True, help="Find dropouts, and fill those too.")
+@click.option(
+    "--channel",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Repair only this channel, from 1, and keep the others.",
+)
 @config_options
 @excerpt_options
 @format_option(DEFAULT_FORMATS, "wav, png (the first fills and their uncertainty), json")
@@ -49,15 +60,24 @@ def command(**options: Any) -> None:
         end_s,
         use_cache=not take("no_cache"),
         formats=take_formats(options, DEFAULT_FORMATS, FORMATS),
+        channel=take("channel"),
     )
     run_task(task, take("audio"), **options)
 
 
 def _parse_gap(text: str) -> tuple[float, float]:
+    """Two times with a colon between, or with a dash, which is easier to read in 1:05.2-1:05.3."""
+    fields = text.split(":")
+    middle = len(fields) // 2
+    times = [":".join(fields[:middle]), ":".join(fields[middle:])]
+    if len(dashed := re.split(r"(?<=\d) *[-–] *(?=[\d.])", text)) == 2:
+        times = dashed
+    elif len(fields) % 2:  # 59.9:1:00.1 could be split in two ways
+        times = []
     try:
-        start_s, end_s = (parse_number(part.strip()) for part in text.split(":"))
+        start_s, end_s = map(parse_time, times)
     except ValueError:
         raise ConfigError(
-            f"--gap {shorten(text)!r} is not START:END in seconds, such as 12.40:12.42"
+            f"--gap {shorten(text)!r} is not START:END, such as 12.40:12.42 or 1:05.2-1:05.3"
         ) from None
     return start_s, end_s

@@ -1,10 +1,11 @@
-"""Ctrl-C and its kin: unwind, so that drafts and workers go, say one line, and die of the signal.
+"""Ctrl-C and its kin: say one line, unwind so that drafts and workers go, and die of the signal.
 
 Dying of it, where an exit status would do, is what makes a shell stop the loop that gpseg is in.
 """
 
 import os
 import signal
+import socket
 import sys
 import threading
 from collections.abc import Iterator
@@ -40,12 +41,39 @@ def handled() -> Iterator[None]:
         if signal.getsignal(number) is not signal.SIG_IGN:  # as under nohup
             signal.signal(number, interrupt)
     try:
-        yield
+        with _acknowledged():
+            yield
     finally:
         for number in _SIGNALS:
             signal.signal(number, signal.SIG_DFL)
         if received:
-            with suppress(OSError):
-                console.fail("interrupted; the files that were finished are kept")
             signal.raise_signal(received[0])
             sys.exit(128 + received[0])  # the first process of a container is immune
+
+
+@contextmanager
+def _acknowledged() -> Iterator[None]:
+    """Say at once that a signal has come, though the work may be long in a compiled routine.
+
+    Python's handlers wait for the main thread, so another thread listens on its wakeup socket.
+    """
+    ear, mouth = socket.socketpair()
+    mouth.setblocking(False)
+
+    def listen() -> None:
+        with suppress(OSError):
+            while number := ear.recv(1):
+                if number[0] in _SIGNALS:
+                    console.break_off("interrupted; the files that were finished are kept")
+                    return
+
+    listener = threading.Thread(target=listen, daemon=True)
+    listener.start()
+    earlier = signal.set_wakeup_fd(mouth.fileno(), warn_on_full_buffer=False)
+    with ear, mouth:
+        try:
+            yield
+        finally:
+            signal.set_wakeup_fd(earlier)
+            mouth.shutdown(socket.SHUT_WR)
+            listener.join()

@@ -2,9 +2,11 @@
 
 import glob
 import os
+import shlex
 import sys
 import warnings
 from importlib import import_module
+from pathlib import PurePath
 from typing import NoReturn
 
 import click
@@ -28,8 +30,17 @@ class _LazyGroup(click.Group):
             return import_module(f"gpseg.cli.{cmd_name.replace('-', '_')}").command
         if ctx.resilient_parsing:
             return None
+        if commands := _commands_for(cmd_name):
+            tries = " or ".join(f"`gpseg {name} {shlex.quote(cmd_name)}`" for name in commands)
+            raise ConfigError(f"a command must come before the file: try {tries}")
         hint = suggestion(cmd_name, COMMANDS) or "; `gpseg --help` lists them"
         raise ConfigError(f"unknown command {shorten(cmd_name)!r}{hint}")
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:
+            raise click.Abort from None  # as click would, but without its empty line
 
     def shell_complete(self, ctx: click.Context, incomplete: str) -> list[CompletionItem]:
         names = [name for name in COMMANDS if name.startswith(incomplete)]
@@ -50,6 +61,21 @@ class _LazyGroup(click.Group):
 @click.version_option(gpseg.__version__, prog_name="gpseg")
 def group() -> None:
     """Turn recordings into notes with Gaussian-process models."""
+
+
+def _commands_for(word: str) -> tuple[str, ...]:
+    """The commands that most likely were meant, if a word is the name of a file."""
+    from gpseg.batch.task import AUDIO_EXTENSIONS
+
+    ending = PurePath(word).suffix.lower()
+    if ending in (".csv", ".tsv", ".txt"):
+        return "export", "trend"
+    if ending in (".json", ".mid", ".midi"):
+        return ("export",)
+    if ending == ".xlsx":
+        return ("trend",)
+    is_path = os.path.lexists(word) and not suggestion(word, COMMANDS)
+    return ("segment-poly", "segment-mono") if ending in AUDIO_EXTENSIONS or is_path else ()
 
 
 def main() -> None:

@@ -1,6 +1,7 @@
 """The options that commands share, each declared once."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -8,8 +9,30 @@ import click
 from click.shell_completion import CompletionItem
 
 from gpseg.engine.catalogue import method_names
+from gpseg.spelling import parse_time
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+
+class _Time(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+    """Seconds, or minutes and seconds as a player shows them."""
+
+    name = "time"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float:
+        with suppress(ValueError):
+            return float(value)
+        try:
+            return parse_time(value)
+        except ValueError as error:
+            self.fail(
+                str(error) if ":" in value else f"{error}; give such as 65 or 1:05", param, ctx
+            )
+
+
+TIME = _Time()
 
 
 def together(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
@@ -50,8 +73,22 @@ config_options = together(
 )
 
 excerpt_options = together(
-    click.option("--start", type=float, metavar="SECONDS", help="Where the excerpt begins."),
-    click.option("--end", type=float, metavar="SECONDS", help="Where the excerpt ends."),
+    click.option("--start", type=TIME, help="Where the excerpt begins: seconds, or such as 1:05."),
+    click.option("--end", type=TIME, help="Where the excerpt ends."),
+)
+
+
+def _check_name(_: click.Context, __: click.Parameter, name: str | None) -> str | None:
+    if name is not None and (not name.strip(". ") or {*name} & {*"/\\"}):
+        raise click.BadParameter("give a name with no folder, such as verse2; -o gives the folder")
+    return name
+
+
+name_option = click.option(
+    "--name",
+    metavar="STEM",
+    callback=_check_name,
+    help="Name one input's results STEM, and not after the input.",
 )
 
 channel_option = click.option(

@@ -10,6 +10,7 @@ from gpseg.cli.export_options import DEFAULT_FORMATS, export_options, take_expor
 from gpseg.cli.options import (
     F,
     cache_option,
+    channel_option,
     config_options,
     excerpt_options,
     inputs_argument,
@@ -29,6 +30,7 @@ def segment_options(command: str) -> Callable[[F], F]:
         method_option(command, "The search."),
         click.option("--refine-pitch", is_flag=True, help="Measure frequencies again; slower."),
         excerpt_options,
+        channel_option,
         export_options,
         batch_options,
         cache_option,
@@ -53,5 +55,6 @@ def run_segment(command: str, options: dict[str, Any]) -> None:
         use_cache=not take("no_cache"),
         formats=formats,
         options=export,
+        channel=take("channel"),
     )
     run_task(task, take("audio"), **options)

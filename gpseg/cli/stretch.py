@@ -7,6 +7,7 @@ import click
 from gpseg.cli.batch import STDOUT, batch_options, run_task
 from gpseg.cli.options import (
     cache_option,
+    channel_option,
     config_options,
     excerpt_options,
     inputs_argument,
@@ -33,12 +34,14 @@ from gpseg.errors import ConfigError
 @method_option("stretch", "The vocoder takes any sound; oscillators, single notes and melodies.")
 @config_options
 @excerpt_options
+@channel_option
 @batch_options
 @cache_option
 def command(**options: Any) -> None:
     """Change a recording's speed, its pitch or both, and keep its attacks sharp.
 
-    For song.wav it writes song.stretched.wav, at the same rate and with the same channels.
+    For song.wav it writes song.stretched.wav, at the same rate and with the same channels, or
+    with the one of --channel alone.
     """
     take = options.pop
     if options["out"] == STDOUT:
@@ -46,6 +49,13 @@ def command(**options: Any) -> None:
     settings = take_settings(options, find_method("stretch", options["method"]))
     start_s, end_s = take_excerpt(options)
     task = StretchTask(
-        settings, take("time"), take("pitch"), take("method"), start_s, end_s, not take("no_cache")
+        settings,
+        take("time"),
+        take("pitch"),
+        take("method"),
+        start_s,
+        end_s,
+        not take("no_cache"),
+        take("channel"),
     )
     run_task(task, take("audio"), **options)

@@ -6,13 +6,22 @@ import click
 
 from gpseg.cli import console
 from gpseg.cli.batch import STDOUT
-from gpseg.cli.options import cache_option, config_options, excerpt_options
+from gpseg.cli.options import (
+    cache_option,
+    channel_option,
+    config_options,
+    excerpt_options,
+    name_option,
+)
 from gpseg.commands.tune import Tuned, recordings, tune
 from gpseg.engine.catalogue import DEFAULT_METHOD, find_method
 from gpseg.engine.configure import settings_class
+from gpseg.errors import ConfigError
 from gpseg.io.config import format_config
 from gpseg.io.tuned_config import claim, write_tuned
 from gpseg.spelling import counted
+
+_ENDINGS = (".yaml", ".yml")
 
 
 @click.command("tune", epilog="Example: gpseg tune clips --reference clips -o my-guitar.yaml")
@@ -34,6 +43,7 @@ from gpseg.spelling import counted
 )
 @click.option("--method", default=DEFAULT_METHOD, show_default=True, help="Its method.")
 @excerpt_options
+@channel_option
 @click.option(
     "-o",
     "--out",
@@ -42,6 +52,7 @@ from gpseg.spelling import counted
     show_default=True,
     help="A folder for tuned.yaml, a .yaml file, or - for standard output.",
 )
+@name_option
 @click.option(
     "-j", "--jobs", type=click.IntRange(min=0), default=1, metavar="N", help="Files in parallel."
 )
@@ -57,7 +68,9 @@ def command(
     method: str,
     start: float | None,
     end: float | None,
+    channel: int | None,
     out: str,
+    name: str | None,
     jobs: int,
     force: bool,
     quiet: bool,
@@ -69,9 +82,13 @@ def command(
     Without, it chooses the cost of a note from the audio alone.
     """
     chosen, paths = find_method(job, method), recordings(audio)
-    path = Path(out) if out.lower().endswith((".yaml", ".yml")) else Path(out, "tuned.yaml")
+    is_file = out.lower().endswith(_ENDINGS)
+    if name and (is_file or out == STDOUT):
+        raise ConfigError("--name names the file in a folder, but -o is not a folder")
+    stem = name or "tuned"
+    path = Path(out) if is_file else Path(out, stem + ".yaml" * (not stem.endswith(_ENDINGS)))
     if out != STDOUT:
-        claim(path, paths, [Path(name) for name in (*reference, config) if name], force)
+        claim(path, paths, [Path(each) for each in (*reference, config) if each], force)
     with console.progress_bar():
         tuned = tune(
             paths,
@@ -84,6 +101,7 @@ def command(
             end=end,
             jobs=jobs,
             cache=not no_cache,
+            channel=channel,
         )
     account = _account(tuned, len(paths))
     title = f"For gpseg {chosen}\n{account}"

@@ -26,7 +26,8 @@ def bare_notes(run: Run, command: str) -> tuple[Note, ...]:
 def gather(blocks: Iterable[NDArray[np.floating]], audio: Audio) -> NDArray[np.float64]:
     """One array of the blocks. One channel is flat, unless ``audio`` was a column."""
     samples = np.concatenate(list(blocks), dtype=np.float64)
-    return samples[:, 0] if samples.shape[1] == 1 and np.asarray(audio).ndim < 2 else samples
+    is_column = np.asarray(audio).shape[1:] == (1,)
+    return samples[:, 0] if samples.shape[1] == 1 and not is_column else samples
 
 
 def record(command: str, source: Source, settings: Settings, **result: Any) -> Mapping[str, Any]:

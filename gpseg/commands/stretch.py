@@ -55,6 +55,7 @@ def stretch(
     start: float | None = None,
     end: float | None = None,
     cache: bool = True,
+    channel: int | None = None,
 ) -> Stretched:
     """Change a recording's length, its pitch or both, and keep its attacks sharp.
 
@@ -69,6 +70,7 @@ def stretch(
         start: Where the excerpt begins, in seconds. Only the excerpt is returned.
         end: Where it ends.
         cache: Reuse stages from the disk cache, and keep new ones there.
+        channel: Stretch and return this channel alone, from 1.
 
     Raises:
         InputError: The recording cannot be read.
@@ -76,7 +78,7 @@ def stretch(
     """
     settings = configure(find_method("stretch", method), config, overrides)
     task = StretchTask(settings, time, pitch, method, start, end, cache)
-    recording = Recording(audio, rate, start, end)
+    recording = Recording(audio, rate, start, end, channel)
     with Run(recording, cache) as run:
         transients_s, blocks = task.prepare(run)
     return Stretched(gather(blocks, audio), recording.rate, transients_s)
@@ -112,6 +114,7 @@ class StretchTask:
     start_s: float | None = None
     end_s: float | None = None
     use_cache: bool = True
+    channel: int | None = None
 
     record_suffix = ".stretched.json"
     suffixes = suffixes_of(FORMATS, FORMATS)
@@ -147,7 +150,7 @@ class StretchTask:
         return transients_s, _reported(blocks, self.time * length)
 
     def run(self, source: Path) -> Report:
-        recording = Recording(source, None, self.start_s, self.end_s)
+        recording = Recording(source, None, self.start_s, self.end_s, self.channel)
         with Run(recording, self.use_cache) as run:
             transients_s, blocks = self.prepare(run)
             described = run.source()

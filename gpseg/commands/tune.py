@@ -64,6 +64,7 @@ def tune(
     end: float | None = None,
     jobs: int = 1,
     cache: bool = True,
+    channel: int | None = None,
 ) -> Tuned:
     """Choose a transcription method's settings for some recordings.
 
@@ -85,7 +86,8 @@ def tune(
     paths = recordings(audio)
     truths = [load_notes(path) for path in _paired(paths, references)] if references else []
     with ExitStack() as stack:
-        runs = [stack.enter_context(Run(Recording(p, None, start, end), cache)) for p in paths]
+        opened = (Recording(path, None, start, end, channel) for path in paths)
+        runs = [stack.enter_context(Run(recording, cache)) for recording in opened]
         pool = ThreadPoolExecutor(jobs if jobs > 0 else core_count())
         stack.callback(pool.shutdown, cancel_futures=True)
         if not references:

@@ -3,7 +3,9 @@
 import json
 import os
 import pty
+import re
 import resource
+import select
 import signal
 import subprocess
 from contextlib import suppress
@@ -11,12 +13,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from rich.cells import cell_len
 
-from gpseg.batch.inputs import Item
-from gpseg.batch.runner import Outcome
-from gpseg.cli.tally import tally
-from gpseg.errors import InputError
 from tests.toy import COMMAND, ENVIRONMENT, arrivals, listing, make, wait_until
 
 HERE, OUT, GATE = Path(), Path("gpseg-out"), Path("gate")
@@ -61,16 +58,13 @@ def test_one_file_and_its_rerun():
     assert shout("./a.txt")[1] == err[:2] + skipped
 
 
-def test_the_closing_table_and_the_json_lines():
+def test_each_file_is_reported_once_and_has_a_json_line():
     make(HERE, {"a.txt": "la", "b.txt": "bad", "歌.txt": "warn"})
     shout("a.txt")
     out, err = shout("a.txt", "b.txt", "歌.txt", "--json", status=1)
-    assert [(row[:20], row[-20:].split(" s  ")[-1]) for row in err[-4:-1]] == [
-        ("a.txt   skipped     ", "2 letters"),
-        ("b.txt   failed      ", "not fit to shout"),
-        ("歌.txt  done, warned ", "4 letters"),
-    ]
-    assert err[-1].endswith(": 1 done, 1 skipped, 1 failed")
+    for result in ("2 letters", "not fit to shout", "4 letters"):
+        assert sum(result in line for line in err) == 1
+    assert err[-1].endswith(": 1 done, 1 skipped, 1 failed; 1 with warnings")
     a, b, c = map(json.loads, out.splitlines())
     assert (a["status"], a["letters"], a["computed"], a["reused"]) == ("skipped", 2, [], ["shout"])
     assert (b["status"], b["error"], b["files"]) == ("failed", "b.txt: not fit to shout", [])
@@ -78,18 +72,26 @@ def test_the_closing_table_and_the_json_lines():
     assert all(map(os.path.exists, c["files"]))
 
 
-def test_a_large_batch_tables_only_what_needs_a_look():
-    make(HERE, {f"in/{number}.txt": "la" for number in range(40)} | {"in/x.txt": "bad"})
-    err = shout("in", status=1)[1]
-    assert [row.split()[0] for row in err[err.index("") + 1 :]] == ["input", "in/x.txt", "41"]
+def test_a_large_batch_ends_by_naming_what_failed():
+    make(HERE, {f"in/{number}.txt": "la" for number in range(12)} | {"in/0x.txt": "bad"})
+    assert shout("in", status=1)[1][-1].endswith("12 done, 1 failed (in/0x.txt)")
 
 
-@pytest.mark.parametrize("width", [40, 80])
-def test_the_table_fits_a_terminal_and_keeps_the_end_of_a_name(width):
-    items = [Item(name, None, HERE) for name in ("a.txt", "歌" * 50 + "/take.txt")]
-    rows = tally([Outcome(item, error=InputError("why " * 50)) for item in items], 1, width)
-    assert max(map(cell_len, rows.splitlines())) == width
-    assert "/take.txt  failed" in rows
+def test_a_name_keeps_a_second_result_apart_from_the_first():
+    make(HERE, {"a.txt": "la", "b.txt": "lo"})
+    shout("a.txt")
+    shout("a.txt", "--name", "take.2")
+    assert listing(OUT) == [
+        f"{s}.{end}" for s in ("a", "take.2") for end in ("json", "loud.txt", "size")
+    ]
+    assert "holds the results of" in shout("b.txt", "--name", "take.2", status=1)[1][0]
+
+
+@pytest.mark.parametrize("out", ["take.mid/", "out/a.txt"])
+def test_a_folder_may_be_named_like_a_file_on_purpose(out):
+    make(HERE, {"a.txt": "la"})
+    shout("a.txt", "-o", out)
+    assert Path(out, "a.loud.txt").exists()
 
 
 def test_quiet_prints_only_warnings_and_errors():
@@ -129,6 +131,9 @@ def test_standard_input_and_output():
         (["a.txt", "-j", "-1"], "--jobs"),
         (["a.txt", "--froce"], "--force"),
         (["a.txt", "-o", ""], "name is empty"),
+        (["a.txt", "-o", "x/my take.mid"], "give -o x --name 'my take', or"),
+        (["a.txt", "b.txt", "--name", "c"], "for one input"),
+        (["a.txt", "--name", "../c"], "no folder"),
         (["b.txt"], "b.txt: no such column"),
         ([], "Missing argument"),
     ],
@@ -163,9 +168,38 @@ def test_a_signal_loses_only_the_file_in_hand(number, jobs):
     assert listing(OUT) == [f"{s}.{end}" for s in "ab" for end in ("json", "loud.txt", "size")]
 
 
+def test_ctrl_c_is_acknowledged_and_the_bar_goes_while_the_work_is_still_busy():
+    make(HERE, {"a.txt": "busy pipe"})
+    os.mkfifo("pipe")
+    screen, terminal = pty.openpty()
+    process = start("a.txt", stderr=terminal, preexec_fn=_hear_ctrl_c)
+    os.close(terminal)
+    pipe = os.open("pipe", os.O_WRONLY)  # which waits for the work to open it
+    shown = b""
+    while b"%" not in shown:
+        shown += os.read(screen, 4096)
+    process.send_signal(signal.SIGINT)
+    while b"interrupted" not in shown:
+        assert select.select([screen], [], [], 60)[0]
+        shown += os.read(screen, 4096)
+    assert process.poll() is None
+    os.close(pipe)
+    with suppress(OSError):  # Linux's way to say that the terminal has closed
+        while chunk := os.read(screen, 4096):
+            shown += chunk
+    os.close(screen)
+    process.communicate(timeout=120)
+    assert process.returncode == -signal.SIGINT
+    before, _, after = shown.decode().partition("interrupted")
+    assert "%" not in after and "interrupted" not in after
+    assert "\x1b[2K" in before.rpartition("%")[2]  # the last bar is erased
+    bars = [re.sub(r"\x1b\[[0-9;?]*\w", "", line) for line in re.split("[\r\n]", before)]
+    assert max(len(bar) for bar in bars if "%" in bar) <= 80 - len("^C") - 1
+
+
 def test_a_signal_during_a_callback_from_c_is_not_lost():
     make(HERE, {"a.txt": "deaf gate"})
-    assert "interrupted" in shout("a.txt", status=-signal.SIGTERM)[1][-1]
+    assert "interrupted" in shout("a.txt", status=-signal.SIGTERM)[1][0]
 
 
 def _hear_ctrl_c():

@@ -46,6 +46,8 @@ def test_each_commands_help_has_an_example(name):
     ("arguments", "cause"),
     [
         (["segment-ploy"], "did you mean 'segment-poly'?"),
+        (["my song.wav", "-c", "guitar"], "or `gpseg segment-mono 'my song.wav'`"),
+        (["song.mid"], "try `gpseg export song.mid`"),
         (["--nope"], "(see `gpseg --help`)"),
         (["config", "show", "--for", "x"], "(see `gpseg config show --help`)"),
         (["config", "show", "gitar"], "did you mean 'guitar'?"),

@@ -93,14 +93,16 @@ class _Writing:
         return Report(record, writers_of(FORMATS, self.formants), "")
 
 
-def write_combined(folder: Path, formants: Formants, has_chart: bool, force: bool) -> list[Path]:
+def write_combined(
+    folder: Path, formants: Formants, has_chart: bool, force: bool, stem: str = STEM
+) -> list[Path]:
     """Write the table, any chart and their record. They replace only an earlier run's."""
     task = _Writing(formants, suffixes_of(FORMATS, ["csv", "chart"][: 1 + has_chart]))
     try:
         with drafts(folder) as scratch:
             listing = scratch / "inputs"
             listing.write_text(json.dumps(list(dict.fromkeys(formants.files or ()))))
-            order = Order(task, listing, STEM, STEM, scratch, STEM)
+            order = Order(task, listing, stem, STEM, scratch, stem)
             destination = Destination(order, STEM, force)
             destination.claim()
             destination.commit(write_drafts(order))

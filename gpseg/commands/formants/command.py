@@ -54,6 +54,7 @@ def fit_formants(
     lobanov: bool = False,
     combine: bool = False,
     speaker: str | None = None,
+    channel: int | None = None,
 ) -> Formants:
     """Measure F0, F1 to F3 and their bandwidths: every 10 ms, unless vowels are picked out.
 
@@ -79,6 +80,7 @@ def fit_formants(
         combine: Take ``audio`` as a list of files and folders, and give all their rows together.
         speaker: With ``combine``, a regular expression that finds the speaker in each file's path.
             Without it, each file is taken to have a speaker of its own.
+        channel: One channel, from 1, in place of the mix.
 
     Raises:
         InputError: The recording or the TextGrid cannot be read.
@@ -89,7 +91,9 @@ def fit_formants(
         at, start, end, track, grid, tier, parse_points(points), parse_labels(labels)
     )
     settings = configure(find_method("fit-formants", method), config, overrides)
-    task = FormantTask(settings, selection, method, cache, (), intensity, uncertainty)
+    task = FormantTask(
+        settings, selection, method, cache, (), intensity, uncertainty, channel=channel
+    )
     if not combine:
         if speaker is not None:
             raise ConfigError("speaker is for several files: give combine too")
@@ -126,6 +130,7 @@ class FormantTask:
     intensity: bool = False
     uncertainty: bool = False
     lobanov: bool = False
+    channel: int | None = None
 
     record_suffix = ".formants.json"
 
@@ -152,7 +157,7 @@ class FormantTask:
         """The measurements, and the run that knows which stages were reused."""
         selection = self.selection
         intervals = selection.labelled(audio) if selection.is_labelled else None
-        recording = Recording(audio, rate, *selection.excerpt())
+        recording = Recording(audio, rate, *selection.excerpt(), self.channel)
         keys = {"settings": self.settings, "highest_hz": _USABLE_SHARE * recording.rate}
         with Run(recording, self.cache_stages) as run:
             track = run.stage("formants", fit_track, run.signal(RATE), **keys).value

@@ -21,7 +21,7 @@ from gpseg.engine.catalogue import find_method
 from gpseg.engine.configure import Config, Overrides, configure
 from gpseg.engine.stages import Product, Run
 from gpseg.errors import ConfigError, GpsegWarning, InputError
-from gpseg.io.audio.recording import Audio, Recording
+from gpseg.io.audio.recording import Audio, Recording, check_channel, check_has_channel
 from gpseg.restore.dropouts import find_dropouts
 from gpseg.restore.fill import Uncertainty
 from gpseg.restore.gaps import Gap, Patch, merged, patched
@@ -61,6 +61,7 @@ def inpaint(
     start: float | None = None,
     end: float | None = None,
     cache: bool = True,
+    channel: int | None = None,
 ) -> Inpainted:
     """Fill gaps in a recording from the sound around them. No other sample is changed.
 
@@ -74,6 +75,7 @@ def inpaint(
         start: Where the excerpt begins, in seconds. Only the excerpt is returned.
         end: Where it ends.
         cache: Reuse stages from the disk cache, and keep new ones there.
+        channel: Repair only this channel, from 1. The others are returned as they were.
 
     Raises:
         InputError: The recording cannot be read, or a gap lies outside it.
@@ -84,7 +86,7 @@ def inpaint(
         spans = tuple((float(start_s), float(end_s)) for start_s, end_s in gaps)
     except (TypeError, ValueError):
         raise ConfigError("gaps must be pairs of seconds, such as [(1.5, 1.52)]") from None
-    task = InpaintTask(settings, spans, auto, start, end, cache)
+    task = InpaintTask(settings, spans, auto, start, end, cache, channel=channel)
     recording = Recording(audio, rate, start, end)
     with Run(recording, cache) as run:
         patches, _ = task.repair(run)
@@ -103,10 +105,12 @@ class InpaintTask:
     end_s: float | None = None
     use_cache: bool = True
     formats: tuple[str, ...] = ()
+    channel: int | None = None
 
     record_suffix = ".inpainted.json"
 
     def __post_init__(self) -> None:
+        check_channel(self.channel)
         if not (self.spans or self.auto):
             raise ConfigError("nothing to fill: give --gap START:END, or --auto to find dropouts")
         for start_s, end_s in self.spans:
@@ -123,12 +127,14 @@ class InpaintTask:
     def repair(self, run: Run) -> tuple[list[Patch], list[Uncertainty]]:
         """The patches and, if there is to be a plot, the uncertainty of the first few."""
         recording = run.recording
+        if self.channel:
+            check_has_channel(recording.name, recording.channels, self.channel)
         sound = Product(recording.identity, lambda: recording)
         gaps = [gap for span in self.spans for gap in _gaps(recording, span)]
         if self.auto:
             longest_s = self.settings.longest_dropout
             gaps += run.stage("dropouts", _dropouts, sound, longest_s=longest_s).value
-        gaps = merged(gaps)
+        gaps = merged([gap for gap in gaps if self.channel in (None, gap.channel + 1)])
         _check(recording, gaps)
         plotted = MOST_PLOTTED * ("png" in self.formats)
         return run.stage(

@@ -38,6 +38,7 @@ def segment_poly(
     meter: str | None = None,
     key: str | None = None,
     downbeat: float | None = None,
+    channel: int | None = None,
 ) -> Transcription:
     """Find the notes of a recording in which several may sound at once.
 
@@ -57,6 +58,7 @@ def segment_poly(
         meter: The time signature, such as ``"6/8"``.
         key: The key, such as ``"Eb major"``.
         downbeat: The time in seconds of any first beat of a bar.
+        channel: One channel, from 1, in place of the mix.
 
     Raises:
         InputError: The recording cannot be read.
@@ -68,7 +70,7 @@ def segment_poly(
     task = SegmentTask(
         chosen, settings, start, end, refine_pitch, cache, ("beats",) * beats, options
     )
-    return task.transcribe(Recording(audio, rate, start, end))
+    return task.transcribe(Recording(audio, rate, start, end, channel))
 
 
 def segment_mono(
@@ -87,6 +89,7 @@ def segment_mono(
     meter: str | None = None,
     key: str | None = None,
     downbeat: float | None = None,
+    channel: int | None = None,
 ) -> Transcription:
     """Find the notes of a melody, played or sung one at a time.
 
@@ -98,7 +101,7 @@ def segment_mono(
     task = SegmentTask(
         chosen, settings, start, end, refine_pitch, cache, ("beats",) * beats, options
     )
-    return task.transcribe(Recording(audio, rate, start, end))
+    return task.transcribe(Recording(audio, rate, start, end, channel))
 
 
 def formats_of(method: Method) -> Mapping[str, Format[Export]]:
@@ -118,6 +121,7 @@ class SegmentTask:
     use_cache: bool = True
     formats: tuple[str, ...] = ()
     options: ExportOptions = ExportOptions()  # noqa: RUF009 (frozen)
+    channel: int | None = None
 
     record_suffix = ".json"
 
@@ -131,7 +135,7 @@ class SegmentTask:
             return self._analyse(run)[0]
 
     def run(self, source: Path) -> Report:
-        recording = Recording(source, None, self.start_s, self.end_s)
+        recording = Recording(source, None, self.start_s, self.end_s, self.channel)
         with Run(recording, self.use_cache) as run:
             transcription, found = self._analyse(run)
         options = replace(self.options, known=Known())  # the transcription now holds all that

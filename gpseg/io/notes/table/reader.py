@@ -17,13 +17,12 @@ from gpseg.io.notes.table.pitches import Stated, settle
 from gpseg.io.notes.table.unheaded import LONGEST_LIKELY_S, name_columns
 from gpseg.io.text import decode, read_bytes
 from gpseg.notes import DEFAULT_VELOCITY, Note
-from gpseg.spelling import parse_number, parse_pitch, shorten
+from gpseg.spelling import parse_number, parse_pitch, parse_time, shorten
 
 MOST_BYTES = 50_000_000
 
 _LONGEST_CREDIBLE_S = 60  # a table whose typical note is longer must say that it is in seconds
 _TEXTBOOK_SEMITONES = 0.01  # a frequency this near to a semitone at A = 440 Hz was looked up
-_CLOCK = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)", re.ASCII)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _WHOLE = re.compile(r"\d+([.,]0*)?")
 
@@ -115,8 +114,8 @@ def _check_seconds(layout: Layout, rows: Mapping[int, Row], mark: str) -> None:
     lengths = []
     for row in rows.values():
         with suppress(KeyError, ValueError):
-            onset = _time(row["onset"], mark)
-            end = _time(row.get("offset") or row["duration"], mark)
+            onset = parse_time(row["onset"], mark)
+            end = parse_time(row.get("offset") or row["duration"], mark)
             lengths.append(end - onset if "offset" in row else end)
     typical = statistics.median(lengths or [0])
     are_counts = all(_WHOLE.fullmatch(row.get(key, "0")) for row in rows.values() for key in TIMES)
@@ -164,18 +163,10 @@ def _bare_unit(layout: Layout, values: Sequence[float]) -> str:
     return "hz" if in_hz else "midi"
 
 
-def _time(text: str, mark: str) -> float:
-    """A number, or the seconds of a time such as ``1:05.2``."""
-    if clock := _CLOCK.fullmatch(text):
-        hours, minutes, seconds = (parse_number(part, mark) for part in clock.groups("0"))
-        return 3600 * hours + 60 * minutes + seconds
-    return parse_number(text, mark)
-
-
 def _number(row: Row, key: str, mark: str, low: float, high: float) -> float:
     if key not in row:
         raise ValueError(f"the {key} is missing")
-    value = (_time if key in TIMES else parse_number)(row[key], mark)
+    value = (parse_time if key in TIMES else parse_number)(row[key], mark)
     if not low <= value <= high:
         what = "frequency" if key == "hz" else key
         raise ValueError(f"the {what}, {shorten(row[key])}, is not from {low:g} to {high:g}")
