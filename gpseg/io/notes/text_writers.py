@@ -4,7 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from gpseg.io.notes.voices import deal_voices
-from gpseg.notes import COLUMNS, TRANSIENT_COLUMNS, Note
+from gpseg.notes import COLUMNS as COLUMNS
+from gpseg.notes import TRANSIENT_COLUMNS as TRANSIENT_COLUMNS
+from gpseg.notes import Note
 
 _DIGITS = 4  # of a time in seconds
 
