@@ -72,8 +72,12 @@ def _write(order: Order, report: Report) -> None:
     record = json.dumps(dict(report.record), allow_nan=False, separators=(",", ":"))
     record = record.replace(json.dumps(str(order.source.resolve())), json.dumps(order.home))
     try:
-        for suffix in order.task.suffixes:
-            report.writers[suffix](order.draft(suffix))
+        paths = {suffix: order.draft(suffix) for suffix in order.task.suffixes}
+        if report.write_together:
+            report.write_together(paths)
+        else:
+            for suffix, path in paths.items():
+                report.writers[suffix](path)
         order.draft(order.task.record_suffix).write_bytes(f"{record}\n".encode())
     except OSError as error:
         raise OutputError(f"cannot write to {order.folder.parent}: {reason(error)}") from None

@@ -11,7 +11,8 @@ from itertools import takewhile
 from pathlib import Path
 
 from gpseg.batch.receipts import read_receipt
-from gpseg.batch.task import AUDIO_EXTENSIONS, Task, all_suffixes
+from gpseg.batch.task import AUDIO_EXTENSIONS, Task, all_suffixes, task_for
+from gpseg.errors import GpsegError
 from gpseg.io.text import reason
 
 STDIN = "-"
@@ -32,6 +33,11 @@ class Item:
     path: Path | None
     stem: Path
     error: str | None = None
+
+    @property
+    def own_stem(self) -> Path:
+        """``stem`` as the file's own name gives it, even if its results are to have another."""
+        return self.stem.parent / _stem(self.name) if self.path else self.stem
 
 
 def find_inputs(task: Task | None, names: Sequence[str]) -> list[Item]:
@@ -60,7 +66,11 @@ def check_outputs(task: Task, items: Sequence[Item], folder: Path) -> list[Item]
     owners: dict[str, Item] = {}
 
     def checked(item: Item) -> Item:
-        for suffix in all_suffixes(task):
+        try:
+            suffixes = all_suffixes(task_for(task, item.own_stem))
+        except GpsegError:  # it writes nothing, and is reported in its turn
+            return item
+        for suffix in suffixes:
             path = folder / f"{item.stem}{suffix}"
             owner = owners.setdefault(_spelling(path), item)
             if _identity(path) in inputs:

@@ -13,7 +13,7 @@ from gpseg.batch.cluster import Cluster
 from gpseg.batch.drafts import Account, Drafter, Order, write_drafts
 from gpseg.batch.inputs import Item, check_outputs
 from gpseg.batch.outputs import Destination
-from gpseg.batch.task import Task, all_suffixes, fingerprint
+from gpseg.batch.task import Task, all_suffixes, fingerprint, task_for
 from gpseg.batch.workers import Workers
 from gpseg.errors import GpsegError, InputError, OutputError
 from gpseg.io.files import drafts, sweep, temporary_folder
@@ -108,19 +108,24 @@ class Batch:
 
     def _produce(self, item: Item, source: Path, write_drafts: Drafter) -> Outcome:
         home = str(source.resolve()) if source == item.path else None
+        try:
+            task = task_for(self.task, item.own_stem)
+        except GpsegError as error:
+            raise type(error)(f"{item.name}: {error}") from None
         if self.folder is None:
             with temporary_folder() as scratch:
-                order = Order(self.task, source, item.name, home, scratch, item.stem.name)
+                order = Order(task, source, item.name, home, scratch, item.stem.name)
                 account = write_drafts(order)
-                suffix = all_suffixes(self.task)[0]
+                suffix = all_suffixes(task)[0]
                 return Outcome(item, account, text=order.draft(suffix).read_bytes())
         folder = (self.folder / item.stem).parent
         try:
             with drafts(folder) as scratch:
-                order = Order(self.task, source, item.name, home, scratch, item.stem.name)
-                destination = Destination(order, self._fingerprint, self.force)
+                order = Order(task, source, item.name, home, scratch, item.stem.name)
+                mark = self._fingerprint if task is self.task else fingerprint(task)
+                destination = Destination(order, mark, self.force)
                 earlier = destination.claim()
-                if earlier and getattr(self.task, "use_cache", True):
+                if earlier and getattr(task, "use_cache", True):
                     return Outcome(item, earlier, is_skipped=True, files=destination.paths)
                 account = write_drafts(order)
                 destination.commit(account)

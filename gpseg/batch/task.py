@@ -1,7 +1,7 @@
 """What a command does to one input, apart from where the files go and how many run at once."""
 
 import hashlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, is_dataclass
 from pathlib import Path
@@ -30,6 +30,8 @@ class Report:
         facts: The same for a script, as JSON values.
         computed: The stages that were worked out, for a task that has a `Run`.
         reused: The stages that the cache spared.
+        write_together: For files that are made in one pass, in place of ``writers``: what writes
+            them all, given each suffix's path.
     """
 
     record: Mapping[str, Any]
@@ -38,6 +40,7 @@ class Report:
     facts: Mapping[str, Any] = field(default_factory=dict)
     computed: Sequence[str] = ()
     reused: Sequence[str] = ()
+    write_together: Callable[[Mapping[str, Path]], None] | None = None
 
 
 class Task(Protocol):
@@ -47,6 +50,7 @@ class Task(Protocol):
         extensions: What it takes from a folder, in lower case. By default, audio.
         takes_results: True if it takes the records of transcriptions, which a folder else hides.
         use_cache: False if earlier results must not be reused.
+        for_input: If what it does depends on the input's name: see `task_for`.
     """
 
     @property
@@ -59,6 +63,18 @@ class Task(Protocol):
 
     def run(self, source: Path) -> Report:
         """Analyse one input, which may be a temporary copy. Writes nothing but the cache."""
+
+
+def task_for(task: Task, stem: Path) -> Task:
+    """The task to run on the input known as ``stem``: its folder in the batch, and its name.
+
+    A task that pairs each input with a file of its own reads that file in its ``for_input``, and
+    returns a task that holds what was read. So its suffixes are known before any work is done, its
+    fingerprint covers that input's file alone, and a worker needs no disk in common.
+
+    Raises GpsegError if the input has no such file, or a bad one.
+    """
+    return task.for_input(stem) if hasattr(task, "for_input") else task
 
 
 def all_suffixes(task: Task) -> tuple[str, ...]:
