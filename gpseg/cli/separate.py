@@ -1,0 +1,61 @@
+"""``gpseg separate``."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from gpseg.cli.batch import STDOUT, batch_options, run_task
+from gpseg.cli.options import cache_option, config_options, excerpt_options, inputs_argument
+from gpseg.cli.values import take_excerpt, take_settings
+from gpseg.commands.separate.command import SeparateTask, check_choice, method_of
+from gpseg.commands.separate.listed import Shelf
+from gpseg.errors import ConfigError
+
+
+@click.command("separate", epilog="Example: gpseg separate song.wav --lead --mute lead")
+@inputs_argument("audio")
+@click.option("--lead", is_flag=True, help="Part the singer or soloist from the backing.")
+@click.option("--parts", type=int, metavar="N", help="Part N lines, numbered from the top.")
+@click.option(
+    "--notes",
+    metavar="FILE_OR_FOLDER",
+    type=click.Path(readable=False),
+    help="Part what this table's part column, or this MIDI file's tracks, list. In a folder,"
+    " song.csv or song.mid goes with song.wav.",
+)
+@click.option(
+    "--mute", metavar="PART", multiple=True, help="Write one mix, without this part; repeatable."
+)
+@click.option(
+    "--solo", metavar="PART", multiple=True, help="Write one mix, of this part alone; repeatable."
+)
+@config_options
+@excerpt_options
+@batch_options
+@cache_option
+def command(lead: bool, parts: int | None, notes: str | None, **options: Any) -> None:
+    """Take a recording apart. Give one of --lead, --parts and --notes.
+
+    For song.wav it writes song.PART.wav for each part, and song.rest.wav. They keep the input's
+    rate and channels, and sum to it. With --mute lead it writes only song.without-lead.wav, to play
+    along with. -c is the transcription's config.
+    """
+    take = options.pop
+    check_choice(lead, parts, notes, dashes="--")
+    if options["out"] == STDOUT:
+        raise ConfigError("-o - takes text, and separate writes sound: give a folder")
+    if notes == "":
+        raise ConfigError("--notes is empty; is a shell variable unset?")
+    start_s, end_s = take_excerpt(options)
+    task = SeparateTask(
+        take_settings(options, method_of(lead)),
+        parts,
+        shelf=Shelf(Path(notes)) if notes else None,
+        mute=take("mute"),
+        solo=take("solo"),
+        start_s=start_s,
+        end_s=end_s,
+        use_cache=not take("no_cache"),
+    )
+    run_task(task, take("audio"), **options)

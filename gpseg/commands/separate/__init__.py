@@ -1,0 +1,1 @@
+"""``separate``: a recording taken apart."""

@@ -1,0 +1,107 @@
+"""Parts whose notes the user lists: in a table, a MIDI file, or a folder of those."""
+
+import os
+import warnings
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from statistics import fmean
+
+import numpy as np
+
+from gpseg.batch.pairs import note_files
+from gpseg.commands.evaluate import Notes, load_notes
+from gpseg.commands.separate.names import part_names
+from gpseg.errors import GpsegWarning, InputError
+from gpseg.io.notes.reader import read_parts
+from gpseg.notes import Note
+
+MOST_PARTS = 64
+MOST_AT_ONCE = 256  # notes that sound together; the fit's memory grows with them
+
+_LEAST_S = 0.5  # with its release, even the shortest note takes up about so long
+
+
+@dataclass(frozen=True)
+class Listed:
+    """Notes in named parts, from the highest part down.
+
+    Attributes:
+        labels: The parts' names as the user gave them.
+        doubts: The warnings that reading them gave, to be given when they are used.
+    """
+
+    labels: tuple[str, ...]
+    parts: tuple[tuple[Note, ...], ...]
+    doubts: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return part_names(self.labels)
+
+    @classmethod
+    def of(cls, notes: Notes | Mapping[str, Notes]) -> "Listed":
+        """From a file, from the notes of one part, or from each part's notes by its name."""
+        where = str(notes) if isinstance(notes, str | os.PathLike) else "the notes"
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", GpsegWarning)
+            parts = {label: part for label, part in _by_label(notes).items() if part}
+        _check_size(where, parts)
+        labels = sorted(parts, key=lambda name: (-fmean(n.pitch_midi for n in parts[name]), name))
+        bare = (tuple(replace(note, timbre=None) for note in parts[label]) for label in labels)
+        doubts = (str(warning.message) for warning in caught if warning.category is GpsegWarning)
+        return cls(tuple(labels), tuple(bare), tuple(doubts))
+
+
+class Shelf:
+    """A file of notes for every input, or a folder in which each input has its own, by name."""
+
+    def __init__(self, place: Path) -> None:
+        if not place.exists():
+            raise InputError(f"{place}: no such file or folder")
+        self._place = place
+        self._files = note_files(place) if place.is_dir() else None
+
+    def file_for(self, stem: Path) -> Path:
+        """For ``live/song``: the notes of that name or, failing that, the only ones of ``song``."""
+        if self._files is None:
+            return self._place
+        for name in (f"{stem.as_posix()}.parts", stem.as_posix()):
+            if name in self._files:
+                return self._files[name][0]
+        for name in (f"{stem.name}.parts", stem.name):
+            found = [files[0] for key, files in self._files.items() if key.split("/")[-1] == name]
+            if len(found) > 1:
+                raise InputError(f"both {found[0]} and {found[1]} could be its notes; name one")
+            if found:
+                return found[0]
+        examples = f"{stem.name}.csv or {stem.name}.mid"
+        raise InputError(f"{self._place} holds no notes for it, such as {examples}")
+
+
+def _by_label(notes: Notes | Mapping[str, Notes]) -> Mapping[str, Sequence[Note]]:
+    if isinstance(notes, Mapping):
+        return {str(label): load_notes(part) for label, part in notes.items()}
+    if not isinstance(notes, str | os.PathLike):
+        return {"": load_notes(notes)}
+    read, labels = read_parts(Path(notes))
+    parts = defaultdict(list)
+    for note, label in zip(load_notes(read), labels, strict=True):
+        parts[label].append(note)
+    return parts
+
+
+def _check_size(where: str, parts: Mapping[str, Sequence[Note]]) -> None:
+    if not parts:
+        raise InputError(f"{where}: there are no notes, and so no parts")
+    if len(parts) > MOST_PARTS:
+        raise InputError(f"{where}: {len(parts)} parts; the limit is {MOST_PARTS}")
+    spans_s = [
+        (n.onset_s, max(n.offset_s, n.onset_s + _LEAST_S)) for p in parts.values() for n in p
+    ]
+    onsets_s, offsets_s = np.sort(spans_s, axis=0).T
+    sounding = np.arange(1, len(onsets_s) + 1) - np.searchsorted(offsets_s, onsets_s, side="right")
+    if sounding.max() > MOST_AT_ONCE:
+        crowd = f"{sounding.max()} notes at once, at {onsets_s[sounding.argmax()]:g} s"
+        raise InputError(f"{where}: {crowd}; the limit is {MOST_AT_ONCE}")
