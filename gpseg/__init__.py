@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from gpseg.commands.resynth import resynth
     from gpseg.commands.segment.command import segment_mono, segment_poly
     from gpseg.commands.segment.formats import save
+    from gpseg.commands.separate.command import Separated, separate
     from gpseg.commands.stretch import Stretched, stretch
     from gpseg.commands.trend.command import fit_trend
     from gpseg.commands.tune import Tuned, tune
@@ -42,6 +43,7 @@ __all__ = [
     "OutputError",
     "Scores",
     "Segment",
+    "Separated",
     "Source",
     "Stretched",
     "Timbre",
@@ -59,6 +61,7 @@ __all__ = [
     "save",
     "segment_mono",
     "segment_poly",
+    "separate",
     "stretch",
     "tune",
 ]
@@ -71,6 +74,7 @@ _HOMES = {
     "Note": "gpseg.notes",
     "Scores": "gpseg.scoring.scores",
     "Segment": "gpseg.series",
+    "Separated": "gpseg.commands.separate.command",
     "Source": "gpseg.notes",
     "Stretched": "gpseg.commands.stretch",
     "Timbre": "gpseg.timbre",
@@ -88,6 +92,7 @@ _HOMES = {
     "save": "gpseg.commands.segment.formats",
     "segment_mono": "gpseg.commands.segment.command",
     "segment_poly": "gpseg.commands.segment.command",
+    "separate": "gpseg.commands.separate.command",
     "stretch": "gpseg.commands.stretch",
     "tune": "gpseg.commands.tune",
 }
