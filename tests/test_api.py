@@ -81,12 +81,13 @@ def test_what_cannot_be_saved_is_named(tmp_path, wrong):
         gpseg.save(wrong, tmp_path / "a.csv")
 
 
-def test_the_page_of_an_array_needs_the_array(tmp_path):
+def test_an_array_is_given_again_for_the_files_that_hold_its_sound(tmp_path):
     result = bare(NOTES, 1.0, path=None)
     with pytest.raises(gpseg.ConfigError, match="needs the recording"):
-        gpseg.save(result, tmp_path / "a.html")
-    gpseg.save(result, tmp_path / "a.html", original=play([(0, 0.5, 60)])[:RATE])
-    assert (tmp_path / "a.html").stat().st_size > 10_000
+        gpseg.save(result, tmp_path / "a.compare.wav")
+    gpseg.save(result, tmp_path / "a.html")
+    gpseg.save(result, tmp_path / "b.html", original=play([(0, 0.5, 60)])[:RATE])
+    assert (tmp_path / "b.html").stat().st_size > (tmp_path / "a.html").stat().st_size + 5000
 
 
 def test_formants_are_saved(tmp_path):

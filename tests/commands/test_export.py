@@ -94,7 +94,7 @@ def test_an_input_is_never_replaced(gpseg_command, tmp_path):
         gpseg.export("a.csv", tmp_path / "a.csv", start=0.5)
     assert (tmp_path / "a.csv").read_bytes() == before
     assert gpseg_command("export", "a.csv", "-o", "-").stdout.encode() == before
-    assert "--original" in gpseg_command("export", "a.csv", "-f", "html", status=2).stderr
+    assert "--original" in gpseg_command("export", "a.csv", "-f", "wav", status=2).stderr
 
 
 @pytest.mark.filterwarnings("ignore:.*disagree")
@@ -192,7 +192,7 @@ def test_a_result_finds_its_recording_or_says_why_not(tmp_path):
     assert soundfile.info("a.compare.wav").duration == pytest.approx(1.0)
     (tmp_path / "x.wav").rename("y.wav")
     with pytest.raises(gpseg.InputError, match="is gone"):
-        gpseg.export("a.json", "a.html")
+        gpseg.export("a.json", "a.compare.wav")
     with pytest.warns(gpseg.GpsegWarning, match="notes alone"):
         gpseg.export("a.json", "a.png")
     gpseg.export("a.json", "b.compare.wav", end=1.1, original="y.wav")
@@ -210,7 +210,7 @@ def test_a_result_gives_the_score_that_its_run_would_have(gpseg_command, tmp_pat
     assert "a.csv has been edited" in done.stderr
 
 
-@pytest.mark.parametrize("name", sorted(set(FORMATS) - {"wav", "html"}))
+@pytest.mark.parametrize("name", sorted(set(FORMATS) - {"wav"}))
 def test_no_notes_give_every_format(tmp_path, name):
     gpseg.export([], path := tmp_path / f"a{FORMATS[name].suffix}")
     assert bool(path.read_bytes()) == (name not in ("audacity", "mir_eval", "sv"))

@@ -55,8 +55,8 @@ def export(
     Args:
         notes: A result's ``.json``, a MIDI file, a table of notes, a `Transcription` or a list.
         path: Its ending gives the format, as for `save`.
-        original: The recording, as a path or an array. A page and a comparison need it, a picture
-            shows it, and it helps to find the beats. The default is the one that a result names.
+        original: The recording, as a path or an array. A comparison needs it, a page and a
+            picture show it, and it helps to find the beats. By default, a result's own.
         rate: That array's samples a second.
         channel: One channel of the recording, from 1, in place of the mix.
         config: A YAML file, a preset or a mapping, whose ``instrument``, ``strings`` and ``capo``
@@ -155,6 +155,8 @@ class ExportTask:
             key = str(made.arrangement.key) if made.arrangement.key else None
             facts |= {"bpm": bpm, "meter": str(beats.metre), "key": key}
             lines.append(", ".join(filter(None, [str(beats), key])))
+        if "html" in self.formats and not made.recording:
+            lines.append("the page has the notes alone; --original adds the recording")
         record = {
             "format": "gpseg-export",
             "format_version": 1,
@@ -168,21 +170,18 @@ class ExportTask:
     ) -> Recording | None:
         """The stretch of the recording that the notes are of, if it is given or is of use."""
         source = music.transcription.source
-        needing = [name for name in self.formats if name in SOUND_FORMATS]
+        is_needed = "wav" in self.formats
         if original is None:
-            if not (needing or lacks_beats or "png" in self.formats):
-                return None
-            if needing and source.path is None:
+            if is_needed and source.path is None:
                 raise ConfigError(
-                    f"{music.name}: the format {needing[0]} needs the recording; "
-                    "give it with --original"
+                    f"{music.name}: the format wav needs the recording; give it with --original"
                 )
-            if source.path is None:
+            if source.path is None or not (lacks_beats or {*self.formats} & {*SOUND_FORMATS}):
                 return None
             try:
                 original = recording_path(source, music.name)
             except InputError as error:
-                if needing:
+                if is_needed:
                     raise
                 warnings.warn(f"{error}. The notes alone were used", GpsegWarning, stacklevel=1)
                 return None

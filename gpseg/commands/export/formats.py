@@ -19,7 +19,7 @@ FORMATS: dict[str, Format[segment.Export]] = {
     "f0": Format(".f0.csv", lambda path, export: write_f0(path, export.transcription), True),
     "json": Format(".json", lambda path, export: write_result(path, export.transcription), True),
 }
-SOUND_FORMATS = ("wav", "html")  # which cannot be written without the recording
+SOUND_FORMATS = ("wav", "png", "html")  # which draw on the recording; the first cannot do without
 
 # Files of data that only the run of one method has. Their endings must not pass for .csv or .png.
 _BY_PRODUCTS = {

@@ -29,7 +29,7 @@ BEAT_FORMATS = ("beats", *SCORE_FORMATS)
 
 @dataclass(frozen=True)
 class Export:
-    """All that a writer may draw on. Only the sound and the page need the recording.
+    """All that a writer may draw on. Only the sound needs the recording.
 
     Attributes:
         title: What the music is called, if not after its recording.
