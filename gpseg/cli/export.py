@@ -28,7 +28,7 @@ from gpseg.engine.configure import given_keys
     "--original",
     metavar="AUDIO",
     type=click.Path(exists=True, readable=False, path_type=Path),
-    help="The recording, or a folder of them. For wav, html, png and the beats; a result names its own.",
+    help="The recording, or a folder of them.  [default: the one that a result names]",
 )
 @channel_option
 @config_options
