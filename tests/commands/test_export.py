@@ -171,6 +171,22 @@ def test_a_sequenced_file_keeps_its_bars_key_and_instruments():
     assert {m.tempo for m in messages if m.type == "set_tempo"} == {600_000}
 
 
+def test_a_downbeat_moves_the_bar_lines_of_a_file_and_keeps_its_beat():
+    sequence("a.mid", [("Flute", 73, [([75], 240), ([77], 240)] * 12)], bpm=50)
+    gpseg.export("a.mid", "b.beats.csv", downbeat=1.2)
+    beats = {round(float(row["time_s"]), 1): row["beat"] for row in rows("b.beats.csv")}
+    assert [beats[time_s] for time_s in (1.2, 2.4, 3.6, 4.8)] == ["1", "2", "3", "1"]
+
+
+def test_a_remark_may_have_line_breaks(tmp_path):
+    table = 'onset,offset,pitch,remark\n0,1,60,"too\n""low""?"\n1,2,62,5" reel\n2,3,64,7"\n'
+    (tmp_path / "a.csv").write_text(table)
+    assert pitches("a.csv") == [60, 62, 64]
+    (tmp_path / "a.csv").write_text(f"{table}3,4,H2,")
+    with pytest.raises(gpseg.InputError, match="line 6"):
+        pitches("a.csv")
+
+
 def test_a_pianos_two_tracks_are_its_hands():
     sequence("a.mid", [("R", 0, [([72], 480)] * 6), ("L", 0, [([48, 55], 1440)] * 2)])
     gpseg.export("a.mid", "b.musicxml")

@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
@@ -24,6 +24,7 @@ from gpseg.errors import ConfigError, GpsegWarning, InputError, OutputError
 from gpseg.io.audio.recording import Audio, Recording, check_channel, check_excerpt
 from gpseg.io.files import sha256
 from gpseg.keys import Value
+from gpseg.notes import Transcription
 from gpseg.spelling import counted, shorten
 
 METHOD = find_method("export")
@@ -116,26 +117,17 @@ class ExportTask:
         """All that the writers of the task's formats need."""
         music = music.played_with(self.keys).excerpt(self.start_s, self.end_s)
         transcription, known = music.transcription, self.options.known
-        lacks_beats = needs_beats(self.formats, self.options) or known != Known()
-        if lacks_beats:
-            from gpseg.commands.segment.arrangement import agree
-
-            lacks_beats = not (transcription.beats and agree(transcription.beats, known))
+        lacks_beats = self._lacks_beats(transcription)
         recording = self._open(music, original, rate, lacks_beats)
-        if recording and (original is not None or self.channel):
-            with Run(recording, self.cache_stages) as run:
+        with Run(recording, self.cache_stages) if recording else nullcontext() as run:
+            if run and (original is not None or self.channel):
                 transcription = replace(transcription, source=run.source())
-        if lacks_beats:
-            from gpseg.commands.segment.arrangement import with_rhythm
+            if lacks_beats:
+                from gpseg.commands.segment.arrangement import with_rhythm
 
-            known = replace(known, key=known.key or transcription.key)
-            if recording:
-                with Run(recording, self.cache_stages) as run:
-                    transcription = with_rhythm(transcription, known, run)
-            else:
-                transcription = with_rhythm(transcription, known)
-        elif known.key:
-            transcription = replace(transcription, key=str(known.tonality()))
+                transcription = with_rhythm(transcription, _with_stated(known, music), run)
+            elif known.key:
+                transcription = replace(transcription, key=str(known.tonality()))
         options = replace(self.options, known=Known())  # the transcription now holds all that
         return Export(
             transcription, recording, {}, options, music.title, music.parts, music.programs
@@ -164,6 +156,15 @@ class ExportTask:
             **facts,
         }
         return Report(record, writers_of(FORMATS, made), "\n".join(lines), facts)
+
+    def _lacks_beats(self, transcription: Transcription) -> bool:
+        """Whether beats are wanted, and the notes bring none that agree with the options."""
+        known = self.options.known
+        if not needs_beats(self.formats, self.options) and known == Known():
+            return False
+        from gpseg.commands.segment.arrangement import agree
+
+        return not (transcription.beats and agree(transcription.beats, known))
 
     def _open(
         self, music: Music, original: Audio | None, rate: int | None, lacks_beats: bool
@@ -209,6 +210,14 @@ class ExportTask:
             found = ", ".join(map(str, named)) or "no recording"
             raise InputError(f"{source}: {self.original} has {found} of its name; name one file")
         return named[0]
+
+
+def _with_stated(known: Known, music: Music) -> Known:
+    """Add the notes' own key. A MIDI file given only a new downbeat keeps its tempo and metre."""
+    beats = music.transcription.beats
+    if beats and not music.has_source and known.bpm is None and known.meter is None:
+        known = replace(known, bpm=beats.bpm, meter=str(beats.metre))
+    return replace(known, key=known.key or music.transcription.key)
 
 
 def _warn_of_edits_beside(result: Path) -> None:

@@ -19,7 +19,8 @@ _COMPOUND_PLACES = np.arange(7) / 6
 _NEAR_BEATS = 0.02  # a quarter of onsets would lie this near to one of those places by chance
 _LEAST_ON_GRID = 0.7  # of the onsets
 _LEAST_ON_BEAT = 0.6  # of the onsets or of the beats, whichever are fewer
-_SHORTEST_BEAT_S, _LONGEST_BEAT_S = 0.1, 6.0
+_DEFAULT_BEAT_S = 0.5  # of a file whose maker chose no tempo
+_SHORTEST_BEAT_S, _LONGEST_BEAT_S = 0.15, 3.0
 _MOST_BEATS_IN_ALL = 200_000
 
 
@@ -49,7 +50,10 @@ def stated_beats(song: Song) -> Beats | None:
     if len(beats_s) < 2 or lengths_s.min() < _SHORTEST_BEAT_S or lengths_s.max() > _LONGEST_BEAT_S:
         return None
     is_tempo_map = len(np.unique(lengths_s.round(4))) > 2
-    if not is_tempo_map and not _keep_to(onsets / (metre.quarters_per_beat * song.division), metre):
+    counts = onsets / (metre.quarters_per_beat * song.division)
+    if not is_tempo_map and not _lie_on_grid(counts, metre):
+        return None
+    if np.allclose(lengths_s, _DEFAULT_BEAT_S) and not _mark_the_beat(counts):
         return None
     return Beats(tuple(beats_s.tolist()), tuple(positions), metre, is_clear=True)
 
@@ -87,10 +91,15 @@ def _bars(song: Song, last_tick: int) -> tuple[Metre, Floats, list[int]] | None:
     return metre, step * np.arange(len(positions), dtype=float), positions
 
 
-def _keep_to(onsets: Floats, metre: Metre) -> bool:
+def _lie_on_grid(onsets: Floats, metre: Metre) -> bool:
     """Whether onsets, counted in beats, lie where written notes would."""
     places = _COMPOUND_PLACES if metre.is_compound else _PLACES
-    on_grid = abs(onsets[:, None] % 1 - places).min(axis=1) < _NEAR_BEATS
+    return bool(
+        (abs(onsets[:, None] % 1 - places).min(axis=1) < _NEAR_BEATS).mean() >= _LEAST_ON_GRID
+    )
+
+
+def _mark_the_beat(onsets: Floats) -> bool:
+    """Whether onsets fall on the beats. Music at 80 a minute lies on the grid of 120 too."""
     on_beat = abs(onsets - onsets.round()) < _NEAR_BEATS
-    fewer = min(len(onsets), float(np.ptp(onsets)) + 1)
-    return bool(on_grid.mean() >= _LEAST_ON_GRID and on_beat.sum() >= _LEAST_ON_BEAT * fewer)
+    return bool(on_beat.sum() >= _LEAST_ON_BEAT * min(len(onsets), float(np.ptp(onsets)) + 1))

@@ -23,6 +23,10 @@ MOST_BYTES = 50_000_000
 
 _LONGEST_CREDIBLE_S = 60  # a table whose typical note is longer must say that it is in seconds
 _TEXTBOOK_SEMITONES = 0.01  # a frequency this near to a semitone at A = 440 Hz was looked up
+# A row in which every quotation mark belongs to a whole quoted cell.
+_QUOTED_ROW = re.compile(
+    r'^(?:[^"\n]*+(?<![^,;\t\n])"[^"]*+(?:""[^"]*+)*+"(?![^,;\t\n]))++[^"\n]*+$', re.MULTILINE
+)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _WHOLE = re.compile(r"\d+([.,]0*)?")
 
@@ -32,7 +36,7 @@ Row = dict[str, str]  # the cells that are not empty, by their column's key
 def read_table_parts(path: Path) -> tuple[list[Note], list[str]]:
     """The notes in order of onset, and each one's part, which is empty if none is given."""
     data = read_bytes(path, MOST_BYTES)
-    lines = [line.strip(" \xa0") for line in decode(data, str(path)).split("\n")]
+    lines = _lines(decode(data, str(path)))
 
     def located(message: object) -> str:
         return f"{path}{',' if str(message).startswith('line ') else ':'} {message}"
@@ -50,6 +54,16 @@ def read_table_parts(path: Path) -> tuple[list[Note], list[str]]:
         warnings.warn(located(doubt), GpsegWarning, stacklevel=1)
     order = sorted(notes, key=lambda line: notes[line].onset_s)
     return [notes[line] for line in order], [rows[line].get("part", "") for line in order]
+
+
+def _lines(text: str) -> list[str]:
+    """A row a line. One with line breaks in a quoted cell is joined, and empty lines follow it."""
+
+    def joined(row: re.Match[str]) -> str:
+        return row[0].replace("\n", " ") + "\n" * row[0].count("\n")
+
+    text = _QUOTED_ROW.sub(joined, text) if '"' in text else text
+    return [line.strip(" \xa0") for line in text.split("\n")]
 
 
 def _rows(layout: Layout, lines: Sequence[str]) -> tuple[dict[int, Row], str]:
