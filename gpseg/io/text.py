@@ -54,6 +54,15 @@ def decode(data: bytes, name: str) -> str:
     return text.lstrip("\ufeff").removesuffix("\x1a")  # DOS's end-of-file mark
 
 
+def is_guessed(data: bytes) -> bool:
+    """Whether `decode` can only guess at Windows-1252, and so may garble all that is not ASCII."""
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return b"\0" not in data
+    return False
+
+
 def legible(name: str) -> str:
     """A file's name as text that can be written out. One that is not UTF-8 is read as Western."""
     try:

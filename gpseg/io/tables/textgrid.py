@@ -6,11 +6,12 @@ only adds words and ``[indices]`` between them, which mean nothing.
 
 import math
 import re
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
-from gpseg.errors import InputError
-from gpseg.io.text import decode, read_bytes
+from gpseg.errors import GpsegWarning, InputError
+from gpseg.io.text import decode, is_guessed, read_bytes
 from gpseg.spelling import parse_number, shorten, suggestion
 from gpseg.vowels import Interval
 
@@ -69,6 +70,14 @@ def read_textgrid(path: Path) -> list[Tier]:
         return []
     tiers = [_tier(tokens) for _ in range(tokens.count())]
     tokens.finish()
+    labels = (interval.label for tier in tiers for interval in tier.intervals)
+    if is_guessed(data) and (foreign := next((one for one in labels if not one.isascii()), "")):
+        warnings.warn(
+            f"{path}: it is neither UTF-8 nor UTF-16, so labels such as {shorten(foreign)!r} were "
+            "read as Western; if that is wrong, save it as UTF-8",
+            GpsegWarning,
+            stacklevel=1,
+        )
     return tiers
 
 

@@ -1,7 +1,7 @@
 import parselmouth
 import pytest
 
-from gpseg.errors import InputError
+from gpseg.errors import GpsegWarning, InputError
 from gpseg.io.tables.textgrid import read_textgrid, read_tier
 from gpseg.vowels import Interval
 from tests.io.tables.textgrids import LONG, SHORT
@@ -22,6 +22,11 @@ def test_forms_and_encodings(saved, text, encoding):
     vowels, points = read_textgrid(saved(text, encoding))
     assert vowels.intervals == (Interval(0.1, 0.4, 'ɑ "long"! [2]\nxmin = 3'),)
     assert (points.name, points.intervals) == ("2 peaks", (Interval(0.25, 0.25, "H*"),))
+
+
+def test_labels_in_a_guessed_encoding_get_a_warning(saved):
+    with pytest.warns(GpsegWarning, match="labels such as '¨»"):
+        read_textgrid(saved(LONG, "gbk"))
 
 
 @pytest.mark.parametrize("wanted", ["Vowel", "vowel", "1"])

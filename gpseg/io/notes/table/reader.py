@@ -15,7 +15,7 @@ from gpseg.io.notes.limits import HIGHEST_HZ, LATEST_S, LOWEST_HZ
 from gpseg.io.notes.table.layout import TIMES, Layout, find_layout, is_number, is_pitch
 from gpseg.io.notes.table.pitches import Stated, settle
 from gpseg.io.notes.table.unheaded import LONGEST_LIKELY_S, name_columns
-from gpseg.io.text import decode, read_bytes
+from gpseg.io.text import decode, is_guessed, read_bytes
 from gpseg.notes import DEFAULT_VELOCITY, Note
 from gpseg.spelling import parse_number, parse_pitch, parse_time, shorten
 
@@ -48,7 +48,7 @@ def read_table_parts(path: Path) -> tuple[list[Note], list[str]]:
     except (ValueError, csv.Error) as error:
         raise InputError(located(error)) from None
     foreign = next((r["part"] for r in rows.values() if not r.get("part", "").isascii()), "")
-    if b"\0" not in data and foreign.replace('"', '""').encode() not in data:
+    if foreign and is_guessed(data):
         layout.doubts.append(f"it is not UTF-8, so a part's name was guessed: {shorten(foreign)!r}")
     for doubt in layout.doubts:
         warnings.warn(located(doubt), GpsegWarning, stacklevel=1)
