@@ -73,6 +73,29 @@ def test_the_keys_and_fields(browser, page):
         assert first == "0.0000,6.0000,72,C5,523.25,127,1.000"
 
 
+def test_several_notes_are_edited_as_one_step(browser, page):
+    with opened(browser, page) as editor:
+        at = editor.places(NOTES[0])
+        editor.page.keyboard.down("Shift")
+        editor.drag(at(0.2, 58), at(2.8, 65))  # the last note is too high for the box
+        editor.page.mouse.click(*at(2.75, 67))
+        editor.page.mouse.click(*at(1.75, 64))
+        editor.page.keyboard.up("Shift")
+        editor.drag(at(0.75, 60), at(1.25, 61))
+        editor.press("ArrowUp")
+        assert editor.notes() == near((1, 1.5, 62), B, (3, 3.5, 69))
+        editor.press("Control+z Control+z Escape")
+        assert editor.notes() == ROWS
+
+        y = editor.box("ruler")["y"] + 10
+        editor.drag((at(1.2, 0)[0], y), (at(4, 0)[0], y))
+        editor.button("Select all").click()
+        editor.press("Delete")
+        assert editor.notes() == [A]
+        editor.press("Control+z l Control+a Shift+ArrowDown")
+        assert [pitch for *_, pitch in editor.notes()] == [48, 52, 55]
+
+
 def test_fingers_on_a_phone(browser, page):
     with opened(browser, page, PHONE) as editor:
         at, tap = editor.places(NOTES[0]), editor.page.touchscreen.tap

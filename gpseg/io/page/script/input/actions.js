@@ -1,9 +1,9 @@
 // What the user can do, whether by a button, a key or a gesture.
 
 import { created, kept, SHORTEST_S, withOffset, withOnset } from "../model/edits.js";
-import { edit, newId, notes, redo, shownNote, undo, velocityNear } from "../model/notes.js";
+import { edit, newId, notes, redo, undo, velocityNear } from "../model/notes.js";
 import { piece } from "../model/piece.js";
-import { select, selection } from "../model/selection.js";
+import { current, select, selectIds, selection } from "../model/selection.js";
 import { describe, nameOf } from "../model/spelling.js";
 import { isInView, pitchAt, revealNote, revealTime, view, xOf, zoom } from "../picture/view.js";
 import { now, pause, play, player, seek, setLoop, setLooping } from "../sound/player.js";
@@ -12,20 +12,28 @@ import { $, announce, firstWhere } from "../tools.js";
 
 const NEW_NOTE_S = 0.4;
 
+/** Select a note alone, bring it into sight and play it. */
 export function choose(note) {
-  select(note);
+  select([note]);
   revealNote(note);
   audition(note);
-  announce(describe(note));
+  announce(describe([note]));
 }
 
 /** Select the next note (1) or the one before (-1); with none selected, start at the playhead. */
 export function step(direction) {
   const next = firstWhere(notes.shown, (note) => note.onset >= now());
-  const index = selection.note
-    ? notes.shown.indexOf(selection.note) + direction
+  const index = current()
+    ? notes.shown.indexOf(current()) + direction
     : Math.min(next - (direction < 0 && next > 0), notes.shown.length - 1);
   if (notes.shown[index]) choose(notes.shown[index]);
+}
+
+/** Select the notes that start in the loop, or with no loop every note. */
+export function selectAll() {
+  const { from, to } = player.isLooping ? player.loop : { from: 0, to: Infinity };
+  select(notes.shown.filter(({ onset }) => onset >= from && onset < to));
+  announce(describe(selection.notes));
 }
 
 export const newNote = (time, pitch) =>
@@ -37,59 +45,58 @@ export function add(note) {
 }
 
 export const addAtPlayhead = () =>
-  add(newNote(now(), selection.note?.pitch ?? pitchAt(view.height / 2)));
+  add(newNote(now(), current()?.pitch ?? pitchAt(view.height / 2)));
 
-/** Replace the selected note by `how(note)`. */
+/** Replace each selected note by `how(note)`. */
 export function change(how, joinsLast = false) {
-  const old = selection.note;
-  const note = old && how(old);
-  if (note === old) return;
-  edit({ put: [note], joinsLast });
-  revealNote(note);
-  if (note.pitch !== old.pitch) audition(note);
-  announce(describe(note));
+  const old = current();
+  const put = selection.notes.map(how).filter((note, i) => note !== selection.notes[i]);
+  if (!put.length) return;
+  edit({ put, joinsLast });
+  if (put.length === 1) revealNote(current());
+  if (current().pitch !== old.pitch) audition(current());
+  announce(describe(put));
 }
 
 export const keep = () => change((note) => (note.isEdited ? note : kept(note)));
 
 /** The playhead goes to the gap, so that the arrow keys carry on from there. */
 export function remove() {
-  const { note } = selection;
-  if (!note) return;
-  edit({ remove: [note] });
-  if (!player.isPlaying) seek(note.onset);
-  announce(`Deleted ${nameOf(note.pitch)}`);
+  const gone = selection.notes;
+  if (!gone.length) return;
+  edit({ remove: gone });
+  if (!player.isPlaying) seek(gone[0].onset);
+  announce(`Deleted ${describe(gone)}`);
 }
 
-export const canSplit = (note) => note.offset - note.onset >= 2 * SHORTEST_S;
-
-/** Cut the selected note at the playhead if that is within it, and otherwise in half. */
+/** Cut each selected note at the playhead if that is within it, and otherwise in half. */
 export function split() {
-  const { note } = selection;
-  if (!note || !canSplit(note)) return;
-  const isWithin = now() >= note.onset + SHORTEST_S && now() <= note.offset - SHORTEST_S;
-  const time = isWithin ? now() : (note.onset + note.offset) / 2;
-  edit({ put: [withOffset(note, time), { ...withOnset(note, time), id: newId() }] });
-  announce(`Split at ${time.toFixed(2)} seconds`);
+  const long = selection.notes.filter((note) => note.offset - note.onset >= 2 * SHORTEST_S);
+  const put = long.flatMap((note) => {
+    const isWithin = now() >= note.onset + SHORTEST_S && now() <= note.offset - SHORTEST_S;
+    const time = isWithin ? now() : (note.onset + note.offset) / 2;
+    return [withOffset(note, time), { ...withOnset(note, time), id: newId() }];
+  });
+  if (put.length) edit({ put });
+  announce(`Split into ${describe(put)}`);
 }
 
-/** Join the selected note to the next of its pitch. */
+/** Join a note, selected alone, to the next of its pitch. */
 export function join() {
-  const { note } = selection;
-  if (!note) return;
+  if (selection.notes.length !== 1) return;
+  const note = current();
   const later = notes.shown.slice(notes.shown.indexOf(note) + 1);
   const next = later.find(({ pitch }) => pitch === note.pitch);
   if (next) edit({ put: [withOffset(note, Math.max(note.offset, next.offset))], remove: [next] });
-  announce(next ? describe(selection.note) : `There is no later ${nameOf(note.pitch)}`);
+  announce(next ? describe(selection.notes) : `There is no later ${nameOf(note.pitch)}`);
 }
 
 function travel(move, word) {
-  const id = move();
-  if (id === null) return;
-  const note = shownNote(id);
-  select(note);
-  if (note) revealNote(note);
-  announce(note ? `${word}: ${describe(note)}` : word);
+  const ids = move();
+  if (!ids) return;
+  selectIds(ids);
+  if (current()) revealNote(current());
+  announce(current() ? `${word}: ${describe(selection.notes)}` : word);
 }
 
 export const undoStep = () => travel(undo, "Undone");
@@ -109,7 +116,7 @@ export function togglePlay() {
 }
 
 export function playFromNote() {
-  if (selection.note) goTo(selection.note.onset);
+  if (current()) goTo(selection.notes[0].onset);
   if (!player.isPlaying) togglePlay();
 }
 
@@ -132,6 +139,6 @@ export function loopToHere() {
 
 /** Zoom about the selected note or the playhead, whichever is in sight. */
 export function magnify(factor) {
-  const time = [selection.note?.onset, now()].find(isInView);
+  const time = [current()?.onset, now()].find(isInView);
   zoom(factor, 1, time === undefined ? view.width / 2 : xOf(time), 0);
 }

@@ -4,13 +4,11 @@ import { downloadCsv, downloadMidi } from "../files/download.js";
 import { BAR, counts, notes, revert, setLeast } from "../model/notes.js";
 import { piece } from "../model/piece.js";
 import { select } from "../model/selection.js";
-import { clock } from "../model/spelling.js";
+import { clock, counted } from "../model/spelling.js";
 import { hear } from "../sound/mixer.js";
 import { now, player, setSpeed } from "../sound/player.js";
 import { $, announce, watch } from "../tools.js";
 import { goTo, magnify, redoStep, toggleLoop, togglePlay, undoStep } from "./actions.js";
-
-const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
 function showTime() {
   const text = clock(now(), 1);
@@ -76,7 +74,7 @@ export function wireControls() {
   $("facts").textContent = piece.facts.map((fact) => ` · ${fact}`).join("");
   $("zoom-in").onclick = () => magnify(2);
   $("zoom-out").onclick = () => magnify(0.5);
-  $("show-notes").onchange = () => select(null);
+  $("show-notes").onchange = () => select([]);
   $("csv").onclick = downloadCsv;
   $("midi").onclick = downloadMidi;
   $("open-help").onclick = () => $("help").showModal();

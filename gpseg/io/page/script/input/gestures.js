@@ -3,7 +3,7 @@
 import { moved, transposed, withOffset, withOnset } from "../model/edits.js";
 import { between, edit } from "../model/notes.js";
 import { hzOf } from "../model/piece.js";
-import { select, selection, setDraft } from "../model/selection.js";
+import { current, select, selection, setDrafts } from "../model/selection.js";
 import { describe } from "../model/spelling.js";
 import { pitchAt, scroll, timeAt, view, xOf, yOf } from "../picture/view.js";
 import { now, player, seek, setLoop } from "../sound/player.js";
@@ -31,11 +31,11 @@ function noteAt(point) {
   const distance = (note) => Math.hypot(...miss(note, point));
   const near = between(timeAt(point.x - reach), timeAt(point.x + reach)).reverse();
   const [nearest] = near.sort((a, b) => distance(a) - distance(b));
-  if (selection.note) {
-    const [across, up] = miss(selection.note, point);
+  if (current()) {
+    const [across, up] = miss(current(), point);
     const isOnOther = nearest && distance(nearest) === 0;
     const isOnHandle = up === 0 && across <= gripOf(point) / 2;
-    if (isOnHandle || (!isOnOther && across <= gripOf(point) && up <= reach)) return selection.note;
+    if (isOnHandle || (!isOnOther && across <= gripOf(point) && up <= reach)) return current();
   }
   return nearest && distance(nearest) <= reach ? nearest : null;
 }
@@ -48,45 +48,76 @@ function partAt(note, { x }) {
 
 const pan = (point, previous) => scroll(previous.x - point.x, previous.y - point.y);
 
-/** A gesture that shows `shape(point)` as a draft, and makes it an edit when it is let go. */
+/** A gesture that shows `shape(point)` as drafts, and makes them an edit when it is let go. */
 function drafting(note, shape) {
   return {
     drag(point) {
-      const draft = shape(point);
-      if (draft.pitch !== (selection.draft ?? note).pitch) audition(draft);
-      setDraft(draft);
+      const drafts = shape(point);
+      if (drafts.at(-1).pitch !== (selection.drafts?.at(-1) ?? note).pitch) audition(drafts.at(-1));
+      setDrafts(drafts);
     },
     drop() {
-      const { draft } = selection;
-      setDraft(null);
-      if (draft === selection.note) return;
-      edit({ put: [draft] });
-      select(draft);
-      announce(describe(draft));
+      const { drafts } = selection;
+      const put = drafts.filter((draft, i) => draft !== selection.notes[i]);
+      setDrafts(null);
+      if (put.length) edit({ put });
+      select(drafts);
+      announce(describe(drafts));
     },
-    cancel: () => setDraft(null),
+    cancel: () => setDrafts(null),
   };
 }
 
-function takeHold(note, start) {
-  const [part, held] = [partAt(note, start), timeAt(start.x)];
-  select(note);
-  audition(note);
-  announce(describe(note));
-  return drafting(note, ({ x, y }) => {
-    const seconds = timeAt(x) - held;
+/** A drag of a note that is one of several selected does the same to them all. */
+function takeHold(held, start) {
+  const [part, heldAt] = [partAt(held, start), timeAt(start.x)];
+  const others = selection.notes.includes(held) ? selection.notes.filter((n) => n !== held) : [];
+  const group = [...others, held];
+  select(group);
+  audition(held);
+  announce(describe(group));
+  const dragged = (note, { x, y }) => {
+    const seconds = timeAt(x) - heldAt;
     if (part === "onset") return withOnset(note, note.onset + seconds);
     if (part === "offset") return withOffset(note, note.offset + seconds);
     const shifted = Math.abs(x - start.x) > stickOf(start) ? moved(note, seconds) : note;
     return transposed(shifted, Math.round((start.y - y) / view.row));
-  });
+  };
+  const shape = (point) => group.map((note) => dragged(note, point));
+  return { ...drafting(held, shape), tap: () => select([held]) };
+}
+
+/** With Shift, a click adds a note to the selection or takes it out, and a drag adds a box full. */
+function gather(note, start) {
+  const before = selection.notes;
+  function finish() {
+    $("box").hidden = true;
+    announce(describe(selection.notes));
+  }
+  return {
+    tap() {
+      if (before.includes(note)) select(before.filter((other) => other !== note));
+      else if (note) select([...before, note]);
+      finish();
+    },
+    drag({ x, y }) {
+      const [left, right] = [Math.min(start.x, x), Math.max(start.x, x)];
+      const [top, bottom] = [Math.min(start.y, y), Math.max(start.y, y)];
+      $("box").hidden = false;
+      $("box").style.inset = `${top}px ${view.width - right}px ${view.height - bottom}px ${left}px`;
+      const isWithin = ({ pitch }) => pitch >= pitchAt(bottom) && pitch <= pitchAt(top);
+      select([...new Set([...before, ...between(timeAt(left), timeAt(right)).filter(isWithin)])]);
+    },
+    drop: finish,
+    cancel: finish,
+  };
 }
 
 function drawNew(start) {
   const note = newNote(timeAt(start.x), pitchAt(start.y));
   const stub = withOffset(note, note.onset);
   audition(note);
-  const shape = ({ x }) => (x < start.x ? withOnset : withOffset)(stub, timeAt(x));
+  const shape = ({ x }) => [(x < start.x ? withOnset : withOffset)(stub, timeAt(x))];
   return { ...drafting(note, shape), tap: () => add(note) };
 }
 
@@ -101,15 +132,16 @@ function tapOnNothing(point) {
     return;
   }
   lastTap = { ...point, ms: performance.now() };
-  select(null);
+  select([]);
   seek(timeAt(point.x));
 }
 
-/** A finger drags only the selected note, so that scrolling never edits by accident. */
+/** A finger drags only selected notes, so that scrolling never edits by accident. */
 function pressRoll(point) {
   const note = noteAt(point);
   const isDrawing = $("draw").getAttribute("aria-pressed") === "true";
-  if (note && (!point.isTouch || note === selection.note)) return takeHold(note, point);
+  if (point.isShifted) return gather(note, point);
+  if (note && (!point.isTouch || selection.notes.includes(note))) return takeHold(note, point);
   if (isDrawing && (!note || Math.hypot(...miss(note, point)) > 0)) return drawNew(point);
   return { drag: pan, tap: () => (note ? choose(note) : tapOnNothing(point)) };
 }

@@ -11,7 +11,7 @@ const LINE = 16; // pixels, where a wheel counts in lines
 export function pointOf(event, element) {
   const { left, top } = element.getBoundingClientRect();
   const isTouch = event.pointerType === "touch";
-  return { x: event.clientX - left, y: event.clientY - top, isTouch };
+  return { x: event.clientX - left, y: event.clientY - top, isTouch, isShifted: event.shiftKey };
 }
 
 function pinch(from, to, still) {

@@ -63,11 +63,14 @@ function apply(pairs) {
   refresh();
 }
 
+const idsOf = (step) => step.map(([id]) => id);
+
 function record(pairs, joinsLast) {
   const step = pairs.map(([id, change]) => [id, changes.get(id) ?? null, change]);
   const last = done.at(-1);
-  if (joinsLast && last?.length === 1 && last[0][0] === step[0][0]) last[0][2] = step[0][2];
-  else done = [...done, step].slice(-MOST_STEPS);
+  if (joinsLast && last && String(idsOf(last)) === String(idsOf(step))) {
+    for (const [i, [, , after]] of step.entries()) last[i][2] = after;
+  } else done = [...done, step].slice(-MOST_STEPS);
   undone = [];
   apply(pairs);
 }
@@ -85,22 +88,22 @@ export function revert() {
   else refresh();
 }
 
-/** Undo one step, and give the id of a note in it. */
+/** Undo one step, and give the ids of its notes. */
 export function undo() {
   const step = done.pop();
   if (!step) return null;
   undone.push(step);
   apply(step.map(([id, before]) => [id, before]));
-  return step[0][0];
+  return idsOf(step);
 }
 
-/** Redo one step, and give the id of a note in it. */
+/** Redo one step, and give the ids of its notes. */
 export function redo() {
   const step = undone.pop();
   if (!step) return null;
   done.push(step);
   apply(step.map(([id, , after]) => [id, after]));
-  return step[0][0];
+  return idsOf(step);
 }
 
 export const counts = () => ({ changes: changes.size, done: done.length, undone: undone.length });

@@ -1,19 +1,28 @@
-// The one note that is being worked on.
+// The notes that are being worked on.
 
-import { emit, watch } from "../tools.js";
+import { emit, on } from "../tools.js";
 import { shownNote } from "./notes.js";
 
-/** `draft` is the note as a drag has it, which becomes an edit only when the drag ends. */
-export const selection = { note: null, draft: null };
+/** `drafts` are the notes as a drag has them, which become an edit only when the drag ends. */
+export const selection = { notes: [], drafts: null };
 
-export function select(note) {
-  selection.note = note;
+/** The selection as it should be shown. */
+export const chosen = () => selection.drafts ?? selection.notes;
+
+/** The note that was selected last, which is the one that has the handles. */
+export const current = () => chosen().at(-1);
+
+export function select(notes) {
+  selection.notes = notes;
   emit("selection");
 }
 
-export function setDraft(note) {
-  selection.draft = note;
+export function setDrafts(notes) {
+  selection.drafts = notes;
   emit("selection");
 }
 
-watch(["notes"], () => select(selection.note && shownNote(selection.note.id)));
+/** Select those notes of some ids that are shown. */
+export const selectIds = (ids) => select(ids.map(shownNote).filter(Boolean));
+
+on(["notes"], () => selectIds(selection.notes.map((note) => note.id)));

@@ -23,6 +23,12 @@ export function standing(note) {
 /** A note's confidence from 0 to 100, free of rounding error. */
 export const percent = (note) => Math.round(note.confidence * 1000) / 10;
 
-export const describe = (note) =>
+const describeOne = (note) =>
   `${nameOf(note.pitch)}, ${note.onset.toFixed(2)} to ${note.offset.toFixed(2)} seconds, ` +
   standing(note);
+
+export const counted = (count, noun) =>
+  `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+
+export const describe = (notes) =>
+  notes.length === 1 ? describeOne(notes[0]) : counted(notes.length, "note");

@@ -1,7 +1,7 @@
-// The keyboard beside the roll. It lights the keys that sound, and the selected note's.
+// The keyboard beside the roll. It lights the keys that sound, and the selected notes'.
 
 import { between } from "../model/notes.js";
-import { selection } from "../model/selection.js";
+import { chosen } from "../model/selection.js";
 import { nameOf } from "../model/spelling.js";
 import { now, player } from "../sound/player.js";
 import { $, clamp, emit, watch } from "../tools.js";
@@ -14,9 +14,9 @@ const LEAST_NAMED_ROW = 9; // below this only the Cs are named
 let sounding = [];
 
 function draw(pen, colour, width) {
-  const chosen = (selection.draft ?? selection.note)?.pitch;
+  const marked = new Set(chosen().map((note) => note.pitch));
   const fill = (pitch, usual) =>
-    colour(sounding.includes(pitch) ? "note" : pitch === chosen ? "chosen-key" : usual);
+    colour(sounding.includes(pitch) ? "note" : marked.has(pitch) ? "chosen-key" : usual);
   const pitches = pitchesInView();
   pen.textAlign = "right";
   // A white key reaches halfway under each black key beside it.

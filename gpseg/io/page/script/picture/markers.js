@@ -1,6 +1,6 @@
 // The playhead, the loop and the selection's frame. They are elements, so moving one draws nothing.
 
-import { selection } from "../model/selection.js";
+import { current, selection } from "../model/selection.js";
 import { now, player } from "../sound/player.js";
 import { $, clamp, emit, watch } from "../tools.js";
 import { isInView, revealTime, view, xOf, yOf } from "./view.js";
@@ -15,7 +15,7 @@ function stretch(element, from, to) {
 }
 
 function placeFrame() {
-  const note = selection.draft ?? selection.note;
+  const note = current();
   $("frame").hidden = !note;
   if (!note) return;
   stretch($("frame"), note.onset, note.offset);
@@ -39,7 +39,7 @@ function animate(before) {
   cancelAnimationFrame(frame);
   if (!player.isPlaying) return;
   const time = now();
-  if (isInView(before) && !selection.draft) revealTime(time);
+  if (isInView(before) && !selection.drafts) revealTime(time);
   emit("time");
   frame = requestAnimationFrame(() => animate(time));
 }

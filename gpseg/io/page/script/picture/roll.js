@@ -2,7 +2,7 @@
 
 import { between } from "../model/notes.js";
 import { piece, pitchOf } from "../model/piece.js";
-import { selection } from "../model/selection.js";
+import { chosen } from "../model/selection.js";
 import { nameOf } from "../model/spelling.js";
 import { $, clamp, firstWhere } from "../tools.js";
 import { font, isBlackKey, keepDrawn } from "./canvas.js";
@@ -76,15 +76,28 @@ function drawNote(pen, colour, note) {
   pen.fillText(name, left, y + view.row / 2 + 0.5);
 }
 
+function drawChosen(pen, colour, note) {
+  const [left, right] = [xOf(note.onset), xOf(note.offset)];
+  pen.beginPath();
+  pen.roundRect(left - 2, yOf(note.pitch + 0.5) - 2, right - left + 4, view.row + 4, 5);
+  pen.fillStyle = colour("accent");
+  pen.fill();
+  pen.clearRect(left + 1, yOf(note.pitch + 0.5) + 1, Math.max(right - left - 2, 0), view.row - 2);
+  drawNote(pen, colour, note);
+}
+
 export function showRoll() {
   keepDrawn($("notes"), ["view", "notes", "selection"], (pen, colour) => {
     drawGrid(pen, colour);
     if (!$("show-notes").checked) return;
     pen.font = font(clamp(view.row - 2, 9, 12), 600);
-    const chosen = selection.draft ?? selection.note;
-    for (const note of between(view.left, view.left + view.span)) {
-      if (note.id !== chosen?.id) drawNote(pen, colour, note);
+    const right = view.left + view.span;
+    const ids = new Set(chosen().map((note) => note.id));
+    for (const note of between(view.left, right)) {
+      if (!ids.has(note.id)) drawNote(pen, colour, note);
     }
-    if (chosen) drawNote(pen, colour, chosen);
+    for (const note of chosen()) {
+      if (note.offset > view.left && note.onset < right) drawChosen(pen, colour, note);
+    }
   });
 }

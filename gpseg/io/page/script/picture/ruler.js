@@ -8,7 +8,7 @@ import { beatsInView } from "./roll.js";
 import { view, xOf } from "./view.js";
 
 const STEPS_S = [0.1, 0.2, 0.5, 1, 2, 5, 10, 30, 60, 120];
-const [LEAST_TIME_GAP, LEAST_BAR_GAP] = [64, 36]; // between labels, in pixels
+const [LEAST_TIME_GAP, LEAST_BAR_GAP] = [64, 52]; // between labels, in pixels
 
 function drawLoop(pen, colour, height) {
   const [left, right] = [xOf(player.loop.from), xOf(player.loop.to)];

@@ -16,6 +16,7 @@ let ears = EARS.notes;
 let graph = null;
 
 function build() {
+  if (navigator.audioSession) navigator.audioSession.type = "playback"; // even with the ringer off
   const context = new AudioContext();
   const [original, resynthesis, notes] = [0, 1, 2].map(() => context.createGain());
   const merger = context.createChannelMerger(2);
