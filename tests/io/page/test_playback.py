@@ -8,7 +8,7 @@ from tests.io.page.driver import opened, write
 from tests.sounds import RATE, hz
 from tests.transcriptions import bare, fitted, note
 
-# Notes every time that the clock shows, and when, in `shown`.
+# Records in `shown` each time that the clock shows, and when it did so.
 STOPWATCH = """() => {
   window.shown = [];
   const note = () => shown.push([Number(clock.textContent.slice(2)), performance.now() / 1000]);
@@ -78,9 +78,9 @@ def test_a_passage_dragged_on_the_ruler_loops(browser, tmp_path, has_sound):
         assert editor.time_s() >= 6.0
 
 
-def test_a_touched_note_or_key_sounds(browser, tmp_path):
-    first = note(0.5, 1.0, 72)
-    with opened(browser, write(tmp_path, bare([first, note(1.5, 2.0, 76)]))) as editor:
+def test_a_touched_note_or_key_sounds_and_playback_follows_a_contour(browser, tmp_path):
+    first, bent = note(0.5, 1.0, 72), note(1.5, 3.0, 76, contour_cents=(0.0,) + (300.0,) * 149)
+    with opened(browser, write(tmp_path, bare([first, bent]))) as editor:
         at = editor.places(first)
         editor.page.evaluate("window.heard = []; setInterval(() => heard.push(String(ears())), 30)")
         editor.page.mouse.click(*at(1.75, 76))
@@ -88,6 +88,8 @@ def test_a_touched_note_or_key_sounds(browser, tmp_path):
         editor.page.mouse.click(20, at(0, 70)[1])
         editor.until("heard.includes('70,70')")
         editor.hears(0, 0)
+        editor.press("Enter")
+        editor.until("heard.includes('79,79')")
 
 
 def test_the_sound_and_the_playhead_keep_the_recordings_time(browser, tmp_path):

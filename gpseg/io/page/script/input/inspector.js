@@ -40,7 +40,10 @@ export function wireInspector() {
   document.addEventListener("pointerdown", settle, { capture: true });
   $("previous").onclick = () => step(-1);
   $("next").onclick = () => step(1);
-  $("select-all").onclick = selectAll;
+  $("select-all").onclick = () => {
+    selectAll();
+    $("roll").focus(); // this button is now hidden
+  };
   $("lower").onclick = () => change((note) => transposed(note, -1));
   $("higher").onclick = () => change((note) => transposed(note, 1));
   $("keep").onclick = keep;

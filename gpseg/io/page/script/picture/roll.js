@@ -61,9 +61,7 @@ function drawNote(pen, colour, note) {
   pen.beginPath();
   pen.roundRect(x + 0.5, y + 0.5, width - 1, view.row - 1, 3);
   [pen.fillStyle, pen.strokeStyle] = [colour(kind), colour(`${kind}-edge`)];
-  pen.globalAlpha = 0.7 + (0.3 * note.velocity) / 127;
   pen.fill();
-  pen.globalAlpha = 1;
   pen.setLineDash(note.isDoubtful ? [3, 2] : []);
   pen.stroke();
   pen.setLineDash([]);
@@ -72,8 +70,11 @@ function drawNote(pen, colour, note) {
 
   const [name, left] = [nameOf(note.pitch), Math.max(x, 0) + 3];
   if (view.row < LEAST_NAMED_ROW || left + pen.measureText(name).width >= x + width) return;
+  // The contour is covered where it would strike through the name.
+  const middle = y + view.row / 2 + 0.5;
+  if (note.contour.length) pen.fillRect(left - 1, middle - 4, pen.measureText(name).width + 2, 8);
   pen.fillStyle = colour(note.isDoubtful ? "ink" : "name");
-  pen.fillText(name, left, y + view.row / 2 + 0.5);
+  pen.fillText(name, left, middle);
 }
 
 function drawChosen(pen, colour, note) {
