@@ -9,6 +9,8 @@ import { tape } from "./tape.js";
 
 const TICK_MS = 20;
 const AHEAD_S = 0.12;
+// A slowed recording sounds about this far ahead of its own clock, as measured in Chromium.
+const SLOWED_LEAD_S = 0.025;
 const MOST_VOICES = 64;
 export const SHORTEST_LOOP_S = 0.1;
 
@@ -29,8 +31,10 @@ function silence(isStillDue = () => false) {
 }
 
 /** Make the voices those of the notes that are due. So an edit is heard at once, even mid-note. */
-function schedule(time, end) {
+function schedule(end) {
   const speed = tape.playbackRate;
+  const time = now() + (piece.hasSound && speed < 1 ? SLOWED_LEAD_S : 0);
+  if (time >= end) return;
   const due = new Set(between(time, Math.min(time + AHEAD_S * speed, end)));
   silence((note) => due.has(note));
   for (const note of due) {
@@ -48,7 +52,7 @@ function tick() {
     seek(player.loop.from);
     roll();
   } else if (tape.ended || tape.paused) pause();
-  else schedule(now(), end);
+  else schedule(end);
 }
 
 function roll() {
