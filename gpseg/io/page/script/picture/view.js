@@ -67,12 +67,16 @@ function frameOpening() {
   view.top = middle + rows / 2;
 }
 
+function measure() {
+  const { width, height } = $("roll").getBoundingClientRect();
+  if (!width || !height) return;
+  const isFirst = !view.width;
+  [view.width, view.height] = [width, height];
+  if (isFirst) frameOpening();
+  show(view.left, view.top);
+}
+
 export function followSize() {
-  new ResizeObserver(([{ contentRect }]) => {
-    if (!contentRect.width || !contentRect.height) return;
-    const isFirst = !view.width;
-    [view.width, view.height] = [contentRect.width, contentRect.height];
-    if (isFirst) frameOpening();
-    show(view.left, view.top);
-  }).observe($("roll"));
+  measure(); // an observer's first report comes after the first frame is drawn
+  new ResizeObserver(measure).observe($("roll"));
 }
