@@ -62,7 +62,8 @@ def find_inputs(task: Task | None, names: Sequence[str]) -> list[Item]:
 
 def check_outputs(task: Task, items: Sequence[Item], folder: Path) -> list[Item]:
     """The items, with an error on each whose results would replace an input or another's."""
-    inputs = {_identity(item.path) for item in items if item.path} - {None}
+    read = [*(item.path for item in items), getattr(task, "original", None)]
+    inputs = {_identity(path) for path in read if path} - {None}
     owners: dict[str, Item] = {}
 
     def checked(item: Item) -> Item:
@@ -74,7 +75,7 @@ def check_outputs(task: Task, items: Sequence[Item], folder: Path) -> list[Item]
             path = folder / f"{item.stem}{suffix}"
             owner = owners.setdefault(_spelling(path), item)
             if _identity(path) in inputs:
-                cause = "is an input, and is never replaced; choose another -o"
+                cause = "is an input, and is never replaced; choose another -o or --name"
             elif owner is not item:
                 cause = f"is to hold the results of {owner.name}; rename one of them"
             else:

@@ -95,7 +95,9 @@ class Destination:
                     cause = "has been changed since gpseg wrote it"
                 else:
                     cause = "is not a file that gpseg wrote for this input"
-                raise OutputError(f"{path} {cause}; choose another -o, or replace it with --force")
+                raise OutputError(
+                    f"{path} {cause}; choose another -o or --name, or replace it with --force"
+                )
         return receipt, own
 
     def _is_same_input(self, receipt: Receipt) -> bool:

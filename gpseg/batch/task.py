@@ -50,6 +50,7 @@ class Task(Protocol):
         extensions: What it takes from a folder, in lower case. By default, audio.
         takes_results: True if it takes the records of transcriptions, which a folder else hides.
         use_cache: False if earlier results must not be reused.
+        original: The path of a recording that it reads too, and so must never replace.
         for_input: If what it does depends on the input's name: see `task_for`.
     """
 

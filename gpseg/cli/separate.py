@@ -6,7 +6,13 @@ from typing import Any
 import click
 
 from gpseg.cli.batch import STDOUT, batch_options, run_task
-from gpseg.cli.options import cache_option, config_options, excerpt_options, inputs_argument
+from gpseg.cli.options import (
+    cache_option,
+    channel_option,
+    config_options,
+    excerpt_options,
+    inputs_argument,
+)
 from gpseg.cli.values import take_excerpt, take_settings
 from gpseg.commands.separate.command import SeparateTask, check_choice, method_of
 from gpseg.commands.separate.listed import Shelf
@@ -32,6 +38,7 @@ from gpseg.errors import ConfigError
 )
 @config_options
 @excerpt_options
+@channel_option
 @batch_options
 @cache_option
 def command(lead: bool, parts: int | None, notes: str | None, **options: Any) -> None:
@@ -57,5 +64,6 @@ def command(lead: bool, parts: int | None, notes: str | None, **options: Any) ->
         start_s=start_s,
         end_s=end_s,
         use_cache=not take("no_cache"),
+        channel=take("channel"),
     )
     run_task(task, take("audio"), **options)

@@ -1,6 +1,7 @@
-"""``--channel``, and times as a player shows them."""
+"""``--channel``, ``--name``, and times as a player shows them."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from gpseg.cli.inpaint import _parse_gap
 from gpseg.cli.main import group
 from gpseg.io.audio.recording import Recording
 from tests.sounds import RATE, play
+from tests.transcriptions import note
 
 STEREO = np.column_stack([play([(0.1, 0.7, 50)]), play([(0.1, 0.7, 57)])])
 
@@ -65,6 +67,26 @@ def test_stretch_gives_the_channel_alone():
     alone = gpseg.stretch(STEREO[:, 1], RATE, time=1.5).samples
     assert np.array_equal(gpseg.stretch(STEREO, RATE, time=1.5, channel=2).samples, alone)
     np.testing.assert_allclose(soundfile.read("gpseg-out/duet.stretched.wav")[0], alone, atol=1e-6)
+
+
+def test_separate_takes_the_channel_apart_under_another_name():
+    gpseg.save([note(0.1, 0.7, 57)], "duet.csv")
+    invoke("separate", "duet.wav", "--notes", ".", "--channel", "2", "--name", "right")
+    parts = [soundfile.read(path)[0] for path in Path("gpseg-out").glob("right.*.wav")]
+    assert len(parts) == 2
+    np.testing.assert_allclose(sum(parts), STEREO[:, 1], atol=1e-6)
+    apart = gpseg.separate(STEREO, RATE, notes="duet.csv", channel=2)
+    np.testing.assert_allclose(sum(apart.values()), STEREO[:, 1], atol=1e-6)
+
+
+def test_a_name_is_that_of_the_one_file_made_from_many():
+    invoke("fit-formants", "duet.wav", "right.wav", "--at", "0.4", "--combine", "--name", "all")
+    invoke("tune", "duet.wav", "--channel", "2", "--name", "mine")
+    made = {path.name for path in Path("gpseg-out").iterdir()}
+    assert {"all.csv", "all.json", "duet.formants.csv", "mine.yaml"} <= made
+    assert (
+        Path("gpseg-out/mine.yaml").read_text().startswith(invoke("tune", "right.wav", "-o", "-"))
+    )
 
 
 def test_inpaint_repairs_one_channel_and_keeps_the_other(tmp_path):

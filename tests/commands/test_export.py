@@ -90,6 +90,9 @@ def test_an_input_is_never_replaced(gpseg_command, tmp_path):
     before = (tmp_path / "a.csv").read_bytes()
     done = gpseg_command("export", "a.csv", "-f", "csv", "-o", ".", "--force", status=1)
     assert "is an input" in done.stderr
+    soundfile.write("a.compare.wav", play(SCALE), RATE)
+    over_original = "-f", "wav", "-o", ".", "--force", "--original", "a.compare.wav"
+    assert "is an input" in gpseg_command("export", "a.csv", *over_original, status=1).stderr
     with pytest.raises(gpseg.OutputError, match="is an input"):
         gpseg.export("a.csv", tmp_path / "a.csv", start=0.5)
     assert (tmp_path / "a.csv").read_bytes() == before

@@ -81,6 +81,7 @@ def separate(
     start: float | None = None,
     end: float | None = None,
     cache: bool = True,
+    channel: int | None = None,
 ) -> Separated:
     """Take a recording apart. Give one of ``lead``, ``parts`` and ``notes``.
 
@@ -97,6 +98,7 @@ def separate(
         start: Where the excerpt begins, in seconds. Only the excerpt is returned.
         end: Where it ends.
         cache: Reuse stages from the disk cache, and keep new ones there.
+        channel: Take this channel alone apart, from 1. The parts then sum to it.
 
     Raises:
         InputError: The recording or the notes cannot be read.
@@ -108,7 +110,7 @@ def separate(
         notes = Shelf(Path(notes)).file_for(Path(Path(audio).stem))
     listed = None if notes is None else Listed.of(notes)
     task = SeparateTask(settings, parts, listed, start_s=start, end_s=end, use_cache=cache)
-    recording = Recording(audio, rate, start, end)
+    recording = Recording(audio, rate, start, end, channel)
     with Run(recording, cache) as run:
         blocks = list(_split(recording, task.find(run)))
     sounds = {name: gather((b[n] for b in blocks), audio) for n, name in enumerate(task.names)}
@@ -148,6 +150,7 @@ class SeparateTask:
     start_s: float | None = None
     end_s: float | None = None
     use_cache: bool = True
+    channel: int | None = None
 
     record_suffix = ".separated.json"
 
@@ -183,7 +186,7 @@ class SeparateTask:
         return finding.the_lead(run, self.settings)
 
     def run(self, source: Path) -> Report:
-        recording = Recording(source, None, self.start_s, self.end_s)
+        recording = Recording(source, None, self.start_s, self.end_s, self.channel)
         with Run(recording, self.use_cache) as run:
             parts, described = self.find(run), run.source()
         chosen = mixes(self.names, self.mute, self.solo)
