@@ -21,7 +21,6 @@ import soundfile
 import soxr
 from mir_eval.melody import evaluate
 
-from benchmarks.material import Array
 from benchmarks.measure import Cost, print_table, run, run_gpseg
 from gpseg.commands.evaluate import load_notes
 from gpseg.commands.segment.command import segment_mono
@@ -29,6 +28,7 @@ from gpseg.dsp.pitch import midi_to_hz
 from gpseg.engine.catalogue import method_names
 from gpseg.notes import Note
 from gpseg.scoring.scores import mean_scores, score_notes
+from training.material.clip import Array
 
 SETS = {"solo": (), "flute": (), "singing": ("-c", "voice")}
 METHODS = method_names("segment-mono")

@@ -10,17 +10,17 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.material import Array
 from benchmarks.measure import print_table
 from benchmarks.mono_mixes import Mix, mixes, unled
 from gpseg.mono.lead import presence
 from gpseg.mono.lead.candidates import COUNT, Candidates, Sieve
 from gpseg.mono.lead.cues import Cues, adapted_cues, general_cues
 from gpseg.mono.lead.foreground import HOP, find_peaks, moving_part
-from gpseg.mono.lead.line import RATE
+from gpseg.mono.lead.line import HIGHEST, LOWEST, RATE
 from gpseg.mono.lead.path import posteriors, weigh
-from gpseg.mono.lead.track import HIGHEST, LOWEST, follow_passage
+from gpseg.mono.lead.track import follow_passage
 from gpseg.sound import ArraySignal
+from training.material.clip import Array
 
 SIEVE = Sieve(LOWEST, HIGHEST)
 FOLDS = 3

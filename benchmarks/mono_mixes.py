@@ -1,6 +1,6 @@
 """Leads over accompaniments, with the lead's pitch and notes, mixed from the corpus's recordings.
 
-The bass and drums need FluidSynth, as in `benchmarks.material`.
+The bass and drums need FluidSynth, as in `training.material`.
 """
 
 from dataclasses import dataclass
@@ -10,14 +10,16 @@ import numpy as np
 import soundfile
 import soxr
 from numpy.random import Generator
-from scipy.signal import fftconvolve
 
-from benchmarks.material import BASSES, SECONDS, Array, _render, _with_drums
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.dsp.running import running_max
 from gpseg.mono.notes.contour import follow
 from gpseg.mono.notes.salience import HOP, RATE
 from gpseg.sound import ArraySignal
+from training.material.clip import Array
+from training.material.composing import Song
+from training.material.recipes import BASSES
+from training.material.samplers import DRUMS, play_soundfont, separated
 
 BACKINGS = {"guitar": 1, "piano": 3, "band": 1, "amp": 3, "concert": 4}  # every so many clips
 LEAD_S, ALONE_S = 12, 8
@@ -115,15 +117,6 @@ def _backing(sound: Array, length: int, rng: Generator) -> Array:
 
 def _rhythm_section(program: int, rng: Generator) -> Array:
     """A walking bass, with drums."""
-    beat_s = rng.uniform(0.25, 0.6)
-    beats_s = np.arange(0, SECONDS, beat_s)
-    line = np.c_[beats_s, beats_s + 0.8 * beat_s, rng.integers(33, 48, len(beats_s))]
-    bass = _render([(program, line)], rng)[0]
-    return _with_drums(bass / bass.std(), 0.6, rng)
-
-
-def _in_a_room(sound: Array, rng: Generator) -> Array:
-    tail = rng.normal(size=RATE) * np.exp(-np.arange(RATE) / RATE * rng.uniform(4, 8))
-    tail[: RATE // 40] = 0
-    tail *= rng.uniform(0.25, 0.5) / np.linalg.norm(tail)
-    return sound + fftconvolve(sound, tail)[: len(sound)]
+    song = Song(rng)
+    bass = play_soundfont(separated(song.bass()), program, rng)
+    return bass + 0.6 * play_soundfont(song.drums(), DRUMS, rng)

@@ -25,6 +25,11 @@ def decibels(power: Floats) -> Floats:
     return 10 * np.log10(power + TINY)
 
 
+def logistic(log_odds: Floats) -> Floats:
+    """The probability that has those log odds."""
+    return (1 + np.tanh(log_odds / 2)) / 2
+
+
 def true_runs(mask: Mask) -> NDArray[np.intp]:
     """The start and stop of each run of True, as (runs, 2)."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)

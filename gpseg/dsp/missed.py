@@ -1,4 +1,4 @@
-"""Find loud, pitched passages in which a transcription has no notes.
+"""Warn of what a transcription lacks: notes out of range, and pitched passages with no notes.
 
 Only the gaps between the notes are read, so the cost is small. Nothing here is compiled.
 """
@@ -14,6 +14,7 @@ from gpseg.dsp.running import running_max, running_mean
 from gpseg.dsp.spectrogram import peaks, spectra
 from gpseg.notes import Note
 from gpseg.sound import Signal
+from gpseg.spelling import counted, note_name
 
 _WINDOW_S = 0.128  # frames are this far apart too
 _LEAST_FRAMES = 8  # of a passage
@@ -26,6 +27,18 @@ _NEAR_BINS, _SHARP = 12, 25.0  # a partial's power over the geometric mean of th
 _PITCHED = 0.4  # the share of a pitched frame's power that is in partials which last to the next
 _ON_MAINS = 0.2  # semitones
 _MOST_NAMED = 3
+
+
+def range_warnings(pitches: Sequence[int], lowest: int, highest: int) -> list[str]:
+    """A warning for each end of the range beyond which some of these notes lie."""
+    below, above = [p for p in pitches if p < lowest], [p for p in pitches if p > highest]
+    sides = (below, "below lowest", lowest, min), (above, "above highest", highest, max)
+    return [
+        f"left out {counted(len(notes), 'note')} {side} ({note_name(limit)}): "
+        f"use --set {side.split()[1]}={note_name(furthest(notes))}"
+        for notes, side, limit, furthest in sides
+        if notes
+    ]
 
 
 def missed_warnings(signal: Signal, notes: Sequence[Note], start_s: float = 0.0) -> tuple[str, ...]:

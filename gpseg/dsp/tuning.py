@@ -1,15 +1,20 @@
 """Where a recording's semitones lie."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
 import numpy as np
 
-from gpseg.dsp.arrays import Floats
-from gpseg.dsp.pitch import hz_to_midi
+from gpseg.dsp.arrays import TINY, Complexes, Floats, Integers, split
+from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
 from gpseg.dsp.spectrogram import peaks, spectra
+from gpseg.dsp.viterbi import cheapest_path
 from gpseg.notes import CONCERT_A_HZ
 from gpseg.sound import Signal
 
 _WINDOW_S = 0.128
-_MOST_FRAMES = 400
+_LEAST_FRAMES = 400  # that are looked at
 _BAND_HZ = (130, 2200)  # above mains hum, and below the partials that stray from the scale
 _PEAK_FLOOR = 0.03  # of the frame's highest peak
 _HALF_VIBRATO_S = 0.09
@@ -19,23 +24,57 @@ _STEP_TOLERANCE = 0.12  # semitones from a whole number, within which a move is 
 _FLEETING = 0.2  # the weight of a peak that is gone by then, and may have been an extreme
 _FRAME_SPAN = 1000  # more than any MIDI number, so that peaks sort by frame and then by pitch
 
+_VOTE_S = 0.6  # between the spectra of a long recording
+_QUIET = 0.1  # of a loud spectrum's peaks: one this quiet has half a vote
+_OFFSETS = np.arange(-16, 17) / 20  # the tunings that a path may take, in semitones from 440 Hz
+_DRIFT_COST, _JUMP_COST = 3.0, 4.0  # of a change of tuning, in seconds of a clear vote
+_WIDEST_DRIFT = 0.27  # semitones: a larger change is a jump
+_ESTRANGEMENT = 0.05  # of a vote, for each semitone further from 440 Hz than need be
+
+
+@dataclass(frozen=True)
+class Section:
+    """From ``start_s`` until the next section, A4 is at ``tuning_hz``."""
+
+    start_s: float
+    tuning_hz: float
+
 
 def measure_tuning(signal: Signal) -> float:
-    """The frequency of A4 within a quarter tone of 440 Hz, from the peaks of spaced spectra.
+    """The frequency of A4 within a quarter tone of 440 Hz, from the peaks of spaced spectra."""
+    _, pitches, weights = _votes(signal, np.linspace(0, len(signal), _LEAST_FRAMES))
+    return mean_tuning(pitches, weights)
 
-    Vibrato dwells at its extremes, so each peak is averaged with itself half a cycle later.
+
+def follow_tuning(signal: Signal) -> tuple[Section, ...]:
+    """The tuning in sections, of which there is one unless it drifts or jumps.
+
+    Each moment votes for a tuning, and the Viterbi path through the votes pays for each change. A
+    drift may carry the tuning a little past a quarter tone without renaming the notes.
     """
-    hop = round(_HALF_VIBRATO_S * signal.rate / _PHASES)
-    count = len(signal) // hop + 1
-    frames = np.linspace(0, count - 1, min(count, _MOST_FRAMES)).astype(int)
-    pitches, heights = _peak_pitches(signal, frames.tolist(), hop)
-    later = np.r_[-np.inf, _peak_pitches(signal, (frames + _PHASES).tolist(), hop)[0], np.inf]
-    above = np.searchsorted(later, pitches)
-    up, down = later[above] - pitches, later[above - 1] - pitches
-    move = np.clip(np.where(up < -down, up, down), -_WIDEST_SWING, _WIDEST_SWING)
-    is_swing = (abs(move) < _WIDEST_SWING) & (abs(move - np.rint(move)) > _STEP_TOLERANCE)
-    weights = heights * np.where(is_swing | (abs(move) <= _STEP_TOLERANCE), 1, _FLEETING)
-    return mean_tuning(pitches + is_swing * move / 2, weights)
+    count = max(_LEAST_FRAMES, round(len(signal) / signal.rate / _VOTE_S))
+    places = np.linspace(0, len(signal), count)
+    votes, totals = np.zeros(count, complex), np.zeros(count)
+    for piece in split(range(count), _LEAST_FRAMES):
+        frame, pitches, weights = _votes(signal, places[piece])
+        np.add.at(votes, piece.start + frame, weights * np.exp(2j * np.pi * pitches))
+        np.add.at(totals, piece.start + frame, weights)
+    votes *= places[1] / signal.rate / (totals + _QUIET * np.quantile(totals, 0.9) + TINY)
+    path = _best_offsets(votes)
+    sections = []
+    for first, stop in pairwise([0, *(np.flatnonzero(np.diff(path)) + 1), count]):
+        turn = votes[first:stop].sum() * np.exp(-2j * np.pi * path[first])
+        semitones = path[first] + np.angle(turn) / (2 * np.pi)
+        sections.append(
+            Section(float(places[first] / signal.rate), float(midi_to_hz(69 + semitones)))
+        )
+    return tuple(sections)
+
+
+def main_tuning(sections: Sequence[Section], duration_s: float) -> float:
+    """The frequency of A4 in the longest section."""
+    lengths_s = np.diff([section.start_s for section in sections], append=duration_s)
+    return sections[int(lengths_s.argmax())].tuning_hz
 
 
 def mean_tuning(pitches: Floats, weights: Floats, least_agreement: float = 0.0) -> float:
@@ -48,6 +87,34 @@ def mean_tuning(pitches: Floats, weights: Floats, least_agreement: float = 0.0) 
     if abs(resultant) <= least_agreement * weights.sum():
         return CONCERT_A_HZ
     return float(CONCERT_A_HZ * 2 ** (np.angle(resultant) / (2 * np.pi * 12)))
+
+
+def _votes(signal: Signal, places: Floats) -> tuple[Integers, Floats, Floats]:
+    """The peaks of the spectra at those samples: which spectrum, the MIDI number, and a weight.
+
+    Vibrato dwells at its extremes, so each peak is averaged with itself half a cycle later.
+    """
+    hop = round(_HALF_VIBRATO_S * signal.rate / _PHASES)
+    frames = (places // hop).astype(int)
+    pitches, heights = _peak_pitches(signal, frames.tolist(), hop)
+    later = np.r_[-np.inf, _peak_pitches(signal, (frames + _PHASES).tolist(), hop)[0], np.inf]
+    above = np.searchsorted(later, pitches)
+    up, down = later[above] - pitches, later[above - 1] - pitches
+    move = np.clip(np.where(up < -down, up, down), -_WIDEST_SWING, _WIDEST_SWING)
+    is_swing = (abs(move) < _WIDEST_SWING) & (abs(move - np.rint(move)) > _STEP_TOLERANCE)
+    weights = heights * np.where(is_swing | (abs(move) <= _STEP_TOLERANCE), 1, _FLEETING)
+    frame, pitches = np.divmod(pitches + is_swing * move / 2, _FRAME_SPAN)
+    return frame.astype(int), pitches, weights
+
+
+def _best_offsets(votes: Complexes) -> Floats:
+    """For each vote, the one of `_OFFSETS` on the path that agrees best with them all."""
+    agreement = (votes[:, None] * np.exp(-2j * np.pi * _OFFSETS)).real
+    agreement -= _ESTRANGEMENT * abs(votes)[:, None] * np.maximum(abs(_OFFSETS) - 0.45, 0)
+    agreement -= 1e-9 * abs(_OFFSETS)  # with no votes at all, it is concert pitch
+    steps = abs(_OFFSETS[:, None] - _OFFSETS)
+    costs = np.where(steps > _WIDEST_DRIFT, _JUMP_COST, _DRIFT_COST) * (steps > 0)
+    return _OFFSETS[cheapest_path(-agreement, costs)]
 
 
 def _peak_pitches(signal: Signal, frames: list[int], hop: int) -> tuple[Floats, Floats]:

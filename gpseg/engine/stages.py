@@ -67,6 +67,17 @@ class Run:
         """The recording in mono at ``rate``. It is decoded only if some stage has to run."""
         return Product(f"{self.recording.identity}@{rate}", lambda: self.recording.mono(rate))
 
+    def derived(self, name: str, function: Callable[..., T], *inputs: Product[Any]) -> Product[T]:
+        """As `stage`, for a value such as a signal, which is made once a run and never stored."""
+        key = _key(name, [product.key for product in inputs])
+
+        def work_out() -> T:
+            values = [product.value for product in inputs]
+            with progress.step(name):
+                return function(*values)
+
+        return self._products.setdefault(key, Product(key, work_out))
+
     def source(self) -> Source:
         """The recording's description. What decoding it found is cached, to spare a rerun that."""
         recording = self.recording
@@ -94,7 +105,9 @@ class Run:
         """``function(*values of inputs, **keys)``. It is called only if the cache lacks it."""
         self._worked_out.setdefault(name, False)
         input_keys = [product.key for product in inputs]
-        key = _key(function.__module__, name, input_keys, dict(sorted(keys.items())))
+        key = _key(
+            function.__module__, function.__qualname__, name, input_keys, dict(sorted(keys.items()))
+        )
 
         def work_out() -> T:
             values = [product.value for product in inputs]

@@ -5,12 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
-from gpseg.dsp.missed import missed_warnings
+from gpseg.dsp.missed import missed_warnings, range_warnings
 from gpseg.mono.melody import Melody
 from gpseg.mono.texture import Texture
 from gpseg.notes import Found
 from gpseg.sound import Signal
-from gpseg.spelling import counted, note_name
 
 HINT = "several notes seem to sound at once: segment-mono follows only one, so try segment-poly"
 REMARK = "followed the lead through an accompaniment; segment-poly gives the other parts too"
@@ -49,11 +48,4 @@ def with_melody_advice(
 def _range_warnings(outside: Floats, lowest: int, highest: int) -> list[str]:
     runs = np.split(outside, np.flatnonzero(np.abs(np.diff(outside)) > _NEW_NOTE) + 1)
     pitches = [round(float(np.median(r))) for r in runs if len(r) >= _LEAST_FRAMES and r[0] > 0]
-    below, above = [p for p in pitches if p < lowest], [p for p in pitches if p > highest]
-    sides = (below, "below lowest", lowest, min), (above, "above highest", highest, max)
-    return [
-        f"left out {counted(len(notes), 'note')} {side} ({note_name(limit)}): "
-        f"use --set {side.split()[1]}={note_name(furthest(notes))}"
-        for notes, side, limit, furthest in sides
-        if notes
-    ]
+    return range_warnings(pitches, lowest, highest)

@@ -43,10 +43,12 @@ def test_a_change_of_c2_redoes_only_the_stages_that_read_it(gpseg_command, song)
         )
         return line["computed"]
 
-    assert stages() == ["tuning", "stiffness", "amplitudes", "notes", "timbre"]
+    last = ["range", "timbre"]
+    assert stages() == ["lead", "tuning", "stiffness", "amplitudes", "notes", "lead notes", *last]
     assert stages("-o", "elsewhere") == []
-    assert stages("--set", "c2=95") == ["notes", "timbre"]
-    assert stages("--set", "gamma=0.6") == ["amplitudes", "notes", "timbre"]
+    assert stages("--set", "c2=95") == ["notes", *last]
+    assert stages("--set", "gamma=0.6") == ["amplitudes", "notes", *last]
+    assert stages("--set", "lowest=E2") == last
 
 
 def test_silence_gets_empty_outputs(gpseg_command, tmp_path):

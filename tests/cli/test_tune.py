@@ -22,7 +22,7 @@ def test_the_written_config_mends_a_bad_start(gpseg_command, clip, reference):
     assert ("cross-validated: note F 1.000" in done.stderr) == bool(reference)
     result = gpseg.segment_poly(clip, config=clip.parent / "gpseg-out" / "tuned.yaml")
     assert gpseg.evaluate(clip.with_suffix(".notes.csv"), result).note_f > 0.95
-    assert result.config["lowest"] == 38
+    assert result.config["lowest"] == 33
 
 
 def test_only_its_own_file_is_replaced(gpseg_command, clip):

@@ -21,16 +21,19 @@ def pitches(sound, **keys):
 
 def test_a_song_gives_the_singers_notes():
     signal = ArraySignal(songs.song(), RATE)
-    for found in gpseg.segment_mono(songs.song(), RATE), lead_notes(follow_lead(signal)):
-        assert [note.pitch_midi for note in found.notes] == [row[2] for row in songs.SUNG]
-        onsets_s = [note.onset_s for note in found.notes]
+    for notes in (
+        gpseg.segment_mono(songs.song(), RATE).notes,
+        lead_notes(signal, follow_lead(signal)),
+    ):
+        assert [note.pitch_midi for note in notes] == [row[2] for row in songs.SUNG]
+        onsets_s = [note.onset_s for note in notes]
         errors_s = np.abs(np.subtract(onsets_s, [row[0] for row in songs.SUNG]))
         assert np.median(errors_s) < 0.02
         assert errors_s.max() < 0.12
 
 
 def test_a_band_alone_gives_no_lead_notes_and_a_warning():
-    assert lead_notes(follow_lead(ArraySignal(songs.band(), RATE))).notes == ()
+    assert not follow_lead(ArraySignal(songs.band(), RATE))
     with pytest.warns(GpsegWarning, match="segment-poly"):
         pitches(songs.band())
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from gpseg.dsp.arrays import Floats, Mask
 
+LOWEST, HIGHEST = 36, 96  # a lead is sought only from C2 to C7
 RATE = 16000  # of the signal in which a lead is sought
 
 

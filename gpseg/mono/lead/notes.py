@@ -2,19 +2,27 @@
 
 import numpy as np
 
-from gpseg.mono.lead.line import Lead
-from gpseg.mono.notes.contour import Contour
+from gpseg.mono.lead.line import HIGHEST, LOWEST, Lead
+from gpseg.mono.notes.contour import Contour, follow
 from gpseg.mono.notes.decode import decode
 from gpseg.mono.notes.salience import NOISE_SALIENCE
-from gpseg.notes import Found
+from gpseg.mono.notes.speech import without_syllables
+from gpseg.mono.texture import measure_texture
+from gpseg.notes import Note
+from gpseg.sound import Signal
 
 _SALIENCE_SPAN = 0.6  # from a sure rest to a sure lead
 _C2, _DRIFT = 80.0, 90.0  # as for a singer
 
 
-def lead_notes(lead: Lead, tuning_hz: float | None = None) -> Found:
-    """The lead's notes with their contours, named under ``tuning_hz`` or else their own tuning."""
-    return decode(as_contour(lead), _C2, _DRIFT, "sung", tuning_hz) if lead else Found(())
+def lead_notes(signal: Signal, lead: Lead) -> tuple[Note, ...]:
+    """The notes of a signal's lead, with their contours.
+
+    A lead that nothing overlaps is followed as `segment-mono` would, which is the more exact.
+    """
+    is_alone = not measure_texture(signal).rings("played")
+    contour = follow(signal, LOWEST, HIGHEST, False) if is_alone else as_contour(lead)
+    return without_syllables(decode(contour, _C2, _DRIFT, "sung", None).notes)
 
 
 def as_contour(lead: Lead) -> Contour:

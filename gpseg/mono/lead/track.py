@@ -15,14 +15,12 @@ from gpseg.mono.lead.candidates import Sieve
 from gpseg.mono.lead.cues import general_cues
 from gpseg.mono.lead.foreground import HOP, find_peaks, moving_part
 from gpseg.mono.lead.harmonics import FINE_HOP, measure
-from gpseg.mono.lead.line import RATE, Lead, no_lead
+from gpseg.mono.lead.line import HIGHEST, LOWEST, RATE, Lead, no_lead
 from gpseg.mono.lead.path import weigh
 from gpseg.mono.lead.weights import FIRST, SECOND
 from gpseg.mono.notes.onsets import spectral_cues
 from gpseg.sound import ArraySignal, Signal
 from gpseg.threads import thread_map
-
-LOWEST, HIGHEST = 36, 96  # a lead is sought only from C2 to C7
 
 _PASSAGE_FRAMES, _MARGIN_FRAMES = 1500, 75  # the lead's register and timbre are learned in each
 _LEAST_PASSAGES = 0.25  # the share of the passages that sound, in a recording with a lead

@@ -13,7 +13,7 @@ from gpseg.mono.notes.contour import Contour
 from gpseg.mono.notes.evidence import Evidence, Weights, onset_gain, weights_for
 from gpseg.mono.notes.join import LEAP, Joiner, Span
 from gpseg.mono.notes.search import best_notes
-from gpseg.mono.notes.speech import spoken
+from gpseg.mono.notes.speech import spoken, without_syllables
 from gpseg.notes import CONTOUR_HOP_S, Found
 from gpseg.spelling import counted
 
@@ -40,9 +40,10 @@ def decode(
     sung = [span for span in spans if not speech[span.start]]
     heard = (evidence.trust(weights) >= 1) & (contour.clarity > 0)
     found = to_notes([_event(span, evidence, heard) for span in sung], tuning)
-    if syllables := len(spans) - len(sung):
+    kept = without_syllables(found.notes) if articulation == "played" else found.notes
+    if syllables := len(spans) - len(sung) + len(found.notes) - len(kept):
         remark = f"left out {counted(syllables, 'note')} whose pitch moves as in speech"
-        found = replace(found, remarks=(remark,))
+        found = replace(found, notes=kept, remarks=(remark,))
     return replace(found, details={"f0_hz": pitched * midi_to_hz(contour.pitch)})
 
 

@@ -19,6 +19,7 @@ _BLOCK = 128  # frames whose arrays fit in the processor's cache together
 _LEAST = 1e-7  # an amplitude can still grow back from here, and never becomes subnormal
 _SURE_LEVEL = 0.15  # of the reference level: a pitch this clear of its rivals is half believed
 _PRIOR_WEIGHT = 20.0  # what the template's own height counts for, against the frames' evidence
+_REGISTER = 12  # semitones: pitches about this near share what is learned of their partials
 _FILTER_STEP = 1.3  # one update falls short of the best filter, so it is lengthened
 
 
@@ -56,7 +57,8 @@ def learn_filters(spectrum: Floats, amplitudes: Floats, dictionary: Dictionary, 
     """A gain for each partial of each pitch (thesis 3.3), from the frames where it surely sounds.
 
     Pitches that may be only the partials of lower ones are left out of the model here, so that
-    the lower note's filter takes over what they explained.
+    the lower note's filter takes over what they explained. A pitch that is seldom heard takes the
+    filter of its register, since that is mostly the instrument's.
     """
     levels = dictionary.levels(amplitudes)
     rivals = (
@@ -70,7 +72,10 @@ def learn_filters(spectrum: Floats, amplitudes: Floats, dictionary: Dictionary, 
     notes, weight = believed[:, : dictionary.pitched].T, 1 / np.sqrt(model)
     seen = dictionary.by_partial(notes @ (weight * (spectrum + FLOOR) / model))
     expected = dictionary.by_partial(notes @ weight)
-    ratio = (seen + _PRIOR_WEIGHT) / (expected + _PRIOR_WEIGHT)
+    pitches = np.arange(len(seen))
+    near = np.exp(-(((pitches[:, None] - pitches) / _REGISTER) ** 2) / 2) - np.eye(len(seen))
+    common = (near @ seen + _PRIOR_WEIGHT) / (near @ expected + _PRIOR_WEIGHT)
+    ratio = (seen + _PRIOR_WEIGHT * common) / (expected + _PRIOR_WEIGHT)
     return np.exp(_without_octave(np.log(ratio)) * _FILTER_STEP * 2 * b / (1 + b))
 
 

@@ -1,38 +1,41 @@
 """From a recording to every pitch's level and its candidate notes, a piece at a time."""
 
 import math
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
 
 from gpseg.dsp.arrays import Floats, Integers
+from gpseg.dsp.tuning import Section, main_tuning
 from gpseg.models.templates import Template
 from gpseg.poly.notes import bands, dictionary, evidence
-from gpseg.poly.notes.cues import Cues
+from gpseg.poly.notes.dictionary import PITCHES
+from gpseg.poly.notes.evidence import Verdicts
 from gpseg.poly.notes.frequency import measure_frequency
-from gpseg.poly.notes.onsets import find_onsets
+from gpseg.poly.notes.levels import transposed
 from gpseg.poly.notes.piece import Piece, fit_piece
 from gpseg.sound import Signal
 from gpseg.threads import thread_map
 
-# All are fitted, whatever range is asked for: else a sound outside it is forced on one inside.
-PITCHES = range(21, 109)
 PIECE_FRAMES = 1600  # 32 s at most: each piece has its own whitening, filters and register
+HOPELESS = -6.0  # log odds: no candidate below this is kept
 
 _MARGIN_FRAMES = 50  # of each neighbour, analysed with a piece as its context
 _EDGE_FRAMES = 8  # of the silence beyond the recording, for a note at the first sample to rise from
 _SEAM_FRAMES = 2  # both pieces propose this near a seam, since they may place one onset differently
-HOPELESS = -6.0  # log odds: no candidate below this is kept
 
 
 @dataclass(frozen=True)
 class Candidates:
-    """Onsets that may be notes, one value each in every array.
+    """Onsets that may be notes, with a row each in every array.
 
     Attributes:
         pitch: The row in the levels.
         restruck: The share of its level that was sounding before it.
+        traits: What the weighing learned of it that bears on where it ends.
     """
 
     frame: Integers
@@ -41,6 +44,7 @@ class Candidates:
     frequency_hz: Floats
     log_odds: Floats
     restruck: Floats
+    traits: Floats
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,8 @@ class Analysis:
     """All that the search for notes needs.
 
     Attributes:
-        levels: (pitches, frames), in half precision: an hour takes 32 MB.
+        tuning_hz: The frequency of A4, where it lasts longest.
+        levels: (frames, pitches), in half precision: an hour takes 32 MB.
         reference: The level of the loudest pitch near each frame.
     """
 
@@ -60,37 +65,65 @@ class Analysis:
     candidates: Candidates
 
 
+Part = tuple[slice, Floats, Floats, Candidates]  # frames, their faded levels and reference
+
+
 def analyse(
-    signal: Signal, tuning_hz: float, stiffness: float, template: Template, b: float
+    signal: Signal,
+    sections: Sequence[Section],
+    stiffness: float,
+    template: Template,
+    b: float,
+    weigh: Callable[[Piece], Verdicts] = evidence.weigh,
 ) -> Analysis:
-    """Fit the model to overlapping pieces, and fade their levels into each other."""
-    plain = dictionary.build(template, PITCHES, tuning_hz, stiffness)
+    """Fit the model to overlapping pieces, weigh their candidates, and join them."""
     count = len(signal) // bands.HOP + 1
 
-    def analyse_piece(own: range) -> tuple[slice, Floats, Floats, Candidates]:
-        piece = fit_piece(signal, with_margins(own, count), plain, b)
-        frames = np.array(piece.frames)
-        inside = (frames >= 0) & (frames < count)
-        fade = _fade_in(frames, own.start, count) - _fade_in(frames, own.stop, count)
-        span = slice(frames[inside][0], frames[inside][-1] + 1)
-        levels, reference = (piece.levels.T * fade)[:, inside], (piece.reference * fade)[inside]
-        return span, levels, reference, _candidates(piece, own)
+    @lru_cache(maxsize=2)
+    def plain(tuning_hz: float) -> dictionary.Dictionary:
+        return dictionary.build(template, PITCHES, tuning_hz, stiffness)
 
-    levels = np.zeros((len(PITCHES), count), np.float16)
-    reference, found = np.zeros(count, np.float32), []
-    for span, piece_levels, piece_reference, candidates in thread_map(analyse_piece, pieces(count)):
-        levels[:, span] += piece_levels
-        reference[span] += piece_reference
-        found.append(vars(candidates).values())
-    joined = Candidates(*map(np.concatenate, zip(*found, strict=True)))
+    def analyse_piece(tuned: tuple[range, float]) -> Part:
+        own, tuning_hz = tuned
+        piece = fit_piece(signal, with_margins(own, count), plain(tuning_hz), b)
+        return part_of(weigh(piece), own, count)
+
+    parts = thread_map(analyse_piece, pieces(count, sections))
     duration_s = len(signal) / signal.rate
-    return Analysis(tuning_hz, stiffness, duration_s, levels, reference, joined)
+    return Analysis(main_tuning(sections, duration_s), stiffness, duration_s, *join(parts, count))
 
 
-def pieces(count: int) -> list[range]:
-    """The frames, cut into the fewest equal pieces that are short enough."""
-    edges = np.linspace(0, count, math.ceil(count / PIECE_FRAMES) + 1).astype(int)
-    return [range(first, stop) for first, stop in pairwise(edges.tolist())]
+def part_of(verdicts: Verdicts, own: range, count: int) -> Part:
+    """What is kept of a piece, whose ``own`` frames are some of the recording's ``count``."""
+    piece = verdicts.candidates.piece
+    frames = np.array(piece.frames)
+    inside = (frames >= 0) & (frames < count)
+    fade = _fade_in(frames, own.start, count) - _fade_in(frames, own.stop, count)
+    span = slice(frames[inside][0], frames[inside][-1] + 1)
+    levels = (transposed(piece.levels, -piece.transposition) * fade[:, None])[inside]
+    reference = (piece.reference * fade)[inside]
+    return span, levels, reference, _candidates(piece, verdicts, own)
+
+
+def join(parts: Iterable[Part], count: int) -> tuple[Floats, Floats, Candidates]:
+    """The levels, reference and candidates of the whole recording."""
+    levels = np.zeros((count, len(PITCHES)), np.float16)
+    reference, found = np.zeros(count, np.float32), []
+    for span, own_levels, own_reference, candidates in parts:
+        levels[span] += own_levels
+        reference[span] += own_reference
+        found.append(vars(candidates).values())
+    return levels, reference, Candidates(*map(np.concatenate, zip(*found, strict=True)))
+
+
+def pieces(count: int, sections: Sequence[Section]) -> list[tuple[range, float]]:
+    """Each section's frames in the fewest equal pieces that are short enough, with its tuning."""
+    starts = [round(section.start_s / bands.HOP_S) for section in sections]
+    cut = []
+    for section, (start, end) in zip(sections, pairwise([*starts, count]), strict=True):
+        edges = np.linspace(start, end, math.ceil((end - start) / PIECE_FRAMES) + 1).astype(int)
+        cut += [(range(*ends), section.tuning_hz) for ends in pairwise(edges.tolist())]
+    return cut
 
 
 def with_margins(own: range, count: int) -> range:
@@ -105,20 +138,20 @@ def _fade_in(frames: Integers, seam: int, count: int) -> Floats:
     return np.interp(frames, (seam - _MARGIN_FRAMES, seam + _MARGIN_FRAMES - 1), (0, 1))
 
 
-def _candidates(piece: Piece, own: range) -> Candidates:
-    onsets = find_onsets(piece)
-    cues = Cues(piece, onsets)
-    log_odds, frame = evidence.log_odds(cues, piece.held), onsets.frame + piece.frames.start
+def _candidates(piece: Piece, verdicts: Verdicts, own: range) -> Candidates:
+    found, frame = verdicts.candidates, verdicts.candidates.frame + piece.frames.start
     is_own = (frame >= own.start - _SEAM_FRAMES) & (frame < own.stop + _SEAM_FRAMES)
-    kept = is_own & (log_odds > HOPELESS)
-    life = cues.alive[kept].sum(axis=1).astype(int)
-    shares = cues.shares[kept]
-    frequency_hz = measure_frequency(piece, onsets.frame[kept], onsets.pitch[kept], life, shares)
+    pitch = found.pitch + piece.transposition
+    kept = is_own & (verdicts.log_odds > HOPELESS) & (pitch < len(PITCHES))
+    life = found.alive[kept].sum(axis=1).astype(int)
+    shares = found.shares[kept]
+    frequency_hz = measure_frequency(piece, found.frame[kept], found.pitch[kept], life, shares)
     return Candidates(
         np.maximum(frame[kept], 0),
-        onsets.pitch[kept],
-        np.maximum(onsets.time_s[kept] + piece.frames.start * bands.HOP_S, 0),
-        frequency_hz,
-        log_odds[kept],
-        cues.restruck[kept],
+        pitch[kept],
+        np.maximum(verdicts.time_s[kept] + piece.frames.start * bands.HOP_S, 0),
+        frequency_hz * 2 ** (piece.transposition / 12),
+        verdicts.log_odds[kept],
+        found.restruck[kept],
+        verdicts.traits[kept].astype(np.float16),
     )

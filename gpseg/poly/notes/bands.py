@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from gpseg.dsp.arrays import TINY, Floats
+from gpseg.dsp.running import running_max
 from gpseg.dsp.spectrogram import spectra
 from gpseg.sound import Signal
 
@@ -19,11 +20,13 @@ _FIRST_BIN = 3
 _TOP_HZ = 6500
 _BANDS_AN_OCTAVE = 84
 _SURROUND_BANDS = 8  # the standard deviation of the smoothing that gives a spectrum's envelope
-_STEADY_WHITENING = 0.4  # the power of the mean envelope that is divided out
-_FRAME_WHITENING = 0.4  # and of each frame's own
+_STEADY_WHITENING = 0.5  # the power of the mean envelope that is divided out
+_FRAME_WHITENING = 0.5  # and of each frame's own
 _MEAN_FLOOR = 0.01  # of the mean envelope's top: no quieter band is lifted further
 _FRAME_FLOOR = 0.003  # the same for a frame's envelope, of a loud frame's peak
 _CEILING = 100.0  # of that peak: only a click in near silence gets here
+_VALLEY_BANDS = 4  # each side of a band, within which there is a valley between partials
+_LEAST_LEFT = 0.1  # of a band, when the noise floor is taken from it
 _REST = 0.03  # of the loudest frames
 
 
@@ -81,6 +84,16 @@ def whiten(magnitudes: Floats) -> Floats:
     levelled /= loud_peak(levelled)
     levelled *= (envelope(levelled) + _FRAME_FLOOR) ** -_FRAME_WHITENING
     return np.minimum(levelled / loud_peak(levelled), _CEILING)
+
+
+def without_noise_floor(spectrum: Floats) -> Floats:
+    """Each frame less the smooth floor that runs through its valleys.
+
+    The floor is the model of whatever has no pitch: a drum, a hammer's thump, a consonant, or the
+    wash of a hall. It may change as fast as they do, since each frame has its own.
+    """
+    floor = envelope(-running_max(-spectrum.T, _VALLEY_BANDS, _VALLEY_BANDS).T)
+    return np.maximum(spectrum - floor, _LEAST_LEFT * spectrum)
 
 
 def envelope(magnitudes: Floats) -> Floats:

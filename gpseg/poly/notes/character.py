@@ -5,7 +5,8 @@ import numpy as np
 from gpseg.dsp.arrays import TINY, Floats
 from gpseg.dsp.running import shifted
 from gpseg.dsp.spectrogram import peaks
-from gpseg.poly.notes import bands
+from gpseg.poly.notes import amplitudes, bands
+from gpseg.poly.notes.dictionary import PARTIALS, PITCHES, TUNINGS, Dictionary
 
 _STRONG = 0.1  # of the frame's peak
 _FADE_FRAMES = 3
@@ -17,8 +18,48 @@ _OVERTONES = np.array([2, 3])
 _NO_OVERTONE, _MOSTLY = 0.015, 0.6  # of the fundamental; and in this share of the frames
 _LOWEST_PURE_HZ = 115  # below, semitones are told apart only by their overtones
 
+# Filters that leave a bare fundamental, and that give the ranks of an organ with all stops drawn.
+_NUMBERS = np.arange(1, PARTIALS + 1)[None]
+_PURE_GAINS = _NUMBERS**-5.0
+_ORGAN_GAINS = np.where(np.isin(_NUMBERS, (1, 2, 3, 4, 6, 8, 10, 12, 16)), _NUMBERS**0.4, 0.15)
+_LOWEST_RANK, _HIGH_RANK, _GAP = 0.5, 0.45, 0.5  # ratios of heights, for `_has_ranks`
+_LOWEST_MANUAL = 50  # D3: an organist's two hands are not centred below this
+_TRIAL_FRAMES, _TRIAL_ROUNDS, _LOUD = 24, 8, 0.3
 
-def is_pure_toned(magnitudes: Floats) -> bool:
+
+def starting_templates(
+    plain: Dictionary, magnitudes: Floats, spectrum: Floats
+) -> tuple[Dictionary, int]:
+    """The plain templates, unless the sound is so unlike them that no filter would get there.
+
+    With them come the semitones from a template's lowest partial up to the note that was played.
+    That is 0, but for an organ which lies so low that its lowest rank must be a 16-foot stop.
+    """
+    if _is_pure_toned(magnitudes):
+        return plain.filtered(_PURE_GAINS), 0
+    loud = np.flatnonzero(spectrum.max(axis=1) > _LOUD)
+    trial, organ = spectrum[loud[:: len(loud) // _TRIAL_FRAMES + 1]], plain.filtered(_ORGAN_GAINS)
+    fits = [(amplitudes.fit(trial, each.matrix, _TRIAL_ROUNDS), each) for each in (plain, organ)]
+    usual, organs = (amplitudes.divergence(trial, fit @ each.matrix) for fit, each in fits)
+    powers = organ.levels(fits[1][0]) ** 2
+    if organs >= usual or not _has_ranks(trial, powers, organ):
+        return plain, 0
+    is_low = np.average(PITCHES, weights=powers.sum(axis=0)) < _LOWEST_MANUAL
+    return organ, 12 if is_low else 0
+
+
+def _has_ranks(spectrum: Floats, powers: Floats, organ: Dictionary) -> bool:
+    """Whether the notes have an organ's lowest rank and its eighth, with gaps beside the eighth.
+
+    Any bright tone passes for an organ an octave down, but for the lowest rank.
+    """
+    places = np.rint(bands.place(organ.partials_hz[:, TUNINGS // 2, :9])).astype(int)
+    first, second, *_, seventh, eighth, ninth = np.einsum("fp,fpn->n", powers, spectrum[:, places])
+    has_both = first > _LOWEST_RANK * second and eighth > _HIGH_RANK * second
+    return bool(has_both and max(seventh, ninth) < _GAP * eighth)
+
+
+def _is_pure_toned(magnitudes: Floats) -> bool:
     """Whether the lowest strong peak mostly lacks overtones, as a whistle's or a sine's does.
 
     A chord of such tones is better explained by a bass note's partials, unless the templates know.

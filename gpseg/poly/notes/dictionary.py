@@ -16,6 +16,8 @@ from gpseg.dsp.spectrogram import hann_response
 from gpseg.models.templates import Template
 from gpseg.poly.notes import bands
 
+# All are fitted, whatever range is asked for: else a sound outside it is forced on one inside.
+PITCHES = range(21, 109)
 TUNINGS = 3
 PARTIALS = 28
 

@@ -1,54 +1,179 @@
-"""The odds that a candidate is a note: a weighted sum of its cues, named as in `Cues`.
+"""The odds that a candidate is a note: a weighted sum of its cues, worked out in three passes.
 
-These weights are the method's fitted constants. ``python -m benchmarks.weights`` fits them by
-logistic regression and cross-validates them.
+A rough sum of a few cheap cues drops the hopeless candidates, and tells the cues of `context` what
+the rest of the piece is like. The final sum is then taken twice, the second time in the light of
+the first. The weights are the method's fitted
+constants: ``python -m training.log_linear`` fits them by logistic regression, and cross-validates.
 """
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
-from gpseg.poly.notes.cues import Cues
-
-WEIGHTS = {
-    "base": 4.19,
-    "rise": 3.28,
-    "level_while_rising": -2.37,
-    "sustain": 0.87,
-    "total_level": 0.46,
-    "voice_leading": 0.63,
-    "dip": 1.53,
-    "disturbance": 2.55,
-    "unexplained": 0.92,
-    "leakage": -1.75,
-    "above_register": -2.22,
-    "pitch_usage": 0.27,
-    "noise": -0.98,
-}
-
-# Added where notes are held rather than struck: there a swell is seldom a new note.
-HELD_WEIGHTS = {
-    "base": -2.72,
-    "level_while_rising": -1.57,
-    "overtone": -1.19,
-    "missing_fundamental": 0.82,
-    "recovery": 0.48,
-    "swell": -0.14,
-}
-
-_NOISE_PROMINENCE = 0.4  # chance peaks in noise reach about 0.3
-_NOISE_PENALTY = 12.0  # log odds, for no prominence at all
+from gpseg.poly.notes.cues import attack, context, levels, partials
+from gpseg.poly.notes.cues.context import Context
+from gpseg.poly.notes.cues.surroundings import Cue, Surroundings
+from gpseg.poly.notes.onsets import find_onsets
+from gpseg.poly.notes.piece import Piece
+from gpseg.poly.notes.sustained import with_sustained
 
 
-def terms(cues: Cues, held: float) -> Floats:
-    """(candidates, weights): what each of `WEIGHTS` and then `HELD_WEIGHTS` multiplies."""
-    values = {name: getattr(cues, name)() for name in WEIGHTS | HELD_WEIGHTS if name != "base"}
-    values["base"] = np.ones_like(values["rise"])
-    columns = [values[name] for name in WEIGHTS] + [held * values[name] for name in HELD_WEIGHTS]
+@dataclass(frozen=True)
+class Term:
+    """A weight times a cue.
+
+    Attributes:
+        least, most: The cue says no more beyond these, and is held at them.
+        times: Another cue that scales this one, since what a sign means depends on the sound.
+    """
+
+    weight: float
+    cue: Cue
+    least: float = -math.inf
+    most: float = math.inf
+    times: Cue | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Verdicts:
+    """What a weighing makes of a piece's candidates.
+
+    Attributes:
+        log_odds: That each is a note.
+        time_s: Its onset, from the piece's first frame.
+        traits: A few numbers for each, which the same method reads when it ends the note.
+    """
+
+    candidates: Surroundings
+    log_odds: Floats
+    time_s: Floats
+    traits: Floats
+
+
+def always(s: Surroundings) -> Floats:
+    """1, for the weight that sets the odds before any cue is heard."""
+    return np.ones(len(s.frame), np.float32)
+
+
+def held(s: Surroundings) -> Floats:
+    """0 in a piece of struck notes, and up to 1 in one of blown, bowed or sung notes."""
+    return np.full(len(s.frame), s.piece.held, np.float32)
+
+
+def restruck(s: Surroundings) -> Floats:
+    """0 for a new pitch, and up to 1 for one that was already sounding."""
+    return s.restruck
+
+
+ROUGH = (
+    Term(5.81, always),
+    Term(3.66, levels.rise),
+    Term(-2.04, levels.risen_level),
+    Term(-1.0, levels.risen_level, times=held),
+    Term(1.33, levels.sustain, most=-1.92),
+    Term(1.12, levels.loudness),
+    Term(1.69, levels.in_tune, most=0.61),
+    Term(-1.91, levels.noise, most=1.22),
+    Term(0.62, levels.voice_leading, times=held),
+    Term(-1.32, levels.octaves_up, least=0.25),
+    Term(0.42, levels.pitch_usage, most=-1.06),
+    Term(0.25, attack.flux, times=held),
+)
+FINAL = (
+    Term(-0.71, always),
+    Term(2.08, levels.rise),
+    Term(-1.57, levels.risen_level),
+    Term(-0.51, levels.risen_level, times=held),
+    Term(0.46, levels.late_level, most=-0.7),
+    Term(0.57, levels.total_level, most=1.0),
+    Term(-2.28, levels.total_level, times=restruck),
+    Term(1.07, levels.loudness),
+    Term(-0.26, levels.loudness, times=restruck),
+    Term(-0.8, levels.leakage),
+    Term(-0.49, levels.overtone, least=0.9),
+    Term(0.27, levels.voice_leading, times=held),
+    Term(-1.04, levels.octaves_up, least=1.0),
+    Term(0.36, levels.octaves_up, times=context.dryness),
+    Term(-0.74, levels.above_register, times=context.dryness),
+    Term(1.58, partials.partial_rise, most=1.1),
+    Term(-0.1, partials.greatest_rise),
+    Term(0.75, partials.unexplained, most=1.2),
+    Term(0.3, partials.unexplained, times=context.dryness),
+    Term(0.46, partials.missing_fundamental, times=held),
+    Term(0.69, partials.splash, most=1.1),
+    Term(1.12, partials.prominence),
+    Term(-1.42, partials.raw_prominence, least=1.3),
+    Term(-0.54, attack.flux, least=-1.5),
+    Term(0.32, attack.flux, times=context.dryness),
+    Term(0.56, attack.flux, times=held),
+    Term(1.2, attack.dip, times=restruck),
+    Term(0.79, attack.early_fade, most=0.0),
+    Term(1.53, attack.disturbance, most=-0.3, times=restruck),
+    Term(0.61, attack.disturbance, times=context.dryness),
+    Term(1.16, attack.surprise, most=-0.7),
+    Term(-0.93, attack.surprise, times=held),
+    Term(0.67, attack.surprise, times=restruck),
+    Term(0.65, attack.sudden_surprise, most=0.6),
+    Term(0.74, attack.tonal_surprise, most=1.5, times=restruck),
+    Term(-0.15, context.dryness),
+    Term(-1.0, context.brightness),
+    Term(-0.07, context.usual_surprise),
+    Term(0.56, context.usual_prominence),
+    Term(-2.74, context.local_unsteadiness, least=-0.2),
+    Term(1.08, context.local_tuning),
+    Term(-7.38, context.usual_companion),
+    Term(-0.41, context.density, most=3.0),
+    Term(0.62, context.register_use),
+    Term(-0.2, context.repetition, times=held),
+    Term(0.2, context.in_key, most=-0.1),
+    Term(0.3, context.odds_elsewhere),
+    Term(-1.0, context.octave_below),
+    Term(-0.76, context.octave_below, times=context.dryness),
+    Term(0.9, context.octave_below, times=restruck),
+    Term(-1.01, context.harmonic_below, least=0.5),
+    Term(1.57, context.harmonic_below, times=restruck),
+    Term(1.18, context.level_in_register, most=-0.3),
+    Term(-0.56, context.strange_timbre, least=-0.8),
+)
+
+EVEN_LOG_ODDS = -0.45  # F is greatest when a note is kept from a probability of about F / 2
+HOPELESS = -5.0  # rough log odds, below which a candidate is dropped
+
+
+def weigh(piece: Piece, rough: Sequence[Term] = ROUGH, final: Sequence[Term] = FINAL) -> Verdicts:
+    """The piece's candidates, and the odds that each is a note."""
+    found = propose(piece, rough)
+    found.believe(weighted_sum(final, found))
+    return verdicts(found, final)
+
+
+def propose(piece: Piece, rough: Sequence[Term] = ROUGH, hopeless: float = HOPELESS) -> Context:
+    """The piece's candidates that survive the rough weighing."""
+    onsets = find_onsets(piece)
+    log_odds = weighted_sum(rough, Surroundings(piece, onsets))
+    kept = log_odds > hopeless
+    return Context(piece, onsets.only(kept), log_odds[kept])
+
+
+def verdicts(found: Context, final: Sequence[Term]) -> Verdicts:
+    """The last weighing. A candidate's traits are how held and how dry its piece is."""
+    traits = np.c_[held(found), found.measure(context.dryness)]
+    log_odds = with_sustained(found, weighted_sum(final, found), EVEN_LOG_ODDS)
+    return Verdicts(found, log_odds, found.onsets.time_s, traits)
+
+
+def weighted_sum(terms: Sequence[Term], candidates: Surroundings) -> Floats:
+    return values(terms, candidates) @ np.array([term.weight for term in terms])
+
+
+def values(terms: Sequence[Term], candidates: Surroundings) -> Floats:
+    """(candidates, terms): what each term's weight multiplies."""
+    columns = [
+        candidates.measure(term.cue).clip(term.least, term.most)
+        * candidates.measure(term.times or always)
+        for term in terms
+    ]
     return np.stack(columns, axis=1)
-
-
-def log_odds(cues: Cues, held: float) -> Floats:
-    """The weighted sum, less a steep penalty for partials no more prominent than noise has."""
-    weights = np.array([*WEIGHTS.values(), *HELD_WEIGHTS.values()])
-    shortfall = np.maximum(1 - cues.prominence() / _NOISE_PROMINENCE, 0)
-    return terms(cues, held) @ weights - _NOISE_PENALTY * shortfall

@@ -5,7 +5,7 @@ import numpy as np
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.running import running_max
 
-_HARMONIC_STEPS = (12, 19, 24, 28, 31)  # semitones from a note up to its partials 2 to 6
+HARMONIC_STEPS = (12, 19, 24, 28, 31)  # semitones from a note up to its partials 2 to 6
 _CONTEXT_FRAMES = 25  # each side, over which the loudest pitch is the reference level
 _QUIETEST_CONTEXT = 0.03  # of a loud frame's peak, so that a rest is not its own reference
 
@@ -17,7 +17,7 @@ def reference_level(levels: Floats) -> Floats:
 
 def subharmonic_levels(levels: Floats) -> Floats:
     """In each pitch's column, the summed levels of the pitches that have it as a partial."""
-    return np.sum([transposed(levels, -step) for step in _HARMONIC_STEPS], axis=0)
+    return np.sum([transposed(levels, -step) for step in HARMONIC_STEPS], axis=0)
 
 
 def transposed(levels: Floats, semitones: int) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpseg.dsp.arrays import TINY, Floats, Integers, vertex
+from gpseg.dsp.arrays import TINY, Floats, Integers, Mask, vertex
 from gpseg.dsp.running import running_max, running_mean, shifted
 from gpseg.poly.notes import attacks, bands
 from gpseg.poly.notes.piece import Piece
@@ -15,7 +15,7 @@ _LEAST_STRENGTH = 0.03  # of the reference level
 
 _SNAP_S = 0.03  # how far from a pitch's rise its attack is looked for
 _SNAP_STEPS = np.arange(-7, 6)  # of the attack curve: twice that, about the start of the rise
-_RISE_LAG_S = 0.015  # from the start of a soft onset to its steepest rise
+_RISE_LAG_S = 0.011  # from the start of a soft onset to its steepest rise
 _SILENCE_LEAD_S = 0.012  # how early the attack curve peaks for a sound out of silence
 
 
@@ -27,6 +27,9 @@ class Onsets:
     pitch: Integers
     time_s: Floats
     strength: Floats
+
+    def only(self, kept: Mask) -> "Onsets":
+        return Onsets(self.frame[kept], self.pitch[kept], self.time_s[kept], self.strength[kept])
 
 
 def find_onsets(piece: Piece) -> Onsets:

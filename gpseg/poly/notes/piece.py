@@ -1,6 +1,7 @@
 """The model, fitted to one piece of a recording."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from gpseg.dsp.running import running_mean, shifted
 from gpseg.dsp.spectrogram import read_centred
 from gpseg.poly.notes import amplitudes, bands
 from gpseg.poly.notes.attacks import Attacks, measure_attacks
-from gpseg.poly.notes.character import held_share, is_pure_toned
-from gpseg.poly.notes.dictionary import PARTIALS, Dictionary
+from gpseg.poly.notes.character import held_share, starting_templates
+from gpseg.poly.notes.dictionary import Dictionary
 from gpseg.poly.notes.hum import without_hum
 from gpseg.poly.notes.levels import reference_level
 from gpseg.poly.notes.vibrato import Vibrato, find_vibrato
@@ -23,16 +24,14 @@ _FIRST_ROUNDS = 8  # on every second frame, to learn the filters from
 _LAST_ROUNDS = 6  # on all frames, with the filters
 _EASE_FRAMES = 12  # each side, over which steps in the reference level are smoothed
 
-_PURE_GAINS = np.arange(1, PARTIALS + 1)[None] ** -5.0  # the filter that leaves a fundamental bare
-
 
 @dataclass(frozen=True, eq=False)
 class Piece:
     """The arrays have one row for each of ``frames``.
 
     Attributes:
-        magnitudes: The bands as measured.
-        spectrum: The bands as whitened.
+        magnitudes: The bands as measured, scaled so that a loud frame peaks at 1.
+        spectrum: The bands as the model is fitted to them: whitened, and less their noise floor.
         dictionary: The templates, with this piece's filters.
         amplitudes: Of each template.
         levels: Of each pitch, whatever its tuning.
@@ -40,6 +39,7 @@ class Piece:
         vibrato: Where it is. The levels have it folded in.
         attacks: The same sound under a short window.
         held: 0 where notes are struck and fade, up to 1 where they are blown, bowed or sung.
+        transposition: The semitones from a template's pitch up to that of the note that it finds.
     """
 
     frames: range
@@ -52,6 +52,12 @@ class Piece:
     vibrato: Vibrato
     attacks: Attacks
     held: float
+    transposition: int = 0
+
+    @cached_property
+    def usage(self) -> Floats:
+        """Each pitch's mean power, against the reference level."""
+        return ((self.levels / self.reference[:, None]) ** 2).mean(axis=0)
 
 
 def fit_piece(signal: Signal, frames: range, plain: Dictionary, b: float) -> Piece:
@@ -60,9 +66,8 @@ def fit_piece(signal: Signal, frames: range, plain: Dictionary, b: float) -> Pie
     sound = _mended(signal, start, stop)
     inner = range(_PAD_FRAMES, _PAD_FRAMES + len(frames))
     magnitudes = without_hum(bands.measure(sound, inner))
-    spectrum = bands.whiten(magnitudes)
-    if is_pure_toned(magnitudes):
-        plain = plain.filtered(_PURE_GAINS)
+    spectrum = bands.without_noise_floor(bands.whiten(magnitudes))
+    plain, transposition = starting_templates(plain, magnitudes, spectrum)
     rough = amplitudes.fit(spectrum[::2], plain.matrix, _FIRST_ROUNDS)
     dictionary = plain.filtered(amplitudes.learn_filters(spectrum[::2], rough, plain, b))
     guess = np.repeat(rough, 2, axis=0)[: len(frames)]
@@ -73,7 +78,7 @@ def fit_piece(signal: Signal, frames: range, plain: Dictionary, b: float) -> Pie
     vibrato = find_vibrato(dictionary, fitted)
     return Piece(
         frames=frames,
-        magnitudes=magnitudes,
+        magnitudes=magnitudes / np.float32(bands.loud_peak(magnitudes)),
         spectrum=spectrum,
         dictionary=dictionary,
         amplitudes=fitted,
@@ -82,6 +87,7 @@ def fit_piece(signal: Signal, frames: range, plain: Dictionary, b: float) -> Pie
         vibrato=vibrato,
         attacks=measure_attacks(sound, inner),
         held=held_share(magnitudes),
+        transposition=transposition,
     )
 
 

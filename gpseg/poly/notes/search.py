@@ -8,68 +8,84 @@ published costs. Those values of ``c0``, ``c2`` and ``c3`` therefore cancel: onl
 them has any effect, and good results at the defaults say nothing for the published values.
 """
 
-import math
-
 import numpy as np
 
-from gpseg.dsp.arrays import TINY, Floats, Integers
-from gpseg.dsp.running import running_max
+from gpseg.dsp.arrays import Floats, Integers, logistic
 from gpseg.models.priors import OverlappingChords
 from gpseg.models.templates import THESIS_RATE
 from gpseg.notes import Found, Note
-from gpseg.poly.notes.analysis import PITCHES, Analysis, Candidates
+from gpseg.poly.notes import ends
+from gpseg.poly.notes.analysis import Analysis, Candidates
 from gpseg.poly.notes.bands import HOP_S
+from gpseg.poly.notes.dictionary import PITCHES
+from gpseg.poly.notes.evidence import EVEN_LOG_ODDS
 
-_PUBLISHED_C0 = 100.0  # with `PUBLISHED`, the costs of the thesis's guitar demonstration
+PUBLISHED_C0 = 100.0  # with `PUBLISHED`, the costs of the thesis's guitar demonstration
 PUBLISHED = OverlappingChords(c1=5.0, c2=90.0, c3=0.07)
 ENERGY_A_LOG_ODD = 30.0
-EVEN_LOG_ODDS = -0.35  # F is greatest when a note is kept from a probability of about F / 2
 
+_DOUBTFUL = -2.0  # log odds
 _CHORD_S = 0.03  # onsets this close are one chord
 _REPEAT_S = 0.08  # and of one pitch, this close, one note
 _BLURRED_BELOW = 48  # C3, below which a semitone is less than a band
 
-_SHORTEST_FRAMES = 2
-_OF_PEAK, _OF_REFERENCE, _OF_RECENT = 0.04, 0.035, 0.23  # a note has ended below any of these
-_RECENT_FRAMES = 8
-_GAIN_RANGE = (-1.0, 0.5)  # nepers that one frame can count for, so that no frame decides alone
-_LOST = 2.5  # nepers behind its best, after which a note cannot come back
-_FIRST_LOOK_FRAMES = 128
-
 
 def find_notes(
-    analysis: Analysis, lowest: int, highest: int, c0: float, prior: OverlappingChords
+    analysis: Analysis, c0: float, prior: OverlappingChords, judge: ends.Judge = ends.weighted_sums
 ) -> Found:
-    """Choose the onsets, and then the end of each note."""
+    """Choose the onsets, and then the end of each note.
+
+    The detail ``doubtful`` holds the notes that just missed, for a person to bring back.
+    """
     found = analysis.candidates
+    frame_cost = (prior.c3 - PUBLISHED.c3) * HOP_S * THESIS_RATE / ENERGY_A_LOG_ODD
+    chosen = choose(found, c0, prior)
+    plausible = _unrepeated(found, np.flatnonzero(found.log_odds > _DOUBTFUL))
+    doubtful = _ended(analysis, np.setdiff1d(plausible, chosen), frame_cost, judge)
+    notes = _ended(analysis, chosen, frame_cost, judge)
+    return Found(notes, analysis.tuning_hz, analysis.stiffness, details={"doubtful": doubtful})
+
+
+def choose(found: Candidates, c0: float, prior: OverlappingChords) -> Integers:
+    """The indices of the candidates that are notes."""
     surplus = _surplus(found, c0, prior)
-    in_range = (found.pitch >= lowest - PITCHES.start) & (found.pitch <= highest - PITCHES.start)
-    hopeful = np.flatnonzero(in_range & (surplus > min(prior.c1, 0)))
-    distinct = _unblurred(found, _unrepeated(found, hopeful))
-    chosen = _pay_for_chords(found.onset_s, surplus, distinct, prior.c1)
+    distinct = _unblurred(found, _unrepeated(found, np.flatnonzero(surplus > min(prior.c1, 0))))
+    return _pay_for_chords(found.onset_s, surplus, distinct, prior.c1)
+
+
+def begin(analysis: Analysis, chosen: Integers) -> tuple[ends.Begun, Floats]:
+    """The chosen candidates by pitch and time, and the time by which each must have ended."""
+    found = analysis.candidates
     chosen = chosen[np.lexsort((found.onset_s[chosen], found.pitch[chosen]))]
-    notes = []
-    for index, following in zip(chosen.tolist(), [*chosen[1:].tolist(), None], strict=False):
-        pitch, onset_s = int(found.pitch[index]), float(found.onset_s[index])
-        is_cut = following is not None and found.pitch[following] == pitch
-        latest_s = float(found.onset_s[following]) if is_cut else analysis.duration_s
-        span = slice(found.frame[index], math.ceil(latest_s / HOP_S) + 1)
-        life = _life(analysis.levels[pitch, span], analysis.reference[span], prior.c3)
-        offset_s = min(max(float(span.start + life) * HOP_S, onset_s + HOP_S), latest_s)
-        confidence = 1 / (1 + math.exp(-found.log_odds[index]))
-        if onset_s + HOP_S <= latest_s:  # else the recording ends with it
-            frequency_hz = float(found.frequency_hz[index])
-            notes.append(Note(onset_s, offset_s, frequency_hz, PITCHES[pitch], confidence))
-    return Found(tuple(notes), analysis.tuning_hz, analysis.stiffness)
+    is_cut = np.diff(found.pitch[chosen], append=-1) == 0
+    latest_s = np.where(is_cut, np.roll(found.onset_s[chosen], -1), analysis.duration_s)
+    room = np.rint(latest_s / HOP_S).astype(int) - found.frame[chosen]
+    return ends.Begun(analysis, chosen, np.maximum(room, ends.SHORTEST_FRAMES)), latest_s
+
+
+def _ended(
+    analysis: Analysis, chosen: Integers, frame_cost: float, judge: ends.Judge
+) -> tuple[Note, ...]:
+    found, (begun, latest_s) = analysis.candidates, begin(analysis, chosen)
+    chosen, lengths = begun.chosen, ends.lengths(begun, judge, frame_cost)
+    onset_s = found.onset_s[chosen]
+    offset_s = np.maximum((found.frame[chosen] + lengths) * HOP_S, onset_s + HOP_S)
+    offset_s = np.where(lengths < begun.room, np.minimum(offset_s, latest_s), latest_s)
+    pitch, confidence = found.pitch[chosen] + PITCHES.start, logistic(found.log_odds[chosen])
+    columns = onset_s, offset_s, found.frequency_hz[chosen], pitch, confidence
+    kept = onset_s + HOP_S <= latest_s  # else the recording ends with it
+    return tuple(map(Note, *(column[kept].tolist() for column in columns)))
 
 
 def _surplus(found: Candidates, c0: float, prior: OverlappingChords) -> Floats:
     """What each candidate gains as the shortest of notes, before its chord is paid for."""
 
     def cost(c0: float, prior: OverlappingChords) -> Floats:
-        return c0 * found.restruck + prior.c2 + prior.c3 * _SHORTEST_FRAMES * HOP_S * THESIS_RATE
+        return (
+            c0 * found.restruck + prior.c2 + prior.c3 * ends.SHORTEST_FRAMES * HOP_S * THESIS_RATE
+        )
 
-    gain = ENERGY_A_LOG_ODD * (found.log_odds - EVEN_LOG_ODDS) + cost(_PUBLISHED_C0, PUBLISHED)
+    gain = ENERGY_A_LOG_ODD * (found.log_odds - EVEN_LOG_ODDS) + cost(PUBLISHED_C0, PUBLISHED)
     return gain - cost(c0, prior)
 
 
@@ -115,27 +131,3 @@ def _pay_for_chords(onset_s: Floats, surplus: Floats, indices: Integers, c1: flo
             kept += chord
         first = members.stop
     return indices[np.array(kept, np.int64)]
-
-
-def _life(levels: Floats, reference: Floats, c3: float) -> int:
-    """The frames from a note's onset to its last: the stretch that most outweighs its cost.
-
-    A frame gains by how far the level stands above the point at which the note counts as ended.
-    """
-    look = _FIRST_LOOK_FRAMES
-    while True:
-        level = levels[:look].astype(np.float32) + TINY
-        if len(level) <= _SHORTEST_FRAMES:
-            return _SHORTEST_FRAMES
-        ended = np.maximum(
-            _OF_PEAK * np.maximum.accumulate(level), _OF_REFERENCE * reference[:look]
-        )
-        gains = np.log(level / ended) + 1 - c3 / PUBLISHED.c3
-        gains = np.minimum(
-            gains, np.log(level / (_OF_RECENT * running_max(level, _RECENT_FRAMES, 0)))
-        )
-        totals = np.cumsum(np.clip(gains[_SHORTEST_FRAMES:], *_GAIN_RANGE))
-        lost = np.flatnonzero(np.maximum.accumulate(totals) - totals > _LOST)
-        if len(lost) or look >= len(levels):
-            return _SHORTEST_FRAMES + int(totals[: lost[0] if len(lost) else None].argmax())
-        look *= 4

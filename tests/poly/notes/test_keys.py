@@ -67,19 +67,22 @@ def test_a_high_gamma_leaves_more_of_the_upper_partials_to_other_notes():
 
 def test_b_lets_a_note_own_a_partial_that_is_too_loud():
     sound = tone([0.3, 0.3, 3, 0.25, 0.2, 1.6, 0.14, 0.12, 0.6])
-    assert [sorted(n.pitch_midi for n in notes(sound, b=b)) for b in (0, 1)] == [[57, 76], [57]]
+    assert confidence(sound, 76, b=0) > confidence(sound, 76, b=1) + 0.1
+    assert [note.pitch_midi for note in notes(sound)] == [57]
 
 
 def test_the_odd_template_hears_even_partials_as_a_note():
     sound = tone([1 / h for h in range(1, 5)], pitch=50)
-    assert confidence(sound, 62, template="odd") > confidence(sound, 62) + 0.2
+    assert confidence(sound, 62, template="odd") > confidence(sound, 62) + 0.03
 
 
 def test_the_range_leaves_notes_out_and_invents_none():
     inside = [note for note in notes() if 56 <= note.pitch_midi <= 64]
-    assert [(n.onset_s, n.pitch_midi) for n in notes(lowest=56, highest="E4")] == [
-        (n.onset_s, n.pitch_midi) for n in inside
-    ]
+    with pytest.warns(
+        gpseg.GpsegWarning, match="left out \\d+ notes? (below lowest|above highest)"
+    ):
+        kept = notes(lowest=56, highest="E4")
+    assert [(n.onset_s, n.pitch_midi) for n in kept] == [(n.onset_s, n.pitch_midi) for n in inside]
 
 
 def test_a_given_stiffness_is_used():

@@ -59,12 +59,6 @@ def test_chords_are_paid_for_as_well_as_any_choice_could(seed, c1):
     assert total(kept) == pytest.approx(best)
 
 
-@given(st.integers(10, 900))
-def test_a_note_is_followed_for_as_long_as_it_lasts(frames):
-    levels = np.r_[np.ones(frames), np.zeros(30), np.ones(200)].astype(np.float16)
-    assert search._life(levels, np.ones(len(levels)), 0.07) == frames - 1
-
-
 @given(seeds, st.floats(0, 200))
 def test_the_likelihood_of_c2_sums_over_every_set_of_notes(seed, c2):
     rng = np.random.default_rng(seed)

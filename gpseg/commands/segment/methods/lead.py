@@ -1,8 +1,10 @@
-"""The stage that follows a singer or soloist through an accompaniment."""
+"""The stages that follow a singer or soloist through an accompaniment, and part the two."""
 
 from gpseg.engine.stages import Product, Run
+from gpseg.io.audio.mixdown import mix_down
 from gpseg.mono.lead.line import RATE, Lead, no_lead
 from gpseg.mono.lead.screen import may_have_lead
+from gpseg.notes import Note
 from gpseg.sound import Signal
 
 
@@ -15,11 +17,37 @@ def lead_stage(
     price of some leads that are as steady as those.
     """
     return run.stage(
-        "lead", _find_lead, run.signal(RATE), lowest=lowest, highest=highest, screened=screened
+        "lead", find_lead, run.signal(RATE), lowest=lowest, highest=highest, screened=screened
     )
 
 
-def _find_lead(signal: Signal, lowest: int, highest: int, screened: bool) -> Lead:
+def lead_notes_stage(run: Run, lead: Product[Lead]) -> Product[tuple[Note, ...]]:
+    """The lead's notes, if there is one."""
+    return run.stage("lead notes", notes_of, run.signal(RATE), lead)
+
+
+def accompaniment_of(run: Run, lead: Product[Lead]) -> Product[Signal]:
+    """The recording in mono, less its lead if it has one."""
+    return run.derived("accompaniment", without_lead, run.signal(RATE), lead)
+
+
+def notes_of(signal: Signal, lead: Lead) -> tuple[Note, ...]:
+    if not lead:  # nothing compiled is imported for a recording with no lead
+        return ()
+    from gpseg.mono.lead.notes import lead_notes
+
+    return lead_notes(signal, lead)
+
+
+def without_lead(signal: Signal, lead: Lead) -> Signal:
+    if not lead:
+        return signal
+    from gpseg.mono.lead.waveform import accompaniment
+
+    return mix_down(lambda: (b[:, None] for b in accompaniment(signal, lead)), 1, RATE, RATE)
+
+
+def find_lead(signal: Signal, lowest: int, highest: int, screened: bool) -> Lead:
     if screened and not may_have_lead(signal):
         return no_lead(len(signal) / RATE)
     from gpseg.mono.lead.track import follow_lead

@@ -1,40 +1,65 @@
-"""The stages of ``segment-poly --method notes``."""
+"""The stages of ``segment-poly --method notes``.
 
-from gpseg.commands.segment.methods.instrument import stiffness_stage, tuning_stage
+A lead, if there is one, is followed first and taken out. The model is fitted to what is left.
+"""
+
+from collections.abc import Callable
+
+from gpseg.commands.segment.methods.instrument import sections_stage, stiffness_stage
+from gpseg.commands.segment.methods.lead import accompaniment_of, lead_notes_stage, lead_stage
+from gpseg.dsp.tuning import Section, main_tuning
 from gpseg.engine.stages import Product, Run
 from gpseg.models.priors import OverlappingChords
 from gpseg.models.templates import Template
 from gpseg.notes import Found
+from gpseg.poly.notes.account import account
 from gpseg.poly.notes.analysis import Analysis, analyse
 from gpseg.poly.notes.bands import RATE
 from gpseg.poly.notes.search import find_notes
 from gpseg.poly.notes.settings import NotesSettings
+from gpseg.sound import Signal
 
 
-def transcribe(run: Run, settings: NotesSettings) -> Product[Found]:
-    """Only the last stage reads the range and the costs, and it is the quick one."""
+def transcribe(
+    run: Run,
+    settings: NotesSettings,
+    analyse: Callable[..., Analysis] = analyse,
+    find_notes: Callable[..., Found] = find_notes,
+) -> Product[Found]:
+    """Only the last two stages read the costs and the range, and they are quick."""
+    prior = OverlappingChords(settings.c1, settings.c2, settings.c3)
+    analysis = analysis_stage(run, settings, analyse)
+    backing = run.stage("notes", find_notes, analysis, c0=settings.c0, prior=prior)
     return run.stage(
-        "notes",
-        find_notes,
-        analysis_stage(run, settings),
+        "range",
+        account,
+        backing,
+        lead_notes_stage(run, lead_stage(run)),
+        _backing(run, settings)[1],
+        run.signal(RATE),
         lowest=settings.lowest,
         highest=settings.highest,
-        c0=settings.c0,
-        prior=OverlappingChords(settings.c1, settings.c2, settings.c3),
+        start_s=run.recording.start_s,
     )
 
 
-def analysis_stage(run: Run, settings: NotesSettings) -> Product[Analysis]:
+def analysis_stage(
+    run: Run, settings: NotesSettings, analyse: Callable[..., Analysis] = analyse
+) -> Product[Analysis]:
     """The levels and candidate notes, with the stages that lead to them."""
-    signal = run.signal(RATE)
-    tuning = tuning_stage(run, signal, settings.tuning)
-    stiffness = stiffness_stage(run, tuning, settings.stiffness)
-    return run.stage(
-        "amplitudes",
-        analyse,
-        signal,
-        tuning,
-        stiffness,
-        template=Template(settings.template, settings.alpha, settings.gamma),
-        b=settings.b,
+    signal, sections = _backing(run, settings)
+    tuning = Product(
+        f"main of {sections.key}", lambda: main_tuning(sections.value, len(signal.value) / RATE)
     )
+    stiffness = stiffness_stage(run, tuning, settings.stiffness, signal)
+    template = Template(settings.template, settings.alpha, settings.gamma)
+    inputs = signal, sections, stiffness
+    return run.stage("amplitudes", analyse, *inputs, template=template, b=settings.b)
+
+
+def _backing(
+    run: Run, settings: NotesSettings
+) -> tuple[Product[Signal], Product[tuple[Section, ...]]]:
+    """The sound without its lead, and its tuning."""
+    signal = accompaniment_of(run, lead_stage(run))
+    return signal, sections_stage(run, signal, settings.tuning)

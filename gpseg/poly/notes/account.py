@@ -1,0 +1,79 @@
+"""Join a lead's notes to its accompaniment's, keep those in range, and say what was left out."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import filterfalse
+
+from gpseg.dsp.missed import missed_warnings, range_warnings
+from gpseg.dsp.pitch import hz_to_midi
+from gpseg.dsp.tuning import Section
+from gpseg.notes import Found, Note
+from gpseg.sound import Signal
+from gpseg.spelling import counted
+
+_SURE = 0.75  # a note less likely than this is not worth a warning
+_SAME_ONSET_S = 0.06
+_ECHO_S, _ECHO_STEPS, _MOSTLY = 0.4, (-1, 0, 1, 12, 19), 0.55  # seconds, semitones, and a share
+_MOST_NAMED = 4
+
+
+def account(
+    found: Found,
+    lead: Sequence[Note],
+    sections: Sequence[Section],
+    signal: Signal,
+    lowest: int,
+    highest: int,
+    start_s: float,
+) -> Found:
+    """The notes to report. ``start_s`` is added to the times in messages."""
+
+    def is_in_range(note: Note) -> bool:
+        return lowest <= note.pitch_midi <= highest
+
+    notes = with_lead(found.notes, [_named(note, sections) for note in lead])
+    sure = [note.pitch_midi for note in notes if note.confidence > _SURE]
+    warnings = *range_warnings(sure, lowest, highest), *missed_warnings(signal, notes, start_s)
+    remarks = [f"followed a lead through the accompaniment, for {counted(len(lead), 'note')}"]
+    return replace(
+        found,
+        notes=tuple(filter(is_in_range, notes)),
+        warnings=warnings,
+        details={"doubtful": tuple(filter(is_in_range, found.details["doubtful"]))},
+        remarks=(*remarks * bool(lead), *_tuning_remarks(sections, start_s)),
+    )
+
+
+def with_lead(backing: Sequence[Note], lead: Sequence[Note]) -> list[Note]:
+    """Both lists' notes, but for those of the accompaniment that are what is left of the lead.
+
+    A note that begins with one of the lead's is always so. Those that merely follow the lead about
+    are its echoes if most of the notes do, since then it has no real accompaniment. The lead's
+    notes must be in order of onset.
+    """
+    onsets_s, offsets_s = [n.onset_s for n in lead], [n.offset_s for n in lead]
+
+    def is_remnant(note: Note) -> bool:
+        first, stop = (bisect_left(onsets_s, note.onset_s + s * _SAME_ONSET_S) for s in (-1, 1))
+        return any(other.pitch_midi == note.pitch_midi for other in lead[first:stop])
+
+    def follows(note: Note) -> bool:
+        first = bisect_left(offsets_s, note.onset_s - _ECHO_S)
+        stop = bisect_left(onsets_s, note.onset_s + 2 * _SAME_ONSET_S)
+        return any(note.pitch_midi - other.pitch_midi in _ECHO_STEPS for other in lead[first:stop])
+
+    is_alone = sum(map(follows, backing)) > _MOSTLY * len(backing)
+    return [*filterfalse(follows if is_alone else is_remnant, backing), *lead]
+
+
+def _named(note: Note, sections: Sequence[Section]) -> Note:
+    """Under the accompaniment's tuning."""
+    section = next(s for s in reversed(sections) if s.start_s <= note.onset_s)
+    return replace(note, pitch_midi=round(hz_to_midi(note.frequency_hz, section.tuning_hz)))
+
+
+def _tuning_remarks(sections: Sequence[Section], start_s: float) -> list[str]:
+    named = [f"{s.tuning_hz:.1f} Hz from {start_s + s.start_s:.0f} s" for s in sections]
+    more = f", and {len(named) - _MOST_NAMED} more" * (len(named) > _MOST_NAMED)
+    return [f"the tuning changes: A = {', '.join(named[:_MOST_NAMED])}{more}"] * (len(named) > 1)

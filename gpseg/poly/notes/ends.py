@@ -1,0 +1,182 @@
+"""Where each note ends.
+
+Every frame after the onset is a possible end. Its score is the sum of what the frames before it
+gain by being in the note, plus what speaks for an end just there. That makes a small conditional
+random field, whose weights ``python -m training.log_linear`` fits to the ends of labelled notes.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gpseg.dsp.arrays import Floats, Integers, split
+from gpseg.dsp.running import running_max, running_mean, shifted
+from gpseg.poly.notes.analysis import Analysis
+
+SHORTEST_FRAMES = 2
+
+# What a frame gains by being in the note, and what an end gains by lying at a frame.
+GAIN_WEIGHTS = {
+    "always": 0.402,
+    "always, held": -0.018,
+    "always, dry": 0.035,
+    "fade": 0.022,
+    "fade, held": 0.021,
+    "fade, dry": 0.009,
+    "level": 0.004,
+    "level, held": -0.02,
+    "level, dry": -0.009,
+    "drop": 0.109,
+    "drop, held": 0.097,
+    "drop, dry": 0.065,
+    "faint": 0.031,
+    "faint, dry": -0.001,
+    "leakage": -0.018,
+    "octaves": 0.003,
+    "age": -0.057,
+}
+END_WEIGHTS = {
+    "fall": 1.184,
+    "fall, held": 0.537,
+    "fall, dry": 0.449,
+    "fall ahead": 0.555,
+    "fall ahead, held": -0.468,
+    "new note": 0.869,
+    "new note, dry": 0.215,
+    "new note near": 0.639,
+    "new note near, held": 0.555,
+    "no more room": 3.77,
+    "cut off": -0.218,
+    "no more room, held": 0.322,
+    "no more room, dry": 0.059,
+    "age": -1.466,
+    "drop": 0.046,
+    "level": 0.332,
+}
+
+_FIRST_LOOK_FRAMES, _LOOK_GROWTH = 48, 4  # most notes are short, so the look starts so
+_PAST_FRAMES = 6  # beyond a look, which its last frames' cues need
+_MOST_CELLS = 40_000  # notes times frames, at a time
+_LOST = 1.5  # log odds behind its best, after which a note cannot come back
+_SILENT = 0.01  # of the reference level
+_FAINT = -2.5  # nepers, below which a level counts against a frame anew
+_GONE = -4.0  # nepers below its peak: a note is over, whatever the cues say
+_RECENT_FRAMES = 8
+_OLD_FRAMES = 100  # past this age a note is no likelier to end
+_STEP = 5  # semitones: how far a part usually moves at most
+
+
+@dataclass(frozen=True, eq=False)
+class Begun:
+    """Notes whose onsets are settled.
+
+    Attributes:
+        chosen: Their indices among the candidates.
+        room: For each, the frames until its pitch is struck again or the recording ends.
+    """
+
+    analysis: Analysis
+    chosen: Integers
+    room: Integers
+
+    @cached_property
+    def starts(self) -> Integers:
+        """For each frame, a bit for each five semitones in which some note begins about then."""
+        found = self.analysis.candidates
+        bits = np.zeros(len(self.analysis.reference) + 2, np.int64)
+        for step in (0, 1, 2):
+            registers = 1 << (found.pitch[self.chosen] // _STEP + 1)
+            np.bitwise_or.at(
+                bits, np.minimum(found.frame[self.chosen] + step, len(bits) - 1), registers
+            )
+        return bits[1:-1]
+
+    def cues(self, notes: Integers, look: int) -> dict[str, Floats]:
+        """For some notes, arrays that broadcast to (``look`` frames from the onset, notes)."""
+        analysis, found = self.analysis, self.analysis.candidates
+        index, ages = self.chosen[notes], np.arange(look + _PAST_FRAMES)[:, None]
+        pitch, count = found.pitch[index], len(analysis.reference)
+        frames = np.minimum(found.frame[index] + ages, count - 1)
+        reference = analysis.reference[frames]
+
+        def level(semitones: int) -> Floats:
+            cells = frames * analysis.levels.shape[1] + np.clip(pitch + semitones, 0, 87)
+            return analysis.levels.take(cells).astype(np.float32) + _SILENT * reference[0]
+
+        own = level(0)
+        smooth = np.log(running_mean(own, 1, 1))
+        starts = self.starts[frames]
+        cues = {
+            "fade": np.maximum(np.log(own / np.maximum.accumulate(own)), _GONE),
+            "level": np.log(own / reference),
+            "drop": np.log(own / running_max(own, _RECENT_FRAMES, 0)),
+            "leakage": np.log1p(np.maximum(level(-1), level(1)) / own),
+            "age": np.log1p(np.minimum(ages, _OLD_FRAMES), dtype=np.float32),
+            "fall": shifted(smooth, -2) - shifted(smooth, 2),
+            "fall ahead": shifted(smooth, 1) - shifted(smooth, 5),
+            "new note": (starts > 0).astype(np.float32),
+            "new note near": ((starts >> (pitch // _STEP)) & 7 > 0).astype(np.float32),
+            "no more room": (ages == self.room[notes]).astype(np.float32),
+        }
+        cues["faint"] = np.minimum(cues["level"] - _FAINT, 0)
+        cues["cut off"] = cues["no more room"] * cues["fade"]
+        return {name: cue[:look] for name, cue in cues.items()} | {
+            "octaves": (pitch[None] / 12 - 3).astype(np.float32),
+            "always": np.ones((1, len(notes)), np.float32),
+        }
+
+    def traits(self, notes: Integers) -> Floats:
+        return self.analysis.candidates.traits[self.chosen[notes]].astype(np.float32)
+
+
+Weights = Mapping[str, float]
+
+# From `Begun.cues` and `Begun.traits` to what each frame gains in the note, and as its end.
+Judge = Callable[[Mapping[str, Floats], Floats], tuple[Floats, Floats]]
+
+
+def terms(names: Weights, cues: Mapping[str, Floats], traits: Floats) -> list[Floats]:
+    """What each weight multiplies. ``fade, held`` is that cue times that trait."""
+    factors = {"": np.ones_like(traits[:, 0]), "held": traits[:, 0], "dry": traits[:, 1]}
+    return [cues[cue] * factors[trait] for cue, _, trait in (n.partition(", ") for n in names)]
+
+
+def weighted_sums(
+    cues: Mapping[str, Floats],
+    traits: Floats,
+    weights: tuple[Weights, Weights] = (GAIN_WEIGHTS, END_WEIGHTS),
+) -> tuple[Floats, Floats]:
+    """The default method's `Judge`."""
+    gains, ends = (
+        sum(map(np.multiply, terms(table, cues, traits), table.values())) for table in weights
+    )
+    return np.asarray(gains), np.asarray(ends)
+
+
+def lengths(begun: Begun, judge: Judge, frame_cost: float) -> Integers:
+    """Each note's length in frames, when each frame costs ``frame_cost`` in log odds."""
+    found = np.zeros(len(begun.chosen), np.int64)
+    pending, look = np.arange(len(found)), _FIRST_LOOK_FRAMES
+    while len(pending):
+        is_open = np.zeros(len(pending), bool)
+        for part in split(range(len(pending)), max(_MOST_CELLS // look, 1)):
+            notes = pending[part]
+            cues = begun.cues(notes, look)
+            gains, ends = judge(cues, begun.traits(notes))
+            gains = gains - frame_cost - (cues["fade"] <= _GONE)
+            totals = np.cumsum(gains, axis=0) - gains
+            is_lost = np.logical_or.accumulate(np.maximum.accumulate(totals) - totals > _LOST)
+            ages = np.arange(look)[:, None]
+            is_possible = (ages >= SHORTEST_FRAMES) & (ages <= begun.room[notes]) & ~is_lost
+            found[notes] = _likeliest(np.where(is_possible, totals + ends, -1e9))
+            is_open[part] = is_possible[-1]
+        pending, look = pending[is_open], look * _LOOK_GROWTH
+    return np.maximum(found, SHORTEST_FRAMES)
+
+
+def _likeliest(scores: Floats) -> Integers:
+    """The posterior median of each column's frame, which a lone spike cannot draw far away."""
+    mass = np.cumsum(np.exp(scores - scores.max(axis=0)), axis=0)
+    return (mass < mass[-1] / 2).sum(axis=0)

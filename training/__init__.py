@@ -1,0 +1,1 @@
+"""Fitting the weights of `segment-poly`: the labelled material, and the two fits."""

@@ -1,0 +1,164 @@
+"""A clip as the default method's front end sees it, and the scoring of a weighing on it."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from gpseg.commands.segment.methods.lead import find_lead, notes_of, without_lead
+from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
+from gpseg.dsp.tuning import follow_tuning, main_tuning
+from gpseg.models.templates import Template
+from gpseg.notes import Note
+from gpseg.poly.notes import analysis, bands, dictionary, ends, search
+from gpseg.poly.notes.account import with_lead
+from gpseg.poly.notes.analysis import Analysis
+from gpseg.poly.notes.cues.surroundings import Surroundings
+from gpseg.poly.notes.evidence import Verdicts
+from gpseg.poly.notes.piece import Piece, fit_piece
+from gpseg.poly.stiffness import measure_stiffness
+from gpseg.scoring.scores import Scores, score_notes
+from gpseg.sound import ArraySignal
+from training.material.clip import Array, Clip
+
+_FEW_NOTES = 8  # a clip with fewer counts for less
+
+
+@dataclass(frozen=True, eq=False)
+class Fitted:
+    """A clip's model, fitted as one piece to what its lead leaves.
+
+    Attributes:
+        clip: Without its sound.
+        lead: The notes that were found for the lead.
+        backing: The clip's notes, less those that the lead took.
+    """
+
+    clip: Clip
+    duration_s: float
+    tuning_hz: float
+    piece: Piece
+    lead: tuple[Note, ...]
+    backing: Array
+
+    @classmethod
+    def of(cls, clip: Clip) -> "Fitted":
+        whole = ArraySignal(clip.sound, bands.RATE)
+        lead, duration_s = find_lead(whole, 0, 127, screened=True), len(whole) / bands.RATE
+        signal, count = without_lead(whole, lead), len(whole) // bands.HOP + 1
+        tuning_hz = main_tuning(follow_tuning(signal), duration_s)
+        stiffness = measure_stiffness(signal, tuning_hz)
+        plain = dictionary.build(Template(), dictionary.PITCHES, tuning_hz, stiffness)
+        piece = fit_piece(signal, analysis.with_margins(range(count), count), plain, b=1)
+        piece = replace(piece, transposition=0)  # labels are of the lowest rank of an organ
+
+        def is_lead(onset_s: float, offset_s: float, pitch: float) -> bool:
+            frames = slice(int(100 * onset_s), int(100 * min(offset_s, onset_s + 0.5)) + 1)
+            agrees = lead.voiced[frames] & (abs(lead.pitch[frames] - pitch) < 1)
+            return 2 * agrees.sum() > len(agrees)
+
+        backing = clip.notes[[not is_lead(*row) for row in clip.notes]]
+        silent = replace(clip, sound=np.zeros(0))
+        return cls(silent, duration_s, tuning_hz, piece, notes_of(whole, lead), backing)
+
+    def true_notes(self, candidates: Surroundings, within_s: float = 0.05) -> Array:
+        """For each candidate the row of `backing` that it stands for, or -1."""
+        onset_s = candidates.onsets.time_s + self.piece.frames.start * bands.HOP_S
+        return self.matches(onset_s, candidates.pitch, within_s)
+
+    def matches(self, onset_s: Array, pitch: Array, within_s: float) -> Array:
+        """The same for onsets on rows of the levels. Nearest pairs go first, one to one."""
+        pitch = hz_to_midi(midi_to_hz(pitch + dictionary.PITCHES.start, self.tuning_hz))
+        errors_s = abs(self.backing[:, :1] - onset_s)
+        notes, found = np.nonzero(
+            (errors_s <= within_s) & (abs(self.backing[:, 2:] - pitch) <= 0.5)
+        )
+        rows, taken = np.full(len(pitch), -1), set()
+        for pair in np.argsort(errors_s[notes, found]):
+            if notes[pair] not in taken and rows[found[pair]] < 0:
+                rows[found[pair]] = notes[pair]
+                taken.add(notes[pair])
+        return rows
+
+    def analysis(self, verdicts: Verdicts) -> Analysis:
+        count = round(self.duration_s * bands.RATE) // bands.HOP + 1
+        part = analysis.part_of(verdicts, range(count), count)
+        return Analysis(self.tuning_hz, 0.0, self.duration_s, *analysis.join([part], count))
+
+
+@dataclass(frozen=True, eq=False)
+class Endings:
+    """Notes that were rightly begun, with the cues of their first frames and their true lengths."""
+
+    cues: Mapping[str, Array]
+    traits: Array
+    room: Array
+    lengths: Array
+
+    @classmethod
+    def of(cls, fitted: Fitted, analysed: Analysis, look: int, most: int) -> "Endings":
+        """At most so many of a clip's notes, of those that end within ``look`` frames."""
+        found = analysed.candidates
+        chosen = search.choose(found, search.PUBLISHED_C0, search.PUBLISHED)
+        begun, _ = search.begin(analysed, chosen)
+        rows = fitted.matches(found.onset_s[begun.chosen], found.pitch[begun.chosen], 0.05)
+        notes = np.flatnonzero(rows >= 0)
+        lengths = (
+            _heard_until(fitted.backing)[rows[notes]] / bands.HOP_S
+            - found.frame[begun.chosen[notes]]
+        )
+        lengths = lengths.clip(ends.SHORTEST_FRAMES, begun.room[notes])
+        kept = np.flatnonzero(lengths < look - 1)
+        kept = kept[:: len(kept) // most + 1]
+        cues = {
+            name: np.broadcast_to(cue, (look, len(kept))).astype(np.float16)
+            for name, cue in begun.cues(notes[kept], look).items()
+        }
+        return cls(cues, begun.traits(notes[kept]), begun.room[notes[kept]], lengths[kept])
+
+    def masks(self) -> tuple[Array, Array]:
+        """(frames, notes): which ends are possible, and how nearly right each is, up to 1."""
+        ages = np.arange(len(self.cues["age"]))[:, None]
+        possible = (ages >= ends.SHORTEST_FRAMES) & (ages <= self.room)
+        errors = (ages - self.lengths) / np.maximum(0.1 * self.lengths, 1.5)
+        return possible, (possible / (1 + errors**2) ** 2).astype(np.float32)
+
+
+def _heard_until(notes: Array) -> Array:
+    """When each note's pitch falls silent. A note should last through a repeat that is missed."""
+    order, offsets_s = np.lexsort((notes[:, 0], np.rint(notes[:, 2]))), notes[:, 1].copy()
+    for later, earlier in pairwise(order[::-1]):
+        if (
+            abs(notes[later, 2] - notes[earlier, 2]) < 0.5
+            and notes[later, 0] < notes[earlier, 1] + 0.06
+        ):
+            offsets_s[earlier] = max(offsets_s[earlier], offsets_s[later])
+    return offsets_s
+
+
+def score(truth: Array, analysed: Analysis, lead: Sequence[Note], judge: ends.Judge) -> Scores:
+    """Of the whole method, at the published costs."""
+    found = search.find_notes(analysed, search.PUBLISHED_C0, search.PUBLISHED, judge)
+    true = [Note(a, b, float(midi_to_hz(pitch)), round(pitch)) for a, b, pitch in truth.tolist()]
+    return score_notes(true, with_lead(found.notes, lead))
+
+
+def say_of(clips: Sequence[Clip], shares: Mapping[str, float]) -> list[float]:
+    """How much each note of each clip counts, so that kinds have those shares and clips equal."""
+    counts = Counter(clip.kind for clip in clips)
+    return [shares[c.kind] / counts[c.kind] / (len(c.notes) + _FEW_NOTES) for c in clips]
+
+
+def folds(clips: Iterable[Clip], count: int) -> list[frozenset[str]]:
+    """The players and pieces, dealt out so that each fold has some of every kind.
+
+    Those that a recording mixes are in one fold, so that it can be held out whole.
+    """
+    groups: list[frozenset[str]] = []
+    for sources in {clip.sources for clip in clips}:
+        joined = sources.union(*(group for group in groups if group & sources))
+        groups = [*(group for group in groups if not group & sources), joined]
+    groups.sort(key=min)
+    return [frozenset[str]().union(*groups[fold::count]) for fold in range(count)]

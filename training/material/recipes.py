@@ -1,0 +1,271 @@
+"""The kinds of clip that are made up: renders of scores, and remixes of the corpus's recordings."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.random import Generator
+
+from training.material import samplers, synthesis
+from training.material.clip import RATE, SECONDS, Array, Clip, excerpt, fitted, log_uniform, pick
+from training.material.composing import Song
+from training.material.effects import amplify, equalise, recorded
+from training.material.performances import Performances
+from training.material.recordings import MELODIC, POLYPHONIC, recordings
+from training.material.samplers import DRUMS, play_soundfont, separated
+from training.material.tones import plain_tones
+
+# General MIDI programs, from 0. Those that sound in another octave than they are played are absent.
+_PIANOS, _GUITARS, _ELECTRIC = (0, 0, 0, 1, 2), (24, 25, 25, 26, 27), (26, 27, 27, 28)
+_KEYS = (4, 5, 6, 7, 11, 12, 46)  # electric pianos, harpsichord, clavinet, mallets, harp
+_MALLETS = (11, 11, 12)  # vibraphone, marimba
+_PADS = (19, 20, 21, 48, 49, 50, 52, 61, 89)  # organs, accordion, strings, choir, brass
+BASSES = (32, 33, 33, 34, 35, 36, 38)
+_LINES = (  # for each register: its range, its programs, and the corpus's single notes
+    (60, 86, (40, 40, 73, 68, 56, 64, 71, 22, 80, 81), ("violin", "flute", "oboe")),
+    (55, 76, (40, 41, 71, 65, 56, 60, 69, 53), ("violin", "clarinet")),
+    (48, 69, (41, 42, 66, 60, 57, 70), ("trombone", "bassoon")),
+    (36, 60, (42, 42, 70, 57, 58, 67), ("bassoon",)),
+)
+
+
+class Recipes:
+    """Each public method makes one random clip. Those of `RENDERS` use no labelled recording."""
+
+    def __init__(self, corpus: Path) -> None:
+        self._corpus = corpus
+
+    def make(self, kind: str, seed: int, number: int) -> Clip:
+        """The clip of that kind and number, which is the same whatever else has been made."""
+        rng = np.random.default_rng([seed, number, *kind.encode()])
+        recipe: Callable[[Generator], Clip] = getattr(self, kind)
+        return replace(recipe(rng), kind=kind, name=str(number))
+
+    def batches(self, kinds: Mapping[str, int], seed: int, count: int) -> Iterator[Clip]:
+        """Each kind's clips in so many batches."""
+        for kind, share in kinds.items():
+            yield from (self.make(kind, seed, number) for number in range(share * count))
+
+    def pianist(self, rng: Generator) -> Clip:
+        return recorded(self._piano(rng), rng, hall=0.5)
+
+    def guitarist(self, rng: Generator) -> Clip:
+        return recorded(self._guitar(rng), rng, hall=0.1)
+
+    def overdrive(self, rng: Generator) -> Clip:
+        score = Song(rng).riff() if rng.random() < 0.3 else self._played.guitar_excerpt(rng)
+        clean = _struck(score, _ELECTRIC, rng)
+        loud = amplify(clean.sound, log_uniform(rng, 0.7, 25), rng)
+        return recorded(replace(clean, sound=loud), rng, hall=0.05)
+
+    def keys(self, rng: Generator) -> Clip:
+        """Keyboards and pads, in music that was written for something else."""
+        score = self._any_score(rng)
+        is_held = rng.random() < 0.3
+        return recorded(_held(score, _PADS, rng) if is_held else _struck(score, _KEYS, rng), rng)
+
+    def mallets(self, rng: Generator) -> Clip:
+        score = self._any_score(rng) if rng.random() < 0.5 else Song(rng).line(55, 84, 0.5)
+        if rng.random() < 0.4:
+            return recorded(_struck(score, _MALLETS, rng), rng)
+        return recorded(Clip("", synthesis.play_bars(score, rng), score), rng)
+
+    def organist(self, rng: Generator) -> Clip:
+        score = self._any_score(rng)
+        score[:, 2] = np.maximum(score[:, 2] - pick(rng, (0, 6, 12)), 24)
+        score = separated(score)
+        return recorded(Clip("", synthesis.play_organ(score, rng), score), rng)
+
+    def players(self, rng: Generator) -> Clip:
+        """One to five wind, brass or string players."""
+        song, pace = Song(rng), pick(rng, (0.5, 1, 1, 2))
+        registers = rng.permutation([0, 1, 2, 3, int(rng.integers(4))])[
+            : pick(rng, (1, 2, 3, 4, 4, 5))
+        ]
+        lines = [self._line(song, register, pace, rng) for register in registers]
+        return recorded(_mixed(lines, 3, rng), rng)
+
+    def group(self, rng: Generator) -> Clip:
+        return recorded(self._band(rng, Song(rng), has_lead=rng.random() < 0.5), rng, hall=0.1)
+
+    def singer(self, rng: Generator) -> Clip:
+        """A synthetic voice over a band, a piano or a guitar."""
+        song, low = Song(rng), int(rng.integers(45, 64))
+        line = song.line(low, low + 14, pick(rng, (0.5, 1, 1)))
+        voice = Clip("", synthesis.sing(line, rng), line)
+        backing = self._band(rng, song, False) if rng.random() < 0.6 else self._backing(rng)
+        return recorded(_over(voice, backing, rng.uniform(-3, 8)), rng, hall=0.15)
+
+    def disturbed(self, rng: Generator) -> Clip:
+        """Music with a metronome, or after speech, applause or drums alone."""
+        music = self._backing(rng) if rng.random() < 0.6 else self._line(Song(rng), 1, 2, rng)
+        if rng.random() < 0.3:
+            sound = music.sound + synthesis.metronome(rng) * rng.uniform(0.2, 0.8)
+            return recorded(replace(music, sound=sound), rng)
+        noise = pick(rng, (synthesis.speak, synthesis.speak, synthesis.applause, _drums))(rng)
+        late = int(rng.uniform(4, 12) * RATE)
+        sound = np.r_[noise[:late] * log_uniform(rng, 0.4, 1.5), music.sound[:-late]]
+        notes = excerpt(music.notes[:, :3] + [late / RATE, late / RATE, 0])
+        return recorded(Clip("", sound, notes), rng)
+
+    def beat(self, rng: Generator) -> Clip:
+        """Long, clean notes under loud drums, which must not seem to strike them again."""
+        score = (
+            Song(rng).accompaniment(pick(rng, (2, 4)))
+            if rng.random() < 0.6
+            else Song(rng).line(55, 80, 2)
+        )
+        score = separated(score)
+        if rng.random() < 0.5:
+            music = Clip("", synthesis.play_additive(score, rng, rng.uniform(0, 2)), score)
+        else:
+            music = _struck(score, (*_PIANOS, *_GUITARS, *_KEYS), rng)
+        sound = music.sound + pick(rng, (synthesis.percussion, _drums))(rng) * rng.uniform(0.2, 1)
+        return recorded(replace(music, sound=sound), rng, hall=0)
+
+    def tones(self, rng: Generator) -> Clip:
+        return plain_tones(rng)
+
+    def rerecorded(self, rng: Generator) -> Clip:
+        """A recording in another key and room, perhaps with drums."""
+        kind = pick(rng, (*POLYPHONIC[:-1], "guitar", "piano", "concert", *MELODIC[1:]))
+        clip = self._real(rng, kind)
+        if rng.random() < 0.2:
+            clip = replace(clip, sound=clip.sound + _drums(rng) * rng.uniform(0.3, 1))
+        elif kind.startswith("guitar") and rng.random() < 0.4:
+            clip = replace(clip, sound=amplify(clip.sound, log_uniform(rng, 0.7, 15), rng))
+        return recorded(clip, rng, semitones=3, hall=0.15)
+
+    def regrouped(self, rng: Generator) -> Clip:
+        """Some of the parts of a chorale, in a new balance."""
+        chorale, start_s = pick(rng, self._recordings["solo"]).sources, rng.uniform(0, 9)
+        parts = [clip for clip in self._recordings["solo"] if clip.sources == chorale]
+        chosen = [
+            _from(parts[n], start_s) for n in rng.permutation(len(parts))[: rng.integers(1, 5)]
+        ]
+        return recorded(_mixed(chosen, 3, rng), rng, semitones=4)
+
+    def karaoke(self, rng: Generator) -> Clip:
+        """A real singer or soloist over something unrelated."""
+        lead = self._real(rng, pick(rng, ("singing", "singing", "singing", "flute", "solo")))
+        if rng.random() < 0.4:
+            backing = self._real(rng, pick(rng, ("guitar", "piano", "concert")))
+        else:
+            backing = (
+                self._band(rng, Song(rng), False) if rng.random() < 0.5 else self._backing(rng)
+            )
+        return recorded(_over(lead, backing, rng.uniform(-2, 8)), rng, semitones=2, hall=0.1)
+
+    def _any_score(self, rng: Generator) -> Array:
+        if rng.random() < 0.4:
+            return separated(self._played.guitar_excerpt(rng))
+        song = Song(rng)
+        chords, tune = (
+            song.accompaniment(pick(rng, (1, 2, 4))),
+            song.line(62, 88, pick(rng, (0.5, 1))),
+        )
+        return separated(np.vstack([chords, tune]))
+
+    def _piano(self, rng: Generator) -> Clip:
+        return self._strings(self._played.piano_excerpt(rng), _PIANOS, "piano", rng)
+
+    def _guitar(self, rng: Generator) -> Clip:
+        return self._strings(self._played.guitar_excerpt(rng), _GUITARS, "guitar-nylon", rng)
+
+    def _backing(self, rng: Generator) -> Clip:
+        return pick(rng, (self._piano, self._guitar))(rng)
+
+    def _strings(self, score: Array, programs: Sequence[int], name: str, rng: Generator) -> Clip:
+        if rng.random() < 0.8:
+            return _struck(score, programs, rng)
+        score = separated(score)
+        return Clip("", samplers.play_samples(score, self._corpus / "notes" / name, rng), score)
+
+    def _line(self, song: Song, register: int, pace: float, rng: Generator) -> Clip:
+        low, high, programs, names = _LINES[register]
+        if rng.random() < 0.3:
+            folder = self._corpus / "notes" / pick(rng, names)
+            least, most = samplers.sample_range(folder)
+            score = separated(song.line(max(low, least - 2), min(high, most + 2), pace))
+            score[:, 1] = np.minimum(score[:, 1], score[:, 0] + samplers.shortest_sample_s(folder))
+            return Clip("", samplers.play_samples(score, folder, rng), score)
+        vibrato = pick(rng, (0.01, 0.15, 0.3, 0.5))
+        return _held(song.line(low, high, pace), programs, rng, vibrato)
+
+    def _band(self, rng: Generator, song: Song, has_lead: bool) -> Clip:
+        parts = [_struck(song.bass(), BASSES, rng)]
+        for _ in range(pick(rng, (1, 1, 2))):
+            programs = pick(rng, (_PIANOS, _GUITARS, (*_KEYS, 29, 30)))
+            parts.append(_struck(song.accompaniment(pick(rng, (0.5, 1, 2))), programs, rng))
+        if rng.random() < 0.4:
+            parts.append(_held(song.accompaniment(4), _PADS, rng))
+        if has_lead:
+            parts.append(self._line(song, int(rng.integers(2)), pick(rng, (0.5, 1)), rng))
+        band = _mixed(parts, 3, rng)
+        drums = play_soundfont(song.drums(), DRUMS, rng) * pick(rng, (0, 0.3, 0.6, 0.9))
+        return replace(band, sound=fitted(band.sound + drums))
+
+    def _real(self, rng: Generator, kind: str) -> Clip:
+        clip = pick(rng, self._recordings[kind])
+        return _from(clip, rng.uniform(0, max(len(clip.sound) / RATE - SECONDS, 0)))
+
+    @cached_property
+    def _played(self) -> Performances:
+        return Performances.of(self._corpus)
+
+    @cached_property
+    def _recordings(self) -> dict[str, list[Clip]]:
+        return {kind: recordings(self._corpus, (kind,)) for kind in (*POLYPHONIC, *MELODIC)}
+
+
+# How many clips of each kind there are in a batch. Plain tones are short, so there are many.
+RENDERS = {
+    "pianist": 14, "guitarist": 7, "overdrive": 7, "keys": 4, "mallets": 3, "organist": 3,
+    "players": 10, "group": 8,
+    "singer": 6, "disturbed": 3, "beat": 4, "tones": 30,
+}  # fmt: skip
+REMIXES = {"rerecorded": 15, "regrouped": 3, "karaoke": 7}
+
+
+def _struck(score: Array, programs: Sequence[int], rng: Generator) -> Clip:
+    score = separated(score)
+    if rng.random() < 0.15:
+        return Clip("", synthesis.play_additive(score, rng, log_uniform(rng, 0.7, 4)), score)
+    return Clip("", play_soundfont(score, pick(rng, programs), rng), score)
+
+
+def _held(score: Array, programs: Sequence[int], rng: Generator, vibrato: float = 0.0) -> Clip:
+    score = separated(score)
+    if rng.random() < 0.1:
+        return Clip("", synthesis.play_additive(score, rng, 0), score)
+    return Clip("", play_soundfont(score, pick(rng, programs), rng, vibrato), score)
+
+
+def _drums(rng: Generator) -> Array:
+    return play_soundfont(Song(rng).drums(), DRUMS, rng)
+
+
+def _from(clip: Clip, start_s: float) -> Clip:
+    """An excerpt. A note that is sounding as it begins is taken to begin with it."""
+    notes = clip.notes[clip.notes[:, 1] > start_s + 0.1]
+    notes[:, 0] = np.maximum(notes[:, 0], start_s)
+    sound = fitted(clip.sound[int(start_s * RATE) :])
+    return replace(clip, sound=sound, notes=excerpt(notes, start_s))
+
+
+def _mixed(clips: Sequence[Clip], spread_db: float, rng: Generator) -> Clip:
+    """The sum of the clips, each with a tone and a level of its own."""
+    sounds = [equalise(c.sound, 2, rng) * 10 ** (rng.normal(0, spread_db) / 20) for c in clips]
+    return _sum(clips, sounds)
+
+
+def _over(lead: Clip, backing: Clip, louder_db: float) -> Clip:
+    return _sum((lead, backing), (lead.sound * 10 ** (louder_db / 20), backing.sound))
+
+
+def _sum(clips: Sequence[Clip], sounds: Sequence[Array]) -> Clip:
+    notes = np.vstack([clip.notes[:, :3] for clip in clips])
+    sources = frozenset[str]().union(*(clip.sources for clip in clips))
+    return Clip("", fitted(np.sum(sounds, axis=0)), notes, sources)
