@@ -10,6 +10,7 @@ import numpy as np
 import soundfile
 import soxr
 from numpy.random import Generator
+from scipy.signal import fftconvolve
 
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.dsp.running import running_max
@@ -120,3 +121,10 @@ def _rhythm_section(program: int, rng: Generator) -> Array:
     song = Song(rng)
     bass = play_soundfont(separated(song.bass()), program, rng)
     return bass + 0.6 * play_soundfont(song.drums(), DRUMS, rng)
+
+
+def _in_a_room(sound: Array, rng: Generator) -> Array:
+    tail = rng.normal(size=RATE) * np.exp(-np.arange(RATE) / RATE * rng.uniform(4, 8))
+    tail[: RATE // 40] = 0
+    tail *= rng.uniform(0.25, 0.5) / np.linalg.norm(tail)
+    return sound + fftconvolve(sound, tail)[: len(sound)]
