@@ -181,6 +181,14 @@ def test_a_downbeat_moves_the_bar_lines_of_a_file_and_keeps_its_beat():
     assert [beats[time_s] for time_s in (1.2, 2.4, 3.6, 4.8)] == ["1", "2", "3", "1"]
 
 
+def test_a_slip_in_a_time_does_not_start_a_score_of_days():
+    notes = [note(0, 1, 60), note(900_000, 900_001, 62)]
+    with pytest.raises(gpseg.InputError, match="limit of 12 hours"):
+        gpseg.export(notes, "a.musicxml")
+    gpseg.export(notes, "a.csv")
+    assert pitches("a.csv") == [60, 62]
+
+
 def test_a_remark_may_have_line_breaks(tmp_path):
     table = 'onset,offset,pitch,remark\n0,1,60,"too\n""low""?"\n1,2,62,5" reel\n2,3,64,7"\n'
     (tmp_path / "a.csv").write_text(table)

@@ -21,7 +21,14 @@ from gpseg.engine.catalogue import find_method
 from gpseg.engine.configure import Config, Overrides, given_keys
 from gpseg.engine.stages import Run
 from gpseg.errors import ConfigError, GpsegWarning, InputError, OutputError
-from gpseg.io.audio.recording import Audio, Recording, check_channel, check_excerpt
+from gpseg.io.audio.recording import (
+    MOST_HOURS,
+    TOO_LONG,
+    Audio,
+    Recording,
+    check_channel,
+    check_excerpt,
+)
 from gpseg.io.files import sha256
 from gpseg.keys import Value
 from gpseg.notes import Transcription
@@ -117,7 +124,10 @@ class ExportTask:
         """All that the writers of the task's formats need."""
         music = music.played_with(self.keys).excerpt(self.start_s, self.end_s)
         transcription, known = music.transcription, self.options.known
-        lacks_beats = self._lacks_beats(transcription)
+        lacks_beats, source = self._lacks_beats(transcription), transcription.source
+        is_sampled = needs_beats(self.formats, self.options) or {"f0", "html"} & {*self.formats}
+        if (lacks_beats or is_sampled) and source.end_s - source.start_s > MOST_HOURS * 3600 + 1:
+            raise InputError(f"{music.name}: for a score, a page or f0, it is {TOO_LONG}")
         recording = self._open(music, original, rate, lacks_beats)
         with Run(recording, self.cache_stages) if recording else nullcontext() as run:
             if run and (original is not None or self.channel):
