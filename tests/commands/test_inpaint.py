@@ -94,7 +94,7 @@ def test_the_command_mends_one_channel_of_a_stereo_file(gpseg_command, tmp_path)
 
 
 def test_the_command_explains_a_gap_that_it_cannot_read(gpseg_command):
-    assert "START:END" in gpseg_command("inpaint", "take.wav", "--gap", "1-2", status=2).stderr
+    assert "START:END" in gpseg_command("inpaint", "take.wav", "--gap", "1,2", status=2).stderr
 
 
 def test_refine_pitch_measures_what_a_grid_of_periods_cannot():
