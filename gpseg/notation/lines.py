@@ -1,7 +1,7 @@
 """Notes shared among a given number of melodic lines, by register, continuity and timbre.
 
 A beam search gives each note to a line. Each line's usual pitch and timbre are then measured from
-its notes, and the search is run again.
+its notes, and the search is run again, until no note moves.
 """
 
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from gpseg.dsp.roll import Roll
 from gpseg.notes import Note
 from gpseg.timbre import from_steps
 
-ROUNDS = 2
+MOST_ROUNDS = 4
 BEAM = 24
 
 _PARTIALS = 8  # a timbre is the levels of this many
@@ -34,10 +34,13 @@ def follow_lines(notes: Sequence[Note], count: int) -> Integers:
     order = np.lexsort((-roll.pitches, roll.chords()))
     means = np.quantile(roll.pitches, 1 - (np.arange(count) + 0.5) / count)
     timbre_costs: Floats = np.zeros((len(roll), count))
-    lines = np.zeros(len(roll), np.int64)
-    for _ in range(ROUNDS):
+    lines = np.full(len(roll), -1)
+    for _ in range(MOST_ROUNDS):
         costs = 0.5 * ((roll.pitches[:, None] - means) / _REGISTER_SEMITONES) ** 2 + timbre_costs
-        lines[order] = _search(roll[order], costs[order])
+        found = _search(roll[order], costs[order])
+        if np.array_equal(lines[order], found):
+            break
+        lines[order] = found
         members = lines[:, None] == np.arange(count)
         means = (roll.pitches @ members + means) / (members.sum(axis=0) + 1)
         if timbres is not None:
@@ -62,7 +65,8 @@ def _search(roll: Roll, costs: Floats) -> list[int]:
         parents, lines = np.divmod(best, count)
         lasts = lasts[parents]
         lasts[np.arange(len(best)), lines] = note
-        distinct = {state.tobytes(): row for row, state in reversed(list(enumerate(lasts)))}
+        states = list(map(tuple, lasts.tolist()))
+        distinct = dict(zip(reversed(states), reversed(range(len(states))), strict=True))
         kept = sorted(distinct.values())[:BEAM]
         lasts, totals = lasts[kept], ways.ravel()[best[kept]]
         steps.append((parents[kept], lines[kept]))
