@@ -4,7 +4,7 @@ A *row* is one note in one frame. Frequencies are in bins. A peak is as wide as 
 it, and wider in proportion to its frequency when the pitch moves or is in doubt.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -13,9 +13,9 @@ from gpseg.dsp.arrays import Floats, Integers
 
 _WINDOW_WIDTH = 0.8  # the standard deviation of a steady partial's peak, in bins
 
-_REACH, _STEPS = 4, 64  # a peak is tabulated to so many deviations, in so many steps each
-_DISTANCES = (np.arange(_REACH * _STEPS + 2) + 0.5) / _STEPS
-_PEAK = (np.exp(-(_DISTANCES**2) / 2) / np.sqrt(2 * np.pi)).astype(np.float32)
+# A peak has the shape (1 - u²)⁴, which is close to a Gaussian, has ends, and is quick to work out.
+_REACH = np.float32(np.sqrt(11))  # the deviations from its centre to u = 1
+_HEIGHT = np.float32(315 / 256)  # for an area of 1 in u
 
 
 class Combs(NamedTuple):
@@ -47,13 +47,16 @@ class Combs(NamedTuple):
 @njit(cache=True, nogil=True, fastmath=True)
 def draw(combs: Combs, areas: Floats, layer: Integers, spectra: Floats) -> None:
     """Add peaks of ``areas``, (rows, partials), to ``spectra``, (layers, frames, bins)."""
+    frames, notes, fundamentals, blurs, ratios = combs
     for row in range(len(areas)):
-        spectrum = spectra[layer[row], combs.frame[row]]
+        spectrum = spectra[layer[row], frames[row]]
         for partial in range(areas.shape[1]):
-            centre, width, start, stop = _peak(combs, row, partial, len(spectrum))
-            height, scale = areas[row, partial] / width, _STEPS / width
+            centre = fundamentals[row] * ratios[notes[row], partial]
+            start, stop, u, step = _peak(centre, blurs[row], len(spectrum))
+            height = areas[row, partial] * _HEIGHT * step
             for k in range(start, stop):
-                spectrum[k] += height * _PEAK[int(abs(k - centre) * scale)]
+                spectrum[k] += height * (np.float32(1) - u * u) ** 4
+                u += step
 
 
 @njit(cache=True, nogil=True, fastmath=True)
@@ -63,24 +66,29 @@ def gather(combs: Combs, spectra: Floats) -> Floats:
     Returns (2, rows, partials). In the second sum, each bin is also weighted by how many
     deviations it lies above the peak's centre.
     """
-    sums = np.zeros((2, len(combs.frame), combs.ratios.shape[1]), np.float32)
-    for row in range(sums.shape[1]):
-        spectrum = spectra[combs.frame[row]]
-        for partial in range(sums.shape[2]):
-            centre, width, start, stop = _peak(combs, row, partial, len(spectrum))
-            total, moment, scale = 0.0, 0.0, 1 / width
+    frames, notes, fundamentals, blurs, ratios = combs
+    sums = np.zeros((2, len(frames), ratios.shape[1]), np.float32)
+    for row in range(len(frames)):
+        spectrum = spectra[frames[row]]
+        for partial in range(ratios.shape[1]):
+            centre = fundamentals[row] * ratios[notes[row], partial]
+            start, stop, u, step = _peak(centre, blurs[row], len(spectrum))
+            total = moment = np.float32(0)
             for k in range(start, stop):
-                distance = (k - centre) * scale
-                term = spectrum[k] * _PEAK[int(abs(distance) * _STEPS)] * scale
-                total, moment = total + term, moment + term * distance
-            sums[0, row, partial], sums[1, row, partial] = total, moment
+                term = spectrum[k] * (np.float32(1) - u * u) ** 4
+                total, moment, u = total + term, moment + term * u, u + step
+            sums[0, row, partial] = total * _HEIGHT * step
+            sums[1, row, partial] = moment * _HEIGHT * step * _REACH
     return sums
 
 
 @njit(cache=True, nogil=True, fastmath=True)
-def _peak(combs: Combs, row: int, partial: int, bins: int) -> tuple[float, float, int, int]:
-    """A peak's centre and deviation, and the start and stop of the bins that it reaches."""
-    centre = combs.fundamental[row] * combs.ratios[combs.note[row], partial]
-    width = np.sqrt(_WINDOW_WIDTH**2 + (centre * combs.blur[row]) ** 2)
-    start = max(int(np.ceil(centre - _REACH * width)), 0)
-    return centre, width, start, min(int(centre + _REACH * width) + 1, bins)
+def _peak(centre: float, blur: float, bins: int) -> tuple[Any, Any, np.float32, np.float32]:
+    """The start and stop of the bins that a peak reaches, u at the start, and its step a bin.
+
+    The bins are unsigned, which spares every index a check and lets the loops be vectorised.
+    """
+    reach = _REACH * np.sqrt(_WINDOW_WIDTH**2 + (centre * blur) ** 2)
+    start, stop = max(np.ceil(centre - reach), 0), min(centre + reach + 1, bins)
+    step = 1 / reach
+    return np.uint64(start), np.uint64(stop), np.float32((start - centre) * step), np.float32(step)

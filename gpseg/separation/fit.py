@@ -8,6 +8,7 @@ that a note which is written as a semitone finds its true frequency.
 """
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.pitch import bend_at, partial_hz
@@ -25,7 +26,7 @@ _MOST_BEND = 0.05  # how far a fundamental may move from the one given, as a sha
 _BEND_STEP = 1.5  # EM's own step is short, since it weighs each bin by the comb as it stands
 _GLIDE_BLUR = 0.6  # of a fundamental's move from one frame to the next
 _CONTOUR_POINTS = np.array([-0.2, 0, 0.2])  # where a frame samples a contour, in windows
-_SKIRT, _SKIRT_BINS = 0.15, 7  # breath, bow and room: this share of a part is spread so far
+_SKIRT, _SKIRT_BINS = 0.15, 15  # breath, bow and room: this share of a part is spread so wide
 _ENVELOPE_BINS = 15  # each way, in the mean spectrum from which the free spectra start
 
 
@@ -51,8 +52,7 @@ def fit_magnitudes(magnitudes: Floats, times_s: Floats, framing: Framing, parts:
         blur = np.interp(done, (0, prior.rounds / 2), (prior.first_blur, prior.last_blur))
         notes.refit(ratios, float(blur))
     notes.draw(layers, parts.owners)
-    for layer in layers:
-        layer += _SKIRT * running_mean(layer.T, _SKIRT_BINS, _SKIRT_BINS).T.clip(0)
+    layers += _SKIRT * uniform_filter1d(layers, _SKIRT_BINS).clip(0)
     layers[-1] += rest.magnitudes()
     return layers
 

@@ -6,13 +6,14 @@ mean is v[p] R[p] (Σ v R)⁻¹ times the mixture (Duong, Vincent and Gribonval,
 """
 
 import numpy as np
+from numba import njit
 
 from gpseg.dsp.arrays import TINY, Floats
 from gpseg.dsp.running import running_mean
 from gpseg.separation.frames import Spectra
 
 _PLACING_ROUNDS = 3
-_PLACING_STRIDE = 2  # neighbouring frames say much the same
+_PLACING_STRIDE = 4  # neighbouring frames say much the same
 _PLACING_BINS = 12  # each way: a part is taken to stand in one place across this band
 _DIFFUSE = 0.005  # the share of each part that is taken to come from everywhere
 
@@ -31,10 +32,7 @@ def posterior_means(spectra: Spectra, variances: Floats, places: Floats | None =
     shares = variances / variances.sum(axis=0)
     if places is None:
         return shares[:, None] * spectra
-    mixed = np.einsum("ptf,cpf->ctf", shares, places)
-    determinants = mixed[0] * mixed[1] - mixed[2] ** 2 - mixed[3] ** 2
-    inverse = np.stack([mixed[1], mixed[0], -mixed[2], -mixed[3]]) / determinants
-    return shares[:, None] * _times(places[:, :, None], _times(inverse, spectra))
+    return _stereo_means(np.ascontiguousarray(spectra), shares, np.ascontiguousarray(places))
 
 
 def find_places(spectra: Spectra, variances: Floats) -> Floats:
@@ -63,8 +61,36 @@ def _covariances(parts: Spectra, weights: Floats) -> Floats:
     return ((sums + floors * _EVERYWHERE) / (traces + floors)).astype(np.float32)
 
 
-def _times(covariances: Floats, spectra: Spectra) -> Spectra:
-    """The product of a 2 × 2 matrix and the two channels, in each bin."""
-    cross, (left, right) = covariances[2] + 1j * covariances[3], spectra
-    rows = covariances[0] * left + cross * right, cross.conj() * left + covariances[1] * right
-    return np.stack(rows, axis=-3)
+@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+def _stereo_means(spectra: Spectra, shares: Floats, places: Floats) -> Spectra:
+    parts, frames, bins = shares.shape
+    means = np.empty((parts, 2, frames, bins), np.complex64)
+    mixed, solved = np.empty((4, bins), np.float32), np.empty((2, bins), np.complex64)
+    for t in range(frames):
+        mixed[:] = 0
+        for entry, p in np.ndindex(4, parts):
+            for k in range(bins):
+                mixed[entry, k] += shares[p, t, k] * places[entry, p, k]
+        for k in range(bins):
+            left, right, real, imaginary = mixed[0, k], mixed[1, k], mixed[2, k], mixed[3, k]
+            scale = np.float32(1) / (left * right - real * real - imaginary * imaginary)
+            inverse = right * scale, left * scale, -real * scale, -imaginary * scale
+            solved[0, k], solved[1, k] = _times(inverse, spectra[0, t, k], spectra[1, t, k])
+        for p in range(parts):
+            for k in range(bins):
+                v = shares[p, t, k]
+                own = (
+                    v * places[0, p, k],
+                    v * places[1, p, k],
+                    v * places[2, p, k],
+                    v * places[3, p, k],
+                )
+                means[p, 0, t, k], means[p, 1, t, k] = _times(own, solved[0, k], solved[1, k])
+    return means
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _times(matrix: tuple[float, ...], left: complex, right: complex) -> tuple[complex, complex]:
+    """The product of a matrix, kept as a covariance is, and two channels."""
+    cross = complex(matrix[2], matrix[3])
+    return matrix[0] * left + cross * right, cross.conjugate() * left + matrix[1] * right

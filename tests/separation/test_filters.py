@@ -24,7 +24,7 @@ def test_frames_give_back_the_sound_however_they_are_cut(length, hop, run):
     assert np.vstack(list(framing.synthesise(runs, length))) == pytest.approx(sound, abs=1e-5)
 
 
-def test_combs_are_sums_of_gaussians_and_gathering_is_their_transpose():
+def test_combs_are_sums_of_peaks_and_gathering_is_their_transpose():
     rng = np.random.default_rng(1)
     ratios = np.array([[1, 2, 3.1], [1, 2.02, 40]])  # the last lies past the top bin
     rows = np.array([0, 1, 1]), np.array([0, 0, 1])
@@ -32,13 +32,14 @@ def test_combs_are_sums_of_gaussians_and_gathering_is_their_transpose():
     areas, spectra = rng.random((3, 3), np.float32), rng.random((2, 62), np.float32)
     widths = combs.widths()[..., None]
     distances = (np.arange(62) - combs.centres()[..., None]) / widths
-    peaks = np.exp(-(distances**2) / 2) / (widths * np.sqrt(2 * np.pi))
+    peaks = (1 - distances**2 / 11).clip(0) ** 4 * (315 / 256) / (widths * np.sqrt(11))
+    assert np.sum(peaks[1, 2] * distances[1, 2] ** [[0], [2]], axis=1) == pytest.approx(1, abs=0.01)
     drawn = np.zeros((1, 2, 62), np.float32)
     draw(combs, areas, np.zeros(3, np.int64), drawn)
     each = np.einsum("rp,rpk->rk", areas, peaks)
-    assert drawn[0] == pytest.approx(np.array([each[0], each[1] + each[2]]), abs=0.005)
+    assert drawn[0] == pytest.approx(np.array([each[0], each[1] + each[2]]), abs=1e-5)
     sums = np.sum(np.array([peaks, peaks * distances]) * spectra[combs.frame, None], axis=-1)
-    assert gather(combs, spectra) == pytest.approx(sums, abs=0.01)
+    assert gather(combs, spectra) == pytest.approx(sums, abs=1e-5)
 
 
 def test_the_stereo_filter_is_the_posterior_mean():

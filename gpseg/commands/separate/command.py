@@ -25,7 +25,6 @@ from gpseg.errors import ConfigError
 from gpseg.io.audio.recording import Audio, Recording
 from gpseg.io.audio.wav_set import write_wavs
 from gpseg.separation.parts import Parts
-from gpseg.separation.stems import split_sound
 from gpseg.spelling import counted, shorten
 
 LEAD = "lead"
@@ -192,10 +191,10 @@ class SeparateTask:
         chosen = mixes(self.names, self.mute, self.solo)
 
         def write(paths: Mapping[str, Path]) -> None:
-            blocks = (
-                np.stack([block[places].sum(axis=0) for places in chosen.values()])
-                for block in _split(recording, parts)
-            )
+            blocks = _split(recording, parts)
+            if self.mute or self.solo:
+                [places] = chosen.values()
+                blocks = (block[places].sum(axis=0, keepdims=True) for block in blocks)
             files = [paths[suffix] for suffix in self.suffixes]
             with progress.step("separating"):
                 write_wavs(files, blocks, recording.rate, recording.channels, recording.length)
@@ -219,5 +218,7 @@ class SeparateTask:
 
 
 def _split(recording: Recording, parts: Parts) -> Iterator[Floats]:
+    from gpseg.separation.stems import split_sound
+
     blocks = partial(recording.blocks, "float64")
     return split_sound(blocks, recording.rate, recording.channels, recording.length, parts)

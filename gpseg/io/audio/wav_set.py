@@ -29,7 +29,7 @@ def write_wavs(
             ]
             for block in blocks:
                 for file, samples in zip(files, block, strict=True):
-                    file.write(samples)
+                    file.write(samples.astype("float32", order="C"))
     except soundfile.LibsndfileError as error:
         for path in paths:  # libsndfile does not say what the system refused, so meet it again
             with path.open("ab") as raw:
