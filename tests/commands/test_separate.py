@@ -129,6 +129,11 @@ def test_any_labels_get_distinct_safe_names_by_which_they_can_be_asked_for(label
         assert find_parts([name], names) == [place]
 
 
+def test_a_part_may_be_typed_in_either_case():
+    write_table("a.csv", "VIOLA  1", "Viola 1")
+    assert Listed.of("a.csv").labels == ("Viola 1",)
+
+
 def test_a_midi_files_tracks_are_parts():
     midi = mido.MidiFile()
     for name, pitch in ("Bass", 40), ("Lead 1", 70):

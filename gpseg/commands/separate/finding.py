@@ -64,7 +64,7 @@ def as_listed(run: Run, settings: PitchSettings, listed: Listed) -> Parts:
                 notes.append(replace(note, onset_s=onset_s, offset_s=offset_s))
                 owners.append(owner)
     if not notes:
-        _warn(f"none of the notes lies between {source.start_s:g} and {source.end_s:g} s")
+        _warn(f"none of the notes lies between {source.start_s:.2f} and {source.end_s:.2f} s")
     elif (share := _share(notes, is_among(notes, found.notes))) < _LEAST_HEARD:
         _warn(f"only {share:.0%} of the notes were heard; they must be in this recording's time")
     is_unlisted = ~is_among(found.notes, notes)

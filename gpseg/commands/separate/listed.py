@@ -1,6 +1,7 @@
 """Parts whose notes the user lists: in a table, a MIDI file, or a folder of those."""
 
 import os
+import unicodedata
 import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -87,8 +88,10 @@ def _by_label(notes: Notes | Mapping[str, Notes]) -> Mapping[str, Sequence[Note]
         return {"": load_notes(notes)}
     read, labels = read_parts(Path(notes))
     parts = defaultdict(list)
+    spellings: dict[str, str] = {}  # "Viola" and "viola" are one part, spelt as it first was
     for note, label in zip(load_notes(read), labels, strict=True):
-        parts[label].append(note)
+        plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+        parts[spellings.setdefault(plain, label)].append(note)
     return parts
 
 
