@@ -1,16 +1,18 @@
 """Notes as a MIDI file. The tempo moves the bar lines, and never the sound."""
 
 import math
+import struct
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import mido
 import numpy as np
 from numpy.typing import NDArray
 
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.pitch import hz_to_midi
+from gpseg.io.notes import midi_bytes
+from gpseg.io.notes.midi_bytes import Timed, message, meta
 from gpseg.io.notes.tempo_map import TempoMap
 from gpseg.io.notes.voices import MELODIC_CHANNELS, deal_voices
 from gpseg.notes import CONTOUR_HOP_S, Note
@@ -19,7 +21,7 @@ _TICKS_PER_BEAT = 960  # at 120 beats a minute; a slower tempo gets a multiple
 _MOST_TICKS_PER_BEAT = 34 * _TICKS_PER_BEAT  # the header has 15 bits
 _MOST_TICKS = 9_900_000  # pretty_midi takes a file of ten million ticks to be corrupt
 _GRID_TICKS = 48  # a multiple of this holds every written rhythm exactly
-_CLOCKS_PER_QUARTER = 24
+_CLOCKS_PER_QUARTER, _32NDS_PER_QUARTER = 24, 8
 _USUAL_RANGE, _WIDEST_RANGE = 2, 24  # of the pitch wheel, in semitones each way
 _FULL_BEND = 8192
 _IN_TUNE_SEMITONES = 0.02  # a smaller bend, or change of bend, is not heard and not written
@@ -27,7 +29,6 @@ _IN_TUNE_SEMITONES = 0.02  # a smaller bend, or change of bend, is not heard and
 # At one tick: the old note ends and its wheel is reset, then the new note is bent and begins.
 _OFF, _RESET, _BEND, _ON = range(4)
 _Event = tuple[int, int, int, int, int]  # tick, kind, channel, pitch or bend, velocity
-_Timed = tuple[int, mido.Message | mido.MetaMessage]
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,7 @@ def write_tracks(
         notes = (note for track in tracks for note in track.notes)
         widest = max((np.abs(_bend_semitones(note)).max() for note in notes), default=0)
         bend_range = min(max(math.ceil(widest), _USUAL_RANGE), _WIDEST_RANGE)
-    file = mido.MidiFile(type=1, ticks_per_beat=resolution, charset="utf-8")
+    written = []
     for number, track in enumerate(tracks):
         channels = MELODIC_CHANNELS[number * share % len(MELODIC_CHANNELS) :][:share]
         program = track.program or instrument
@@ -97,13 +98,13 @@ def write_tracks(
                 (press.on, _ON, press.channel, press.note.pitch_midi, press.note.velocity)
             )
             events.append((press.off, _OFF, press.channel, press.note.pitch_midi, 0))
-        timed = [(0, mido.MetaMessage("track_name", name=track.name))]
+        timed = [(0, meta(midi_bytes.TRACK_NAME, track.name.encode()))]
         timed += _conducting(tempo_map, resolution) if number == 0 else ()
         for channel in sorted({channels[0], *(press.channel for press in presses)}):
-            timed += ((0, message) for message in _setup(channel, program, bend_range))
+            timed += ((0, step) for step in _setup(channel, program, bend_range))
         timed += _messages(events)
-        file.tracks.append(_in_order(timed))
-    file.save(path)
+        written.append(timed)
+    path.write_bytes(midi_bytes.file_bytes(written, resolution))
 
 
 def _resolution(tracks: Sequence[Track], tempo_map: TempoMap) -> int:
@@ -115,27 +116,16 @@ def _resolution(tracks: Sequence[Track], tempo_map: TempoMap) -> int:
     return min(finest, fitting - fitting % _GRID_TICKS or fitting)
 
 
-def _conducting(tempo_map: TempoMap, resolution: int) -> Iterator[_Timed]:
+def _conducting(tempo_map: TempoMap, resolution: int) -> Iterator[Timed]:
     for quarter, metre in tempo_map.metres:
-        signature = mido.MetaMessage(
-            "time_signature",
-            numerator=metre.numerator,
-            denominator=metre.denominator,
-            clocks_per_click=round(_CLOCKS_PER_QUARTER * metre.quarters_per_beat),
-        )
-        yield round(quarter * resolution), signature
+        power = metre.denominator.bit_length() - 1
+        clocks = round(_CLOCKS_PER_QUARTER * metre.quarters_per_beat)
+        signature = bytes((metre.numerator, power, clocks, _32NDS_PER_QUARTER))
+        yield round(quarter * resolution), meta(midi_bytes.TIME_SIGNATURE, signature)
     if key := tempo_map.key:
-        yield 0, mido.MetaMessage("key_signature", key=key.tonic + "m" * key.is_minor)
+        yield 0, meta(midi_bytes.KEY_SIGNATURE, struct.pack("b?", key.sharps, key.is_minor))
     for quarter, length_us in tempo_map.tempi:
-        yield round(quarter * resolution), mido.MetaMessage("set_tempo", tempo=length_us)
-
-
-def _in_order(timed: list[_Timed]) -> mido.MidiTrack:
-    track, now = mido.MidiTrack(), 0
-    for tick, message in sorted(timed, key=lambda pair: pair[0]):
-        message.time, now = tick - now, tick
-        track.append(message)
-    return track
+        yield round(quarter * resolution), meta(midi_bytes.TEMPO, length_us.to_bytes(3))
 
 
 def _deal_channels(
@@ -194,19 +184,20 @@ def _bend_events(press: _Press, bend_range: int, ticks: list[int]) -> Iterator[_
         yield press.off, _RESET, press.channel, 0, 0
 
 
-def _setup(channel: int, instrument: int, bend_range: int | None) -> Iterator[mido.Message]:
-    yield mido.Message("program_change", channel=channel, program=instrument - 1)
+def _setup(channel: int, instrument: int, bend_range: int | None) -> Iterator[bytes]:
+    yield message(midi_bytes.PROGRAM, channel, instrument - 1)
     if bend_range:
         # Choose registered parameter 0, the wheel's range; set it; then choose none.
         controls = (101, 0), (100, 0), (6, bend_range), (38, 0), (101, 127), (100, 127)
         for control, value in controls:
-            yield mido.Message("control_change", channel=channel, control=control, value=value)
+            yield message(midi_bytes.CONTROL, channel, control, value)
 
 
-def _messages(events: list[_Event]) -> Iterator[_Timed]:
+def _messages(events: list[_Event]) -> Iterator[Timed]:
     for tick, kind, channel, value, velocity in sorted(events):
         if kind in (_ON, _OFF):
-            name = "note_on" if kind == _ON else "note_off"
-            yield tick, mido.Message(name, channel=channel, note=value, velocity=velocity)
+            status = midi_bytes.NOTE_ON if kind == _ON else midi_bytes.NOTE_OFF
+            yield tick, message(status, channel, value, velocity)
         else:
-            yield tick, mido.Message("pitchwheel", channel=channel, pitch=value)
+            coarse, fine = divmod(value + _FULL_BEND, 128)
+            yield tick, message(midi_bytes.WHEEL, channel, fine, coarse)
