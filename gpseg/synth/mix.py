@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpseg import progress
+from gpseg.dsp.arrays import split
 from gpseg.sound import Samples, Signal
+from gpseg.threads import thread_map
 
 _BLOCK_SAMPLES = 1 << 17
 _HIGHEST_PEAK = 0.98
@@ -29,11 +30,11 @@ class Mix:
 
     def blocks(self) -> Iterator[Samples]:
         """Blocks of shape (samples, channels)."""
-        starts = range(0, self.length, _BLOCK_SAMPLES)
-        for start in progress.track(starts, len(starts)):
-            stop = min(start + _BLOCK_SAMPLES, self.length)
-            pairs = zip(self.channels, self.gains, strict=True)
-            yield np.column_stack([signal.read(start, stop) * gain for signal, gain in pairs])
+        return thread_map(self._block, split(range(self.length), _BLOCK_SAMPLES))
+
+    def _block(self, samples: range) -> Samples:
+        pairs = zip(self.channels, self.gains, strict=True)
+        return np.column_stack([s.read(samples.start, samples.stop) * gain for s, gain in pairs])
 
 
 def alone(signal: Signal, length: int) -> Mix:
@@ -56,10 +57,13 @@ def _safe_gain(peak: float) -> float:
 
 def _measure(signal: Signal, length: int) -> tuple[float, float]:
     """The peak, and the root mean square about the mean."""
-    peak = total = energy = 0.0
-    for start in range(0, length, _BLOCK_SAMPLES):
-        block = signal.read(start, min(start + _BLOCK_SAMPLES, length)).astype(np.float64)
-        peak = max(peak, float(block.max()), -float(block.min()))
-        total += float(block.sum())
-        energy += float(block @ block)
+
+    def sums(samples: range) -> tuple[float, float, float]:
+        block = signal.read(samples.start, samples.stop).astype(np.float64)
+        return max(block.max(), -block.min()), block.sum(), float(block @ block)
+
+    peaks, totals, energies = np.transpose(
+        [*thread_map(sums, split(range(length), _BLOCK_SAMPLES))]
+    )
+    peak, total, energy = float(peaks.max()), totals.sum(), energies.sum()
     return peak, math.sqrt(max(energy / length - (total / length) ** 2, 0))

@@ -1,44 +1,44 @@
 """Notes played through the model, a piece at a time. No sample of a recording is used."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.dsp.arrays import Integers
 from gpseg.dsp.pitch import partial_hz
 from gpseg.models.templates import Template
-from gpseg.notes import CONTOUR_HOP_S, Note
+from gpseg.notes import Note
 from gpseg.sound import Samples
 from gpseg.synth.partials import (
     HOP_S,
     HOP_SAMPLES,
     NOISE_STARTS,
     RATE,
+    Amplitudes,
     draw_amplitudes,
     oscillate,
     white_noise,
 )
+from gpseg.synth.sharing import ragged
+from gpseg.synth.voice import Voice, between, span
 from gpseg.threads import thread_map
 from gpseg.timbre import (
     ENVELOPE_HOP_S,
     HIGHEST_PARTIAL_HZ,
     HOPS_PER_FILTER,
-    RELEASE_S,
     from_steps,
     loudness_db,
-    partial_count,
 )
 
 _PIECE_SAMPLES = 30 * RATE
-_ATTACK_S, _FADE_S = 0.004, 0.04  # the ends of a note are rounded, so that they do not pop
-_FAINTEST_SHARE = 1e-6  # of its note's power
+_BATCH_HOPS = 1024  # of all the notes whose partials are worked out together
 _EVENING = np.hanning(13)  # in hops: 150 ms
 _MOST_EVENING = 2.0  # the largest gain of `_even_out`, up or down
-_WIDEST_CENTS = 2400
 _HIGHEST_BENT_HZ = 0.45 * RATE  # a partial bent higher would alias
-_BENT_OVERSAMPLING = 4  # a bent note is a steady one read at a varying speed, between samples
 
 # A note with no fitted timbre decays from its attack to a level that it then holds.
 _PLAIN_LEVEL_DB = -14.0  # at velocity 127
@@ -61,7 +61,7 @@ class Synthesiser:
     def play(self, notes: Sequence[Note], start_s: float, end_s: float) -> Iterator[Samples]:
         """Blocks of samples at `RATE`, from ``start_s`` to just past ``end_s``."""
         begin, end = round(start_s * RATE), round(end_s * RATE) + 1
-        spans = np.array([_span(note) for note in notes]).reshape(-1, 2)
+        spans = np.array([span(note) for note in notes]).reshape(-1, 2)
         rng = np.random.default_rng(self.seed)
         noise, draws = white_noise(rng), rng.integers(NOISE_STARTS, size=len(notes))
 
@@ -71,82 +71,86 @@ class Synthesiser:
             low = (start // HOP_SAMPLES - len(_EVENING)) * HOP_SAMPLES
             high = (stop // HOP_SAMPLES + len(_EVENING)) * HOP_SAMPLES
             samples, power = np.zeros((2, high - low), np.float32)
-            for index in np.flatnonzero((spans[:, 0] < high) & (spans[:, 1] > low)).tolist():
-                on, off = spans[index].tolist()
-                first, last = max(on, low), min(off, high)
-                sound = self._sound(notes[index], noise[draws[index] :], first - on, last - on)
-                samples[first - low : last - low] += sound
-                power[first - low : last - low] += sound**2
+            heard = np.flatnonzero((spans[:, 0] < high) & (spans[:, 1] > low)).tolist()
+            voices = (Voice(notes[n], noise[draws[n] :], low, high) for n in heard)
+            for batch in _batches(voices):
+                for voice, sound in zip(batch, self._sounds(batch), strict=True):
+                    samples[voice.place] += sound
+                    power[voice.place] += sound**2
             return _even_out(samples, power)[start - low : stop - low]
 
         return thread_map(piece, range(begin, end, _PIECE_SAMPLES))
 
-    def _sound(self, note: Note, noise: NDArray[np.complex64], first: int, last: int) -> Samples:
-        """Samples ``first`` to ``last`` of one note, counted from its onset."""
-        on, off = _span(note)
-        hz = partial_hz(note.frequency_hz, np.arange(_audible_partials(note)) + 1, self.stiffness)
-        warp = _Warp(note, (off - on) / RATE)
-        hz = hz[hz <= min(HIGHEST_PARTIAL_HZ, _HIGHEST_BENT_HZ / warp.fastest)]
-        if not len(hz):
-            return np.zeros(last - first, np.float32)
+    def _sounds(self, batch: Sequence[Voice]) -> Iterator[Samples]:
+        """The samples of each voice of a batch. Its arrays have a column for each partial."""
+        warp, start = batch[0].warp, batch[0].hops.start
+        fundamentals_hz = np.array([voice.note.frequency_hz for voice in batch])
+        owner, index = ragged(np.array([voice.partials for voice in batch]))
+        hz = partial_hz(fundamentals_hz[owner], index + 1, self.stiffness)
+        is_kept = hz <= min(HIGHEST_PARTIAL_HZ, _HIGHEST_BENT_HZ / warp.fastest)
+        owner, hz = owner[is_kept], hz[is_kept]
+        counts = np.bincount(owner, minlength=len(batch)).tolist()
 
-        from_s, to_s, whole_s = warp.steady_time(np.array([first, last, off - on]) / RATE)
-        hops = np.arange(int(from_s / HOP_S), int(to_s / HOP_S) + 3)
-        total = int(whole_s / HOP_S)
-        cycle = draw_amplitudes(noise, total, len(hz), note.frequency_hz, self.template.alpha)
-        power, shares = self._fitted(note, warp.true_time(hops * HOP_S), len(hz))
-        amplitudes = cycle[hops % len(cycle)] * np.sqrt(shares)
-        # The envelope is what was measured, so the draw is scaled to it.
-        drawn = np.square(amplitudes.view(np.float32)).sum(axis=1, dtype=np.float64) + 1e-20
-        amplitudes *= np.sqrt(2 * power / drawn).astype(np.float32)[:, None]
+        noise = np.hstack(list(map(Voice.noise, batch, counts)))
+        cycle = draw_amplitudes(noise, fundamentals_hz[owner], self.template.alpha)
+        hops = np.arange(start, max(voice.hops.stop for voice in batch))
+        notes, age_s = [voice.note for voice in batch], warp.true_time(hops * HOP_S)
+        power, shares = (_fitted if notes[0].timbre else self._plain)(notes, counts, age_s)
+        amplitudes = _at_power(cycle[hops % len(cycle)] * np.sqrt(shares), owner, power)
 
-        if note.contour_cents:
-            steady = oscillate(amplitudes, hz, hops[0], _BENT_OVERSAMPLING)
-            read_s = warp.steady_time(np.arange(first, last) / RATE) - hops[0] * HOP_S
-            sound = _between(steady, read_s * (RATE * _BENT_OVERSAMPLING))
-        else:
-            sound = oscillate(amplitudes, hz, hops[0], 1)[first - hops[0] * HOP_SAMPLES :]
-            sound = sound[: last - first]
-        for end, ramp, skip in ((sound, _ATTACK, first), (sound[::-1], _FADE, off - on - last)):
-            part = ramp[skip : skip + len(end)]
-            end[: len(part)] *= part
-        return sound
+        sizes = [(len(voice.hops) - 1, count) for voice, count in zip(batch, counts, strict=True)]
+        steady = oscillate(amplitudes, hz, start, warp.oversampling, sizes)
+        return map(Voice.shaped, batch, steady)
 
-    def _fitted(self, note: Note, age_s: NDArray[Any], count: int) -> tuple[NDArray[Any], Samples]:
-        """At each age, the note's power and its first ``count`` partials' shares of it."""
-        if timbre := note.timbre:
-            envelope = _between(from_steps(timbre.envelope), age_s / ENVELOPE_HOP_S)
-            stretch = age_s / (ENVELOPE_HOP_S * HOPS_PER_FILTER) - 0.5
-            shares = from_steps(_between(timbre.filters[:, :count].astype(np.float32), stretch))
-            return envelope * np.float64(10 ** (timbre.level_db / 10)), shares
-        held_s = note.offset_s - note.onset_s
-        power = _PLAIN_SUSTAIN + (1 - _PLAIN_SUSTAIN) * np.exp(-age_s / _PLAIN_DECAY_S)
-        power *= np.exp(-np.maximum(age_s - held_s, 0) / _PLAIN_RELEASE_S)
-        power *= 10 ** ((_PLAIN_LEVEL_DB + loudness_db(note.velocity)) / 10)
-        heights = self.template.partial_power(np.arange(1, count + 1), note.frequency_hz)
-        return power, (heights / heights.sum()).astype(np.float32)
+    def _plain(
+        self, notes: Sequence[Note], counts: Sequence[int], age_s: NDArray[Any]
+    ) -> tuple[NDArray[Any], Samples]:
+        """As `_fitted`, for notes that have no timbre."""
+        held_s = np.array([note.offset_s - note.onset_s for note in notes])
+        level_db = _PLAIN_LEVEL_DB + np.array([loudness_db(note.velocity) for note in notes])
+        decay = _PLAIN_SUSTAIN + (1 - _PLAIN_SUSTAIN) * np.exp(-age_s / _PLAIN_DECAY_S)
+        release = np.exp(-np.maximum(age_s[:, None] - held_s, 0) / _PLAIN_RELEASE_S)
+        heights = (
+            self.template.partial_power(np.arange(1, count + 1), note.frequency_hz)
+            for note, count in zip(notes, counts, strict=True)
+        )
+        shares = np.concatenate([own / own.sum() for own in heights], dtype=np.float32)
+        return decay[:, None] * release * 10 ** (level_db / 10), shares
 
 
-class _Warp:
-    """Between a note's true time and that of a steady note that has gone through as many cycles."""
+def _batches(voices: Iterable[Voice]) -> Iterator[list[Voice]]:
+    """Voices that can share their arrays, since a short note alone is too small a job for NumPy."""
+    kinds = defaultdict(list)
+    for voice in sorted(voices, key=lambda voice: len(voice.hops)):
+        kinds[voice.cycle, voice.hops.start, voice.warp, bool(voice.note.timbre)].append(voice)
+    for alike in kinds.values():
+        size = max(_BATCH_HOPS // alike[0].cycle, 1)
+        yield from (alike[first : first + size] for first in range(0, len(alike), size))
 
-    def __init__(self, note: Note, length_s: float) -> None:
-        self.fastest = 1.0
-        self._true_s = self._steady_s = np.array([0, length_s + 1])
-        if note.contour_cents:
-            speeds = 2 ** (np.clip(note.contour_cents, -_WIDEST_CENTS, _WIDEST_CENTS) / 1200)
-            self.fastest = speeds.max()
-            # Each value holds for the hop around its time, and the last to the end.
-            edges_s = CONTOUR_HOP_S * (np.arange(len(speeds) + 1) - 0.5).clip(0, None)
-            edges_s[-1] += length_s + 1
-            self._true_s = edges_s
-            self._steady_s = np.append(0, np.cumsum(speeds * np.diff(edges_s)))
 
-    def steady_time(self, true_s: NDArray[Any]) -> NDArray[np.float64]:
-        return np.interp(true_s, self._true_s, self._steady_s)
+def _fitted(
+    notes: Sequence[Note], counts: Sequence[int], age_s: NDArray[Any]
+) -> tuple[NDArray[Any], Samples]:
+    """At each age, each note's power, and the shares of it in its first ``counts`` partials."""
+    timbres = [note.timbre for note in notes if note.timbre]
+    envelopes = _side_by_side([timbre.envelope[:, None] for timbre in timbres])
+    filters = _side_by_side([t.filters[:, :n] for t, n in zip(timbres, counts, strict=True)])
+    envelope = between(from_steps(envelopes), age_s / ENVELOPE_HOP_S)
+    shares = from_steps(between(filters, age_s / (ENVELOPE_HOP_S * HOPS_PER_FILTER) - 0.5))
+    return envelope * 10 ** (np.array([timbre.level_db for timbre in timbres]) / 10), shares
 
-    def true_time(self, steady_s: NDArray[Any]) -> NDArray[np.float64]:
-        return np.interp(steady_s, self._steady_s, self._true_s)
+
+def _side_by_side(tables: Sequence[NDArray[Any]]) -> Samples:
+    """The columns of all the tables, in which a shorter one repeats its last row."""
+    rows = np.arange(max(map(len, tables)))
+    return np.hstack([table.take(rows, axis=0, mode="clip") for table in tables], dtype=np.float32)
+
+
+def _at_power(amplitudes: Amplitudes, owner: Integers, power: NDArray[Any]) -> Amplitudes:
+    """Scale each note's draw to its power in each hop, since that is what was measured."""
+    membership = np.eye(power.shape[1], dtype=np.float32)[owner.repeat(2)]
+    drawn = np.square(amplitudes.view(np.float32)) @ membership + 1e-20
+    return amplitudes * np.sqrt(2 * power / drawn).astype(np.float32).take(owner, axis=1)
 
 
 def _even_out(samples: Samples, power: Samples) -> Samples:
@@ -163,32 +167,3 @@ def _even_out(samples: Samples, power: Samples) -> Samples:
     ramps = gains[:, None] + slopes[:, None] * np.arange(HOP_SAMPLES, dtype=np.float32)
     samples *= ramps.ravel()
     return samples
-
-
-def _audible_partials(note: Note) -> int:
-    """How many partials there are, up to the last that is ever loud enough to matter."""
-    if not note.timbre:
-        return int(partial_count(note.frequency_hz))
-    audible = from_steps(note.timbre.filters.min(axis=0)) > _FAINTEST_SHARE
-    return len(audible) - int(audible[::-1].argmax())
-
-
-def _span(note: Note) -> tuple[int, int]:
-    """The samples in which a note sounds, release included."""
-    return round(note.onset_s * RATE), round((note.offset_s + RELEASE_S) * RATE)
-
-
-def _between(values: Samples, places: NDArray[Any]) -> Samples:
-    """``values`` at fractional indices of their first axis: linear between, level beyond."""
-    places = np.minimum(np.maximum(places, 0), len(values) - 1)
-    below = places.astype(np.intp)
-    weight = (places - below).astype(np.float32).reshape(-1, *[1] * (values.ndim - 1))
-    low = values.take(below, axis=0)
-    return low + weight * (values.take(below + 1, axis=0, mode="clip") - low)
-
-
-def _ramp(seconds: float) -> Samples:
-    return np.sin(np.linspace(0, np.pi / 2, round(seconds * RATE), dtype=np.float32)) ** 2
-
-
-_ATTACK, _FADE = _ramp(_ATTACK_S), _ramp(_FADE_S)

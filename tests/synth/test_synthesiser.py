@@ -74,3 +74,12 @@ def test_the_powers_of_coinciding_notes_add_whatever_their_phases(seed):
 def test_half_the_velocity_is_a_quarter_of_the_amplitude():
     soft, loud = (played([note(0, 1, 60, velocity=v)]).std() for v in (50, 100))
     assert loud / soft == pytest.approx(4, rel=1e-3)
+
+
+def test_notes_sound_in_a_batch_as_they_do_one_at_a_time(tmp_path, monkeypatch):
+    rows = [(0.1, 0.5, 45), (0.2, 0.55, 64), (0.5, 0.95, 50, 0.1), (0.9, 1.3, 81), (1.5, 1.56, 48)]
+    plain = [note(0.1, 0.5, 60), note(0.3, 0.8, 72, velocity=40), note(1, 1.4, 127)]
+    notes = [*fitted(tmp_path / "x.wav", rows)[0].notes, *plain]
+    together = played(notes, stiffness=1e-4)
+    monkeypatch.setattr(render, "_BATCH_HOPS", 1)
+    assert np.allclose(played(notes, stiffness=1e-4), together, atol=1e-5)
