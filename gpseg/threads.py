@@ -3,7 +3,7 @@
 import os
 import sys
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import lru_cache
 from typing import Any, TypeVar
@@ -37,6 +37,22 @@ def threads_each(processes: int) -> int:
 def thread_map(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
     """Yield ``function(item)`` in order, reporting progress. Few results are held at a time."""
     return progress.track(_results(function, items), len(items))
+
+
+def consume(function: Callable[[T], object], items: Iterable[T]) -> None:
+    """Call ``function`` on each item in order, in a second thread, while the next is made."""
+    if thread_count() == 1:
+        for item in items:
+            function(item)
+        return
+    with ThreadPoolExecutor(1) as pool:
+        pending: deque[Future[object]] = deque()
+        for item in items:
+            pending.append(pool.submit(function, item))
+            if len(pending) > 2:
+                pending.popleft().result()
+        for call in pending:
+            call.result()
 
 
 def _results(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:

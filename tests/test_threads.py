@@ -55,3 +55,13 @@ def test_libraries_are_found_again_only_after_an_import(monkeypatch):
     monkeypatch.setitem(sys.modules, "another_numpy", np)
     list(threads.thread_map(abs, [0]))
     assert len(scans) == 1
+
+
+@pytest.mark.parametrize("count", ["1", "2"])
+def test_items_are_consumed_in_order_and_a_failure_is_raised(monkeypatch, count):
+    monkeypatch.setenv("OMP_NUM_THREADS", count)
+    seen = []
+    threads.consume(seen.append, iter(range(50)))
+    assert seen == list(range(50))
+    with pytest.raises(ZeroDivisionError):
+        threads.consume(lambda n: 1 / n, [2, 1, 0])

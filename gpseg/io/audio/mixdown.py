@@ -3,7 +3,7 @@
 import tempfile
 import threading
 import weakref
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import IO
 
@@ -15,8 +15,9 @@ from gpseg.errors import OutputError
 from gpseg.io.audio.stream import Block
 from gpseg.io.text import reason
 from gpseg.sound import Samples, Signal
+from gpseg.threads import consume
 
-_SPOOL_BYTES = 16 << 20  # a longer signal moves to a temporary file
+_SPOOL_BYTES = 4 << 20  # a longer signal moves to a temporary file
 _CANCELLED_POWER = 0.25  # a mix this much weaker than one with channels inverted has cancelled
 _COVARIANCE_SAMPLES = 1024  # from each block
 
@@ -42,14 +43,18 @@ def _mix(
     signal = _SpooledSignal(new_rate)
     resampler = soxr.ResampleStream(rate, new_rate, 1)
     covariance = np.zeros((len(weights), len(weights)))
-    for block in blocks:
-        mixed = (block @ weights if len(weights) > 1 else block[:, 0]).astype(
-            np.float32, copy=False
-        )
-        signal.append(mixed if new_rate == rate else resampler.resample_chunk(mixed))
-        sample = block[:: 1 + len(block) // _COVARIANCE_SAMPLES].astype(np.float64)
-        sample -= sample.mean(axis=0)
-        covariance += sample.T @ sample
+
+    def mixed() -> Iterator[Samples]:
+        for block in blocks:
+            sample = block[:: 1 + len(block) // _COVARIANCE_SAMPLES].astype(np.float64)
+            sample -= sample.mean(axis=0)
+            covariance[:] += sample.T @ sample
+            yield np.array(block @ weights if len(weights) > 1 else block[:, 0], np.float32)
+
+    def keep(samples: Samples) -> None:
+        signal.append(samples if new_rate == rate else resampler.resample_chunk(samples))
+
+    consume(keep, mixed())
     signal.append(resampler.resample_chunk(np.zeros(0, np.float32), last=True))
     if not len(signal):  # a few samples can resample to none
         signal.append(np.zeros(1, np.float32))
@@ -71,7 +76,7 @@ class _SpooledSignal:
 
     def append(self, samples: Samples) -> None:
         try:
-            self._file.write(samples.tobytes())
+            self._file.write(samples.data)
             self._file.flush()
         except OSError as error:
             place = f"{tempfile.gettempdir()} (TMPDIR moves it)"

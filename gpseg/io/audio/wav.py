@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
@@ -29,6 +30,8 @@ def write_wav(
     If ``length`` samples would pass WAV's limit of 4 GB, the file is of its successor, RF64.
     """
     is_long = length * channels * _SAMPLE_BYTES.get(subtype, 4) > _MOST_WAV_BYTES
+    if subtype == "PCM_16":
+        blocks = map(_in_16_bits, blocks)
     _write(path, blocks, rate, channels, subtype=subtype, format="RF64" if is_long else "WAV")
 
 
@@ -36,6 +39,14 @@ def write_mp3(path: Path, blocks: Iterable[NDArray[Any]], rate: int, channels: i
     """The same as MP3, at a constant bit rate, in which players seek exactly."""
     quality = {"bitrate_mode": "CONSTANT", "compression_level": _MP3_COMPRESSION}
     _write(path, blocks, rate, channels, format="MP3", **quality)
+
+
+def _in_16_bits(block: NDArray[Any]) -> NDArray[Any]:
+    """Rounded and clipped here, since libsndfile takes several times as long over it."""
+    if block.dtype.kind != "f":
+        return block
+    steps = np.rint(block * 2**15)
+    return steps.clip(-(2**15), 2**15 - 1, out=steps).astype(np.int16)
 
 
 def _write(

@@ -2,7 +2,11 @@ import errno
 import subprocess
 import sys
 
+import numpy as np
 import pytest
+import soundfile
+
+from gpseg.io.audio import wav
 
 SCRIPT = """
 import pathlib, resource, sys
@@ -24,3 +28,10 @@ def test_a_failed_write_has_the_system_s_cause(tmp_path, name, cause):
         [sys.executable, "-B", "-c", SCRIPT, tmp_path / name], capture_output=True
     )
     assert done.stdout.split() == [b"%d" % cause], done.stderr
+
+
+def test_sixteen_bits_are_the_nearest_and_loud_samples_are_clipped(tmp_path):
+    steps = np.array([-40000, -32768, -0.6, -0.4, 0.4, 7.6, 32767, 32768, 1e6])
+    wav.write_wav(tmp_path / "x.wav", [steps / 32768], 8000, 1)
+    read = soundfile.read(tmp_path / "x.wav", dtype="int16")[0]
+    assert read.tolist() == [-32768, -32768, -1, 0, 0, 8, 32767, 32767, 32767]
