@@ -4,6 +4,7 @@ A version number would not do: two installs from git can differ and share one.
 """
 
 import hashlib
+import os
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -19,8 +20,9 @@ def code_hash() -> str:
 @cache
 def _hash_of_folder(package: Path) -> str:
     digest = hashlib.sha256()
-    for path in sorted(package.rglob("*.*")):
-        if "__pycache__" not in path.relative_to(package).parts:
+    for folder, inner, names in os.walk(package):
+        inner[:] = sorted({*inner} - {"__pycache__"})
+        for name in sorted(names):
             with suppress(OSError):
-                digest.update(path.read_bytes())
+                digest.update(Path(folder, name).read_bytes())
     return digest.hexdigest()

@@ -7,7 +7,7 @@ string keys, and gpseg's own dataclasses. No other class is ever made from a cac
 import json
 import math
 import pkgutil
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, is_dataclass
 from functools import cache
 from typing import Any
@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 _NUMERIC = "biufc"
+_PLAIN = {type(None), bool, int, float, str}
 
 
 def pack(value: object) -> tuple[bytes, list[memoryview]]:
@@ -24,7 +25,16 @@ def pack(value: object) -> tuple[bytes, list[memoryview]]:
     """
     arrays: list[memoryview] = []
 
+    def tagged(kind: str, parts: Iterable[object]) -> list[object]:
+        return [kind, *[part if type(part) in _PLAIN else plain(part) for part in parts]]
+
     def plain(item: Any) -> object:
+        cls: Any = type(item)
+        if cls in (list, tuple):
+            return tagged(cls.__name__, item)
+        if is_dataclass(type(item)):
+            parts = [getattr(item, name) for name in _field_names(cls)]
+            return tagged(f"{cls.__module__}:{cls.__qualname__}", parts)
         if item is None or isinstance(item, bool | int | float | str):
             return item
         if isinstance(item, np.integer | np.bool_):
@@ -36,15 +46,9 @@ def pack(value: object) -> tuple[bytes, list[memoryview]]:
                 item.dtype.str,
                 item.shape,
             ]
-        if type(item) in (list, tuple):
-            return [type(item).__name__, *map(plain, item)]
         if isinstance(item, Mapping) and all(isinstance(key, str) for key in item):
             return {key: plain(part) for key, part in item.items()}
-        if is_dataclass(type(item)):
-            cls: Any = type(item)
-            parts = (plain(getattr(item, name)) for name in _field_names(cls))
-            return [f"{cls.__module__}:{cls.__qualname__}", *parts]
-        raise TypeError(f"a stage cannot store this {type(item).__name__}")
+        raise TypeError(f"a stage cannot store this {cls.__name__}")
 
     return json.dumps(plain(value), separators=(",", ":")).encode(), arrays
 

@@ -89,7 +89,8 @@ class Run:
 
     def in_file_time(self, notes: Iterable[Note]) -> list[Note]:
         """Notes timed from the excerpt's start, as timed from the start of the whole file."""
-        start_s = self.recording.start_s
+        if not (start_s := self.recording.start_s):
+            return list(notes)
         return [
             replace(note, onset_s=note.onset_s + start_s, offset_s=note.offset_s + start_s)
             for note in notes
