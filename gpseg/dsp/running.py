@@ -11,7 +11,7 @@ from gpseg.dsp.arrays import Floats
 
 def shifted(values: Floats, frames: int) -> Floats:
     """In each frame, the value from that many frames later, or earlier if negative."""
-    return values[np.clip(np.arange(len(values)) + frames, 0, len(values) - 1)]
+    return values.take(np.arange(frames, len(values) + frames), axis=0, mode="clip")
 
 
 def running_max(values: Floats, before: int, after: int) -> Floats:
@@ -25,10 +25,19 @@ def running_max(values: Floats, before: int, after: int) -> Floats:
 
 
 def running_mean(values: Floats, before: int, after: int) -> Floats:
-    """The mean from ``before`` frames back to ``after`` frames on."""
-    width = before + after + 1
-    sums = np.cumsum(_padded(values, before + 1, after), axis=0, dtype=np.float64)
-    return ((sums[width:] - sums[:-width]) / width).astype(values.dtype)
+    """The mean from ``before`` frames back to ``after`` frames on.
+
+    Sums of 1, 2, 4... frames are built by doubling, and those that make up the width are added.
+    That is quicker than the difference of two cumulative sums, and loses no digits to it.
+    """
+    width, sums = before + after + 1, _padded(values, before, after)
+    total = np.zeros(values.shape, values.dtype)
+    for reach in (1 << bit for bit in range(int(width).bit_length())):
+        if reach > 1:
+            sums = sums[: -reach // 2] + sums[reach // 2 :]
+        if width & reach:
+            total += sums[width % reach :][: len(values)]
+    return total / width
 
 
 def running_median(values: Floats, reach: int) -> Floats:
@@ -43,4 +52,4 @@ def running_sum(values: Floats, weights: Floats) -> Floats:
 
 
 def _padded(values: Floats, before: int, after: int) -> Floats:
-    return values[np.clip(np.arange(-before, len(values) + after), 0, len(values) - 1)]
+    return values.take(np.arange(-before, len(values) + after), axis=0, mode="clip")

@@ -1,6 +1,7 @@
 """Short-time spectra under a Hann window. Frame n is centred on sample n × hop."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -8,6 +9,8 @@ from numpy.typing import NDArray
 
 from gpseg.dsp.arrays import TINY, Floats, Integers, vertex
 from gpseg.sound import Samples, Signal
+
+_BLOCK_FRAMES = 64  # that are tapered at a time, and stay in the processor's cache
 
 
 def hann(length: int) -> Floats:
@@ -25,7 +28,7 @@ def read_centred(signal: Signal, start: int, stop: int) -> Samples:
     samples = signal.read(start, stop)
     inside = samples[max(-start, 0) : max(len(signal) - start, 0)]
     if len(inside):
-        inside -= inside.mean(dtype=np.float64)
+        inside -= np.float32(inside.sum(dtype=np.float64) / len(inside))
     return samples
 
 
@@ -45,10 +48,16 @@ def spectra(
         starts = [frame * hop - window // 2 for frame in frames]
         pieces = [read_centred(signal, start, start + window) for start in starts]
         framed = np.array(pieces, np.float32).reshape(-1, window)
-    taper = periodic_hann(window) * (4 * size / window)
-    # With any other normalisation NumPy's transform leaves single precision, and is far slower.
-    transformed = np.fft.rfft(framed * taper.astype(np.float32), size, norm="forward")
-    return transformed.astype(np.complex64, copy=False)
+    taper = (periodic_hann(window) * (4 * size / window)).astype(np.float32)
+    transformed: NDArray[Any] = np.empty((len(framed), size // 2 + 1), np.complex64)
+    # NumPy's transform is twice as slow if it does the padding, and with any other normalisation
+    # it leaves single precision, and is far slower.
+    padded = np.zeros((min(_BLOCK_FRAMES, len(framed)), size), np.float32)
+    for first in range(0, len(framed), _BLOCK_FRAMES):
+        block = framed[first : first + _BLOCK_FRAMES]
+        np.multiply(block, taper, out=padded[: len(block), :window])
+        np.fft.rfft(padded[: len(block)], norm="forward", out=transformed[first:][: len(block)])
+    return transformed
 
 
 def hann_response(offset_bins: Floats) -> Floats:
@@ -60,6 +69,8 @@ def peaks(magnitudes: Floats, floor: Floats | float) -> tuple[Integers, Floats, 
     """The frame, fractional bin and height of every local maximum above ``floor``."""
     middle = magnitudes[:, 1:-1]
     rising = middle > np.maximum(magnitudes[:, :-2], floor)
-    frame, before = np.nonzero(rising & (middle >= magnitudes[:, 2:]))
+    frame, before = np.divmod(
+        np.flatnonzero(rising & (middle >= magnitudes[:, 2:])), rising.shape[1]
+    )
     left, top, right = (np.log(magnitudes[frame, before + step] + TINY) for step in range(3))
     return frame, before + 1 + vertex(left, top, right), np.exp(top)

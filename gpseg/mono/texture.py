@@ -30,7 +30,12 @@ class Texture:
 
     def rings(self, articulation: str) -> bool:
         """Whether a melody's notes are heard among earlier ones."""
-        return self.overlap > (_MOSTLY if articulation == "sung" else _OVERLAPPING)
+        return rings(self.overlap, articulation)
+
+
+def rings(overlap: float, articulation: str) -> bool:
+    """As `Texture.rings`, from the `chord_share` alone, which is far quicker to measure."""
+    return overlap > (_MOSTLY if articulation == "sung" else _OVERLAPPING)
 
 
 def measure_texture(signal: Signal) -> Texture:

@@ -36,3 +36,13 @@ def test_the_tuning_of_a_chromatic_run(tuning_hz):
     notes = [(n / 6, (n + 1) / 6, 55 + n) for n in range(18)]
     signal = ArraySignal(play(notes, tuning_hz=tuning_hz), RATE)
     assert measure_tuning(signal) == pytest.approx(tuning_hz, abs=1)
+
+
+def test_padded_spectra_in_blocks_are_the_transforms_of_each_frame():
+    samples = np.random.default_rng(0).normal(size=3000).astype(np.float32)
+    samples -= samples.mean()
+    padded, taper = np.pad(samples, 48), np.hanning(97)[:-1] / 24
+    slow = [np.fft.rfft(padded[20 * n :][:96] * taper, 128) for n in range(150)]
+    assert np.allclose(
+        spectra(ArraySignal(samples, 8000), range(150), 96, 20, 128), slow, atol=1e-5
+    )

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
+from numpy.lib.stride_tricks import sliding_window_view
 
 from gpseg.dsp.arrays import TINY
-from gpseg.dsp.running import running_mean, shifted
+from gpseg.dsp.running import running_mean
 from gpseg.dsp.spectrogram import periodic_hann, spectra
 from gpseg.mono.lead.line import RATE
 from gpseg.sound import Samples, Signal
@@ -63,11 +64,12 @@ def moving_part(signal: Signal, start: int, stop: int) -> Samples:
     frames = range(start // hop - _OVERLAP // 2, stop // hop + _OVERLAP // 2 + 1)
     long = spectra(signal, frames, _LONG_WINDOW, hop)[:, :_LONG_BINS]
     heights = np.abs(long)
-    lasting = _medians(heights, _LASTING_FRAMES)
-    broad = _medians(heights.T.copy(), _BROAD_BINS).T
+    lasting = medians(heights, _LASTING_FRAMES, axis=0)
+    broad = medians(heights, _BROAD_BINS, axis=1)
     long *= np.minimum(np.maximum(heights - lasting, broad) / (heights + TINY), 1)
     taper = periodic_hann(_LONG_WINDOW).astype(np.float32)
-    grains = np.fft.irfft(long, _LONG_WINDOW) * taper * (hop / float(taper @ taper) * hop)
+    whole = np.pad(long, ((0, 0), (0, _LONG_WINDOW // 2 + 1 - _LONG_BINS)))  # as in `spectra`
+    grains = np.fft.irfft(whole) * (taper * (hop / float(taper @ taper) * hop))
     samples = np.zeros((len(frames) + _OVERLAP - 1, hop), np.float32)
     for part in range(_OVERLAP):
         samples[part : part + len(frames)] += grains[:, part * hop : (part + 1) * hop]
@@ -75,13 +77,26 @@ def moving_part(signal: Signal, start: int, stop: int) -> Samples:
     return samples.ravel()[start - first : stop - first]
 
 
-def _medians(values: Samples, reach: int) -> Samples:
-    """As `running_median`, by a partial bubble sort of whole arrays: far quicker for a few."""
-    rows = [shifted(values, step) for step in range(-reach, reach + 1)]
-    for last in range(2 * reach, reach - 1, -1):
-        for k in range(last):
-            rows[k], rows[k + 1] = np.minimum(*rows[k : k + 2]), np.maximum(*rows[k : k + 2])
-    return rows[reach]
+def medians(values: Samples, reach: int, axis: int) -> Samples:
+    """As `running_median`, along either axis of a table. It is far quicker for a short reach."""
+    padded = np.pad(values, [(reach * (axis == each),) * 2 for each in (0, 1)], mode="edge")
+    return _middle_rows(sliding_window_view(padded, 2 * reach + 1, axis).transpose(0, 2, 1))
+
+
+@njit(cache=True, nogil=True, fastmath=True)
+def _middle_rows(tables: Samples) -> Samples:
+    """The median of each table's rows, by half a bubble sort of all its columns at once."""
+    count, height, width = tables.shape
+    middles = np.empty((count, width), tables.dtype)
+    for t in range(count):
+        rows = tables[t].copy()
+        for last in range(height - 1, height // 2 - 1, -1):
+            for k in range(last):
+                low, high = rows[k], rows[k + 1]
+                for n in range(width):
+                    low[n], high[n] = min(low[n], high[n]), max(low[n], high[n])
+        middles[t] = rows[height // 2]
+    return middles
 
 
 def _magnitudes(signal: Signal, frames: range) -> Samples:

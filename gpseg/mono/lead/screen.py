@@ -11,6 +11,7 @@ from gpseg.dsp.arrays import TINY, Floats, Integers
 from gpseg.dsp.running import running_mean
 from gpseg.dsp.spectrogram import peaks, spectra
 from gpseg.sound import Signal
+from gpseg.threads import thread_map
 
 _MOST_PLACES = 800
 _WINDOW_S, _APART_S = 0.064, 0.04
@@ -37,8 +38,8 @@ def gliding_shares(signal: Signal) -> Floats:
     window, hop = (round(seconds * signal.rate) for seconds in (_WINDOW_S, _APART_S))
     count = len(signal) // hop
     frames = np.arange(1, count - 2, count // _MOST_PLACES + 1)
-    (frame, bins, heights), (frame_later, bins_later, heights_later) = (
-        _partials(spectra(signal, (frames + step).tolist(), window, hop)) for step in (0, 1)
+    (frame, bins, heights), (frame_later, bins_later, heights_later) = thread_map(
+        lambda step: _partials(spectra(signal, (frames + step).tolist(), window, hop)), (0, 1)
     )
     if not (len(frame) and len(frame_later)):
         return np.zeros(0)

@@ -9,13 +9,14 @@ than powers, which makes it more forgiving of a partial that is too loud.
 import numpy as np
 
 from gpseg.dsp.arrays import TINY, Floats
+from gpseg.dsp.banded import Banded, band_order
 from gpseg.poly.notes.dictionary import TUNINGS, Dictionary
 from gpseg.poly.notes.levels import reference_level, subharmonic_levels, transposed
 
 FLOOR = 0.015  # of a loud frame's peak: added to spectrum and model, so that less does not count
 
 
-_BLOCK = 128  # frames whose arrays fit in the processor's cache together
+_BLOCK = 216  # frames whose arrays fit in the processor's cache together
 _LEAST = 1e-7  # an amplitude can still grow back from here, and never becomes subnormal
 _SURE_LEVEL = 0.15  # of the reference level: a pitch this clear of its rivals is half believed
 _PRIOR_WEIGHT = 20.0  # what the template's own height counts for, against the frames' evidence
@@ -25,25 +26,29 @@ _FILTER_STEP = 1.3  # one update falls short of the best filter, so it is length
 
 def fit(spectrum: Floats, matrix: Floats, rounds: int, start: Floats | None = None) -> Floats:
     """Amplitudes, (frames, templates), whose sum of templates is near ``spectrum``."""
-    if start is None:
-        amplitudes: Floats = spectrum @ matrix.T + FLOOR
-        scale = (spectrum.sum(axis=1) + FLOOR) / (amplitudes @ matrix.sum(axis=1))
-        amplitudes *= scale[:, None]
-    else:
-        amplitudes = start.copy()
-    transposed = np.ascontiguousarray(matrix.T)
+    order = band_order(matrix)
+    templates, totals = Banded(matrix[order]), matrix[order].sum(axis=1)
+    model_of = Banded(matrix[order].T)
+    amplitudes = np.empty((len(spectrum), len(matrix)), np.result_type(spectrum, matrix))
     for first in range(0, len(spectrum), _BLOCK):
-        block, target = amplitudes[first : first + _BLOCK], spectrum[first : first + _BLOCK] + FLOOR
+        frames = slice(first, first + _BLOCK)
+        target = spectrum[frames].T.copy()  # a column a frame is the quicker way round
+        if start is None:
+            block = templates @ target + FLOOR
+            block *= (target.sum(axis=0) + FLOOR) / (totals @ block)
+        else:
+            block = np.ascontiguousarray(start[frames].T[order])
+        target += FLOOR
+        least = np.full_like(block, _LEAST)  # NumPy's maximum is far slower with a scalar
         for done in range(rounds):
-            inverse = block @ matrix
-            inverse += FLOOR
-            np.reciprocal(inverse, out=inverse)
-            step = (target * inverse * inverse) @ transposed
-            step /= inverse @ transposed + TINY
+            inverse = 1 / (model_of @ block + FLOOR)
+            step = templates @ (target * inverse * inverse)
+            step /= templates @ inverse + TINY
             block *= step
             if done:  # once the scale is right, a longer stride gets there in half the rounds
                 block *= np.sqrt(step)
-            np.maximum(block, _LEAST, out=block)
+            np.maximum(block, least, out=block)
+        amplitudes[frames] = block[np.argsort(order)].T
     return amplitudes
 
 

@@ -21,6 +21,7 @@ _REACH = 11  # steps each side of an onset that a close-up holds
 _WINDOW = 768
 _BIN_HZ = bands.RATE / _WINDOW
 _EDGES = np.unique(np.geomspace(1, 7000 / _BIN_HZ, 60).astype(int))  # of broad bands, in bins
+_BROAD = np.diff(np.arange(_EDGES[-1])[:, None] < _EDGES).astype(np.float32)  # (bins, those bands)
 _VALLEYS_HZ = (-4 * _BIN_HZ, 4 * _BIN_HZ)  # from a partial to well clear of its main lobe
 _FLOOR = 0.01  # of a loud frame's peak
 _USUAL_STEPS = 50  # each side, over which the growth that is mere flutter is measured
@@ -98,7 +99,7 @@ def measure_attacks(signal: Signal, frames: range) -> Attacks:
     scale = np.float32(1 / bands.loud_peak(magnitudes))
     short *= scale
     magnitudes *= scale
-    broad = np.sqrt(np.add.reduceat(magnitudes**2, _EDGES[:-1], axis=1))
+    broad = np.sqrt(magnitudes**2 @ _BROAD)
     growth = spectral_rise(broad, _FLOOR * bands.loud_peak(broad), back=1, ahead=1).mean(axis=1)
     usual = running_mean(growth, _USUAL_STEPS, _USUAL_STEPS)
     return Attacks(short, np.maximum(growth - usual, 0))

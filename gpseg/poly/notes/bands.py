@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from gpseg.dsp.arrays import TINY, Floats
+from gpseg.dsp.banded import Banded
 from gpseg.dsp.running import running_max
 from gpseg.dsp.spectrogram import spectra
 from gpseg.sound import Signal
@@ -60,7 +61,7 @@ def frequency_at(band: Floats) -> Floats:
 def measure(signal: Signal, frames: Sequence[int]) -> Floats:
     """The magnitude in each band, (frames, bands)."""
     magnitudes = np.abs(spectra(signal, frames, WINDOW, HOP)[:, : len(pooling())])
-    return np.sqrt(magnitudes**2 @ pooling())
+    return np.sqrt(_pooler() @ (magnitudes**2).T).T
 
 
 def loud_peak(magnitudes: Floats) -> float:
@@ -82,7 +83,7 @@ def whiten(magnitudes: Floats) -> Floats:
     mean = envelope(magnitudes.mean(axis=0))
     levelled = magnitudes * (mean / (mean.max() + TINY) + _MEAN_FLOOR) ** -_STEADY_WHITENING
     levelled /= loud_peak(levelled)
-    levelled *= (envelope(levelled) + _FRAME_FLOOR) ** -_FRAME_WHITENING
+    levelled *= np.exp(-_FRAME_WHITENING * np.log(envelope(levelled) + _FRAME_FLOOR))
     return np.minimum(levelled / loud_peak(levelled), _CEILING)
 
 
@@ -98,12 +99,17 @@ def without_noise_floor(spectrum: Floats) -> Floats:
 
 def envelope(magnitudes: Floats) -> Floats:
     """The spectrum, smoothed across its last axis."""
-    return magnitudes @ _smoothing()
+    return (_smoother() @ magnitudes.T).T
 
 
 @cache
-def _smoothing() -> Floats:
+def _pooler() -> Banded:
+    return Banded(pooling().T)
+
+
+@cache
+def _smoother() -> Banded:
     bands = np.arange(len(centres_hz()))
     distance = abs(bands[:, None] - bands) / _SURROUND_BANDS
     kernel = np.exp(-(np.minimum(distance, 4) ** 2) / 2) * (distance < 4)
-    return (kernel / kernel.sum(axis=0)).astype(np.float32)
+    return Banded((kernel / kernel.sum(axis=1, keepdims=True)).astype(np.float32))

@@ -1,5 +1,7 @@
 """What kind of sound a piece holds, told from its bands before any note is known."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from gpseg.dsp.arrays import TINY, Floats
@@ -38,7 +40,7 @@ def starting_templates(
     if _is_pure_toned(magnitudes):
         return plain.filtered(_PURE_GAINS), 0
     loud = np.flatnonzero(spectrum.max(axis=1) > _LOUD)
-    trial, organ = spectrum[loud[:: len(loud) // _TRIAL_FRAMES + 1]], plain.filtered(_ORGAN_GAINS)
+    trial, organ = spectrum[loud[:: len(loud) // _TRIAL_FRAMES + 1]], _as_organ(plain)
     fits = [(amplitudes.fit(trial, each.matrix, _TRIAL_ROUNDS), each) for each in (plain, organ)]
     usual, organs = (amplitudes.divergence(trial, fit @ each.matrix) for fit, each in fits)
     powers = organ.levels(fits[1][0]) ** 2
@@ -46,6 +48,11 @@ def starting_templates(
         return plain, 0
     is_low = np.average(PITCHES, weights=powers.sum(axis=0)) < _LOWEST_MANUAL
     return organ, 12 if is_low else 0
+
+
+@lru_cache(maxsize=1)  # the pieces of a recording share their plain templates
+def _as_organ(plain: Dictionary) -> Dictionary:
+    return plain.filtered(_ORGAN_GAINS)
 
 
 def _has_ranks(spectrum: Floats, powers: Floats, organ: Dictionary) -> bool:

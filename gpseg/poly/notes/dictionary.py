@@ -6,7 +6,7 @@ stand for noise.
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
@@ -55,11 +55,10 @@ class Dictionary:
     def matrix(self) -> Floats:
         """(templates, bands), each row of unit length."""
         count = len(bands.centres_hz())
-        cells = np.arange(self.pitched).reshape(-1, TUNINGS, 1, 1) * count + self.line_bands
         values = self.heights[..., None] * self.lines
-        notes = np.bincount(cells.ravel(), values.ravel(), self.pitched * count).reshape(-1, count)
+        notes = np.bincount(self._cells.ravel(), values.ravel(), self.pitched * count)
         slots = np.linspace(0, _NOISE_TEMPLATES - 1, count) - np.arange(_NOISE_TEMPLATES)[:, None]
-        rows = np.vstack([notes, np.maximum(1 - abs(slots), 0)])
+        rows = np.vstack([notes.reshape(-1, count), np.maximum(1 - abs(slots), 0)])
         return (rows / (np.linalg.norm(rows, axis=1, keepdims=True) + TINY)).astype(np.float32)
 
     def by_tuning(self, amplitudes: Floats) -> list[Floats]:
@@ -68,21 +67,29 @@ class Dictionary:
 
     def levels(self, amplitudes: Floats) -> Floats:
         """From (frames, templates) to (frames, pitches), whatever the tuning."""
-        return np.sum(self.by_tuning(amplitudes), axis=0)
+        return reduce(np.add, self.by_tuning(amplitudes))
 
     def by_partial(self, values: Floats) -> Floats:
         """Values for (note templates, bands), weighted by each partial's share of its template.
 
         The result is (pitches, partials), summed over the tunings.
         """
-        rows = np.arange(self.pitched).reshape(-1, TUNINGS, 1, 1)
-        shares = self.heights[..., None] * self.lines
-        shares /= np.sqrt((shares**2).sum(axis=(2, 3), keepdims=True)) + TINY
-        return (values[rows, self.line_bands] * shares).sum(axis=(1, 3))
+        return np.einsum("ptnb,ptnb->pn", values.take(self._cells), self._shares)
 
     def filtered(self, gains: Floats) -> "Dictionary":
         """With each partial's height multiplied by ``gains``, (pitches, partials)."""
         return replace(self, heights=self.heights * gains[:, None, :])
+
+    @cached_property
+    def _cells(self) -> Integers:
+        """The place of each of the `lines` in the flattened matrix."""
+        rows = np.arange(self.pitched).reshape(-1, TUNINGS, 1, 1)
+        return rows * len(bands.centres_hz()) + self.line_bands
+
+    @cached_property
+    def _shares(self) -> Floats:
+        shares = self.heights[..., None] * self.lines
+        return shares / (np.sqrt((shares**2).sum(axis=(2, 3), keepdims=True)) + TINY)
 
 
 def build(template: Template, pitches: range, tuning_hz: float, stiffness: float) -> Dictionary:

@@ -7,13 +7,14 @@ random field, whose weights ``python -m training.log_linear`` fits to the ends o
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from gpseg.dsp.arrays import Floats, Integers, split
+from gpseg.dsp.arrays import Floats, Integers, Mask, split
 from gpseg.dsp.running import running_max, running_mean, shifted
 from gpseg.poly.notes.analysis import Analysis
+from gpseg.threads import thread_map
 
 SHORTEST_FRAMES = 2
 
@@ -157,21 +158,24 @@ def weighted_sums(
 
 def lengths(begun: Begun, judge: Judge, frame_cost: float) -> Integers:
     """Each note's length in frames, when each frame costs ``frame_cost`` in log odds."""
+
+    def within(look: int, notes: Integers) -> tuple[Integers, Mask]:
+        """The notes' lengths if none is longer than ``look`` frames, and which of them may be."""
+        cues = begun.cues(notes, look)
+        gains, ends = judge(cues, begun.traits(notes))
+        gains = gains - frame_cost - (cues["fade"] <= _GONE)
+        totals = np.cumsum(gains, axis=0) - gains
+        is_lost = np.logical_or.accumulate(np.maximum.accumulate(totals) - totals > _LOST)
+        ages = np.arange(look)[:, None]
+        is_possible = (ages >= SHORTEST_FRAMES) & (ages <= begun.room[notes]) & ~is_lost
+        return _likeliest(np.where(is_possible, totals + ends, -1e9)), is_possible[-1]
+
     found = np.zeros(len(begun.chosen), np.int64)
     pending, look = np.arange(len(found)), _FIRST_LOOK_FRAMES
     while len(pending):
-        is_open = np.zeros(len(pending), bool)
-        for part in split(range(len(pending)), max(_MOST_CELLS // look, 1)):
-            notes = pending[part]
-            cues = begun.cues(notes, look)
-            gains, ends = judge(cues, begun.traits(notes))
-            gains = gains - frame_cost - (cues["fade"] <= _GONE)
-            totals = np.cumsum(gains, axis=0) - gains
-            is_lost = np.logical_or.accumulate(np.maximum.accumulate(totals) - totals > _LOST)
-            ages = np.arange(look)[:, None]
-            is_possible = (ages >= SHORTEST_FRAMES) & (ages <= begun.room[notes]) & ~is_lost
-            found[notes] = _likeliest(np.where(is_possible, totals + ends, -1e9))
-            is_open[part] = is_possible[-1]
+        parts = [pending[part] for part in split(range(len(pending)), max(_MOST_CELLS // look, 1))]
+        results = thread_map(partial(within, look), parts)
+        found[pending], is_open = map(np.concatenate, zip(*results, strict=True))
         pending, look = pending[is_open], look * _LOOK_GROWTH
     return np.maximum(found, SHORTEST_FRAMES)
 

@@ -21,7 +21,7 @@ def measure_frequency(
         life: For how many frames each note sounds.
         shares: (notes, partials): how much of the sound at each partial is the note's own.
     """
-    totals = np.cumsum(piece.magnitudes, axis=0, dtype=np.float64)
+    totals = np.cumsum(piece.magnitudes.T.copy(), axis=1, dtype=np.float64).T  # quick along rows
     first = np.clip(frame + np.minimum(_SETTLED_FRAMES, life // 2) - 1, 0, len(totals) - 2)
     last = np.clip(frame + life - _SETTLED_FRAMES, first + 1, len(totals) - 1)
     expected_hz = piece.dictionary.partials_hz[pitch, TUNINGS // 2, : shares.shape[1]]

@@ -1,5 +1,7 @@
 """Comparing a pitch's level with those of other pitches. Levels are (frames, pitches)."""
 
+from functools import reduce
+
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
@@ -17,12 +19,15 @@ def reference_level(levels: Floats) -> Floats:
 
 def subharmonic_levels(levels: Floats) -> Floats:
     """In each pitch's column, the summed levels of the pitches that have it as a partial."""
-    return np.sum([transposed(levels, -step) for step in HARMONIC_STEPS], axis=0)
+    return reduce(np.add, (transposed(levels, -step) for step in HARMONIC_STEPS))
 
 
 def transposed(levels: Floats, semitones: int) -> Floats:
     """In each pitch's column, the level of the pitch that far above it; 0 out of range."""
-    columns = np.arange(levels.shape[1]) + semitones
-    return np.take(levels, columns, axis=1, mode="clip") * (
-        (columns >= 0) & (columns < len(columns))
-    )
+    count, moved = levels.shape[1], np.zeros_like(levels)
+    kept = max(count - abs(semitones), 0)
+    if semitones < 0:
+        moved[:, count - kept :] = levels[:, :kept]
+    else:
+        moved[:, :kept] = levels[:, count - kept :]
+    return moved

@@ -5,6 +5,7 @@ time on the flat and sharp templates.
 """
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -71,7 +72,7 @@ def find_vibrato(dictionary: Dictionary, amplitudes: Floats) -> Vibrato:
         return mean(shifted(swing, -(lag // 2)) * shifted(swing, lag - lag // 2))
 
     periodicity = np.minimum(
-        -autocovariance(_HALF_CYCLE), np.max([autocovariance(lag) for lag in _CYCLES], axis=0)
+        -autocovariance(_HALF_CYCLE), reduce(np.maximum, map(autocovariance, _CYCLES))
     )
     present = (
         (periodicity > _LEAST_REGULARITY * power)

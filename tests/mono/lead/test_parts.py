@@ -12,7 +12,8 @@ from tests.mono.melodies import RATE, seconds, sing, vibrato
 
 def test_the_sorted_medians_are_running_medians():
     values = np.random.default_rng(0).random((30, 4))
-    np.testing.assert_array_equal(foreground._medians(values, 6), running_median(values, 6))
+    np.testing.assert_array_equal(foreground.medians(values, 6, 0), running_median(values, 6))
+    np.testing.assert_array_equal(foreground.medians(values, 2, 1), running_median(values.T, 2).T)
 
 
 def test_the_moving_part_keeps_a_vibrato_and_loses_a_steady_tone():

@@ -75,8 +75,11 @@ class Surroundings:
 
     def at_partials(self, spectrum: Floats, span: Span, aside: int = 0) -> Floats:
         """(candidates, partials): a spectrum's mean over those frames, ``aside`` bands away."""
-        frames = np.arange(span[0], span[1] + 1)
-        return self.at(spectrum, frames, self.partial_bands + aside).mean(axis=1)
+        count, width = spectrum.shape
+        rows = np.clip(np.arange(span[0], span[1] + 1)[:, None] + self.frame, 0, count - 1)
+        columns = np.clip(self.partial_bands + aside, 0, width - 1)
+        # With the frames on the first axis, their mean is several times quicker than by `at`.
+        return spectrum.take((rows * width)[:, :, None] + columns).mean(axis=0)
 
     def over_partials(self, values: Floats) -> Floats:
         """The mean over the partials that lie within the bands, the lower counting for more."""
