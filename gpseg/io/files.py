@@ -13,10 +13,12 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
 
 DRAFT_PREFIX = ".gpseg-draft-"
 
+_LARGE_BYTES = 32 << 20  # hashing this outlasts a tick of the clock, so a later change shows
 _ABANDONED_S = 24 * 3600  # the age of an abandoned draft, where the file system has no locks
 
 
@@ -75,9 +77,21 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def sha256(path: Path) -> str:
-    """The hash of a file's content."""
+    """The hash of a file's content. That of a large file is remembered until the file changes."""
+    status = path.stat()
+    if status.st_size < _LARGE_BYTES:
+        return _sha256(path)
+    return _remembered_sha256(path, (status.st_dev, status.st_ctime_ns, *stamp(path)))
+
+
+def _sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@lru_cache(maxsize=8)
+def _remembered_sha256(path: Path, _state: tuple[int, ...]) -> str:
+    return _sha256(path)
 
 
 def stamp(path: Path) -> tuple[int, ...]:
