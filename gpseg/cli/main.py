@@ -14,7 +14,7 @@ from click.exceptions import NoArgsIsHelpError
 from click.shell_completion import CompletionItem
 
 import gpseg
-from gpseg.cli import console, interrupts
+from gpseg.cli import console, interrupts, memory
 from gpseg.engine.catalogue import COMMANDS
 from gpseg.errors import ConfigError, GpsegError
 from gpseg.io.text import reason
@@ -86,6 +86,7 @@ def main() -> None:
 def run(command: click.Command) -> NoReturn:
     """Run a command, and exit with 1 if an input failed, or 2 for a wrong call."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # gpseg runs its own threads
+    memory.economise()
     warnings.showwarning = lambda message, *_, **__: console.warn(str(message))
     with interrupts.handled():
         try:

@@ -11,7 +11,6 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any, Literal
 
 from gpseg.batch.formats import Format
-from gpseg.commands.playback import comparison, write_mix
 from gpseg.commands.segment.options import DEFAULT_TEMPO_BPM, ExportOptions, program_of
 from gpseg.errors import ConfigError
 from gpseg.io.audio.recording import Audio, Recording
@@ -157,6 +156,8 @@ def _midi(path: Path, export: Export) -> None:
 
 
 def _comparison(path: Path, export: Export) -> None:
+    from gpseg.commands.playback import comparison, write_mix
+
     write_mix(path, comparison(export.transcription, export.original))
 
 
