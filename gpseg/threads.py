@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -14,6 +15,8 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 MOST_THREADS = 4  # each holds a piece in memory
+
+_WORKER = "gpseg-worker"  # how the names of the pool's threads begin
 
 
 def core_count() -> int:
@@ -36,7 +39,7 @@ def threads_each(processes: int) -> int:
 
 def thread_map(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
     """Yield ``function(item)`` in order, reporting progress. Few results are held at a time."""
-    return progress.track(_results(function, items), len(items))
+    return progress.track(quiet_map(function, items), len(items))
 
 
 def consume(function: Callable[[T], object], items: Iterable[T]) -> None:
@@ -55,14 +58,21 @@ def consume(function: Callable[[T], object], items: Iterable[T]) -> None:
             call.result()
 
 
-def _results(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
+def quiet_map(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
+    """As `thread_map`, without progress, so that it may be used within one piece of another map.
+
+    If that map is already keeping the cores busy, no more threads are started.
+    """
+    if threading.current_thread().name.startswith(_WORKER):
+        yield from map(function, items)
+        return
     threads = min(thread_count(), len(items))
     # BLAS is held to one thread even for one piece, so that results do not vary with the count.
     with _libraries(len(sys.modules)).limit(limits=1, user_api="blas"):
         if threads <= 1:
             yield from map(function, items)
             return
-        with ThreadPoolExecutor(threads) as pool:
+        with ThreadPoolExecutor(threads, _WORKER) as pool:
             pending: deque[Future[R]] = deque()
             for item in items:
                 pending.append(pool.submit(function, item))

@@ -65,3 +65,14 @@ def test_items_are_consumed_in_order_and_a_failure_is_raised(monkeypatch, count)
     assert seen == list(range(50))
     with pytest.raises(ZeroDivisionError):
         threads.consume(lambda n: 1 / n, [2, 1, 0])
+
+
+def test_a_map_within_a_piece_has_threads_only_if_the_piece_is_alone(monkeypatch):
+    monkeypatch.setenv("OMP_NUM_THREADS", "2")
+
+    def stays_in_its_thread(_):
+        inner = threads.quiet_map(lambda _: threading.current_thread(), range(4))
+        return {*inner} == {threading.current_thread()}
+
+    assert list(threads.thread_map(stays_in_its_thread, range(3))) == [True] * 3
+    assert list(threads.thread_map(stays_in_its_thread, range(1))) == [False]

@@ -8,10 +8,11 @@ than powers, which makes it more forgiving of a partial that is too loud.
 
 import numpy as np
 
-from gpseg.dsp.arrays import TINY, Floats
+from gpseg.dsp.arrays import TINY, Floats, split
 from gpseg.dsp.banded import Banded, band_order
 from gpseg.poly.notes.dictionary import TUNINGS, Dictionary
 from gpseg.poly.notes.levels import reference_level, subharmonic_levels, transposed
+from gpseg.threads import quiet_map
 
 FLOOR = 0.015  # of a loud frame's peak: added to spectrum and model, so that less does not count
 
@@ -29,9 +30,8 @@ def fit(spectrum: Floats, matrix: Floats, rounds: int, start: Floats | None = No
     order = band_order(matrix)
     templates, totals = Banded(matrix[order]), matrix[order].sum(axis=1)
     model_of = Banded(matrix[order].T)
-    amplitudes = np.empty((len(spectrum), len(matrix)), np.result_type(spectrum, matrix))
-    for first in range(0, len(spectrum), _BLOCK):
-        frames = slice(first, first + _BLOCK)
+
+    def fit_block(frames: range) -> Floats:
         target = spectrum[frames].T.copy()  # a column a frame is the quicker way round
         if start is None:
             block = templates @ target + FLOOR
@@ -48,7 +48,12 @@ def fit(spectrum: Floats, matrix: Floats, rounds: int, start: Floats | None = No
             if done:  # once the scale is right, a longer stride gets there in half the rounds
                 block *= np.sqrt(step)
             np.maximum(block, least, out=block)
-        amplitudes[frames] = block[np.argsort(order)].T
+        return block[np.argsort(order)].T
+
+    amplitudes = np.empty((len(spectrum), len(matrix)), np.result_type(spectrum, matrix))
+    blocks = split(range(len(spectrum)), _BLOCK)
+    for fitted, frames in zip(quiet_map(fit_block, blocks), blocks, strict=True):
+        amplitudes[frames.start : frames.stop] = fitted
     return amplitudes
 
 

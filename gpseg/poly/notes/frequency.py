@@ -21,7 +21,8 @@ def measure_frequency(
         life: For how many frames each note sounds.
         shares: (notes, partials): how much of the sound at each partial is the note's own.
     """
-    totals = np.cumsum(piece.magnitudes.T.copy(), axis=1, dtype=np.float64).T  # quick along rows
+    totals = piece.magnitudes.astype(np.float64, order="F")  # in which the sums are quickest
+    np.cumsum(totals, axis=0, out=totals)
     first = np.clip(frame + np.minimum(_SETTLED_FRAMES, life // 2) - 1, 0, len(totals) - 2)
     last = np.clip(frame + life - _SETTLED_FRAMES, first + 1, len(totals) - 1)
     expected_hz = piece.dictionary.partials_hz[pitch, TUNINGS // 2, : shares.shape[1]]
