@@ -95,7 +95,7 @@ def variants(clip: Clip) -> Iterator[tuple[Clip, float, float, float]]:
 def pulse_choices(whole: Clip) -> Iterator[Choice]:
     for clip, start_s, end_s, share in variants(whole):
         accents = accents_of(clip.roll, clip.heard, *beats.span_s(whole.roll, whole.heard))
-        pulses, measures = beats.candidates(accents.section(start_s, end_s))
+        pulses, measures = next(beats.candidates([accents.section(start_s, end_s)]))
         truth = clip.beats[(clip.beats[:, 0] > start_s) & (clip.beats[:, 0] < end_s), 0]
         found = [np.sum(abs(truth[:, None] - p).min(axis=1) < 0.07) for p in pulses]
         scores = 2 * np.array(found) / (len(truth) + np.array([len(p) for p in pulses]))
@@ -140,7 +140,8 @@ def free_rhythms() -> list[Floats]:
         lengths_s, pitches = rng.uniform((0.1, 50), (0.8, 80), (len(onsets_s), 2)).T
         roll = roll_of(np.column_stack([onsets_s, onsets_s + lengths_s, pitches]))
         span_s = beats.span_s(roll, None)
-        found.append(beats.candidates(accents_of(roll, None, *span_s).section(*span_s))[1])
+        section = accents_of(roll, None, *span_s).section(*span_s)
+        found.append(next(beats.candidates([section]))[1])
     return found
 
 

@@ -4,9 +4,9 @@ A piece is cut into overlapping sections, so that time and memory grow in propor
 and the tempo may change outright. Neighbouring sections are drawn towards pulses that agree.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, islice, pairwise
 
 import numpy as np
 
@@ -26,6 +26,7 @@ SECTION_S = 36.0
 OVERLAP_S = 5.0
 LEAST_CHORDS = 4  # fewer show no tempo
 
+_BATCH_SECTIONS = 5  # whose pulses are followed side by side
 _LEAST_BEATS = 3
 _MARGIN_S = 0.1
 _DISAGREEMENT_COST = 8.0  # of two sections that share no beat in their overlap
@@ -70,9 +71,7 @@ def find_beats(
     has_notes, step_s = len(chord_times_s) >= LEAST_CHORDS, period_s or USUAL_PERIOD_S
     times_s, is_clear = None, False
     if (has_notes or heard) and end_s - start_s >= _LEAST_BEATS * step_s:
-        times_s, is_clear = _join(
-            [_weigh(each, period_s, downbeat_s) for each in _sections(accents)]
-        )
+        times_s, is_clear = _join(list(_weigh(_sections(accents), period_s, downbeat_s)))
     if times_s is None or not (has_notes or is_clear):
         times_s = _metronome(chord_times_s[0], end_s, step_s, downbeat_s)
     else:
@@ -107,21 +106,30 @@ def span_s(roll: Roll, heard: Heard | None) -> tuple[float, float]:
 
 
 def candidates(
-    section: Accents, period_s: float | None = None, downbeat_s: float | None = None
-) -> tuple[list[Floats], Floats]:
-    """The pulses that might be a section's beats, and the `MEASURES` of each."""
-    accent = overall_accent(section)
-    followed = accent.copy()
-    if downbeat_s is not None and section.start_s <= downbeat_s <= section.end_s:
-        offsets_s = section.start_s + FRAME_S * np.arange(len(accent)) - downbeat_s
-        followed += _KNOWN_BEAT_ACCENT * np.exp(-0.5 * (offsets_s / _SNAP_S) ** 2)
-    periods_s = [period_s] if period_s else likely_periods(accent)
-    pulses = [section.start_s + pulse for each in periods_s for pulse in pulses_at(followed, each)]
-    if downbeat_s is not None and section.start_s <= downbeat_s <= section.end_s:
-        pulses = [p for p in pulses if (np.abs(p - downbeat_s) < SAME_BEAT_S).any()] or pulses
-    even = np.arange(section.start_s, section.end_s + 2 * _MARGIN_S, period_s or USUAL_PERIOD_S)
-    pulses = [pulse for pulse in pulses if len(pulse) > 1] or [even]
-    return pulses, np.array([measure(section, accent, pulse) for pulse in pulses])
+    sections: Sequence[Accents], period_s: float | None = None, downbeat_s: float | None = None
+) -> Iterator[tuple[list[Floats], Floats]]:
+    """For each section, the pulses that might be its beats, and the `MEASURES` of each."""
+    accents = [overall_accent(section) for section in sections]
+    periods = [[period_s] if period_s else likely_periods(accent) for accent in accents]
+    followed = map(_through_downbeat, sections, accents, [downbeat_s] * len(sections))
+    found = pulses_at(
+        [(curve, p) for curve, own in zip(followed, periods, strict=True) for p in own]
+    )
+    for section, accent, own in zip(sections, accents, periods, strict=True):
+        pulses = [section.start_s + p for p in chain.from_iterable(islice(found, len(own)))]
+        if downbeat_s is not None and section.start_s <= downbeat_s <= section.end_s:
+            pulses = [p for p in pulses if (np.abs(p - downbeat_s) < SAME_BEAT_S).any()] or pulses
+        even = np.arange(section.start_s, section.end_s + 2 * _MARGIN_S, period_s or USUAL_PERIOD_S)
+        pulses = [pulse for pulse in pulses if len(pulse) > 1] or [even]
+        yield pulses, np.array([measure(section, accent, pulse) for pulse in pulses])
+
+
+def _through_downbeat(section: Accents, accent: Floats, downbeat_s: float | None) -> Floats:
+    """A section's accent, with a peak at the given downbeat if that lies within it."""
+    if downbeat_s is None or not section.start_s <= downbeat_s <= section.end_s:
+        return accent
+    offsets_s = section.start_s + FRAME_S * np.arange(len(accent)) - downbeat_s
+    return accent + _KNOWN_BEAT_ACCENT * np.exp(-0.5 * (offsets_s / _SNAP_S) ** 2)
 
 
 def _sections(accents: Accents) -> Iterator[Accents]:
@@ -139,10 +147,14 @@ def _metronome(start_s: float, end_s: float, period_s: float, through_s: float |
     return np.arange(start_s - lead_s, end_s + period_s, period_s)
 
 
-def _weigh(section: Accents, period_s: float | None, downbeat_s: float | None) -> _Section:
-    pulses, measures = candidates(section, period_s, downbeat_s)
-    scores = measures @ weights.row(weights.PULSE, MEASURES)
-    return _Section(section.start_s, section.end_s, pulses, scores)
+def _weigh(
+    sections: Iterator[Accents], period_s: float | None, downbeat_s: float | None
+) -> Iterator[_Section]:
+    while batch := list(islice(sections, _BATCH_SECTIONS)):
+        found = candidates(batch, period_s, downbeat_s)
+        for section, (pulses, measures) in zip(batch, found, strict=True):
+            scores = measures @ weights.row(weights.PULSE, MEASURES)
+            yield _Section(section.start_s, section.end_s, pulses, scores)
 
 
 def _join(sections: list[_Section]) -> tuple[Floats, bool]:
@@ -150,18 +162,12 @@ def _join(sections: list[_Section]) -> tuple[Floats, bool]:
 
     def disagreement(number: int) -> Floats:
         earlier, later = sections[number - 1 : number + 1]
-        shared = [
-            [p[(p >= later.start_s) & (p <= earlier.end_s), None] for p in section.pulses]
-            for section in (earlier, later)
-        ]
-        agreement = [
-            [
-                2 * np.count_nonzero(abs(a - b.T) < SAME_BEAT_S) / (len(a) + len(b) or 1)
-                for b in shared[1]
-            ]
-            for a in shared[0]
-        ]
-        return _DISAGREEMENT_COST * (1 - np.array(agreement))
+        (a, in_a), (b, in_b) = (
+            _beats_between(each.pulses, later.start_s, earlier.end_s) for each in (earlier, later)
+        )
+        shared = in_a.T @ (abs(a[:, None] - b) < SAME_BEAT_S) @ in_b
+        totals = np.maximum(in_a.sum(axis=0)[:, None] + in_b.sum(axis=0), 1)
+        return _DISAGREEMENT_COST * (1 - 2 * shared / totals)
 
     path = cheapest_path([-section.scores for section in sections], disagreement)
     chosen = [section.pulses[choice] for section, choice in zip(sections, path, strict=True)]
@@ -176,6 +182,12 @@ def _join(sections: list[_Section]) -> tuple[Floats, bool]:
     scores = [section.scores[choice] for section, choice in zip(sections, path, strict=True)]
     shortness = max(_CHANCE_S / (sections[-1].end_s - sections[0].start_s), 1)
     return np.concatenate(pieces), bool(np.median(scores) > weights.CHANCE * np.sqrt(shortness))
+
+
+def _beats_between(pulses: list[Floats], start_s: float, end_s: float) -> tuple[Floats, Floats]:
+    """All the pulses' beats in a stretch, and (beats, pulses): 1 where a beat is that pulse's."""
+    kept = [pulse[(pulse >= start_s) & (pulse <= end_s)] for pulse in pulses]
+    return np.concatenate(kept), np.repeat(np.eye(len(kept)), [len(own) for own in kept], axis=0)
 
 
 def _snapped(times_s: Floats, chord_times_s: Floats) -> Floats:

@@ -6,7 +6,7 @@ the logarithm of the tempo is a random walk. Unlike his, the path is scored on a
 the signal, is drawn back towards the period, and may pause.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -67,70 +67,82 @@ def likely_periods(accent: Floats) -> list[float]:
     return np.exp(chosen[:PERIODS]).tolist()
 
 
-def pulses_at(accent: Floats, period_s: float) -> Iterator[Floats]:
-    """Pulses of about one period, in seconds from the start of the curve ``accent``."""
-    frames = np.arange(len(accent))
-    step_s = period_s / STEPS
-    steps = np.interp(np.arange(0, len(accent), step_s / FRAME_S), frames, accent)
-    yield from _metronomes(accent, period_s)
-    steady = step_s * follow(steps, STEADY)
-    yield steady
-    yield (steady[1:] + steady[:-1]) / 2
-    yield step_s * follow(steps, FREE)
+def pulses_at(trials: Sequence[tuple[Floats, float]]) -> Iterator[list[Floats]]:
+    """For each accent curve and period, pulses of about that period, in seconds from its start."""
+    curves = [
+        np.interp(
+            np.arange(0, len(accent), period_s / STEPS / FRAME_S), np.r_[: len(accent)], accent
+        )
+        for accent, period_s in trials
+    ]
+    paths = zip(trials, follow(curves, STEADY), follow(curves, FREE), strict=True)
+    for (accent, period_s), steady_steps, free_steps in paths:
+        steady, free = period_s / STEPS * steady_steps, period_s / STEPS * free_steps
+        yield [*_metronomes(accent, period_s), steady, (steady[1:] + steady[:-1]) / 2, free]
 
 
-def follow(accent: Floats, manner: Manner) -> Floats:
-    """The steps of the beats on the best path through a curve with `STEPS` values to a period."""
+def follow(curves: Sequence[Floats], manner: Manner) -> list[Floats]:
+    """The steps of the beats on the best path through each curve, which has `STEPS` to a period.
+
+    The curves are followed side by side, since one alone is too small a job for NumPy.
+    """
     intervals = np.array(manner.intervals)
-    shortest, longest = manner.intervals[0], manner.intervals[-1]
+    shortest, longest, count = manner.intervals[0], manner.intervals[-1], len(intervals)
     logs = np.log(intervals / STEPS)
     changes = (manner.change_cost * (logs[:, None] - logs) ** 2).astype(np.float32)
-    padded = np.concatenate([np.zeros(longest), accent]).astype(np.float32)
-    rewards = _rewards(padded, intervals) - np.float32(manner.stray_cost * logs**2)
-    rises = np.maximum(np.diff(padded, prepend=0), 0)
-    waited = np.cumsum(_PAUSE_STEP_COST + _PAUSE_ACCENT_COST * rises, dtype=np.float32)[:, None]
+    ends = longest + np.array([len(curve) for curve in curves], int)
+    order = np.argsort(-ends)  # so that those which have not yet ended are always the first
+    padded = np.zeros((ends.max(initial=0) + shortest, len(curves)), np.float32)
+    for column, number in enumerate(order):
+        padded[longest : ends[number], column] = curves[number]
+    rises = np.maximum(np.diff(padded, axis=0, prepend=0), 0)
+    waited = np.cumsum(_PAUSE_STEP_COST + _PAUSE_ACCENT_COST * rises, axis=0, dtype=np.float32)
+    strays = (manner.stray_cost * logs**2).astype(np.float32)[:, None, None]
 
-    # Each table has a row a step and a column an interval. `arrived` is the best score of a path
-    # with a beat there, after that interval; `ready` is that of one about to take that interval,
-    # and `resumed` the same if it may have paused since its last beat.
-    arrived, ready, resumed = np.zeros((3, len(padded), len(intervals)), np.float32)
-    count = len(intervals)
-    sources = count * (np.arange(len(padded))[:, None] - intervals) + np.arange(count)
-    # The changes are laid out once for a whole block, since NumPy is slow along short rows.
-    block_changes = np.repeat(changes[:, :, None], shortest, axis=2)
-    best_wait = np.full(count, -np.inf, np.float32)
-    for first in range(longest, len(padded), shortest):
-        block = slice(first, first + shortest)
-        now = arrived[block] = resumed.take(sources[block]) + rewards[block]
-        ways = np.repeat(now.T[:, None], count, axis=1)
-        ways -= block_changes[:, :, : len(now)]
-        resumed[block] = ready[block] = best = np.maximum.reduce(ways).T
+    # Each table is (intervals, steps, curves). `arrived` is the best score of a path with a beat
+    # there, after that interval; `ready` is that of one about to take that interval, and `resumed`
+    # the same if it may have paused since its last beat.
+    arrived, ready, resumed = tables = np.zeros((3, count, *padded.shape), np.float32)
+    best_wait = np.full((count, 1, len(curves)), -np.inf, np.float32)
+    for first in range(longest, ends.max(initial=0), shortest):
+        steps, going = np.arange(first, first + shortest), np.count_nonzero(ends > first)
+        block = np.s_[..., first : first + shortest, :going]
+        before = resumed[np.arange(count)[:, None], steps - intervals[:, None], :going]
+        now = arrived[block] = before + (_rewards(padded[:, :going], steps, intervals) - strays)
+        ways = now.reshape(count, 1, -1) - changes[:, :, None]
+        resumed[block] = ready[block] = best = ways.max(axis=0).reshape(now.shape)
         if manner.pause_cost < np.inf:
-            waits = np.maximum(np.maximum.accumulate(best + waited[block]), best_wait)
+            waits = np.maximum.accumulate(best + waited[block], axis=1)
+            np.maximum(waits, best_wait[..., :going], out=waits)
             np.maximum(best, waits - waited[block] - manner.pause_cost, out=resumed[block])
-            best_wait = waits[-1]
+            best_wait = waits[:, -1:]
+    return [
+        _trace(tables[:, :, :end, column], waited[:, column], changes, manner.intervals)
+        for end, column in zip(ends, np.argsort(order), strict=True)
+    ]
 
-    tail = max(len(padded) - STEPS, longest)
+
+def _trace(tables: Floats, waited: Floats, changes: Floats, intervals: range) -> Floats:
+    """Go back along the best path through one curve's part of the tables of `follow`."""
+    arrived, ready, resumed = tables.transpose(0, 2, 1)
+    longest = intervals[-1]
+    tail = max(len(arrived) - STEPS, longest)
     step, column = divmod(int(arrived[tail:].argmax()), len(intervals))
     step, beats = step + tail, []
     while step >= longest:
         beats.append(step - longest)
-        step -= int(intervals[column])
+        step -= intervals[column]
         if resumed[step, column] > ready[step, column]:
-            step = longest + int((ready[longest:step, column] + waited[longest:step, 0]).argmax())
+            step = longest + int((ready[longest:step, column] + waited[longest:step]).argmax())
         column = int((arrived[step] - changes[:, column]).argmax())
     return np.array(beats[::-1], float)
 
 
-def _rewards(accent: Floats, intervals: Integers) -> Floats:
-    """The worth of a beat at each step after each interval, with its halves or its thirds."""
-    steps = np.arange(len(accent))[:, None]
-
-    def earlier(fraction: float) -> Floats:
-        return accent[steps - np.rint(fraction * intervals).astype(int)]
-
-    thirds = (earlier(1 / 3) + earlier(2 / 3)) / 2
-    return accent[:, None] + _SUBDIVISION * np.maximum(earlier(1 / 2), thirds)
+def _rewards(accent: Floats, steps: Integers, intervals: Integers) -> Floats:
+    """The worth of a beat after each interval at each step, with its halves or its thirds."""
+    lags = np.rint(np.outer((1 / 3, 1 / 2, 2 / 3), intervals)).astype(int)
+    third, half, two_thirds = accent[steps - lags[:, :, None]]
+    return accent[steps] + _SUBDIVISION * np.maximum(half, (third + two_thirds) / 2)
 
 
 def _metronomes(accent: Floats, period_s: float) -> Iterator[Floats]:

@@ -6,7 +6,7 @@ from gpseg.metre import Metre
 from gpseg.rhythm.beats import find_beats
 from gpseg.rhythm.key import find_key
 from gpseg.rhythm.listening import listen
-from gpseg.rhythm.pulses import STEADY, STEPS, _rewards, follow
+from gpseg.rhythm.pulses import FREE, STEADY, STEPS, _rewards, follow
 from gpseg.sound import ArraySignal
 from tests.music import accompaniment, performed, random_rows
 
@@ -74,7 +74,8 @@ def test_the_path_in_blocks_scores_as_well_as_a_plain_recursion():
     accent = np.random.default_rng(0).standard_normal(200)
     intervals, longest = np.array(STEADY.intervals), STEADY.intervals[-1]
     logs = np.log(intervals / STEPS)
-    rewards = _rewards(np.r_[np.zeros(longest), accent], intervals) - STEADY.stray_cost * logs**2
+    rewards = _rewards(np.r_[np.zeros(longest), accent], np.arange(longest + 200), intervals).T
+    rewards -= STEADY.stray_cost * logs**2
     best = {}
     for step in range(200):
         for column, interval in enumerate(intervals):
@@ -86,7 +87,16 @@ def test_the_path_in_blocks_scores_as_well_as_a_plain_recursion():
             score, path = max(ways)
             best[step, column] = score + rewards[longest + step, column], [*path, step]
     _, path = max(way for (step, _), way in best.items() if step >= 200 - STEPS)
-    assert follow(accent, STEADY).tolist() == path
+    assert follow([accent], STEADY)[0].tolist() == path
+
+
+@pytest.mark.parametrize("manner", [STEADY, FREE])
+def test_curves_side_by_side_have_the_paths_that_they_have_alone(manner):
+    rng = np.random.default_rng(0)
+    curves = [rng.normal(size=length) ** 3 for length in (90, 400, 5, 230, 400)]
+    together = follow(curves, manner)
+    assert [p.tolist() for p in together] == [follow([c], manner)[0].tolist() for c in curves]
+    assert follow([], manner) == []
 
 
 @pytest.mark.parametrize(("tonic", "name"), [(63, "Eb major"), (59, "B major")])
