@@ -4,10 +4,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from xml.etree.ElementTree import Element, SubElement, indent, tostring
+from xml.etree.ElementTree import Element, SubElement
 
 from gpseg.io.notes.voices import MELODIC_CHANNELS
 from gpseg.io.score import marks
+from gpseg.io.score.xml_text import xml_text
 from gpseg.keys import INSTRUMENTS
 from gpseg.score import TICKS, Clef, Fretboard, Head, Measure, Score, Symbol
 
@@ -65,8 +66,7 @@ def to_musicxml(score: Score, title: str, program: int, players: Sequence[Player
                 _directions(measure, score)
             _notes(measure, score, staves, index)
         _add(_add(measure, "barline", location="right"), "bar-style", "light-heavy")
-    indent(root, " ")
-    return f"{_PROLOGUE}{tostring(root, 'unicode')}\n"
+    return _PROLOGUE + xml_text(root)
 
 
 def _add(parent: Element, tag: str, text: object = None, **attributes: str) -> Element:
