@@ -24,6 +24,7 @@ _WINDOW, _PADDED = 1536, 2048
 _LONG_WINDOW, _OVERLAP = 8192, 4
 _LONG_BINS = BINS * _LONG_WINDOW // _PADDED
 _LASTING_FRAMES, _BROAD_BINS = 2, 6  # each way, in the medians along time and along frequency
+_SORTED_FRAMES = 32  # whose medians are found together, within the processor's cache
 _ENVELOPE_BINS, _ENVELOPE_FLOOR, _FLATTENING = 30, 0.02, 0.8
 _FLOOR_BINS = 16  # each way, in the mean that a peak must stand above
 _LOUD = 0.8  # the quantile of the frames' levels that is taken as 1
@@ -80,23 +81,18 @@ def moving_part(signal: Signal, start: int, stop: int) -> Samples:
 def medians(values: Samples, reach: int, axis: int) -> Samples:
     """As `running_median`, along either axis of a table. It is far quicker for a short reach."""
     padded = np.pad(values, [(reach * (axis == each),) * 2 for each in (0, 1)], mode="edge")
-    return _middle_rows(sliding_window_view(padded, 2 * reach + 1, axis).transpose(0, 2, 1))
+    windows = np.moveaxis(sliding_window_view(padded, 2 * reach + 1, axis), 2, 0)
+    starts = range(0, len(values), _SORTED_FRAMES)
+    return np.vstack([_middle([*windows[:, first : first + _SORTED_FRAMES]]) for first in starts])
 
 
-@njit(cache=True, nogil=True, fastmath=True)
-def _middle_rows(tables: Samples) -> Samples:
-    """The median of each table's rows, by half a bubble sort of all its columns at once."""
-    count, height, width = tables.shape
-    middles = np.empty((count, width), tables.dtype)
-    for t in range(count):
-        rows = tables[t].copy()
-        for last in range(height - 1, height // 2 - 1, -1):
-            for k in range(last):
-                low, high = rows[k], rows[k + 1]
-                for n in range(width):
-                    low[n], high[n] = min(low[n], high[n]), max(low[n], high[n])
-        middles[t] = rows[height // 2]
-    return middles
+def _middle(tables: list[Samples]) -> Samples:
+    """The median in each cell of an odd number of tables, by half a bubble sort of whole tables."""
+    for last in range(len(tables) - 1, len(tables) // 2 - 1, -1):
+        for k in range(last):
+            pair = tables[k : k + 2]
+            tables[k : k + 2] = np.minimum(*pair), np.maximum(*pair)
+    return tables[len(tables) // 2]
 
 
 def _magnitudes(signal: Signal, frames: range) -> Samples:
