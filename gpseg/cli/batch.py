@@ -16,9 +16,9 @@ import click
 from gpseg.batch.inputs import find_inputs
 from gpseg.batch.runner import Batch, Outcome
 from gpseg.batch.task import Task
-from gpseg.cli import console
 from gpseg.cli.options import complete_folder, name_option, together
-from gpseg.cli.tally import tally
+from gpseg.cli.terminal import console
+from gpseg.cli.terminal.tally import tally
 from gpseg.errors import ConfigError
 from gpseg.threads import core_count
 

@@ -4,8 +4,8 @@ from dataclasses import asdict
 
 import click
 
-from gpseg.cli import console
 from gpseg.cli.options import complete_config, config_options
+from gpseg.cli.terminal import console
 from gpseg.engine.catalogue import METHODS, find_method
 from gpseg.engine.configure import best_reader, read_entries, settings_from
 from gpseg.errors import ConfigError

@@ -8,8 +8,8 @@ from pathlib import Path
 import click
 
 from gpseg.batch.pairs import pair_files
-from gpseg.cli import console
 from gpseg.cli.options import excerpt_options
+from gpseg.cli.terminal import console
 from gpseg.commands.evaluate import evaluate
 from gpseg.errors import InputError
 from gpseg.scoring.scores import MEASURES, Scores, mean_scores

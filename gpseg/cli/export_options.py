@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from gpseg.cli import console
 from gpseg.cli.options import TIME, format_option, together
+from gpseg.cli.terminal import console
 from gpseg.commands.segment.formats import FORMATS, SCORE_FORMATS, needs_beats
 from gpseg.commands.segment.options import DEFAULT_TEMPO_BPM, ExportOptions, Known
 from gpseg.errors import ConfigError

@@ -10,7 +10,6 @@ import click
 
 from gpseg.batch.inputs import find_inputs
 from gpseg.batch.runner import Outcome
-from gpseg.cli import console
 from gpseg.cli.batch import STDOUT, batch_options, run_task
 from gpseg.cli.options import (
     TIME,
@@ -21,6 +20,7 @@ from gpseg.cli.options import (
     inputs_argument,
     method_option,
 )
+from gpseg.cli.terminal import console
 from gpseg.cli.values import take_formats, take_settings
 from gpseg.commands.formants.combined import STEM, join, speaker_of, write_combined
 from gpseg.commands.formants.command import FormantTask

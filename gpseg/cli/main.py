@@ -14,7 +14,8 @@ from click.exceptions import NoArgsIsHelpError
 from click.shell_completion import CompletionItem
 
 import gpseg
-from gpseg.cli import console, interrupts, memory
+from gpseg.cli import memory
+from gpseg.cli.terminal import console, interrupts
 from gpseg.engine.catalogue import COMMANDS
 from gpseg.errors import ConfigError, GpsegError
 from gpseg.io.text import reason

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import click
 
-from gpseg.cli import console
 from gpseg.cli.batch import STDOUT
 from gpseg.cli.options import (
     cache_option,
@@ -13,6 +12,7 @@ from gpseg.cli.options import (
     excerpt_options,
     name_option,
 )
+from gpseg.cli.terminal import console
 from gpseg.commands.tune import Tuned, recordings, tune
 from gpseg.engine.catalogue import DEFAULT_METHOD, find_method
 from gpseg.engine.configure import settings_class

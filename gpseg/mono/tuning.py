@@ -5,6 +5,7 @@ import numpy as np
 from gpseg.dsp.arrays import Floats, Mask
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
 from gpseg.dsp.tuning import mean_tuning
+from gpseg.dsp.viterbi import cheapest_path
 
 _LEAST_AGREEMENT = 0.3  # the mean resultant length of the notes' offsets from the semitones
 _LONGEST_VOTE_S = 1.0  # a longer note has no more say in the tuning
@@ -45,12 +46,7 @@ def _best_shifts(pitches: Floats, votes: Floats, after_pause: Mask) -> Floats:
     drifting = _DRIFT_COST * np.abs(_SHIFTS[:, None] - _SHIFTS)
     afresh = np.where(far[:, None], drifting, np.minimum(drifting, _FRESH_COST))
     gains = votes[:, None] * (_fit(pitches[:, None] - _SHIFTS) - _FAR_COST * far)
-    totals, origins = np.where(far, -np.inf, gains[0]), []
-    for gain, paused in zip(gains[1:], after_pause, strict=True):
-        ways = totals - (afresh if paused else drifting)
-        origins.append(ways.argmax(axis=1).astype(np.int8))
-        totals = ways.max(axis=1) + gain
-    path = [totals.argmax()]
-    for origin in reversed(origins):
-        path.append(origin[path[-1]])
-    return _SHIFTS[path[::-1]]
+    gains[0, far] = -np.inf
+    return _SHIFTS[
+        cheapest_path(-gains, lambda note: (afresh if after_pause[note - 1] else drifting).T)
+    ]

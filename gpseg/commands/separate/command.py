@@ -23,7 +23,7 @@ from gpseg.engine.configure import Config, Overrides, configure
 from gpseg.engine.stages import Run
 from gpseg.errors import ConfigError
 from gpseg.io.audio.recording import Audio, Recording
-from gpseg.io.audio.wav_set import write_wavs
+from gpseg.io.audio.wav import write_wavs
 from gpseg.separation.parts import Parts
 from gpseg.spelling import counted, shorten
 

@@ -2,7 +2,8 @@
 
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -29,16 +30,28 @@ def write_wav(
 
     If ``length`` samples would pass WAV's limit of 4 GB, the file is of its successor, RF64.
     """
+    write_wavs([path], (block[None] for block in blocks), rate, channels, length, subtype)
+
+
+def write_wavs(
+    paths: Sequence[Path],
+    blocks: Iterable[NDArray[Any]],
+    rate: int,
+    channels: int,
+    length: int,
+    subtype: str = "FLOAT",
+) -> None:
+    """The same for several files in one pass. Each block has a first axis of files."""
     is_long = length * channels * _SAMPLE_BYTES.get(subtype, 4) > _MOST_WAV_BYTES
     if subtype == "PCM_16":
         blocks = map(_in_16_bits, blocks)
-    _write(path, blocks, rate, channels, subtype=subtype, format="RF64" if is_long else "WAV")
+    _write(paths, blocks, rate, channels, subtype=subtype, format="RF64" if is_long else "WAV")
 
 
 def write_mp3(path: Path, blocks: Iterable[NDArray[Any]], rate: int, channels: int) -> None:
     """The same as MP3, at a constant bit rate, in which players seek exactly."""
     quality = {"bitrate_mode": "CONSTANT", "compression_level": _MP3_COMPRESSION}
-    _write(path, blocks, rate, channels, format="MP3", **quality)
+    _write([path], (block[None] for block in blocks), rate, channels, format="MP3", **quality)
 
 
 def _in_16_bits(block: NDArray[Any]) -> NDArray[Any]:
@@ -50,15 +63,19 @@ def _in_16_bits(block: NDArray[Any]) -> NDArray[Any]:
 
 
 def _write(
-    path: Path, blocks: Iterable[NDArray[Any]], rate: int, channels: int, **kind: Any
+    paths: Sequence[Path], blocks: Iterable[NDArray[Any]], rate: int, channels: int, **kind: Any
 ) -> None:
-    name = str(path) if sys.platform == "win32" else os.fsencode(path)  # it need not be UTF-8
+    names = map(str if sys.platform == "win32" else os.fsencode, paths)  # they need not be UTF-8
     try:
-        with soundfile.SoundFile(name, "w", rate, channels, **kind) as file:
+        with ExitStack() as stack:
+            opened = (soundfile.SoundFile(name, "w", rate, channels, **kind) for name in names)
+            files = list(map(stack.enter_context, opened))
             for block in blocks:
-                file.write(block)
+                for file, samples in zip(files, block, strict=True):
+                    file.write(samples)
     except soundfile.LibsndfileError as error:
         if error.code == _SYSTEM_ERROR:  # libsndfile does not say which, so meet it again here
-            with path.open("ab") as raw:
-                raw.write(bytes(_PROBE_BYTES))
+            for path in paths:
+                with path.open("ab") as raw:
+                    raw.write(bytes(_PROBE_BYTES))
         raise OSError(f"cannot write the sound: {error.error_string}") from None

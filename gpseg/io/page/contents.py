@@ -11,10 +11,16 @@ from typing import Any
 import numpy as np
 
 from gpseg.dsp.pitch import midi_to_hz
-from gpseg.io.notes.text_writers import COLUMNS, TRANSIENT_COLUMNS
 from gpseg.io.plots.backdrop import BLACK, ROWS_PER_SEMITONE, spectrogram
 from gpseg.metre import Beats, Tonality, name_of_fifths
-from gpseg.notes import CONTOUR_HOP_S, DEFAULT_VELOCITY, Note, Transcription
+from gpseg.notes import (
+    COLUMNS,
+    CONTOUR_HOP_S,
+    DEFAULT_VELOCITY,
+    TRANSIENT_COLUMNS,
+    Note,
+    Transcription,
+)
 from gpseg.sound import Signal
 from gpseg.spelling import note_name
 

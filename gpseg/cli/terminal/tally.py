@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from gpseg.batch.runner import Outcome
-from gpseg.cli.console import printable
+from gpseg.cli.terminal.console import printable
 
 _SCREENFUL = 10  # inputs; the errors of a larger batch may have scrolled out of sight
 _MOST_NAMED = 10

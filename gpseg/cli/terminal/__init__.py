@@ -1,0 +1,1 @@
+"""What the user sees and presses: messages, progress bars, the table of a batch, and Ctrl-C."""
