@@ -1,13 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PEER := .venv-basic-pitch
+TRAINER := .venv-training
 BENCHMARKS ?= poly mono formants trend
 
-.PHONY: demo demos test lint experiments bench bench-all figures clean
+.PHONY: demo demos test lint experiments bench bench-all weights figures clean
 
 # Transcribe a bundled clip into gpseg-out/.
 demo: .venv/installed
-	$(BIN)/gpseg segment-poly data/segovia.flac -c guitar.yaml -f mid,csv,wav,png,html
+	$(BIN)/gpseg segment-poly data/segovia.flac -c guitar.yaml -f mid,csv,wav,png,html,musicxml,tab,sheet
 	$(BIN)/gpseg evaluate data/segovia.notes.csv gpseg-out/segovia.csv
 
 # The thesis's three demonstrations, into demos/. SEGOVIA=file and the like take your own copy.
@@ -26,19 +27,27 @@ test: lint
 lint: .venv/developing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/biome ci --error-on-warnings
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
 # make bench CORPUS=folder [BENCHMARKS="poly binding"]: see docs/benchmarks.md.
-ifneq ($(filter bench bench-all,$(MAKECMDGOALS)),)
+ifneq ($(filter bench bench-all weights,$(MAKECMDGOALS)),)
 ifndef CORPUS
 $(error give CORPUS=folder; docs/benchmarks.md says what it holds)
 endif
 endif
-bench-all: BENCHMARKS += binding sparse_coding harmonic resynthesis inpaint stretch robustness tune batch
+bench-all: BENCHMARKS += binding sparse_coding harmonic resynthesis inpaint stretch robustness tune batch \
+	notation separate
 bench bench-all: .venv/developing $(PEER)/installed
+	-$(BIN)/pip install -q essentia pedalboard pyfluidsynth  # peers with no wheel here are left out
 	set -e; for name in $(BENCHMARKS); do \
 		PATH="$$PATH:$(CURDIR)/$(PEER)/bin" $(BIN)/python -m benchmarks.$$name "$(CORPUS)"; done
+
+# make weights CORPUS=folder: render the material, fit both methods' weights, and cross-validate them.
+weights: $(TRAINER)/installed
+	OPENBLAS_NUM_THREADS=1 $(TRAINER)/bin/python -m training.log_linear "$(CORPUS)"
+	OPENBLAS_NUM_THREADS=1 $(TRAINER)/bin/python -m training.network "$(CORPUS)"
 
 # Redraw docs/img/.
 figures: .venv/developing
@@ -46,15 +55,20 @@ figures: .venv/developing
 		$(BIN)/python -m docs.figures.$$(basename $$script .py); done
 
 clean:
-	rm -rf .venv $(PEER) .mypy_cache .pytest_cache .ruff_cache
+	rm -rf .venv $(PEER) $(TRAINER) .mypy_cache .pytest_cache .ruff_cache
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install -q -e .
+	$(BIN)/pip install -q -e ".[sheet]"
 	touch $@
 
 .venv/developing: .venv/installed
 	$(BIN)/pip install -q -e ".[dev]"
+	touch $@
+
+$(TRAINER)/installed: pyproject.toml
+	$(PYTHON) -m venv $(TRAINER)
+	$(TRAINER)/bin/pip install -q -e ".[train]"
 	touch $@
 
 # Basic Pitch's own requirements bring TensorFlow; its bundled ONNX model runs without.

@@ -82,7 +82,7 @@ def accuracy(corpus: Path) -> None:
 
 def speed(corpus: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        path, rows = long_recording(corpus, Path(folder, "long.wav"), 600), []
+        path, rows = long_recording(clips(corpus, "piano"), Path(folder, "long.wav"), 600), []
         for number, formats in enumerate(FORMATS):
             tempo = ("--tempo", "auto") if "mid" in formats else ()
             cost = run_gpseg(

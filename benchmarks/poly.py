@@ -1,7 +1,8 @@
 """``segment-poly`` beside Basic Pitch: accuracy, confidence, wall time and peak memory.
 
 The corpus has a folder for each of `SETS`, of ``x.flac`` with ``x.notes.csv``. Basic Pitch is run
-if ``basic-pitch`` is on the PATH.
+if ``basic-pitch`` is on the PATH. The trained method's weights have heard the corpus that they
+ship with, so its rows count only on other recordings; `training.network` gives held-out figures.
 """
 
 import shutil
@@ -10,6 +11,7 @@ import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +24,11 @@ from gpseg.dsp.pitch import midi_to_hz
 from gpseg.notes import Note
 from gpseg.scoring.scores import MEASURES, mean_scores, score_notes
 
-SETS = {"guitar": "guitar", "guitar-pickup": "guitar", "piano": "piano", "ensemble": "ensemble"}
+SETS = {  # and their presets
+    "guitar": "guitar", "guitar-pickup": "guitar", "piano": "piano", "ensemble": "ensemble",
+    "concert": "piano", "amp": "guitar", "chamber": "ensemble", "band": None, "accompanied": None,
+}  # fmt: skip
+DRY = ("guitar", "guitar-pickup", "piano", "ensemble")
 SURE = 0.9
 RATE = 44100
 REPEATS = 3
@@ -62,7 +68,8 @@ def accuracy(corpus: Path, peers: dict[str, Transcriber]) -> None:
         if not paths:
             continue
         truths = [truth(path) for path in paths]
-        ours = {"gpseg": _with("-c", preset), "gpseg, no preset": _with()}
+        options = ("-c", preset) if preset else ()
+        ours = {"gpseg": _with(*options), "trained": _with(*options, "--method", "trained")}
         for system, transcriber in (ours | peers).items():
             found = transcribe(transcriber, paths)[1]
             scores = mean_scores(
@@ -78,34 +85,45 @@ def accuracy(corpus: Path, peers: dict[str, Transcriber]) -> None:
 
 
 def speed(corpus: Path, peers: dict[str, Transcriber]) -> None:
+    ours = {
+        "gpseg": _with(),
+        "gpseg, with the comparison WAV": _with("-f", "mid,csv,wav"),
+        "gpseg, with MusicXML": _with("-f", "mid,csv,musicxml"),
+        "gpseg --method trained": _with("--method", "trained"),
+    }
+    plain = {"gpseg": ours["gpseg"]}
+    trials = [
+        ("piano", 30, plain | peers),
+        ("piano", 600, ours | peers),
+        ("song", 600, plain | peers),
+    ]
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        for name, seconds in (("30 s", 30), ("10 min", 600)):
-            path = long_recording(corpus, Path(folder, "long.wav"), seconds)
-            for system, transcriber in ({"gpseg": _with()} | peers).items():
-                costs = [transcribe(transcriber, [path])[0] for _ in range(REPEATS)]
-                cost = sorted(costs, key=lambda cost: cost.wall_s)[REPEATS // 2]
-                rows.append([name, system, cost.wall_s, cost.cpu_s, cost.peak_mb])
-        path = long_recording(corpus, Path(folder, "long.wav"), 3600)
-        cost = run_gpseg("segment-poly", path, "-o", folder)
-        rows.append(
-            ["1 h", "gpseg, with the comparison WAV", cost.wall_s, cost.cpu_s, cost.peak_mb]
-        )
+        for name, seconds, systems in [*trials, ("piano", 6000, plain)]:
+            if not clips(corpus, name):
+                continue
+            path = long_recording(clips(corpus, name), Path(folder, "long.wav"), seconds)
+            for system, transcriber in systems.items():
+                repeats = 1 if seconds > 600 or (seconds > 30 and system in peers) else REPEATS
+                costs = [transcribe(transcriber, [path])[0] for _ in range(repeats)]
+                cost = sorted(costs, key=lambda cost: cost.wall_s)[repeats // 2]
+                rows.append([f"{name}, {seconds} s", system, cost.wall_s, cost.cpu_s, cost.peak_mb])
     rows.append(["", "gpseg --help", run_gpseg("--help").wall_s, "", ""])
     print_table("Whole processes", ["Input", "System", "Wall s", "CPU s", "Peak MB"], rows)
 
 
-def long_recording(corpus: Path, path: Path, seconds: int) -> Path:
-    """The corpus's clips end to end, as 16-bit stereo at 44.1 kHz."""
-    sources, left = [clip for name in SETS for clip in clips(corpus, name)], seconds * RATE
+def long_recording(sources: Sequence[Path], path: Path, seconds: int) -> Path:
+    """Some clips end to end, over and over, as 16-bit stereo at 44.1 kHz."""
+    sounds = [
+        0.8 * soxr.resample(*soundfile.read(source, dtype="float32"), RATE) for source in sources
+    ]
+    left = seconds * RATE
     with soundfile.SoundFile(path, "w", RATE, 2) as file:
-        while left:
-            for source in sources:
-                sound = 0.8 * soxr.resample(*soundfile.read(source), RATE)[:left]
-                file.write(np.c_[sound, 0.7 * sound])
-                left -= len(sound)
-                if not left:
-                    break
+        for sound in cycle(sounds):
+            file.write(np.c_[sound[:left], 0.7 * sound[:left]])
+            left -= len(sound)
+            if left <= 0:
+                break
     return path
 
 

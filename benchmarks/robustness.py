@@ -1,4 +1,7 @@
-"""How far ``segment-poly``'s notes move when a recording is spoilt in everyday ways."""
+"""How far ``segment-poly``'s notes move when a recording is spoilt in everyday ways.
+
+python -m benchmarks.robustness CORPUS [METHOD]
+"""
 
 import io
 import sys
@@ -13,7 +16,7 @@ from numpy.typing import NDArray
 
 import gpseg
 from benchmarks.measure import print_table
-from benchmarks.poly import SETS, clips
+from benchmarks.poly import DRY, SETS, clips
 from gpseg.scoring.scores import score_notes
 
 Sound = tuple[NDArray[Any], int]
@@ -55,18 +58,20 @@ CHANGES: dict[str, Callable[[NDArray[Any], int], Sound]] = {
 }
 
 
-def main(corpus: Path) -> None:
+def main(corpus: Path, method: str = "notes") -> None:
     agreement: dict[str, list[float]] = {name: [] for name in CHANGES}
-    for name, preset in SETS.items():
+    for name in DRY:
         for clip in clips(corpus, name)[::EVERY]:
             sound = soundfile.read(clip)
-            clean = gpseg.segment_poly(*sound, config=preset, cache=False)
+            clean = gpseg.segment_poly(*sound, config=SETS[name], method=method, cache=False)
             for change, spoil in CHANGES.items():
-                spoilt = gpseg.segment_poly(*spoil(*sound), config=preset, cache=False)
+                spoilt = gpseg.segment_poly(
+                    *spoil(*sound), config=SETS[name], method=method, cache=False
+                )
                 agreement[change].append(score_notes(clean.notes, spoilt.notes).note_f)
     rows = [[name, float(np.mean(scores)), min(scores)] for name, scores in agreement.items()]
     print_table("Note F against the clean file's notes", ["Change", "Mean", "Worst clip"], rows)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(Path(sys.argv[1]), *sys.argv[2:])

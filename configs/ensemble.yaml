@@ -1,5 +1,5 @@
 # A few wind, string or vocal parts, one player to each.
-lowest: C2  # a cello's lowest string
+lowest: E1  # a double bass's lowest string
 highest: C7
 c2: 87  # a little under the published 90: the parts mask each other
 instrument: strings

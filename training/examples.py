@@ -1,13 +1,15 @@
 """A clip as the default method's front end sees it, and the scoring of a weighing on it."""
 
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
 
+from benchmarks.measure import print_table
 from gpseg.commands.segment.methods.lead import find_lead, notes_of, without_lead
+from gpseg.dsp.arrays import logistic
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
 from gpseg.dsp.tuning import follow_tuning, main_tuning
 from gpseg.models.templates import Template
@@ -143,6 +145,37 @@ def score(truth: Array, analysed: Analysis, lead: Sequence[Note], judge: ends.Ju
     found = search.find_notes(analysed, search.PUBLISHED_C0, search.PUBLISHED, judge)
     true = [Note(a, b, float(midi_to_hz(pitch)), round(pitch)) for a, b, pitch in truth.tolist()]
     return score_notes(true, with_lead(found.notes, lead))
+
+
+def report(
+    title: str, real: Sequence[Fitted], analyse: Callable[[Fitted], tuple[Analysis, ends.Judge]]
+) -> None:
+    """Print each set's scores under a weighing, and how well its confidence is calibrated."""
+    analysed = list(map(analyse, real))
+    by_kind = defaultdict(list)
+    for fitted, (analysis_, judge) in zip(real, analysed, strict=True):
+        scores = score(fitted.clip.published_notes, analysis_, fitted.lead, judge)
+        by_kind[fitted.clip.kind].append([scores.note_f, scores.offset_f, scores.frame_f])
+    rows = [[kind, *np.mean(scores, axis=0).tolist()] for kind, scores in by_kind.items()]
+    print_table(title, ["Set", "Note F", "Offset F", "Frame F"], rows)
+    rows = calibration(real, [each for each, _ in analysed])
+    print_table("Its confidence, the lead's notes aside", ["From", "Notes", "Mean", "Right"], rows)
+
+
+def calibration(every: Sequence[Fitted], analyses: Sequence[Analysis]) -> list[list[object]]:
+    """For each tenth of confidence: its start, its notes, their mean, and the share right."""
+    rows = []
+    for fitted, analysed in zip(every, analyses, strict=True):
+        found = analysed.candidates
+        chosen = search.choose(found, search.PUBLISHED_C0, search.PUBLISHED)
+        is_right = fitted.matches(found.onset_s[chosen], found.pitch[chosen], 0.05) >= 0
+        rows.append(np.c_[logistic(found.log_odds[chosen]), is_right])
+    notes = np.vstack(rows)
+    tenths = np.minimum(10 * notes[:, 0], 9).astype(int)
+    return [
+        [f"0.{tenth}", int(np.sum(tenths == tenth)), *notes[tenths == tenth].mean(axis=0).tolist()]
+        for tenth in np.unique(tenths)
+    ]
 
 
 def say_of(clips: Sequence[Clip], shares: Mapping[str, float]) -> list[float]:

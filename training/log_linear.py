@@ -1,9 +1,10 @@
-"""Fit the default method's weights, cross-validate them, and write them into its source.
+"""Fit the default method's weights, and write them into its source.
 
     python -m training.log_linear CORPUS
 
 They are the weights of the sums in ``gpseg/poly/notes/evidence.py`` and ``ends.py``, and the base
 rates in ``note_cost.py``. Which cues there are, and their bounds, are not fitted here.
+`training.network` cross-validates them.
 """
 
 import re
@@ -17,14 +18,14 @@ from types import ModuleType
 import numpy as np
 from scipy.special import expit, softmax
 
-from benchmarks.measure import print_table
 from gpseg.poly.notes import analysis, ends, evidence, note_cost
+from gpseg.poly.notes.analysis import Analysis
 from gpseg.poly.notes.cues.context import Context
 from gpseg.poly.notes.cues.surroundings import Surroundings
 from gpseg.poly.notes.evidence import Term
 from gpseg.poly.notes.onsets import find_onsets
 from gpseg.threads import thread_map
-from training.examples import Endings, Fitted, folds, say_of, score
+from training.examples import Endings, Fitted, folds, report, say_of
 from training.material.clip import Array
 from training.material.recipes import REMIXES, RENDERS, Recipes
 from training.material.recordings import POLYPHONIC, recordings
@@ -51,11 +52,12 @@ class Weights:
     gains: dict[str, float]
     ends: dict[str, float]
 
-    def score(self, fitted: Fitted) -> list[float]:
-        analysed = fitted.analysis(evidence.weigh(fitted.piece, self.rough, self.final))
-        judge = partial(ends.weighted_sums, weights=(self.gains, self.ends))
-        scores = score(fitted.clip.notes, analysed, fitted.lead, judge)
-        return [scores.note_f, scores.offset_f, scores.frame_f]
+    @property
+    def judge(self) -> ends.Judge:
+        return partial(ends.weighted_sums, weights=(self.gains, self.ends))
+
+    def analyse(self, fitted: Fitted) -> tuple[Analysis, ends.Judge]:
+        return fitted.analysis(evidence.weigh(fitted.piece, self.rough, self.final)), self.judge
 
 
 def regress(values: Array, targets: Array, says: Array, start: Array | None = None) -> Array:
@@ -162,29 +164,21 @@ def _rewrite(module: ModuleType, pattern: str, values: Iterable[object]) -> None
     path.write_text(re.sub(pattern, lambda _: str(next(new)), path.read_text(), flags=re.MULTILINE))
 
 
-def cross_validate(every: Sequence[Fitted], weights: Weights) -> None:
-    """Print each set's scores, also under weights fitted without each clip's player or piece."""
-    real = [fitted for fitted in every if fitted.clip.kind in POLYPHONIC]
-    held_out: dict[Fitted, list[float]] = {}
-    for fold in folds([fitted.clip for fitted in real], FOLDS):
-        others, _ = fit([fitted for fitted in every if not fitted.clip.sources & fold])
-        held_out |= {f: others.score(f) for f in real if f.clip.sources & fold}
-    rows = []
-    for kind in POLYPHONIC:
-        scores = [[*weights.score(f), *held_out[f]] for f in real if f.clip.kind == kind]
-        rows.append([kind, *np.mean(scores, axis=0).tolist()])
-    measures = ["note F", "offset F", "frame F"]
-    print_table(
-        "Fitted and held out", ["Set", *measures, *(f"held-out {m}" for m in measures)], rows
-    )
+def without_each_fold(every: Sequence[Fitted]) -> dict[frozenset[str], Weights]:
+    """For each fold of players and pieces, the weights that the other clips give."""
+    real = [fitted.clip for fitted in every if fitted.clip.kind in POLYPHONIC]
+    return {
+        fold: fit([fitted for fitted in every if not fitted.clip.sources & fold])[0]
+        for fold in folds(real, FOLDS)
+    }
 
 
 def main(corpus: Path) -> None:
-    made = Recipes(corpus).batches(RENDERS | REMIXES, SEED, BATCHES)
-    every = list(thread_map(Fitted.of, [*recordings(corpus, POLYPHONIC), *made]))
-    weights, base_rates = fit(every)
+    real = list(thread_map(Fitted.of, recordings(corpus, POLYPHONIC)))
+    made = list(Recipes(corpus).batches(RENDERS | REMIXES, SEED, BATCHES))
+    weights, base_rates = fit([*real, *thread_map(Fitted.of, made)])
     write(weights, base_rates)
-    cross_validate(every, weights)
+    report("The default method, fitted", real, weights.analyse)
 
 
 if __name__ == "__main__":

@@ -59,6 +59,7 @@ DEFAULT_METHOD = "notes"  # of both segment commands
 # Each command's first method is its default. A command with only one leaves it unnamed.
 METHODS = (
     _poly("notes", "poly.notes.settings:NotesSettings", "poly_notes"),
+    _poly("trained", "poly.notes.settings:NotesSettings", "trained"),
     _poly("binding", "poly.binding.settings:BindingSettings", "binding"),
     _poly("sparse-coding", "poly.sparse_coding.settings:SparseCodingSettings", "sparse_coding"),
     _poly("harmonic", "poly.harmonic.settings:HarmonicSettings", "harmonic"),

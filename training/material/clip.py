@@ -33,6 +33,7 @@ class Clip:
         kind: The corpus's set, or the recipe that made it.
         sources: The players or pieces of the corpus's recordings that can be heard in it. A score
             for one of them must come from weights that were fitted without this clip.
+        published: A recording's labels as their authors give them, before any were mended.
     """
 
     kind: str
@@ -40,6 +41,12 @@ class Clip:
     notes: Array
     sources: frozenset[str] = frozenset()
     name: str = ""
+    published: Array | None = None
+
+    @property
+    def published_notes(self) -> Array:
+        """What scores are taken against, so that they compare with other people's."""
+        return self.notes if self.published is None else self.published
 
 
 def read_sound(path: Path) -> Array:

@@ -41,7 +41,7 @@ class Recipes:
         """The clip of that kind and number, which is the same whatever else has been made."""
         rng = np.random.default_rng([seed, number, *kind.encode()])
         recipe: Callable[[Generator], Clip] = getattr(self, kind)
-        return replace(recipe(rng), kind=kind, name=str(number))
+        return replace(recipe(rng), kind=kind, name=str(number), published=None)
 
     def batches(self, kinds: Mapping[str, int], seed: int, count: int) -> Iterator[Clip]:
         """Each kind's clips in so many batches."""

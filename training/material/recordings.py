@@ -20,7 +20,14 @@ def recordings(corpus: Path, kinds: tuple[str, ...]) -> list[Clip]:
     """The clips of those sets, with the known faults of their labels mended."""
     paths = [(kind, path) for kind in kinds for path in sorted((corpus / kind).glob("*.flac"))]
     return [
-        Clip(kind, read_sound(path), _true_notes(kind, path), sources(kind, path.stem), path.stem)
+        Clip(
+            kind,
+            read_sound(path),
+            _true_notes(kind, path),
+            sources(kind, path.stem),
+            path.stem,
+            read_notes(path.with_suffix(".notes.csv")),
+        )
         for kind, path in paths
     ]
 

@@ -47,7 +47,7 @@ def segment_poly(
         rate: The array's samples a second.
         config: A YAML file, a preset's name such as ``"guitar"``, or a mapping of keys.
         overrides: Keys that replace the config's, such as ``{"c2": 120}``.
-        method: ``notes``, ``binding``, ``sparse-coding`` or ``harmonic``.
+        method: ``notes``, ``trained``, ``binding``, ``sparse-coding`` or ``harmonic``.
         start: Where the excerpt begins, in seconds. Notes keep the times of the whole file.
         end: Where it ends.
         refine_pitch: Measure each note's frequency again, by marginal likelihood. Slower.

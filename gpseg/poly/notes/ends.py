@@ -20,41 +20,41 @@ SHORTEST_FRAMES = 2
 
 # What a frame gains by being in the note, and what an end gains by lying at a frame.
 GAIN_WEIGHTS = {
-    "always": 0.402,
-    "always, held": -0.018,
-    "always, dry": 0.035,
+    "always": 0.383,
+    "always, held": -0.019,
+    "always, dry": 0.028,
     "fade": 0.022,
-    "fade, held": 0.021,
+    "fade, held": 0.009,
     "fade, dry": 0.009,
-    "level": 0.004,
-    "level, held": -0.02,
-    "level, dry": -0.009,
-    "drop": 0.109,
-    "drop, held": 0.097,
-    "drop, dry": 0.065,
-    "faint": 0.031,
-    "faint, dry": -0.001,
-    "leakage": -0.018,
+    "level": -0.003,
+    "level, held": -0.006,
+    "level, dry": -0.012,
+    "drop": 0.12,
+    "drop, held": 0.083,
+    "drop, dry": 0.067,
+    "faint": 0.042,
+    "faint, dry": 0.001,
+    "leakage": -0.01,
     "octaves": 0.003,
-    "age": -0.057,
+    "age": -0.056,
 }
 END_WEIGHTS = {
-    "fall": 1.184,
-    "fall, held": 0.537,
-    "fall, dry": 0.449,
-    "fall ahead": 0.555,
-    "fall ahead, held": -0.468,
-    "new note": 0.869,
-    "new note, dry": 0.215,
-    "new note near": 0.639,
-    "new note near, held": 0.555,
-    "no more room": 3.77,
-    "cut off": -0.218,
-    "no more room, held": 0.322,
-    "no more room, dry": 0.059,
-    "age": -1.466,
-    "drop": 0.046,
-    "level": 0.332,
+    "fall": 1.155,
+    "fall, held": 0.585,
+    "fall, dry": 0.443,
+    "fall ahead": 0.565,
+    "fall ahead, held": -0.448,
+    "new note": 0.868,
+    "new note, dry": 0.205,
+    "new note near": 0.633,
+    "new note near, held": 0.538,
+    "no more room": 3.837,
+    "cut off": -0.172,
+    "no more room, held": 0.264,
+    "no more room, dry": 0.071,
+    "age": -1.308,
+    "drop": 0.075,
+    "level": 0.261,
 }
 
 _FIRST_LOOK_FRAMES, _LOOK_GROWTH = 48, 4  # most notes are short, so the look starts so
@@ -63,6 +63,7 @@ _MOST_CELLS = 40_000  # notes times frames, at a time
 _LOST = 1.5  # log odds behind its best, after which a note cannot come back
 _SILENT = 0.01  # of the reference level
 _FAINT = -2.5  # nepers, below which a level counts against a frame anew
+_AUDIBLE = -2.3  # nepers: the weights know no old notes, so such a note must keep above this level
 _GONE = -4.0  # nepers below its peak: a note is over, whatever the cues say
 _RECENT_FRAMES = 8
 _OLD_FRAMES = 100  # past this age a note is no likelier to end
@@ -164,6 +165,7 @@ def lengths(begun: Begun, judge: Judge, frame_cost: float) -> Integers:
         cues = begun.cues(notes, look)
         gains, ends = judge(cues, begun.traits(notes))
         gains = gains - frame_cost - (cues["fade"] <= _GONE)
+        gains[_OLD_FRAMES:] = np.minimum(gains, cues["level"] - _AUDIBLE)[_OLD_FRAMES:]
         totals = np.cumsum(gains, axis=0) - gains
         is_lost = np.logical_or.accumulate(np.maximum.accumulate(totals) - totals > _LOST)
         ages = np.arange(look)[:, None]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpseg.dsp.arrays import Floats, true_runs
-from gpseg.dsp.running import running_mean
+from gpseg.dsp.running import running_max, running_mean
 from gpseg.poly.notes.cues import partials
 from gpseg.poly.notes.cues.surroundings import Surroundings
 from gpseg.poly.notes.levels import subharmonic_levels
@@ -27,6 +27,7 @@ def with_sustained(found: Surroundings, log_odds: Floats, even: float) -> Floats
     piece = found.piece
     levels = running_mean(piece.levels / piece.reference[:, None], *[_SMOOTHING_FRAMES] * 2)
     excess = np.log(np.maximum(levels / (_PLAIN + _LEAK * subharmonic_levels(levels)), 1))
+    excess *= levels >= running_max(levels.T, 1, 1).T  # a low note blurs into its neighbours
     totals = np.cumsum(np.pad(excess, ((1, 0), (0, 0))), axis=0)
     is_tonal = found.measure(partials.raw_prominence) > _NOISE_PROMINENCE
     is_possible = is_tonal & (log_odds > _REFUTED)

@@ -1,4 +1,4 @@
-"""What the default method must make of the kinds of sound that users bring."""
+"""What the default and the trained method must make of the kinds of sound that users bring."""
 
 import numpy as np
 import pytest
@@ -7,6 +7,8 @@ import soxr
 import gpseg
 from gpseg.poly.notes import analysis
 from tests.sounds import RATE, hz, play
+
+pytestmark = pytest.mark.usefixtures("each_method")
 
 SCALE = [60, 62, 64, 65, 67, 69, 71, 72]
 PIECE = [(0.3 + 0.35 * n, 0.63 + 0.35 * n, pitch) for n, pitch in enumerate(SCALE)]

@@ -12,6 +12,8 @@ from tests.mono import melodies, songs
 from tests.mono.melodies import RATE, noise, seconds
 from tests.sounds import hz, play
 
+pytestmark = pytest.mark.usefixtures("each_method")
+
 TUNE = [60, 62, 64, 65, 67, 69, 67, 64, 72, 71, 69, 67, 65, 64, 62, 60]
 ROWS = [(0.3 + 0.4 * n, 0.66 + 0.4 * n, pitch) for n, pitch in enumerate(TUNE)]
 

@@ -1,0 +1,1 @@
+"""``--method trained``: the default method, with its candidates weighed by a small network."""

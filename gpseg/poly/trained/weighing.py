@@ -1,0 +1,75 @@
+"""The network's verdicts on the default method's candidates."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from gpseg.dsp.arrays import Floats
+from gpseg.dsp.tuning import Section
+from gpseg.models.priors import OverlappingChords
+from gpseg.models.templates import Template
+from gpseg.notes import Found
+from gpseg.poly.notes import analysis, bands, ends, evidence, search
+from gpseg.poly.notes.cues import context
+from gpseg.poly.notes.cues.context import Context
+from gpseg.poly.notes.evidence import Term, Verdicts
+from gpseg.poly.notes.piece import Piece
+from gpseg.poly.notes.sustained import with_sustained
+from gpseg.poly.trained.inputs import neighbour_inputs, sound_inputs
+from gpseg.poly.trained.network import Network, shipped
+from gpseg.sound import Signal
+
+_HOPELESS = -6.5  # rough log odds: the network can tell apart more than the default lets through
+_PASSES = 3  # the first sees its neighbours' rough odds, and each other the last one's
+_SUM_SHARE = 0.4  # the default's sum steadies the network on sound unlike what it was trained on
+_CAUTION = 0.3  # log odds, by which the two were too sure of held-out notes
+_DELAY_SHARE = 0.5  # of the correction of an onset, since labels disagree on when a soft one is
+_LENGTH_WEIGHT = 1.5  # log odds against an end a factor of e from the length that is expected
+
+
+def analyse(
+    signal: Signal, sections: Sequence[Section], stiffness: float, template: Template, b: float
+) -> analysis.Analysis:
+    """As the default method's, with the candidates weighed by the network."""
+    return analysis.analyse(signal, sections, stiffness, template, b, weigh)
+
+
+def find_notes(analysed: analysis.Analysis, c0: float, prior: OverlappingChords) -> Found:
+    """As the default method's, with each end drawn to the length that the network expects."""
+    return search.find_notes(analysed, c0, prior, judge_ends)
+
+
+def propose(piece: Piece, rough: Sequence[Term] = evidence.ROUGH) -> Context:
+    """The default method's candidates, and some that it finds hopeless."""
+    return evidence.propose(piece, rough, _HOPELESS)
+
+
+def weigh(
+    piece: Piece,
+    network: Network | None = None,
+    rough: Sequence[Term] = evidence.ROUGH,
+    final: Sequence[Term] = evidence.FINAL,
+) -> Verdicts:
+    """The piece's candidates, each with its odds, a corrected onset and an expected length."""
+    network, found = network or shipped(), propose(piece, rough)
+    heard, log_odds = network.hear(sound_inputs(found)), found.log_odds
+    for _ in range(_PASSES):
+        neighbours = neighbour_inputs(found.frame, found.pitch, log_odds)
+        log_odds, delay, log_length = network.outputs(heard, neighbours)
+    found.believe(log_odds)
+    log_odds = log_odds + _SUM_SHARE * (evidence.weighted_sum(final, found) - log_odds) - _CAUTION
+    return Verdicts(
+        found,
+        with_sustained(found, log_odds, evidence.EVEN_LOG_ODDS),
+        found.onsets.time_s + _DELAY_SHARE * delay * bands.HOP_S,
+        np.c_[evidence.held(found), found.measure(context.dryness), log_length],
+    )
+
+
+def judge_ends(
+    cues: Mapping[str, Floats], traits: Floats, usual: ends.Judge = ends.weighted_sums
+) -> tuple[Floats, Floats]:
+    """The default's `ends.Judge`, with a Laplace prior on each note's log length."""
+    gains, at_end = usual(cues, traits)
+    ages = np.arange(len(gains), dtype=np.float32)[:, None]
+    return gains, at_end - _LENGTH_WEIGHT * abs(np.log1p(ages) - traits[:, 2])
