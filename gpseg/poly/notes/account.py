@@ -52,6 +52,8 @@ def with_lead(backing: Sequence[Note], lead: Sequence[Note]) -> list[Note]:
     are its echoes if most of the notes do, since then it has no real accompaniment. The lead's
     notes must be in order of onset.
     """
+    if not lead:
+        return list(backing)
     onsets_s, offsets_s = [n.onset_s for n in lead], [n.offset_s for n in lead]
 
     def is_remnant(note: Note) -> bool:
