@@ -50,11 +50,11 @@ class Weights:
     rough: Sequence[Term]
     final: Sequence[Term]
     gains: dict[str, float]
-    ends: dict[str, float]
+    at_end: dict[str, float]
 
     @property
     def judge(self) -> ends.Judge:
-        return partial(ends.weighted_sums, weights=(self.gains, self.ends))
+        return partial(ends.weighted_sums, weights=(self.gains, self.at_end))
 
     def analyse(self, fitted: Fitted) -> tuple[Analysis, ends.Judge]:
         return fitted.analysis(evidence.weigh(fitted.piece, self.rough, self.final)), self.judge
@@ -155,7 +155,7 @@ def write(weights: Weights, base_rates: tuple[float, float]) -> None:
     _rewrite(
         evidence, r"(?<=^    Term\()[-\d.]+", [t.weight for t in (*weights.rough, *weights.final)]
     )
-    _rewrite(ends, r'(?<=": )[-\d.]+(?=,$)', [*weights.gains.values(), *weights.ends.values()])
+    _rewrite(ends, r'(?<=": )[-\d.]+(?=,$)', [*weights.gains.values(), *weights.at_end.values()])
     _rewrite(note_cost, r"(?<=^PRIOR_LOG_ODDS = ).*", [base_rates])
 
 
