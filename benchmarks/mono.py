@@ -10,7 +10,6 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
 from itertools import cycle
@@ -22,9 +21,9 @@ import soxr
 from mir_eval.melody import evaluate
 
 from benchmarks.measure import Cost, print_table, run, run_gpseg
+from benchmarks.poly import note_events
 from gpseg.commands.evaluate import load_notes
 from gpseg.commands.segment.command import segment_mono
-from gpseg.dsp.pitch import midi_to_hz
 from gpseg.engine.catalogue import method_names
 from gpseg.notes import Note
 from gpseg.scoring.scores import mean_scores, score_notes
@@ -49,12 +48,9 @@ def basic_pitch(folder: Path) -> list[list[object]]:
     """Its notes as semitones, and with its pitch bends, which help on one set and not the other."""
     paths = sorted(folder.glob("*.flac"))
     with tempfile.TemporaryDirectory() as out:
-        cost = run(["basic-pitch", out, *paths])
+        cost = run(["basic-pitch", "--save-note-events", out, *paths])
         bent = {p: load_notes(Path(out, f"{p.stem}_basic_pitch.mid")) for p in paths}
-    plain = {
-        path: [replace(n, frequency_hz=float(midi_to_hz(n.pitch_midi))) for n in notes]
-        for path, notes in bent.items()
-    }
+        plain = {p: note_events(Path(out, f"{p.stem}_basic_pitch.csv")) for p in paths}
     return [_row("Basic Pitch", cost, plain), _row("Basic Pitch, bent", cost, bent)]
 
 

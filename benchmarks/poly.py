@@ -9,7 +9,6 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import cycle
 from pathlib import Path
@@ -52,8 +51,12 @@ def by_gpseg(paths: Sequence[Path], out: Path, *options: str) -> tuple[Cost, lis
 def by_basic_pitch(paths: Sequence[Path], out: Path) -> tuple[Cost, list[Sequence[Note]]]:
     """At its defaults. Its notes are taken at their semitones, without their pitch bends."""
     cost = run(["basic-pitch", "--save-note-events", out, *paths])
-    found = [load_notes(out / f"{path.stem}_basic_pitch.mid") for path in paths]
-    return cost, [[replace(n, frequency_hz=midi_to_hz(n.pitch_midi)) for n in ns] for ns in found]
+    return cost, [note_events(out / f"{path.stem}_basic_pitch.csv") for path in paths]
+
+
+def note_events(path: Path) -> list[Note]:
+    rows = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(0, 1, 2), ndmin=2).tolist()
+    return [Note(a, b, float(midi_to_hz(pitch)), round(pitch)) for a, b, pitch in rows]
 
 
 def transcribe(system: Transcriber, paths: Sequence[Path]) -> tuple[Cost, list[Sequence[Note]]]:

@@ -46,7 +46,8 @@ def starting_templates(
     powers = organ.levels(fits[1][0]) ** 2
     if organs >= usual or not _has_ranks(trial, powers, organ):
         return plain, 0
-    is_low = np.average(PITCHES, weights=powers.sum(axis=0)) < _LOWEST_MANUAL
+    usage = powers.sum(axis=0)
+    is_low = 2 * usage[: PITCHES.index(_LOWEST_MANUAL)].sum() > usage.sum()
     return organ, 12 if is_low else 0
 
 

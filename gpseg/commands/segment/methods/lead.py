@@ -7,6 +7,8 @@ from gpseg.mono.lead.screen import may_have_lead
 from gpseg.notes import Note
 from gpseg.sound import Signal
 
+_SURE_ODDS = 1.5  # log odds: a chorale's soprano can reach about 0.7, and a singer is over 2
+
 
 def lead_stage(
     run: Run, lowest: int = 0, highest: int = 127, *, screened: bool = True
@@ -14,7 +16,7 @@ def lead_stage(
     """The lead between two MIDI numbers, which is false if the recording has none.
 
     If ``screened``, a quick test spares the tracker most recordings of a piano or a guitar, at the
-    price of some leads that are as steady as those.
+    price of some leads that are as steady as those, and a doubtful lead is passed over.
     """
     return run.stage(
         "lead", find_lead, run.signal(RATE), lowest=lowest, highest=highest, screened=screened
@@ -52,4 +54,4 @@ def find_lead(signal: Signal, lowest: int, highest: int, screened: bool) -> Lead
         return no_lead(len(signal) / RATE)
     from gpseg.mono.lead.track import follow_lead
 
-    return follow_lead(signal, lowest, highest)
+    return follow_lead(signal, lowest, highest, _SURE_ODDS if screened else 0)
