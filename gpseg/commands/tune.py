@@ -24,7 +24,7 @@ from gpseg.errors import ConfigError, InputError
 from gpseg.io.audio.recording import Recording
 from gpseg.keys import Value
 from gpseg.notes import Note
-from gpseg.poly.notes.note_cost import likeliest_c2
+from gpseg.poly.notes.note_cost import cautious_c2
 from gpseg.scoring.scores import Scores, mean_scores, score_notes
 from gpseg.scoring.search import cross_validate, search
 from gpseg.threads import core_count
@@ -114,7 +114,7 @@ def _from_audio(runs: Sequence[Run], first: Any, pool: Executor) -> Any:
     restruck = np.concatenate([candidates.restruck for candidates in found])
     if not (log_odds > 0).any():
         raise InputError("there are no notes in these recordings to tune on")
-    return replace(first, c2=likeliest_c2(log_odds, restruck))
+    return replace(first, c2=cautious_c2(log_odds, restruck))
 
 
 def _from_reference(

@@ -33,3 +33,12 @@ def likeliest_c2(log_odds: Floats, restruck: Floats) -> float:
     """The whole number of greatest posterior probability."""
     likelihoods = [log_likelihood(log_odds, restruck, c2) for c2 in _COSTS]
     return float(_COSTS[np.argmax(likelihoods - ((_COSTS - PUBLISHED.c2) / _SPREAD) ** 2 / 2)])
+
+
+def cautious_c2(log_odds: Floats, restruck: Floats) -> float:
+    """Halfway from the published value to the likeliest, as a whole number.
+
+    The likelihood takes the candidates as independent, but each was weighed beside its neighbours,
+    so part of a recording's density is counted twice. The whole step finds worse notes.
+    """
+    return float(round((PUBLISHED.c2 + likeliest_c2(log_odds, restruck)) / 2))

@@ -79,6 +79,7 @@ def test_c2_is_recovered_from_candidates_drawn_under_it(c2):
     heard = rng.normal(np.where(is_note, 1, -1))  # whose log likelihood ratio is twice itself
     log_odds = note_cost.PRIOR_LOG_ODDS[0] + 2 * heard
     assert note_cost.likeliest_c2(log_odds, np.zeros(5000)) == pytest.approx(c2, abs=4)
+    assert note_cost.cautious_c2(log_odds, np.zeros(5000)) == pytest.approx((c2 + 90) / 2, abs=3)
 
 
 def test_clipped_peaks_are_rebuilt_and_clean_ones_left():
