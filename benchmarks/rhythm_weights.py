@@ -155,7 +155,9 @@ def tables(choices: dict[str, list[Choice]], held_out: set[str]) -> dict[str, An
     is_positive = [any(word in cue for word in NEVER_AGAINST) for cue in bars.CUES]
     fitted = fit(kept["bars"], 200, is_positive=2 * is_positive + [False] * len(bars.SIGNS))
     first, strong, sizes = np.split(fitted, [len(bars.CUES), 2 * len(bars.CUES)])
-    pulse = fit(kept["pulses"], 1.0, is_scaled=True)
+    # Left free, this weight turns negative, and a metronome that misses the notes can then win.
+    is_onset = [name == "onset on the beat" for name in judging.MEASURES]
+    pulse = fit(kept["pulses"], 1.0, is_scaled=True, is_positive=is_onset)
     return {
         "PULSE": named(judging.MEASURES, pulse),
         "CHANCE": round(

@@ -56,8 +56,9 @@ def test_what_the_user_knows_overrules():
     assert set(np.diff(result.positions)) == {1, -4}
 
 
-def test_random_times_have_no_clear_beat():
-    assert not any(found(random_rows(seed, 120)).is_clear for seed in range(3))
+def test_random_times_seldom_have_a_clear_beat():
+    """The bar is set where one free rhythm in twenty passes it."""
+    assert sum(found(random_rows(seed, 120)).is_clear for seed in range(20)) <= 2
 
 
 def test_drums_give_the_beat_under_a_few_long_notes():
