@@ -7,6 +7,8 @@ from gpseg.errors import GpsegWarning, InputError
 
 # Where several files share a name, the first of these is taken.
 _SUFFIXES = (".notes.csv", ".csv", ".mid", ".midi", ".json", ".notes.txt", ".tsv", ".lab", ".txt")
+# gpseg writes these beside the notes, and they hold something else.
+_OTHER_TABLES = (".beats.csv", ".chords.csv", ".f0.csv", ".notation.csv", ".tab.txt")
 
 
 def pair_files(reference: Path, estimate: Path) -> dict[str, tuple[Path, Path]]:
@@ -37,7 +39,10 @@ def pair_files(reference: Path, estimate: Path) -> dict[str, tuple[Path, Path]]:
 
 def note_files(place: Path) -> dict[str, list[Path]]:
     """The note files at or under ``place``, best first, by their path there without a suffix."""
-    root, paths = (place, place.rglob("*")) if place.is_dir() else (place.parent, iter([place]))
+    root, paths = place.parent, [place]
+    if place.is_dir():
+        root = place
+        paths = [path for path in place.rglob("*") if not path.name.lower().endswith(_OTHER_TABLES)]
     ranked = []
     for path in paths:
         name = path.relative_to(root).as_posix()

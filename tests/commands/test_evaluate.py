@@ -36,6 +36,13 @@ def test_folders_pair_by_name_at_any_depth(put, tmp_path):
     assert scores.recall == 0.75
 
 
+@pytest.mark.parametrize("other", ["a.beats.csv", "a.f0.csv", "a.notation.csv", "a.tab.txt"])
+def test_the_other_tables_of_two_runs_are_not_paired(put, tmp_path, other):
+    for folder in ("first", "second"):
+        put(f"{folder}/a.csv").with_name(other).write_text("time_s\n0.5\n")
+    assert list(pair_files(tmp_path / "first", tmp_path / "second")) == ["a"]
+
+
 def test_a_file_finds_its_partner_in_a_folder_even_its_own(put, tmp_path):
     pair = put("a.notes.csv"), put("a.mid")
     assert pair_files(pair[0], tmp_path) == pair_files(tmp_path, pair[1]) == {"a": pair}
