@@ -37,9 +37,11 @@ class Roll:
         return len(self.pitches)
 
     def __getitem__(self, chosen: Mask | Integers | slice) -> "Roll":
-        columns = self.onsets_s, self.offsets_s
         return Roll(
-            columns[0][chosen], columns[1][chosen], self.pitches[chosen], self.velocities[chosen]
+            self.onsets_s[chosen],
+            self.offsets_s[chosen],
+            self.pitches[chosen],
+            self.velocities[chosen],
         )
 
     @property
