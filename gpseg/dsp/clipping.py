@@ -7,6 +7,7 @@ clipped samples, and lower the threshold.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from gpseg.dsp.arrays import quantile
 from gpseg.sound import Samples
 
 _WINDOW = 2048
@@ -42,7 +43,7 @@ def declipped(samples: Samples) -> Samples:
 
 def _clipping_level(sizes: Samples) -> float | None:
     """The size at which samples pile up, if there is one."""
-    edges = _SIZES * np.quantile(sizes[::3], 0.9995)
+    edges = _SIZES * quantile(sizes[::3], 0.9995)
     if not edges[0]:
         return None
     counts = np.histogram(sizes[sizes > edges[0]], edges)[0]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpseg.dsp.arrays import Floats
+from gpseg.dsp.arrays import Floats, quantile
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.dsp.spectrogram import peaks
 
@@ -14,7 +14,7 @@ _PROMINENCE = 3.0  # of a steady peak, over the median bin
 
 def steady_spectrum(magnitudes: Floats) -> Floats:
     """For each bin of (frames, bins), the magnitude that it keeps in nearly every frame."""
-    return np.quantile(magnitudes, _STEADY_QUANTILE, axis=0)
+    return quantile(magnitudes, _STEADY_QUANTILE)
 
 
 def find_mains(steady: Floats, first_hz: float, bin_hz: float, floor: float = 0.0) -> int | None:

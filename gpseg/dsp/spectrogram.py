@@ -1,6 +1,7 @@
 """Short-time spectra under a Hann window. Frame n is centred on sample n × hop."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ def read_centred(signal: Signal, start: int, stop: int) -> Samples:
     samples = signal.read(start, stop)
     inside = samples[max(-start, 0) : max(len(signal) - start, 0)]
     if len(inside):
-        inside -= np.float32(inside.sum(dtype=np.float64) / len(inside))
+        inside -= inside.mean()
     return samples
 
 
@@ -45,9 +46,7 @@ def spectra(
         samples = read_centred(signal, start, start + (len(frames) - 1) * hop + window)
         framed = sliding_window_view(samples, window)[::hop]
     else:
-        starts = [frame * hop - window // 2 for frame in frames]
-        pieces = [read_centred(signal, start, start + window) for start in starts]
-        framed = np.array(pieces, np.float32).reshape(-1, window)
+        framed = _scattered(signal, [frame * hop - window // 2 for frame in frames], window)
     taper = (periodic_hann(window) * (4 * size / window)).astype(np.float32)
     transformed: NDArray[Any] = np.empty((len(framed), size // 2 + 1), np.complex64)
     # NumPy's transform is twice as slow if it does the padding, and with any other normalisation
@@ -60,9 +59,22 @@ def spectra(
     return transformed
 
 
+def _scattered(signal: Signal, starts: Sequence[int], window: int) -> Samples:
+    """(starts, window): `read_centred` from each start, with the centring done in one step."""
+    framed, last = np.empty((len(starts), window), np.float32), len(signal) - window
+    for row, start in enumerate(starts):
+        read = signal.read if 0 <= start <= last else partial(read_centred, signal)
+        framed[row] = read(start, start + window)
+    framed -= framed.mean(axis=1, keepdims=True)
+    return framed
+
+
 def hann_response(offset_bins: Floats) -> Floats:
     """The window's gain that many of its own bins from a sinusoid: 1 at 0, and 0 from 2 on."""
-    return np.sinc(offset_bins) + (np.sinc(offset_bins - 1) + np.sinc(offset_bins + 1)) / 2
+    distance = np.abs(offset_bins)  # sinc(x) / (1 - x²), in a form that has no 0 / 0 at 1
+    return np.sinc(np.where(distance < 0.5, distance, distance - 1)) / (
+        np.where(distance < 0.5, 1 - distance, distance) * (1 + distance)
+    )
 
 
 def peaks(magnitudes: Floats, floor: Floats | float) -> tuple[Integers, Floats, Floats]:

@@ -9,7 +9,7 @@ from gpseg.threads import thread_map
 
 _STIFFNESSES = (0.0, 3e-5, 7e-5, 1.5e-4, 3e-4, 6e-4)  # winds and bows; guitars; pianos
 _FRAMES = 256  # spread over the recording; the louder half are used
-_ROUNDS = 6
+_ROUNDS = 5
 _PITCHES = range(33, 97)  # those with enough partials in the bands to show a stretch
 _CLEAR_GAIN = 0.97  # of the energy of strings with no stiffness, which are otherwise assumed
 

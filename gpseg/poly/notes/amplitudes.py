@@ -16,9 +16,10 @@ from gpseg.threads import quiet_map
 
 FLOOR = 0.015  # of a loud frame's peak: added to spectrum and model, so that less does not count
 
-
 _BLOCK = 216  # frames whose arrays fit in the processor's cache together
 _LEAST = 1e-7  # an amplitude can still grow back from here, and never becomes subnormal
+_ROUGHLY_RIGHT = 4  # the round from which a fit with a given start is counted
+_MOST_STEP = 3.0  # the most by which a step of an outdated size may raise or lower an amplitude
 _SURE_LEVEL = 0.15  # of the reference level: a pitch this clear of its rivals is half believed
 _PRIOR_WEIGHT = 20.0  # what the template's own height counts for, against the frames' evidence
 _REGISTER = 12  # semitones: pitches about this near share what is learned of their partials
@@ -26,28 +27,25 @@ _FILTER_STEP = 1.3  # one update falls short of the best filter, so it is length
 
 
 def fit(spectrum: Floats, matrix: Floats, rounds: int, start: Floats | None = None) -> Floats:
-    """Amplitudes, (frames, templates), whose sum of templates is near ``spectrum``."""
+    """Amplitudes, (frames, templates), whose sum of templates is near ``spectrum``.
+
+    Args:
+        matrix: The templates, (templates, bands).
+        start: Amplitudes to begin from, which should be roughly right already.
+    """
     order = band_order(matrix)
-    templates, totals = Banded(matrix[order]), matrix[order].sum(axis=1)
-    model_of = Banded(matrix[order].T)
+    ordered = matrix[order]
+    templates, model_of, totals = Banded(ordered), Banded(ordered.T), ordered.sum(axis=1)
 
     def fit_block(frames: range) -> Floats:
-        target = spectrum[frames].T.copy()  # a column a frame is the quicker way round
+        target = np.ascontiguousarray(spectrum[frames.start : frames.stop].T)
         if start is None:
             block = templates @ target + FLOOR
             block *= (target.sum(axis=0) + FLOOR) / (totals @ block)
         else:
-            block = np.ascontiguousarray(start[frames].T[order])
-        target += FLOOR
-        least = np.full_like(block, _LEAST)  # NumPy's maximum is far slower with a scalar
-        for done in range(rounds):
-            inverse = 1 / (model_of @ block + FLOOR)
-            step = templates @ (target * inverse * inverse)
-            step /= templates @ inverse + TINY
-            block *= step
-            if done:  # once the scale is right, a longer stride gets there in half the rounds
-                block *= np.sqrt(step)
-            np.maximum(block, least, out=block)
+            block = start[frames.start : frames.stop].T[order]
+        first = 1 if start is None else _ROUGHLY_RIGHT
+        _descend(block, target + FLOOR, templates, model_of, range(first, first + rounds))
         return block[np.argsort(order)].T
 
     amplitudes = np.empty((len(spectrum), len(matrix)), np.result_type(spectrum, matrix))
@@ -55,6 +53,43 @@ def fit(spectrum: Floats, matrix: Floats, rounds: int, start: Floats | None = No
     for fitted, frames in zip(quiet_map(fit_block, blocks), blocks, strict=True):
         amplitudes[frames.start : frames.stop] = fitted
     return amplitudes
+
+
+def _descend(
+    block: Floats, target: Floats, templates: Banded, model_of: Banded, rounds: range
+) -> None:
+    """Update amplitudes in place. Arrays have a column a frame, which is the quicker way round.
+
+    The usual update multiplies an amplitude by W(x/v²) / W(1/v), where W are the templates. That
+    is 1 + W((x - v)/v²) / W(1/v), in which the divisor only sets the size of the step. It settles
+    as the model does, so it is worked out in rounds 1, 2, 4, 8... alone. From round 2 each step is
+    lengthened by half, and later half of the one before is added, as momentum. Together these
+    halve the products of matrices that a fit needs.
+    """
+    # NumPy's maximum and minimum are far slower with a scalar.
+    least, lowest, highest = (np.full_like(block, x) for x in (_LEAST, 1 / _MOST_STEP, _MOST_STEP))
+    previous: Floats | float = 1.0
+    for number in rounds:
+        inverse = model_of @ block
+        inverse += FLOOR
+        np.reciprocal(inverse, out=inverse)
+        error = target * inverse
+        error -= 1
+        error *= inverse
+        step = templates @ error
+        if is_fresh := number.bit_count() == 1:
+            divisor = templates @ inverse + TINY
+        step /= divisor
+        step += 1
+        np.maximum(step, least if is_fresh else lowest, out=step)
+        if not is_fresh:
+            np.minimum(step, highest, out=step)
+        if number > 1:
+            step *= np.sqrt(step * previous)
+        if number > rounds.start:
+            previous = step
+        block *= step
+        np.maximum(block, least, out=block)
 
 
 def divergence(spectrum: Floats, model: Floats) -> float:

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from gpseg.dsp.arrays import TINY, Floats
+from gpseg.dsp.arrays import TINY, Floats, quantile
 from gpseg.dsp.banded import Banded
 from gpseg.dsp.running import running_max
 from gpseg.dsp.spectrogram import spectra
@@ -71,7 +71,7 @@ def loud_peak(magnitudes: Floats) -> float:
     if not len(tops):
         return 1.0
     past_clicks = tops[-min(2 * WINDOW // HOP, (len(tops) + 1) // 2)]
-    return float(np.quantile(tops[tops >= _REST * past_clicks], 0.9))
+    return float(quantile(tops[tops >= _REST * past_clicks], 0.9))
 
 
 def whiten(magnitudes: Floats) -> Floats:

@@ -26,7 +26,7 @@ _PURE_GAINS = _NUMBERS**-5.0
 _ORGAN_GAINS = np.where(np.isin(_NUMBERS, (1, 2, 3, 4, 6, 8, 10, 12, 16)), _NUMBERS**0.4, 0.15)
 _LOWEST_RANK, _HIGH_RANK, _GAP = 0.5, 0.45, 0.5  # ratios of heights, for `_has_ranks`
 _LOWEST_MANUAL = 50  # D3: an organist's two hands are not centred below this
-_TRIAL_FRAMES, _TRIAL_ROUNDS, _LOUD = 24, 8, 0.3
+_TRIAL_FRAMES, _TRIAL_ROUNDS, _LOUD = 24, 6, 0.3
 
 
 def starting_templates(
@@ -41,10 +41,12 @@ def starting_templates(
         return plain.filtered(_PURE_GAINS), 0
     loud = np.flatnonzero(spectrum.max(axis=1) > _LOUD)
     trial, organ = spectrum[loud[:: len(loud) // _TRIAL_FRAMES + 1]], _as_organ(plain)
-    fits = [(amplitudes.fit(trial, each.matrix, _TRIAL_ROUNDS), each) for each in (plain, organ)]
-    usual, organs = (amplitudes.divergence(trial, fit @ each.matrix) for fit, each in fits)
-    powers = organ.levels(fits[1][0]) ** 2
-    if organs >= usual or not _has_ranks(trial, powers, organ):
+    fitted = amplitudes.fit(trial, organ.matrix, _TRIAL_ROUNDS)
+    powers = organ.levels(fitted) ** 2
+    if not _has_ranks(trial, powers, organ):
+        return plain, 0
+    usual = amplitudes.fit(trial, plain.matrix, _TRIAL_ROUNDS) @ plain.matrix
+    if amplitudes.divergence(trial, fitted @ organ.matrix) >= amplitudes.divergence(trial, usual):
         return plain, 0
     usage = powers.sum(axis=0)
     is_low = 2 * usage[: PITCHES.index(_LOWEST_MANUAL)].sum() > usage.sum()

@@ -6,7 +6,7 @@ stand for noise.
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cache, cached_property, reduce
 
 import numpy as np
 
@@ -114,12 +114,19 @@ def _spread(alpha: float) -> float:
 
 def _lines(partials_hz: Floats) -> tuple[Integers, Floats]:
     """The bands around each partial, and its magnitude in them. Zero above the top band."""
-    pooling = bands.pooling()
+    line_bands, shares = _pooled_lines()
     centre = partials_hz / bands.BIN_HZ
-    lowest = np.clip(centre.astype(int) + 1 - _LINE_BINS // 2, 0, len(pooling) - _LINE_BINS)
-    bins = lowest[..., None] + np.arange(_LINE_BINS)
-    first = np.minimum(bands.place(lowest * bands.BIN_HZ), pooling.shape[1] - _LINE_BINS - 1)
-    line_bands = first.astype(int)[..., None] + np.arange(_LINE_BINS + 1)
-    power = hann_response(bins - centre[..., None]) ** 2 * (centre < len(pooling))[..., None]
-    shares = pooling[bins[..., :, None], line_bands[..., None, :]]
-    return line_bands, np.sqrt(np.einsum("...i,...ij->...j", power, shares))
+    lowest = np.clip(centre.astype(int) + 1 - _LINE_BINS // 2, 0, len(shares) - 1)
+    offsets = ((lowest - centre)[..., None] + np.arange(_LINE_BINS)).astype(np.float32)
+    power = hann_response(offsets) ** 2 * (centre < len(bands.pooling()))[..., None]
+    return line_bands[lowest], np.sqrt((power[..., None, :] @ shares[lowest])[..., 0, :])
+
+
+@cache
+def _pooled_lines() -> tuple[Integers, Floats]:
+    """For the `_LINE_BINS` bins from each bin: the bands that they feed, and by what shares."""
+    pooling = bands.pooling()
+    bins = np.arange(len(pooling) - _LINE_BINS + 1)[:, None] + np.arange(_LINE_BINS)
+    first = np.minimum(bands.place(bins[:, :1] * bands.BIN_HZ), pooling.shape[1] - _LINE_BINS - 1)
+    line_bands = first.astype(int) + np.arange(_LINE_BINS + 1)
+    return line_bands, pooling[bins[:, :, None], line_bands[:, None, :]]

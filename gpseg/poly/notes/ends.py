@@ -7,7 +7,7 @@ random field, whose weights ``python -m training.log_linear`` fits to the ends o
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 
 import numpy as np
 
@@ -99,12 +99,12 @@ class Begun:
         """For some notes, arrays that broadcast to (``look`` frames from the onset, notes)."""
         analysis, found = self.analysis, self.analysis.candidates
         index, ages = self.chosen[notes], np.arange(look + _PAST_FRAMES)[:, None]
-        pitch, count = found.pitch[index], len(analysis.reference)
+        pitch, (count, width) = found.pitch[index], analysis.levels.shape
         frames = np.minimum(found.frame[index] + ages, count - 1)
         reference = analysis.reference[frames]
 
         def level(semitones: int) -> Floats:
-            cells = frames * analysis.levels.shape[1] + np.clip(pitch + semitones, 0, 87)
+            cells = frames * width + (pitch + semitones).clip(0, width - 1)
             return analysis.levels.take(cells).astype(np.float32) + _SILENT * reference[0]
 
         own = level(0)
@@ -141,8 +141,7 @@ Judge = Callable[[Mapping[str, Floats], Floats], tuple[Floats, Floats]]
 
 def terms(names: Weights, cues: Mapping[str, Floats], traits: Floats) -> list[Floats]:
     """What each weight multiplies. ``fade, held`` is that cue times that trait."""
-    factors = {"": np.ones_like(traits[:, 0]), "held": traits[:, 0], "dry": traits[:, 1]}
-    return [cues[cue] * factors[trait] for cue, _, trait in (n.partition(", ") for n in names)]
+    return [cues[cue] * factor for cue, factor in _factors(names, traits)]
 
 
 def weighted_sums(
@@ -150,11 +149,21 @@ def weighted_sums(
     traits: Floats,
     weights: tuple[Weights, Weights] = (GAIN_WEIGHTS, END_WEIGHTS),
 ) -> tuple[Floats, Floats]:
-    """The default method's `Judge`."""
-    gains, ends = (
-        sum(map(np.multiply, terms(table, cues, traits), table.values())) for table in weights
-    )
-    return np.asarray(gains), np.asarray(ends)
+    """The default method's `Judge`: each table's weights times their `terms`, summed."""
+
+    def total(table: Weights) -> Floats:
+        slopes: dict[str, Floats] = {}  # gathered by cue, since the cues are the large arrays
+        for (cue, factor), weight in zip(_factors(table, traits), table.values(), strict=True):
+            slopes[cue] = slopes.get(cue, 0) + weight * factor
+        return reduce(np.add, (cues[cue] * slope for cue, slope in slopes.items()))
+
+    return total(weights[0]), total(weights[1])
+
+
+def _factors(names: Weights, traits: Floats) -> list[tuple[str, Floats]]:
+    """For each weight's name, its cue's name and each note's trait, or 1 if it names none."""
+    factors = {"": np.ones_like(traits[:, 0]), "held": traits[:, 0], "dry": traits[:, 1]}
+    return [(cue, factors[trait]) for cue, _, trait in (name.partition(", ") for name in names)]
 
 
 def lengths(begun: Begun, judge: Judge, frame_cost: float) -> Integers:

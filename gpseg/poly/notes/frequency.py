@@ -41,10 +41,10 @@ def measure_frequency(
     spread = (abs(semitones[:, :, None] - semitones[:, None]) * weights[:, None]).sum(axis=2)
     median = semitones[np.arange(len(pitch)), spread.argmin(axis=1)]
     detuning = np.where(weights.any(axis=1), median, 0)
-    # Under vibrato the peaks are at its extremes.
-    present, centre = piece.vibrato.present, piece.vibrato.centre
-    sums = np.cumsum([present, present * centre], axis=1)
-    swinging, centres = sums[:, last, pitch] - sums[:, first, pitch]
-    middle = np.clip(centres / np.maximum(swinging, 1), -_MOST_SEMITONES, _MOST_SEMITONES)
-    detuning = np.where(3 * swinging > last - first, middle, detuning)
+    if piece.vibrato.present.any():  # the peaks are then at its extremes, so its centre is taken
+        present, centre = piece.vibrato.present, piece.vibrato.centre
+        sums = np.cumsum([present, present * centre], axis=1)
+        swinging, centres = sums[:, last, pitch] - sums[:, first, pitch]
+        middle = np.clip(centres / np.maximum(swinging, 1), -_MOST_SEMITONES, _MOST_SEMITONES)
+        detuning = np.where(3 * swinging > last - first, middle, detuning)
     return expected_hz[:, 0] * 2 ** (detuning / 12)

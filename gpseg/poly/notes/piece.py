@@ -20,8 +20,8 @@ from gpseg.poly.notes.vibrato import Vibrato, find_vibrato
 from gpseg.sound import ArraySignal, Signal
 
 _PAD_FRAMES = bands.WINDOW // bands.HOP
-_FIRST_ROUNDS = 8  # on every second frame, to learn the filters from
-_LAST_ROUNDS = 6  # on all frames, with the filters
+_FIRST_ROUNDS = 6  # on every second frame, to learn the filters from
+_LAST_ROUNDS = 4  # on all frames, with the filters
 _EASE_FRAMES = 12  # each side, over which steps in the reference level are smoothed
 
 

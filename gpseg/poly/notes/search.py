@@ -91,17 +91,17 @@ def _surplus(found: Candidates, c0: float, prior: OverlappingChords) -> Floats:
 
 def _unrepeated(found: Candidates, indices: Integers) -> Integers:
     """Of two onsets of a pitch that are too close to be two notes, keep the likelier."""
+    indices = indices[np.lexsort((found.onset_s[indices], found.pitch[indices]))]
+    pitch, onset_s, log_odds = (
+        column[indices].tolist() for column in (found.pitch, found.onset_s, found.log_odds)
+    )
     kept: list[int] = []
-    for index in indices[np.lexsort((found.onset_s[indices], found.pitch[indices]))].tolist():
-        if (
-            not kept
-            or found.pitch[kept[-1]] != found.pitch[index]
-            or found.onset_s[index] - found.onset_s[kept[-1]] > _REPEAT_S
-        ):
-            kept.append(index)
-        elif found.log_odds[index] > found.log_odds[kept[-1]]:
-            kept[-1] = index
-    return np.array(kept, np.int64)
+    for n in range(len(indices)):
+        if not kept or pitch[n] != pitch[kept[-1]] or onset_s[n] - onset_s[kept[-1]] > _REPEAT_S:
+            kept.append(n)
+        elif log_odds[n] > log_odds[kept[-1]]:
+            kept[-1] = n
+    return indices[kept]
 
 
 def _unblurred(found: Candidates, indices: Integers) -> Integers:
@@ -110,12 +110,12 @@ def _unblurred(found: Candidates, indices: Integers) -> Integers:
     low = low[np.argsort(found.onset_s[low])]
     onset_s = found.onset_s[low]
     firsts, stops = np.searchsorted(onset_s, [onset_s - _REPEAT_S / 2, onset_s + _REPEAT_S / 2])
-    blurs = []
-    for index, first, stop in zip(low, firsts, stops, strict=True):
-        is_beside = abs(found.pitch[low[first:stop]] - found.pitch[index]) == 1
-        if (found.log_odds[low[first:stop]][is_beside] > found.log_odds[index]).any():
-            blurs.append(index)
-    return indices[~np.isin(indices, blurs)]
+    pitch, log_odds = found.pitch[low].tolist(), found.log_odds[low].tolist()
+    is_blur = [
+        any(abs(pitch[m] - pitch[n]) == 1 and log_odds[m] > log_odds[n] for m in range(first, stop))
+        for n, (first, stop) in enumerate(zip(firsts.tolist(), stops.tolist(), strict=True))
+    ]
+    return indices[~np.isin(indices, low[is_blur])]
 
 
 def _pay_for_chords(onset_s: Floats, surplus: Floats, indices: Integers, c1: float) -> Integers:
