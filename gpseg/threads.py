@@ -2,10 +2,11 @@
 
 import os
 import sys
-import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import AbstractContextManager
+from contextvars import ContextVar
 from functools import lru_cache
 from typing import Any, TypeVar
 
@@ -16,7 +17,7 @@ R = TypeVar("R")
 
 MOST_THREADS = 4  # each holds a piece in memory
 
-_WORKER = "gpseg-worker"  # how the names of the pool's threads begin
+_is_busy = ContextVar("is_busy", default=False)
 
 
 def core_count() -> int:
@@ -63,23 +64,45 @@ def quiet_map(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
 
     If that map is already keeping the cores busy, no more threads are started.
     """
-    if threading.current_thread().name.startswith(_WORKER):
+    if is_busy():
         yield from map(function, items)
         return
     threads = min(thread_count(), len(items))
-    # BLAS is held to one thread even for one piece, so that results do not vary with the count.
-    with _libraries(len(sys.modules)).limit(limits=1, user_api="blas"):
+    with blas_alone():
         if threads <= 1:
             yield from map(function, items)
             return
-        with ThreadPoolExecutor(threads, _WORKER) as pool:
+        with ThreadPoolExecutor(threads) as pool:
             pending: deque[Future[R]] = deque()
             for item in items:
-                pending.append(pool.submit(function, item))
+                pending.append(pool.submit(busy_with(function), item))
                 if len(pending) > threads:
                     yield pending.popleft().result()
             while pending:
                 yield pending.popleft().result()
+
+
+def is_busy() -> bool:
+    """Whether this is within one of several pieces that are already keeping the cores busy."""
+    return _is_busy.get()
+
+
+def busy_with(function: Callable[[T], R]) -> Callable[[T], R]:
+    """The same function, during which `is_busy` is true."""
+
+    def call(item: T) -> R:
+        token = _is_busy.set(True)
+        try:
+            return function(item)
+        finally:
+            _is_busy.reset(token)
+
+    return call
+
+
+def blas_alone() -> AbstractContextManager[object]:
+    """Hold BLAS to one thread, even for a lone piece, so that results never vary with the count."""
+    return _libraries(len(sys.modules)).limit(limits=1, user_api="blas")
 
 
 @lru_cache(maxsize=1)

@@ -14,6 +14,7 @@ from click.exceptions import NoArgsIsHelpError
 from click.shell_completion import CompletionItem
 
 import gpseg
+from gpseg import forks
 from gpseg.cli import memory
 from gpseg.cli.terminal import console, interrupts
 from gpseg.engine.catalogue import COMMANDS
@@ -88,6 +89,7 @@ def run(command: click.Command) -> NoReturn:
     """Run a command, and exit with 1 if an input failed, or 2 for a wrong call."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # gpseg runs its own threads
     memory.economise()
+    forks.allow()
     warnings.showwarning = lambda message, *_, **__: console.warn(str(message))
     with interrupts.handled():
         try:

@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 
 from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.pitch import partial_hz
+from gpseg.forks import fork_map
 from gpseg.notes import CONTOUR_HOP_S, Found, Note
 from gpseg.sound import Signal
 from gpseg.synth import sharing
 from gpseg.synth.sharing import ragged, starts_of
-from gpseg.threads import thread_map
 from gpseg.timbre import (
     ENVELOPE_HOP_S,
     HOPS_PER_FILTER,
@@ -66,7 +66,7 @@ def fit_timbres(found: Found, signal: Signal) -> Timbres:
     envelopes = np.zeros(layout.rows.sum(), np.float32)
     filters = np.zeros((layout.stretches * layout.partials).sum(), np.float32)
     pieces = range(0, (layout.first + layout.rows).max(initial=0), _PIECE_FRAMES)
-    for rows, envelope, slots, power in thread_map(lambda at: layout.fit(signal, at), pieces):
+    for rows, envelope, slots, power in fork_map(lambda at: layout.fit(signal, at), pieces):
         envelopes[rows] = envelope
         np.add.at(filters, slots, power)
     envelopes = layout.from_onsets(envelopes)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from gpseg.dsp.arrays import Integers
 from gpseg.dsp.pitch import partial_hz
+from gpseg.forks import fork_map
 from gpseg.models.templates import Template
 from gpseg.notes import Note
 from gpseg.sound import Samples
@@ -25,7 +26,6 @@ from gpseg.synth.partials import (
 )
 from gpseg.synth.sharing import ragged
 from gpseg.synth.voice import Voice, between, span
-from gpseg.threads import thread_map
 from gpseg.timbre import (
     ENVELOPE_HOP_S,
     HIGHEST_PARTIAL_HZ,
@@ -79,7 +79,7 @@ class Synthesiser:
                     power[voice.place] += sound**2
             return _even_out(samples, power)[start - low : stop - low]
 
-        return thread_map(piece, range(begin, end, _PIECE_SAMPLES))
+        return fork_map(piece, range(begin, end, _PIECE_SAMPLES))
 
     def _sounds(self, batch: Sequence[Voice]) -> Iterator[Samples]:
         """The samples of each voice of a batch. Its arrays have a column for each partial."""

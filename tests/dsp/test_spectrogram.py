@@ -46,3 +46,15 @@ def test_padded_spectra_in_blocks_are_the_transforms_of_each_frame():
     assert np.allclose(
         spectra(ArraySignal(samples, 8000), range(150), 96, 20, 128), slow, atol=1e-5
     )
+
+
+def test_the_windows_response_is_the_sum_of_three_sincs():
+    bins = np.linspace(-8, 8, 161).round(1)
+    sincs = np.sinc(bins) + (np.sinc(bins - 1) + np.sinc(bins + 1)) / 2
+    assert hann_response(bins) == pytest.approx(sincs)
+
+
+def test_scattered_frames_lose_an_offset_even_where_they_pass_the_ends():
+    samples, frames = np.random.default_rng(0).normal(size=1000), [0, 1, 4, 9, 10, 30]
+    plain, offset = (spectra(ArraySignal(samples + dc, RATE), frames, 256, 100) for dc in (0, 5))
+    assert offset == pytest.approx(plain, abs=1e-5)

@@ -1,5 +1,7 @@
 """From blocks of any channels and rate to one channel at the rate that an analysis asks for."""
 
+import os
+import sys
 import tempfile
 import threading
 import weakref
@@ -86,10 +88,15 @@ class _SpooledSignal:
     def read(self, start: int, stop: int) -> Samples:
         piece = np.zeros(stop - start, np.float32)
         first, last = max(start, 0), min(stop, self._length)
-        if first < last:
+        if first >= last:
+            return piece
+        wanted, offset = piece[first - start : last - start].data, first * piece.itemsize
+        if sys.platform == "linux" and self._length * piece.itemsize > _SPOOL_BYTES:
+            os.preadv(self._file.fileno(), [wanted], offset)  # forked copies share its position
+        else:
             with self._lock:
-                self._file.seek(first * piece.itemsize)
-                self._file.readinto(piece[first - start : last - start].data)
+                self._file.seek(offset)
+                self._file.readinto(wanted)
         return piece
 
 

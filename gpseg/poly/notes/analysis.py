@@ -10,6 +10,7 @@ import numpy as np
 
 from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.tuning import Section, main_tuning
+from gpseg.forks import fork_map
 from gpseg.models.templates import Template
 from gpseg.poly.notes import bands, dictionary, evidence
 from gpseg.poly.notes.dictionary import PITCHES
@@ -18,7 +19,6 @@ from gpseg.poly.notes.frequency import measure_frequency
 from gpseg.poly.notes.levels import transposed
 from gpseg.poly.notes.piece import Piece, fit_piece
 from gpseg.sound import Signal
-from gpseg.threads import thread_map
 
 PIECE_FRAMES = 1600  # 32 s at most: each piece has its own whitening, filters and register
 HOPELESS = -6.0  # log odds: no candidate below this is kept
@@ -88,7 +88,7 @@ def analyse(
         piece = fit_piece(signal, with_margins(own, count), plain(tuning_hz), b)
         return part_of(weigh(piece), own, count)
 
-    parts = thread_map(analyse_piece, pieces(count, sections))
+    parts = fork_map(analyse_piece, pieces(count, sections))
     duration_s = len(signal) / signal.rate
     return Analysis(main_tuning(sections, duration_s), stiffness, duration_s, *join(parts, count))
 
@@ -134,8 +134,9 @@ def with_margins(own: range, count: int) -> range:
 def _fade_in(frames: Integers, seam: int, count: int) -> Floats:
     """The share of each frame that belongs to the pieces after a seam. The ends are no seams."""
     if seam in (0, count):
-        return np.full(len(frames), float(seam == 0))
-    return np.interp(frames, (seam - _MARGIN_FRAMES, seam + _MARGIN_FRAMES - 1), (0, 1))
+        return np.full(len(frames), seam == 0, np.float32)
+    ramp = (seam - _MARGIN_FRAMES, seam + _MARGIN_FRAMES - 1)
+    return np.interp(frames, ramp, (0, 1)).astype(np.float32)
 
 
 def _candidates(piece: Piece, verdicts: Verdicts, own: range) -> Candidates:

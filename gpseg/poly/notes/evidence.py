@@ -2,8 +2,8 @@
 
 A rough sum of a few cheap cues drops the hopeless candidates, and tells the cues of `context` what
 the rest of the piece is like. The final sum is then taken twice, the second time in the light of
-the first. The weights are the method's fitted
-constants: ``python -m training.log_linear`` fits them by logistic regression.
+the first. The weights are the method's fitted constants: ``python -m training.log_linear`` fits
+them by logistic regression.
 """
 
 import math

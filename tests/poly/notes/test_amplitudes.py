@@ -6,23 +6,43 @@ from gpseg.poly.notes import amplitudes, dictionary
 from gpseg.poly.notes.levels import transposed
 
 
-def densely(spectrum, matrix, rounds, start):
-    for done in range(rounds):
+def plain_updates(spectrum, matrix, rounds, start):
+    for _ in range(rounds):
         model = start @ matrix + amplitudes.FLOOR
         step = ((spectrum + amplitudes.FLOOR) / model**2) @ matrix.T / ((1 / model) @ matrix.T)
-        start = np.maximum(start * step ** (1.5 if done else 1), 1e-7)
+        start = np.maximum(start * step, 1e-7)
     return start
 
 
-def test_banded_blocks_give_the_updates_of_the_dense_matrix():
+@pytest.fixture(scope="module")
+def chords():
+    """Templates, 250 noisy frames of a few of them, and the guess that a fit begins with."""
     rng = np.random.default_rng(0)
     matrix = dictionary.build(Template(), dictionary.PITCHES, 440, 1e-4).matrix
     spectrum = rng.random((250, len(matrix)), np.float32) ** 30 @ matrix
+    spectrum *= rng.gamma(8, 1 / 8, spectrum.shape).astype(np.float32)
     guess = spectrum @ matrix.T + amplitudes.FLOOR
     guess *= ((spectrum.sum(axis=1) + amplitudes.FLOOR) / (guess @ matrix).sum(axis=1))[:, None]
-    for given, start in ((None, guess), (guess[::-1], guess[::-1])):
-        fitted = amplitudes.fit(spectrum, matrix, 4, given)
-        assert np.allclose(fitted, densely(spectrum, matrix, 4, start), atol=1e-5)
+    return matrix, spectrum, guess
+
+
+def test_the_first_round_is_the_plain_update_of_the_dense_matrix(chords):
+    matrix, spectrum, guess = chords
+    fitted = amplitudes.fit(spectrum, matrix, 1)
+    assert np.allclose(fitted, plain_updates(spectrum, matrix, 1, guess), atol=1e-5)
+
+
+@pytest.mark.parametrize(("before", "rounds"), [(0, 6), (0, 20), (6, 4)])
+def test_a_fit_beats_twice_as_many_plain_updates(chords, before, rounds):
+    matrix, spectrum, guess = chords
+    start = plain_updates(spectrum, matrix, before, guess)
+    given = start.copy() if before else None
+    quick = amplitudes.fit(spectrum, matrix, rounds, given)
+    slow = plain_updates(spectrum, matrix, 2 * rounds, start)
+    assert amplitudes.divergence(spectrum, quick @ matrix) < amplitudes.divergence(
+        spectrum, slow @ matrix
+    )
+    assert given is None or np.array_equal(given, start)
 
 
 @pytest.mark.parametrize("semitones", [-9, -5, -2, 0, 1, 5, 9])

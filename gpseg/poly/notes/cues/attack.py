@@ -14,7 +14,9 @@ _LEAST_SURPRISE = 0.003  # of a loud frame's peak
 
 def flux(s: Surroundings) -> Floats:
     """The whole spectrum's flux at the onset."""
-    return _flux_within(s, 1)
+    greatest = running_max(s.piece.attacks.curve, 1, 1)
+    steps = np.rint(s.onsets.time_s / attacks.STEP_S).astype(int)
+    return np.log(greatest.take(steps, mode="clip") + _NO_ATTACK)
 
 
 def dip(s: Surroundings) -> Floats:
@@ -63,18 +65,8 @@ def tonal_surprise(s: Surroundings) -> Floats:
 
 def unsteadiness(s: Surroundings) -> Floats:
     """The error of prediction once the note should have settled. Speech and noise never do."""
-    return s.over_partials(_late_error(s))
-
-
-def _late_error(s: Surroundings) -> Floats:
-    return _ratio(s.close_up.error(11, 4), s.close_up.magnitudes(7, 7)[:, 0])
+    return s.over_partials(_ratio(s.close_up.error(11, 4), s.close_up.magnitudes(7, 7)[:, 0]))
 
 
 def _ratio(error: Floats, scale: Floats) -> Floats:
     return np.log((error + _LEAST_SURPRISE) / (scale + _LEAST_SURPRISE + TINY))
-
-
-def _flux_within(s: Surroundings, reach: int) -> Floats:
-    greatest = running_max(s.piece.attacks.curve, reach, reach)
-    steps = np.rint(s.onsets.time_s / attacks.STEP_S).astype(int)
-    return np.log(greatest.take(steps, mode="clip") + _NO_ATTACK)
