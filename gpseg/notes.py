@@ -1,8 +1,9 @@
 """Notes and transcriptions. Times are in seconds from the start of the whole file."""
 
+import math
 import os
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, overload
 
 from gpseg.keys import Value
@@ -52,6 +53,18 @@ class Note:
     def name(self) -> str:
         """Such as ``C#4``."""
         return note_name(self.pitch_midi)
+
+
+def shift_notes(notes: Iterable[Note], by_s: float) -> list[Note]:
+    """The same notes, ``by_s`` seconds later, or earlier if it is negative."""
+    if not by_s:
+        return list(notes)
+    return [replace(n, onset_s=n.onset_s + by_s, offset_s=n.offset_s + by_s) for n in notes]
+
+
+def notes_between(notes: Iterable[Note], start_s: float | None, end_s: float | None) -> list[Note]:
+    """The notes that begin at or after ``start_s`` and before ``end_s``. None sets no limit."""
+    return [note for note in notes if (start_s or 0) <= note.onset_s < (end_s or math.inf)]
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,5 @@
 """Scoring notes against a reference: two files, or two folders whose files pair up by name."""
 
-import math
 import os
 import warnings
 from collections.abc import Iterable
@@ -10,7 +9,7 @@ from gpseg.batch.pairs import pair_files
 from gpseg.errors import GpsegWarning
 from gpseg.io.audio.recording import check_excerpt
 from gpseg.io.notes.reader import read_notes
-from gpseg.notes import Note, Transcription
+from gpseg.notes import Note, Transcription, notes_between
 from gpseg.scoring.scores import Scores, mean_scores, score_notes
 
 Notes = str | os.PathLike[str] | Transcription | Iterable[Note]
@@ -40,10 +39,7 @@ def evaluate(
         if any(path.is_dir() for path in paths):
             pairs = pair_files(*paths).items()
             return mean_scores({key: evaluate(*pair, start=start, end=end) for key, pair in pairs})
-    truth, found = (
-        [note for note in load_notes(notes) if (start or 0) <= note.onset_s < (end or math.inf)]
-        for notes in (reference, estimate)
-    )
+    truth, found = (notes_between(load_notes(notes), start, end) for notes in (reference, estimate))
     if not truth:
         name = reference if isinstance(reference, str | os.PathLike) else "the reference"
         warnings.warn(f"{name} holds no notes, so it scores 0", GpsegWarning, stacklevel=2)

@@ -23,7 +23,7 @@ from gpseg.engine.stages import Run
 from gpseg.errors import ConfigError, InputError
 from gpseg.io.audio.recording import Recording
 from gpseg.keys import Value
-from gpseg.notes import Note
+from gpseg.notes import Note, notes_between
 from gpseg.poly.notes.note_cost import cautious_c2
 from gpseg.scoring.scores import Scores, mean_scores, score_notes
 from gpseg.scoring.search import cross_validate, search
@@ -138,7 +138,7 @@ def _from_reference(
     def judge(settings: Any) -> list[Scores]:
         found = pool.map(lambda run: run.in_file_time(transcribe(run, settings).value.notes), runs)
         return [
-            score_notes(truth, _within(notes, start_s, end_s))
+            score_notes(truth, notes_between(notes, start_s, end_s))
             for notes, pieces in zip(progress.track(found, len(runs)), clips, strict=True)
             for start_s, end_s, truth in pieces
         ]
@@ -152,13 +152,13 @@ def _from_reference(
 def _cut(run: Run, truth: Sequence[Note], parts: int) -> list[tuple[float, float, list[Note]]]:
     """The start, end and true notes of parts of a recording that have about as many notes."""
     source = run.source()
-    onsets_s = [note.onset_s for note in _within(truth, source.start_s, source.end_s)]
+    onsets_s = [note.onset_s for note in notes_between(truth, source.start_s, source.end_s)]
     if not onsets_s:
         raise InputError(f"{run.recording.name}: its reference has no notes while it lasts")
     distinct = np.unique(onsets_s)
     between = np.r_[source.start_s, (distinct[1:] + distinct[:-1]) / 2]
     cuts = np.unique(between[np.arange(parts) * len(between) // parts]).tolist()
-    return [(a, b, _within(truth, a, b)) for a, b in pairwise([*cuts, source.end_s])]
+    return [(a, b, notes_between(truth, a, b)) for a, b in pairwise([*cuts, source.end_s])]
 
 
 def _paired(paths: Sequence[Path], references: Sequence[str]) -> list[Path]:
@@ -187,10 +187,6 @@ def _tuned(
 ) -> Tuned:
     changed = {key: value for key, value in asdict(first).items() if getattr(best, key) != value}
     return Tuned(asdict(best), changed, before, after)
-
-
-def _within(notes: Iterable[Note], start_s: float, end_s: float) -> list[Note]:
-    return [note for note in notes if start_s <= note.onset_s < end_s]
 
 
 def _mean(scores: Sequence[Scores]) -> Scores:

@@ -7,7 +7,6 @@ exactly those and of gpseg's code, so it cannot read a key without depending on 
 import hashlib
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -16,7 +15,7 @@ from gpseg.engine.cache import Cache
 from gpseg.engine.code import code_hash
 from gpseg.engine.packing import pack
 from gpseg.io.audio.recording import Recording
-from gpseg.notes import Note, Source
+from gpseg.notes import Note, Source, shift_notes
 from gpseg.sound import Signal
 
 T = TypeVar("T")
@@ -89,12 +88,7 @@ class Run:
 
     def in_file_time(self, notes: Iterable[Note]) -> list[Note]:
         """Notes timed from the excerpt's start, as timed from the start of the whole file."""
-        if not (start_s := self.recording.start_s):
-            return list(notes)
-        return [
-            replace(note, onset_s=note.onset_s + start_s, offset_s=note.offset_s + start_s)
-            for note in notes
-        ]
+        return shift_notes(notes, self.recording.start_s)
 
     def stage(
         self,

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +11,7 @@ from gpseg.commands.editing import bare_notes
 from gpseg.dsp.tape import Tape
 from gpseg.engine.stages import Run
 from gpseg.io.audio.recording import Recording
-from gpseg.notes import Note
+from gpseg.notes import Note, shift_notes
 from gpseg.restore.draft import draft
 from gpseg.restore.fill import Uncertainty, fill, uncertainty
 from gpseg.restore.gaps import Gap, Passage, Patch, passages, patched
@@ -56,10 +55,7 @@ def _transcribed(
         with _unreported():
             run = Run(Recording(excerpt, recording.rate), use_cache=False)
             found = bare_notes(run, "segment-poly")
-        lead_s = (passage.start - first) / recording.rate
-        notes = [
-            replace(n, onset_s=n.onset_s - lead_s, offset_s=n.offset_s - lead_s) for n in found
-        ]
+        notes = shift_notes(found, (first - passage.start) / recording.rate)
         yield passage, excerpt[passage.start - first : passage.stop - first], notes
 
 

@@ -1,6 +1,5 @@
 """The web page of a transcription, with the sound of its recording if that is at hand."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,7 +8,7 @@ from gpseg.commands.segment.options import DEFAULT_TEMPO_BPM, program_of
 from gpseg.errors import OutputError
 from gpseg.io.audio.recording import Recording
 from gpseg.io.page import writer
-from gpseg.notes import Transcription
+from gpseg.notes import Transcription, shift_notes
 
 if TYPE_CHECKING:
     from gpseg.commands.segment.formats import Export
@@ -18,11 +17,7 @@ if TYPE_CHECKING:
 def write_page(path: Path, export: "Export", title: str) -> None:
     """Write the page of ``-f html``. ``export.recording`` may be None."""
     transcription, tempo = export.transcription, export.options.tempo_bpm
-    start_s = transcription.source.start_s
-    doubtful = [
-        replace(note, onset_s=note.onset_s + start_s, offset_s=note.offset_s + start_s)
-        for note in export.details.get("doubtful", ())
-    ]
+    doubtful = shift_notes(export.details.get("doubtful", ()), transcription.source.start_s)
     writer.write_page(
         path,
         transcription,

@@ -3,7 +3,6 @@
 import math
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -17,7 +16,7 @@ from gpseg.engine.stages import Product, Run
 from gpseg.errors import GpsegWarning
 from gpseg.mono.lead.line import RATE, Lead
 from gpseg.notation.lines import follow_lines
-from gpseg.notes import Found, Note
+from gpseg.notes import Found, Note, shift_notes
 from gpseg.separation.agreement import is_among
 from gpseg.separation.parts import Parts, lead_part
 from gpseg.sound import Signal
@@ -58,11 +57,9 @@ def as_listed(run: Run, settings: PitchSettings, listed: Listed) -> Parts:
     found, source = _transcribed(run, settings).value, run.source()
     notes, owners = [], []
     for owner, part in enumerate(listed.parts):
-        for note in part:
-            if note.offset_s > source.start_s and note.onset_s < source.end_s:
-                onset_s, offset_s = note.onset_s - source.start_s, note.offset_s - source.start_s
-                notes.append(replace(note, onset_s=onset_s, offset_s=offset_s))
-                owners.append(owner)
+        sounding = [n for n in part if n.offset_s > source.start_s and n.onset_s < source.end_s]
+        notes += shift_notes(sounding, -source.start_s)
+        owners += [owner] * len(sounding)
     if not notes:
         _warn(f"none of the notes lies between {source.start_s:.2f} and {source.end_s:.2f} s")
     elif (share := _share(notes, is_among(notes, found.notes))) < _LEAST_HEARD:
