@@ -201,3 +201,10 @@ def test_the_command(gpseg_command):
     assert np.abs(flute + rest - backing).max() < 1e-7
     refusal = gpseg_command("separate", "duo.flac", "--lead", "--solo", "voice", status=2).stderr
     assert "choose from lead, rest" in refusal
+
+
+@pytest.mark.filterwarnings("error::gpseg.GpsegWarning")
+def test_a_note_that_outlasts_the_excerpt_is_not_said_to_be_unheard():
+    held = (0.2, 4.0, 57)
+    result = gpseg.separate(play([held]), RATE, notes=[note(*held)], end=1)
+    assert result["notes"].std() > result["rest"].std()

@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -62,7 +63,7 @@ def as_listed(run: Run, settings: PitchSettings, listed: Listed) -> Parts:
         owners += [owner] * len(sounding)
     if not notes:
         _warn(f"none of the notes lies between {source.start_s:.2f} and {source.end_s:.2f} s")
-    elif (share := _share(notes, is_among(notes, found.notes))) < _LEAST_HEARD:
+    elif (share := _share_heard(notes, found.notes, source.end_s - source.start_s)) < _LEAST_HEARD:
         _warn(f"only {share:.0%} of the notes were heard; they must be in this recording's time")
     is_unlisted = ~is_among(found.notes, notes)
     if notes and _share(found.notes, is_unlisted) > _LEAST_UNLISTED:
@@ -79,6 +80,15 @@ def _prominent_line(signal: Signal, lowest: int, highest: int) -> Lead:
     from gpseg.mono.lead.track import follow_lead
 
     return follow_lead(signal, lowest, highest, least_odds=-math.inf)
+
+
+def _share_heard(listed: Sequence[Note], heard: Sequence[Note], duration_s: float) -> float:
+    """How much of the listed notes was heard. What lies outside the excerpt does not count."""
+    inside = [
+        replace(note, onset_s=max(note.onset_s, 0), offset_s=min(note.offset_s, duration_s))
+        for note in listed
+    ]
+    return _share(inside, is_among(inside, heard))
 
 
 def _share(notes: Sequence[Note], chosen: Mask) -> float:
