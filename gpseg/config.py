@@ -5,8 +5,8 @@ that those have one meaning everywhere. Costs are in the thesis's units, at 8 kH
 """
 
 import math
-from dataclasses import dataclass, fields
-from typing import Literal, get_args
+from dataclasses import dataclass, fields, replace
+from typing import Literal, Self, get_args
 
 from gpseg import keys
 from gpseg.errors import ConfigError
@@ -56,6 +56,14 @@ class PitchSettings(Settings):
         if self.lowest > self.highest:
             lowest, highest = note_name(self.lowest), note_name(self.highest)
             raise ConfigError(f"lowest ({lowest}) is above highest ({highest})")
+
+    def for_analysis(self) -> Self:
+        """These settings, with the keys that only the writers read put back to their defaults.
+
+        A stage that is given all the settings is then not redone for a new instrument or capo.
+        """
+        defaults = {key: getattr(type(self), key) for key in ("instrument", "strings", "capo")}
+        return replace(self, **defaults)
 
 
 @dataclass(frozen=True, kw_only=True)

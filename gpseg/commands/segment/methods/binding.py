@@ -28,7 +28,7 @@ def transcribe(run: Run, settings: BindingSettings) -> Product[Found]:
         chosen = f"energy {settings.energy} and prior {settings.prior}"
         message = f"binding does not use {', '.join(idle)} with {chosen}"
         warnings.warn(message, GpsegWarning, stacklevel=2)
-    analysis = _analysis(run, replace(settings, instrument=BindingSettings.instrument))
+    analysis = _analysis(run, settings.for_analysis())
     merged = Product(analysis.key, lambda: _merge(run, analysis))
     return run.stage("notes", _notes, analysis, merged)
 

@@ -15,5 +15,5 @@ __all__ = ["FORMATS", "transcribe"]
 def transcribe(run: Run, settings: PoissonSettings) -> Product[Found]:
     signal = clean_signal(run, RATE)
     tuning = tuning_stage(run, signal, settings.tuning)
-    notes = run.stage("segments", find_notes, signal, tuning, settings=settings)
+    notes = run.stage("segments", find_notes, signal, tuning, settings=settings.for_analysis())
     return hint_stage(run, notes)
