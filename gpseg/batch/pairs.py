@@ -8,7 +8,11 @@ from gpseg.errors import GpsegWarning, InputError
 # Where several files share a name, the first of these is taken.
 _SUFFIXES = (".notes.csv", ".csv", ".mid", ".midi", ".json", ".notes.txt", ".tsv", ".lab", ".txt")
 # gpseg writes these beside the notes, and they hold something else.
-_OTHER_TABLES = (".beats.csv", ".chords.csv", ".f0.csv", ".notation.csv", ".tab.txt")
+_NOT_NOTES = (
+    ".beats.csv", ".chords.csv", ".f0.csv", ".notation.csv", ".tab.txt", ".dictionary.json",
+    ".export.json", ".resynth.json", ".separated.json", ".inpainted.json", ".stretched.json",
+    ".formants.csv", ".formants.json", ".trend.csv", ".trend.points.csv", ".trend.json",
+)  # fmt: skip
 
 
 def pair_files(reference: Path, estimate: Path) -> dict[str, tuple[Path, Path]]:
@@ -42,7 +46,7 @@ def note_files(place: Path) -> dict[str, list[Path]]:
     root, paths = place.parent, [place]
     if place.is_dir():
         root = place
-        paths = [path for path in place.rglob("*") if not path.name.lower().endswith(_OTHER_TABLES)]
+        paths = [path for path in place.rglob("*") if not path.name.lower().endswith(_NOT_NOTES)]
     ranked = []
     for path in paths:
         name = path.relative_to(root).as_posix()

@@ -36,8 +36,11 @@ def test_folders_pair_by_name_at_any_depth(put, tmp_path):
     assert scores.recall == 0.75
 
 
-@pytest.mark.parametrize("other", ["a.beats.csv", "a.f0.csv", "a.notation.csv", "a.tab.txt"])
-def test_the_other_tables_of_two_runs_are_not_paired(put, tmp_path, other):
+@pytest.mark.parametrize(
+    "other",
+    ["a.beats.csv", "a.f0.csv", "a.notation.csv", "a.tab.txt", "a.export.json", "a.resynth.json"],
+)
+def test_the_other_files_of_two_runs_are_not_paired(put, tmp_path, other):
     for folder in ("first", "second"):
         put(f"{folder}/a.csv").with_name(other).write_text("time_s\n0.5\n")
     assert list(pair_files(tmp_path / "first", tmp_path / "second")) == ["a"]
