@@ -6,7 +6,7 @@ import click
 
 from gpseg.cli.options import complete_config, config_options
 from gpseg.cli.terminal import console
-from gpseg.engine.catalogue import METHODS, find_method
+from gpseg.engine.catalogue import METHODS, command_with, find_method
 from gpseg.engine.configure import best_reader, read_entries, settings_from
 from gpseg.errors import ConfigError
 from gpseg.io.config import format_config, preset_title, presets
@@ -32,7 +32,7 @@ def list_presets() -> None:
     "--for",
     "job",
     type=click.Choice(list(dict.fromkeys(method.command for method in METHODS))),
-    help="The command whose keys to show.  [default: the first that reads the config's keys]",
+    help="The command whose keys to show.  [default: the one that suits the method or config]",
 )
 @click.option("--method", help="Its method.  [default: the command's own]")
 def show(
@@ -49,9 +49,10 @@ def show(
     if name and config:
         raise ConfigError("give the config once: as NAME or with -c")
     entries = read_entries(name or config, overrides)
-    if job or method:
-        job = job or METHODS[0].command
+    if job:
         chosen = find_method(job, method or None)
+    elif method:
+        chosen = find_method(command_with(method), method)
     else:
         chosen = best_reader(entries)
     settings = settings_from(chosen, entries)

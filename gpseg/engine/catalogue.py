@@ -82,6 +82,11 @@ def method_names(command: str) -> list[str]:
     return [method.name for method in METHODS if method.command == command]
 
 
+def command_with(name: str) -> str:
+    """The first command that has a method of this name or, if none has, the first of all."""
+    return next((method for method in METHODS if method.name == name), METHODS[0]).command
+
+
 def default_method(command: str) -> str:
     """The name of the method that a command uses unless told otherwise."""
     return find_method(command).name
@@ -93,4 +98,5 @@ def find_method(command: str, name: str | None = None) -> Method:
         if method.command == command and name in (method.name, None):
             return method
     names = ", ".join(method_names(command))
-    raise ConfigError(f"{command} has no method {name!r}: choose from {names}")
+    remedy = f"choose from {names}" if names else "it has only one, with no name"
+    raise ConfigError(f"{command} has no method {name!r}: {remedy}")

@@ -50,6 +50,7 @@ def test_each_commands_help_has_an_example(name):
         (["song.mid"], "try `gpseg export song.mid`"),
         (["--nope"], "(see `gpseg --help`)"),
         (["config", "show", "--for", "x"], "(see `gpseg config show --help`)"),
+        (["config", "show", "--for", "trend", "--method", "x"], "only one, with no name"),
         (["config", "show", "gitar"], "did you mean 'guitar'?"),
     ],
 )
@@ -98,6 +99,11 @@ def test_config_show_prints_a_file_that_means_the_same(tmp_path, method):
 def test_config_show_keeps_every_key_of_a_preset(preset):
     shown = {line.partition(":")[0] for line in invoke("config", "show", preset).splitlines()}
     assert {entry.key for entry in read_config(preset)} <= shown
+
+
+def test_config_show_finds_the_command_of_a_method():
+    shown = invoke("config", "show", "--method", "poisson")
+    assert shown.startswith("# For gpseg segment-mono --method poisson\n")
 
 
 def test_config_show_names_the_keys_that_the_method_asked_for_leaves_out(gpseg_command):
