@@ -68,8 +68,7 @@ def run_task(
     ``gather`` makes one result of all the outcomes, in the inputs' order. Standard output is then
     left to it.
     """
-    if "" in (options["out"], *inputs):
-        raise ConfigError("a file or folder's name is empty; is a shell variable unset?")
+    check_names_are_given(options["out"], *inputs)
     items = find_inputs(task, inputs)
     folder = None if options["out"] == STDOUT else Path(options["out"])
     if folder is None and len(items) > 1 and not gather:
@@ -103,6 +102,18 @@ def run_task(
         gather(outcomes)
     if any(outcome.error for outcome in outcomes):
         sys.exit(2 if all(isinstance(outcome.error, ConfigError) for outcome in outcomes) else 1)
+
+
+def check_names_are_given(*names: str | None) -> None:
+    """Refuse an empty name, which as a path would mean the current folder."""
+    if "" in names:
+        raise ConfigError("a file or folder's name is empty; is a shell variable unset?")
+
+
+def check_not_stdout(out: str, command: str) -> None:
+    """Refuse ``-o -`` for a command that writes only sound."""
+    if out == STDOUT:
+        raise ConfigError(f"-o - takes text, and {command} writes sound: give a folder")
 
 
 def _check_is_folder(out: str, inputs: Sequence[str]) -> None:

@@ -5,12 +5,11 @@ from typing import Any
 
 import click
 
-from gpseg.cli.batch import STDOUT, batch_options, run_task
+from gpseg.cli.batch import batch_options, check_not_stdout, run_task
 from gpseg.cli.options import channel_option, config_options, excerpt_options, inputs_argument
 from gpseg.commands.playback import METHOD
 from gpseg.commands.resynth import DEFAULT_RATE, ResynthTask
 from gpseg.engine.configure import given_keys
-from gpseg.errors import ConfigError
 
 
 @click.command("resynth", epilog="Example: gpseg resynth gpseg-out/song.json --rate 48000")
@@ -47,8 +46,7 @@ def command(
     or a table of notes, which are played with the config's template. For song.json it writes
     song.resynth.wav, or with --compare or --original song.resynth.compare.wav.
     """
-    if options["out"] == STDOUT:
-        raise ConfigError("-o - takes a text format, and resynth writes sound; give a folder")
+    check_not_stdout(options["out"], "resynth")
     take = options.pop
     keys = given_keys(METHOD, take("config"), take("overrides"))
     task = ResynthTask(

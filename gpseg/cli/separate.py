@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from gpseg.cli.batch import STDOUT, batch_options, run_task
+from gpseg.cli.batch import batch_options, check_names_are_given, check_not_stdout, run_task
 from gpseg.cli.options import (
     cache_option,
     channel_option,
@@ -16,7 +16,6 @@ from gpseg.cli.options import (
 from gpseg.cli.values import take_excerpt, take_settings
 from gpseg.commands.separate.command import SeparateTask, check_choice, method_of
 from gpseg.commands.separate.listed import Shelf
-from gpseg.errors import ConfigError
 
 
 @click.command("separate", epilog="Example: gpseg separate song.wav --lead --mute lead")
@@ -50,10 +49,8 @@ def command(lead: bool, parts: int | None, notes: str | None, **options: Any) ->
     """
     take = options.pop
     check_choice(lead, parts, notes, dashes="--")
-    if options["out"] == STDOUT:
-        raise ConfigError("-o - takes text, and separate writes sound: give a folder")
-    if notes == "":
-        raise ConfigError("--notes is empty; is a shell variable unset?")
+    check_not_stdout(options["out"], "separate")
+    check_names_are_given(notes)
     start_s, end_s = take_excerpt(options)
     task = SeparateTask(
         take_settings(options, method_of(lead)),

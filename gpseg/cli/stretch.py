@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from gpseg.cli.batch import STDOUT, batch_options, run_task
+from gpseg.cli.batch import batch_options, check_not_stdout, run_task
 from gpseg.cli.options import (
     cache_option,
     channel_option,
@@ -16,7 +16,6 @@ from gpseg.cli.options import (
 from gpseg.cli.values import take_excerpt, take_settings
 from gpseg.commands.stretch import StretchTask
 from gpseg.engine.catalogue import find_method
-from gpseg.errors import ConfigError
 
 
 @click.command("stretch", epilog="Example: gpseg stretch solo.wav --time 1.5 --pitch -2")
@@ -44,8 +43,7 @@ def command(**options: Any) -> None:
     with the one of --channel alone.
     """
     take = options.pop
-    if options["out"] == STDOUT:
-        raise ConfigError("-o - takes text, and stretch writes sound: give a folder")
+    check_not_stdout(options["out"], "stretch")
     settings = take_settings(options, find_method("stretch", options["method"]))
     start_s, end_s = take_excerpt(options)
     task = StretchTask(

@@ -1,10 +1,11 @@
 """``gpseg tune``."""
 
+from contextlib import nullcontext
 from pathlib import Path
 
 import click
 
-from gpseg.cli.batch import STDOUT
+from gpseg.cli.batch import STDOUT, check_names_are_given
 from gpseg.cli.options import (
     cache_option,
     channel_option,
@@ -54,7 +55,12 @@ _ENDINGS = (".yaml", ".yml")
 )
 @name_option
 @click.option(
-    "-j", "--jobs", type=click.IntRange(min=0), default=1, metavar="N", help="Files in parallel."
+    "-j",
+    "--jobs",
+    type=click.IntRange(min=0),
+    default=1,
+    metavar="N",
+    help="Files in parallel; 0 for one a core.",
 )
 @click.option("--force", is_flag=True, help="Replace a file that is in the way.")
 @click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
@@ -81,6 +87,7 @@ def command(
     With --reference it fits the config to the true notes and reports a cross-validated score.
     Without, it chooses the cost of a note from the audio alone.
     """
+    check_names_are_given(out, *audio, *reference)
     chosen, paths = find_method(job, method), recordings(audio)
     is_file = out.lower().endswith(_ENDINGS)
     if name and (is_file or out == STDOUT):
@@ -89,7 +96,7 @@ def command(
     path = Path(out) if is_file else Path(out, stem + ".yaml" * (not stem.endswith(_ENDINGS)))
     if out != STDOUT:
         claim(path, paths, [Path(each) for each in (*reference, config) if each], force)
-    with console.progress_bar():
+    with nullcontext() if quiet else console.progress_bar():
         tuned = tune(
             paths,
             reference=reference,

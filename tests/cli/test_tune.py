@@ -1,7 +1,10 @@
 import pytest
 import soundfile
+from click.testing import CliRunner
 
 import gpseg
+from gpseg.cli.main import group
+from gpseg.cli.terminal import console
 from tests.sounds import RATE, play
 
 NOTES = [(0.2 + 0.22 * n, 0.4 + 0.22 * n, 50 + 5 * n % 23) for n in range(24)]
@@ -46,3 +49,16 @@ def test_what_cannot_be_tuned_is_refused(clip):
         gpseg.tune(clip.parent, reference=clip.parent)
     with pytest.raises(gpseg.InputError, match="no notes"):
         gpseg.tune(clip.with_name("silence.wav"))
+
+
+@pytest.mark.parametrize("option", ["-o", "--reference"])
+def test_an_empty_name_is_not_the_current_folder(gpseg_command, clip, option):
+    assert "name is empty" in gpseg_command("tune", clip, option, "", status=2).stderr
+
+
+@pytest.mark.parametrize("options", [(), ("-q",)])
+def test_a_terminal_gets_a_bar_unless_quiet(clip, monkeypatch, options):
+    asked = []
+    monkeypatch.setattr(console, "_is_terminal", lambda: asked.append(True))
+    assert CliRunner().invoke(group, ["tune", str(clip), "-o", "-", *options]).exit_code == 0
+    assert bool(asked) != bool(options)
