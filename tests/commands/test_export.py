@@ -241,3 +241,8 @@ def test_a_result_gives_the_score_that_its_run_would_have(gpseg_command, tmp_pat
 def test_no_notes_give_every_format(tmp_path, name):
     gpseg.export([], path := tmp_path / f"a{FORMATS[name].suffix}")
     assert bool(path.read_bytes()) == (name not in ("audacity", "mir_eval", "sv"))
+
+
+def test_a_channel_needs_a_recording():
+    with pytest.raises(gpseg.ConfigError, match="channel is the recording's"):
+        gpseg.export([note(0, 1, 60)], "a.png", channel=2)

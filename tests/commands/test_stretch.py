@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from gpseg import ConfigError
+from gpseg import ConfigError, GpsegWarning
 from gpseg.commands.stretch import stretch
 from gpseg.engine.catalogue import method_names
 from tests.sounds import RATE, hz, play
@@ -94,3 +94,8 @@ def test_the_command(gpseg_command, tmp_path):
     assert cents_off(result[:, 0], 0.45, 0.9, hz(62)) < 2
     record = json.loads((tmp_path / "tune.stretched.json").read_text())
     assert record["transients_s"][-1] == pytest.approx(0.7, abs=0.01)
+
+
+def test_the_vocoder_says_that_it_has_no_use_for_bandwidth():
+    with pytest.warns(GpsegWarning, match="does not use bandwidth"):
+        stretch(MELODY, RATE, overrides={"bandwidth": 0.3})

@@ -128,6 +128,8 @@ class ExportTask:
         is_sampled = needs_beats(self.formats, self.options) or {"f0", "html"} & {*self.formats}
         if (lacks_beats or is_sampled) and source.end_s - source.start_s > MOST_HOURS * 3600 + 1:
             raise InputError(f"{music.name}: for a score, a page or f0, it is {TOO_LONG}")
+        if self.channel and original is None and source.path is None:
+            raise ConfigError(f"{music.name}: channel is the recording's; give it with --original")
         recording = self._open(music, original, rate, lacks_beats)
         with Run(recording, self.cache_stages) if recording else nullcontext() as run:
             if run and (original is not None or self.channel):
