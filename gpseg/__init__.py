@@ -13,11 +13,11 @@ from gpseg.moved import forward_old_modules
 if TYPE_CHECKING:
     from gpseg.commands.evaluate import evaluate, load_notes
     from gpseg.commands.export.command import export
+    from gpseg.commands.export.saving import save
     from gpseg.commands.formants.command import fit_formants
     from gpseg.commands.inpaint.command import Inpainted, inpaint
     from gpseg.commands.resynth import resynth
     from gpseg.commands.segment.command import segment_mono, segment_poly
-    from gpseg.commands.segment.formats import save
     from gpseg.commands.separate.command import Separated, separate
     from gpseg.commands.stretch import Stretched, stretch
     from gpseg.commands.trend.command import fit_trend
@@ -89,7 +89,7 @@ _HOMES = {
     "load_notes": "gpseg.commands.evaluate",
     "load_result": "gpseg.io.notes.result",
     "resynth": "gpseg.commands.resynth",
-    "save": "gpseg.commands.segment.formats",
+    "save": "gpseg.commands.export.saving",
     "segment_mono": "gpseg.commands.segment.command",
     "segment_poly": "gpseg.commands.segment.command",
     "separate": "gpseg.commands.separate.command",

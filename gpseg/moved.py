@@ -12,7 +12,7 @@ NEW_HOMES = {
     "gpseg.pipeline": "gpseg.commands",
     "gpseg.pipeline.evaluate": "gpseg.commands.evaluate",
     "gpseg.pipeline.formants": "gpseg.commands.formants.command",
-    "gpseg.pipeline.formats": "gpseg.commands.segment.formats",
+    "gpseg.pipeline.formats": "gpseg.commands.export.saving",
     "gpseg.pipeline.inpaint": "gpseg.commands.inpaint.command",
     "gpseg.pipeline.resynth": "gpseg.commands.resynth",
     "gpseg.pipeline.segment": "gpseg.commands.segment.command",

@@ -167,18 +167,18 @@ class Transcription:
 
     def save(self, path: str | os.PathLike[str], **options: Any) -> None:
         """Write a file in the format of its ending. The options are those of `gpseg.save`."""
-        from gpseg.commands.export.in_memory import save
+        from gpseg.commands.export.saving import save
 
         save(self, path, **options)
 
     def to_midi(self, **options: Any) -> "mido.MidiFile":
         """The notes as mido's MIDI file. The options are those of `gpseg.save`."""
-        from gpseg.commands.export.in_memory import as_midi
+        from gpseg.commands.export.saving import as_midi
 
         return as_midi(self, **options)
 
     def _repr_png_(self) -> bytes:
         """The picture that a notebook shows: the notes, over the recording if it can be found."""
-        from gpseg.commands.export.in_memory import as_png
+        from gpseg.commands.export.saving import as_png
 
         return as_png(self)

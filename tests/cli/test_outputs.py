@@ -5,7 +5,8 @@ import json
 import mido
 import soundfile
 
-from gpseg.commands.segment.formats import FORMATS, save
+from gpseg.commands.export.saving import save
+from gpseg.commands.segment.formats import FORMATS
 from tests.sounds import RATE, play
 from tests.transcriptions import bare, note
 

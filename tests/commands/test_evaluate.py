@@ -2,7 +2,7 @@ import pytest
 
 from gpseg.batch.pairs import pair_files
 from gpseg.commands.evaluate import evaluate
-from gpseg.commands.segment.formats import save
+from gpseg.commands.export.saving import save
 from gpseg.errors import GpsegWarning, InputError
 from tests.transcriptions import bare, note
 

@@ -1,25 +1,23 @@
 """The files that a transcription can be written to. docs/formats.md describes each."""
 
-import os
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from gpseg.batch.formats import Format
-from gpseg.commands.segment.options import DEFAULT_TEMPO_BPM, ExportOptions, program_of
+from gpseg.commands.segment.options import ExportOptions, program_of
 from gpseg.errors import ConfigError
-from gpseg.io.audio.recording import Audio, Recording
+from gpseg.io.audio.recording import Recording
 from gpseg.io.notes import text_writers
 from gpseg.notes import Note, Transcription
 from gpseg.synth import sharing
 
 if TYPE_CHECKING:
-    from gpseg.commands.export.measurements import Measurement
     from gpseg.commands.segment.arrangement import Arrangement
 
 SCORE_FORMATS = ("notation", "musicxml", "tab", "sheet")
@@ -73,68 +71,6 @@ def check_formats(formats: Collection[str]) -> None:
         from gpseg.io.score.sheet import check_engraver
 
         check_engraver()
-
-
-def save(
-    transcription: "Transcription | Iterable[Note] | Measurement",
-    path: str | os.PathLike[str],
-    *,
-    tempo: float | Literal["auto"] = DEFAULT_TEMPO_BPM,
-    pitch_bends: bool = False,
-    quantize: bool = False,
-    parts: int | None = None,
-    bpm: float | None = None,
-    meter: str | None = None,
-    key: str | None = None,
-    downbeat: float | None = None,
-    original: Audio | None = None,
-    rate: int | None = None,
-) -> None:
-    """Write a result to one file, whole or not at all. A file of that name is replaced.
-
-    A file that needs beats takes the transcription's own. If it has none, or if ``bpm``, ``meter``
-    or ``downbeat`` disagrees with them, they are found from the notes and any recording.
-
-    Args:
-        transcription: A `Transcription`, a list of notes, or what `fit_formants` or `fit_trend`
-            returned. The arguments after ``path`` are for notes alone.
-        path: Its ending gives the format. For notes: ``.mid``, ``.csv``, ``.json``, ``.png``,
-            ``.html``, ``.compare.wav``, ``.TextGrid``, ``.labels.txt`` (Audacity), ``.notes.txt``
-            (mir_eval), ``.sv.csv`` (Sonic Visualiser), ``.f0.csv``, ``.beats.csv``,
-            ``.notation.csv``, ``.musicxml``, ``.tab.txt`` or ``.sheet.html``. For formants:
-            ``.csv``, ``.json``, ``.png`` or ``.chart.png``. For trends: ``.csv``, ``.points.csv``,
-            ``.json`` or ``.png``.
-        tempo: A MIDI file's beats a minute, or ``"auto"`` for a tempo map that follows the beat.
-            It moves the bar lines, never the sound.
-        pitch_bends: Bend MIDI notes to the measured pitch.
-        quantize: Move MIDI notes to their written places, under a tempo map.
-        parts: Follow this many lines, and give each a staff and a MIDI track.
-        bpm: The music's tempo, in place of what would be found.
-        meter: Its time signature, such as ``"6/8"``.
-        key: Its key, such as ``"Eb major"``.
-        downbeat: The time in seconds of any first beat of a bar.
-        original: The recording, as a path or an array, for a page, a comparison or a picture. The
-            default is the file that was transcribed.
-        rate: That array's samples a second. The default is the transcription's.
-
-    Raises:
-        ConfigError: The ending or an option is wrong.
-        InputError: The format needs the recording, which cannot be read.
-        OutputError: The file cannot be written.
-    """
-    # `export` builds on this module, so it is imported only now.
-    from gpseg.commands.export.command import export
-    from gpseg.series import Trend
-    from gpseg.vowels import Formants
-
-    if isinstance(transcription, Formants | Trend | Mapping):
-        from gpseg.commands.export.measurements import save_measurement
-
-        return save_measurement(transcription, Path(path))
-    return export(
-        transcription, path, original=original, rate=rate, tempo=tempo, pitch_bends=pitch_bends,
-        quantize=quantize, parts=parts, bpm=bpm, meter=meter, key=key, downbeat=downbeat,
-    )  # fmt: skip
 
 
 def _title(export: Export) -> str:

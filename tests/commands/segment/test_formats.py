@@ -4,7 +4,8 @@ import pytest
 import soundfile
 from matplotlib.image import imread
 
-from gpseg.commands.segment.formats import FORMATS, Export, ExportOptions, save
+from gpseg.commands.export.saving import save
+from gpseg.commands.segment.formats import FORMATS, Export, ExportOptions
 from gpseg.errors import ConfigError, OutputError
 from gpseg.io.audio import wav
 from gpseg.io.audio.recording import Recording
