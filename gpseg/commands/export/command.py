@@ -15,7 +15,7 @@ from gpseg.commands.evaluate import Notes
 from gpseg.commands.export.formats import FORMATS, SOUND_FORMATS, format_for, write_whole
 from gpseg.commands.export.music import Music
 from gpseg.commands.playback import recording_path
-from gpseg.commands.segment.formats import Export, check_formats, needs_beats
+from gpseg.commands.segment.formats import Export, check_formats, describe_rhythm, needs_beats
 from gpseg.commands.segment.options import DEFAULT_TEMPO_BPM, ExportOptions, Known
 from gpseg.engine.catalogue import find_method
 from gpseg.engine.configure import Config, Overrides, given_keys
@@ -58,7 +58,7 @@ def export(
     downbeat: float | None = None,
     cache: bool = True,
 ) -> None:
-    """Write notes to one file, whole or not at all. It replaces any of that name but its inputs.
+    """Write notes to one file, whole or not at all. It replaces any file but its own inputs.
 
     Args:
         notes: A result's ``.json``, a MIDI file, a table of notes, a `Transcription` or a list.
@@ -95,7 +95,13 @@ def export(
 
 @dataclass(frozen=True)
 class ExportTask:
-    """``export``, with all its options. ``original`` may be a folder of recordings."""
+    """``export``, with all its options.
+
+    Attributes:
+        keys: The config keys that the user gave, which replace those of the notes' file.
+        original: The recording, or a folder of recordings.
+        cache_stages: Whether the beats may come from the cache, and go to it.
+    """
 
     formats: tuple[str, ...]
     options: ExportOptions = field(default_factory=ExportOptions)
@@ -109,7 +115,7 @@ class ExportTask:
     record_suffix = ".export.json"
     extensions = (".json", ".mid", ".midi", ".csv")
     takes_results = True
-    use_cache = False  # the recording, or a table beside a result, may have changed
+    use_cache = False  # never skip an input: its recording, or a table beside it, may have changed
 
     def __post_init__(self) -> None:
         check_excerpt(self.start_s, self.end_s)
@@ -125,8 +131,12 @@ class ExportTask:
         music = music.played_with(self.keys).excerpt(self.start_s, self.end_s)
         transcription, known = music.transcription, self.options.known
         lacks_beats, source = self._lacks_beats(transcription), transcription.source
-        is_sampled = needs_beats(self.formats, self.options) or {"f0", "html"} & {*self.formats}
-        if (lacks_beats or is_sampled) and source.end_s - source.start_s > MOST_HOURS * 3600 + 1:
+        grows_with_length = (
+            lacks_beats
+            or needs_beats(self.formats, self.options)
+            or not {"f0", "html"}.isdisjoint(self.formats)
+        )
+        if grows_with_length and source.end_s - source.start_s > MOST_HOURS * 3600 + 1:
             raise InputError(f"{music.name}: for a score, a page or f0, it is {TOO_LONG}")
         if self.channel and original is None and source.path is None:
             raise ConfigError(f"{music.name}: channel is the recording's; give it with --original")
@@ -140,7 +150,7 @@ class ExportTask:
                 transcription = with_rhythm(transcription, _with_stated(known, music), run)
             elif known.key:
                 transcription = replace(transcription, key=str(known.tonality()))
-        options = replace(self.options, known=Known())  # the transcription now holds all that
+        options = replace(self.options, known=Known())  # it is in the beats and the key by now
         return Export(
             transcription, recording, {}, options, music.title, music.parts, music.programs
         )
@@ -148,18 +158,21 @@ class ExportTask:
     def run(self, source: Path) -> Report:
         music = Music.of(source)
         _warn_of_edits_beside(source)
-        made = self.prepare(music, self._original_for(source))
-        transcription, names = made.transcription, list(filter(None, dict.fromkeys(made.parts)))
+        prepared = self.prepare(music, self._original_for(source))
+        transcription, names = (
+            prepared.transcription,
+            list(filter(None, dict.fromkeys(prepared.parts))),
+        )
         facts: dict[str, Value] = {"notes": len(transcription.notes)}
         lines = [counted(len(transcription.notes), "note")]
         if len(names) > 1:
             lines[0] += f" in {len(names)} parts: {shorten(', '.join(names), 60)}"
         if (beats := transcription.beats) and needs_beats(self.formats, self.options):
-            bpm = round(beats.bpm, 1) if beats.bpm and beats.is_clear else None
-            key = str(made.arrangement.key) if made.arrangement.key else None
-            facts |= {"bpm": bpm, "meter": str(beats.metre), "key": key}
-            lines.append(", ".join(filter(None, [str(beats), key])))
-        if "html" in self.formats and not made.recording:
+            key = prepared.arrangement.key
+            line, rhythm = describe_rhythm(beats, str(key) if key else None)
+            lines.append(line)
+            facts |= rhythm
+        if "html" in self.formats and not prepared.recording:
             lines.append("the page has the notes alone; --original adds the recording")
         record = {
             "format": "gpseg-export",
@@ -167,7 +180,7 @@ class ExportTask:
             "config": dict(transcription.config),
             **facts,
         }
-        return Report(record, writers_of(FORMATS, made), "\n".join(lines), facts)
+        return Report(record, writers_of(FORMATS, prepared), "\n".join(lines), facts)
 
     def _lacks_beats(self, transcription: Transcription) -> bool:
         """Whether beats are wanted, and the notes bring none that agree with the options."""
@@ -233,7 +246,7 @@ def _with_stated(known: Known, music: Music) -> Known:
 
 
 def _warn_of_edits_beside(result: Path) -> None:
-    """Whoever corrects ``song.csv`` and then exports ``song.json`` misses the corrections."""
+    """Warn if ``song.csv`` or ``song.mid`` was edited, since ``song.json`` lacks the edits."""
     receipt = read_receipt(result) if result.suffix == ".json" else None
     for edited in (result.with_suffix(".csv"), result.with_suffix(".mid")):
         hashes = receipt.files.get(edited.name) if receipt else None

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from gpseg.commands.export.formats import by_ending, write_whole
+from gpseg.commands.trend.formats import trend_record
 from gpseg.errors import ConfigError
 from gpseg.io.plots.formants import plot_tracks
 from gpseg.io.plots.trend import plot_trend
@@ -42,7 +43,7 @@ def _save_formants(formants: Formants, path: Path) -> None:
 
 
 def _save_trends(trends: Mapping[tuple[str, ...], Trend], path: Path) -> None:
-    """A mapping does not know the headings of its labels, so they are series, series2 and so on."""
+    """Write trends. Their labels have no headings, and go under series, series2 and so on."""
     names = [f"series{n}" if n > 1 else "series" for n in range(1, len(next(iter(trends))) + 1)]
     writers: dict[str, Callable[[Path, Mapping[tuple[str, ...], Trend]], None]] = {
         ".csv": partial(trend_tables.write_segments, by_names=names),
@@ -65,11 +66,4 @@ def _formant_record(path: Path, formants: Formants) -> None:
 
 
 def _trend_record(path: Path, trends: Mapping[tuple[str, ...], Trend], by_names: list[str]) -> None:
-    head = {"format": "gpseg-trend", "format_version": trend_tables.FORMAT_VERSION}
-    series = [
-        {"by": dict(zip(by_names, key, strict=True))} | trend_tables.to_record(trend)
-        for key, trend in trends.items()
-    ]
-    write_record(
-        path, head | ({"series": series} if by_names else trend_tables.to_record(trends[()]))
-    )
+    write_record(path, trend_record(trends, by_names))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from gpseg import keys
-from gpseg.config import TemplateSettings
+from gpseg.config import PitchSettings, TemplateSettings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -11,5 +11,5 @@ class ExportSettings(TemplateSettings):
     """What plays the notes, and the template with which they are resynthesised."""
 
     instrument: int = keys.instrument(1, "the General MIDI program, which also chooses the staves")
-    strings: str | None = keys.strings("the open strings for tablature, ending with the first")
-    capo: int = keys.whole(0, "the fret of the capo, for tablature", 0, 12)
+    strings: str | None = keys.shared(PitchSettings, "strings")
+    capo: int = keys.shared(PitchSettings, "capo")

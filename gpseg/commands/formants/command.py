@@ -135,7 +135,6 @@ class FormantTask:
     record_suffix = ".formants.json"
 
     def __post_init__(self) -> None:
-        find_method("fit-formants", self.method)
         picks_vowels = self.selection.is_labelled or self.selection.is_one_vowel
         if self.method == "published" and not picks_vowels:
             raise ConfigError("the published method makes no track: give --at, --start or --tier")

@@ -61,9 +61,9 @@ def find_rhythm(notes: Sequence[Note], known: Known, run: Run | None = None) -> 
             )
     if run is None or not notes:
         return find_beats(None, roll, known.bpm, known.metre(), downbeat_s)
-    heard = run.stage("accents", listen, run.signal(RATE), start_s=run.recording.start_s)
+    accents = run.stage("accents", listen, run.signal(RATE), start_s=run.recording.start_s)
     hints = {"bpm": known.bpm, "metre": known.metre(), "downbeat_s": downbeat_s}
-    return run.stage("beats", find_beats, heard, roll=roll, **hints).value
+    return run.stage("beats", find_beats, accents, roll=roll, **hints).value
 
 
 def with_rhythm(
@@ -99,6 +99,7 @@ class Arrangement:
     def of(
         cls, transcription: Transcription, options: ExportOptions, named: NamedParts | None = None
     ) -> "Arrangement":
+        """From a transcription, with its own instrument and any beats and key that it has."""
         notes = sorted(transcription.notes, key=lambda note: note.onset_s)
         key = Known(key=transcription.key).tonality()
         played = Instrument.of(transcription.config)
@@ -107,12 +108,13 @@ class Arrangement:
 
     @cached_property
     def beats(self) -> Beats:
+        """Those already found if they suit the options, or else beats from the notes alone."""
         found, known = self.found_beats, self.options.known
         return found if found and agree(found, known) else find_rhythm(self.notes, known)
 
     @cached_property
     def key(self) -> Tonality | None:
-        """None if there are no notes."""
+        """The key as given, as already found, or else from the notes. None if there are none."""
         return self.options.known.tonality() or self.found_key or find_key(Roll.of(self.notes))
 
     @cached_property
@@ -130,6 +132,7 @@ class Arrangement:
 
     @cached_property
     def score(self) -> Score:
+        """The notes as they are written, in bars and on staves."""
         key = self.key or Tonality()
         return write_out(self.notes, self.instrument.program, self.parts, self.beats, key)
 
@@ -143,22 +146,18 @@ class Arrangement:
         return Arrangement(self.notes, played, ExportOptions(), self.beats, self.key)
 
     def warn_of_unplayable_notes(self) -> None:
-        """Say, once, how many notes the tablature has to leave out."""
-        if self._unplayable:
-            warnings.warn(self._unplayable.pop(), GpsegWarning, stacklevel=1)
-
-    @cached_property
-    def _unplayable(self) -> list[str]:
+        """Warn if the score has tablature, and that has to leave out some notes."""
         count = sum(placed.head.string is None for placed in self.score.placed)
-        message = (
-            f"the tablature leaves out {counted(count, 'note')} beyond the strings or the hand; "
-            "check the keys strings and capo"
-        )
-        return [message] if count and self.score.fretboard else []
+        if count and self.score.fretboard:
+            message = (
+                f"the tablature leaves out {counted(count, 'note')} beyond the strings or the "
+                "hand; check the keys strings and capo"
+            )
+            warnings.warn(message, GpsegWarning, stacklevel=1)
 
 
 def agree(beats: Beats, known: Known) -> bool:
-    """Whether beats are as they would be if they had been found with this knowledge."""
+    """Whether beats have the metre, the tempo and the downbeat that the user gave, if any."""
     firsts_s = [t for t, place in zip(beats.times_s, beats.positions, strict=True) if place == 1]
     return (
         known.metre() in (None, beats.metre)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from gpseg.batch.formats import Format, suffixes_of, writers_of
 from gpseg.batch.task import Report
-from gpseg.commands.segment.formats import FORMATS, Export, needs_beats
+from gpseg.commands.segment.formats import FORMATS, Export, describe_rhythm, needs_beats
 from gpseg.commands.segment.options import ExportOptions, Known
 from gpseg.commands.segment.timbre import timbre_stage
 from gpseg.config import Settings
@@ -19,7 +19,7 @@ from gpseg.io.audio.recording import Audio, Recording
 from gpseg.io.notes.result import to_record
 from gpseg.keys import Value
 from gpseg.notes import Found, Transcription
-from gpseg.spelling import counted
+from gpseg.spelling import counted, note_name
 
 
 def segment_poly(
@@ -64,12 +64,8 @@ def segment_poly(
         InputError: The recording cannot be read.
         ConfigError: The config or an argument is wrong.
     """
-    chosen = find_method("segment-poly", method)
-    settings = configure(chosen, config, overrides)
-    options = ExportOptions(known=Known(bpm, meter, key, downbeat))
-    task = SegmentTask(
-        chosen, settings, start, end, refine_pitch, cache, ("beats",) * beats, options
-    )
+    chosen, known = find_method("segment-poly", method), Known(bpm, meter, key, downbeat)
+    task = _task(chosen, configure(chosen, config, overrides), refine_pitch, cache, beats, known)
     return task.transcribe(Recording(audio, rate, start, end, channel))
 
 
@@ -95,13 +91,23 @@ def segment_mono(
 
     ``method`` is ``notes``, ``poisson`` or ``tracker``. The rest is as for `segment_poly`.
     """
-    chosen = find_method("segment-mono", method)
-    settings = configure(chosen, config, overrides)
-    options = ExportOptions(known=Known(bpm, meter, key, downbeat))
-    task = SegmentTask(
-        chosen, settings, start, end, refine_pitch, cache, ("beats",) * beats, options
-    )
+    chosen, known = find_method("segment-mono", method), Known(bpm, meter, key, downbeat)
+    task = _task(chosen, configure(chosen, config, overrides), refine_pitch, cache, beats, known)
     return task.transcribe(Recording(audio, rate, start, end, channel))
+
+
+def _task(
+    method: Method, settings: Settings, refine_pitch: bool, cache: bool, beats: bool, known: Known
+) -> "SegmentTask":
+    """The task of a call from Python. It writes nothing, but asks for beats by their format."""
+    return SegmentTask(
+        method,
+        settings,
+        refine_pitch=refine_pitch,
+        use_cache=cache,
+        formats=("beats",) if beats else (),
+        options=ExportOptions(known=known),
+    )
 
 
 def formats_of(method: Method) -> Mapping[str, Format[Export]]:
@@ -138,7 +144,7 @@ class SegmentTask:
         recording = Recording(source, None, self.start_s, self.end_s, self.channel)
         with Run(recording, self.use_cache) as run:
             transcription, found = self._analyse(run)
-        options = replace(self.options, known=Known())  # the transcription now holds all that
+        options = replace(self.options, known=Known())  # it is in the beats and the key by now
         export = Export(transcription, recording, found.details, options)
         writers = writers_of(formats_of(self.method), export)
         facts: dict[str, Value] = {
@@ -148,9 +154,9 @@ class SegmentTask:
         }
         lines = [_summary(transcription), *found.remarks]
         if beats := transcription.beats:
-            bpm = round(beats.bpm, 1) if beats.bpm and beats.is_clear else None
-            facts |= {"bpm": bpm, "meter": str(beats.metre), "key": transcription.key}
-            lines.append(", ".join(filter(None, [str(beats), transcription.key])))
+            line, rhythm = describe_rhythm(beats, transcription.key)
+            lines.append(line)
+            facts |= rhythm
         record, summary = to_record(transcription), "\n".join(lines)
         return Report(record, writers, summary, facts, computed=run.computed, reused=run.reused)
 
@@ -185,6 +191,8 @@ def _summary(transcription: Transcription) -> str:
     notes, source = transcription.notes, transcription.source
     text = f"{counted(len(notes), 'note')} in {source.end_s - source.start_s:.1f} s"
     if notes:
-        ends = (pick(notes, key=lambda note: note.pitch_midi).name for pick in (min, max))
-        text += f", {' to '.join(dict.fromkeys(ends))}, tuning A = {transcription.tuning_hz:.1f} Hz"
+        pitches = [note.pitch_midi for note in notes]
+        lowest, highest = note_name(min(pitches)), note_name(max(pitches))
+        compass = lowest if lowest == highest else f"{lowest} to {highest}"
+        text += f", {compass}, tuning A = {transcription.tuning_hz:.1f} Hz"
     return text

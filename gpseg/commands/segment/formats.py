@@ -14,6 +14,8 @@ from gpseg.commands.segment.options import ExportOptions, program_of
 from gpseg.errors import ConfigError
 from gpseg.io.audio.recording import Recording
 from gpseg.io.notes import text_writers
+from gpseg.keys import Value
+from gpseg.metre import Beats
 from gpseg.notes import Note, Transcription
 from gpseg.synth import sharing
 
@@ -26,9 +28,11 @@ BEAT_FORMATS = ("beats", *SCORE_FORMATS)
 
 @dataclass(frozen=True)
 class Export:
-    """All that a writer may draw on. Only the sound needs the recording.
+    """All that a writer may draw on.
 
     Attributes:
+        recording: None if it is not at hand. Only the format ``wav`` cannot do without it.
+        details: The by-products of the method, as in `Found`.
         title: What the music is called, if not after its recording.
         parts: The name of each note's part, if a file gave them.
         programs: The General MIDI instrument of each of those parts that has its own.
@@ -53,6 +57,7 @@ class Export:
 
     @property
     def original(self) -> Recording:
+        """The recording, for a format that cannot do without it."""
         if self.recording is None:
             raise ConfigError("this format needs the recording")
         return self.recording
@@ -63,6 +68,13 @@ def needs_beats(formats: Collection[str], options: ExportOptions) -> bool:
     return any(name in formats for name in BEAT_FORMATS) or (
         "mid" in formats and options.follows_beat
     )
+
+
+def describe_rhythm(beats: Beats, key: str | None) -> tuple[str, dict[str, Value]]:
+    """The tempo, metre and key: as a line of a summary, and as facts for ``--json``."""
+    bpm = round(beats.bpm, 1) if beats.bpm and beats.is_clear else None
+    line = f"{beats}, {key}" if key else str(beats)
+    return line, {"bpm": bpm, "meter": str(beats.metre), "key": key}
 
 
 def check_formats(formats: Collection[str]) -> None:
@@ -111,6 +123,7 @@ def _page(path: Path, export: Export) -> None:
 
 
 def _score_writers() -> ModuleType:
+    """`score_writers`, imported only now, since the usual formats need no beats and no score."""
     return import_module("gpseg.commands.segment.score_writers")
 
 

@@ -3,13 +3,11 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from gpseg.errors import ConfigError
 from gpseg.keys import Value
-
-if TYPE_CHECKING:
-    from gpseg.metre import Metre, Tonality
+from gpseg.metre import Metre, Tonality
 
 DEFAULT_TEMPO_BPM = 120.0
 SLOWEST_BPM, FASTEST_BPM = 10, 1000  # of a MIDI file
@@ -39,19 +37,13 @@ class Known:
             except ValueError as error:
                 raise ConfigError(f"{name}: {error}") from None
 
-    def metre(self) -> "Metre | None":
-        if self.meter is None:
-            return None
-        from gpseg.metre import Metre
+    def metre(self) -> Metre | None:
+        """``meter``, parsed."""
+        return None if self.meter is None else Metre.parse(str(self.meter))
 
-        return Metre.parse(str(self.meter))
-
-    def tonality(self) -> "Tonality | None":
-        if self.key is None:
-            return None
-        from gpseg.metre import Tonality
-
-        return Tonality.parse(str(self.key))
+    def tonality(self) -> Tonality | None:
+        """``key``, parsed."""
+        return None if self.key is None else Tonality.parse(str(self.key))
 
 
 @dataclass(frozen=True)

@@ -13,13 +13,12 @@ from numpy.typing import ArrayLike
 from gpseg import progress
 from gpseg.batch.formats import suffixes_of, writers_of
 from gpseg.batch.task import Report
-from gpseg.commands.trend.formats import FORMATS, Fitted
+from gpseg.commands.trend.formats import FORMATS, Fitted, describe_each, trend_record
 from gpseg.commands.trend.summary import summarise
 from gpseg.engine.catalogue import find_method
 from gpseg.engine.configure import Config, Overrides, configure
 from gpseg.errors import ConfigError, InputError
 from gpseg.io.tables.series import Key, Reading, TableOptions, read_series
-from gpseg.io.tables.trend import FORMAT_VERSION, to_record
 from gpseg.series import Series, Trend
 from gpseg.spelling import shorten
 from gpseg.trend.settings import TrendSettings
@@ -142,6 +141,7 @@ class TrendTask:
         return suffixes_of(FORMATS, self.formats)
 
     def fit(self, series: Series, name: str) -> Trend:
+        """The trend of one series. ``name`` is for messages."""
         from gpseg.trend.analysis import analyse  # numba is slow to import, and help needs none
 
         try:
@@ -151,6 +151,7 @@ class TrendTask:
             raise InputError(f"{name}: {error}") from None
 
     def fit_each(self, reading: Reading, name: str) -> dict[Key, Trend]:
+        """The trend of each of a table's series, by its labels. An only series has the key ()."""
         return {
             key: self.fit(series, ", ".join((name, *map(repr, key))))
             for key, series in reading.series.items()
@@ -160,20 +161,14 @@ class TrendTask:
         reading = read_series(source, self.table)
         trends = self.fit_each(reading, str(source))
         names = {"time": reading.time_name, "value": reading.value_name}
-        record: dict[str, Any] = {
-            "format": "gpseg-trend",
-            "format_version": FORMAT_VERSION,
-            "source": {"path": str(source.resolve()), **names},
-            "config": asdict(self.settings),
-            "continuous": self.continuous,
-        }
-        if reading.by_names:
-            labels = {key: {"by": dict(zip(reading.by_names, key, strict=True))} for key in trends}
-            record["series"] = [labels[key] | to_record(trend) for key, trend in trends.items()]
-            facts = {"series": [labels[key] | _facts(trend) for key, trend in trends.items()]}
-        else:
-            record |= to_record(trends[()])
-            facts = _facts(trends[()])
+        record = trend_record(
+            trends,
+            reading.by_names,
+            source={"path": str(source.resolve()), **names},
+            config=asdict(self.settings),
+            continuous=self.continuous,
+        )
+        facts = describe_each(trends, reading.by_names, _facts)
         writers = writers_of(FORMATS, Fitted(trends, reading, source.name))
         return Report(record, writers, summarise(trends, reading), facts)
 

@@ -1,4 +1,4 @@
-"""The stages of ``segment-poly --method binding``. Each merge round is one, so a run resumes."""
+"""The stages of ``segment-poly --method binding``. Each round of merging is cached."""
 
 import warnings
 from dataclasses import replace
@@ -34,7 +34,7 @@ def transcribe(run: Run, settings: BindingSettings) -> Product[Found]:
 
 
 def _analysis(run: Run, settings: BindingSettings) -> Product[Analysis]:
-    """It holds the open signal, so it is put together from cached parts and not itself stored."""
+    """What the search works on. It holds the open signal, so only its parts are cached."""
     signal = run.signal(THESIS_RATE)
     surveyed = run.stage("survey", survey, signal)
     tuning = tuning_stage(run, signal, settings.tuning)
@@ -48,7 +48,7 @@ def _analysis(run: Run, settings: BindingSettings) -> Product[Analysis]:
 
 
 def _merge(run: Run, analysis: Product[Analysis]) -> tuple[Parse, list[Round]]:
-    """The last parse, and an outline of each."""
+    """Merge until a round joins no segments. Gives the last parse, and an outline of each round."""
     parse = run.stage("blocks", _blocks, analysis)
     rounds: list[Round] = []
     while not rounds or len(parse.value.segments) < len(rounds[-1].edges_s) - 1:
@@ -62,7 +62,11 @@ def _merge(run: Run, analysis: Product[Analysis]) -> tuple[Parse, list[Round]]:
 def _next_round(
     run: Run, analysis: Product[Analysis], key: str, parse: Parse, number: int
 ) -> Product[Parse]:
-    """It holds the parse and not its stage, which would keep every earlier round in memory."""
+    """The stage of the next round of merging.
+
+    It is given the last parse's key and value, since that parse's own stage would keep every
+    earlier round in memory.
+    """
     earlier = Product(key, lambda: parse)
     return run.stage(f"round {number}", _round, analysis, earlier)
 

@@ -1,7 +1,6 @@
 """The stages of ``segment-mono --method notes``."""
 
-from gpseg.commands.segment.methods.cleaning import clean_signal
-from gpseg.commands.segment.methods.monophonic import FORMATS, texture_stage
+from gpseg.commands.segment.methods.monophonic import FORMATS, clean_signal, texture_stage
 from gpseg.engine.stages import Product, Run
 from gpseg.mono.advice import with_melody_advice
 from gpseg.mono.melody import follow_melody, melody_notes
@@ -13,6 +12,7 @@ __all__ = ["FORMATS", "transcribe"]
 
 
 def transcribe(run: Run, settings: MelodySettings) -> Product[Found]:
+    """Follow the pitch from frame to frame, cut that contour into notes, and add any warnings."""
     signal = clean_signal(run, RATE)
     texture = texture_stage(run, signal)
     limits = {"lowest": settings.lowest, "highest": settings.highest}

@@ -1,13 +1,13 @@
-"""What the methods of ``segment-mono`` share: the ``f0`` format, and the warnings."""
+"""What the methods of ``segment-mono`` share: a cleaned signal, warnings and the ``f0`` format."""
 
 from pathlib import Path
 
 from gpseg.batch.formats import Format
 from gpseg.commands.segment.formats import Export
-from gpseg.commands.segment.methods.cleaning import clean_signal
 from gpseg.engine.stages import Product, Run
 from gpseg.io.notes.f0 import write_f0
 from gpseg.mono.advice import with_advice
+from gpseg.mono.clean import Cleaned
 from gpseg.mono.notes.salience import RATE
 from gpseg.mono.texture import Texture, measure_texture
 from gpseg.notes import Found
@@ -21,12 +21,18 @@ def _write_f0(path: Path, export: Export) -> None:
 FORMATS = {"f0": Format[Export](".f0.csv", _write_f0, is_text=True)}
 
 
+def clean_signal(run: Run, rate: int) -> Product[Signal]:
+    """The recording in mono at ``rate``, without hum and clicks."""
+    signal = run.signal(rate)
+    return Product(f"{signal.key} cleaned", lambda: Cleaned(signal.value))
+
+
 def texture_stage(run: Run, signal: Product[Signal]) -> Product[Texture]:
     """How many pitches sound at once in a cleaned signal at `RATE`."""
     return run.stage("texture", measure_texture, signal)
 
 
-def hint_stage(run: Run, notes: Product[Found]) -> Product[Found]:
+def advice_stage(run: Run, notes: Product[Found]) -> Product[Found]:
     """The notes, with a warning of chords or of passages that got none."""
     signal, texture = run.signal(RATE), texture_stage(run, clean_signal(run, RATE))
     return run.stage("advice", with_advice, notes, signal, texture, start_s=run.recording.start_s)

@@ -21,7 +21,8 @@ def transcribe(run: Run, settings: SparseCodingSettings) -> Product[Found]:
     saved = None
     if settings.dictionary is not None:
         saved = read_dictionary(Path(settings.dictionary).expanduser(), CENTRES_HZ)
-    rounds = settings.rounds if settings.rounds is not None else 0 if saved else ROUNDS
+    usual_rounds = 0 if saved else ROUNDS  # a saved dictionary is used as it is
+    rounds = usual_rounds if settings.rounds is None else settings.rounds
     signal = run.signal(RATE)
     loudness = run.stage("loudness", measure_loudness, signal, hop=HOP)
     tuning = tuning_stage(run, signal, settings.tuning)

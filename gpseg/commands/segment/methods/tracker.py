@@ -1,7 +1,6 @@
 """The stages of ``segment-mono --method tracker``."""
 
-from gpseg.commands.segment.methods.cleaning import clean_signal
-from gpseg.commands.segment.methods.monophonic import FORMATS, hint_stage
+from gpseg.commands.segment.methods.monophonic import FORMATS, advice_stage, clean_signal
 from gpseg.engine.stages import Product, Run
 from gpseg.mono.settings import TrackerSettings
 from gpseg.mono.tracker.transcribe import RATE, find_peaks, track
@@ -11,6 +10,7 @@ __all__ = ["FORMATS", "transcribe"]
 
 
 def transcribe(run: Run, settings: TrackerSettings) -> Product[Found]:
+    """Find each frame's spectral peaks, track notes through them, and add any warnings."""
     signal = clean_signal(run, RATE)
     notes = run.stage(
         "modes",
@@ -22,4 +22,4 @@ def transcribe(run: Run, settings: TrackerSettings) -> Product[Found]:
         em_steps=settings.em_steps,
         tuning=settings.tuning,
     )
-    return hint_stage(run, notes)
+    return advice_stage(run, notes)

@@ -1,4 +1,4 @@
-"""The stages of ``segment-poly --method trained``: the default's, but for the weighing."""
+"""The stages of ``segment-poly --method trained``."""
 
 from gpseg.commands.segment.methods import poly_notes
 from gpseg.engine.stages import Product, Run
@@ -8,4 +8,5 @@ from gpseg.poly.trained.weighing import analyse, find_notes
 
 
 def transcribe(run: Run, settings: NotesSettings) -> Product[Found]:
+    """The default method's stages, with the network's versions of the two that weigh notes."""
     return poly_notes.transcribe(run, settings, analyse, find_notes)
