@@ -1,4 +1,4 @@
-"""A dictionary of spectral atoms, as sparse coding learns it, and a view of it at work."""
+"""A dictionary of spectral atoms, as sparse coding learns it, and the spectra that it rebuilds."""
 
 from dataclasses import dataclass
 

@@ -78,7 +78,10 @@ def strings(meaning: str) -> Any:
 
 
 def parse_strings(text: str) -> tuple[int, ...]:
-    """Read ``E2 A2 D3 G3 B3 E4``, or one of `TUNINGS`, as MIDI numbers from string 1, the last."""
+    """Read ``E2 A2 D3 G3 B3 E4``, or one of `TUNINGS`, as MIDI numbers.
+
+    String 1 is written last, and returned first.
+    """
     name = "-".join(text.lower().replace("_", " ").split())
     words = TUNINGS.get(name, text).replace(",", " ").split()
     if not LEAST_STRINGS <= len(words) <= MOST_STRINGS:
@@ -119,7 +122,7 @@ def text(default: str | None, meaning: str) -> Any:
 
 
 def shared(settings: Any, name: str) -> Any:
-    """A key just as another settings class has it, for a class that wants no more of that one."""
+    """The key ``name`` as the class ``settings`` declares it, without inheriting its other keys."""
     return field(default=getattr(settings, name), metadata={"key": settings.declared()[name]})
 
 

@@ -48,7 +48,7 @@ class Metre:
         return (12 if self.is_compound else 4) / self.denominator
 
     def of_bar(self, beats: int) -> "Metre":
-        """The time signature of a bar of so many of these beats."""
+        """The time signature of an odd bar, which has ``beats`` of this metre's beats."""
         return Metre(beats * self.numerator // self.beats, self.denominator)
 
     def __str__(self) -> str:
@@ -62,7 +62,7 @@ class Beats:
     Attributes:
         times_s: When each falls, in rising order.
         positions: Each beat's place in its bar, from 1.
-        metre: That of most bars.
+        metre: The time signature of most bars.
         swing: Where in the beat an off-beat quaver falls: 0.5 if straight, about 0.67 if swung.
         is_clear: False if the notes keep to these beats little better than chance would.
     """
@@ -91,7 +91,9 @@ class Beats:
     def __str__(self) -> str:
         if not self.bpm:
             return "no beat"
-        found = f"{self.bpm:.0f} bpm in {self.metre}{' with swing' * (self.swing != STRAIGHT)}"
+        found = f"{self.bpm:.0f} bpm in {self.metre}"
+        if self.swing != STRAIGHT:
+            found += " with swing"
         return found if self.is_clear else f"no clear beat (barred at {found})"
 
 
@@ -105,7 +107,8 @@ class Tonality:
     @classmethod
     def on(cls, pitch_class: int, is_minor: bool) -> "Tonality":
         """The key on a tonic, from 0 for C, with at most five sharps or six flats."""
-        return cls((7 * pitch_class - _MINOR_FIFTHS * is_minor + 6) % 12 - 6, is_minor)
+        fifths = 7 * pitch_class  # seven fifths make a semitone, and some octaves
+        return cls((fifths - _MINOR_FIFTHS * is_minor + 6) % 12 - 6, is_minor)
 
     @classmethod
     def parse(cls, text: str) -> "Tonality":
@@ -119,7 +122,9 @@ class Tonality:
         is_minor = mode == "m" or mode.lower().startswith("min")
         fifths = LETTERS_BY_FIFTHS.index(letter.upper()) - 1 + 7 * alter
         sharps = fifths - _MINOR_FIFTHS * is_minor
-        return cls(sharps, is_minor) if abs(sharps) <= MOST_SHARPS else cls.on(7 * fifths, is_minor)
+        if abs(sharps) > MOST_SHARPS:  # G# major has no signature, and is written as Ab major
+            return cls.on(7 * fifths % 12, is_minor)
+        return cls(sharps, is_minor)
 
     @property
     def tonic_fifths(self) -> int:
@@ -128,7 +133,7 @@ class Tonality:
 
     @property
     def tonic(self) -> str:
-        """Such as ``Eb``."""
+        """The tonic's name, such as ``Eb``."""
         return name_of_fifths(self.tonic_fifths)
 
     def __str__(self) -> str:

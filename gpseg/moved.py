@@ -23,7 +23,7 @@ NEW_HOMES = {
 
 
 class _Forwarder:
-    """An import finder and loader. It makes each old module from the names of its new home."""
+    """An import finder and loader, which fills each old module with its new home's names."""
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None

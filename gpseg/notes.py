@@ -29,6 +29,8 @@ class Note:
     """One note.
 
     Attributes:
+        onset_s: When it begins, in seconds from the start of the whole file.
+        offset_s: When it ends.
         frequency_hz: The measured fundamental, not rounded to a semitone.
         pitch_midi: The semitone, under the recording's own tuning.
         confidence: From 0 to 1: how likely it is that the note was played.
@@ -51,7 +53,7 @@ class Note:
 
     @property
     def name(self) -> str:
-        """Such as ``C#4``."""
+        """The name of ``pitch_midi``, with sharps, such as ``C#4``."""
         return note_name(self.pitch_midi)
 
 
@@ -76,7 +78,7 @@ class Found:
         stiffness: The strings' inharmonicity coefficient B at middle C; 0 for none.
         warnings: For the user; kept here so that a cached result gives them again.
         remarks: For the summary, such as that a lead was followed through an accompaniment.
-        details: By-products for the method's own output formats. They are not stored.
+        details: By-products for the method's own output formats. They are not in the record.
     """
 
     notes: tuple[Note, ...]
@@ -94,6 +96,7 @@ class Source:
     Attributes:
         path: None for an array, and for notes that were read from a table or a MIDI file.
         sha256: The hash of its content. Empty if there was no recording.
+        rate: Its samples a second.
         channels: How many channels were analysed.
         channel: The one that was chosen, from 1, or None for the mix of all.
     """
@@ -115,6 +118,7 @@ class Transcription:
 
     Attributes:
         command: ``segment-poly`` or ``segment-mono``; ``export`` for notes from another file.
+        method: The command's ``--method``. Empty for ``export``.
         config: Every key that the method read, defaults included.
         tuning_hz: The frequency of A4, measured or given.
         stiffness: The strings' inharmonicity coefficient B at middle C; 0 for none.
@@ -156,11 +160,11 @@ class Transcription:
             for column in COLUMNS
         }
         if any(note.transient_s is not None for note in self.notes):
-            spans = [
-                (None, None) if n.transient_s is None else (n.onset_s, n.onset_s + n.transient_s)
-                for n in self.notes
+            starts, ends = TRANSIENT_COLUMNS
+            table[starts] = [None if n.transient_s is None else n.onset_s for n in self]
+            table[ends] = [
+                None if n.transient_s is None else n.onset_s + n.transient_s for n in self
             ]
-            table |= zip(TRANSIENT_COLUMNS, map(list, zip(*spans, strict=True)), strict=True)
         return table
 
     # The methods below call on the writers, which build on this module, so they import them late.

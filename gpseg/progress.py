@@ -10,7 +10,7 @@ T = TypeVar("T")
 Listener = Callable[[str, float], None]  # the step in hand, and the share of it that is done
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
-_hearer: ContextVar[Callable[[str], None] | None] = ContextVar("hearer", default=None)
+_announcer: ContextVar[Callable[[str], None] | None] = ContextVar("announcer", default=None)
 _step: ContextVar[str] = ContextVar("step", default="")
 
 
@@ -25,24 +25,24 @@ def listening(listener: Listener) -> Iterator[None]:
 
 
 @contextmanager
-def hearing(hearer: Callable[[str], None]) -> Iterator[None]:
-    """Send the announcements of the enclosed work to ``hearer``."""
-    token = _hearer.set(hearer)
+def announcing_to(announcer: Callable[[str], None]) -> Iterator[None]:
+    """Send the announcements of the enclosed work to ``announcer``."""
+    token = _announcer.set(announcer)
     try:
         yield
     finally:
-        _hearer.reset(token)
+        _announcer.reset(token)
 
 
 def announce(text: str) -> None:
     """Say at once what cannot wait for the summary, such as how long the work will take."""
-    if hearer := _hearer.get():
-        hearer(text)
+    if announcer := _announcer.get():
+        announcer(text)
 
 
 @contextmanager
 def step(name: str) -> Iterator[None]:
-    """Name the enclosed work."""
+    """Report the enclosed work's progress under ``name``, from 0."""
     token = _step.set(name)
     try:
         report(0)

@@ -5,14 +5,14 @@ from typing import Literal
 
 from gpseg.metre import Metre, Tonality, name_of_fifths
 
-TICKS = 24  # to a beat, which can so be divided in 2, 3, 4, 6, 8 or 12
+TICKS = 24  # in a beat, so that it can be divided in 2, 3, 4, 6, 8 or 12
 
 Clef = Literal["treble", "bass", "treble-8", "bass-8"]  # "-8" sounds an octave below its notes
 
 
 @dataclass(frozen=True, slots=True)
 class Head:
-    """A pitch as it is written.
+    """A notehead: a pitch as it is written.
 
     Attributes:
         fifths: Its name, as a count of fifths above C: 6 is F sharp, and -6 is G flat.
@@ -32,7 +32,7 @@ class Head:
 
     @property
     def name(self) -> str:
-        """Such as ``Gb``."""
+        """The letter and any accidental, such as ``Gb``."""
         return name_of_fifths(self.fifths)
 
     @property
@@ -46,7 +46,7 @@ class Head:
 
     @property
     def octave(self) -> int:
-        """That of the letter, so that middle C is C4 or B#3."""
+        """The octave of the letter, so that middle C is C4 or B#3."""
         return (self.pitch_midi - self.alter) // 12 - 1
 
     def __str__(self) -> str:
@@ -92,7 +92,7 @@ class Symbol:
 
 @dataclass(frozen=True, slots=True)
 class Bar:
-    """``number`` is 0 for a bar that holds an upbeat, and is filled out with rests."""
+    """A bar's place in time. An upbeat is in bar 0, which is filled out with rests."""
 
     number: int
     start: int

@@ -38,14 +38,16 @@ class Series:
 
     @classmethod
     def of(cls, values: ArrayLike, times: ArrayLike | None, name: str) -> "Series":
-        """Sort by time, leave out NaN, and average values that share a time."""
+        """Sort by time, leave out NaN, and average values at one time. ``name`` is for messages."""
         x, t = _checked(values, times, name)
         rows = np.flatnonzero(~np.isnan(x) & ~np.isnan(t))
         missing = len(x) - len(rows)
         rows = rows[np.argsort(t[rows], kind="stable")]
         gaps = np.diff(t[rows]).astype(np.float64)
         usual = np.median(gaps[gaps > 0]) if gaps.any() else 1
-        firsts = np.flatnonzero(np.append(len(rows), gaps > _SAME_TIME * usual))
+        is_new_time = np.ones(len(rows), bool)
+        is_new_time[1:] = gaps > _SAME_TIME * usual
+        firsts = np.flatnonzero(is_new_time)
         if len(firsts) < 3:
             raise InputError(f"{name}: a trend needs values at 3 times, and has {len(firsts)}")
         if gaps.sum() > _MOST_STEPS * usual:
@@ -57,7 +59,10 @@ class Series:
         return cls(t[rows[firsts]], means, rows[firsts], missing)
 
     def elapsed(self) -> tuple[NDArray[np.float64], str | None]:
-        """Time since the first, and for dates its unit: the longest that the series spans twice."""
+        """The time since the first value, and its unit, which is None for plain numbers.
+
+        For dates and durations, the unit is the longest of `UNITS_S` that the series spans twice.
+        """
         since = self.times - self.times[0]
         if self.times.dtype.kind == "f":
             return since, None
@@ -66,6 +71,7 @@ class Series:
         return seconds / UNITS_S[unit], unit
 
     def labels(self) -> list[float] | list[str]:
+        """The times as they are shown to the user."""
         return time_labels(self.times, self.is_time_of_day)
 
 
@@ -112,12 +118,15 @@ class Trend:
     """What `gpseg.fit_trend` found. The arrays hold an entry for each time that has a value.
 
     Attributes:
+        segments: The straight lines, in order of time.
         time_unit: What slopes and ``theta`` are per, if the times are dates.
         sigma2: The errors' σ², in the values' units squared.
         gamma: Their correlation over the usual step between times.
         theta: Segments in a unit of time.
         resolution: The least noise that changes were judged against, if the true noise is less.
         log_likelihood: The marginal likelihood, summed over all segmentations.
+        no_change_probability: That one line holds throughout.
+        fitted: The lines' value at each of ``times``, to compare with ``values``.
         change_probability: That a new segment begins at each time.
         is_outlier: The lone spikes that were left out of the fit.
         periods: The length of each cycle that was fitted with the lines, in ``time_unit``.
@@ -165,7 +174,8 @@ def clock_label(seconds: float, is_time_of_day: bool) -> str:
     hours, minutes = divmod(int(minutes), 60)
     days, hours = divmod(hours, 24) if is_time_of_day else (0, hours)
     clock = f"{hours:02}:{minutes:02}:{rest:09.6f}".rstrip("0").rstrip(".")
-    return "-" * int(seconds < 0) + clock + f" day {days + 1}" * (days > 0)
+    sign = "-" if seconds < 0 else ""
+    return f"{sign}{clock} day {days + 1}" if days else f"{sign}{clock}"
 
 
 def _checked(

@@ -1,4 +1,7 @@
-"""Numbers and pitches as people write them. Middle C is C4, MIDI number 60."""
+"""Numbers, times and pitches as people write them, and the wording that messages share.
+
+Middle C is C4, MIDI number 60.
+"""
 
 import difflib
 import math
@@ -12,6 +15,7 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE | re.A
 _CLOCK = re.compile(r"(?:(\d{1,9}):)?(\d{1,9}):([0-5]\d(?:[.,]\d+)?)", re.ASCII)
 _LEAST_LIKENESS = 0.75  # difflib's ratio: one wrong letter in four
 _LEAST_PIECE = 3  # letters, of a word that is taken for the start or end of a longer one
+# Digits in threes with one mark between them, and then perhaps a decimal part.
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[ ',._])\d{3}((?P=mark)\d{3})*(?P<rest>[.,]\d*)?")
 
 
@@ -29,7 +33,8 @@ def parse_number(text: str, decimal_mark: str | None = None) -> float:
         if could_be_decimal and mark == "," and decimal_mark is None:
             whole, fraction = plain.replace(",", ""), plain.replace(",", ".")
             raise ValueError(f"{text.strip()!r} is ambiguous: write {whole} or {fraction}")
-        if mark != (decimal_mark or "." if could_be_decimal else rest[:1]):
+        decimal = (decimal_mark or ".") if could_be_decimal else rest[:1]
+        if mark != decimal:  # it separates thousands
             plain = plain.replace(mark, "")
     plain = plain.replace(",", ".")
     if not _NUMBER.fullmatch(plain) or not math.isfinite(float(plain)):
@@ -74,15 +79,10 @@ def note_name(pitch_midi: int) -> str:
 def suggestion(word: str, known: Iterable[str]) -> str:
     """``"; did you mean 'x'?"`` for the known word that was misspelt or cut short, or nothing."""
     typed, spellings = word.casefold(), {name.casefold(): name for name in known}
-    nearest = (
-        difflib.get_close_matches(typed, spellings, n=1, cutoff=_LEAST_LIKENESS)
-        or [name for name in spellings if sorted(name) == sorted(typed)]
-        or [
-            name
-            for name in spellings
-            if len(typed) >= _LEAST_PIECE and (name.startswith(typed) or name.endswith(typed))
-        ]
-    )
+    alike = difflib.get_close_matches(typed, spellings, n=1, cutoff=_LEAST_LIKENESS)
+    anagrams = [name for name in spellings if sorted(name) == sorted(typed)]
+    longer = [name for name in spellings if name.startswith(typed) or name.endswith(typed)]
+    nearest = alike or anagrams or (longer if len(typed) >= _LEAST_PIECE else [])
     return f"; did you mean {spellings[nearest[0]]!r}?" if nearest else ""
 
 

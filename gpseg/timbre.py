@@ -52,17 +52,17 @@ def from_steps(steps: Steps | NDArray[np.float32]) -> NDArray[np.float32]:
 
 
 def partial_count(fundamental_hz: ArrayLike) -> NDArray[np.intp]:
-    """How many partials a note has."""
+    """How many partials are modelled: those up to `HIGHEST_PARTIAL_HZ`, within the limit."""
     fitting = HIGHEST_PARTIAL_HZ // np.asarray(fundamental_hz)
     return np.clip(fitting, 1, MOST_PARTIALS).astype(np.intp)
 
 
 def velocity_of(relative_db: ArrayLike, reference: int) -> NDArray[np.intp]:
-    """The velocity of a note that is so much louder than one of velocity ``reference``."""
+    """The velocity of a note that is ``relative_db`` louder than one of velocity ``reference``."""
     velocity = reference * 10 ** (np.asarray(relative_db) / _VELOCITY_DB)
     return np.rint(velocity.clip(1, 127)).astype(np.intp)
 
 
 def loudness_db(velocity: int) -> float:
-    """How much louder than one of velocity 127 a note is."""
+    """A velocity's level in decibels, from 0 at velocity 127 downwards."""
     return _VELOCITY_DB * math.log10(velocity / 127)

@@ -1,4 +1,4 @@
-"""Measurements of vowels, and the stretches of sound that they are asked of."""
+"""Measurements of vowels, and the stretches of a recording in which they are made."""
 
 from dataclasses import dataclass
 
@@ -24,6 +24,8 @@ class Formants:
     """What `gpseg.fit_formants` found: a row a frame, or a row a vowel. NaN is "no estimate".
 
     Attributes:
+        time_s: The time of each row.
+        f0_hz: The fundamental in each row.
         formants_hz: F1 to F3, shape (rows, 3).
         bandwidths_hz: Their widths at half power, shape (rows, 3).
         band_hz: The highest frequency that was fitted.

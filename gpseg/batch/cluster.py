@@ -61,7 +61,7 @@ class Cluster:
             ) from None
         self._address = address
         self._closing = threading.Event()
-        self._staffed_at = time.monotonic()
+        self._had_workers_at = time.monotonic()
         self._mismatch = ""
         self._compare_versions()
         try:
@@ -77,10 +77,12 @@ class Cluster:
         if order.source.stat().st_size > MOST_CLUSTER_BYTES:
             limit = f"the limit of {MOST_CLUSTER_BYTES / 1e9:g} GB for --scheduler"
             raise InputError(f"{order.name}: larger than {limit}")
-        parcel = _Parcel(replace(order, task=_anchored(order.task)), order.source.read_bytes())
+        call = _RemoteCall(
+            replace(order, task=_with_absolute_paths(order.task)), order.source.read_bytes()
+        )
         try:
             with progress.step("on the cluster"):
-                account, files = self._call(parcel)
+                account, files = self._wait_for(call)
         except GpsegError:
             raise
         except (Exception, CancelledError) as error:
@@ -90,7 +92,7 @@ class Cluster:
         return account
 
     def close(self) -> None:
-        """Give up whatever is in hand. The cluster itself goes on."""
+        """Abandon any orders that are under way. The cluster itself goes on."""
         if not self._closing.is_set():
             self._closing.set()
             with suppress(Exception):
@@ -98,26 +100,27 @@ class Cluster:
                     self._client.run(_release, on_error="ignore", callback_timeout=_CONNECT_S)
             self._client.close()
 
-    def _call(self, parcel: "_Parcel") -> Any:
-        future = self._client.submit(parcel, pure=False)
+    def _wait_for(self, call: "_RemoteCall") -> Any:
+        future = self._client.submit(call, pure=False)
         is_done = threading.Event()
         future.add_done_callback(lambda _: is_done.set())
         while not is_done.wait(_POLL_S):
             if self._closing.is_set():
                 raise GpsegError("the run was stopped")
             if self._client.nthreads():
-                self._staffed_at = time.monotonic()
-            elif time.monotonic() - self._staffed_at > _PATIENCE_S:
-                raise GpsegError(f"{parcel.order.name}: {self._address} has no workers")
+                self._had_workers_at = time.monotonic()
+            elif time.monotonic() - self._had_workers_at > _PATIENCE_S:
+                raise GpsegError(f"{call.order.name}: {self._address} has no workers")
         return future.result()
 
     def _compare_versions(self) -> None:
-        """Note any mismatch. Workers come and go, and a scheduler that is lost cannot be asked."""
+        """Note any mismatch of versions, and keep it, since a lost scheduler cannot be asked."""
         with suppress(Exception):
             if self._client.status == "running":
                 self._mismatch = describe_mismatch(self._client.get_versions()) or self._mismatch
 
     def _explain(self, error: BaseException) -> str:
+        """The likeliest cause of an error from Dask, in one line."""
         from distributed import KilledWorker
 
         if not isinstance(error, OSError | CancelledError):
@@ -152,7 +155,7 @@ def describe_mismatch(versions: dict[str, Any]) -> str:
     return ""
 
 
-def _anchored(value: Any, name: str = "") -> Any:
+def _with_absolute_paths(value: Any, name: str = "") -> Any:
     """A task, or the part of it called ``name``, with every path in it made absolute."""
     if isinstance(value, Path):
         return value.absolute()
@@ -161,11 +164,13 @@ def _anchored(value: Any, name: str = "") -> Any:
     if not is_dataclass(value) or isinstance(value, type):
         return value
     parts = {part.name: getattr(value, part.name) for part in fields(value) if part.init}
-    changed = {k: new for k, old in parts.items() if (new := _anchored(old, k)) is not old}
+    changed = {
+        k: new for k, old in parts.items() if (new := _with_absolute_paths(old, k)) is not old
+    }
     return replace(value, **changed) if changed else value
 
 
-class _Parcel:
+class _RemoteCall:
     """An order and its input's content. Called on a worker, it returns the account and drafts."""
 
     def __init__(self, order: Order, content: bytes) -> None:
@@ -179,11 +184,11 @@ class _Parcel:
         if self._version != gpseg.__version__:
             raise GpsegError(f"{name}: a worker has gpseg {gpseg.__version__}, not {self._version}")
         try:
-            return self._unwrap_and_write_drafts()
+            return self._write_drafts()
         except OSError as error:
             raise GpsegError(f"{name}: on a worker, {reason(error)}") from None
 
-    def _unwrap_and_write_drafts(self) -> tuple[Account, dict[str, bytes]]:
+    def _write_drafts(self) -> tuple[Account, dict[str, bytes]]:
         with temporary_folder() as inbox, temporary_folder() as outbox:
             order = replace(self.order, source=inbox / self.order.source.name, folder=outbox)
             order.source.write_bytes(self._content)

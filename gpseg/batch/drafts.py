@@ -34,6 +34,7 @@ class Order:
     stem: str
 
     def draft(self, suffix: str) -> Path:
+        """The path at which the file with this suffix is drafted."""
         return self.folder / f"{self.stem}{suffix}"
 
 
@@ -64,12 +65,14 @@ def write_drafts(order: Order) -> Account:
             raise type(error)(_as_typed(order, str(error))) from None
         except Exception as error:
             raise GpsegError(f"{order.name}: {_explain(error)}") from None
-    said = (_as_typed(order, str(w.message)) for w in caught if w.category is GpsegWarning)
-    return Account(report.summary, facts, report.computed, report.reused, [*dict.fromkeys(said)])
+    messages = (_as_typed(order, str(w.message)) for w in caught if w.category is GpsegWarning)
+    distinct = list(dict.fromkeys(messages))
+    return Account(report.summary, facts, report.computed, report.reused, distinct)
 
 
 def _write(order: Order, report: Report) -> None:
     record = json.dumps(dict(report.record), allow_nan=False, separators=(",", ":"))
+    # The record names the input where the user has it, and not the copy that may have been read.
     record = record.replace(json.dumps(str(order.source.resolve())), json.dumps(order.home))
     try:
         paths = {suffix: order.draft(suffix) for suffix in order.task.suffixes}
@@ -97,7 +100,7 @@ def _as_typed(order: Order, message: str) -> str:
 def _explain(error: Exception) -> str:
     """One line for an error that no one foresaw. Raises Ctrl-C again if numba has wrapped it."""
     cause: BaseException | None = error
-    while cause := cause and (cause.__cause__ or cause.__context__):
+    while cause and (cause := cause.__cause__ or cause.__context__):
         if isinstance(cause, KeyboardInterrupt):
             raise cause
     if isinstance(error, MemoryError):

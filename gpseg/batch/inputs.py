@@ -23,7 +23,7 @@ class Item:
     """One input.
 
     Attributes:
-        name: As the user typed it or, for a file in a folder, the folder's name and the rest.
+        name: Its path as the user typed it or, if found in a folder, from that folder as typed.
         path: None for standard input.
         stem: What the paths of its results begin with, inside the output folder.
         error: Why it cannot be done, if that is already known.
@@ -51,12 +51,12 @@ def find_inputs(task: Task | None, names: Sequence[str]) -> list[Item]:
         if name in (STDIN, "/dev/stdin"):
             found = [Item(name, None, Path("stdin"))]
         elif _is_folder(name):
-            under = Path(Path(name).resolve().name if len(folders) > 1 else "")
+            under = Path(Path(name).resolve().name) if len(folders) > 1 else Path()
             found = _search(task, name, under)
         else:
             found = [Item(name, Path(name), Path(_stem(name)), _why_absent(name))]
         for item in found:
-            items.setdefault(item.path and _place(item.path), item)
+            items.setdefault(item.path and _real_entry(item.path), item)
     return _set_apart(_set_apart(list(items.values()), _by_folder), _by_extension)
 
 
@@ -73,7 +73,7 @@ def check_outputs(task: Task, items: Sequence[Item], folder: Path) -> list[Item]
             return item
         for suffix in suffixes:
             path = folder / f"{item.stem}{suffix}"
-            owner = owners.setdefault(_spelling(path), item)
+            owner = owners.setdefault(_normalised(path), item)
             if _identity(path) in inputs:
                 cause = "is an input, and is never replaced; choose another -o or --name"
             elif owner is not item:
@@ -131,7 +131,7 @@ def _set_apart(items: list[Item], rename: Callable[[list[Item]], list[Path]]) ->
     groups = defaultdict(list)
     for item in items:
         if item.path and not item.error:
-            groups[_spelling(item.stem)].append(item)
+            groups[_normalised(item.stem)].append(item)
     stems: dict[Item, Path] = {}
     for group in groups.values():
         if len(group) > 1:
@@ -141,11 +141,12 @@ def _set_apart(items: list[Item], rename: Callable[[list[Item]], list[Path]]) ->
 
 def _by_folder(group: list[Item]) -> list[Path]:
     """``a/song.wav`` and ``b/song.wav`` become ``a/song`` and ``b/song``."""
-    folders = [_place(Path(item.name)).parent for item in group]
+    folders = [_real_entry(Path(item.name)).parent for item in group]
     if len(set(folders)) == 1:
         return [item.stem for item in group]
     levels = zip(*(folder.parts[1:] for folder in folders), strict=False)  # below root or drive
-    shared = 1 + len(list(takewhile(lambda names: len(set(names)) == 1, levels)))
+    common = list(takewhile(lambda names: len(set(names)) == 1, levels))
+    shared = 1 + len(common)  # with the root
     return [Path(*f.parts[shared:], item.stem.name) for f, item in zip(folders, group, strict=True)]
 
 
@@ -172,19 +173,20 @@ def _stem(name: str) -> str:
     return path.stem if path.stem.strip(".") else path.name
 
 
-def _place(path: Path) -> Path:
-    """One spelling for all the ways to name a folder's entry. A link is an entry of its own."""
+def _real_entry(path: Path) -> Path:
+    """A path with its folder resolved. A link to a file is not followed, and so stays distinct."""
     return Path(os.path.realpath(path.parent), path.name)
 
 
-def _spelling(path: Path) -> str:
-    """The same for names that the system's usual file systems do not tell apart."""
+def _normalised(path: Path) -> str:
+    """A path as text, without the differences that this system's file names usually ignore."""
     if sys.platform in ("darwin", "win32"):
         return unicodedata.normalize("NFC", str(path)).casefold()
     return str(path)
 
 
 def _identity(path: Path) -> tuple[int, int] | None:
+    """A file's device and inode, which are the same under any name. None if it is absent."""
     try:
         status = path.stat()
     except OSError:

@@ -16,7 +16,7 @@ from gpseg.io.files import locked, sha256, stamp
 
 
 class Destination:
-    """Where one input's files go: the folder in which the order's drafts folder lies."""
+    """The place of one input's finished files, which is the parent of the order's drafts folder."""
 
     def __init__(self, order: Order, fingerprint: str, force: bool) -> None:
         self._order = order
@@ -89,16 +89,19 @@ class Destination:
             if hashes and path.is_file() and (digest := sha256(path)) in hashes:
                 own[path] = digest
             elif not (self._force or (path == self._record and receipt and receipt.is_intact)):
-                if found and not receipt and path.name in (self._record.name, *found.files):
-                    cause = f"holds the results of {found.input or 'another pipe'}"
-                elif hashes or (receipt and path == self._record):
-                    cause = "has been changed since gpseg wrote it"
-                else:
-                    cause = "is not a file that gpseg wrote for this input"
+                cause = self._why_not_own(path, found, is_same_input=receipt is not None)
                 raise OutputError(
                     f"{path} {cause}; choose another -o or --name, or replace it with --force"
                 )
         return receipt, own
+
+    def _why_not_own(self, path: Path, found: Receipt | None, is_same_input: bool) -> str:
+        """Why a file in the way may not be replaced, given the receipt that is ``found`` there."""
+        if not found or path.name not in (self._record.name, *found.files):
+            return "is not a file that gpseg wrote for this input"
+        if is_same_input:
+            return "has been changed since gpseg wrote it"
+        return f"holds the results of {found.input or 'another pipe'}"
 
     def _is_same_input(self, receipt: Receipt) -> bool:
         """True for the same path, edited or not, and for the same content from anywhere."""

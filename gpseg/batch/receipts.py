@@ -46,18 +46,18 @@ def read_receipt(record: Path) -> Receipt | None:
         body, start, rest = data.rpartition(_START)
         if start:  # the receipt alone is parsed, since a record can be long
             content = json.JSONDecoder().raw_decode((start + rest)[len(_KEY) :].decode())[0]
-        else:
+        else:  # the record may have been reformatted
             content = json.loads(data if b'"written"' in data else b"")["written"]
-        told = content["account"]
+        account = content["account"]
         receipt = Receipt(
             content["input"],
             content["input_sha256"],
             {name: list(hashes) for name, hashes in content["files"].items()},
             content["task"],
             Account(
-                str(told["summary"]),
-                dict(told["facts"]),
-                *(list(map(str, told[key])) for key in ("computed", "reused", "warnings")),
+                str(account["summary"]),
+                dict(account["facts"]),
+                *(list(map(str, account[key])) for key in ("computed", "reused", "warnings")),
             ),
         )
         is_intact = content["record_sha256"] == hashlib.sha256(body).hexdigest()

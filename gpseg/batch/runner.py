@@ -38,6 +38,7 @@ class Outcome:
 
     @property
     def status(self) -> str:
+        """``done``, ``skipped`` or ``failed``."""
         return "failed" if self.error else "skipped" if self.is_skipped else "done"
 
 
@@ -65,24 +66,25 @@ class Batch:
             if self.folder is not None:
                 items = check_outputs(self.task, items, self.folder)
                 folders = {(self.folder / item.stem).parent for item in items if not item.error}
-                absent = {f for one in folders for f in (one, *one.parents) if not os.access(f, 0)}
+                needed = {above for folder in folders for above in (folder, *folder.parents)}
+                absent = {folder for folder in needed if not os.access(folder, os.F_OK)}
                 stack.callback(_tidy, folders, absent)
             jobs = min(self.jobs or 1, len(items))
-            crew: Cluster | Workers
+            workers: Cluster | Workers
             if self.scheduler:
-                crew = Cluster(self.scheduler)
-                jobs = self.jobs or crew.slots + 1  # one travels while the others are worked on
+                workers = Cluster(self.scheduler)
+                jobs = self.jobs or workers.slots + 1  # one travels while the others are worked on
             elif jobs > 1:
-                crew = Workers(threads_each(jobs))
+                workers = Workers(threads_each(jobs))
             else:
                 yield from (self._attempt(item, write_drafts, watch) for item in items)
                 return
-            stack.enter_context(closing(crew))
+            stack.enter_context(closing(workers))
             pool = stack.enter_context(ThreadPoolExecutor(jobs))
-            stack.callback(crew.close)  # before the pool waits for its threads
+            stack.callback(workers.close)  # before the pool waits for its threads
             stack.callback(pool.shutdown, wait=False, cancel_futures=True)
             attempts = [
-                pool.submit(self._attempt, item, crew.write_drafts, watch) for item in items
+                pool.submit(self._attempt, item, workers.write_drafts, watch) for item in items
             ]
             yield from (attempt.result() for attempt in as_completed(attempts))
 
@@ -91,6 +93,7 @@ class Batch:
         return fingerprint(self.task)
 
     def _attempt(self, item: Item, write_drafts: Drafter, watch: Watch) -> Outcome:
+        """One input's outcome and how long it took. A failure is returned, and not raised."""
         started = time.perf_counter()
         try:
             if item.error:
@@ -107,6 +110,7 @@ class Batch:
         return replace(outcome, seconds=time.perf_counter() - started)
 
     def _produce(self, item: Item, source: Path, write_drafts: Drafter) -> Outcome:
+        """Skip one input if it is finished, or else draft its files and move them into place."""
         home = str(source.resolve()) if source == item.path else None
         try:
             task = task_for(self.task, item.own_stem)
@@ -122,8 +126,8 @@ class Batch:
         try:
             with drafts(folder) as scratch:
                 order = Order(task, source, item.name, home, scratch, item.stem.name)
-                mark = self._fingerprint if task is self.task else fingerprint(task)
-                destination = Destination(order, mark, self.force)
+                task_hash = self._fingerprint if task is self.task else fingerprint(task)
+                destination = Destination(order, task_hash, self.force)
                 earlier = destination.claim()
                 if earlier and getattr(task, "use_cache", True):
                     return Outcome(item, earlier, is_skipped=True, files=destination.paths)

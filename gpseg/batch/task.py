@@ -48,8 +48,8 @@ class Task(Protocol):
 
     It may also have these attributes:
         extensions: What it takes from a folder, in lower case. By default, audio.
-        takes_results: True if it takes the records of transcriptions, which a folder else hides.
-        use_cache: False if earlier results must not be reused.
+        takes_results: True if a search of a folder is to give it the records of transcriptions.
+        use_cache: False if an input must be done again even though its results are there.
         original: The path of a recording that it reads too, and so must never replace.
         for_input: If what it does depends on the input's name: see `task_for`.
     """
@@ -79,12 +79,12 @@ def task_for(task: Task, stem: Path) -> Task:
 
 
 def all_suffixes(task: Task) -> tuple[str, ...]:
-    """Those of every file that a task writes, with the record's last."""
+    """The suffixes of every file that a task writes, with the record's last."""
     return *task.suffixes, task.record_suffix
 
 
 def fingerprint(task: Task) -> str:
-    """The same only for the same options, the same files named by them, and the same gpseg."""
+    """A hash of the task's options, of the content of any files that they name, and of gpseg."""
     digest = hashlib.sha256(code_hash().encode())
     for value in _leaves(task):
         digest.update(f"{value!a},".encode())
@@ -95,6 +95,7 @@ def fingerprint(task: Task) -> str:
 
 
 def _leaves(value: object) -> Iterator[object]:
+    """The plain values in nested dataclasses and sequences, with marks of the nesting."""
     if is_dataclass(value):
         yield type(value).__qualname__
         for part in fields(value):

@@ -27,7 +27,7 @@ _Process = subprocess.Popen[bytes]
 
 
 class Workers:
-    """A process of ``threads`` threads for each call of `write_drafts` that is under way."""
+    """A pool of processes with ``threads`` threads each. It starts one whenever none is idle."""
 
     def __init__(self, threads: int) -> None:
         self._environment = {
@@ -91,6 +91,7 @@ class Workers:
 
 
 def _ask(process: _Process, order: Order) -> Account | GpsegError:
+    """Send a worker an order, and pass on its progress until it answers."""
     assert process.stdin and process.stdout
     _send(process.stdin, order)
     while True:
@@ -123,6 +124,7 @@ def _cause_of_death(status: int) -> str:
 
 
 def _serve() -> None:
+    """A worker's whole life: carry out orders until the pipe that brings them closes."""
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not get among the answers
     # On Windows, loading SciPy's libraries examines standard input, which waits for any read that
@@ -145,7 +147,10 @@ def _serve() -> None:
             os._exit(1)
 
     threading.Thread(target=listen, daemon=True).start()
-    with progress.listening(lambda step, share: answer((step, share))), progress.hearing(answer):
+    with (
+        progress.listening(lambda step, share: answer((step, share))),
+        progress.announcing_to(answer),
+    ):
         while True:
             try:
                 answer(write_drafts(orders.get()))

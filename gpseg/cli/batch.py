@@ -43,13 +43,15 @@ batch_options = together(
         help="The output folder, or - to send one text format to standard output.",
     ),
     name_option,
-    click.option("--force", is_flag=True, help="Redo finished files; replace any in the way."),
+    click.option(
+        "--force", is_flag=True, help="Redo finished inputs, and replace files in the way."
+    ),
     click.option(
         "-j",
         "--jobs",
         type=click.IntRange(min=0),
         metavar="N",
-        help="Files in parallel; 0 for one a core.",
+        help="Files in parallel; 0 for one a core.  [default: 1]",
     ),
     click.option("--scheduler", metavar="ADDRESS", help="Do the work on this Dask cluster."),
     click.option("--json", "as_json", is_flag=True, help="One line of JSON a file, on stdout."),
@@ -63,10 +65,12 @@ def run_task(
     gather: Callable[[Sequence[Outcome]], None] | None = None,
     **options: Any,
 ) -> None:
-    """``options`` holds the values of `batch_options`, which commands pass on unread.
+    """Run a task on each input, print the outcomes, and exit with an error status if any failed.
 
-    ``gather`` makes one result of all the outcomes, in the inputs' order. Standard output is then
-    left to it.
+    Args:
+        gather: What makes one result of all the outcomes, which it gets in the inputs' order.
+            Standard output is then left to it.
+        options: The values of `batch_options`, which commands pass on unread.
     """
     check_names_are_given(options["out"], *inputs)
     items = find_inputs(task, inputs)
@@ -87,7 +91,8 @@ def run_task(
     batch = Batch(task, folder, options["force"], jobs, options["scheduler"])
     started, quiet = time.perf_counter(), options["quiet"]
     outcomes = []
-    bars = nullcontext(nullcontext) if quiet else console.batch_bars(len(items))
+    unwatched = nullcontext  # encloses the work on an input, and shows nothing
+    bars = nullcontext(unwatched) if quiet else console.batch_bars(len(items))
     with bars as watch, closing(batch.run(items, watch)) as run:
         for outcome in run:
             outcomes.append(outcome)
@@ -134,6 +139,7 @@ def _check_is_folder(out: str, inputs: Sequence[str]) -> None:
 
 
 def _tell(outcome: Outcome, quiet: bool) -> None:
+    """Print one input's error, or its warnings, its summary and any text for standard output."""
     account = outcome.account
     if account is None:
         console.fail(str(outcome.error))
@@ -146,8 +152,10 @@ def _tell(outcome: Outcome, quiet: bool) -> None:
         stages = f" ({', '.join(account.reused)})" if account.reused else ""
         rest += [f"skipped, already done: every stage reused{stages}", f"kept {files}"]
     else:
-        rest += [f"reused from the cache: {', '.join(account.reused)}"] * bool(account.reused)
-        rest += [f"wrote {files} in {outcome.seconds:.1f} s"] * bool(files)
+        if account.reused:
+            rest.append(f"reused from the cache: {', '.join(account.reused)}")
+        if files:
+            rest.append(f"wrote {files} in {outcome.seconds:.1f} s")
     if not quiet:
         console.say("\n  ".join([f"{console.printable(outcome.item.name)}: {first}", *rest]))
     if outcome.text is not None:

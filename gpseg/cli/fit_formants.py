@@ -43,7 +43,11 @@ from gpseg.io.tables.formants import from_record, write_csv
     type=click.Path(readable=False, path_type=Path),
     help="Measure each labelled interval of this TextGrid, or of those in this folder.",
 )
-@click.option("--tier", metavar="NAME", help="Its tier. Alone, reads the TextGrid beside AUDIO.")
+@click.option(
+    "--tier",
+    metavar="NAME",
+    help="The tier's name or number. Without --textgrid, the TextGrid beside AUDIO is read.",
+)
 @click.option("--labels", metavar="LIST", help="Only these labels, such as i,u or '*1'.")
 @click.option("--points", metavar="LIST", help="A row at these percentages, such as 20,50,80.")
 @click.option("--intensity", is_flag=True, help="Add each row's level in dB.")
@@ -87,14 +91,24 @@ def command(**options: Any) -> None:
         )
         if folder is None and not formats:
             raise ConfigError("--combine sends only csv to standard output")
-        formats = tuple(name for name in formats if folder and name != "chart")
+        # There is one chart for all. With -o -, each input gives only its record, to be combined.
+        formats = tuple(name for name in formats if name != "chart") if folder else ()
     elif speaker is not None:
         raise ConfigError("--speaker is for several files: give --combine too")
     for item in find_inputs(None, inputs) if speaker else ():
         if not item.error:
             speaker_of(item.name, speaker)  # a slip in the pattern is refused before the work
-    extras = take("intensity"), take("uncertainty"), lobanov and not combine, take("channel")
-    task = FormantTask(settings, selection, take("method"), not take("no_cache"), formats, *extras)
+    task = FormantTask(
+        settings,
+        selection,
+        take("method"),
+        cache_stages=not take("no_cache"),
+        formats=formats,
+        intensity=take("intensity"),
+        uncertainty=take("uncertainty"),
+        lobanov=lobanov and not combine,  # the combined table gets them, from all a speaker's files
+        channel=take("channel"),
+    )
     run_task(task, inputs, gather, **options)
 
 

@@ -30,7 +30,7 @@ DEFAULT_FORMATS = "wav"
     "gaps",
     metavar="START:END",
     multiple=True,
-    help="Seconds to fill, or such as 1:05.2-1:05.3; repeatable.",
+    help="A gap to fill, such as 12.40:12.42 in seconds, or 1:05.2-1:05.3; repeatable.",
 )
 @click.option("--auto", is_flag=True, help="Find dropouts, and fill those too.")
 @click.option(
@@ -47,7 +47,8 @@ DEFAULT_FORMATS = "wav"
 def command(**options: Any) -> None:
     """Fill gaps in a recording from the notes around them.
 
-    For song.wav it writes song.inpainted.wav, in which every other sample is as it was.
+    For song.wav it writes song.inpainted.wav, in which all the samples outside the gaps are as
+    they were.
     """
     take = options.pop
     settings = take_settings(options, find_method("inpaint"))
@@ -66,14 +67,12 @@ def command(**options: Any) -> None:
 
 
 def _parse_gap(text: str) -> tuple[float, float]:
-    """Two times with a colon between, or with a dash, which is easier to read in 1:05.2-1:05.3."""
-    fields = text.split(":")
-    middle = len(fields) // 2
-    times = [":".join(fields[:middle]), ":".join(fields[middle:])]
-    if len(dashed := re.split(r"(?<=\d) *[-–] *(?=[\d.])", text)) == 2:
-        times = dashed
-    elif len(fields) % 2:  # 59.9:1:00.1 could be split in two ways
-        times = []
+    """Read two times with a dash between them, or else split at the middle colon."""
+    times = re.split(r"(?<=\d) *[-–] *(?=[\d.])", text)
+    if len(times) != 2:
+        fields = text.split(":")
+        middle, is_odd = divmod(len(fields), 2)  # 59.9:1:00.1 has no middle colon, and is refused
+        times = [] if is_odd else [":".join(fields[:middle]), ":".join(fields[middle:])]
     try:
         start_s, end_s = map(parse_time, times)
     except ValueError:

@@ -23,6 +23,8 @@ from gpseg.spelling import shorten, suggestion
 
 
 class _LazyGroup(click.Group):
+    """Lists the commands from the catalogue, and imports only the one that is run."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -126,7 +128,7 @@ def expand_wildcards(word: str) -> list[str]:
     the brackets of ``take [1].wav`` as a pattern.
     """
     word = os.path.expanduser(word) if word[:2] in ("~", "~/", "~\\") else word  # noqa: PTH111
-    if not {"*", "?"} & {*word}:
+    if "*" not in word and "?" not in word:
         return [word]
     return sorted(glob.glob(word.replace("[", "[[]"), recursive=True)) or [word]  # noqa: PTH207
 

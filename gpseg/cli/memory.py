@@ -12,7 +12,7 @@ _OBJECTS_A_COLLECTION = 100_000  # Python's own 700 suits programs that make man
 
 
 def economise() -> None:
-    """Spend less time on collecting garbage, and less memory on threads, which must not have begun.
+    """Spend less time on collecting garbage, and less memory on threads. Call it before any starts.
 
     glibc gives each thread a heap of its own, so what one stage's threads had freed would be of no
     use to the next stage. Here they share one, which keeps a piece's arrays for the next piece.

@@ -28,7 +28,9 @@ class _Time(click.ParamType):  # type: ignore[type-arg, unused-ignore]
             return parse_time(value)
         except ValueError as error:
             self.fail(
-                str(error) if ":" in value else f"{error}; give such as 65 or 1:05", param, ctx
+                str(error) if ":" in value else f"{error}; give a time such as 65 or 1:05",
+                param,
+                ctx,
             )
 
 
@@ -47,6 +49,7 @@ def together(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
 
 
 def complete_folder(_: click.Context, __: click.Parameter, begun: str) -> list[CompletionItem]:
+    """Leave it to the shell to complete the name of a folder."""
     return [CompletionItem(begun, type="dir")]
 
 
@@ -79,7 +82,7 @@ excerpt_options = together(
 
 
 def _check_name(_: click.Context, __: click.Parameter, name: str | None) -> str | None:
-    if name is not None and (not name.strip(". ") or {*name} & {*"/\\"}):
+    if name is not None and (not name.strip(". ") or "/" in name or "\\" in name):
         raise click.BadParameter("give a name with no folder, such as verse2; -o gives the folder")
     return name
 

@@ -40,7 +40,7 @@ def command(
     original: Path | None,
     **options: Any,
 ) -> None:
-    """Sample a sound from the model of some notes.
+    """Play notes as a sound, drawn at random from their model.
 
     RESULT is a result's .json, whose notes have their fitted envelopes and filters, or a MIDI file
     or a table of notes, which are played with the config's template. For song.json it writes

@@ -24,11 +24,16 @@ from gpseg.engine.catalogue import find_method
 
 
 def segment_options(command: str) -> Callable[[F], F]:
+    """One decorator that adds the inputs and every option of a segment command."""
     return together(
         inputs_argument("audio"),
         config_options,
-        method_option(command, "The search."),
-        click.option("--refine-pitch", is_flag=True, help="Measure frequencies again; slower."),
+        method_option(command, "How the notes are found."),
+        click.option(
+            "--refine-pitch",
+            is_flag=True,
+            help="Measure each note's frequency more finely; slower.",
+        ),
         excerpt_options,
         channel_option,
         export_options,

@@ -13,7 +13,10 @@ def command(**options: Any) -> None:
     """Transcribe music in which several notes sound at once.
 
     For song.wav it writes song.mid, song.csv, song.json and song.compare.wav, which plays the
-    original on the left and what gpseg understood on the right. For sheet music, add
-    -f musicxml or -f sheet; for a MIDI file that follows the beat, --tempo auto.
+    original on the left and what gpseg understood on the right. -f chooses other files in their
+    place, such as musicxml or sheet for a score. --tempo auto makes the MIDI file follow the beat.
+
+    Some methods have formats of their own: rounds for binding, dictionary and atoms for
+    sparse-coding, and chords for harmonic.
     """
     run_segment("segment-poly", options)

@@ -15,18 +15,20 @@ from gpseg.cli.options import (
 )
 from gpseg.cli.values import take_excerpt, take_settings
 from gpseg.commands.separate.command import SeparateTask, check_choice, method_of
-from gpseg.commands.separate.listed import Shelf
+from gpseg.commands.separate.listed import NoteFiles
 
 
 @click.command("separate", epilog="Example: gpseg separate song.wav --lead --mute lead")
 @inputs_argument("audio")
-@click.option("--lead", is_flag=True, help="Part the singer or soloist from the backing.")
-@click.option("--parts", type=int, metavar="N", help="Part N lines, numbered from the top.")
+@click.option("--lead", is_flag=True, help="Separate the singer or soloist from the backing.")
+@click.option(
+    "--parts", type=int, metavar="N", help="Separate N melodic lines, numbered from the top."
+)
 @click.option(
     "--notes",
     metavar="FILE_OR_FOLDER",
     type=click.Path(readable=False),
-    help="Part what this table's part column, or this MIDI file's tracks, list. In a folder,"
+    help="Separate the parts that this table names, or this MIDI file's tracks. In a folder,"
     " song.csv or song.mid goes with song.wav.",
 )
 @click.option(
@@ -55,7 +57,7 @@ def command(lead: bool, parts: int | None, notes: str | None, **options: Any) ->
     task = SeparateTask(
         take_settings(options, method_of(lead)),
         parts,
-        shelf=Shelf(Path(notes)) if notes else None,
+        note_files=NoteFiles(Path(notes)) if notes else None,
         mute=take("mute"),
         solo=take("solo"),
         start_s=start_s,

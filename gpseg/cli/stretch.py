@@ -30,7 +30,7 @@ from gpseg.engine.catalogue import find_method
 @click.option(
     "--pitch", default=0.0, metavar="SEMITONES", show_default=True, help="Up, or down if negative."
 )
-@method_option("stretch", "The vocoder takes any sound; oscillators, single notes and melodies.")
+@method_option("stretch", "vocoder suits any sound; oscillators suits single notes and melodies.")
 @config_options
 @excerpt_options
 @channel_option

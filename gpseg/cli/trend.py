@@ -16,10 +16,12 @@ from gpseg.io.tables.series import TableOptions
 
 @click.command("trend", epilog="Example: gpseg trend temperatures.csv --value anomaly -f csv,png")
 @inputs_argument("table")
-@click.option("--time", metavar="COLUMN", help="A heading, a number from 1, or 0 to count rows.")
-@click.option("--value", metavar="COLUMN", help="A heading, or a number from 1.")
 @click.option(
-    "--by", metavar="COLUMN", help="Fit a series for each of its labels; 0 averages them."
+    "--time", metavar="COLUMN", help="The times: a heading, a number from 1, or 0 to count rows."
+)
+@click.option("--value", metavar="COLUMN", help="The values: a heading, or a number from 1.")
+@click.option(
+    "--by", metavar="COLUMN", help="Fit a series for each label in this column; 0 averages them."
 )
 @click.option(
     "--period",
@@ -28,7 +30,9 @@ from gpseg.io.tables.series import TableOptions
 )
 @click.option("--continuous", is_flag=True, help="Make the lines meet.")
 @click.option("--date-order", type=click.Choice(DATE_ORDERS), help="How to read 01/02/03.")
-@click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark, as in 1,234.")
+@click.option(
+    "--decimal", type=click.Choice([".", ","]), help="The decimal mark, if 1,234 leaves it open."
+)
 @config_options
 @format_option("csv", "csv (segments), points (every time), png, json")
 @batch_options

@@ -60,7 +60,7 @@ _ENDINGS = (".yaml", ".yml")
     type=click.IntRange(min=0),
     default=1,
     metavar="N",
-    help="Files in parallel; 0 for one a core.",
+    help="Files in parallel; 0 for one a core.  [default: 1]",
 )
 @click.option("--force", is_flag=True, help="Replace a file that is in the way.")
 @click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
@@ -93,7 +93,8 @@ def command(
     if name and (is_file or out == STDOUT):
         raise ConfigError("--name names the file in a folder, but -o is not a folder")
     stem = name or "tuned"
-    path = Path(out) if is_file else Path(out, stem + ".yaml" * (not stem.endswith(_ENDINGS)))
+    file_name = stem if stem.endswith(_ENDINGS) else f"{stem}.yaml"
+    path = Path(out) if is_file else Path(out, file_name)
     if out != STDOUT:
         claim(path, paths, [Path(each) for each in (*reference, config) if each], force)
     with nullcontext() if quiet else console.progress_bar():
@@ -110,18 +111,18 @@ def command(
             cache=not no_cache,
             channel=channel,
         )
-    account = _account(tuned, len(paths))
-    title = f"For gpseg {chosen}\n{account}"
+    summary = _summary(tuned, len(paths))
+    title = f"For gpseg {chosen}\n{summary}"
     text = format_config(title, tuned.config, settings_class(chosen).declared())
     if out == STDOUT:
         console.output(text.encode())
     else:
         write_tuned(path, text, paths)
     if not quiet:
-        console.say(account if out == STDOUT else f"{account}\nwrote {path}")
+        console.say(summary if out == STDOUT else f"{summary}\nwrote {path}")
 
 
-def _account(tuned: Tuned, count: int) -> str:
+def _summary(tuned: Tuned, count: int) -> str:
     changes = [f"{key} from {old:g} to {tuned.config[key]:g}" for key, old in tuned.changed.items()]
     how = "by marginal likelihood" if tuned.after is None else "against the reference"
     lines = [

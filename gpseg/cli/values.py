@@ -38,17 +38,21 @@ def take_formats(
 def choose_formats(
     asked: str | None, default: str, table: Mapping[str, Format[Any]], to_stdout: bool
 ) -> tuple[str, ...]:
-    """The formats to write, checked. A ``json`` not in the table is the record, and left out."""
-    known = {name: form.is_text for name, form in table.items()} | {"json": True}
+    """The formats to write, checked.
+
+    ``json`` may always be asked for. Unless the table has it, it means the record, which is
+    written anyway and so is not returned.
+    """
+    is_text = {name: form.is_text for name, form in table.items()} | {"json": True}
     if asked is None:
-        names = [name for name in default.split(",") if known[name] or not to_stdout] or ["json"]
+        names = [name for name in default.split(",") if is_text[name] or not to_stdout] or ["json"]
     else:
         words = asked.lower().replace(",", " ").split() or [asked]
         names = list(dict.fromkeys(word.lstrip(".") for word in words))
     for name in names:
-        _check_format(name, known)
-    if to_stdout and (len(names) > 1 or not known[names[0]]):
-        texts = ", ".join(name for name in known if known[name])
+        _check_format(name, is_text)
+    if to_stdout and (len(names) > 1 or not is_text[names[0]]):
+        texts = ", ".join(name for name in is_text if is_text[name])
         raise ConfigError(f"-o - takes one text format: choose -f from {texts}")
     return tuple(name for name in names if name in table)
 

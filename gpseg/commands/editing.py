@@ -1,4 +1,4 @@
-"""What ``inpaint`` and ``stretch`` share: both use gpseg's notes, and give back a sound."""
+"""What the commands that give back an edited sound share: inpaint, separate and stretch."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpseg.config import Settings
-from gpseg.engine.catalogue import DEFAULT_METHOD, find_method
+from gpseg.engine.catalogue import find_method
 from gpseg.engine.configure import configure
 from gpseg.engine.stages import Run
 from gpseg.io.audio.recording import Audio
@@ -19,12 +19,12 @@ FORMAT_VERSION = 1
 
 def bare_notes(run: Run, command: str) -> tuple[Note, ...]:
     """What a segment command finds with its defaults, timed from the excerpt's start."""
-    method = find_method(command, DEFAULT_METHOD)
+    method = find_method(command)
     return method.module().transcribe(run, configure(method)).value.notes
 
 
 def gather(blocks: Iterable[NDArray[np.floating]], audio: Audio) -> NDArray[np.float64]:
-    """One array of the blocks. One channel is flat, unless ``audio`` was a column."""
+    """The blocks as one array. One channel has shape (samples,), unless ``audio`` was a column."""
     samples = np.concatenate(list(blocks), dtype=np.float64)
     is_column = np.asarray(audio).shape[1:] == (1,)
     return samples[:, 0] if samples.shape[1] == 1 and not is_column else samples

@@ -40,7 +40,7 @@ def resynth(
     end: float | None = None,
     channel: int | None = None,
 ) -> tuple[Samples, int]:
-    """Sample a sound from the model of some notes.
+    """Play notes as a sound, drawn at random from their model.
 
     Args:
         notes: A result's ``.json``, a MIDI file, a table of notes, a `Transcription` or a list.
@@ -100,7 +100,7 @@ class ResynthTask:
 
     @property
     def use_cache(self) -> bool:
-        """A comparison is made again each time, since its recording may have changed."""
+        """Whether a finished input may be skipped: not if its recording may have changed."""
         return not (self.compare or self.original)
 
     @property

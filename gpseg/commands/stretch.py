@@ -95,7 +95,7 @@ class _Stream:
 
 
 def _write_sound(path: Path, stream: _Stream) -> None:
-    """As floats, since new phases make new peaks, which may pass full scale."""
+    """Write the samples as floats, since new phases make peaks that may pass full scale."""
     rate, channels = stream.recording.rate, stream.recording.channels
     with progress.step("stretching"):
         write_wav(path, stream.blocks, rate, channels, "FLOAT", length=stream.length)
@@ -161,7 +161,8 @@ class StretchTask:
         before_s, count = recording.length / recording.rate, len(transients_s)
         options = {"time": self.time, "pitch": self.pitch, "method": self.method}
         summary = f"{before_s:.2f} s to {self.time * before_s:.2f} s"
-        summary += f", {self.pitch:+g} semitones" * (self.pitch != 0)
+        if self.pitch:
+            summary += f", {self.pitch:+g} semitones"
         return Report(
             record("stretch", described, self.settings, **options, transients_s=transients_s),
             writers_of(FORMATS, _Stream(blocks, recording, length)),
@@ -173,6 +174,7 @@ class StretchTask:
 
 
 def _reported(blocks: Iterator[Floats], total: float) -> Iterator[Floats]:
+    """Yield the blocks, reporting progress towards ``total`` samples."""
     done = 0
     for block in blocks:
         done += len(block)

@@ -1,5 +1,6 @@
 """Finding the config that suits some recordings, with their true notes or without."""
 
+import math
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
@@ -82,7 +83,7 @@ def tune(
     references = _names(reference or ())
     if not chosen.stages or not (references or chosen == find_method("segment-poly", "notes")):
         raise ConfigError(f"{chosen} can be tuned only against --reference notes")
-    first = configure(chosen, config, overrides)
+    initial = configure(chosen, config, overrides)
     paths = recordings(audio)
     truths = [load_notes(path) for path in _paired(paths, references)] if references else []
     with ExitStack() as stack:
@@ -91,8 +92,8 @@ def tune(
         pool = ThreadPoolExecutor(jobs if jobs > 0 else core_count())
         stack.callback(pool.shutdown, cancel_futures=True)
         if not references:
-            return _tuned(first, _from_audio(runs, first, pool))
-        return _from_reference(chosen, runs, truths, first, pool)
+            return _tuned(initial, _from_audio(runs, initial, pool))
+        return _from_reference(chosen, runs, truths, initial, pool)
 
 
 def recordings(audio: Name | Iterable[Name]) -> list[Path]:
@@ -107,24 +108,26 @@ def recordings(audio: Name | Iterable[Name]) -> list[Path]:
     return paths
 
 
-def _from_audio(runs: Sequence[Run], first: Any, pool: Executor) -> Any:
-    analyses = pool.map(lambda run: analysis_stage(run, first).value, runs)
+def _from_audio(runs: Sequence[Run], initial: Any, pool: Executor) -> Any:
+    """The initial settings, with the ``c2`` that the recordings' candidate notes suggest."""
+    analyses = pool.map(lambda run: analysis_stage(run, initial).value, runs)
     found = [analysis.candidates for analysis in progress.track(analyses, len(runs))]
     log_odds = np.concatenate([candidates.log_odds for candidates in found])
     restruck = np.concatenate([candidates.restruck for candidates in found])
     if not (log_odds > 0).any():
         raise InputError("there are no notes in these recordings to tune on")
-    return replace(first, c2=cautious_c2(log_odds, restruck))
+    return replace(initial, c2=cautious_c2(log_odds, restruck))
 
 
 def _from_reference(
     method: Method,
     runs: Sequence[Run],
     truths: Sequence[Sequence[Note]],
-    first: Any,
+    initial: Any,
     pool: Executor,
 ) -> Tuned:
-    parts = -(-_LEAST_CLIPS // len(runs))
+    """Find the settings that best match each run's true notes, and cross-validate."""
+    parts = math.ceil(_LEAST_CLIPS / len(runs))
     clips = [_cut(run, truth, parts) for run, truth in zip(runs, truths, strict=True)]
     sizes = [len(truth) for pieces in clips for _, _, truth in pieces]
     if sum(sizes) < _LEAST_NOTES or len(sizes) < _LEAST_CLIPS - 1:
@@ -144,13 +147,13 @@ def _from_reference(
         ]
 
     with progress.step("trying settings"):
-        best = search(first, judge, range(len(sizes)))
-        held_out = cross_validate(first, judge, len(sizes))
-    return _tuned(first, best, _mean(judge(first)), _mean(held_out))
+        best = search(initial, judge, range(len(sizes)))
+        held_out = cross_validate(initial, judge, len(sizes))
+    return _tuned(initial, best, _mean(judge(initial)), _mean(held_out))
 
 
 def _cut(run: Run, truth: Sequence[Note], parts: int) -> list[tuple[float, float, list[Note]]]:
-    """The start, end and true notes of parts of a recording that have about as many notes."""
+    """Cut a recording into clips of about as many onsets each, as (start, end, true notes)."""
     source = run.source()
     onsets_s = [note.onset_s for note in notes_between(truth, source.start_s, source.end_s)]
     if not onsets_s:
@@ -183,9 +186,9 @@ def _paired(paths: Sequence[Path], references: Sequence[str]) -> list[Path]:
 
 
 def _tuned(
-    first: Any, best: Any, before: Scores | None = None, after: Scores | None = None
+    initial: Any, best: Any, before: Scores | None = None, after: Scores | None = None
 ) -> Tuned:
-    changed = {key: value for key, value in asdict(first).items() if getattr(best, key) != value}
+    changed = {key: value for key, value in asdict(initial).items() if getattr(best, key) != value}
     return Tuned(asdict(best), changed, before, after)
 
 

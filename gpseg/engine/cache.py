@@ -30,7 +30,9 @@ _SUFFIX = ".stage"
 _ENTRY = re.compile(rf"[0-9a-f]{{64}}\{_SUFFIX}")
 _SLACK = 0.01  # the share of the cap that a process may add before it lists the cache again
 
-_added: dict["Cache", float] = {}  # that share, for each cache that this process has trimmed
+# The share of each cache's cap that this process has added since it last trimmed that cache. It
+# starts at _SLACK, so that the first entry that a process stores leads to a trim.
+_added: dict["Cache", float] = {}
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,7 @@ class Cache:
             _added[self] = 0
 
     def trim(self, room_bytes: int) -> None:
-        """Remove the least recently used entries until the rest fit, and killed runs' drafts."""
+        """Remove the least recently used entries until the rest fit, and any killed run's files."""
         newest_first = sorted(self.entries().items(), key=lambda entry: -entry[1].st_mtime_ns)
         for count, (path, status) in enumerate(newest_first, 1):
             room_bytes -= max(status.st_size, 1)

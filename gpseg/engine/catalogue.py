@@ -27,7 +27,7 @@ COMMANDS = {
 
 @dataclass(frozen=True)
 class Method:
-    """Where a method lives.
+    """A method of a command, and where to import its settings and its stages from.
 
     Attributes:
         settings: Its settings class, as ``module:Class``.

@@ -1,4 +1,4 @@
-"""From what the user gave as a config to a method's checked settings. No key is dropped unsaid."""
+"""A method's checked settings, from the user's config. No key is dropped in silence."""
 
 import os
 import pkgutil
@@ -57,21 +57,22 @@ def best_reader(entries: Iterable[Entry]) -> Method:
 
 
 def settings_class(method: Method) -> type[Settings]:
+    """The dataclass that declares a method's keys, imported now."""
     return pkgutil.resolve_name(method.settings)
 
 
 def read_entries(config: Config, overrides: Overrides = None) -> list[Entry]:
-    """One entry a key: the last that was given."""
+    """The entries of the config and then the overrides. A key given twice keeps its last."""
     if isinstance(config, str | os.PathLike):
         entries = read_config(config)
     else:
         entries = _from_mapping(config or {}, "config")
     if isinstance(overrides, Mapping):
         entries += _from_mapping(overrides, "overrides")
+    elif isinstance(overrides, str):
+        entries.append(parse_override(overrides))
     else:
-        entries += map(
-            parse_override, [overrides] if isinstance(overrides, str) else overrides or ()
-        )
+        entries += map(parse_override, overrides or ())
     return list({entry.key: entry for entry in entries}.values())
 
 
@@ -86,7 +87,7 @@ def parse_entry(entry: Entry, key: Key) -> Value:
 
 
 def check_entry(entry: Entry) -> None:
-    """Raise ConfigError unless some method takes the entry. Two may give a key unlike values."""
+    """Raise ConfigError unless some method has the entry's key and takes its value."""
     declared = [settings_class(method).declared() for method in METHODS]
     errors = []
     for key in (keys[entry.key] for keys in declared if entry.key in keys):

@@ -22,7 +22,7 @@ T = TypeVar("T")
 
 
 class Product(Generic[T]):
-    """A value not yet needed, and a key that stands for its content."""
+    """A value that is made when it is first asked for, and a key that stands for its content."""
 
     def __init__(self, key: str, make: Callable[[], T]) -> None:
         self.key = key
@@ -39,8 +39,8 @@ class Run:
     def __init__(self, recording: Recording, use_cache: bool) -> None:
         self.recording = recording
         self._cache = Cache.default() if use_cache else None
-        self._worked_out: dict[str, bool] = {}
-        self._loaded: set[str] = set()
+        self._worked_out: dict[str, bool] = {}  # for each stage named so far, whether it was run
+        self._loaded: set[str] = set()  # the stages that were read from the cache
         self._products: dict[str, Product[Any]] = {}
 
     def __enter__(self) -> "Run":
@@ -58,7 +58,7 @@ class Run:
 
     @property
     def reused(self) -> list[str]:
-        """The names of the stages that the cache spared."""
+        """The names of the stages that were read from the cache, or that it made needless."""
         spared = [name for name, worked_out in self._worked_out.items() if not worked_out]
         return spared if self._loaded.intersection(spared) else []
 
@@ -78,7 +78,7 @@ class Run:
         return self._products.setdefault(key, Product(key, work_out))
 
     def source(self) -> Source:
-        """The recording's description. What decoding it found is cached, to spare a rerun that."""
+        """The recording's description. Its length and faults are cached, to save decoding it."""
         recording = self.recording
         key = _key("source", recording.identity)
         length, faults = self._cached("source", key, lambda: (recording.length, recording.faults))

@@ -23,7 +23,7 @@ Rows = NDArray[np.float64]  # onset, offset and Hz, one row a note
 
 @dataclass(frozen=True)
 class Scores:
-    """Each from 0 to 1, and 0 where either list is empty.
+    """How well notes match a reference. Each score is from 0 to 1, and 0 if either has no notes.
 
     Attributes:
         precision: The share of estimated notes that match a reference note, one to one, within
@@ -69,7 +69,7 @@ def mean_scores(files: Mapping[str, Scores]) -> Scores:
 
 
 def _rows(notes: Sequence[Note]) -> Rows:
-    """A note of no length gets a microsecond, since mir_eval refuses it."""
+    """The notes as rows. One of no length gets a microsecond, since mir_eval refuses it."""
     return np.array([(n.onset_s, max(n.offset_s, n.onset_s + 1e-6), n.frequency_hz) for n in notes])
 
 
@@ -87,7 +87,8 @@ def _groups(truth: Rows, found: Rows) -> Iterator[tuple[Rows, Rows]]:
     """Halve the lists at gaps in onset or pitch that no match can cross, until they are short."""
     both = np.concatenate([truth, found])
     if len(both) > _GROUP_NOTES and len(truth) and len(found):
-        for place in (both[:, 0] / _ONSET_S, 1200 * np.log2(both[:, 2]) / _PITCH_CENTS):
+        onsets, pitches = both[:, 0] / _ONSET_S, 1200 * np.log2(both[:, 2]) / _PITCH_CENTS
+        for place in (onsets, pitches):  # in units of the tolerance
             ordered = np.sort(place)
             gaps = np.flatnonzero(np.diff(ordered) > 1.01)  # mir_eval rounds its distances
             if len(gaps):
@@ -104,7 +105,11 @@ def _groups(truth: Rows, found: Rows) -> Iterator[tuple[Rows, Rows]]:
 
 
 def _cells(rows: Rows) -> int:
-    """How many cells the notes cover: the length of a union, with the semitones laid end to end."""
+    """How many cells of one semitone by one frame the notes cover.
+
+    Each semitone gets a stretch of 2^40 frames on one line, so this is the length of a union of
+    intervals.
+    """
     semitones = np.rint(12 * np.log2(rows[:, 2:] / CONCERT_A_HZ)).astype(np.int64)
     spans = (semitones << 40) + np.rint(rows[:, :2] * _FRAMES_PER_S).astype(np.int64)
     starts, ends = spans[spans[:, 0].argsort()].T

@@ -36,10 +36,12 @@ def search(start: Any, judge: Judge, clips: Sequence[int]) -> Any:
     defaults = {key: getattr(type(start), key) for key in FACTORS if hasattr(start, key)}
 
     def merits(settings: Any) -> np.ndarray:
+        """What is maximised, for each clip: a weighted mean of note F and frame F."""
         scores = [judge(settings)[clip] for clip in clips]
         return np.array([(1 - _FRAME_SHARE) * s.note_f + _FRAME_SHARE * s.frame_f for s in scores])
 
     def best_of(current: Any, changes: Sequence[Mapping[str, float]], errors: float) -> Any:
+        """The best change if it gains over ``errors`` standard errors, or else ``current``."""
         tries = [replace(current, **change) for change in changes]
         best = max(tries, key=lambda settings: merits(settings).mean())
         gains = merits(best) - merits(current)

@@ -1,1 +1,1 @@
-"""What the user sees and presses: messages, progress bars, the table of a batch, and Ctrl-C."""
+"""What the user sees and presses: messages, progress bars, the totals of a batch, and Ctrl-C."""

@@ -22,19 +22,22 @@ _shown: list["Progress"] = []  # the bars on the screen, above which messages mu
 
 
 def printable(text: str) -> str:
-    """One line that a terminal shows and does not obey."""
+    """The text on one line, with control characters escaped so that a terminal only shows them."""
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def say(text: str) -> None:
+    """Print a message, which may have several lines."""
     _write("\n".join(map(printable, text.split("\n"))))
 
 
 def warn(text: str) -> None:
+    """Print a warning, on one line."""
     _write(f"{click.style('warning:', fg='yellow')} {printable(text)}")
 
 
 def fail(text: str) -> None:
+    """Print an error, on one line. The caller sets the exit status."""
     _write(f"{click.style('error:', fg='red')} {printable(text)}")
 
 
@@ -47,7 +50,7 @@ def output(data: bytes) -> None:
 
 
 def break_off(text: str) -> None:
-    """Take any bars off the screen for good, and fail. Any thread may call it."""
+    """Take any bars off the screen for good, and print an error. Any thread may call it."""
     for bars in _shown[:]:
         bars.stop()
     if _is_terminal():
@@ -64,7 +67,10 @@ def progress_bar() -> Iterator[None]:
 
 @contextmanager
 def batch_bars(total: int) -> Iterator[Callable[[str], AbstractContextManager[object]]]:
-    """Gives a context for the work on each named input, which has a bar under that of the whole."""
+    """Show a bar for a batch of ``total`` inputs, if standard error is a terminal.
+
+    Yields a function from an input's name to a context, within which that input has a bar too.
+    """
     if not _is_terminal():
         yield _announcements
         return
@@ -98,7 +104,7 @@ def _is_terminal() -> bool:
 
 
 def _announcements(name: str) -> AbstractContextManager[None]:
-    return progress.hearing(lambda text: say(f"{printable(name)}: {text}" if name else text))
+    return progress.announcing_to(lambda text: say(f"{printable(name)}: {text}" if name else text))
 
 
 def _make_bars() -> "Progress":

@@ -21,7 +21,7 @@ _RETRY_S = 0.1
 
 @contextmanager
 def handled() -> Iterator[None]:
-    """Enclose the whole program."""
+    """Within this, a signal raises KeyboardInterrupt. On leaving, the process dies of it."""
     received: list[int] = []
     report_unraisable = sys.unraisablehook
 
@@ -30,7 +30,7 @@ def handled() -> Iterator[None]:
         raise KeyboardInterrupt
 
     def retry(lost: "sys.UnraisableHookArgs") -> None:
-        """An interrupt is lost if it comes in a callback from C, as when numba compiles."""
+        """Signal again if the interrupt was lost in a callback from C, as when numba compiles."""
         if received and lost.exc_type is KeyboardInterrupt:
             threading.Timer(_RETRY_S, os.kill, (os.getpid(), received[0])).start()
         elif not received:
@@ -57,23 +57,23 @@ def _acknowledged() -> Iterator[None]:
 
     Python's handlers wait for the main thread, so another thread listens on its wakeup socket.
     """
-    ear, mouth = socket.socketpair()
-    mouth.setblocking(False)
+    receiver, sender = socket.socketpair()
+    sender.setblocking(False)
 
     def listen() -> None:
         with suppress(OSError):
-            while number := ear.recv(1):
+            while number := receiver.recv(1):
                 if number[0] in _SIGNALS:
                     console.break_off("interrupted; the files that were finished are kept")
                     return
 
     listener = threading.Thread(target=listen, daemon=True)
     listener.start()
-    earlier = signal.set_wakeup_fd(mouth.fileno(), warn_on_full_buffer=False)
-    with ear, mouth:
+    earlier = signal.set_wakeup_fd(sender.fileno(), warn_on_full_buffer=False)
+    with receiver, sender:
         try:
             yield
         finally:
             signal.set_wakeup_fd(earlier)
-            mouth.shutdown(socket.SHUT_WR)
+            sender.shutdown(socket.SHUT_WR)
             listener.join()

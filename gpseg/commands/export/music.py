@@ -50,7 +50,7 @@ class Music:
         read, parts = read_parts(path)
         if isinstance(read, Transcription):
             return cls(read, str(path), None if read.source.path else path.stem)
-        return cls(_transcription(read), str(path), path.stem, tuple(parts) * any(parts))
+        return cls(_transcription(read), str(path), path.stem, tuple(parts) if any(parts) else ())
 
     @property
     def has_source(self) -> bool:
@@ -95,6 +95,7 @@ def _from_midi(path: Path) -> Music:
         key=str(key) if key else None,
         beats=stated_beats(played.song),
     )
+    # Read backwards, so that each part keeps the program of its first note.
     by_part = dict(zip(reversed(played.parts), reversed(played.programs), strict=True))
     parts = tuple(played.parts) if len(by_part) > 1 else ()
     return Music(transcription, str(path), path.stem, parts, by_part)
@@ -112,7 +113,7 @@ def _checked(notes: object) -> list[Note]:
 
 
 def _transcription(notes: list[Note]) -> Transcription:
-    """Bare notes in order of onset, with a source that has no path and no hash."""
+    """A transcription of bare notes in order of onset. Its source has no path and no hash."""
     end_s = max((note.offset_s for note in notes), default=0) + RELEASE_S
     ratios = [note.frequency_hz / float(midi_to_hz(note.pitch_midi)) for note in notes]
     ratio = min(max(statistics.median(ratios or [1]), 1 / _WIDEST_TUNING), _WIDEST_TUNING)

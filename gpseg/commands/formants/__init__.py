@@ -1,1 +1,1 @@
-"""``fit-formants``."""
+"""``fit-formants``: the pitch and formants of vowels."""

@@ -36,7 +36,8 @@ def speaker_of(name: str, pattern: str) -> str:
         match = re.search(pattern, name)
     except re.error as error:
         raise ConfigError(f"speaker is not a regular expression: {error}") from None
-    if not (speaker := match and match[min(match.re.groups, 1)]):
+    speaker = match and (match[1] if match.re.groups else match[0])
+    if not speaker:
         raise InputError(f"{name}: the speaker's pattern {pattern!r} matches nothing in this name")
     return speaker
 
@@ -57,13 +58,13 @@ def join(results: Mapping[str, Formants], speaker: str | None, with_lobanov: boo
         band_hz=min(part.band_hz for part in parts),
         intervals=tuple(chain.from_iterable(part.intervals for part in parts)),
         files=files,
-        speakers=tuple(map(names.__getitem__, files)) if speaker else None,
+        speakers=tuple(names[file] for file in files) if speaker else None,
     )
     return normalised(whole) if with_lobanov else whole
 
 
 def normalised(formants: Formants) -> Formants:
-    """With Lobanov scores, for each speaker or else for each file."""
+    """The same rows with Lobanov's z-scores, within each speaker or else within each file."""
     speakers = formants.speakers or formants.files or ("",) * len(formants.time_s)
     scores = lobanov(formants.formants_hz, speakers)
     if lacking := np.sum(np.isnan(scores[:, 0]) & np.isfinite(formants.formants_hz[:, 0])):
@@ -97,9 +98,11 @@ def write_combined(
     folder: Path, formants: Formants, has_chart: bool, force: bool, stem: str = STEM
 ) -> list[Path]:
     """Write the table, any chart and their record. They replace only an earlier run's."""
-    task = _Writing(formants, suffixes_of(FORMATS, ["csv", "chart"][: 1 + has_chart]))
+    task = _Writing(formants, suffixes_of(FORMATS, ["csv", "chart"] if has_chart else ["csv"]))
     try:
         with drafts(folder) as scratch:
+            # The list of names stands in for an input. Its home is always STEM, so that any earlier
+            # combined table counts as this input's results, and may be replaced.
             listing = scratch / "inputs"
             listing.write_text(json.dumps(list(dict.fromkeys(formants.files or ()))))
             order = Order(task, listing, stem, STEM, scratch, stem)

@@ -189,6 +189,7 @@ class FormantTask:
         return Measured(self._as_asked(found), analysis, recording, selection), run
 
     def _as_asked(self, formants: Formants) -> Formants:
+        """The rows with just those optional columns that were asked for."""
         formants = replace(
             formants,
             is_labelled=self.selection.is_labelled,

@@ -48,10 +48,12 @@ class Selection:
 
     @property
     def is_labelled(self) -> bool:
+        """Whether a TextGrid gives the intervals."""
         return self.textgrid is not None or self.tier is not None
 
     @property
     def is_one_vowel(self) -> bool:
+        """Whether one instant or one stretch is to be measured as a whole."""
         return not self.track and (self.at_s, self.start_s, self.end_s) != (None, None, None)
 
     def excerpt(self) -> tuple[float | None, float | None]:
@@ -92,7 +94,7 @@ class Selection:
         return Interval(first_s, end_s if last_s is None else min(last_s, end_s))
 
     def _is_wanted(self, label: str) -> bool:
-        """Only ``*`` is wild, since SAMPA spells sounds with ``?`` and brackets."""
+        """Whether a label was asked for. Only ``*`` is wild, as SAMPA uses ``?`` and brackets."""
         patterns = (re.sub(r"[?[]", r"[\g<0>]", normalize("NFC", one)) for one in self.labels)
         return any(fnmatchcase(normalize("NFC", label), pattern) for pattern in patterns)
 
@@ -123,5 +125,5 @@ def parse_labels(given: str | Sequence[str] | None) -> tuple[str, ...]:
     listed = given.split(",") if isinstance(given, str) else given or ()
     labels = tuple(filter(None, map(str.strip, listed)))
     if given is not None and not labels:
-        raise ConfigError("labels is empty; give such as i,u or '*1'")
+        raise ConfigError("labels is empty; give a list such as i,u or '*1'")
     return labels

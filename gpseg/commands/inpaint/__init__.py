@@ -1,1 +1,1 @@
-"""``inpaint``."""
+"""``inpaint``: gaps in a recording, filled from the sound around them."""

@@ -136,7 +136,7 @@ class InpaintTask:
             gaps += run.stage("dropouts", _dropouts, sound, longest_s=longest_s).value
         gaps = merged([gap for gap in gaps if self.channel in (None, gap.channel + 1)])
         _check(recording, gaps)
-        plotted = MOST_PLOTTED * ("png" in self.formats)
+        plotted = MOST_PLOTTED if "png" in self.formats else 0
         return run.stage(
             "filling",
             fill_gaps,
@@ -149,7 +149,7 @@ class InpaintTask:
     def run(self, source: Path) -> Report:
         recording = Recording(source, None, self.start_s, self.end_s)
         with Run(recording, self.use_cache) as run:
-            patches, doubts = self.repair(run)
+            patches, uncertainties = self.repair(run)
             described = run.source()
 
         spans = _channels_by_span(recording, patches)
@@ -159,7 +159,7 @@ class InpaintTask:
         ]
         return Report(
             record("inpaint", described, self.settings, gaps=gaps),
-            writers_of(FORMATS, Repair(recording, patches, doubts)),
+            writers_of(FORMATS, Repair(recording, patches, uncertainties)),
             _summary(list(spans)),
             {"gaps": len(gaps)},
             computed=run.computed,
@@ -182,6 +182,7 @@ def _gaps(recording: Recording, span: Span) -> list[Gap]:
 
 
 def _check(recording: Recording, gaps: Sequence[Gap]) -> None:
+    """Refuse gaps that are too long to fill, and warn of those whose fill will fade."""
     longest = max((gap.stop - gap.start for gap in gaps), default=0)
     if gaps and longest == recording.length:
         raise InputError(f"{recording.name}: the gaps leave no sound to fill them from")
@@ -200,6 +201,7 @@ def _dropouts(recording: Recording, longest_s: float) -> list[Gap]:
 
 
 def _channels_by_span(recording: Recording, patches: Sequence[Patch]) -> dict[Span, list[int]]:
+    """For each gap's start and end in the whole file, the channels that were patched, from 0."""
     spans = defaultdict(list)
     for gap in (patch.gap for patch in patches):
         start_s, end_s = (

@@ -29,7 +29,7 @@ def fill_gaps(
     tape = Tape(recording.blocks("float64"), recording.channels)
     drafts: list[Patch] = []
     patches: list[Patch] = []
-    doubts: list[Uncertainty] = []
+    uncertainties: list[Uncertainty] = []
     with progress.step("drafting"):
         for passage in progress.track(stretches, len(stretches)):
             drafts += draft(tape.read(passage.start, passage.stop), passage)
@@ -38,9 +38,9 @@ def fill_gaps(
     ):
         with _unreported():
             patches += fill(samples, rate, passage, notes, settings)
-            if len(doubts) < plotted:
-                doubts.append(uncertainty(samples, rate, passage, notes, settings))
-    return patches, doubts
+            if len(uncertainties) < plotted:
+                uncertainties.append(uncertainty(samples, rate, passage, notes, settings))
+    return patches, uncertainties
 
 
 def _transcribed(

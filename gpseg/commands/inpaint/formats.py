@@ -25,7 +25,7 @@ class Repair:
 
     recording: Recording
     patches: Sequence[Patch]
-    doubts: Sequence[Uncertainty]
+    uncertainties: Sequence[Uncertainty]
 
 
 def _sound(path: Path, repair: Repair) -> None:
@@ -37,14 +37,21 @@ def _sound(path: Path, repair: Repair) -> None:
 
 def _picture(path: Path, repair: Repair) -> None:
     recording = repair.recording
-    panels = [_panel(recording, doubt) for doubt in repair.doubts]
+    panels = [_panel(recording, uncertainty) for uncertainty in repair.uncertainties]
     plot_gaps(path, panels, recording.rate, Path(recording.name).name)
 
 
-def _panel(recording: Recording, doubt: Uncertainty) -> Panel:
-    start_s = recording.start_s + doubt.start / recording.rate
-    gap = slice(doubt.gap.start - doubt.start, doubt.gap.stop - doubt.start)
-    return Panel(start_s, doubt.gap.channel, doubt.samples, doubt.observed, gap, doubt.deviation)
+def _panel(recording: Recording, uncertainty: Uncertainty) -> Panel:
+    start_s = recording.start_s + uncertainty.start / recording.rate
+    gap = slice(uncertainty.gap.start - uncertainty.start, uncertainty.gap.stop - uncertainty.start)
+    return Panel(
+        start_s,
+        uncertainty.gap.channel,
+        uncertainty.samples,
+        uncertainty.observed,
+        gap,
+        uncertainty.deviation,
+    )
 
 
 FORMATS = {"wav": Format(".inpainted.wav", _sound), "png": Format(".inpainted.png", _picture)}

@@ -65,6 +65,7 @@ class NamedParts:
     def staves_for(self, notes: Sequence[Note], programs: Sequence[int]) -> Parts:
         """A staff a part. Two parts for a keyboard are its hands, if either has chords."""
         roll = Roll.of(notes)
-        strokes = set(zip(roll.chords().tolist(), self.staves.tolist(), strict=True))
-        are_hands = len(programs) == 2 and set(programs) <= _KEYBOARDS and len(strokes) < len(roll)
+        attacks = set(zip(roll.chords().tolist(), self.staves.tolist(), strict=True))
+        has_chords = len(attacks) < len(roll)  # some notes of one part begin together
+        are_hands = len(programs) == 2 and set(programs) <= _KEYBOARDS and has_chords
         return Parts(self.staves, len(self.names), is_keyboard=are_hands)

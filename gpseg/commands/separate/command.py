@@ -14,7 +14,7 @@ from gpseg.batch.task import Report
 from gpseg.commands.editing import gather, record
 from gpseg.commands.evaluate import Notes
 from gpseg.commands.separate import finding
-from gpseg.commands.separate.listed import MOST_PARTS, Listed, Shelf
+from gpseg.commands.separate.listed import MOST_PARTS, Listed, NoteFiles
 from gpseg.commands.separate.names import REST, find_parts, mixes
 from gpseg.config import PitchSettings
 from gpseg.dsp.arrays import Floats
@@ -87,8 +87,8 @@ def separate(
     Args:
         audio: A file's path, or an array of shape (samples,) or (samples, channels).
         rate: The array's samples a second.
-        lead: Part the singer or soloist, ``lead``, from the backing.
-        parts: Part this many melodic lines, named from ``1`` at the top.
+        lead: Separate the singer or soloist, ``lead``, from the backing.
+        parts: Separate this many melodic lines, named from ``1`` at the top.
         notes: The notes of each part, in the recording's own time: a table with a ``part`` column,
             a MIDI file, a folder with one named as the recording is, or a mapping from each part's
             name to its notes. A `Transcription` or a list is one part, ``notes``.
@@ -106,7 +106,7 @@ def separate(
     check_choice(lead, parts, notes)
     settings = configure(method_of(lead), config, overrides)
     if isinstance(notes, str | os.PathLike) and isinstance(audio, str | os.PathLike):
-        notes = Shelf(Path(notes)).file_for(Path(Path(audio).stem))
+        notes = NoteFiles(Path(notes)).file_for(Path(Path(audio).stem))
     listed = None if notes is None else Listed.of(notes)
     task = SeparateTask(settings, parts, listed, start_s=start, end_s=end, use_cache=cache)
     recording = Recording(audio, rate, start, end, channel)
@@ -117,7 +117,10 @@ def separate(
 
 
 def check_choice(lead: bool, count: int | None, notes: object, dashes: str = "") -> None:
-    """Raise ConfigError unless just one way to find the parts is given. Options have ``dashes``."""
+    """Raise ConfigError unless just one way to find the parts is given.
+
+    ``dashes`` goes before each argument's name in the message: ``--`` for the command line.
+    """
     if bool(lead) + (count is not None) + (notes is not None) != 1:
         raise ConfigError(f"give one of {dashes}lead, {dashes}parts and {dashes}notes")
     if count is not None and not (isinstance(count, int | np.integer) and 1 <= count <= MOST_PARTS):
@@ -135,7 +138,7 @@ class SeparateTask:
 
     Attributes:
         count: How many lines to follow. With neither this nor ``listed``, the lead is followed.
-        shelf: Where each input's ``listed`` is to be read from, by `for_input`.
+        note_files: Where each input's ``listed`` is to be read from, by `for_input`.
         mute: Parts to leave out of one mix, which is then the only sound written.
         solo: Parts to keep in it.
     """
@@ -143,7 +146,7 @@ class SeparateTask:
     settings: PitchSettings
     count: int | None = None
     listed: Listed | None = None
-    shelf: Shelf | None = None
+    note_files: NoteFiles | None = None
     mute: tuple[str, ...] = ()
     solo: tuple[str, ...] = ()
     start_s: float | None = None
@@ -156,7 +159,7 @@ class SeparateTask:
     def __post_init__(self) -> None:
         if self.mute and self.solo:
             raise ConfigError("give --mute or --solo, not both")
-        if not self.shelf:
+        if not self.note_files:
             find_parts(self.mute or self.solo, self.names)
 
     @property
@@ -172,9 +175,9 @@ class SeparateTask:
 
     def for_input(self, stem: Path) -> "SeparateTask":
         """The task with that input's own notes."""
-        if not self.shelf:
+        if not self.note_files:
             return self
-        return replace(self, listed=Listed.of(self.shelf.file_for(stem)), shelf=None)
+        return replace(self, listed=Listed.of(self.note_files.file_for(stem)), note_files=None)
 
     def find(self, run: Run) -> Parts:
         """The notes of each part, timed from the excerpt's start."""
@@ -202,14 +205,14 @@ class SeparateTask:
         names, duration_s = self.names[:-1], described.end_s - described.start_s
         labels = dict(zip(names, self.listed.labels if self.listed else names, strict=True))
         sounds = {title: [self.names[n] for n in places] for title, places in chosen.items()}
-        told = ", ".join(
+        listing = ", ".join(
             name if label in (name, "") else f"{name} (for {shorten(label)!r})"
             for name, label in labels.items()
         )
         return Report(
             record("separate", described, self.settings, parts=labels, sounds=sounds),
             {},
-            f"{counted(len(names), 'part')} and the rest in {duration_s:.1f} s: {told}",
+            f"{counted(len(names), 'part')} and the rest in {duration_s:.1f} s: {listing}",
             {"parts": names, "duration_s": round(duration_s, 3)},
             computed=run.computed,
             reused=run.reused,

@@ -53,8 +53,8 @@ def lines(run: Run, settings: PitchSettings, count: int) -> Parts:
 
 def as_listed(run: Run, settings: PitchSettings, listed: Listed) -> Parts:
     """The user's notes. If much else is heard, it gets notes too, which belong to the rest."""
-    for doubt in listed.doubts:
-        _warn(doubt)
+    for message in listed.warnings:
+        _warn(message)
     found, source = _transcribed(run, settings).value, run.source()
     notes, owners = [], []
     for owner, part in enumerate(listed.parts):

@@ -30,15 +30,17 @@ class Listed:
 
     Attributes:
         labels: The parts' names as the user gave them.
-        doubts: The warnings that reading them gave, to be given when they are used.
+        parts: The notes of each part.
+        warnings: What reading the notes warned of, to be told when they are used.
     """
 
     labels: tuple[str, ...]
     parts: tuple[tuple[Note, ...], ...]
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def names(self) -> tuple[str, ...]:
+        """The labels, made fit for the names of files."""
         return part_names(self.labels)
 
     @classmethod
@@ -51,11 +53,11 @@ class Listed:
         _check_size(where, parts)
         labels = sorted(parts, key=lambda name: (-fmean(n.pitch_midi for n in parts[name]), name))
         bare = (tuple(replace(note, timbre=None) for note in parts[label]) for label in labels)
-        doubts = (str(warning.message) for warning in caught if warning.category is GpsegWarning)
-        return cls(tuple(labels), tuple(bare), tuple(doubts))
+        messages = (str(warning.message) for warning in caught if warning.category is GpsegWarning)
+        return cls(tuple(labels), tuple(bare), tuple(messages))
 
 
-class Shelf:
+class NoteFiles:
     """A file of notes for every input, or a folder in which each input has its own, by name."""
 
     def __init__(self, place: Path) -> None:
@@ -65,7 +67,11 @@ class Shelf:
         self._files = note_files(place) if place.is_dir() else None
 
     def file_for(self, stem: Path) -> Path:
-        """For ``live/song``: the notes of that name or, failing that, the only ones of ``song``."""
+        """The file of an input's notes.
+
+        For ``live/song`` it is the one at that place in the folder or, failing that, the only one
+        named ``song`` anywhere in it. ``song.parts.csv`` is preferred to ``song.csv``.
+        """
         if self._files is None:
             return self._place
         for name in (f"{stem.as_posix()}.parts", stem.as_posix()):
@@ -82,6 +88,7 @@ class Shelf:
 
 
 def _by_label(notes: Notes | Mapping[str, Notes]) -> Mapping[str, Sequence[Note]]:
+    """The notes of each part. Those with no part have the empty label."""
     if isinstance(notes, Mapping):
         return {str(label): load_notes(part) for label, part in notes.items()}
     if not isinstance(notes, str | os.PathLike):

@@ -1,1 +1,1 @@
-"""``trend``."""
+"""``trend``: changes of level and slope in a series."""

@@ -21,14 +21,14 @@ def summarise(trends: Mapping[Key, Trend], reading: Reading) -> str:
     if not reading.by_names:
         trend = trends[()]
         changes = _changes(trend, reading.series[()], _MOST_PRINTED)
-        return "\n".join([_verdict(trend), *read, *_notes(trend), *changes, *_model(trend)])
+        return "\n".join([_verdict(trend), *read, *_remarks(trend), *changes, *_model(trend)])
     changed = sum(len(trend.segments) > 1 for trend in trends.values())
     lines = [f"{len(trends)} series by {', '.join(map(repr, reading.by_names))}; {changed} changed"]
     lines += read
     for key, trend in list(trends.items())[:_MOST_PRINTED]:
         lines.append(f"{', '.join(repr(shorten(label)) for label in key)}: {_verdict(trend)}")
         changes = _changes(trend, reading.series[key], _MOST_EACH)
-        lines += [f"  {line}" for line in (*_notes(trend), *changes)]
+        lines += [f"  {line}" for line in (*_remarks(trend), *changes)]
     return "\n".join(lines + _more(len(trends) - _MOST_PRINTED))
 
 
@@ -47,14 +47,14 @@ def _what_was_read(trends: Mapping[Key, Trend], reading: Reading) -> list[str]:
         "left out as outliers": sum(int(trend.is_outlier.sum()) for trend in trends.values()),
     }
     counted = ", ".join(f"{count} {what}" for what, count in counts.items() if count)
-    zone = ", shown in UTC" * reading.is_utc
+    zone = ", shown in UTC" if reading.is_utc else ""
     lines = [f"read {reading.value_name!r} against {reading.time_name!r}{zone}: {counted}"]
     if reading.others:
         lines.append(f"--value can choose {shorten(', '.join(map(repr, reading.others)), 70)}")
     return lines
 
 
-def _notes(trend: Trend) -> list[str]:
+def _remarks(trend: Trend) -> list[str]:
     """The cycles, and how the noise was treated."""
     if trend.cycle is None:
         return list(trend.remarks)
@@ -74,9 +74,11 @@ def _length(period: float, time_unit: str | None) -> str:
 
 
 def _changes(trend: Trend, series: Series, most: int) -> list[str]:
+    """A line for each of the first ``most`` changes."""
     elapsed = dict(zip(series.labels(), series.elapsed()[0].tolist(), strict=True))
     lines = []
     for before, after in pairwise(trend.segments[: most + 1]):
+        # How far the new line lies above the old, at each end of the interval for the change.
         gaps = [
             (after.step or 0) + (after.slope_change or 0) * (elapsed[end] - elapsed[after.start])
             for end in (after.earliest, after.latest)

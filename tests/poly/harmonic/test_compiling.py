@@ -7,7 +7,7 @@ from gpseg.poly.harmonic.compiling import announce_compiling
 def test_compiling_is_announced_once_and_only_when_it_happens():
     double, said = njit(lambda x: 2 * x), []
     for _ in range(2):
-        with progress.hearing(said.append), announce_compiling():
+        with progress.announcing_to(said.append), announce_compiling():
             assert (double(1), double(1.5)) == (2, 3)
         assert len(said) == 1
     assert "compiling" in said[0]
