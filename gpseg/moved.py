@@ -12,7 +12,7 @@ NEW_HOMES = {
     "gpseg.pipeline": "gpseg.commands",
     "gpseg.pipeline.evaluate": "gpseg.commands.evaluate",
     "gpseg.pipeline.formants": "gpseg.commands.formants.command",
-    "gpseg.pipeline.formats": "gpseg.commands.segment.formats",
+    "gpseg.pipeline.formats": "gpseg.commands.export.saving",
     "gpseg.pipeline.inpaint": "gpseg.commands.inpaint.command",
     "gpseg.pipeline.resynth": "gpseg.commands.resynth",
     "gpseg.pipeline.segment": "gpseg.commands.segment.command",
@@ -23,7 +23,7 @@ NEW_HOMES = {
 
 
 class _Forwarder:
-    """An import finder and loader. It makes each old module from the names of its new home."""
+    """An import finder and loader, which fills each old module with its new home's names."""
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None

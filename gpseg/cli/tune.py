@@ -1,10 +1,11 @@
 """``gpseg tune``."""
 
+from contextlib import nullcontext
 from pathlib import Path
 
 import click
 
-from gpseg.cli.batch import STDOUT
+from gpseg.cli.batch import STDOUT, check_names_are_given
 from gpseg.cli.options import (
     cache_option,
     channel_option,
@@ -54,7 +55,12 @@ _ENDINGS = (".yaml", ".yml")
 )
 @name_option
 @click.option(
-    "-j", "--jobs", type=click.IntRange(min=0), default=1, metavar="N", help="Files in parallel."
+    "-j",
+    "--jobs",
+    type=click.IntRange(min=0),
+    default=1,
+    metavar="N",
+    help="Files in parallel; 0 for one a core.  [default: 1]",
 )
 @click.option("--force", is_flag=True, help="Replace a file that is in the way.")
 @click.option("-q", "--quiet", is_flag=True, help="Print only warnings and errors.")
@@ -81,15 +87,17 @@ def command(
     With --reference it fits the config to the true notes and reports a cross-validated score.
     Without, it chooses the cost of a note from the audio alone.
     """
+    check_names_are_given(out, *audio, *reference)
     chosen, paths = find_method(job, method), recordings(audio)
     is_file = out.lower().endswith(_ENDINGS)
     if name and (is_file or out == STDOUT):
         raise ConfigError("--name names the file in a folder, but -o is not a folder")
     stem = name or "tuned"
-    path = Path(out) if is_file else Path(out, stem + ".yaml" * (not stem.endswith(_ENDINGS)))
+    file_name = stem if stem.endswith(_ENDINGS) else f"{stem}.yaml"
+    path = Path(out) if is_file else Path(out, file_name)
     if out != STDOUT:
         claim(path, paths, [Path(each) for each in (*reference, config) if each], force)
-    with console.progress_bar():
+    with nullcontext() if quiet else console.progress_bar():
         tuned = tune(
             paths,
             reference=reference,
@@ -103,18 +111,18 @@ def command(
             cache=not no_cache,
             channel=channel,
         )
-    account = _account(tuned, len(paths))
-    title = f"For gpseg {chosen}\n{account}"
+    summary = _summary(tuned, len(paths))
+    title = f"For gpseg {chosen}\n{summary}"
     text = format_config(title, tuned.config, settings_class(chosen).declared())
     if out == STDOUT:
         console.output(text.encode())
     else:
         write_tuned(path, text, paths)
     if not quiet:
-        console.say(account if out == STDOUT else f"{account}\nwrote {path}")
+        console.say(summary if out == STDOUT else f"{summary}\nwrote {path}")
 
 
-def _account(tuned: Tuned, count: int) -> str:
+def _summary(tuned: Tuned, count: int) -> str:
     changes = [f"{key} from {old:g} to {tuned.config[key]:g}" for key, old in tuned.changed.items()]
     how = "by marginal likelihood" if tuned.after is None else "against the reference"
     lines = [

@@ -1,5 +1,6 @@
 """Time and pitch scaling: find the attacks, and perhaps the notes, then stream the new sound."""
 
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,7 +17,7 @@ from gpseg.dsp.tape import Tape
 from gpseg.engine.catalogue import default_method, find_method
 from gpseg.engine.configure import Config, Overrides, configure
 from gpseg.engine.stages import Run
-from gpseg.errors import ConfigError
+from gpseg.errors import ConfigError, GpsegWarning
 from gpseg.io.audio.recording import Audio, Recording
 from gpseg.io.audio.wav import write_wav
 from gpseg.scaling import transients
@@ -94,7 +95,7 @@ class _Stream:
 
 
 def _write_sound(path: Path, stream: _Stream) -> None:
-    """As floats, since new phases make new peaks, which may pass full scale."""
+    """Write the samples as floats, since new phases make peaks that may pass full scale."""
     rate, channels = stream.recording.rate, stream.recording.channels
     with progress.step("stretching"):
         write_wav(path, stream.blocks, rate, channels, "FLOAT", length=stream.length)
@@ -126,6 +127,8 @@ class StretchTask:
         if not abs(self.pitch) <= MOST_SEMITONES:
             limits = f"-{MOST_SEMITONES} to {MOST_SEMITONES}"
             raise ConfigError(f"pitch is {self.pitch:g}; give semitones from {limits}")
+        if self.method == "vocoder" and self.settings.bandwidth != StretchSettings.bandwidth:
+            warnings.warn("the vocoder does not use bandwidth", GpsegWarning, stacklevel=1)
 
     def prepare(self, run: Run) -> tuple[tuple[float, ...], Iterator[Floats]]:
         """The attacks' times in the whole file, and the new sound, which is made as it is read."""
@@ -158,7 +161,8 @@ class StretchTask:
         before_s, count = recording.length / recording.rate, len(transients_s)
         options = {"time": self.time, "pitch": self.pitch, "method": self.method}
         summary = f"{before_s:.2f} s to {self.time * before_s:.2f} s"
-        summary += f", {self.pitch:+g} semitones" * (self.pitch != 0)
+        if self.pitch:
+            summary += f", {self.pitch:+g} semitones"
         return Report(
             record("stretch", described, self.settings, **options, transients_s=transients_s),
             writers_of(FORMATS, _Stream(blocks, recording, length)),
@@ -170,6 +174,7 @@ class StretchTask:
 
 
 def _reported(blocks: Iterator[Floats], total: float) -> Iterator[Floats]:
+    """Yield the blocks, reporting progress towards ``total`` samples."""
     done = 0
     for block in blocks:
         done += len(block)

@@ -7,7 +7,6 @@ exactly those and of gpseg's code, so it cannot read a key without depending on 
 import hashlib
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
@@ -16,14 +15,14 @@ from gpseg.engine.cache import Cache
 from gpseg.engine.code import code_hash
 from gpseg.engine.packing import pack
 from gpseg.io.audio.recording import Recording
-from gpseg.notes import Note, Source
+from gpseg.notes import Note, Source, shift_notes
 from gpseg.sound import Signal
 
 T = TypeVar("T")
 
 
 class Product(Generic[T]):
-    """A value not yet needed, and a key that stands for its content."""
+    """A value that is made when it is first asked for, and a key that stands for its content."""
 
     def __init__(self, key: str, make: Callable[[], T]) -> None:
         self.key = key
@@ -40,8 +39,8 @@ class Run:
     def __init__(self, recording: Recording, use_cache: bool) -> None:
         self.recording = recording
         self._cache = Cache.default() if use_cache else None
-        self._worked_out: dict[str, bool] = {}
-        self._loaded: set[str] = set()
+        self._worked_out: dict[str, bool] = {}  # for each stage named so far, whether it was run
+        self._loaded: set[str] = set()  # the stages that were read from the cache
         self._products: dict[str, Product[Any]] = {}
 
     def __enter__(self) -> "Run":
@@ -59,7 +58,7 @@ class Run:
 
     @property
     def reused(self) -> list[str]:
-        """The names of the stages that the cache spared."""
+        """The names of the stages that were read from the cache, or that it made needless."""
         spared = [name for name, worked_out in self._worked_out.items() if not worked_out]
         return spared if self._loaded.intersection(spared) else []
 
@@ -79,7 +78,7 @@ class Run:
         return self._products.setdefault(key, Product(key, work_out))
 
     def source(self) -> Source:
-        """The recording's description. What decoding it found is cached, to spare a rerun that."""
+        """The recording's description. Its length and faults are cached, to save decoding it."""
         recording = self.recording
         key = _key("source", recording.identity)
         length, faults = self._cached("source", key, lambda: (recording.length, recording.faults))
@@ -89,12 +88,7 @@ class Run:
 
     def in_file_time(self, notes: Iterable[Note]) -> list[Note]:
         """Notes timed from the excerpt's start, as timed from the start of the whole file."""
-        if not (start_s := self.recording.start_s):
-            return list(notes)
-        return [
-            replace(note, onset_s=note.onset_s + start_s, offset_s=note.offset_s + start_s)
-            for note in notes
-        ]
+        return shift_notes(notes, self.recording.start_s)
 
     def stage(
         self,

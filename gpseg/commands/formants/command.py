@@ -135,7 +135,6 @@ class FormantTask:
     record_suffix = ".formants.json"
 
     def __post_init__(self) -> None:
-        find_method("fit-formants", self.method)
         picks_vowels = self.selection.is_labelled or self.selection.is_one_vowel
         if self.method == "published" and not picks_vowels:
             raise ConfigError("the published method makes no track: give --at, --start or --tier")
@@ -190,6 +189,7 @@ class FormantTask:
         return Measured(self._as_asked(found), analysis, recording, selection), run
 
     def _as_asked(self, formants: Formants) -> Formants:
+        """The rows with just those optional columns that were asked for."""
         formants = replace(
             formants,
             is_labelled=self.selection.is_labelled,

@@ -17,7 +17,7 @@ from gpseg.engine.stages import Product, Run
 from gpseg.errors import GpsegWarning
 from gpseg.mono.lead.line import RATE, Lead
 from gpseg.notation.lines import follow_lines
-from gpseg.notes import Found, Note
+from gpseg.notes import Found, Note, shift_notes
 from gpseg.separation.agreement import is_among
 from gpseg.separation.parts import Parts, lead_part
 from gpseg.sound import Signal
@@ -53,19 +53,17 @@ def lines(run: Run, settings: PitchSettings, count: int) -> Parts:
 
 def as_listed(run: Run, settings: PitchSettings, listed: Listed) -> Parts:
     """The user's notes. If much else is heard, it gets notes too, which belong to the rest."""
-    for doubt in listed.doubts:
-        _warn(doubt)
+    for message in listed.warnings:
+        _warn(message)
     found, source = _transcribed(run, settings).value, run.source()
     notes, owners = [], []
     for owner, part in enumerate(listed.parts):
-        for note in part:
-            if note.offset_s > source.start_s and note.onset_s < source.end_s:
-                onset_s, offset_s = note.onset_s - source.start_s, note.offset_s - source.start_s
-                notes.append(replace(note, onset_s=onset_s, offset_s=offset_s))
-                owners.append(owner)
+        sounding = [n for n in part if n.offset_s > source.start_s and n.onset_s < source.end_s]
+        notes += shift_notes(sounding, -source.start_s)
+        owners += [owner] * len(sounding)
     if not notes:
         _warn(f"none of the notes lies between {source.start_s:.2f} and {source.end_s:.2f} s")
-    elif (share := _share(notes, is_among(notes, found.notes))) < _LEAST_HEARD:
+    elif (share := _share_heard(notes, found.notes, source.end_s - source.start_s)) < _LEAST_HEARD:
         _warn(f"only {share:.0%} of the notes were heard; they must be in this recording's time")
     is_unlisted = ~is_among(found.notes, notes)
     if notes and _share(found.notes, is_unlisted) > _LEAST_UNLISTED:
@@ -82,6 +80,15 @@ def _prominent_line(signal: Signal, lowest: int, highest: int) -> Lead:
     from gpseg.mono.lead.track import follow_lead
 
     return follow_lead(signal, lowest, highest, least_odds=-math.inf)
+
+
+def _share_heard(listed: Sequence[Note], heard: Sequence[Note], duration_s: float) -> float:
+    """How much of the listed notes was heard. What lies outside the excerpt does not count."""
+    inside = [
+        replace(note, onset_s=max(note.onset_s, 0), offset_s=min(note.offset_s, duration_s))
+        for note in listed
+    ]
+    return _share(inside, is_among(inside, heard))
 
 
 def _share(notes: Sequence[Note], chosen: Mask) -> float:
