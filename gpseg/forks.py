@@ -53,7 +53,7 @@ def _shared_out(function: Callable[[T], R], items: Sequence[T], count: int) -> I
                 results = map(function, items[turn::count])
                 pipes[turn] = stack.enter_context(_copy_giving(results, [*pipes.values()]))
         for number, item in enumerate(items):
-            delivered = _next_from(pipes.get(number % count))
+            delivered: list[R] = _next_from(pipes.get(number % count))
             yield delivered[0] if delivered else function(item)
 
 

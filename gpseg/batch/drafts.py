@@ -81,7 +81,8 @@ def _write(order: Order, report: Report) -> None:
         else:
             for suffix, path in paths.items():
                 report.writers[suffix](path)
-        order.draft(order.task.record_suffix).write_bytes(f"{record}\n".encode())
+        with order.draft(order.task.record_suffix).open("w", encoding="ascii", newline="") as file:
+            print(record, file=file)
     except OSError as error:
         raise OutputError(f"cannot write to {order.folder.parent}: {reason(error)}") from None
 

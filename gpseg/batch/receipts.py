@@ -33,10 +33,12 @@ class Receipt:
 
 def add_receipt(record: Path, receipt: Receipt) -> None:
     """Make the receipt the last key of a drafted record."""
-    body = record.read_bytes().removesuffix(b"}\n")
-    content = asdict(receipt) | {"record_sha256": hashlib.sha256(body).hexdigest()}
+    content = asdict(receipt)
     del content["is_intact"]
-    record.write_bytes(body + _KEY + json.dumps(content, separators=(",", ":")).encode() + b"}\n")
+    with record.open("r+b") as file:
+        file.truncate(record.stat().st_size - len(b"}\n"))
+        content["record_sha256"] = hashlib.file_digest(file, "sha256").hexdigest()
+        file.write(_KEY + json.dumps(content, separators=(",", ":")).encode() + b"}\n")
 
 
 def read_receipt(record: Path) -> Receipt | None:

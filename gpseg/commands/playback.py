@@ -47,6 +47,7 @@ def recording_path(source: Source | None, name: str) -> Path:
 
 
 def write_mix(path: Path, mix: Mix) -> None:
+    """Write a mix as a 16-bit WAV file, with progress."""
     with progress.step("writing the sound"):
         write_wav(path, mix.blocks(), mix.rate, len(mix.channels), length=mix.length)
 
@@ -82,10 +83,12 @@ class Piece:
         return cls(name, read.notes, settings, read.stiffness, read.source)
 
     def beside(self, recording: Recording, rate: int | None, seed: int) -> Mix:
+        """The recording in mono on the left, and the notes of its excerpt on the right."""
         left = recording.mono(rate)
         return side_by_side(left, self.synthesis(recording.start_s, len(left), left.rate, seed))
 
     def synthesis(self, start_s: float, length: int, rate: int, seed: int) -> Signal:
+        """The notes played from ``start_s``, for at least ``length`` samples at ``rate``."""
         end_s = start_s + length / rate
         self._check_size(start_s, end_s)
         settings = self.settings

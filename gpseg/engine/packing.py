@@ -7,15 +7,17 @@ string keys, and gpseg's own dataclasses. No other class is ever made from a cac
 import json
 import math
 import pkgutil
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from functools import cache
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
 
 _NUMERIC = "biufc"
 _PLAIN = {type(None), bool, int, float, str}
+_MANY = 16  # items, from which a list of one kind is stored by column
 
 
 def pack(value: object) -> tuple[bytes, list[memoryview]]:
@@ -28,13 +30,24 @@ def pack(value: object) -> tuple[bytes, list[memoryview]]:
     def tagged(kind: str, parts: Iterable[object]) -> list[object]:
         return [kind, *[part if type(part) in _PLAIN else plain(part) for part in parts]]
 
+    def sequence(items: Sequence[Any]) -> list[object]:
+        """Thousands of notes are far quicker to store by column, with their floats as arrays."""
+        container = type(items).__name__
+        cls, *others = {*map(type, items)} if len(items) >= _MANY else [None]
+        if cls is float and not others:
+            return ["floats", container, plain(np.array(items))]
+        if is_dataclass(cls) and not others and (names := _field_names(cls)):
+            columns = [list(map(attrgetter(name), items)) for name in names]
+            return tagged("columns", [container, _name_of(cls), *columns])
+        return tagged(container, items)
+
     def plain(item: Any) -> object:
         cls: Any = type(item)
         if cls in (list, tuple):
-            return tagged(cls.__name__, item)
+            return sequence(item) if item else [cls.__name__]
         if is_dataclass(type(item)):
             parts = [getattr(item, name) for name in _field_names(cls)]
-            return tagged(f"{cls.__module__}:{cls.__qualname__}", parts)
+            return tagged(_name_of(cls), parts)
         if item is None or isinstance(item, bool | int | float | str):
             return item
         if isinstance(item, np.integer | np.bool_):
@@ -69,12 +82,25 @@ def unpack(tree: bytes, read_into: Callable[[memoryview], int]) -> Any:
                 raise ValueError("not a whole numeric array")
             return raw.view(dtype).reshape(shape) if kind == "array" else raw.view(dtype)[0]
         values = [build(part) for part in parts]
+        if kind == "floats":
+            kind, values = values[0], values[1].tolist()
+        elif kind == "columns":
+            kind, name, *columns = values
+            values = [_instance(name, row) for row in zip(*columns, strict=True)]
         if kind in ("list", "tuple"):
             return values if kind == "list" else tuple(values)
-        cls = _own_dataclass(kind)
-        return cls(**dict(zip(_field_names(cls), values, strict=True)))
+        return _instance(kind, values)
 
     return build(json.loads(tree))
+
+
+def _name_of(cls: Any) -> str:
+    return f"{cls.__module__}:{cls.__qualname__}"
+
+
+def _instance(name: str, values: Iterable[object]) -> object:
+    cls = _own_dataclass(name)
+    return cls(**dict(zip(_field_names(cls), values, strict=True)))
 
 
 @cache

@@ -39,6 +39,12 @@ class TestPacking:
         value = [None, True, 2**70, -np.inf, "é\n", (), {"list": (1, [2])}, found, np.float32(0.1)]
         assert repr(round_trip(value)) == repr(value)
 
+    def test_long_lists_that_are_stored_by_column_come_back_too(self):
+        floats = (np.nan, -0.0, *np.geomspace(1e-300, 1e300, 40).tolist())
+        notes = [Note(n / 3, n, 440.0, n, contour_cents=floats[:n]) for n in range(40)]
+        value = [floats, [*floats, 1], notes, tuple(notes), [*notes, None], [Found(())] * 40]
+        assert repr(round_trip(value)) == repr(value)
+
     @pytest.mark.parametrize("dtype", ["?", "i1", ">u2", "f2", "f4", "f8", "c8"])
     def test_arrays_of_any_type_and_layout(self, dtype):
         grid = np.arange(12).reshape(3, 4).astype(dtype)
@@ -60,6 +66,7 @@ class TestPacking:
             b'["os:getcwd"]',
             b'["gpseg.engine.cache:os.getcwd"]',
             b'["gpseg.errors:InputError"]',
+            b'["columns","list","os:getcwd",["list",1]]',
             b'["array","O",[1]]',
             b'["array","f8",[2]]',
         ],

@@ -17,6 +17,7 @@ HOP = 320
 HOP_S = HOP / RATE
 BIN_HZ = RATE / WINDOW
 
+_BLOCK_FRAMES = 256  # whose spectra are held at a time
 _FIRST_BIN = 3
 _TOP_HZ = 6500
 _BANDS_AN_OCTAVE = 84
@@ -60,8 +61,12 @@ def frequency_at(band: Floats) -> Floats:
 
 def measure(signal: Signal, frames: Sequence[int]) -> Floats:
     """The magnitude in each band, (frames, bands)."""
-    magnitudes = np.abs(spectra(signal, frames, WINDOW, HOP)[:, : len(pooling())])
-    return np.sqrt(_pooler() @ (magnitudes**2).T).T
+    magnitudes = np.empty((len(frames), len(centres_hz())), np.float32)
+    for first in range(0, len(frames), _BLOCK_FRAMES):
+        block = slice(first, first + _BLOCK_FRAMES)
+        powers = np.abs(spectra(signal, frames[block], WINDOW, HOP)[:, : len(pooling())]) ** 2
+        np.sqrt(_pooler() @ powers.T, out=magnitudes[block].T)
+    return magnitudes
 
 
 def loud_peak(magnitudes: Floats) -> float:

@@ -17,7 +17,7 @@ def tuning_stage(run: Run, signal: Product[Signal], given_hz: float | None) -> P
 def sections_stage(
     run: Run, signal: Product[Signal], given_hz: float | None
 ) -> Product[tuple[Section, ...]]:
-    """The same, for a method that can follow a tuning that changes."""
+    """The frequency of A4 in each section: as given throughout, or else followed as it changes."""
     if given_hz is None:
         return run.stage("tuning", follow_tuning, signal)
     return Product(f"A4 = {given_hz!r} Hz throughout", lambda: (Section(0.0, given_hz),))

@@ -12,10 +12,10 @@ from gpseg.engine.stages import Product, Run
 from gpseg.models.priors import OverlappingChords
 from gpseg.models.templates import Template
 from gpseg.notes import Found
+from gpseg.poly.notes import analysis, search
 from gpseg.poly.notes.account import account
-from gpseg.poly.notes.analysis import Analysis, analyse
+from gpseg.poly.notes.analysis import Analysis
 from gpseg.poly.notes.bands import RATE
-from gpseg.poly.notes.search import find_notes
 from gpseg.poly.notes.settings import NotesSettings
 from gpseg.sound import Signal
 
@@ -23,13 +23,16 @@ from gpseg.sound import Signal
 def transcribe(
     run: Run,
     settings: NotesSettings,
-    analyse: Callable[..., Analysis] = analyse,
-    find_notes: Callable[..., Found] = find_notes,
+    analyse: Callable[..., Analysis] = analysis.analyse,
+    find_notes: Callable[..., Found] = search.find_notes,
 ) -> Product[Found]:
-    """Only the last two stages read the costs and the range, and they are quick."""
+    """The notes. Only the last two stages read the costs and the range, and they are quick.
+
+    The trained method gives its own ``analyse`` and ``find_notes``.
+    """
     prior = OverlappingChords(settings.c1, settings.c2, settings.c3)
-    analysis = analysis_stage(run, settings, analyse)
-    backing = run.stage("notes", find_notes, analysis, c0=settings.c0, prior=prior)
+    analysed = analysis_stage(run, settings, analyse)
+    backing = run.stage("notes", find_notes, analysed, c0=settings.c0, prior=prior)
     return run.stage(
         "range",
         account,
@@ -44,7 +47,7 @@ def transcribe(
 
 
 def analysis_stage(
-    run: Run, settings: NotesSettings, analyse: Callable[..., Analysis] = analyse
+    run: Run, settings: NotesSettings, analyse: Callable[..., Analysis] = analysis.analyse
 ) -> Product[Analysis]:
     """The levels and candidate notes, with the stages that lead to them."""
     signal, sections = _backing(run, settings)
