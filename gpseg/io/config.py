@@ -29,9 +29,8 @@ _FORM = "write one 'key: value' a line"
 
 def presets() -> dict[str, Path]:
     """The bundled presets by name: in the wheel, or in ``configs/`` of a source checkout."""
-    folder = (
-        _PACKAGE / "presets" if (_PACKAGE / "presets").is_dir() else _PACKAGE.parent / "configs"
-    )
+    installed = _PACKAGE / "presets"
+    folder = installed if installed.is_dir() else _PACKAGE.parent / "configs"
     return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
 
 
@@ -100,7 +99,10 @@ def _format_value(value: Value) -> str:
 
 
 def _mend(text: str) -> str:
-    """Undo what editors and fingers do to YAML. A flat file's indentation carries no meaning."""
+    """Mend common slips: odd spaces, indentation, ``c2:90``, ``c2 = 90``, curly quotes.
+
+    Indentation can simply go, since it has no meaning in a flat file.
+    """
     text = re.sub(r"[^\S\n]", " ", text).replace("\u200b", "")
     text = re.sub(r"(?m)^ +", "", text)
     text = re.sub(r"(?m)^(\w[\w-]*) *(?::(?=\S)|[=：])", r"\1: ", text)
@@ -114,7 +116,8 @@ def _pairs(text: str, name: str) -> Iterator[tuple[str, str, int]]:
     try:
         for event in yaml.parse(text, Loader=yaml.SafeLoader):
             if not isinstance(event, yaml.NodeEvent):
-                in_mapping &= not isinstance(event, yaml.MappingEndEvent)
+                if isinstance(event, yaml.MappingEndEvent):
+                    in_mapping = False
                 continue
             line = event.start_mark.line + 1 if event.start_mark else 1
             if isinstance(event, yaml.MappingStartEvent) and not in_mapping:

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from gpseg.dictionary import Dictionary
 from gpseg.errors import InputError
-from gpseg.io.records import read_record
+from gpseg.io.records import number_within, read_record
+from gpseg.io.text import write_lines
 
 FORMAT = "gpseg-dictionary"
 FORMAT_VERSION = 1
@@ -21,7 +22,7 @@ _MOST_GAIN = 1e6
 
 
 def write_dictionary(path: Path, dictionary: Dictionary) -> None:
-    """One line an atom, so that atoms are easy to delete or to give another pitch."""
+    """Write one line an atom, so that atoms are easy to delete or to give another pitch."""
     head = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -34,8 +35,7 @@ def write_dictionary(path: Path, dictionary: Dictionary) -> None:
         for pitch_hz, power in zip(_rounded(dictionary.pitches_hz), dictionary.atoms, strict=True)
     )
     lines = [f"{json.dumps(name)}: {json.dumps(value)}," for name, value in head.items()]
-    lines = ["{", *lines, '"atoms": [', ",\n".join(atoms), "]}\n"]
-    path.write_text("\n".join(lines), "utf-8")
+    write_lines(path, ["{", *lines, '"atoms": [', ",\n".join(atoms), "]}"])
 
 
 def read_dictionary(path: Path, bands_hz: NDArray[np.float64]) -> Dictionary:
@@ -51,7 +51,7 @@ def _dictionary(record: dict[str, Any], bands_hz: NDArray[np.float64]) -> Dictio
     def spectrum(values: object, name: str, low: float, high: float) -> NDArray[np.float64]:
         if not isinstance(values, list) or len(values) != len(bands_hz):
             raise ValueError(f"{name} must be a list of {len(bands_hz)} numbers")
-        return np.array([_number(value, f"each of {name}", low, high) for value in values])
+        return np.array([number_within(value, f"one of {name}", low, high) for value in values])
 
     if not np.allclose(spectrum(record.get("bands_hz"), "bands_hz", 0, 1e5), bands_hz, rtol=1e-4):
         raise ValueError("bands_hz are not the bands that gpseg analyses")
@@ -69,21 +69,15 @@ def _dictionary(record: dict[str, Any], bands_hz: NDArray[np.float64]) -> Dictio
         powers.append(np.maximum(power / power.sum(), _LEAST_POWER))
         pitch = atom["pitch_hz"]
         pitches_hz.append(
-            0.0 if pitch is None else _number(pitch, f"atom {count}'s pitch_hz", 10, 1e4)
+            0.0 if pitch is None else number_within(pitch, f"atom {count}'s pitch_hz", 10, 1e4)
         )
     return Dictionary(
         bands_hz,
         gains.astype(np.float32),
         np.array(powers, np.float32),
         np.array(pitches_hz),
-        _number(record.get("stiffness"), "stiffness", 0, 0.01),
+        number_within(record.get("stiffness"), "stiffness", 0, 0.01),
     )
-
-
-def _number(value: Any, name: str, low: float, high: float) -> float:
-    if type(value) not in (int, float) or not low <= value <= high:
-        raise ValueError(f"{name} must be a number from {low:g} to {high:g}")
-    return float(value)
 
 
 def _rounded(values: NDArray[np.floating]) -> list[float]:

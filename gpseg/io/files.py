@@ -18,7 +18,7 @@ from pathlib import Path
 
 DRAFT_PREFIX = ".gpseg-draft-"
 
-_LARGE_BYTES = 32 << 20  # hashing this outlasts a tick of the clock, so a later change shows
+_LARGE_BYTES = 32 << 20  # hashing takes longer than a tick of mtime, so any later change shows
 _ABANDONED_S = 24 * 3600  # the age of an abandoned draft, where the file system has no locks
 
 
@@ -91,6 +91,7 @@ def _sha256(path: Path) -> str:
 
 @lru_cache(maxsize=8)
 def _remembered_sha256(path: Path, _state: tuple[int, ...]) -> str:
+    """``_state`` is there only to key the cache, so that a changed file is hashed again."""
     return _sha256(path)
 
 
@@ -102,7 +103,7 @@ def stamp(path: Path) -> tuple[int, ...]:
 
 @contextmanager
 def temporary_folder() -> Iterator[Path]:
-    """A private folder that goes when the block ends or, after a kill, when the next is made."""
+    """A private folder that is removed when the block ends, or after a kill by the next call."""
     root = Path(tempfile.gettempdir())
     sweep(root)
     with drafts(root) as folder:

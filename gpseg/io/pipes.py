@@ -1,4 +1,4 @@
-"""Inputs that can be read only once. They are copied to a file, since decoders go back and on."""
+"""Inputs that can be read only once. They are copied to a file, since decoders need to seek."""
 
 import stat
 import sys
@@ -44,14 +44,14 @@ def as_file(name: str, path: Path | None) -> Iterator[Path]:
 
 
 def _is_pipe(name: str, path: Path) -> bool:
+    """Whether a path is a named pipe. Raises InputError unless it is that or a readable file."""
     try:
         mode = path.stat().st_mode
         if stat.S_ISREG(mode):
             path.open("rb").close()
         elif not stat.S_ISFIFO(mode):
-            raise InputError(
-                f"{name}: a {'folder' if stat.S_ISDIR(mode) else 'device'}, not a file"
-            )
+            kind = "folder" if stat.S_ISDIR(mode) else "device"
+            raise InputError(f"{name}: a {kind}, not a file")
     except OSError as error:
         raise InputError(f"{name}: {reason(error)}") from None
     return stat.S_ISFIFO(mode)

@@ -6,13 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from gpseg.errors import InputError
-from gpseg.io.text import read_text
+from gpseg.io.text import read_text, write_lines
+from gpseg.spelling import shorten
 
 
 def write_record(path: Path, record: Mapping[str, Any]) -> None:
     """Write a record as one line of JSON."""
-    text = json.dumps(record, allow_nan=False, separators=(",", ":"))
-    path.write_text(f"{text}\n", "utf-8")
+    write_lines(path, [json.dumps(record, allow_nan=False, separators=(",", ":"))])
 
 
 def read_record(path: Path, kind: str, version: int, what: str, most_bytes: int) -> dict[str, Any]:
@@ -40,3 +40,10 @@ def read_record(path: Path, kind: str, version: int, what: str, most_bytes: int)
             f"{path}: format version {found}, but this gpseg reads up to {version}; upgrade gpseg"
         )
     return record
+
+
+def number_within(value: Any, name: str, low: float, high: float) -> float:
+    """A JSON value as a number. Raises ValueError, calling it ``name``, if it is out of range."""
+    if type(value) not in (int, float) or not low <= value <= high:
+        raise ValueError(f"{name} is {shorten(repr(value))}, not a number from {low:g} to {high:g}")
+    return float(value)

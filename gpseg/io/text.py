@@ -1,13 +1,14 @@
-"""Text files, in whatever encoding they were saved."""
+"""Text files: read in whatever encoding they were saved, and written as UTF-8."""
 
 import codecs
 import os
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from gpseg.errors import InputError
 
-_MARKS = (  # UTF-32's marks begin with UTF-16's, so they go first
+_BYTE_ORDER_MARKS = (  # UTF-32's marks begin with UTF-16's, so they go first
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -33,9 +34,15 @@ def read_text(path: Path, most_bytes: int) -> str:
     return decode(read_bytes(path, most_bytes), str(path))
 
 
+def write_lines(path: Path, lines: Iterable[str]) -> None:
+    """Write lines as UTF-8, each ending in ``\\n`` on every system."""
+    with path.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(f"{line}\n" for line in lines)
+
+
 def decode(data: bytes, name: str) -> str:
     """Decode UTF-8, UTF-16 or UTF-32, or failing those Windows-1252. Lines end in ``\\n``."""
-    encoding = next((e for mark, e in _MARKS if data.startswith(mark)), None)
+    encoding = next((codec for mark, codec in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in data[:256]:  # UTF-16 without its mark: mostly ASCII and zeros
         even, odd = data[0:256:2].count(0), data[1:256:2].count(0)
         if max(even, odd) > len(data[:256]) / 4:
@@ -47,9 +54,8 @@ def decode(data: bytes, name: str) -> str:
         if encoding and "\0" not in text:
             raise InputError(f"{name}: damaged {encoding.upper()} text") from None
     if "\0" in text:
-        raise InputError(
-            f"{name}: not a text file" + ", but a recording" * bool(_SOUND.match(data))
-        )
+        hint = ", but a recording" if _SOUND.match(data) else ""
+        raise InputError(f"{name}: not a text file{hint}")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").removesuffix("\x1a")  # DOS's end-of-file mark
 
@@ -64,7 +70,7 @@ def is_guessed(data: bytes) -> bool:
 
 
 def legible(name: str) -> str:
-    """A file's name as text that can be written out. One that is not UTF-8 is read as Western."""
+    """A file's name as text that can be encoded. One that is not UTF-8 is read as Windows-1252."""
     try:
         name.encode()
     except UnicodeEncodeError:

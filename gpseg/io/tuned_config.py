@@ -1,4 +1,8 @@
-"""The YAML file that ``tune`` writes. Its last line is a seal, so a rerun replaces only its own."""
+"""The YAML file that ``tune`` writes.
+
+Its last line ends in a hash of the rest and of the recordings' paths. So a rerun can tell its own
+file, which it may replace, from one that was edited or was tuned on other recordings.
+"""
 
 import hashlib
 import os
@@ -14,7 +18,11 @@ _SEAL = "# Tuning the same recordings again replaces this file, unless it has be
 
 
 def claim(path: Path, recordings: Sequence[Path], inputs: Sequence[Path], force: bool) -> None:
-    """Raise OutputError unless ``path`` is free, or is as tuning these recordings left it."""
+    """Raise OutputError unless tuning these recordings may write to ``path``.
+
+    It may if nothing is there or if its own unedited file is, and with ``force`` over any other
+    file but the ``recordings`` and the other ``inputs``.
+    """
     if not os.path.lexists(path):
         return
     if path.is_dir() or any(path.resolve() == other.resolve() for other in (*recordings, *inputs)):
@@ -33,6 +41,7 @@ def claim(path: Path, recordings: Sequence[Path], inputs: Sequence[Path], force:
 
 
 def write_tuned(path: Path, text: str, recordings: Sequence[Path]) -> None:
+    """Write a config's text and its last line, whole or not at all. Raises OutputError."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as scratch:

@@ -63,7 +63,7 @@ def test_an_edited_atom_is_normalised_and_kept_off_zero(path):
         ({"format_version": float("inf")}, "format_version"),
         ({"bands_hz": [100, 200, 300]}, "not the bands"),
         ({"gains": [1, 2]}, "gains must be a list of 3"),
-        ({"gains": [1, 2, 0]}, "gains must be a number"),
+        ({"gains": [1, 2, 0]}, "one of gains is 0, not a number from"),
         ({"stiffness": None}, "stiffness"),
         ({"atoms": []}, "1 to 1000"),
         ({"atoms": VERSION_1["atoms"] * 501}, "1 to 1000"),

@@ -1,19 +1,22 @@
 """The pitch of a melody every 10 ms, as CSV: ``time_s,frequency_hz,voiced``."""
 
 import math
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.pitch import bend_at
+from gpseg.io.text import write_lines
 from gpseg.notes import CONTOUR_HOP_S, Transcription
 
 
 def write_f0(path: Path, transcription: Transcription, between_hz: Floats | None = None) -> None:
-    """A frame outside the notes takes its frequency from ``between_hz``, if the method has that.
+    """Write the notes' pitch contours. A frame that is not voiced has 0 Hz, as in mir_eval.
 
-    The frequency of a frame that is not voiced is 0, as in mir_eval.
+    Args:
+        between_hz: The method's own pitch in each frame, if it has one. It is used outside notes.
     """
     source = transcription.source
     count = math.ceil(round((source.end_s - source.start_s) / CONTOUR_HOP_S, 6))
@@ -24,7 +27,6 @@ def write_f0(path: Path, transcription: Transcription, between_hz: Floats | None
     for note in transcription.notes:
         frames = slice(*np.searchsorted(times_s, [note.onset_s, note.offset_s]))
         frequencies_hz[frames] = note.frequency_hz * bend_at(note, times_s[frames])
-    with path.open("w", encoding="utf-8", newline="") as file:
-        file.write("time_s,frequency_hz,voiced\n")
-        for time_s, hz in zip(times_s, frequencies_hz, strict=True):
-            file.write(f"{time_s:.3f},{hz:.2f},{int(hz > 0)}\n")
+    rows = zip(times_s, frequencies_hz, strict=True)
+    lines = (f"{time_s:.3f},{hz:.2f},{int(hz > 0)}" for time_s, hz in rows)
+    write_lines(path, chain(["time_s,frequency_hz,voiced"], lines))

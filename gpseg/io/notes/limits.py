@@ -1,4 +1,4 @@
-"""What every reader of notes accepts."""
+"""The ranges and tolerances that every reader of notes shares."""
 
 LATEST_S = 1_000_000.0
 LOWEST_HZ, HIGHEST_HZ = 7.9, 13_000.0  # MIDI numbers 0 to 127, give or take half a semitone

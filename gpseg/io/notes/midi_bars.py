@@ -9,33 +9,39 @@ from operator import itemgetter
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
-from gpseg.io.notes.player.events import META, Song
+from gpseg.io.notes.midi_codes import (
+    DEFAULT_QUARTER_S,
+    KEY_SIGNATURE,
+    META,
+    NOTE_ON,
+    TIME_SIGNATURE,
+)
+from gpseg.io.notes.player.events import Song
 from gpseg.metre import MOST_BEATS, MOST_SHARPS, Beats, Metre, Tonality
 
-_TIME_SIGNATURE, _KEY_SIGNATURE = 0x58, 0x59  # types of meta event
-_NOTE_ON = 0x9
 _PLACES = np.array([0, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 3 / 4, 1])  # in a beat, of most written notes
 _COMPOUND_PLACES = np.arange(7) / 6
 _NEAR_BEATS = 0.02  # a quarter of onsets would lie this near to one of those places by chance
 _LEAST_ON_GRID = 0.7  # of the onsets
 _LEAST_ON_BEAT = 0.6  # of the onsets or of the beats, whichever are fewer
-_DEFAULT_BEAT_S = 0.5  # of a file whose maker chose no tempo
 _SHORTEST_BEAT_S, _LONGEST_BEAT_S = 0.15, 3.0
 _MOST_BEATS_IN_ALL = 200_000
 
 
 def stated_key(song: Song) -> Tonality | None:
     """The first key signature. C major is passed over, since programs write it by default."""
-    for _, data in _marks(song, _KEY_SIGNATURE):
-        key = Tonality(int.from_bytes(data[:1], signed=True), data[1] == 1)
-        return key if abs(key.sharps) <= MOST_SHARPS and key != Tonality() else None
-    return None
+    signatures = _signatures(song, KEY_SIGNATURE)
+    if not signatures:
+        return None
+    _, data = signatures[0]
+    key = Tonality(int.from_bytes(data[:1], signed=True), is_minor=data[1] == 1)
+    return key if abs(key.sharps) <= MOST_SHARPS and key != Tonality() else None
 
 
 def stated_beats(song: Song) -> Beats | None:
     """The file's own beats, if its notes keep to them or its tempo changes to follow them."""
     onsets = np.unique(
-        [tick for tick, _, status, data in song.events if status >> 4 == _NOTE_ON and data[1]]
+        [tick for tick, _, status, data in song.events if status & 0xF0 == NOTE_ON and data[1]]
     )
     if song.division <= 0 or len(onsets) < 2:
         return None
@@ -53,12 +59,12 @@ def stated_beats(song: Song) -> Beats | None:
     counts = onsets / (metre.quarters_per_beat * song.division)
     if not is_tempo_map and not _lie_on_grid(counts, metre):
         return None
-    if np.allclose(lengths_s, _DEFAULT_BEAT_S) and not _mark_the_beat(counts):
+    if np.allclose(lengths_s, DEFAULT_QUARTER_S) and not _fall_on_beats(counts):
         return None
     return Beats(tuple(beats_s.tolist()), tuple(positions), metre, is_clear=True)
 
 
-def _marks(song: Song, kind: int) -> list[tuple[int, bytes]]:
+def _signatures(song: Song, kind: int) -> list[tuple[int, bytes]]:
     """The tick and the data of each signature of one kind, in order of time."""
     found = [
         (tick, data[1:])
@@ -70,11 +76,14 @@ def _marks(song: Song, kind: int) -> list[tuple[int, bytes]]:
 
 def _bars(song: Song, last_tick: int) -> tuple[Metre, Floats, list[int]] | None:
     """The main metre, and each beat's tick and place in its bar, if all bars are whole beats."""
-    signatures = {0: (4, 4)} | {t: (d[0], 2 ** d[1]) for t, d in _marks(song, _TIME_SIGNATURE)}
+    signatures = {0: (4, 4)}
+    for tick, data in _signatures(song, TIME_SIGNATURE):
+        signatures[tick] = data[0], 2 ** data[1]
     starts = np.array(list(signatures), float)
     lengths = np.diff(starts, append=last_tick + 1)
+    numerator, denominator = list(signatures.values())[lengths.argmax()]
     try:
-        metre = Metre.parse("{}/{}".format(*list(signatures.values())[lengths.argmax()]))
+        metre = Metre.parse(f"{numerator}/{denominator}")
     except ValueError:
         return None
     step = metre.quarters_per_beat * song.division
@@ -94,12 +103,14 @@ def _bars(song: Song, last_tick: int) -> tuple[Metre, Floats, list[int]] | None:
 def _lie_on_grid(onsets: Floats, metre: Metre) -> bool:
     """Whether onsets, counted in beats, lie where written notes would."""
     places = _COMPOUND_PLACES if metre.is_compound else _PLACES
-    return bool(
-        (abs(onsets[:, None] % 1 - places).min(axis=1) < _NEAR_BEATS).mean() >= _LEAST_ON_GRID
-    )
+    misses = abs(onsets[:, None] % 1 - places).min(axis=1)
+    return bool(np.mean(misses < _NEAR_BEATS) >= _LEAST_ON_GRID)
 
 
-def _mark_the_beat(onsets: Floats) -> bool:
-    """Whether onsets fall on the beats. Music at 80 a minute lies on the grid of 120 too."""
+def _fall_on_beats(onsets: Floats) -> bool:
+    """Whether enough onsets, counted in beats, fall on whole beats.
+
+    Lying on the grid is not enough at the default tempo: music at 80 a minute lies on that of 120.
+    """
     on_beat = abs(onsets - onsets.round()) < _NEAR_BEATS
     return bool(on_beat.sum() >= _LEAST_ON_BEAT * min(len(onsets), float(np.ptp(onsets)) + 1))

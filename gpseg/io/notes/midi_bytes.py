@@ -4,12 +4,9 @@ import struct
 from collections.abc import Iterable, Sequence
 from operator import itemgetter
 
-NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, WHEEL = 0x80, 0x90, 0xB0, 0xC0, 0xE0  # plus the channel
-TRACK_NAME, END_OF_TRACK, TEMPO, TIME_SIGNATURE, KEY_SIGNATURE = 0x03, 0x2F, 0x51, 0x58, 0x59
+from gpseg.io.notes.midi_codes import END_OF_TRACK, META
 
-_META = 0xFF
-
-Timed = tuple[int, bytes]  # a message, after its tick
+Timed = tuple[int, bytes]  # a tick, and the message that is sent at it
 
 
 def message(kind: int, channel: int, *data: int) -> bytes:
@@ -21,7 +18,7 @@ def message(kind: int, channel: int, *data: int) -> bytes:
 
 def meta(kind: int, data: bytes = b"") -> bytes:
     """A message about the file, which is not sent to an instrument."""
-    return bytes((_META, kind)) + _quantity(len(data)) + data
+    return bytes((META, kind)) + _quantity(len(data)) + data
 
 
 def file_bytes(tracks: Sequence[Iterable[Timed]], ticks_per_quarter: int) -> bytes:
@@ -31,11 +28,12 @@ def file_bytes(tracks: Sequence[Iterable[Timed]], ticks_per_quarter: int) -> byt
 
 
 def _track(timed: Iterable[Timed]) -> bytearray:
-    """Each message after its delay. A status byte that repeats the last is left out."""
-    data, now, status = bytearray(), 0, _META
+    """Each message after its delay, in running status: a repeated status byte is left out."""
+    data, now, status = bytearray(), 0, META
     for tick, event in sorted(timed, key=itemgetter(0)):
         data += _quantity(tick - now)
-        data += event[1:] if event[0] == status != _META else event
+        is_running = event[0] == status and status != META
+        data += event[1:] if is_running else event
         now, status = tick, event[0]
     return data + _quantity(0) + meta(END_OF_TRACK)
 

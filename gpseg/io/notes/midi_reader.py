@@ -1,7 +1,6 @@
 """The notes that a MIDI file sounds, in seconds and at their true pitches, less the drums."""
 
 import math
-import statistics
 import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -13,17 +12,18 @@ import numpy as np
 from gpseg.dsp.pitch import midi_to_hz
 from gpseg.errors import GpsegWarning, InputError
 from gpseg.io.notes.limits import LATEST_S, STRAY_SEMITONES
+from gpseg.io.notes.midi_codes import DEVICE_NAME, META, PORT, SYSEX, TRACK_NAME
+from gpseg.io.notes.pitches import usual_detuning
 from gpseg.io.notes.player.channel import Press
-from gpseg.io.notes.player.events import META, SYSEX, Song, parse_song
-from gpseg.io.notes.player.exclusive import obey
+from gpseg.io.notes.player.events import Song, parse_song
+from gpseg.io.notes.player.exclusive import apply_exclusive
 from gpseg.io.notes.player.synthesiser import Synthesiser
 from gpseg.io.text import read_bytes
 from gpseg.notes import CONTOUR_HOP_S, Note
 
 MOST_BYTES = 10_000_000
 
-_TRACK_NAME, _DEVICE_NAME, _PORT = 0x03, 0x09, 0x21  # types of meta event
-_YAMAHA_PORT = b"\x7f\x43\x00\x01"
+_YAMAHA_PORT = b"\x7f\x43\x00\x01"  # the start of Yamaha's own meta event for a track's port
 _LONGEST_CONTOUR_S = 600  # a longer note holds its pitch from there on
 _MOST_BENT_HOURS = 24  # of all notes together
 _WIDEST_TUNING = 1.5  # semitones: a bend that most notes share, up to this, is the piece's tuning
@@ -39,19 +39,8 @@ class Performance:
     song: Song
 
 
-def read_midi(path: Path) -> list[Note]:
-    """The notes of all tracks, in order of onset."""
-    return read_midi_parts(path)[0]
-
-
-def read_midi_parts(path: Path) -> tuple[list[Note], list[str]]:
-    """The notes in order of onset, and the name of each one's part."""
-    played = read_performance(path)
-    return played.notes, played.parts
-
-
 def read_performance(path: Path) -> Performance:
-    """All that a file plays."""
+    """Read a MIDI file as a synthesiser would play it. Raises InputError with the cause."""
     data = read_bytes(path, MOST_BYTES)
     try:
         song = parse_song(data)
@@ -78,12 +67,12 @@ def _play(song: Song) -> tuple[list[Press], dict[int, str]]:
             port = ports.get(track, b"\0")
             synth = synths.get(port) or synths.setdefault(port, Synthesiser())
             if status == SYSEX:
-                obey(synth, now_s, data)
+                apply_exclusive(synth, now_s, data)
             else:
                 synth.play(now_s, track, status, data)
-        elif data[0] == _TRACK_NAME and not names.get(track):
+        elif data[0] == TRACK_NAME and not names.get(track):
             names[track] = _text(data[1:])
-        elif data[0] in (_PORT, _DEVICE_NAME) and data[1:]:
+        elif data[0] in (PORT, DEVICE_NAME) and data[1:]:
             ports[track] = data[1:]
         elif data.startswith(_YAMAHA_PORT):
             ports[track] = data[-1:]
@@ -98,7 +87,7 @@ def _play(song: Song) -> tuple[list[Press], dict[int, str]]:
 
 
 def _text(data: bytes) -> str:
-    """The standard names no encoding."""
+    """A track's name. The standard names no encoding, so it is UTF-8 or else Windows-1252."""
     try:
         text = data.decode()
     except UnicodeDecodeError:
@@ -107,7 +96,10 @@ def _text(data: bytes) -> str:
 
 
 def _notes(presses: Sequence[Press]) -> list[Note]:
-    """A note keeps its key's name, unless it is bent to another semitone of the piece's tuning."""
+    """The note of each press.
+
+    Its MIDI number is its key's, unless it is bent to another semitone of the piece's tuning.
+    """
     pitches, bent_s = [], 0.0
     for press in presses:
         pitches.append(_pitch(press))
@@ -115,8 +107,9 @@ def _notes(presses: Sequence[Press]) -> list[Note]:
         if bent_s > _MOST_BENT_HOURS * 3600:
             raise ValueError(f"its bent notes pass the limit of {_MOST_BENT_HOURS} hours")
     bends = [pitch - press.semitone for press, (pitch, _) in zip(presses, pitches, strict=True)]
-    usual = min(statistics.median_low(bends or [0]), statistics.median_high(bends or [0]), key=abs)
-    usual *= abs(usual) < _WIDEST_TUNING
+    usual = usual_detuning(bends)
+    if abs(usual) >= _WIDEST_TUNING:
+        usual = 0
     notes = []
     for press, bend, (pitch, contour) in zip(presses, bends, pitches, strict=True):
         semitone = press.semitone if abs(bend - usual) < STRAY_SEMITONES else round(pitch - usual)
@@ -131,10 +124,12 @@ def _pitch(press: Press) -> tuple[float, tuple[float, ...]]:
     onset_s, offset_s = press.onset_s, press.offset_s or 0
     steady = press.semitone + press.detuning
     if not any(curve.moves(onset_s, offset_s) for curve in press.bends):
-        return min(max(steady + sum(curve.at(onset_s) for curve in press.bends), -0.5), 127.5), ()
+        pitch = steady + sum(curve.at(onset_s) for curve in press.bends)
+        return min(max(pitch, -0.5), 127.5), ()
     span_s = min(offset_s - onset_s, _LONGEST_CONTOUR_S)
     # The wheel is read a little late, since its moves were rounded to ticks.
     times_s = onset_s + np.arange(0, span_s, CONTOUR_HOP_S) + min(1e-3, span_s / 2)
+    # In MPE a note stops following its own channel's wheel once its key is lifted.
     own_s = press.lifted_s if press.is_mpe and press.lifted_s else offset_s
     own, *shared = press.bends
     bends = own.along(np.minimum(times_s, max(math.nextafter(own_s, 0), onset_s)))

@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.pitch import hz_to_midi
-from gpseg.io.notes import midi_bytes
-from gpseg.io.notes.midi_bytes import Timed, message, meta
+from gpseg.io.notes import midi_codes
+from gpseg.io.notes.midi_bytes import Timed, file_bytes, message, meta
+from gpseg.io.notes.midi_codes import CENTRE, MELODIC_CHANNELS
 from gpseg.io.notes.tempo_map import TempoMap
-from gpseg.io.notes.voices import MELODIC_CHANNELS, deal_voices
+from gpseg.io.notes.voices import deal_voices
 from gpseg.notes import CONTOUR_HOP_S, Note
 
 _TICKS_PER_BEAT = 960  # at 120 beats a minute; a slower tempo gets a multiple
@@ -23,7 +24,6 @@ _MOST_TICKS = 9_900_000  # pretty_midi takes a file of ten million ticks to be c
 _GRID_TICKS = 48  # a multiple of this holds every written rhythm exactly
 _CLOCKS_PER_QUARTER, _32NDS_PER_QUARTER = 24, 8
 _USUAL_RANGE, _WIDEST_RANGE = 2, 24  # of the pitch wheel, in semitones each way
-_FULL_BEND = 8192
 _IN_TUNE_SEMITONES = 0.02  # a smaller bend, or change of bend, is not heard and not written
 
 # At one tick: the old note ends and its wheel is reset, then the new note is bent and begins.
@@ -77,7 +77,7 @@ def write_tracks(
     channel, so notes that sound together then get a channel each.
     """
     resolution = _resolution(tracks, tempo_map)
-    share = max(len(MELODIC_CHANNELS) // len(tracks), 1) if bends else 1
+    channels_each = max(len(MELODIC_CHANNELS) // len(tracks), 1) if bends else 1
     bend_range = None
     if bends:
         notes = (note for track in tracks for note in track.notes)
@@ -85,26 +85,27 @@ def write_tracks(
         bend_range = min(max(math.ceil(widest), _USUAL_RANGE), _WIDEST_RANGE)
     written = []
     for number, track in enumerate(tracks):
-        channels = MELODIC_CHANNELS[number * share % len(MELODIC_CHANNELS) :][:share]
+        channels = MELODIC_CHANNELS[number * channels_each % len(MELODIC_CHANNELS) :][
+            :channels_each
+        ]
         program = track.program or instrument
         presses = _presses(track, resolution, channels[0])
-        events = (
-            _deal_channels(presses, channels, bend_range, tempo_map, resolution)
-            if bend_range
-            else []
-        )
+        events = []
+        if bend_range:
+            events = _deal_channels(presses, channels, bend_range, tempo_map, resolution)
         for press in presses:
             events.append(
                 (press.on, _ON, press.channel, press.note.pitch_midi, press.note.velocity)
             )
             events.append((press.off, _OFF, press.channel, press.note.pitch_midi, 0))
-        timed = [(0, meta(midi_bytes.TRACK_NAME, track.name.encode()))]
-        timed += _conducting(tempo_map, resolution) if number == 0 else ()
+        timed = [(0, meta(midi_codes.TRACK_NAME, track.name.encode()))]
+        if number == 0:
+            timed += _tempo_map_events(tempo_map, resolution)
         for channel in sorted({channels[0], *(press.channel for press in presses)}):
             timed += ((0, step) for step in _setup(channel, program, bend_range))
         timed += _messages(events)
         written.append(timed)
-    path.write_bytes(midi_bytes.file_bytes(written, resolution))
+    path.write_bytes(file_bytes(written, resolution))
 
 
 def _resolution(tracks: Sequence[Track], tempo_map: TempoMap) -> int:
@@ -113,19 +114,21 @@ def _resolution(tracks: Sequence[Track], tempo_map: TempoMap) -> int:
     finest = min(_TICKS_PER_BEAT * math.ceil(usual_us / 500_000), _MOST_TICKS_PER_BEAT)
     last = max(tempo_map.tempi[-1][0], *(track.quarters.max(initial=1) for track in tracks))
     fitting = max(int(_MOST_TICKS / last), 1)
-    return min(finest, fitting - fitting % _GRID_TICKS or fitting)
+    if fitting >= _GRID_TICKS:
+        fitting -= fitting % _GRID_TICKS
+    return min(finest, fitting)
 
 
-def _conducting(tempo_map: TempoMap, resolution: int) -> Iterator[Timed]:
+def _tempo_map_events(tempo_map: TempoMap, resolution: int) -> Iterator[Timed]:
     for quarter, metre in tempo_map.metres:
         power = metre.denominator.bit_length() - 1
         clocks = round(_CLOCKS_PER_QUARTER * metre.quarters_per_beat)
         signature = bytes((metre.numerator, power, clocks, _32NDS_PER_QUARTER))
-        yield round(quarter * resolution), meta(midi_bytes.TIME_SIGNATURE, signature)
+        yield round(quarter * resolution), meta(midi_codes.TIME_SIGNATURE, signature)
     if key := tempo_map.key:
-        yield 0, meta(midi_bytes.KEY_SIGNATURE, struct.pack("b?", key.sharps, key.is_minor))
+        yield 0, meta(midi_codes.KEY_SIGNATURE, struct.pack("b?", key.sharps, key.is_minor))
     for quarter, length_us in tempo_map.tempi:
-        yield round(quarter * resolution), meta(midi_bytes.TEMPO, length_us.to_bytes(3))
+        yield round(quarter * resolution), meta(midi_codes.TEMPO, length_us.to_bytes(3))
 
 
 def _deal_channels(
@@ -148,13 +151,15 @@ def _deal_channels(
 
 
 def _presses(track: Track, resolution: int, channel: int) -> list[_Press]:
-    """In order of onset. A key that is struck while down is lifted first, and held for both."""
+    """A track's notes in ticks, in order of onset.
+
+    A key that is struck while it is down is lifted first, and then held until both notes end.
+    """
     presses = []
     latest: dict[int, _Press] = {}
     ticks = np.rint(track.quarters * resolution).clip(0).astype(int).tolist()
-    for (on, off), note in sorted(
-        zip(ticks, track.notes, strict=True), key=lambda pair: pair[0][0]
-    ):
+    for number in sorted(range(len(ticks)), key=lambda number: ticks[number][0]):
+        (on, off), note = ticks[number], track.notes[number]
         press = _Press(note, on, max(off, on + 1), channel)
         if (earlier := latest.get(note.pitch_midi)) and earlier.off > on:
             press.off = max(press.off, earlier.off)
@@ -168,36 +173,44 @@ def _presses(track: Track, resolution: int, channel: int) -> list[_Press]:
 
 
 def _bend_semitones(note: Note) -> NDArray[np.float64]:
-    """From the key's pitch at A = 440 Hz to the measured pitch, along the contour."""
+    """The semitones from the key's pitch at A = 440 Hz to each point of the note's contour."""
     steady = hz_to_midi(note.frequency_hz) - note.pitch_midi
     return steady + np.array(note.contour_cents or (0.0,)) / 100
 
 
 def _bend_events(press: _Press, bend_range: int, ticks: list[int]) -> Iterator[_Event]:
+    """The wheel's moves along a note whose contour falls at ``ticks``, and its reset after."""
     held = 0.0
     for tick, measured in zip(ticks, _bend_semitones(press.note).tolist(), strict=True):
         if tick < press.off and abs(measured - held) >= _IN_TUNE_SEMITONES:
             held = measured if abs(measured) >= _IN_TUNE_SEMITONES else 0.0
-            bend = min(max(round(held / bend_range * _FULL_BEND), -_FULL_BEND), _FULL_BEND - 1)
+            bend = min(max(round(held / bend_range * CENTRE), -CENTRE), CENTRE - 1)
             yield tick, _BEND, press.channel, bend, 0
     if held:
         yield press.off, _RESET, press.channel, 0, 0
 
 
 def _setup(channel: int, instrument: int, bend_range: int | None) -> Iterator[bytes]:
-    yield message(midi_bytes.PROGRAM, channel, instrument - 1)
+    yield message(midi_codes.PROGRAM, channel, instrument - 1)
     if bend_range:
         # Choose registered parameter 0, the wheel's range; set it; then choose none.
-        controls = (101, 0), (100, 0), (6, bend_range), (38, 0), (101, 127), (100, 127)
+        controls = (
+            (midi_codes.REGISTERED, 0),
+            (midi_codes.REGISTERED_FINE, 0),
+            (midi_codes.DATA_ENTRY, bend_range),
+            (midi_codes.DATA_ENTRY_FINE, 0),
+            (midi_codes.REGISTERED, 127),
+            (midi_codes.REGISTERED_FINE, 127),
+        )
         for control, value in controls:
-            yield message(midi_bytes.CONTROL, channel, control, value)
+            yield message(midi_codes.CONTROL, channel, control, value)
 
 
 def _messages(events: list[_Event]) -> Iterator[Timed]:
     for tick, kind, channel, value, velocity in sorted(events):
         if kind in (_ON, _OFF):
-            status = midi_bytes.NOTE_ON if kind == _ON else midi_bytes.NOTE_OFF
+            status = midi_codes.NOTE_ON if kind == _ON else midi_codes.NOTE_OFF
             yield tick, message(status, channel, value, velocity)
         else:
-            coarse, fine = divmod(value + _FULL_BEND, 128)
-            yield tick, message(midi_bytes.WHEEL, channel, fine, coarse)
+            coarse, fine = divmod(value + CENTRE, 128)
+            yield tick, message(midi_codes.WHEEL, channel, fine, coarse)

@@ -3,11 +3,13 @@
 from pathlib import Path
 
 from gpseg.errors import InputError
-from gpseg.io.notes.midi_reader import read_midi_parts
+from gpseg.io.notes.midi_reader import read_performance
 from gpseg.io.notes.result import load_result
 from gpseg.io.notes.table.reader import read_table_parts
 from gpseg.io.text import reason
 from gpseg.notes import Note, Transcription
+
+_BEFORE_JSON = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"  # byte-order marks, UTF-16's zeros, and spaces
 
 
 def read_notes(path: Path) -> Transcription | list[Note]:
@@ -23,11 +25,9 @@ def read_parts(path: Path) -> tuple[Transcription | list[Note], list[str]]:
     not say. Names are the user's text, and need not be fit for a file's name.
     """
     if is_midi(path):
-        return read_midi_parts(path)
-    if (
-        _head(path).lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
-        or path.suffix == ".json"
-    ):
+        played = read_performance(path)
+        return played.notes, played.parts
+    if _head(path).lstrip(_BEFORE_JSON).startswith(b"{") or path.suffix == ".json":
         result = load_result(path)
         return result, [""] * len(result.notes)
     return read_table_parts(path)

@@ -19,9 +19,9 @@ from gpseg.errors import GpsegWarning, InputError
 from gpseg.io.audio.recording import LEAST_RATE, MOST_CHANNELS, MOST_RATE
 from gpseg.io.notes.limits import HIGHEST_HZ, LATEST_S, LOWEST_HZ
 from gpseg.io.notes.result_edits import with_edits
-from gpseg.io.records import read_record, write_record
+from gpseg.io.records import number_within, read_record, write_record
 from gpseg.notes import Note, Source, Transcription
-from gpseg.spelling import parse_pitch, shorten
+from gpseg.spelling import parse_pitch
 from gpseg.timbre import MOST_PARTIALS, Steps, Timbre
 
 if TYPE_CHECKING:
@@ -54,6 +54,7 @@ def to_record(transcription: Transcription) -> dict[str, Any]:
 
 
 def write_result(path: Path, transcription: Transcription) -> None:
+    """Write the JSON result, without the receipt that a command adds."""
     write_record(path, to_record(transcription))
 
 
@@ -114,19 +115,21 @@ def _note_record(note: Note) -> dict[str, Any]:
 
 
 def _transcription(record: dict[str, Any], doubts: list[str]) -> Transcription:
+    """The transcription in a record. Warnings about edited pitches are added to ``doubts``."""
     notes, names = [], []
     for count, note in enumerate(_field(record, "notes", list), 1):
         try:
             notes.append(_note(note))
-            names.append(_name(note))
+            names.append(_named_pitch(note))
         except ValueError as error:
             raise ValueError(f"note {count}: {error}") from None
     config = _field(record, "config", dict)
     if any(isinstance(value, dict | list) for value in config.values()):
         raise ValueError("config must hold single values")
     tuning_hz = _number(record, "tuning_hz", LOWEST_HZ, HIGHEST_HZ)
-    if not (is_intact := _is_intact(record)):
-        notes = with_edits(notes, names, tuning_hz, is_intact is not None, doubts)
+    is_intact = _matches_receipt(record)
+    if not is_intact:
+        notes = with_edits(notes, names, tuning_hz, is_changed=is_intact is False, doubts=doubts)
     return Transcription(
         tuple(sorted(notes, key=lambda note: note.onset_s)),
         _source(_field(record, "source", dict)),
@@ -140,7 +143,7 @@ def _transcription(record: dict[str, Any], doubts: list[str]) -> Transcription:
     )
 
 
-def _is_intact(record: dict[str, Any]) -> bool | None:
+def _matches_receipt(record: dict[str, Any]) -> bool | None:
     """Whether a result is as a command wrote it, by the hash in its receipt. None without one."""
     receipt = record.get("written")
     if not isinstance(receipt, dict):
@@ -162,10 +165,10 @@ def _beats(record: dict[str, Any]) -> "Beats":
     from gpseg.metre import MOST_BEATS, Beats, Metre
 
     times_s = [
-        _within(t, "a beat's time", 0, 2 * LATEST_S) for t in _field(record, "times_s", list)
+        number_within(t, "a beat's time", 0, 2 * LATEST_S) for t in _field(record, "times_s", list)
     ]
     positions = [
-        int(_within(n, "a beat's position", 1, MOST_BEATS))
+        int(number_within(n, "a beat's position", 1, MOST_BEATS))
         for n in _field(record, "positions", list)
     ]
     metre = Metre.parse(_field(record, "meter", str))
@@ -200,29 +203,31 @@ def _note(record: object) -> Note:
         _whole(record, "pitch_midi", 0, 127),
         _number(record, "confidence", 0, 1),
         _whole(record, "velocity", 1, 127),
-        tuple(_within(cents, "contour_cents", -_MOST_CENTS, _MOST_CENTS) for cents in contour),
+        tuple(
+            number_within(cents, "contour_cents", -_MOST_CENTS, _MOST_CENTS) for cents in contour
+        ),
         _number(record, "transient_s", 0, LATEST_S) if "transient_s" in record else None,
         _timbre(_field(record, "timbre", dict)) if "timbre" in record else None,
     )
 
 
-def _name(record: dict[str, Any]) -> float | None:
+def _named_pitch(record: dict[str, Any]) -> float | None:
     """The MIDI number of a note's name, if it has one."""
     if not record.get("note"):
         return None
-    return _within(parse_pitch(_field(record, "note", str)), "note", 0, 127)
+    return number_within(parse_pitch(_field(record, "note", str)), "note", 0, 127)
 
 
 def _timbre(record: dict[str, Any]) -> Timbre:
     partials = _whole(record, "partials", 1, MOST_PARTIALS)
-    filters = _steps(record, "filters")
+    filters = _level_bytes(record, "filters")
     if len(filters) % partials:
         raise ValueError(f"filters do not come in rows of {partials}")
     level_db = _number(record, "level_db", -400, 300)
-    return Timbre(level_db, _steps(record, "envelope"), filters.reshape(-1, partials))
+    return Timbre(level_db, _level_bytes(record, "envelope"), filters.reshape(-1, partials))
 
 
-def _steps(record: dict[str, Any], name: str) -> Steps:
+def _level_bytes(record: dict[str, Any], name: str) -> Steps:
     text = _field(record, name, str)
     try:
         data = base64.b64decode(text, validate=True)
@@ -242,7 +247,7 @@ def _field(record: dict[str, Any], name: str, kind: type) -> Any:
 def _number(record: dict[str, Any], name: str, low: float, high: float) -> float:
     if name not in record:
         raise ValueError(f"{name} is missing")
-    return _within(record[name], name, low, high)
+    return number_within(record[name], name, low, high)
 
 
 def _whole(record: dict[str, Any], name: str, low: int, high: int) -> int:
@@ -250,9 +255,3 @@ def _whole(record: dict[str, Any], name: str, low: int, high: int) -> int:
     if not value.is_integer():
         raise ValueError(f"{name} is {value:g}, not a whole number")
     return int(value)
-
-
-def _within(value: Any, name: str, low: float, high: float) -> float:
-    if type(value) not in (int, float) or not low <= value <= high:
-        raise ValueError(f"{name} is {shorten(repr(value))}, not a number from {low:g} to {high:g}")
-    return float(value)

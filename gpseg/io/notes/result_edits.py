@@ -1,4 +1,4 @@
-"""The pitches of a result that someone has corrected by hand, settled as those of a table are."""
+"""The pitches of a result that someone has edited, reconciled by the same rule as a table's."""
 
 import statistics
 from collections.abc import Sequence
@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.io.notes.limits import HIGHEST_HZ, LOWEST_HZ, MOVED_SEMITONES, STRAY_SEMITONES
-from gpseg.io.notes.table.pitches import NEIGHBOURS, Stated, settle
+from gpseg.io.notes.pitches import NEIGHBOURS, Stated, settle
 from gpseg.notes import CONCERT_A_HZ, Note
 
 _TYPED_DIGITS = 2  # a measured frequency is stored with many more decimals than anyone types
-_WIDEST_DRIFT = 1.5  # semitones from the result's tuning, which the notes about one may share
+_WIDEST_DRIFT = 1.5  # semitones from the result's tuning, that neighbouring notes may share
 
 
 def with_edits(
@@ -20,27 +20,29 @@ def with_edits(
     is_changed: bool,
     doubts: list[str],
 ) -> list[Note]:
-    """The notes, with the odd one out of each one's number, name and frequency taken as meant.
+    """The notes, each with its MIDI number and frequency made to agree with any edit.
+
+    Of a note's number, name and frequency, the one that differs from the other two is the edit.
 
     Args:
         names: As MIDI numbers. Release 0.1 stored none, and then the number is the edit unless the
             frequency looks typed.
         is_changed: Whether the file is known to have been changed since gpseg wrote it.
-        doubts: What had to be assumed joins these.
+        doubts: A warning about the first thing that had to be assumed is added to this list.
 
     Raises ValueError, naming the note, where all three differ.
     """
     to_concert = CONCERT_A_HZ / tuning_hz
     errors = [float(hz_to_midi(n.frequency_hz * to_concert)) - n.pitch_midi for n in notes]
-    rows, suspects = {}, []
+    rows, suspects, assumed = {}, [], []
     for at, (note, name, error) in enumerate(zip(notes, names, errors, strict=True)):
         is_typed = round(note.frequency_hz, _TYPED_DIGITS) == note.frequency_hz
         most = MOVED_SEMITONES if is_typed or (is_changed and name is None) else STRAY_SEMITONES
-        strays = abs(error) > most and abs(moved := error - _drift(errors, at)) > most
+        moved = error - _drift(errors, at) if abs(error) > most else error
+        strays = abs(moved) > most
         if name is None and strays and not is_typed:
             name = note.pitch_midi + round(moved)
-            doubt = f"note {at + 1}: pitch_midi and frequency_hz disagree; pitch_midi was used"
-            doubts[:] = doubts or [doubt]
+            assumed.append((at, "pitch_midi and frequency_hz disagree; pitch_midi was used"))
         rows[at + 1] = Stated(note.pitch_midi, name, note.frequency_hz * to_concert, is_typed)
         if strays or rows[at + 1].is_split:
             suspects.append(at)
@@ -49,16 +51,17 @@ def with_edits(
         hz, semitone = settled[at + 1]
         is_kept = hz == rows[at + 1].hz
         if is_kept and semitone != notes[at].pitch_midi:
-            doubt = "the frequency was used; to use the pitch, change only pitch_midi or only note"
-            doubts[:] = doubts or [f"note {at + 1}: the pitch and the frequency disagree; {doubt}"]
+            remedy = "the frequency was used; to use the pitch, change only pitch_midi or only note"
+            assumed.append((at, f"the pitch and the frequency disagree; {remedy}"))
         hz = notes[at].frequency_hz if is_kept else hz / to_concert
         hz = min(max(hz, LOWEST_HZ), HIGHEST_HZ)
         edited[at] = replace(notes[at], pitch_midi=semitone, frequency_hz=hz)
+    doubts += [f"note {at + 1}: {doubt}" for at, doubt in assumed[:1]]
     return edited
 
 
 def _drift(errors: Sequence[float], at: int) -> float:
-    """How far from the tuning the notes about one are, as when a singer sinks."""
+    """The median error in semitones of a note's neighbours, as when a singer drifts flat."""
     others = [*errors[max(at - NEIGHBOURS, 0) : at], *errors[at + 1 : at + 1 + NEIGHBOURS]]
     usual = statistics.median(others) if len(others) > 2 else 0.0
     return usual if abs(usual) < _WIDEST_DRIFT else 0.0

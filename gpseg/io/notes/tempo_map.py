@@ -16,10 +16,11 @@ _LEAST_LEAD_IN = 0.3  # of a beat: a shorter time before the first beat is made 
 
 @dataclass(frozen=True)
 class TempoMap:
-    """Changes, each at a count of quarter notes from the file's start. The first are at 0.
+    """A file's tempi and signatures. A place is a count of quarter notes from the file's start.
 
     Attributes:
-        tempi: Microseconds to a quarter note.
+        tempi: The place of each change of tempo, from 0, and the microseconds to a quarter note.
+        metres: The place of each change of time signature, from 0, and the signature.
     """
 
     tempi: tuple[tuple[float, int], ...]
@@ -49,18 +50,25 @@ def following(score: Score) -> tuple[TempoMap, float]:
     The file starts with the recording. So beats are added to fill the time before the first bar,
     or taken from the first bar if it began before the recording did; that bar is then a short one.
     """
-    times_s, size = np.array(score.beat_times_s), score.metre.beats
-    period_s, quarters = times_s[1] - times_s[0], score.metre.quarters_per_beat
+    times_s, added = _beats_from_zero(np.array(score.beat_times_s), score.metre.beats)
+    quarters = score.metre.quarters_per_beat
+    return TempoMap(_tempi(times_s, quarters), _metres(score, added), score.key), added * quarters
+
+
+def _beats_from_zero(times_s: Floats, bar_beats: int) -> tuple[Floats, int]:
+    """The beats made to begin at time 0, and how many that added. Any taken away count below 0."""
+    period_s = times_s[1] - times_s[0]
     if times_s[0] > _LEAST_LEAD_IN * period_s:
         added = max(round(times_s[0] / period_s), 1)
-        added = size * round(added / size) if added > size else added
-        times_s = np.append(np.linspace(0, times_s[0], added, endpoint=False), times_s)
-    else:
-        first = min(
-            int(np.searchsorted(times_s, _LEAST_LEAD_IN * period_s, "right")), len(times_s) - 1
-        )
-        added, times_s = 1 - first, np.append(0, times_s[first:])
+        if added > bar_beats:
+            added = bar_beats * round(added / bar_beats)
+        return np.append(np.linspace(0, times_s[0], added, endpoint=False), times_s), added
+    first = min(int(np.searchsorted(times_s, _LEAST_LEAD_IN * period_s, "right")), len(times_s) - 1)
+    return np.append(0, times_s[first:]), 1 - first
 
+
+def _tempi(times_s: Floats, quarters: float) -> tuple[tuple[float, int], ...]:
+    """The changes of tempo that put beats of so many quarter notes at these times."""
     tempi: list[tuple[float, int]] = []
     now_s = 0.0
     for beat, next_s in enumerate(times_s[1:].tolist()):
@@ -68,11 +76,17 @@ def following(score: Score) -> tuple[TempoMap, float]:
             length_us = round((next_s - now_s) * 1e6 / quarters)
             tempi.append((beat * quarters, min(max(length_us, 1), _LONGEST_QUARTER_US)))
         now_s += quarters * tempi[-1][1] / 1e6
+    return tuple(tempi)
 
-    sizes = {0: min(added, size)} if added > 0 else {}
+
+def _metres(score: Score, added: int) -> tuple[tuple[float, Metre], ...]:
+    """The changes of time signature, once ``added`` beats come before the score's first bar."""
+    metre = score.metre
+    last_size = min(added, metre.beats)
+    sizes = {0: last_size} if added > 0 else {}  # the beats to a bar, from the beat of each change
     for bar in score.bars:
         start, end = max(bar.start // TICKS + added, 0), bar.end // TICKS + added
-        if end > start and [end - start] != list(sizes.values())[-1:]:
-            sizes[start] = end - start
-    metres = tuple((beat * quarters, score.metre.of_bar(beats)) for beat, beats in sizes.items())
-    return TempoMap(tuple(tempi), metres or ((0, score.metre),), score.key), added * quarters
+        if end > start and end - start != last_size:
+            sizes[start] = last_size = end - start
+    changes = ((beat * metre.quarters_per_beat, metre.of_bar(size)) for beat, size in sizes.items())
+    return tuple(changes) or ((0, metre),)

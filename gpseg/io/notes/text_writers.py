@@ -4,9 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from gpseg.io.notes.voices import deal_voices
-from gpseg.notes import COLUMNS as COLUMNS
-from gpseg.notes import TRANSIENT_COLUMNS as TRANSIENT_COLUMNS
-from gpseg.notes import Note
+from gpseg.io.text import write_lines
+from gpseg.notes import COLUMNS, TRANSIENT_COLUMNS, Note
 
 _DIGITS = 4  # of a time in seconds
 
@@ -24,10 +23,10 @@ def write_csv(path: Path, notes: Sequence[Note], parts: Sequence[str] = ()) -> N
         elif has_transients:
             yield from ("", "")
 
-    header = COLUMNS + TRANSIENT_COLUMNS * has_transients
+    header = COLUMNS + TRANSIENT_COLUMNS if has_transients else COLUMNS
     lines = map(",".join, (header, *map(row, notes)))
     if parts:
-        lines = map("{},{}".format, lines, ("part", *map(_cell, parts)))
+        lines = map("{},{}".format, lines, ("part", *map(_csv_cell, parts)))
     write_lines(path, lines)
 
 
@@ -96,19 +95,14 @@ def _span(note: Note) -> tuple[float, float]:
     return onset_s, round(max(note.offset_s, onset_s + 10**-_DIGITS), _DIGITS)
 
 
-def _cell(text: str) -> str:
+def _csv_cell(text: str) -> str:
     """A user's text as one cell, which a spreadsheet will not run."""
     from gpseg.io.tables.cells import as_text
 
     text = as_text(" ".join(text.split()))
-    return '"{}"'.format(text.replace('"', '""')) if {*text} & {*',"'} else text
+    needs_quotes = "," in text or '"' in text
+    return '"' + text.replace('"', '""') + '"' if needs_quotes else text
 
 
 def _time(seconds: float) -> str:
     return f"{seconds:.{_DIGITS}f}"
-
-
-def write_lines(path: Path, lines: Iterable[str]) -> None:
-    """As UTF-8, with the same line ending on every system."""
-    with path.open("w", encoding="utf-8", newline="") as file:
-        file.writelines(f"{line}\n" for line in lines)

@@ -3,11 +3,9 @@
 import heapq
 from collections.abc import Iterable
 
-MELODIC_CHANNELS = (*range(9), *range(10, 16))  # General MIDI keeps the tenth for drums
-
 
 def deal_voices(spans: Iterable[tuple[float, float]]) -> list[int]:
-    """For each (start, end), in order of start, the lowest voice that is free for it."""
+    """For each (start, end), in order of start, the lowest voice from 0 that is free for it."""
     sounding: list[tuple[float, int]] = []
     free: list[int] = []
     voices = []

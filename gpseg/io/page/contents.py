@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from gpseg.dsp.pitch import midi_to_hz
-from gpseg.io.plots.backdrop import BLACK, ROWS_PER_SEMITONE, spectrogram
+from gpseg.io.plots.backdrop import BLACK, pitch_spectrogram
 from gpseg.metre import Beats, Tonality, name_of_fifths
 from gpseg.notes import (
     COLUMNS,
@@ -27,7 +26,6 @@ from gpseg.spelling import note_name
 _COLUMNS_PER_S = 60
 _MOST_COLUMNS = 60_000
 _TILE_COLUMNS = 2_000
-_WINDOW_S = 0.128
 _BELOW, _ABOVE = 12, 19  # semitones of spectrogram: a missed bass note, and the third partial
 _ROOM_S = 2.0  # after the last note, where no recording sets the end
 _SHARP_NAMES = [note_name(60 + step).removesuffix("4") for step in range(12)]
@@ -100,7 +98,7 @@ def _beats(beats: Beats) -> list[tuple[float, int]]:
 def _tiles(
     signal: Signal, transcription: Transcription, lowest: int, highest: int
 ) -> Iterator[tuple[float, float, str]]:
-    """The spectrogram as pictures, each after the times at which it starts and ends.
+    """The spectrogram in tiles: the start and end of each in seconds, and its JPEG as a URL.
 
     Its rows follow the recording's own tuning, so that a note in tune lies on its key's row.
     """
@@ -110,8 +108,7 @@ def _tiles(
     length_s = transcription.source.end_s - start_s
     columns = min(math.ceil(length_s * _COLUMNS_PER_S), _MOST_COLUMNS)
     times_s = np.linspace(0, length_s, columns + 1)
-    edges = np.linspace(lowest - 0.5, highest + 0.5, (highest - lowest + 1) * ROWS_PER_SEMITONE + 1)
-    shades = spectrogram(signal, times_s, midi_to_hz(edges, transcription.tuning_hz), _WINDOW_S)
+    shades = pitch_spectrogram(signal, times_s, lowest, highest, transcription.tuning_hz)
     for first in range(0, columns, _TILE_COLUMNS):
         tile, jpeg = shades[:, first : first + _TILE_COLUMNS], io.BytesIO()
         imsave(jpeg, tile, vmin=0, vmax=BLACK, cmap="Greys", origin="lower", format="jpeg")

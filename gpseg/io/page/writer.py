@@ -1,6 +1,6 @@
 """A transcription as one web page that holds its own script, sound and spectrogram.
 
-page.html is the frame, style/ its looks, and script/main.js the way into its script.
+page.html is the frame, style/ holds its style sheets, and its script starts at script/main.js.
 """
 
 import base64

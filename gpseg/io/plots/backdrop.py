@@ -1,4 +1,4 @@
-"""A spectrogram to draw results over. Time and memory follow its pixels, not the samples."""
+"""A spectrogram to draw results over. Its cost grows with its pixels, not with the samples."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from gpseg.dsp.pitch import midi_to_hz
 from gpseg.dsp.spectrogram import spectra
+from gpseg.notes import CONCERT_A_HZ
 from gpseg.sound import Signal
 from gpseg.spelling import note_name
 from gpseg.threads import thread_map
@@ -29,7 +30,7 @@ Shades = NDArray[np.float32]  # (rows from low to high, columns), from 0 (quiet)
 def spectrogram(
     signal: Signal, times_s: NDArray[Any], edges_hz: NDArray[Any], window_s: float
 ) -> Shades:
-    """The strongest frequency in each cell of a grid, given by the edges of its columns and rows.
+    """The greatest power in each cell of a grid, given by the edges of its columns and rows.
 
     Times count from the signal's first sample. The shades do not depend on its gain.
     """
@@ -55,10 +56,16 @@ def spectrogram(
     return shades.clip(0, 1, out=shades)
 
 
-def pitch_spectrogram(signal: Signal, times_s: NDArray[Any], lowest: int, highest: int) -> Shades:
-    """A `spectrogram` whose rows divide the semitones ``lowest`` to ``highest``, at A = 440 Hz."""
+def pitch_spectrogram(
+    signal: Signal,
+    times_s: NDArray[Any],
+    lowest: int,
+    highest: int,
+    tuning_hz: float = CONCERT_A_HZ,
+) -> Shades:
+    """A `spectrogram` with `ROWS_PER_SEMITONE` for each MIDI number from lowest to highest."""
     edges = np.linspace(lowest - 0.5, highest + 0.5, (highest - lowest + 1) * ROWS_PER_SEMITONE + 1)
-    return spectrogram(signal, times_s, midi_to_hz(edges), _PITCH_WINDOW_S)
+    return spectrogram(signal, times_s, midi_to_hz(edges, tuning_hz), _PITCH_WINDOW_S)
 
 
 def draw_backdrop(axes: "Axes", shades: Shades, extent: tuple[float, float, float, float]) -> None:

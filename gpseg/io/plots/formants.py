@@ -42,21 +42,22 @@ def plot_tracks(
             axes.set_xlim(extent[:2])
         for number, (name, colour) in enumerate(_COLOURS.items()):
             if track is not None:
-                line = _course(track, number)[:, :: 1 + len(track.time_s) // _MOST_FRAMES]
+                line = _times_and_hz(track, number)[:, :: 1 + len(track.time_s) // _MOST_FRAMES]
                 axes.plot(*line, color=colour, lw=2, label=name)
             if measured.intervals:
                 label = name if track is None else None
-                axes.plot(*_course(measured, number), "o", color=colour, mec="k", label=label)
+                axes.plot(*_times_and_hz(measured, number), "o", color=colour, mec="k", label=label)
         intervals = dict.fromkeys(measured.intervals)
-        for interval in intervals if len(intervals) <= _MOST_LABELS else ():
-            place = interval.middle_s, 0.95 * measured.band_hz
-            axes.annotate(shorten(interval.label, 12), place, ha="center", parse_math=False)
+        if len(intervals) <= _MOST_LABELS:
+            for interval in intervals:
+                place = interval.middle_s, 0.95 * measured.band_hz
+                axes.annotate(shorten(interval.label, 12), place, ha="center", parse_math=False)
         axes.set(ylim=(0, measured.band_hz), xlabel="time (s)", ylabel="frequency (Hz)")
         figure.legend(loc="outside right center", reverse=True)
 
 
-def _course(formants: Formants, number: int) -> Floats:
-    """The times, over the values of F0 or of a formant."""
+def _times_and_hz(formants: Formants, number: int) -> Floats:
+    """The times and the frequencies of formant ``number``, or of F0 for 0, as (2, rows)."""
     hz = formants.formants_hz[:, number - 1] if number else formants.f0_hz
     return np.array([formants.time_s, hz])
 

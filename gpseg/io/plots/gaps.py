@@ -14,7 +14,15 @@ _LEAST_MARGIN_S = 0.005
 
 @dataclass(frozen=True)
 class Panel:
-    """One channel around a gap, from ``start_s`` on. ``gap`` is the part with a ``deviation``."""
+    """One channel's sound around a filled gap.
+
+    Attributes:
+        start_s: The time of the first sample.
+        channel: From 0.
+        observed: Which samples were recorded, and not filled.
+        gap: The samples of the gap that the panel is about.
+        deviation: The posterior standard deviation of each of those.
+    """
 
     start_s: float
     channel: int
@@ -30,9 +38,8 @@ def plot_gaps(path: Path, panels: Sequence[Panel], rate: int, title: str) -> Non
         if not panels:
             figure.text(0.5, 0.5, "no gaps", horizontalalignment="center")
             return
-        for axes, panel in zip(
-            figure.subplots(len(panels), squeeze=False)[:, 0], panels, strict=True
-        ):
+        rows = figure.subplots(len(panels), squeeze=False)[:, 0]
+        for axes, panel in zip(rows, panels, strict=True):
             gap, times_s = panel.gap, panel.start_s + np.arange(len(panel.samples)) / rate
             margin = max(gap.stop - gap.start, round(_LEAST_MARGIN_S * rate))
             shown = slice(max(gap.start - margin, 0), gap.stop + margin)

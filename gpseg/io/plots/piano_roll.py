@@ -20,12 +20,6 @@ _LINE_S = 32  # the most on one line, until there are _MOST_LINES
 _MOST_LINES = 12
 
 
-def pitch_range(notes: Sequence[Note], has_sound: bool = True) -> tuple[int, int]:
-    """The semitones to show: the notes' and, over a sound, the second partial of the highest."""
-    pitches = [note.pitch_midi for note in notes] or [40, 76]
-    return max(min(pitches) - 5, 0), min(max(pitches) + (14 if has_sound else 5), 127)
-
-
 def write_piano_roll(
     path: Path, transcription: Transcription, signal: Signal | None, title: str
 ) -> None:
@@ -37,7 +31,7 @@ def write_piano_roll(
     as_clock = end_s > 120 and line_s > 10
     width = 16 if line_s <= _LINE_S else 24
     height = 6.5 if lines == 1 else 3.8 if lines <= 4 else 2.6
-    lowest, highest = pitch_range(transcription.notes, signal is not None)
+    lowest, highest = _pitch_range(transcription.notes, has_sound=signal is not None)
     columns = width * 100
     times_s = np.linspace(0, end_s - start_s, lines * columns + 1)
     shades = None if signal is None else pitch_spectrogram(signal, times_s, lowest, highest)
@@ -55,6 +49,12 @@ def write_piano_roll(
             label_pitches(axes, lowest, highest)
             _label_times(axes, left_s, right_s, as_clock)
         axes.set_xlabel("time (min:s)" if as_clock else "time (s)")
+
+
+def _pitch_range(notes: Sequence[Note], has_sound: bool) -> tuple[int, int]:
+    """The semitones to show: the notes' and, over a sound, the second partial of the highest."""
+    pitches = [note.pitch_midi for note in notes] or [40, 76]
+    return max(min(pitches) - 5, 0), min(max(pitches) + (14 if has_sound else 5), 127)
 
 
 def _draw_notes(axes: "Axes", notes: Sequence[Note], in_detail: bool) -> None:

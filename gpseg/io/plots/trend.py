@@ -26,7 +26,8 @@ def plot_trend(
         _plot_one(path, each[()], title, time_name, value_name)
         return
     shown = list(each.items())[:_MOST_PANELS]
-    title += f": the first {len(shown)} of {len(each)} series" * (len(shown) < len(each))
+    if len(shown) < len(each):
+        title += f": the first {len(shown)} of {len(each)} series"
     with picture(path, title, (11, 1 + 2 * len(shown))) as figure:
         panels = figure.subplots(len(shown), sharex=True, squeeze=False)[:, 0]
         for axes, (key, trend) in zip(panels, shown, strict=True):

@@ -1,4 +1,4 @@
-"""Vowels in the plane of F1 and F2, turned so that it reads like the mouth of a left profile."""
+"""Vowels in the plane of F1 and F2, with both axes reversed, as phoneticians draw them."""
 
 from collections import defaultdict
 from pathlib import Path
@@ -45,7 +45,11 @@ def plot_chart(path: Path, formants: Formants, title: str = "") -> None:
 def _draw_vowel(
     axes: "Axes", places: Floats, points: Floats | None, label: str, colour: str
 ) -> None:
-    """The dots, and an arrow through the mean at each point, or an ellipse of one deviation."""
+    """Draw one label's tokens, whose ``places`` are (rows, 2), as F2 and F1.
+
+    If they were measured at several ``points`` of the vowel, an arrow joins the mean at each.
+    Otherwise an ellipse shows one standard deviation.
+    """
     axes.plot(*places[:: 1 + len(places) // _MOST_DOTS].T, ".", color=colour, alpha=0.4)
     centre = places.mean(axis=0)
     if points is not None and np.ptp(points):

@@ -10,13 +10,16 @@ _QUAVER = 8
 
 
 def accidentals(measure: Measure, key: Tonality) -> set[tuple[int, int, int]]:
-    """The start, pitch and name of each head that differs from the signature or the bar so far."""
+    """The heads that need an accidental, each as (start, MIDI number, name in fifths).
+
+    They are those that differ from the key signature, or from an earlier accidental in the bar.
+    """
     in_force: dict[tuple[str, int], int | None] = {}
     needed = set()
     for symbol in sorted((s for voice in measure.voices for s in voice), key=lambda s: s.start):
         for head in (*symbol.graces, *symbol.heads):
             line = head.letter, head.octave
-            if in_force.get(line, _signed(head, key)) != head.fifths:
+            if in_force.get(line, _in_signature(head, key)) != head.fifths:
                 # A note tied over the bar line keeps its accidental, but the next must restate it.
                 in_force[line] = None if symbol.prolongs else head.fifths
                 if not symbol.prolongs:
@@ -31,12 +34,13 @@ def beams(voice: Sequence[Symbol], bar: Bar, metre: Metre) -> dict[int, list[str
     """
     found = {}
     span = TICKS * (3 if metre.quarters_per_beat < 1 and bar.beats == 3 else 1)
-    pairs = {
+    pairs = {  # the lengths of the notes in each two beats, with 0 for a rest
         pair: [symbol.ticks if symbol.heads else 0 for symbol in group]
         for pair, group in groupby(voice, lambda symbol: (symbol.start - bar.start) // (2 * TICKS))
     }
 
     def group_of(symbol: Symbol) -> float | None:
+        """Equal for symbols that share a beam. Half is added to tell two beats from one."""
         tick = symbol.start - bar.start
         if not symbol.heads or symbol.value < _QUAVER:
             return None
@@ -47,6 +51,7 @@ def beams(voice: Sequence[Symbol], bar: Bar, metre: Metre) -> dict[int, list[str
         symbols = list(members)
         if group is None or len(symbols) < 2:
             continue
+        # A quaver has one flag or beam, a semiquaver two, and so on.
         flags = [0, *(symbol.value.bit_length() - 3 for symbol in symbols), 0]
         for at, symbol in enumerate(symbols, 1):
             found[symbol.start] = [
@@ -67,7 +72,7 @@ def brackets(voice: Iterable[Symbol]) -> dict[int, str]:
     return found
 
 
-def _signed(head: Head, key: Tonality) -> int:
+def _in_signature(head: Head, key: Tonality) -> int:
     """The name that the key signature gives to a head's letter."""
     return key.sharps - 1 + (head.fifths - key.sharps + 1) % 7
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement
 
-from gpseg.io.notes.voices import MELODIC_CHANNELS
+from gpseg.io.notes.midi_codes import MELODIC_CHANNELS
 from gpseg.io.score import marks
 from gpseg.io.score.xml_text import xml_text
 from gpseg.keys import INSTRUMENTS
@@ -43,17 +43,24 @@ class _Staff:
 def write_musicxml(
     path: Path, score: Score, title: str, program: int, players: Sequence[Player] = ()
 ) -> None:
+    """Write the file that `to_musicxml` gives."""
     path.write_text(to_musicxml(score, title, program, players), "utf-8", newline="")
 
 
 def to_musicxml(score: Score, title: str, program: int, players: Sequence[Player] = ()) -> str:
-    """The text of a file, for General MIDI instrument ``program``, or for a player a part."""
+    """The text of a MusicXML file.
+
+    Args:
+        program: The General MIDI instrument, from 1, of every part.
+        players: If there is one for each part, they give the parts' names and programs instead.
+    """
     root = Element("score-partwise", version="3.1")
     _add(_add(root, "work"), "work-title", _NOT_IN_XML.sub("?", title))
     _add(_add(_add(root, "identification"), "encoding"), "software", "gpseg")
     parts = _parts(score)
     if len(players) != len(parts):
-        players = [(f"Part {n}" * (len(parts) > 1), program) for n in range(1, len(parts) + 1)]
+        names = [f"Part {n}" for n in range(1, len(parts) + 1)] if len(parts) > 1 else [""]
+        players = [(name, program) for name in names]
     _list_parts(_add(root, "part-list"), players)
     for number, staves in enumerate(parts, 1):
         part = _add(root, "part", id=f"P{number}")
@@ -76,6 +83,7 @@ def _add(parent: Element, tag: str, text: object = None, **attributes: str) -> E
 
 
 def _parts(score: Score) -> list[list[_Staff]]:
+    """The staves of each part. A fretted instrument or a keyboard is one part of two staves."""
     if score.fretboard:
         return [[_Staff(1, score.staves[0]), _Staff(2, score.staves[0], score.fretboard)]]
     if score.is_keyboard:
@@ -103,7 +111,7 @@ def _list_parts(parts: Element, players: Sequence[Player]) -> None:
 
 
 def _attributes(measure: Element, score: Score, staves: list[_Staff], index: int) -> None:
-    """Whatever begins or changes at this bar."""
+    """Add the key, time signature, clefs and strings that begin or change at bar ``index``."""
     attributes, is_first = Element("attributes"), index == 0
     if is_first:
         _add(attributes, "divisions", round(TICKS / score.metre.quarters_per_beat))
@@ -147,6 +155,7 @@ def _strings(details: Element, fretboard: Fretboard) -> None:
 
 
 def _directions(measure: Element, score: Score) -> None:
+    """Add the metronome mark, and words such as Swing before it."""
     metre = score.metre
     if score.bpm:
         direction = _add(measure, "direction", placement="above")
@@ -162,6 +171,7 @@ def _directions(measure: Element, score: Score) -> None:
 
 
 def _notes(measure: Element, score: Score, staves: list[_Staff], index: int) -> None:
+    """Add every voice of bar ``index``, going back to the bar's start between them."""
     bar, is_first = score.bars[index], True
     for staff in staves:
         content = staff.measures[index]
@@ -188,15 +198,17 @@ class _VoiceWriter:
     brackets: dict[int, str]
 
     def write(self, symbol: Symbol) -> None:
-        for head in self._on_staff(symbol.graces):
+        for head in self._shown(symbol.graces):
             self._note(Symbol(symbol.start, 0, 8), head, is_first=True)
-        for number, head in enumerate(self._on_staff(symbol.heads) or [None]):
+        for number, head in enumerate(self._shown(symbol.heads) or [None]):
             self._note(symbol, head, is_first=number == 0)
 
-    def _on_staff(self, heads: Sequence[Head]) -> Sequence[Head | None]:
+    def _shown(self, heads: Sequence[Head]) -> Sequence[Head | None]:
+        """The heads that this staff shows. Tablature leaves out those that have no string."""
         return [head for head in heads if head.string or not self.staff.fretboard]
 
     def _note(self, symbol: Symbol, head: Head | None, is_first: bool) -> None:
+        """Add one head, or a rest for None. A chord's beams and brackets go on its first."""
         note = _add(self.measure, "note")
         if not symbol.ticks:
             _add(note, "grace", slash="yes")

@@ -8,6 +8,7 @@ from pathlib import Path
 from gpseg import progress
 from gpseg.errors import ConfigError, OutputError
 from gpseg.io.score.musicxml import Player, to_musicxml
+from gpseg.io.text import write_lines
 from gpseg.score import Score
 
 # Verovio's lengths are tenths of a millimetre. The page is A4 at 4/5, for staves about 6 mm high.
@@ -45,8 +46,7 @@ h1 {{ height: 11mm; margin: 0; padding-top: 9mm; overflow: hidden;
 }}
 </style>
 {pages}
-</html>
-"""
+</html>"""
 
 
 def check_engraver() -> None:
@@ -76,8 +76,9 @@ def engrave(
 def write_sheet(
     path: Path, score: Score, title: str, program: int, players: Sequence[Player] = ()
 ) -> None:
+    """Write the page. The arguments are those of `to_musicxml`."""
     with progress.step("engraving"):
         first, *others = engrave(score, program, players)
     title = html.escape(title)
     pages = [f"<section>{page}</section>" for page in (f"<h1>{title}</h1>{first}", *others)]
-    path.write_text(_PAGE.format(title=title, pages="\n".join(pages)), "utf-8")
+    write_lines(path, [_PAGE.format(title=title, pages="\n".join(pages))])

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
-from gpseg.io.notes.text_writers import write_lines
+from gpseg.io.text import write_lines
 from gpseg.score import TICKS, Bar, Head, Measure, Score
 from gpseg.spelling import note_name
 
@@ -12,6 +12,7 @@ WIDTH = 80  # characters, unless one bar needs more
 
 
 def write_tablature(path: Path, score: Score, title: str) -> None:
+    """Write a score that has a fretboard, with as many bars to a row as fit in `WIDTH`."""
     fretboard = score.fretboard
     if fretboard is None:
         raise ValueError("the score is not for a fretted instrument")
@@ -44,11 +45,16 @@ def _bar_rows(bar: Bar, measure: Measure, strings: int) -> list[str]:
 
 
 def _columns(bar: Bar, measure: Measure) -> Iterator[tuple[str, tuple[Head, ...]]]:
-    """Each beat in equal steps, so that the spacing shows the rhythm."""
+    """A bar's columns: the beat's number or nothing, and the heads that are struck there.
+
+    Each beat is cut into equal steps, so that the spacing shows the rhythm.
+    """
     struck = {s.start: s for s in measure.voices[0] if s.heads and not s.prolongs}
     for number, start in enumerate(range(bar.start, bar.end, TICKS), 1):
         step = math.gcd(TICKS, *(tick - start for tick in struck if start <= tick < start + TICKS))
         for tick in range(start, start + TICKS, min(step, TICKS // 2)):
             symbol = struck.get(tick)
-            yield from (("", (grace,)) for grace in (symbol.graces if symbol else ()))
-            yield str(number) if tick == start else "", symbol.heads if symbol else ()
+            graces, heads = (symbol.graces, symbol.heads) if symbol else ((), ())
+            for grace in graces:
+                yield "", (grace,)
+            yield (str(number) if tick == start else ""), heads

@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from pathlib import Path
 
-from gpseg.io.notes.text_writers import write_lines
+from gpseg.io.text import write_lines
 from gpseg.metre import Beats
 from gpseg.notes import Note
 from gpseg.score import TICKS, Score
@@ -14,6 +14,7 @@ NOTATION_COLUMNS = "onset_s,pitch_midi,part,bar,beat,duration_beats,spelling,str
 
 
 def write_beats(path: Path, beats: Beats) -> None:
+    """One row a beat. ``beat`` counts from 1 in each bar, and an upbeat is in bar 0."""
     rows = zip(beats.times_s, beats.bars, beats.positions, strict=True)
     write_lines(path, [BEAT_COLUMNS, *(f"{time_s:.4f},{bar},{beat}" for time_s, bar, beat in rows)])
 
@@ -25,9 +26,9 @@ def write_notation(path: Path, notes: Sequence[Note], score: Score) -> None:
     for note, placed in zip(notes, score.placed, strict=True):
         bar, head = score.bars[bisect_right(starts, placed.start) - 1], placed.head
         beat, length = 1 + (placed.start - bar.start) / TICKS, (placed.end - placed.start) / TICKS
-        stop = f"{head.string},{head.fret}" if head.string else ","
+        string_and_fret = f"{head.string},{head.fret}" if head.string else ","
         lines.append(
             f"{note.onset_s:.4f},{note.pitch_midi},{placed.part},{bar.number},"
-            f"{round(beat, 4):g},{round(length, 4):g},{head},{stop}"
+            f"{round(beat, 4):g},{round(length, 4):g},{head},{string_and_fret}"
         )
     write_lines(path, lines)

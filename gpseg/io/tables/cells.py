@@ -1,4 +1,7 @@
-"""One cell of a table as a number or a date. What a cell leaves open, its column settles."""
+"""One cell of a table as a number, a date or a clock time.
+
+A cell such as 1,234 or 01/02/03 can be read in two ways. The caller chooses, from the whole column.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -63,6 +66,7 @@ def number(cell: str, decimal_mark: str | None) -> float:
 
 
 def is_number(cell: str) -> bool:
+    """Whether `number` can read the cell."""
     with suppress(ValueError):
         number(cell, ".")
         return True
@@ -76,7 +80,8 @@ def shown_decimal_mark(cells: Iterable[str]) -> str | None:
         marks = re.findall("[.,]", digits)
         if marks and not re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", digits) and is_number(cell):
             is_grouping = marks.count(marks[-1]) > 1
-            return ".,".replace(marks[-1], "") if is_grouping else marks[-1]
+            other = "," if marks[-1] == "." else "."
+            return other if is_grouping else marks[-1]
     return None
 
 
@@ -102,7 +107,9 @@ def date(cell: str, order: str) -> datetime:
 
 def is_date(cell: str) -> bool:
     """Whether the cell is a date in any order, and no number."""
-    for order in () if is_number(cell) else DATE_ORDERS:
+    if is_number(cell):
+        return False
+    for order in DATE_ORDERS:
         with suppress(ValueError):
             date(_ZONE_NAME.sub(r"\1", cell[: 2 * _LONGEST_DATE]), order)
             return True
@@ -120,12 +127,13 @@ def duration(cell: str) -> timedelta:
         raise ValueError(f"{shorten(cell)!r} is not a time, such as 13:05:00")
     days, hours, minutes = (int(match[part] or 0) for part in "dhm")
     if match["half"]:
-        hours = hours % 12 + 12 * (match["half"] == "p")
+        hours = _from_12_hours(hours, match["half"])
     seconds = float((match["s"] or "0").replace(",", "."))
     return timedelta(days=days, hours=hours, minutes=minutes, seconds=seconds)
 
 
 def is_duration(cell: str) -> bool:
+    """Whether `duration` can read the cell."""
     with suppress(ValueError):
         duration(cell)
         return True
@@ -158,6 +166,7 @@ def month_number(word: str) -> int | None:
 
 
 def _day(text: str, order: str) -> datetime:
+    """The start of the day, week, month or quarter that a date in lower case names."""
     if period := _PERIOD.fullmatch(_QUARTER_FIRST.sub(r"\2q\1", text)):
         year, count = int(period["year"]), int(period["number"])
         if period["kind"] == "w":
@@ -188,11 +197,12 @@ def _day(text: str, order: str) -> datetime:
 
 
 def _time_of_day(clock: re.Match[str]) -> timedelta:
+    """The time since midnight that `_CLOCK` matched, moved to UTC if it has a zone."""
     hours, minutes = int(clock["h"]), int(clock["m"])
     if hours > 24 or minutes > 59:
         raise ValueError
     if clock["half"]:
-        hours = hours % 12 + 12 * (clock["half"] == "p")
+        hours = _from_12_hours(hours, clock["half"])
     zone = timedelta(hours=int(clock["zone_h"] or 0), minutes=int(clock["zone_m"] or 0))
     if clock["zone"] and not clock["sign"]:
         if clock["zone"] not in _ZONES:
@@ -201,3 +211,8 @@ def _time_of_day(clock: re.Match[str]) -> timedelta:
     seconds = float((clock["s"] or "0").replace(",", "."))
     local = timedelta(hours=hours, minutes=minutes, seconds=seconds)
     return local + zone if clock["sign"] == "-" else local - zone
+
+
+def _from_12_hours(hours: int, half: str) -> int:
+    """The hour from 0 to 23, where ``half`` is the ``a`` of a.m. or the ``p`` of p.m."""
+    return hours % 12 + (12 if half == "p" else 0)

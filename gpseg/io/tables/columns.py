@@ -49,8 +49,8 @@ _NOT_A_VALUE = re.compile(
     r"|weekday|day ?of ?week|dow|is .*|(.* )?flag|timestamp|epoch|date"
 )
 _ANNUAL_NAMES = ("j-d", "annual", "ann")  # the mean, in a table with a column a month
-_IN_ORDER = 0.9  # the share of its steps that go one way, in a column of times
-_REPEATED = 0.2  # of the rows, that repeat a time in a table of several series
+_IN_ORDER = 0.9  # at least this share of the steps down a column of times go the same way
+_REPEATED = 0.2  # at least this share of the rows repeat a time, in a table of several series
 _MOST_KEYS = 3  # columns that name a series together
 
 
@@ -65,9 +65,12 @@ class Columns:
     def find(self, wanted: str | int) -> int:
         """The column with that heading, or that number from 1."""
         names = self._table.names
-        for fold in (str, str.casefold) if isinstance(wanted, str) else ():
-            with suppress(ValueError):
-                return list(map(fold, names)).index(fold(" ".join(str(wanted).split())))
+        if isinstance(wanted, str):
+            heading, folded = " ".join(wanted.split()), [name.casefold() for name in names]
+            if heading in names:
+                return names.index(heading)
+            if heading.casefold() in folded:
+                return folded.index(heading.casefold())
         if re.fullmatch(r"\d{1,9}", str(wanted)) and 1 <= int(wanted) <= len(names):
             return int(wanted) - 1
         listed = shorten(", ".join(repr(name) for name in names if name), 150)
@@ -76,7 +79,7 @@ class Columns:
         raise InputError(f"{self._path}: no column {wanted!r}{hint}")
 
     def find_all(self, wanted: str | int) -> list[int]:
-        """The same for a list with commas. 0 is no column at all."""
+        """The columns in a list with commas, each as for `find`. 0 means none at all."""
         if str(wanted).casefold() in map(str.casefold, self._table.names):
             return [self.find(wanted)]
         return [] if str(wanted) == "0" else [self.find(one) for one in str(wanted).split(",")]
@@ -89,7 +92,11 @@ class Columns:
         return "clock" if kind == "clock" else "date"
 
     def time(self, free: Sequence[int], needs_value: bool) -> dict[str, int]:
-        """The ``free`` columns that give the time, by role. With none, rows are counted."""
+        """The ``free`` columns that give the time, by their roles in `times.read_times`.
+
+        A date is preferred, then parts of the calendar, then a clock, then a column of numbers.
+        If ``needs_value``, one column of numbers is left over. With no time, rows are counted.
+        """
         kinds = self._table.kinds
         dates, clocks, numbers = (
             sorted((i for i in free if kinds[i] == kind), key=self._is_constant)
@@ -98,19 +105,19 @@ class Columns:
         parts = self._calendar_parts(free)
         clock = {"clock": clocks[0]} if clocks else {}
         hours = {role: parts[role] for role in ("hour", "minute", "second") if role in parts}
-        within = clock or (hours if "hour" in hours else {})
-        dates += [i for i in numbers if within and self._words[i] == "date"]
+        time_of_day = clock or (hours if "hour" in hours else {})
+        dates += [i for i in numbers if time_of_day and self._words[i] == "date"]
         if dates:
             is_timed = any(":" in cell and "00:00:00" not in cell for cell in self._cells[dates[0]])
             is_named = not clocks or self._words[clocks[0]] == "time"
             is_needed = (is_named and bool(clocks)) or _repeats(self._cells[dates[0]]) > 0
-            return {"date": dates[0]} | (within if is_needed and not is_timed else {})
+            return {"date": dates[0]} | (time_of_day if is_needed and not is_timed else {})
         for roles in ("month day", "month", "week", "quarter", "day"):
             if {"year", *roles.split()} <= set(parts):
                 days = {role: parts[role] for role in ("year", *roles.split())}
-                return days | (within if "day" in days else {})
-        if within and "day" in parts:
-            return {"day": parts["day"]} | within
+                return days | (time_of_day if "day" in days else {})
+        if time_of_day and "day" in parts:
+            return {"day": parts["day"]} | time_of_day
         if clock or len(numbers) < 1 + needs_value:
             return clock
         named = [i for i in numbers if _TIME.match(self._words[i])]
@@ -137,7 +144,8 @@ class Columns:
         parts = self._calendar_parts(free).values()
         has_months = "jan" in self._words
 
-        def doubts(i: int) -> tuple[bool, ...]:
+        def drawbacks(i: int) -> tuple[bool, ...]:
+            """Signs that a column is not the value, worst first. The first three rule it out."""
             name, seen = self._words[i], self._numbers(i)
             is_label = (
                 i in keys or i in parts or self.is_identifier(i) or _NOT_A_VALUE.fullmatch(name)
@@ -155,7 +163,7 @@ class Columns:
                 not is_annual,
             )
 
-        ranked = sorted((doubts(i), i) for i in numbers)
+        ranked = sorted((drawbacks(i), i) for i in numbers)
         (is_label, *_), best = ranked[0]
         if is_label:
             message = (
@@ -163,7 +171,7 @@ class Columns:
                 f"{self._table.names[best] or best + 1!r} was read; choose one with --value"
             )
             warnings.warn(message, GpsegWarning, stacklevel=1)
-        return [i for doubt, i in ranked if not any(doubt[:3])] or [best]
+        return [i for drawback, i in ranked if not any(drawback[:3])] or [best]
 
     def labels(self, free: Sequence[int]) -> list[int]:
         """Those of the ``free`` columns that could name series: text, or whole numbers."""
@@ -173,6 +181,7 @@ class Columns:
         return sorted(found, key=lambda i: not self.is_identifier(i))
 
     def is_identifier(self, column: int) -> bool:
+        """Whether the heading is like ``id``, ``store`` or ``station name``."""
         return _IDENTIFIER.fullmatch(self._words[column]) is not None
 
     def _calendar_parts(self, free: Sequence[int]) -> dict[str, int]:
@@ -197,9 +206,8 @@ class Columns:
         seen = self._numbers(column)
         if len(self._cells) == 2 and not any(self._words):
             return True  # two bare columns are a time and a value, in any order
-        if (self.is_identifier(column) and _repeats(self._cells[column])) or self._is_constant(
-            column
-        ):
+        is_label = self.is_identifier(column) and _repeats(self._cells[column])
+        if is_label or self._is_constant(column):
             return False
         moves, gaps = np.diff(seen), np.diff(np.unique(seen))
         if len(gaps) < 2:
@@ -235,6 +243,7 @@ def series_keys(times: Sequence[tuple[str, ...]], labels: Mapping[int, Sequence[
 
 
 def _repeats(items: Sequence[object]) -> int:
+    """How many of the items repeat an earlier one."""
     return len(items) - len(set(items))
 
 

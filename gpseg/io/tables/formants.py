@@ -83,6 +83,8 @@ def _numbers(formants: Formants, arrays: _Arrays) -> list[tuple[str, NDArray[np.
 
 
 def _printed(formants: Formants, arrays: _Arrays) -> dict[str, Iterable[str]]:
+    """Each column's cells as text, under its name. NaN is an empty cell."""
+
     def cells(column: NDArray[np.float64], places: int) -> Iterable[str]:
         return ("" if math.isnan(x) else f"{x:.{places}f}" for x in column)
 
@@ -90,7 +92,7 @@ def _printed(formants: Formants, arrays: _Arrays) -> dict[str, Iterable[str]]:
 
 
 def _listed(column: NDArray[np.float64]) -> list[float | None]:
-    """Equal numbers share one object, or an hour's lists would outweigh its analysis."""
+    """A column for JSON, with None for NaN. Equal numbers share one object, to save memory."""
     distinct, places = np.unique(column, return_inverse=True)
     shared = np.array([None if math.isnan(x) else x for x in distinct.tolist()], object)
     return shared[places].tolist()

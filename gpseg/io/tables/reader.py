@@ -74,6 +74,7 @@ def _lines(text: str, comments: dict[int, str]) -> Iterator[str]:
 
 
 def _text_rows(path: Path, lines: Iterable[str], delimiter: str) -> Iterator[Row]:
+    """The lines split into cells. With no ``delimiter``, each line is one cell."""
     if delimiter in ("", " "):
         for number, line in enumerate(lines, 1):
             if line and delimiter:
@@ -108,7 +109,9 @@ def _delimiter(path: Path, lines: list[str]) -> str:
     if best == "," and scores[""][1] >= scores[","][1]:  # "3,14": two cells, or one?
         firsts = [line.partition(",")[0] for line in lines if kind(line.strip()) == "number"]
         is_headed = kind(lines[0].strip()) == "text"
-        if "," not in lines[0] if is_headed else len(set(firsts)) < len(firsts):
+        # A header shows how many columns there are. Without one, times would not repeat.
+        is_one_column = "," not in lines[0] if is_headed else len(set(firsts)) < len(firsts)
+        if is_one_column:
             return ""
     return best
 
@@ -152,6 +155,7 @@ def _sheet_text(cell: object, has_clock: bool) -> str:
 
 
 def _lay_out(path: Path, rows: Iterator[Row], delimiter: str, comments: dict[int, str]) -> Table:
+    """Find the kinds of the columns, the first row of data and the header, from the first rows."""
     sample: list[Row] = []
     for line, row in rows:
         if len(row) > MOST_COLUMNS:
@@ -186,8 +190,10 @@ def _kind(cell: str) -> str:
 
 def _column_kinds(rows: Sequence[list[str]], kind: Callable[[str], str]) -> list[str]:
     """What each column mostly holds, in the rows with data. A title may hold a number too."""
-    kinds = [row for texts in rows if set(_DATA) & set(row := list(map(kind, texts)))]
-    width = max(map(len, kinds[len(kinds) // 2 :][:-1] or kinds), default=0)
+    kinds = [list(map(kind, row)) for row in rows]
+    kinds = [row for row in kinds if set(row) & set(_DATA)]
+    later = kinds[len(kinds) // 2 : -1]  # clear of any title, and of a footer
+    width = max(map(len, later or kinds), default=0)
     counts = [Counter(row[i] for row in kinds if i < len(row)) for i in range(width)]
     likeliest = [max((*_DATA, "text"), key=count.__getitem__) for count in counts]
     return [name if count[name] else "text" for name, count in zip(likeliest, counts, strict=True)]
@@ -205,6 +211,7 @@ def _first_data_row(rows: list[list[str]], kinds: list[str]) -> int:
     last = len(rows) - 1
     sure = (i for i in range(last) if found[i] == whole or (begins_well(i) and begins_well(i + 1)))
     first = next(sure, last)
+    # A row under a full header is data if it holds any number at all.
     is_headed = (
         first > 1 and len(rows[first - 2]) == len(kinds) and set(found[first - 2]) == {"text"}
     )
@@ -219,6 +226,7 @@ def _header(above: list[list[str]], width: int, delimiter: str) -> list[str]:
     """The headings among the rows above the data: not a title over them, nor units under them."""
     if delimiter == " ":  # only the count of words tells a header from a title
         return next((row for row in above[::-1][:2] if len(row) == width), [])
+    # Of the last two rows, the upper wins if it is as full, unless there is only one column.
     header: list[str] = []
     for row in above[::-1][:2]:
         if sum(map(bool, row)) >= max(sum(map(bool, header)), (width + 1) // 2):

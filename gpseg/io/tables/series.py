@@ -77,11 +77,15 @@ def read_series(path: Path, options: TableOptions) -> Reading:
     lines, body = _body(path, table, chain(head, table.rows), time, value, labels)
     if options.by is None:
         _check_one_series(path, names, columns, [body[i] for i in time.values()], body, labels)
-    column = Column(path, lines, table.delimiter, options.decimal or _mark(table, body[value]))
+    column = Column(
+        path, lines, table.delimiter, options.decimal or _decimal_mark(table, body[value])
+    )
     values = _without_sentinels(path, column.numbers(body[value]))
     times = None
     if time:
-        mark = options.decimal or _mark(table, body[next(iter(time.values()))]) or column.mark
+        mark = (
+            options.decimal or _decimal_mark(table, body[next(iter(time.values()))]) or column.mark
+        )
         parts = {role: body[i] for role, i in time.items()}
         times = read_times(replace(column, mark=mark), parts, options.date_order)
     return Reading(
@@ -149,7 +153,7 @@ def _body(
 
 
 def _footer(path: Path, lines: Sequence[int], keys: Sequence[str]) -> int:
-    """Where the last few rows begin whose ``keys`` are neither times nor numbers."""
+    """The index of the footer: the last few rows, whose ``keys`` are neither times nor numbers."""
     stop, kinds = len(keys), (cells.is_number, cells.is_date, cells.is_duration)
     while stop and not any(is_kind(keys[stop - 1]) for is_kind in kinds):
         stop -= 1
@@ -198,7 +202,8 @@ def _split(
     for key, members in groups.items():
         rows = np.array(members, np.intp)
         own = None if times is None else times[rows]
-        own = past_midnight(own) if own is not None and is_time_of_day else own
+        if own is not None and is_time_of_day:
+            own = past_midnight(own)
         try:
             series = Series.of(values[rows], own, ", ".join((str(path), *map(repr, key))))
         except InputError as error:
@@ -216,12 +221,13 @@ def _warn(message: str) -> None:
     warnings.warn(message, GpsegWarning, stacklevel=1)
 
 
-def _mark(table: Table, column: Sequence[str]) -> str | None:
+def _decimal_mark(table: Table, column: Sequence[str]) -> str | None:
+    """The mark that the column shows, or else a point if commas part the cells."""
     return cells.shown_decimal_mark(column) or ("." if table.delimiter == "," else None)
 
 
 def _without_sentinels(path: Path, values: Times) -> Times:
-    """A value such as -999 is a mark for "missing" where it lies far below all the others."""
+    """The values, with NaN for a code such as -999 where it lies far below all the others."""
     is_marked = np.isin(values, _SENTINELS)
     others = values[~is_marked & ~np.isnan(values)]
     if not is_marked.any() or not len(others):

@@ -37,8 +37,11 @@ def read_tier(path: Path, wanted: str | None) -> Tier:
     names = [tier.name for tier in tiers]
     if wanted is None and len(tiers) == 1:
         return tiers[0]
-    folded, numbers = [name.casefold() for name in names], map(str, range(1, len(tiers) + 1))
-    searches = (wanted, names), (wanted and wanted.casefold(), folded), (wanted, list(numbers))
+    searches = (
+        (wanted, names),
+        (wanted and wanted.casefold(), [name.casefold() for name in names]),
+        (wanted, [str(number) for number in range(1, len(tiers) + 1)]),
+    )
     for spelling, spellings in searches:
         found = [number for number, other in enumerate(spellings, 1) if other == spelling]
         if len(found) == 1:
@@ -65,7 +68,9 @@ def read_textgrid(path: Path) -> list[Tier]:
     if not re.search(r'"ooTextFile[^"]*"[^"]*"TextGrid"', text[:1000]):
         raise InputError(f"{path}: not a TextGrid in Praat's long or short text form")
     tokens = _Tokens(path, text)
-    tokens.take("text"), tokens.take("text"), tokens.time(), tokens.time()
+    tokens.take("text")  # the file's type
+    tokens.take("text")  # the object's class
+    tokens.skip_span()
     if tokens.take("flag") != "<exists>":
         return []
     tiers = [_tier(tokens) for _ in range(tokens.count())]
@@ -85,7 +90,8 @@ def _tier(tokens: "_Tokens") -> Tier:
     kind = tokens.take("text")
     if kind not in ("IntervalTier", "TextTier"):
         raise tokens.error(f"expected IntervalTier or TextTier, not {shorten(kind)!r}")
-    name, _, _ = tokens.take("text"), tokens.time(), tokens.time()
+    name = tokens.take("text")
+    tokens.skip_span()
     intervals = []
     for _ in range(tokens.count()):
         start_s = tokens.time()
@@ -98,6 +104,8 @@ def _tier(tokens: "_Tokens") -> Tier:
 
 
 class _Tokens:
+    """A file's numbers, strings and flags, taken in turn. Errors name the line."""
+
     def __init__(self, path: Path, text: str) -> None:
         self._path, self._text, self._position = path, text, 0
         self._matches = (match for match in _TOKEN.finditer(text) if match.lastgroup)
@@ -122,6 +130,11 @@ class _Tokens:
         if abs(value) > 1e9:
             raise self.error(f"{value:g} is too large")
         return value
+
+    def skip_span(self) -> None:
+        """Pass over the start and the end of the grid, or of a tier."""
+        self.time()
+        self.time()
 
     def count(self) -> int:
         value = self.time()

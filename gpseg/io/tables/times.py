@@ -19,15 +19,20 @@ from gpseg.spelling import shorten
 T = TypeVar("T")
 
 _DAY = np.timedelta64(1, "D")
-_STRAY_SHARE = 0.1  # of clock times, that may be out of order in a table that is in order
-_FEWEST_A_DAY = 5  # rows, unless they come at the same times each day
+_STRAY_SHARE = 0.1  # a table is in order if no more than this share of its clock times are not
+_FEWEST_A_DAY = 5  # with fewer rows a day, midnights are believed only if the same times recur
 _PART = re.compile(r"(?:[a-z]{1,7}\.? ?)?(\d{1,4})(?:[.,]0+)?")  # 3, 3.0, Q3, M03 or Week 3
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 
 
 @dataclass(frozen=True)
 class Column:
-    """Reads a column's cells, and names the line of one that it cannot."""
+    """Reads a column's cells, and names the line of one that it cannot.
+
+    Attributes:
+        lines: The line of the file that each cell is on.
+        mark: The decimal mark, if it is known.
+    """
 
     path: Path
     lines: Sequence[int]
@@ -35,13 +40,17 @@ class Column:
     mark: str | None
 
     def numbers(self, column: Sequence[str]) -> Times:
+        """The cells as numbers, with NaN for the missing."""
         mark = self.mark
         if mark is None and self.delimiter == ";" and any("," in cell for cell in column):
             mark = ","  # which is why the file has semicolons
         return np.array(self.each(column, lambda cell: cells.number(cell, mark), math.nan))
 
     def dates(self, column: Sequence[str], order: str | None) -> Times:
-        """Without an order, the one that fits every cell; day first if the dates have dots."""
+        """The cells as dates. Raises InputError if day and month could be either way round.
+
+        The default ``order`` is the one that fits every cell, or day first if the dates have dots.
+        """
         column = cells.without_common_zone(column)
         readings: list[list[datetime | None]] = []
         errors: list[InputError] = []
@@ -67,6 +76,7 @@ class Column:
         return np.array(readings[0], "datetime64[us]")
 
     def each(self, column: Sequence[str], parse: Callable[[str], T], missing: T) -> list[T]:
+        """Every cell parsed, with ``missing`` in place of the empty ones and marks such as NA."""
         parsed = []
         for line, cell in zip(self.lines, column, strict=True):
             try:
@@ -119,8 +129,8 @@ def past_midnight(times: Times) -> Times:
     # A midnight leads from late in the table's day to early in it.
     is_stray = is_midnight & (abs(moves) < np.ptp(times[known]) / _DAY / 2)
     is_daily = len(np.unique(times[known])) <= 0.75 * len(known)  # the same times come round
-    is_hurried = is_midnight.sum() > max(1, len(known) / _FEWEST_A_DAY) and not is_daily
-    if is_stray.mean() > _STRAY_SHARE or is_hurried:
+    is_too_often = is_midnight.sum() > max(1, len(known) / _FEWEST_A_DAY) and not is_daily
+    if is_stray.mean() > _STRAY_SHARE or is_too_often:
         return times
     is_midnight &= ~is_stray
     days = way * np.append(0, is_midnight.cumsum())

@@ -33,12 +33,15 @@ def write_points(path: Path, trends: Trends, by_names: Sequence[str] = ()) -> No
     def points(trend: Trend) -> _Rows:
         rows = np.arange(len(trend.times)) if trend.rows is None else trend.rows
         columns = [trend.values, trend.fitted, trend.change_probability.round(6), trend.is_outlier]
-        columns += [0 * trend.fitted if trend.cycle is None else trend.cycle] * has_cycle
+        if has_cycle:
+            columns.append(0 * trend.fitted if trend.cycle is None else trend.cycle)
         times = time_labels(trend.times, trend.is_time_of_day)
         return zip(rows.tolist(), times, *(column.tolist() for column in columns), strict=True)
 
     header = ["row", "time", "value", "fitted", "change_probability", "outlier"]
-    _write_csv(path, header + ["cycle"] * has_cycle, trends, by_names, points)
+    if has_cycle:
+        header.append("cycle")
+    _write_csv(path, header, trends, by_names, points)
 
 
 def labelled(trends: Trends) -> Mapping[tuple[str, ...], Trend]:
@@ -47,7 +50,7 @@ def labelled(trends: Trends) -> Mapping[tuple[str, ...], Trend]:
 
 
 def to_record(trend: Trend) -> dict[str, Any]:
-    """All but the arrays, which `write_points` holds."""
+    """A trend for its JSON record, less the arrays, which `write_points` writes."""
     left_out = "segments", "cycle", "rows", "is_time_of_day"
     kept = {
         k: v for k, v in vars(trend).items() if k not in left_out and not isinstance(v, np.ndarray)
@@ -57,7 +60,9 @@ def to_record(trend: Trend) -> dict[str, Any]:
 
 def cell(value: float | str | None, digits: int = 15) -> str:
     """A number without a needless ``.0``, a date as it is, or nothing for None."""
-    return "" if value is None else value if isinstance(value, str) else f"{value:.{digits}g}"
+    if value is None:
+        return ""
+    return value if isinstance(value, str) else f"{value:.{digits}g}"
 
 
 def _write_csv(
@@ -69,6 +74,7 @@ def _write_csv(
 ) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow([*header, *(as_text("by_" * (n in header) + n) for n in by_names)])
+        distinct = (f"by_{name}" if name in header else name for name in by_names)
+        writer.writerow([*header, *map(as_text, distinct)])
         for key, trend in labelled(trends).items():
             writer.writerows([*map(cell, row), *map(as_text, key)] for row in rows_of(trend))

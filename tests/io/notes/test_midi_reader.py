@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from gpseg.errors import GpsegWarning, InputError
-from gpseg.io.notes.midi_reader import read_midi, read_midi_parts
+from gpseg.io.notes.reader import read_notes, read_parts
 
 
 def on(pitch, time=0, velocity=64, channel=0):
@@ -38,7 +38,7 @@ def midi(tmp_path):
 
 
 def rows(path):
-    return [(round(n.onset_s, 6), round(n.offset_s, 6), n.pitch_midi) for n in read_midi(path)]
+    return [(round(n.onset_s, 6), round(n.offset_s, 6), n.pitch_midi) for n in read_notes(path)]
 
 
 def test_tempo_changes_act_on_every_track(midi):
@@ -74,7 +74,7 @@ def test_smpte_time(midi):
 def test_a_declared_bend_range(midi):
     wheel = mido.Message("pitchwheel", pitch=4096)
     path = midi([control(101, 0), control(100, 0), control(6, 24), wheel, on(57), off(57, 99)])
-    assert read_midi(path)[0].frequency_hz == pytest.approx(440)
+    assert read_notes(path)[0].frequency_hz == pytest.approx(440)
 
 
 def test_a_riff_wrapper_foreign_chunks_and_a_nonsense_key_signature(midi):
@@ -86,14 +86,14 @@ def test_a_riff_wrapper_foreign_chunks_and_a_nonsense_key_signature(midi):
 
 def test_refusals_name_the_cause(midi):
     with pytest.raises(InputError, match="type 2"):
-        read_midi(midi([on(60)], [on(61)], kind=2))
+        read_notes(midi([on(60)], [on(61)], kind=2))
     path = midi([on(60), off(60, 200)])
     path.write_bytes(path.read_bytes()[:-6])
     with pytest.raises(InputError, match="cut short"):
-        read_midi(path)
+        read_notes(path)
     path.write_text("onset,offset,pitch")
     with pytest.raises(InputError, match="not a MIDI file"):
-        read_midi(path)
+        read_notes(path)
 
 
 @pytest.mark.filterwarnings("ignore::gpseg.errors.GpsegWarning")
@@ -108,7 +108,7 @@ def test_damaged_files_give_notes_or_a_clear_error(midi):
             data[at : at + rng.choice((1, 1, 1, 0, 2))] = [rng.choice((0, 255, rng.randrange(256)))]
         path.write_bytes(data)
         with suppress(InputError):
-            for n in read_midi(path):
+            for n in read_notes(path):
                 assert 0 <= n.onset_s < n.offset_s and np.isfinite(n.frequency_hz)
                 read += 1
     assert read > 100
@@ -160,7 +160,7 @@ def test_what_may_have_cost_notes_is_warned_of(tmp_path):
         (lambda: raw(tmp_path, track.replace("90", "99")), "all its notes are drums"),
     ):
         with pytest.warns(GpsegWarning, match=cause):
-            read_midi(path())
+            read_notes(path())
 
 
 def sysex(text):
@@ -182,7 +182,7 @@ def wheel(share, channel=0, time=0):
 
 
 def pitches(path):
-    return [69 + 12 * np.log2(n.frequency_hz / 440) for n in read_midi(path)]
+    return [69 + 12 * np.log2(n.frequency_hz / 440) for n in read_notes(path)]
 
 
 GM_ON, GS_ON, XG_ON = map(sysex, ("7e7f0901", "4110421240007f0041", "43104c00007e00"))
@@ -213,7 +213,7 @@ GM_ON, GS_ON, XG_ON = map(sysex, ("7e7f0901", "4110421240007f0041", "43104c00007
 def test_tuning(midi, setup, pitch):
     path = midi([*setup, on(60), off(60, 100)])
     assert pitches(path) == pytest.approx([pitch], abs=1e-3)
-    assert abs(read_midi(path)[0].pitch_midi - pitch) <= 0.5
+    assert abs(read_notes(path)[0].pitch_midi - pitch) <= 0.5
 
 
 @pytest.mark.parametrize(
@@ -275,7 +275,7 @@ def test_parts_are_tracks_or_else_channels(midi):
         return [mido.MetaMessage("track_name", name=name), on(pitch), off(pitch, 9)]
 
     tracks = track("Flûte ", 72), track("", 60), track("Horn", 50), track("Horn", 40)
-    assert read_midi_parts(midi([tempo(9)], *tracks))[1] == ["Horn 4", "Horn 3", "2", "Flûte"]
+    assert read_parts(midi([tempo(9)], *tracks))[1] == ["Horn 4", "Horn 3", "2", "Flûte"]
     band = [on(60), on(40, channel=2), off(60, 9), off(40, 0, 2)]
-    assert read_midi_parts(midi(band, kind=0))[1] == ["3", "1"]
-    assert read_midi_parts(midi(band))[1] == ["1", "1"]
+    assert read_parts(midi(band, kind=0))[1] == ["3", "1"]
+    assert read_parts(midi(band))[1] == ["1", "1"]

@@ -3,8 +3,8 @@ import numpy as np
 import pretty_midi
 import pytest
 
-from gpseg.io.notes.midi_reader import read_midi
 from gpseg.io.notes.midi_writer import write_midi
+from gpseg.io.notes.reader import read_notes
 from tests.transcriptions import note
 
 
@@ -41,7 +41,7 @@ def test_one_named_track_with_its_instrument(written):
 
 
 def test_no_notes_make_a_valid_file(written):
-    assert read_midi(written([], bends=True)) == []
+    assert read_notes(written([], bends=True)) == []
 
 
 def test_notes_of_one_pitch_never_overlap(written):
@@ -49,7 +49,7 @@ def test_notes_of_one_pitch_never_overlap(written):
     path = written(notes)
     kinds = [m.type for m in mido.MidiFile(path) if m.type.startswith("note")]
     assert kinds == ["note_on", "note_off"] * 4
-    spans = [(n.onset_s, n.offset_s) for n in read_midi(path)]
+    spans = [(n.onset_s, n.offset_s) for n in read_notes(path)]
     assert np.allclose(spans, [(0, 1), (1, 2), (3, 5), (6, 6)], atol=1e-3)
 
 
@@ -69,13 +69,13 @@ def test_bends_follow_a_wide_slide_and_are_reset(written):
     assert declared == 4
     assert [b.pitch / 8192 * 400 for b in bends] == pytest.approx(slide + 20, abs=2)
     assert (reset.pitch, reset.time) == pytest.approx((0, 1))
-    first, second = read_midi(path)
+    first, second = read_notes(path)
     assert first.contour_cents == pytest.approx(slide, abs=2)
     assert second.frequency_hz == pytest.approx(note(1, 2, 62).frequency_hz)
 
 
 def test_a_chord_is_bent_note_by_note_and_avoids_the_drums(written):
     notes = [note(0, 1, 50 + k + 0.3 * (-1) ** k) for k in range(15)]
-    heard = read_midi(written(notes, bends=True))
+    heard = read_notes(written(notes, bends=True))
     assert [n.frequency_hz for n in heard] == pytest.approx([n.frequency_hz for n in notes], 1e-4)
-    assert len(read_midi(written([note(0, 1, 40 + k) for k in range(40)], bends=True))) == 40
+    assert len(read_notes(written([note(0, 1, 40 + k) for k in range(40)], bends=True))) == 40

@@ -7,14 +7,19 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
-
-SUSTAIN, SOSTENUTO = 64, 66
-ALL_SOUND_OFF, RESET_CONTROLLERS, ALL_NOTES_OFF, MONO, POLY = 120, 121, 123, 126, 127
-CENTRE = 8192  # of a 14-bit value
+from gpseg.io.notes.midi_codes import (
+    ALL_NOTES_OFF,
+    ALL_SOUND_OFF,
+    MONO,
+    POLY,
+    RESET_CONTROLLERS,
+    SOSTENUTO,
+    SUSTAIN,
+)
 
 
 class Curve:
-    """Semitones that change in steps over time, from 0."""
+    """A pitch offset in semitones, which starts at 0 and changes in steps over time."""
 
     def __init__(self) -> None:
         self._times_s, self._values = [0.0], [0.0]
@@ -25,6 +30,7 @@ class Curve:
             self._values.append(semitones)
 
     def moves(self, start_s: float, end_s: float) -> bool:
+        """Whether it changes strictly between two times."""
         return bisect_right(self._times_s, start_s) < bisect_left(self._times_s, end_s)
 
     def at(self, time_s: float) -> float:
@@ -46,7 +52,8 @@ class Press:
         detuning: Semitones that its key's own tuning adds.
         bends: The curves that add to its pitch. The first is its channel's.
         instrument: The channel (in MPE, its zone's manager) and the program.
-        is_mpe: Whether its channel's curve lets go of it when the key lifts.
+        is_mpe: Whether it is on a member channel of an MPE (MIDI Polyphonic Expression) zone.
+        lifted_s: When its key was lifted. A pedal may hold it on from then until ``offset_s``.
     """
 
     key: int
@@ -69,7 +76,9 @@ class Setup:
     Attributes:
         bank: The upper byte of the bank that the next program comes from, once one is chosen.
         wheel: From -1 to 1.
-        coarse: Semitones of transposition by RPN 2. ``shift`` is the same by Roland's or Yamaha's.
+        fine: Semitones of fine tuning, by registered parameter 1.
+        coarse: Semitones of transposition, by registered parameter 2.
+        shift: Semitones of transposition, by Roland's or Yamaha's own message.
         scale: Semitones added to each of C to B.
         tuning: The bank and program of its table of keys' pitches (MIDI Tuning Standard).
         parameter: The registered parameter that data entry sets, if ``is_registered``.
@@ -91,7 +100,7 @@ class Setup:
 
 
 class Channel:
-    """Sets the ends of the presses that it is given, as its keys and pedals move."""
+    """Follows a channel's keys and pedals, and sets the end of each press that it is given."""
 
     def __init__(self, setup: Setup) -> None:
         self.setup = setup
@@ -106,6 +115,7 @@ class Channel:
         self.bend.set(now_s, self.setup.wheel * self.setup.bend_range + self.setup.fine)
 
     def strike(self, press: Press) -> None:
+        """Put a key down. That ends any earlier press of it which only a pedal was holding."""
         if self.setup.is_mono:
             self.control(press.onset_s, ALL_SOUND_OFF, 0)
         self._damp(press.key, press.onset_s)

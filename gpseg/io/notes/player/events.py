@@ -1,8 +1,8 @@
 """The events of a Standard MIDI File, timed in seconds.
 
 Only the framing is checked, and an event's content is left to whoever uses it. So a meta event that
-is unknown or out of range keeps its delay and does no harm, as in a player. mido loses the one and
-refuses the other, which is why it is used only to write.
+is unknown or out of range keeps its delay and does no harm, as in a player. mido is not used, since
+it loses the delay of an unknown one and refuses a file with one out of range.
 """
 
 import re
@@ -11,12 +11,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from operator import itemgetter
 
-SYSEX, META = 0xF0, 0xFF
+from gpseg.io.notes.midi_codes import DEFAULT_QUARTER_S, END_OF_TRACK, META, SYSEX, TEMPO
 
 _ESCAPE = 0xF7  # it also ends a system-exclusive message
-_TEMPO, _END_OF_TRACK = 0x51, 0x2F
-_ENDING = bytes([META, _END_OF_TRACK, 0])
-_USUAL_BEAT_S = 0.5
+_ENDING = bytes([META, END_OF_TRACK, 0])
 # The bytes after a channel message's status, by its upper half; and after a system message's.
 _DATA_BYTES = {0x8: 2, 0x9: 2, 0xA: 2, 0xB: 2, 0xC: 1, 0xD: 1, 0xE: 2}
 _SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
@@ -33,7 +31,7 @@ class Song:
 
     Attributes:
         kind: The file's type: 0 for one track of all channels, 1 for tracks that play together.
-        division: Ticks a beat or, if negative, SMPTE time.
+        division: Ticks a quarter note or, if negative, SMPTE time.
         faults: What is wrong with the file and may have cost notes.
     """
 
@@ -45,14 +43,14 @@ class Song:
     def timed(self) -> Iterator[tuple[float, int, int, bytes]]:
         """Each event in order of time: its seconds, its track from 0, its status and its data."""
         if self.division > 0:
-            tick_s = _USUAL_BEAT_S / self.division
+            tick_s = DEFAULT_QUARTER_S / self.division
         else:  # frames a second, negated, and ticks a frame; there is no tempo
             frames = -(self.division >> 8)
             tick_s = 1 / ((30_000 / 1001 if frames == 29 else frames) * (self.division & 0xFF))
         changed_tick, changed_s = 0, 0.0
         for tick, track, status, data in sorted(self.events, key=itemgetter(0)):
             now_s = changed_s + (tick - changed_tick) * tick_s
-            is_tempo = status == META and data[0] == _TEMPO and len(data) >= 4 and any(data[1:4])
+            is_tempo = status == META and data[0] == TEMPO and len(data) >= 4 and any(data[1:4])
             if is_tempo and self.division > 0:
                 changed_tick, changed_s = tick, now_s
                 tick_s = int.from_bytes(data[1:4]) / 1e6 / self.division
@@ -60,7 +58,7 @@ class Song:
 
 
 def parse_song(data: bytes) -> Song:
-    """Raises ValueError, with the cause, where notes or their times cannot be trusted."""
+    """Parse a file. Raises ValueError, with the cause, if its notes or times cannot be trusted."""
     start = data.find(b"MThd", 0, 256)  # a RIFF or MacBinary wrapper may come first
     if start < 0:
         raise ValueError("not a MIDI file")
@@ -86,12 +84,13 @@ def _tracks(data: bytes, at: int) -> Iterator[tuple[bytes, int]]:
 
     A length that leads neither to a track's ending nor to another track is taken to be wrong.
     """
-    following = 0
+    following = 0  # where the next track begins, or else the file's end
     while at + 8 <= len(data):
         body = at + 8
         end = body + int.from_bytes(data[at + 4 : body])
         if following <= at:
-            following = data.find(b"MTrk", at + 1) % (len(data) + 1)  # or else the file's end
+            found = data.find(b"MTrk", at + 1)
+            following = found if found >= 0 else len(data)
         if data.startswith(b"MTrk", at):
             is_true = end <= len(data) and data.endswith(_ENDING, body, end)
             stop = end if is_true or data.startswith(b"MTrk", end) else following
@@ -102,7 +101,10 @@ def _tracks(data: bytes, at: int) -> Iterator[tuple[bytes, int]]:
 
 
 def _read_track(song: Song, number: int, track: bytes, missing: int) -> None:
-    """Add a track's events. Its ending may be absent or incomplete, but nothing else."""
+    """Add a track's events to the song. The file lacks ``missing`` bytes of its stated length.
+
+    Its end mark may be absent or incomplete. Any other loss raises ValueError.
+    """
     at = tick = running = 0
     exclusive = bytearray()
     try:
@@ -110,7 +112,7 @@ def _read_track(song: Song, number: int, track: bytes, missing: int) -> None:
             delay, at = _quantity(track, at)
             tick += delay
             if _ENDING.startswith(track[at : at + 2]):
-                song.events.append((tick, number, META, bytes([_END_OF_TRACK])))
+                song.events.append((tick, number, META, bytes([END_OF_TRACK])))
                 if track.find(_ENDING, at + 5) >= 0:
                     song.faults.append(f"track {number + 1} goes on past its end mark, unplayed")
                 if at + 2 <= len(track):

@@ -4,8 +4,8 @@ They are the universal ones (General MIDI resets, master tuning, the MIDI Tuning
 GS and Yamaha's XG. A message is given without its F0 and F7, and any other is ignored.
 """
 
-from gpseg.io.notes.player.channel import CENTRE
-from gpseg.io.notes.player.synthesiser import DRUM_CHANNEL, Synthesiser
+from gpseg.io.notes.midi_codes import CENTRE, DRUM_CHANNEL
+from gpseg.io.notes.player.synthesiser import Synthesiser
 
 _ROLAND, _YAMAHA, _UNIVERSAL, _REAL_TIME = 0x41, 0x43, 0x7E, 0x7F
 _NAME_BYTES = 16  # of a table of tunings
@@ -13,7 +13,7 @@ _UNCHANGED = b"\x7f\x7f\x7f"  # in place of a key's pitch
 _GS_CHANNELS = (DRUM_CHANNEL, *range(DRUM_CHANNEL), *range(DRUM_CHANNEL + 1, 16))  # of each block
 
 
-def obey(synth: Synthesiser, now_s: float, message: bytes) -> None:
+def apply_exclusive(synth: Synthesiser, now_s: float, message: bytes) -> None:
     """Act on one message. Its second byte, the device's number, is not checked."""
     match list(message[:7]):
         case [maker, _, 0x09, 0x01 | 0x03] if maker == _UNIVERSAL:
@@ -39,13 +39,14 @@ def obey(synth: Synthesiser, now_s: float, message: bytes) -> None:
 
 
 def _tune_master(synth: Synthesiser, now_s: float, nibbles: bytes) -> None:
-    """Both makers count tenths of a cent from 0x400, in four bytes of four bits."""
+    """Set the master tuning. Both makers count tenths of a cent from 0x400, in four nibbles."""
     if len(nibbles) >= 4:
         tenths = sum((nibble & 15) << 4 * (3 - place) for place, nibble in enumerate(nibbles[:4]))
         synth.tuning.set(now_s, (tenths - 0x400) / 1000)
 
 
 def _set_gs(synth: Synthesiser, now_s: float, address: tuple[int, int, int], value: int) -> None:
+    """Set the parameter at one address of Roland's GS map."""
     area, block, place = address
     channel = synth.channel(_GS_CHANNELS[block % 16])
     match area, block // 16, place:
@@ -65,6 +66,7 @@ def _set_gs(synth: Synthesiser, now_s: float, address: tuple[int, int, int], val
 
 
 def _set_xg(synth: Synthesiser, now_s: float, address: tuple[int, int, int], value: int) -> None:
+    """Set the parameter at one address of Yamaha's XG map."""
     area, block, place = address
     channel = synth.channel(block % 16)
     match area, block // 16, place:
@@ -88,7 +90,7 @@ def _set_xg(synth: Synthesiser, now_s: float, address: tuple[int, int, int], val
 
 
 def _retune(synth: Synthesiser, form: int, data: bytes) -> None:
-    """The MIDI Tuning Standard. It changes the keys that are struck from now on."""
+    """Apply a message of the MIDI Tuning Standard, to the keys that are struck from now on."""
     if form in (1, 2):  # the forms that have no bank
         data = b"\0" + data
     if form in (1, 4):  # a pitch for every key
@@ -105,7 +107,10 @@ def _retune(synth: Synthesiser, form: int, data: bytes) -> None:
 
 
 def _retune_scale(synth: Synthesiser, form: int, data: bytes) -> None:
-    """Three bytes with a bit for each channel, and then C to B in one byte each, or in two."""
+    """Tune the twelve pitch classes of some channels.
+
+    The data are three bytes with a bit for each channel, then C to B in one byte each or in two.
+    """
     steps = data[3:]
     if form == 8 and len(steps) == 12:
         scale = [(cents - 64) / 100 for cents in steps]

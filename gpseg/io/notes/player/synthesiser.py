@@ -2,32 +2,20 @@
 
 from collections import defaultdict
 
-from gpseg.io.notes.player.channel import (
-    ALL_SOUND_OFF,
-    CENTRE,
-    RESET_CONTROLLERS,
-    SOSTENUTO,
-    SUSTAIN,
-    Channel,
-    Curve,
-    Press,
-    Setup,
-)
+from gpseg.io.notes import midi_codes
+from gpseg.io.notes.midi_codes import CENTRE, DRUM_CHANNEL
+from gpseg.io.notes.player.channel import Channel, Curve, Press, Setup
 
-DRUM_CHANNEL = 9  # counted from 0, as all channels are here
+# Registered parameters, by their upper and lower bytes.
+_BEND_RANGE, _FINE, _COARSE = (0, 0), (0, 1), (0, 2)
+_TUNING_PROGRAM, _TUNING_BANK, _MPE = (0, 3), (0, 4), (0, 6)
 
-_NOTE_OFF, _NOTE_ON, _CONTROL, _PROGRAM, _WHEEL = 0x8, 0x9, 0xB, 0xC, 0xE
-_BANK, _DATA, _DATA_FINE = 0, 6, 38
-_UNREGISTERED, _REGISTERED_FINE, _REGISTERED = (98, 99), 100, 101  # they choose what _DATA sets
-_BEND_RANGE, _FINE, _COARSE, _TUNING_PROGRAM, _TUNING_BANK, _MPE = (
-    (0, number) for number in (0, 1, 2, 3, 4, 6)
-)
 _GM2_DRUMS, _GM2_MELODIC, _XG_KITS = 120, 121, (126, 127)  # banks
-_MEMBER_BEND_RANGE = 48.0
+_MEMBER_BEND_RANGE = 48.0  # semitones: MPE's default for a zone's member channels
 
 
 class Synthesiser:
-    """Takes channel messages in order of time.
+    """Takes channel messages in order of time, and lists what they play. Channels count from 0.
 
     Attributes:
         presses: Every pitched note so far.
@@ -59,25 +47,28 @@ class Synthesiser:
         self._managers.clear()
         for number, channel in self._channels.items():
             channel.setup = Setup(is_drums=number == DRUM_CHANNEL)
-            channel.control(now_s, RESET_CONTROLLERS, 0)
+            channel.control(now_s, midi_codes.RESET_CONTROLLERS, 0)
 
     def play(self, now_s: float, track: int, status: int, data: bytes) -> None:
-        kind, number = divmod(status, 16)
+        kind, number = status & 0xF0, status & 0x0F
         channel = self.channel(number)
-        if kind == _NOTE_ON and data[1]:
+        if kind == midi_codes.NOTE_ON and data[1]:
             self._strike(now_s, track, number, data[0], data[1])
-        elif kind in (_NOTE_ON, _NOTE_OFF):
+        elif kind in (midi_codes.NOTE_ON, midi_codes.NOTE_OFF):
             channel.lift(now_s, data[0], track)
-        elif kind == _WHEEL:
+        elif kind == midi_codes.WHEEL:
             channel.setup.wheel = (data[0] + 128 * data[1]) / CENTRE - 1
             channel.retune(now_s)
-        elif kind == _PROGRAM:
+        elif kind == midi_codes.PROGRAM:
             self.choose_program(number, data[0])
-        elif kind == _CONTROL:
+        elif kind == midi_codes.CONTROL:
             self._control(now_s, number, data[0], data[1])
 
     def choose_program(self, number: int, program: int) -> None:
-        """A bank counts from the next program on. In GS, 126 and 127 hold pitched sounds."""
+        """Change a channel's program. Its bank, if one was chosen, decides whether it is drums.
+
+        GS is the exception: there banks 126 and 127 hold pitched sounds.
+        """
         setup = self.channel(number).setup
         setup.program = program
         if setup.bank is None or self.standard == "GS":
@@ -93,18 +84,18 @@ class Synthesiser:
         if setup.is_drums and number not in self._managers:
             self.drum_strokes += 1
             return
-        shapers = [channel] + [self.channel(manager)] * (manager != number)
+        # In an MPE zone, a note's pitch also follows the manager channel.
+        followed = [channel] if manager == number else [channel, self.channel(manager)]
+        shift = self.transposition + sum(c.setup.coarse + c.setup.shift for c in followed)
         press = Press(
             key,
             velocity,
             track,
             now_s,
-            semitone=key
-            + self.transposition
-            + sum(c.setup.coarse + c.setup.shift for c in shapers),
+            semitone=key + shift,
             detuning=self.tables[setup.tuning].get(key, key) - key + setup.scale[key % 12],
-            bends=(*(shaper.bend for shaper in shapers), self.tuning),
-            instrument=(manager, shapers[-1].setup.program),
+            bends=(*(each.bend for each in followed), self.tuning),
+            instrument=(manager, followed[-1].setup.program),
             is_mpe=manager != number,
         )
         self.presses.append(press)
@@ -112,17 +103,20 @@ class Synthesiser:
 
     def _control(self, now_s: float, number: int, control: int, value: int) -> None:
         setup = self.channel(number).setup
-        if control == _BANK:
+        if control == midi_codes.BANK:
             setup.bank = value
-        elif control in _UNREGISTERED:
+        elif control in (midi_codes.UNREGISTERED, midi_codes.UNREGISTERED_FINE):
             setup.is_registered = False
-        elif control in (_REGISTERED, _REGISTERED_FINE):
+        elif control in (midi_codes.REGISTERED, midi_codes.REGISTERED_FINE):
             upper, lower = setup.parameter
-            setup.parameter = (value, lower) if control == _REGISTERED else (upper, value)
+            setup.parameter = (value, lower) if control == midi_codes.REGISTERED else (upper, value)
             setup.is_registered = True
-        elif control in (_DATA, _DATA_FINE) and setup.is_registered:
-            self._enter(now_s, number, value, is_fine=control == _DATA_FINE)
-        elif control in (SUSTAIN, SOSTENUTO) or control >= ALL_SOUND_OFF:
+        elif control in (midi_codes.DATA_ENTRY, midi_codes.DATA_ENTRY_FINE) and setup.is_registered:
+            self._enter(now_s, number, value, is_fine=control == midi_codes.DATA_ENTRY_FINE)
+        elif (
+            control in (midi_codes.SUSTAIN, midi_codes.SOSTENUTO)
+            or control >= midi_codes.ALL_SOUND_OFF
+        ):
             for reached in (number, *self._members(number)):
                 self.channel(reached).control(now_s, control, value)
 
@@ -154,7 +148,7 @@ class Synthesiser:
         return [n for n, its in self._managers.items() if its == manager and n != manager]
 
     def _make_zone(self, now_s: float, manager: int, size: int) -> None:
-        """Give the first or last channel its ``size`` neighbours, which the other zone loses."""
+        """Make channel 0 or 15 manage its ``size`` neighbours, taking them from the other zone."""
         members = range(1, size + 1) if manager == 0 else range(15 - size, 15)
         for number in {manager, *self._members(manager), *members}:
             self._managers.pop(number, None)

@@ -31,7 +31,7 @@ _HEADINGS = {  # in lower case, letters only; the better spellings of a column f
     "hz": ("(frequency|freq|f)(hz)?|pitchhz|hz",),
     "midi": ("pitchmidi|midi(pitch|note|number)?|notenumber", "pitch"),
     "name": ("note|notename|pitchname",),
-    "bare": ("value",),
+    "bare": ("value",),  # a pitch whose unit, Hz or MIDI number, must be told from its values
     "velocity": ("velocity|vel",),
     "confidence": ("confidence",),
     "part": ("part(name)?", "track(name)?", "voice", "instrument"),
@@ -42,7 +42,7 @@ _MUSICNET_RATE = 44_100
 
 @dataclass
 class Layout:
-    """How to read a table.
+    """Where a table's data are, and what each column holds.
 
     Attributes:
         first: The index of the first line of data.
@@ -68,7 +68,10 @@ class Layout:
 
 
 def find_layout(lines: Sequence[str]) -> Layout:
-    """A table with no header gets no columns. Raises ValueError if it is not one of notes."""
+    """Find the header or, failing that, the first row of data. Then ``columns`` is left empty.
+
+    Raises ValueError if the table is not one of notes.
+    """
     above = ""
     for index, line in enumerate(lines[:_PREAMBLE_LINES]):
         for delimiter in _DELIMITERS:
@@ -91,6 +94,7 @@ def find_layout(lines: Sequence[str]) -> Layout:
 
 
 def is_number(cell: str) -> bool:
+    """Whether a cell is a plain number, with either decimal mark."""
     try:
         parse_number(cell, ".")
     except ValueError:
@@ -110,13 +114,16 @@ def is_pitch(cell: str) -> bool:
 def _headed(lines: Sequence[str], index: int, delimiter: str) -> Layout | None:
     """The layout, if this line is a header with an onset, an end and a pitch."""
     cells = _split(lines[index].lstrip("#% "), delimiter)
-    ranked = sorted((m, place) for place, cell in enumerate(cells) if (m := _meaning(cell)))
+    meanings = enumerate(map(_meaning, cells))
+    ranked = sorted((meaning, place) for place, meaning in meanings if meaning)
     layout, units = Layout(index + 1, delimiter), {}
     for (_, key, unit), place in ranked:
         if key not in layout.columns:
             layout.columns[key], units[key] = place, unit
     keys = layout.columns.keys()
-    if not ("onset" in keys and keys & TIMES[1:] and keys & {"hz", "midi", "name", "bare"}):
+    if not (
+        "onset" in keys and keys & {"offset", "duration"} and keys & {"hz", "midi", "name", "bare"}
+    ):
         return None
     counts = [key for key in TIMES if units.get(key, "") not in ("s", "ms", "")]
     if keys >= set(TIMES) and counts in (["offset"], ["duration"]):  # the other end will do
@@ -127,11 +134,12 @@ def _headed(lines: Sequence[str], index: int, delimiter: str) -> Layout | None:
             " whose length the table does not give; convert the times to seconds"
         )
     if stated := next((units[key] for key in TIMES if key in keys and units[key]), ""):
+        # A column of times that names no unit has that of the first which does.
         layout.seconds = {k: 1e-3 if (units[k] or stated) == "ms" else 1 for k in keys & TIMES}
-    # Basic Pitch's last column, of bends, runs on.
+    # An unknown last column may run on over many cells, as Basic Pitch's pitch bends do.
     layout.width = len(cells) if _meaning(cells[-1]) else None
     _, row = next(layout.rows(lines), (0, cells))
-    if len(row) == 1:  # Onsets and Frames heads rows of tabs with commas
+    if len(row) == 1:  # Onsets and Frames writes its header with commas, and its rows with tabs
         layout.delimiter = next((d for d in _DELIMITERS if len(_split(row[0], d)) > 2), delimiter)
     elif ",".join(cells) == _MUSICNET and "".join(row[:2]).isdigit():
         layout.seconds = dict.fromkeys(TIMES, 1 / _MUSICNET_RATE)
@@ -151,7 +159,7 @@ def _meaning(heading: str) -> tuple[tuple[int, int], str, str] | None:
             elif found := re.fullmatch(f"(?:{spelling})(?:time)?(?:in)?(?P<unit>.*)", word):
                 for place, (unit, pattern) in enumerate(_UNITS.items()):
                     if re.fullmatch(pattern, found["unit"]):
-                        is_plural = found["unit"] == "s" and heading.lower().isalpha()
+                        is_plural = found["unit"] == "s" and heading.lower().isalpha()  # "onsets"
                         return (place, rank), key, "" if is_plural else unit
     return None
 

@@ -12,8 +12,8 @@ from pathlib import Path
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.errors import GpsegWarning, InputError
 from gpseg.io.notes.limits import HIGHEST_HZ, LATEST_S, LOWEST_HZ
+from gpseg.io.notes.pitches import Stated, settle
 from gpseg.io.notes.table.layout import TIMES, Layout, find_layout, is_number, is_pitch
-from gpseg.io.notes.table.pitches import Stated, settle
 from gpseg.io.notes.table.unheaded import LONGEST_LIKELY_S, name_columns
 from gpseg.io.text import decode, is_guessed, read_bytes
 from gpseg.notes import DEFAULT_VELOCITY, Note
@@ -57,7 +57,10 @@ def read_table_parts(path: Path) -> tuple[list[Note], list[str]]:
 
 
 def _lines(text: str) -> list[str]:
-    """A row a line. One with line breaks in a quoted cell is joined, and empty lines follow it."""
+    """The text as one line a row.
+
+    A row with line breaks in a quoted cell is joined, and empty lines after it keep the numbering.
+    """
 
     def joined(row: re.Match[str]) -> str:
         return row[0].replace("\n", " ") + "\n" * row[0].count("\n")
@@ -73,7 +76,7 @@ def _rows(layout: Layout, lines: Sequence[str]) -> tuple[dict[int, Row], str]:
     mark = _decimal_mark([row[at] for row in cells.values() for at in places if at < len(row)])
     if cells and not layout.columns:
         name_columns(layout, list(cells.values()), mark)
-        if layout.columns["bare"] == 0:  # aubio gives the start of each silence a line
+        if layout.columns["bare"] == 0:  # aubio writes a line of one cell where a silence starts
             cells = {line: row for line, row in cells.items() if any(row[1:])}
     rows = {}
     for line, row in cells.items():
@@ -84,7 +87,7 @@ def _rows(layout: Layout, lines: Sequence[str]) -> tuple[dict[int, Row], str]:
 
 
 def _decimal_mark(cells: Sequence[str]) -> str:
-    """The last mark of most numbers, leaving aside those such as 1,250 that could be either."""
+    """The decimal mark of most numbers, leaving aside those such as 1,250 that could be either."""
     marked = [cell for cell in cells if "," in cell or "." in cell]
     clear = [cell for cell in marked if not _THOUSANDS.fullmatch(cell)] or marked
     commas = sum(cell.rfind(",") > cell.rfind(".") for cell in clear)
@@ -95,7 +98,7 @@ def _notes(layout: Layout, rows: Mapping[int, Row], mark: str) -> dict[int, Note
     if not layout.seconds:
         _check_seconds(layout, rows, mark)
     _name_pitches(layout, rows, mark)
-    strongest = 1 if max(_numbers(rows, "velocity", mark), default=0) <= 1 else 127
+    full_velocity = 1 if max(_numbers(rows, "velocity", mark), default=0) <= 1 else 127
     spans, pitches, velocities = {}, {}, {}
     for line, row in rows.items():
         with _on_line(line):
@@ -103,7 +106,7 @@ def _notes(layout: Layout, rows: Mapping[int, Row], mark: str) -> dict[int, Note
             pitches[line] = _stated(row, mark)
             velocities[line] = DEFAULT_VELOCITY
             if "velocity" in row:
-                strength = _number(row, "velocity", mark, 0, strongest) / strongest
+                strength = _number(row, "velocity", mark, 0, full_velocity) / full_velocity
                 velocities[line] = max(round(127 * strength), 1)
     return {
         line: Note(*spans[line], *pitch, _confidence(rows[line], mark), velocities[line])
@@ -124,7 +127,7 @@ def _numbers(rows: Mapping[int, Row], key: str, mark: str) -> list[float]:
 
 
 def _check_seconds(layout: Layout, rows: Mapping[int, Row], mark: str) -> None:
-    """Times that do not name their unit are seconds, if that makes notes of a likely length."""
+    """Doubt or refuse times that name no unit, if as seconds they make notes too long."""
     lengths = []
     for row in rows.values():
         with suppress(KeyError, ValueError):
@@ -144,7 +147,7 @@ def _check_seconds(layout: Layout, rows: Mapping[int, Row], mark: str) -> None:
 
 
 def _name_pitches(layout: Layout, rows: Mapping[int, Row], mark: str) -> None:
-    """Give a bare column of pitches its unit, and drop a ``note`` column of other things."""
+    """File a ``bare`` column's cells under their unit, and drop a ``note`` column of remarks."""
     if "bare" in layout.columns and not layout.columns.keys() & {"hz", "midi"}:
         unit = _bare_unit(layout, _numbers(rows, "bare", mark))
         for row in rows.values():
@@ -152,8 +155,8 @@ def _name_pitches(layout: Layout, rows: Mapping[int, Row], mark: str) -> None:
                 row[unit if is_number(row["bare"]) else "midi"] = row["bare"]
     if layout.columns.keys() & {"hz", "midi"}:
         names = [row["name"] for row in rows.values() if "name" in row]
-        is_witness = _is_name if "midi" in layout.columns else is_pitch
-        if 2 * sum(map(is_witness, names)) < len(names):  # remarks, or a count of the notes
+        could_be_pitch = _is_name if "midi" in layout.columns else is_pitch
+        if 2 * sum(map(could_be_pitch, names)) < len(names):  # remarks, or a count of the notes
             for row in rows.values():
                 row.pop("name", None)
 
@@ -188,6 +191,8 @@ def _number(row: Row, key: str, mark: str, low: float, high: float) -> float:
 
 
 def _span(row: Row, mark: str, seconds: Mapping[str, float]) -> tuple[float, float]:
+    """A row's onset and offset in seconds, given the ``seconds`` in a unit of each column."""
+
     def time_s(key: str, latest_s: float = LATEST_S) -> float:
         unit_s = seconds.get(key, 1.0)
         return _number(row, key, mark, 0, latest_s / unit_s) * unit_s
@@ -215,7 +220,7 @@ def _stated(row: Row, mark: str) -> Stated:
 
 
 def _confidence(row: Row, mark: str) -> float:
-    """Another program's may be on another scale, and is then left out."""
+    """A row's confidence, or 1 if it has none from 0 to 1. Other programs use other scales."""
     try:
         return _number(row, "confidence", mark, 0, 1)
     except ValueError:

@@ -33,6 +33,7 @@ def name_columns(layout: Layout, rows: Sequence[Sequence[str]], mark: str) -> No
     levels = [parse_number(cell, mark) for cell in extra if is_number(cell)]
     layout.width = max(place + 1 for place, cell in enumerate(rows[0]) if cell)
     if pitch == 1:
+        # A layer of Sonic Visualiser goes on with a level from 0 to 1, or a label.
         is_layer = bool(extra) and max(levels, default=0) <= 1
         ending = "duration" if is_layer else _middle_ending(values[:, onset], values[:, end])
         is_usual = ending == "duration" and (is_layer or not extra)
@@ -54,7 +55,7 @@ def name_columns(layout: Layout, rows: Sequence[Sequence[str]], mark: str) -> No
 
 
 def _value(cell: str, mark: str) -> float:
-    """A note's name becomes the highest pitch, which is no likely time."""
+    """A cell as a number. A note's name becomes the highest pitch, so as not to pass for a time."""
     try:
         return parse_number(cell, mark)
     except ValueError:
@@ -62,7 +63,11 @@ def _value(cell: str, mark: str) -> float:
 
 
 def _likelihood(onsets: Floats, ends: Floats, pitches: Floats) -> tuple[float, bool]:
-    """The share of rows that are likely notes, if it is most, and whether those are in order."""
+    """How well three columns serve as onsets, ends and pitches, for ranking the `_ORDERS`.
+
+    It is the share of rows that make likely notes, or 0 if that is under half, and then whether the
+    onsets are in order.
+    """
     lengths_s = np.where(ends > onsets, ends - onsets, ends)
     are_pitches = (pitches >= _LOWEST_LIKELY_PITCH) & (pitches <= HIGHEST_HZ)
     share = float(np.mean(are_pitches & (lengths_s <= LONGEST_LIKELY_S)))
@@ -70,7 +75,11 @@ def _likelihood(onsets: Floats, ends: Floats, pitches: Floats) -> tuple[float, b
 
 
 def _middle_ending(onsets: Floats, ends: Floats) -> str:
-    """What follows a pitch in the middle: durations, unless every one could be an offset."""
+    """Whether the column after a pitch in the middle is the ``duration`` or the ``offset``.
+
+    It is the offset if every value could be one, and as durations they would make notes overlap.
+    Raises ValueError if it could be either.
+    """
     if not np.all(ends >= onsets):
         return "duration"
     if np.any(onsets[:-1] + ends[:-1] > onsets[1:] + _OVERLAP_S):

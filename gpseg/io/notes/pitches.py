@@ -5,7 +5,7 @@ gpseg writes all three. Whoever corrects a note changes one, so the odd one out 
 
 import statistics
 from bisect import bisect_left
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
@@ -14,7 +14,7 @@ from gpseg.io.notes.limits import MOVED_SEMITONES, STRAY_SEMITONES
 NEIGHBOURS = 10  # rows on each side that tell the tuning, which may change along a recording
 _WIDEST_TUNING = 4.5  # semitones from A = 440 Hz; the key `tuning` reaches 4 each way
 _USUAL_TUNING = 1.5  # baroque pitch is 1 below
-_LEAST_WITNESSES = 3  # fewer rows cannot tell an unusual tuning from an edit
+_LEAST_ROWS = 3  # fewer rows cannot tell an unusual tuning from an edit
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,7 +38,7 @@ class Stated:
 def settle(
     rows: Mapping[int, Stated], doubts: list[str], unit: str = "line"
 ) -> dict[int, tuple[float, int]]:
-    """The frequency and the semitone of each line. What had to be assumed joins ``doubts``.
+    """The frequency and the semitone of each line. Assumptions are added to ``doubts``.
 
     Raises ValueError, naming the line, where all three differ. Messages call a line ``unit``.
     """
@@ -60,22 +60,33 @@ def settle(
     return settled
 
 
+def usual_detuning(semitones: Sequence[float]) -> float:
+    """The median or, of two middle values, the one nearer to being in tune. 0 if there are none."""
+    if not semitones:
+        return 0.0
+    return min(statistics.median_low(semitones), statistics.median_high(semitones), key=abs)
+
+
 def _detunings(rows: Mapping[int, Stated]) -> dict[int, float]:
-    """Semitones from each row's pitch to its frequency. Edited rows are a last resort."""
-    found: tuple[dict[int, float], dict[int, float]] = {}, {}
+    """The semitones from each row's stated pitch to its frequency, by line.
+
+    Rows whose number and name disagree have been edited, and count only if there are no others.
+    """
+    unedited: dict[int, float] = {}
+    edited: dict[int, float] = {}
     for line, row in rows.items():
         if row.hz is not None and (pitches := [p for p in (row.midi, row.name) if p is not None]):
             heard = float(hz_to_midi(row.hz))
             detuning = min((heard - pitch for pitch in pitches), key=abs)
             if abs(detuning) < _WIDEST_TUNING:
-                found[row.is_split][line] = detuning
-    return found[False] or found[True]
+                (edited if row.is_split else unedited)[line] = detuning
+    return unedited or edited
 
 
 def _tuning(detunings: list[float]) -> float:
-    detunings = detunings or [0.0]
-    usual = min(statistics.median_low(detunings), statistics.median_high(detunings), key=abs)
-    return usual if len(detunings) >= _LEAST_WITNESSES or abs(usual) < _USUAL_TUNING else 0.0
+    """The tuning that some neighbouring rows show, in semitones from A = 440 Hz."""
+    usual = usual_detuning(detunings)
+    return usual if len(detunings) >= _LEAST_ROWS or abs(usual) < _USUAL_TUNING else 0.0
 
 
 def _settle(row: Stated, tuning: float) -> tuple[float, float, str]:
@@ -85,7 +96,7 @@ def _settle(row: Stated, tuning: float) -> tuple[float, float, str]:
         if pitch is None:
             raise ValueError("the pitch is missing")
         doubt = "the MIDI number and the note's name disagree; the number was used"
-        return float(midi_to_hz(pitch)), pitch, doubt * row.is_split
+        return float(midi_to_hz(pitch)), pitch, doubt if row.is_split else ""
     heard = float(hz_to_midi(row.hz)) - tuning
     if row.is_split and row.midi is not None and row.name is not None:
         old, new = sorted((row.midi, row.name), key=lambda stated: abs(stated - heard))
@@ -95,9 +106,8 @@ def _settle(row: Stated, tuning: float) -> tuple[float, float, str]:
                 " you mean, and empty the others"
             )
         return float(midi_to_hz(new + tuning)), new, ""
-    if pitch is None or abs(pitch - heard) <= (
-        MOVED_SEMITONES if row.is_typed else STRAY_SEMITONES
-    ):
+    tolerance = MOVED_SEMITONES if row.is_typed else STRAY_SEMITONES
+    if pitch is None or abs(pitch - heard) <= tolerance:
         return row.hz, heard if pitch is None else pitch, ""
     doubt = (
         "the pitch and the frequency disagree; the frequency was used, so empty its cell to use"
