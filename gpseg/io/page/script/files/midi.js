@@ -42,7 +42,7 @@ function presses(notes, ticksPerS) {
   return all;
 }
 
-/** The notes must be in order of onset. */
+/** The bytes of a file of some notes, which must be in order of onset. */
 export function midiOf(notes, name) {
   const beatUs = Math.round(60e6 / piece.midi.bpm);
   const finest = Math.min(TICKS_PER_S, MOST_TICKS / piece.end);

@@ -8,7 +8,7 @@ import { describe, nameOf } from "../model/spelling.js";
 import { isInView, pitchAt, revealNote, revealTime, view, xOf, zoom } from "../picture/view.js";
 import { now, pause, play, player, seek, setLoop, setLooping } from "../sound/player.js";
 import { audition } from "../sound/synthesiser.js";
-import { $, announce, firstWhere } from "../tools.js";
+import { $, announce, clamp, firstWhere } from "../tools.js";
 
 const NEW_NOTE_S = 0.4;
 
@@ -23,9 +23,8 @@ export function choose(note) {
 /** Select the next note (1) or the one before (-1); with none selected, start at the playhead. */
 export function step(direction) {
   const next = firstWhere(notes.shown, (note) => note.onset >= now());
-  const index = current()
-    ? notes.shown.indexOf(current()) + direction
-    : Math.min(next - (direction < 0 && next > 0), notes.shown.length - 1);
+  const fromPlayhead = clamp(direction < 0 ? next - 1 : next, 0, notes.shown.length - 1);
+  const index = current() ? notes.shown.indexOf(current()) + direction : fromPlayhead;
   if (notes.shown[index]) choose(notes.shown[index]);
 }
 
@@ -47,7 +46,7 @@ export function add(note) {
 export const addAtPlayhead = () =>
   add(newNote(now(), current()?.pitch ?? pitchAt(view.height / 2)));
 
-/** Replace each selected note by `how(note)`. */
+/** Replace each selected note by `how(note)`. With `joinsLast`, one undo takes back both edits. */
 export function change(how, joinsLast = false) {
   const old = current();
   const put = selection.notes.map(how).filter((note, i) => note !== selection.notes[i]);
@@ -60,7 +59,7 @@ export function change(how, joinsLast = false) {
 
 export const keep = () => change((note) => (note.isEdited ? note : kept(note)));
 
-/** The playhead goes to the gap, so that the arrow keys carry on from there. */
+/** Delete the selection. The playhead goes to the gap, so the arrow keys carry on from there. */
 export function remove() {
   const gone = selection.notes;
   if (!gone.length) return;
@@ -91,7 +90,7 @@ export function join() {
   announce(next ? describe(selection.notes) : `There is no later ${nameOf(note.pitch)}`);
 }
 
-function travel(move, word) {
+function moveInHistory(move, word) {
   const ids = move();
   if (!ids) return;
   selectIds(ids);
@@ -99,8 +98,8 @@ function travel(move, word) {
   announce(current() ? `${word}: ${describe(selection.notes)}` : word);
 }
 
-export const undoStep = () => travel(undo, "Undone");
-export const redoStep = () => travel(redo, "Redone");
+export const undoStep = () => moveInHistory(undo, "Undone");
+export const redoStep = () => moveInHistory(redo, "Redone");
 
 export function goTo(time) {
   seek(time);
@@ -120,7 +119,7 @@ export function playFromNote() {
   if (!player.isPlaying) togglePlay();
 }
 
-/** With no passage marked, loop what is in sight. */
+/** Turn the loop on or off. With no passage marked, loop what is in sight. */
 export function toggleLoop() {
   if (player.loop) setLooping(!player.isLooping);
   else setLoop(view.left, view.left + view.span);

@@ -1,7 +1,7 @@
 // The buttons, menus and sliders that do not belong to one note.
 
 import { downloadCsv, downloadMidi } from "../files/download.js";
-import { BAR, counts, notes, revert, setLeast } from "../model/notes.js";
+import { counts, notes, revert, setLeast, THRESHOLD } from "../model/notes.js";
 import { piece } from "../model/piece.js";
 import { select } from "../model/selection.js";
 import { clock, counted } from "../model/spelling.js";
@@ -49,7 +49,7 @@ function showCounts() {
   $("least-text").textContent = `${notes.least}%`;
   $("undo").disabled = !done;
   $("redo").disabled = !undone;
-  $("revert").disabled = !changes && notes.least === BAR;
+  $("revert").disabled = !changes && notes.least === THRESHOLD;
 }
 
 function wireEditing() {
@@ -58,7 +58,7 @@ function wireEditing() {
   $("draw").onclick = () => {
     $("draw").setAttribute("aria-pressed", $("roll").classList.toggle("drawing"));
   };
-  $("bar").value = BAR;
+  $("threshold").value = THRESHOLD;
   $("least").oninput = () => setLeast($("least").valueAsNumber);
   $("revert").onclick = () => {
     revert();

@@ -16,7 +16,7 @@ const DOUBLE_TAP_MS = 400;
 const EDGE = 7; // pixels inside a note's end that resize it
 const reachOf = ({ isTouch }) => (isTouch ? 14 : 3); // how far a press may miss
 const gripOf = ({ isTouch }) => (isTouch ? 28 : 10); // of the handles outside the selected note
-const stickOf = ({ isTouch }) => (isTouch ? 14 : 6); // a drag within this keeps the note's times
+const deadZoneOf = ({ isTouch }) => (isTouch ? 14 : 6); // a shorter drag keeps the note's times
 
 /** How many pixels a point lies outside a note, across and up. */
 function miss(note, { x, y }) {
@@ -68,8 +68,8 @@ function drafting(note, shape) {
   };
 }
 
-/** A drag of a note that is one of several selected does the same to them all. */
-function takeHold(held, start) {
+/** The gesture that moves or resizes a note, and with it any others that are selected too. */
+function dragNote(held, start) {
   const [part, heldAt] = [partAt(held, start), timeAt(start.x)];
   const others = selection.notes.includes(held) ? selection.notes.filter((n) => n !== held) : [];
   const group = [...others, held];
@@ -80,7 +80,7 @@ function takeHold(held, start) {
     const seconds = timeAt(x) - heldAt;
     if (part === "onset") return withOnset(note, note.onset + seconds);
     if (part === "offset") return withOffset(note, note.offset + seconds);
-    const shifted = Math.abs(x - start.x) > stickOf(start) ? moved(note, seconds) : note;
+    const shifted = Math.abs(x - start.x) > deadZoneOf(start) ? moved(note, seconds) : note;
     return transposed(shifted, Math.round((start.y - y) / view.row));
   };
   const shape = (point) => group.map((note) => dragged(note, point));
@@ -88,7 +88,7 @@ function takeHold(held, start) {
 }
 
 /** With Shift, a click adds a note to the selection or takes it out, and a drag adds a box full. */
-function gather(note, start) {
+function extendSelection(note, start) {
   const before = selection.notes;
   function finish() {
     $("box").hidden = true;
@@ -136,12 +136,12 @@ function tapOnNothing(point) {
   seek(timeAt(point.x));
 }
 
-/** A finger drags only selected notes, so that scrolling never edits by accident. */
+/** The gesture that a press begins. A finger drags only selected notes, so scrolling is safe. */
 function pressRoll(point) {
   const note = noteAt(point);
   const isDrawing = $("draw").getAttribute("aria-pressed") === "true";
-  if (point.isShifted) return gather(note, point);
-  if (note && (!point.isTouch || selection.notes.includes(note))) return takeHold(note, point);
+  if (point.isShifted) return extendSelection(note, point);
+  if (note && (!point.isTouch || selection.notes.includes(note))) return dragNote(note, point);
   if (isDrawing && (!note || Math.hypot(...miss(note, point)) > 0)) return drawNew(point);
   return { drag: pan, tap: () => (note ? choose(note) : tapOnNothing(point)) };
 }

@@ -53,7 +53,7 @@ const nudgeEnd = editing((note, sign) => withOffset(note, note.offset + sign * N
 const nudgeStart = editing((note, sign) => withOnset(note, note.onset + sign * NUDGE_S));
 const skip = (sign) => goTo(now() + (sign * view.span) / 10);
 const faster = (sign) => pick($("speed"), $("speed").selectedIndex + sign);
-const hearings = [0, 1, 2, 3, 4].map((index) => [index + 1, () => pick($("hear"), index)]);
+const listeningKeys = [0, 1, 2, 3, 4].map((index) => [index + 1, () => pick($("hear"), index)]);
 
 const SHORTCUTS = [
   ["Play or pause", { Space: togglePlay }],
@@ -63,7 +63,7 @@ const SHORTCUTS = [
   ["Loop on or off", { L: toggleLoop }],
   ["Start, end the loop at the playhead", { "[": loopFromHere, "]": loopToHere }],
   ["Slower, faster", pair(",", ".", faster)],
-  ["Choose what you hear", Object.fromEntries(hearings)],
+  ["Choose what you hear", Object.fromEntries(listeningKeys)],
   ["Zoom out, in", pair("-", "+", (sign) => magnify(2 ** sign))],
   ["Select the note before, after", pair("←", "→", step)],
   ["Select all, or all in the loop", { "Ctrl+A": selectAll }],
@@ -84,8 +84,11 @@ const SHORTCUTS = [
 ];
 const BOUND = new Map(SHORTCUTS.flatMap(([, keys]) => Object.entries(keys)));
 
-/** Such as Ctrl+Shift+Z. A sign stands alone, since some layouts need Shift or Alt to type it. */
-function chordOf({ key, ctrlKey, metaKey, altKey, shiftKey }) {
+/**
+ * A key press as the table names it, such as Ctrl+Shift+Z. Shift and Alt are left off a digit or a
+ * punctuation mark, since some layouts need them to type it.
+ */
+function shortcutOf({ key, ctrlKey, metaKey, altKey, shiftKey }) {
   const name = NAMES[key] ?? (key.length === 1 ? key.toUpperCase() : key);
   const isCommand = metaKey || (ctrlKey && !altKey); // Ctrl with Alt is AltGr
   const isSign = /^[^a-z ]$/i.test(key);
@@ -102,7 +105,7 @@ function isTaken({ target, key }) {
 
 export function listenToKeys() {
   document.addEventListener("keydown", (event) => {
-    const act = BOUND.get(chordOf(event));
+    const act = BOUND.get(shortcutOf(event));
     if (!act || isTaken(event)) return;
     event.preventDefault();
     act(event);

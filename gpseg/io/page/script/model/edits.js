@@ -16,7 +16,7 @@ export function created(id, time, length, pitch, velocity) {
   return withOffset(note, onset + length);
 }
 
-/** The new note is in tune, since what was measured belongs to the old pitch. */
+/** Move a note's pitch. It is put in tune, since what was measured belongs to the old pitch. */
 export function transposed(note, semitones) {
   const pitch = clamp(note.pitch + semitones, 0, 127);
   return pitch === note.pitch ? note : { ...kept(note), pitch, hz: hzOf(pitch), contour: [] };
@@ -28,7 +28,7 @@ export function moved(note, seconds) {
   return onset === note.onset ? note : { ...kept(note), onset, offset };
 }
 
-/** The contour stays where it was measured, and its first value fills any new time. */
+/** Move a note's start. Its contour stays in place, and the first value fills any new time. */
 export function withOnset(note, time) {
   const onset = rounded(Math.max(Math.min(time, note.offset - SHORTEST_S), piece.start));
   const steps = note.contour.length && Math.round((onset - note.onset) / piece.contourHop);

@@ -7,25 +7,26 @@ import { percent } from "./spelling.js";
 
 const MOST_STEPS = 200; // that can be undone
 
-// The slider's place, in percent, at which the notes are exactly the transcription's.
+// The slider's place, in percent, at which the notes are exactly the transcription's:
+// just above the surest of the doubtful candidates.
 const doubtful = originals.filter((note) => note.isDoubtful);
-const bar = doubtful.reduce((most, note) => Math.max(most, Math.floor(percent(note)) + 1), 0);
-export const BAR = Math.min(bar, 100);
+const surest = doubtful.reduce((most, note) => Math.max(most, Math.floor(percent(note))), -1);
+export const THRESHOLD = Math.min(surest + 1, 100);
 
 // A change is a note that replaces the original of its id, or { isDeleted: true }.
 // A step of history is a list of [id, change before, change after], with null for no change.
 let changes = new Map();
 let [done, undone] = [[], []];
-let longest = 0;
+let longest = 0; // of the shown notes, in seconds, which bounds the search in `between`
 let lastId = originals.length - 1;
 
 /** `shown` is in order of onset, and `least` is the slider's place. */
-export const notes = { shown: [], least: BAR };
+export const notes = { shown: [], least: THRESHOLD };
 
 function isShown(note) {
   if (note.isDeleted) return false;
-  if (note.isDoubtful) return notes.least < BAR && percent(note) >= notes.least;
-  return notes.least <= BAR || percent(note) >= notes.least;
+  if (note.isDoubtful) return notes.least < THRESHOLD && percent(note) >= notes.least;
+  return notes.least <= THRESHOLD || percent(note) >= notes.least;
 }
 
 function refresh() {
@@ -65,6 +66,7 @@ function apply(pairs) {
 
 const idsOf = (step) => step.map(([id]) => id);
 
+/** Apply [id, change] pairs, and add them to the history as one step. */
 function record(pairs, joinsLast) {
   const step = pairs.map(([id, change]) => [id, changes.get(id) ?? null, change]);
   const last = done.at(-1);
@@ -83,7 +85,7 @@ export function edit({ put = [], remove = [], joinsLast = false }) {
 
 /** Take back every change, as one step. */
 export function revert() {
-  notes.least = BAR;
+  notes.least = THRESHOLD;
   if (changes.size) record([...changes.keys()].map((id) => [id, null]));
   else refresh();
 }

@@ -15,6 +15,7 @@ export function clock(time, digits) {
   return `${Math.floor(rounded / 60)}:${Number(seconds) < 10 ? "0" : ""}${seconds}`;
 }
 
+/** Such as "edited", or "doubtful, 31% sure". */
 export function standing(note) {
   if (note.isEdited) return "edited";
   return `${note.isDoubtful ? "doubtful, " : ""}${Math.floor(percent(note))}% sure`;

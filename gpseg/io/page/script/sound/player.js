@@ -12,7 +12,7 @@ const AHEAD_S = 0.12;
 // A slowed recording sounds about this far ahead of its own clock, as measured in Chromium.
 const SLOWED_LEAD_S = 0.025;
 const MOST_VOICES = 64;
-export const SHORTEST_LOOP_S = 0.1;
+const SHORTEST_LOOP_S = 0.1;
 
 /** `loop` is the marked passage, { from, to }, which is remembered while looping is off. */
 export const player = { isPlaying: false, isLooping: false, loop: null };
@@ -30,7 +30,7 @@ function silence(isStillDue = () => false) {
   }
 }
 
-/** Make the voices those of the notes that are due. So an edit is heard at once, even mid-note. */
+/** Start the notes that are due and stop any others, so an edit is heard at once, even mid-note. */
 function schedule(end) {
   const speed = tape.playbackRate;
   const time = now() + (piece.hasSound && speed < 1 ? SLOWED_LEAD_S : 0);
@@ -50,12 +50,12 @@ function tick() {
   if (tape.seeking) return;
   if (player.isLooping && (tape.ended || now() >= end)) {
     seek(player.loop.from);
-    roll();
+    startTape();
   } else if (tape.ended || tape.paused) pause();
   else schedule(end);
 }
 
-function roll() {
+function startTape() {
   tape.play().catch(() => {}); // if it is refused the tape stays paused, which `tick` sees
 }
 
@@ -65,7 +65,7 @@ export function play() {
   const { isLooping, loop } = player;
   if (isLooping && (now() < loop.from || now() >= loop.to)) seek(loop.from);
   else if (tape.ended) seek(piece.start);
-  roll();
+  startTape();
   timer = setInterval(tick, TICK_MS);
   player.isPlaying = true;
   emit("transport");
@@ -104,4 +104,4 @@ export function setLooping(isLooping) {
   emit("transport");
 }
 
-tape.addEventListener("play", () => tape.paused || play()); // a headset's button, for one
+tape.addEventListener("play", () => tape.paused || play()); // as by a headset's button
