@@ -16,7 +16,7 @@ import numpy as np
 
 from benchmarks.measure import print_table
 from benchmarks.rhythm_material import roll_of
-from benchmarks.rhythm_weights import write
+from benchmarks.rhythm_weights import write_tables
 from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.roll import Roll
 from gpseg.keys import TUNINGS, parse_strings
@@ -31,6 +31,8 @@ RATE = 0.5  # of AdaGrad
 
 @dataclass(frozen=True, eq=False)
 class Take:
+    """One of GuitarSet's note lists. ``strings`` gives the player's string for each note."""
+
     player: str
     roll: Roll
     chords: list[list[int]]
@@ -51,7 +53,7 @@ def takes(corpus: Path) -> list[Take]:
 
 
 def gradient(take: Take, chords: list[list[int]], costs: Floats) -> Floats:
-    """That of the negative log probability of the player's strings."""
+    """The gradient in ``costs`` of the negative log probability of the player's strings."""
     steps = steps_of(take.roll, chords, STRINGS)
     state_costs, move_costs = np.split(costs, [len(STATE_CUES)])
     cues = [move_cues(before.states, step) for before, step in pairwise(steps)]
@@ -63,6 +65,7 @@ def gradient(take: Take, chords: list[list[int]], costs: Floats) -> Floats:
         true.append(odds * (right == right.max()))
 
     def expected(odds: list[Floats]) -> Floats:
+        """The expected sum of each cue along a path, by the forward-backward algorithm."""
         forward = [odds[0] / odds[0].sum()]
         for move, each in zip(moves, odds[1:], strict=True):
             ahead = forward[-1] @ move * each
@@ -81,6 +84,7 @@ def gradient(take: Take, chords: list[list[int]], costs: Floats) -> Floats:
 
 
 def fit(some: Sequence[Take]) -> dict[str, Any]:
+    """The tables of costs, by AdaGrad on runs of chords, averaged over its second half."""
     rng = np.random.default_rng(0)
     costs = np.zeros(len(STATE_CUES) + len(MOVE_CUES))
     squares, history = np.ones(len(costs)), []
@@ -106,7 +110,7 @@ def main(corpus: Path) -> None:
             right = [np.mean(finger(t.roll, t.chords, STRINGS) == t.strings) for t in own]
         rows.append((player, len(own), float(np.mean(right))))
     print_table("Held out by player", ("Player", "Takes", "Right string"), rows)
-    write(fingering_costs, fit(every))
+    write_tables(fingering_costs, fit(every))
 
 
 if __name__ == "__main__":

@@ -1,27 +1,23 @@
-"""Parts, strings and plainness of rhythm on the corpus, and the time that the score formats add."""
+"""Parts, strings and plainness of rhythm in the scores of the corpus's recordings.
+
+Run it as ``python -m benchmarks.notation CORPUS``.
+"""
 
 import csv
 import sys
-import tempfile
 from pathlib import Path
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 import gpseg
-from benchmarks.measure import print_table, run_gpseg
-from benchmarks.poly import clips, long_recording
+from benchmarks.measure import print_table
+from benchmarks.poly import clips
 from gpseg.commands.segment.arrangement import Arrangement
 from gpseg.commands.segment.options import ExportOptions
 from gpseg.score import Placed, Score
 
 SAME_ONSET_S = 0.05
-FORMATS = (
-    "csv",
-    "csv,beats",
-    "csv,mid,beats,notation,musicxml",
-    "csv,mid,beats,notation,musicxml,sheet",
-)
 
 
 def arranged(path: Path, preset: str, parts: int | None = None) -> Arrangement:
@@ -43,7 +39,7 @@ def labelled(music: Arrangement, labels: Path, column: str) -> list[tuple[str, P
 
 
 def right_part(pairs: list[tuple[str, Placed]]) -> float:
-    """Under the best pairing of parts with players."""
+    """The share of notes in their player's part, under the best pairing of parts with players."""
     players = sorted({player for player, _ in pairs})
     counts = np.zeros((len(players), len(players)))
     for player, placed in pairs:
@@ -52,7 +48,7 @@ def right_part(pairs: list[tuple[str, Placed]]) -> float:
 
 
 def plain_share(score: Score) -> float:
-    """Of notes and rests: a quaver or longer, with no dot, tie or triplet."""
+    """The share of notes and rests that are a quaver or longer, with no dot, tie or triplet."""
     symbols = [s for staff in score.staves for bar in staff for voice in bar.voices for s in voice]
     is_odd = [
         s.value > 8 or s.is_dotted or s.is_tied or s.prolongs or s.is_triplet for s in symbols
@@ -60,41 +56,22 @@ def plain_share(score: Score) -> float:
     return 1 - float(np.mean(is_odd))
 
 
-def accuracy(corpus: Path) -> None:
+def main(corpus: Path) -> None:
     chorales = {path: arranged(path, "ensemble", 4) for path in clips(corpus, "ensemble")}
     parts = [
         right_part(labelled(m, p.with_suffix(".parts.csv"), "part")) for p, m in chorales.items()
     ]
+    plain = [plain_share(music.score) for music in chorales.values()]
     strings = []
     for path in clips(corpus, "guitar"):
         pairs = labelled(arranged(path, "guitar"), path.with_suffix(".strings.csv"), "string")
         strings.append(np.mean([label == str(placed.head.string) for label, placed in pairs]))
     rows = [
         ("Chorales: right part", float(np.mean(parts))),
-        (
-            "Chorales: plain values",
-            float(np.mean([plain_share(m.score) for m in chorales.values()])),
-        ),
+        ("Chorales: plain values", float(np.mean(plain))),
         ("Guitar: right string", float(np.mean(strings))),
     ]
     print_table("Scores", ("Share of notes", "Mean"), rows)
-
-
-def speed(corpus: Path) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        path, rows = long_recording(clips(corpus, "piano"), Path(folder, "long.wav"), 600), []
-        for number, formats in enumerate(FORMATS):
-            tempo = ("--tempo", "auto") if "mid" in formats else ()
-            cost = run_gpseg(
-                "segment-poly", path, "-f", formats, *tempo, "-o", f"{folder}/{number}"
-            )
-            rows.append((formats, cost.cpu_s, cost.peak_mb))
-    print_table("Ten minutes", ("-f", "CPU s", "Peak MB"), rows)
-
-
-def main(corpus: Path) -> None:
-    accuracy(corpus)
-    speed(corpus)
 
 
 if __name__ == "__main__":

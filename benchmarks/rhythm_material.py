@@ -18,21 +18,28 @@ from gpseg.dsp.arrays import Floats
 from gpseg.dsp.roll import Roll
 from gpseg.io.audio.recording import Recording
 from gpseg.metre import Metre, Tonality
-from gpseg.rhythm.listening import Heard, listen
+from gpseg.rhythm.audio_features import AudioFeatures, extract_features
 from gpseg.synth.sharing import RATE
 
 PRESETS = {"guitar": "guitar", "piano": "piano", "ensemble": "ensemble", "genres": None}
-SECONDS = 30
+SECONDS = 30  # of each score that is played
+METRES = ("2/2", "2/4", "3/4", "4/4", "6/8", "9/8", "12/8")
 
 
 @dataclass(frozen=True, eq=False)
 class Clip:
-    """``beats`` has rows of time and place in the bar. A ``piece`` is held out as a whole."""
+    """One piece of labelled music.
+
+    Attributes:
+        piece: What it is a performance of. All the clips of a piece are held out together.
+        audio: The features of its recording, if it has one.
+        beats: The true beats, as rows of time in seconds and place in the bar.
+    """
 
     kind: str
     piece: str
     roll: Roll
-    heard: Heard | None
+    audio: AudioFeatures | None
     beats: Floats
     key: Tonality | None
 
@@ -49,7 +56,7 @@ def recordings(corpus: Path) -> Iterator[Clip]:
                 kind,
                 path.stem.split("_")[1] if kind == "guitar" else path.stem,
                 Roll.of(gpseg.segment_poly(path, config=preset).notes),
-                listen(Recording(path).mono(RATE)),
+                extract_features(Recording(path).mono(RATE)),
                 _table(path.with_suffix(".beats.csv")),
                 Tonality.parse(label.read_text()) if label.exists() else None,
             )
@@ -66,6 +73,7 @@ def guitar_takes(corpus: Path) -> Iterator[Clip]:
 
 
 def played_scores() -> Iterator[Clip]:
+    """Scores from music21's corpus, each played once at a wandering tempo."""
     from music21 import converter, corpus
 
     rng = np.random.default_rng(0)
@@ -95,7 +103,7 @@ def _played(kind: str, piece: str, score: Any, rng: Generator) -> Iterator[Clip]
     """The opening of a score at a likely tempo, unless its metre is one that is not looked for."""
     signatures = {each.ratioString for each in score["TimeSignature"]}
     bars = list(score.parts[0].getElementsByClass("Measure"))
-    if len(signatures) != 1 or len(bars) < 8 or not signatures <= set(_METRES):
+    if len(signatures) != 1 or len(bars) < 8 or not signatures <= set(METRES):
         return
     metre = Metre.parse(signatures.pop())
     notes = np.array(
@@ -111,21 +119,19 @@ def _played(kind: str, piece: str, score: Any, rng: Generator) -> Iterator[Clip]
     key = _key_of(notes, score["KeySignature"].first())
     notes[:, :2] /= metre.quarters_per_beat
     density = len(np.unique(notes[:, 0])) / notes[:, 1].max()
-    period_s = np.clip(0.42 * density**0.4 * rng.lognormal(0, 0.2), 0.3, 1.2) * (
-        1.4 if kind == "chorales" else 1
-    )
+    period_s = np.clip(0.42 * density**0.4 * rng.lognormal(0, 0.2), 0.3, 1.2)
+    if kind == "chorales":
+        period_s *= 1.4
     count = np.arange(min(notes[:, 1].max(), SECONDS / period_s))
     drift = np.convolve(rng.normal(0, rng.uniform(0, 0.03), len(count)), np.ones(6), "same")
     times_s = 0.5 + np.cumsum(period_s * np.exp(drift))
     first = bars[1].offset / metre.quarters_per_beat
     notes[:, :2] += -first % 1
     places = (count - np.ceil(first)) % metre.beats + 1
+    # As in a transcription, some notes are missed and the rest are a little out of time.
     notes = notes[(notes[:, 0] < count[-1]) & (rng.random(len(notes)) < 0.92)]
     notes[:, :2] = np.interp(notes[:, :2], count, times_s) + rng.normal(0, 0.012, (len(notes), 1))
     yield Clip(kind, piece, roll_of(notes), None, np.column_stack([times_s, places]), key)
-
-
-_METRES = ("2/2", "2/4", "3/4", "4/4", "6/8", "9/8", "12/8")
 
 
 def _key_of(notes: Floats, signature: Any) -> Tonality | None:

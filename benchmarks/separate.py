@@ -1,4 +1,7 @@
-"""Separation against the true stems, and its time and memory."""
+"""Separation against the true stems, and its time and memory.
+
+Run it as ``python -m benchmarks.separate CORPUS``.
+"""
 
 import sys
 import tempfile
@@ -21,6 +24,7 @@ RATE = 22050
 INSTRUMENTS = ("violin", "clarinet", "saxophone", "bassoon")
 ANGLES = (0.2, 0.6, 0.95, 1.35)  # of each one's pan, from 0 at the left to π/2 at the right
 JITTER_S = 0.04
+MINUTES = (1, 5)  # of the recordings that are timed
 PAIR_S = 10
 PAIRS = ("piano", "guitar"), ("concert", "flute"), ("singing", "guitar"), ("singing", "piano")
 
@@ -36,14 +40,14 @@ def sdr_db(truth: Floats, found: Floats) -> float:
 
 
 def scored(task: str, stems: Sequence[Floats], mix: Floats, result: gpseg.Separated) -> Row:
-    """Under the best pairing of the stems with the parts."""
+    """The mean SDR before and after, under the best pairing of the stems with the parts."""
     ratios = np.array([[sdr_db(s, part) for part in list(result.values())[:-1]] for s in stems])
     before = np.mean([sdr_db(stem, mix) for stem in stems])
     return task, float(before), float(ratios[linear_sum_assignment(-ratios)].mean())
 
 
 def placed(stem: Floats, angle: float, rng: np.random.Generator | None) -> Floats:
-    """Panned or, given ``rng``, as spaced microphones would hear it in a room of 0.7 s."""
+    """A stem in stereo: panned or, given ``rng``, at spaced microphones in a room of 0.7 s."""
     response = np.zeros((RATE // 2, 2))
     delay = round(20 * (np.pi / 4 - angle)) if rng else 0
     response[20, 0], response[20 + delay, 1] = np.cos(angle), np.sin(angle)
@@ -54,6 +58,7 @@ def placed(stem: Floats, angle: float, rng: np.random.Generator | None) -> Float
 
 
 def roughened(note: gpseg.Note, rng: np.random.Generator) -> gpseg.Note:
+    """A note as a user might list it: on a whole semitone, and with errors in its times."""
     onset_s, offset_s = np.sort(rng.normal((note.onset_s, note.offset_s), JITTER_S))
     hz = float(midi_to_hz(note.pitch_midi))
     return replace(note, onset_s=onset_s, offset_s=offset_s, frequency_hz=hz)
@@ -104,14 +109,14 @@ def pairs(corpus: Path) -> Iterator[Row]:
                 yield scored("Pairs, --lead", stems[:1], mix, gpseg.separate(mix, RATE, lead=True))
 
 
-def costs(corpus: Path, minutes: Sequence[int] = (1, 5)) -> None:
-    """Of the whole command with an empty cache, in stereo at 44.1 kHz."""
+def costs(corpus: Path) -> None:
+    """Print the time and memory of the command, with an empty cache, in stereo at 44.1 kHz."""
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         for kind, options in ("song", ["--lead"]), ("ensemble", ["--parts", "4"]):
             clips = [soundfile.read(path)[0] for path in sorted(corpus.glob(f"{kind}/*.flac"))]
             sound = resample_poly(np.concatenate(clips), 2, 1)
-            for length in minutes:
+            for length in MINUTES:
                 path, left = Path(folder, "long.wav"), np.resize(sound, 120 * RATE * length)
                 soundfile.write(path, np.column_stack([left, np.roll(left, 9)]) / 2, 2 * RATE)
                 cost = run_gpseg("separate", path, *options, "-o", folder, "--force")

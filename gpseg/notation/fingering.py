@@ -32,10 +32,10 @@ MOVE_CUES = (
 
 _WIDEST_SPAN = 4  # frets from the lowest finger to the highest
 _HIGHEST_POSITION = FRETS - 3
-_MOST_SHAPES = 40
+_MOST_SHAPES = 40  # of one chord, from the lowest on the neck
 _HASTE_S = 0.2  # a shift with this long to spare costs half as much as one with none
 _RINGS_S = 0.06  # a note that lasts this long into the next chord is still wanted
-_SILENT = -1
+_SILENT = -1  # the fret and the pitch of a string that is not played
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +92,7 @@ def finger(
     chosen = np.zeros(len(roll), np.int64)
     for notes, fewer, step, state in zip(chords, sure, steps, path, strict=True):
         sounded = step.states.pitches[state]
-        if len(fewer) < len(notes):
+        if len(fewer) < len(notes):  # fit the doubtful notes in, as near to that state as may be
             (whole,) = steps_of(roll, [notes], strings)
             costs = whole.states.cues @ state_costs + moves(step, whole)[state]
             sounded = whole.states.pitches[costs.argmin()]
@@ -102,6 +102,7 @@ def finger(
 
 
 def steps_of(roll: Roll, chords: Sequence[Sequence[int]], strings: tuple[int, ...]) -> list[Step]:
+    """A `Step` for each chord. One that no hand can stop loses its softest notes."""
     pitches, velocities = roll.pitches.tolist(), roll.velocities.tolist()
     steps, last_s = [], -np.inf
     last: Sequence[int] = ()
@@ -110,9 +111,8 @@ def steps_of(roll: Roll, chords: Sequence[Sequence[int]], strings: tuple[int, ..
         wanted = list(dict.fromkeys(pitches[note] for note in loudest_first))
         now_s = float(roll.onsets_s[notes[0]])
         ringing = [pitches[note] for note in last if roll.offsets_s[note] > now_s + _RINGS_S]
-        steps.append(
-            Step(_states(_playable(wanted, strings), strings), max(now_s - last_s, 0), ringing)
-        )
+        states = _states(_playable(wanted, strings), strings)
+        steps.append(Step(states, max(now_s - last_s, 0), ringing))
         last, last_s = notes, now_s
     return steps
 
@@ -121,7 +121,6 @@ def move_cues(before: States, step: Step) -> Floats:
     """The `MOVE_CUES` from each state of one chord to each of the next, as (cues, from, to)."""
     after = step.states
     old, new = before.pitches, after.pitches
-    cues = np.empty((len(MOVE_CUES), len(old), len(new)))
     shift = np.abs(before.positions[:, None] - after.positions)
     was_used, is_used = old >= 0, new >= 0
     numbers = np.arange(old.shape[1])
@@ -129,13 +128,17 @@ def move_cues(before: States, step: Step) -> Floats:
     is_kept = (old[:, None] == new) & is_used
     rings = (old[:, :, None] == step.ringing).any(axis=2)
     shared = len(set(old[0].tolist()) & set(new[0].tolist()) - {_SILENT})
-    cues[0], cues[1] = shift > 0, shift
-    cues[2] = shift / (1 + step.gap_s / _HASTE_S)
-    cues[3] = np.abs(centres[0][:, None] - centres[1])
-    cues[4] = cues[3] == 0
-    cues[5] = shared - is_kept.sum(axis=2)
-    cues[6] = (rings[:, None] & is_used & ~is_kept).sum(axis=2)
-    return cues
+    crossed = np.abs(centres[0][:, None] - centres[1])
+    cues = {
+        "shift": shift > 0,
+        "frets shifted": shift,
+        "frets shifted in haste": shift / (1 + step.gap_s / _HASTE_S),
+        "strings crossed": crossed,
+        "same string": crossed == 0,
+        "pitch changes string": shared - is_kept.sum(axis=2),
+        "ringing note stopped": (rings[:, None] & is_used & ~is_kept).sum(axis=2),
+    }
+    return np.array([cues[name] for name in MOVE_CUES], float)
 
 
 def _playable(wanted: list[int], strings: tuple[int, ...]) -> tuple[int, ...]:
@@ -168,6 +171,7 @@ def _shapes(pitches: tuple[int, ...], strings: tuple[int, ...]) -> list[tuple[in
 
 @lru_cache(maxsize=4096)
 def _states(pitches: tuple[int, ...], strings: tuple[int, ...]) -> States:
+    """Each of a chord's shapes, in each position from which the hand can reach it."""
     rows = []
     for shape in sorted(_shapes(pitches, strings), key=max)[:_MOST_SHAPES]:
         stopped = [fret for fret in shape if fret > 0]
@@ -181,6 +185,7 @@ def _states(pitches: tuple[int, ...], strings: tuple[int, ...]) -> States:
 
 
 def _state_cues(frets: Integers, positions: Integers, sounded: Integers) -> Floats:
+    """The `STATE_CUES` as (states, cues). ``frets`` and ``sounded`` are (states, strings)."""
     is_used, is_stopped = frets >= 0, frets > 0
     count = is_used.sum(axis=1)
     is_note, is_chord, height = count == 1, count > 1, positions / 5
@@ -190,24 +195,35 @@ def _state_cues(frets: Integers, positions: Integers, sounded: Integers) -> Floa
     is_inside = (is_used.cumsum(axis=1) > 0) & (is_used[:, ::-1].cumsum(axis=1)[:, ::-1] > 0)
     lowest_so_far = np.minimum.accumulate(np.where(is_used, sounded, 128), axis=1)
     opens = (frets == 0).sum(axis=1)
-    reaches = frets - positions[:, None]
-    return np.column_stack(
-        [
-            opens,
-            opens * height,
-            *(
-                (is_stopped & (reaches == reach)).sum(axis=1)
-                for reach in range(-1, _WIDEST_SPAN + 1)
-            ),
-            *(kind * height**power for kind in (is_note, is_chord) for power in (1, 2)),
-            *(is_note & is_used[:, string] for string in (0, 1, -1)),
-            *(is_chord & is_used[:, string] for string in (0, -1)),
-            np.maximum(frets - 7, 0) @ np.linspace(0, 1, frets.shape[1]) / 3,
-            span,
-            span**2 / 4,
-            (is_inside & ~is_used).sum(axis=1),
-            (sounded > lowest_so_far).sum(axis=1),
-            np.maximum(at_lowest - 1, 0),
-            np.maximum(is_stopped.sum(axis=1) - at_lowest - 3, 0),
-        ]
-    )
+
+    def stopped_at(reach: int) -> Integers:
+        """How many strings are stopped so many frets above the first finger."""
+        return (is_stopped & (frets - positions[:, None] == reach)).sum(axis=1)
+
+    cues = {
+        "open string": opens,
+        "open string up the neck": opens * height,
+        "first finger stretched back": stopped_at(-1),
+        "first finger": stopped_at(0),
+        "second finger": stopped_at(1),
+        "third finger": stopped_at(2),
+        "fourth finger": stopped_at(3),
+        "fourth finger stretched": stopped_at(4),
+        "height of a note": is_note * height,
+        "height of a note squared": is_note * height**2,
+        "height of a chord": is_chord * height,
+        "height of a chord squared": is_chord * height**2,
+        "note on the top string": is_note & is_used[:, 0],
+        "note on the second string": is_note & is_used[:, 1],
+        "note on the bottom string": is_note & is_used[:, -1],
+        "chord on the top string": is_chord & is_used[:, 0],
+        "chord on the bottom string": is_chord & is_used[:, -1],
+        "high on a low string": np.maximum(frets - 7, 0) @ np.linspace(0, 1, frets.shape[1]) / 3,
+        "span": span,
+        "span squared": span**2 / 4,
+        "skipped string": (is_inside & ~is_used).sum(axis=1),
+        "crossed strings": (sounded > lowest_so_far).sum(axis=1),
+        "barre": np.maximum(at_lowest - 1, 0),
+        "too few fingers": np.maximum(is_stopped.sum(axis=1) - at_lowest - 3, 0),
+    }
+    return np.column_stack([cues[name] for name in STATE_CUES])

@@ -13,7 +13,7 @@ from gpseg.score import TICKS, Bar
 _USUAL_PERIOD_S = 0.5  # where too few beats are known to give one
 _EARLY = 0.1  # of a beat: a first note this early is on the first beat
 _PAUSE = 1.7  # a beat this many times as long as its neighbours has a fermata
-_NEIGHBOURS = 3
+_NEIGHBOURS = 3  # beats on each side
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class Grid:
 
     @property
     def pauses(self) -> Mask:
-        """Which beats are held."""
+        """Which beats are held long enough for a fermata."""
         return np.diff(self.times_s) > _PAUSE * self.periods_s
 
 
@@ -44,6 +44,7 @@ def grid_around(beats: Beats, start_s: float, end_s: float) -> Grid:
     size = beats.metre.beats
     intervals_s = np.diff(times_s) if len(times_s) > 1 else [_USUAL_PERIOD_S]
     first_s, last_s = (float(np.median(some)) for some in (intervals_s[:5], intervals_s[-5:]))
+    # The beats to add at each end: enough to cover the notes, and then to complete a bar.
     before = max(int(np.ceil((times_s[0] - start_s) / first_s - _EARLY)), 0)
     before += (places[0] - 1 - before) % size
     after = max(int(np.ceil((end_s - times_s[-1]) / last_s)), 0) + 1

@@ -1,4 +1,7 @@
-"""A keyboard's notes shared between two hands, at a pitch that moves as little as it can."""
+"""A keyboard's notes shared between two hands, at a split point that moves as little as it can.
+
+The split at each chord is the cheapest path under the costs below.
+"""
 
 import numpy as np
 
@@ -9,14 +12,14 @@ from gpseg.dsp.viterbi import cheapest_path
 SPLITS = np.arange(43, 80)  # the right hand takes this pitch and all above it
 
 _MIDDLE_C = 60
-_EASY_SEMITONES, _WIDEST_SEMITONES = 7, 14
-_NEAR_S = 0.3  # a hand has not moved far from the notes that it played this recently
-_NEAR_NOTES = 12
-_SPREAD_COST = 0.12  # a semitone, of the notes near in time that one hand takes
-_REACH_COST = 4.0  # a semitone, of a chord that is wider than a hand
-_CLOSE_COST = 1.0  # of parting notes that are a step apart; it falls as they are further
-_AWAY_COST = 0.006  # a squared semitone, of a note on the far side of middle C
-_MOVE_COST = 0.12  # a semitone
+_EASY_SEMITONES, _WIDEST_SEMITONES = 7, 14  # a hand's span at rest, and at full stretch
+_NEAR_S = 0.3  # a hand cannot move far between notes that are this close in time
+_NEAR_NOTES = 12  # the most such notes that count on each side of a chord
+_SPREAD_COST = 0.12  # for each semitone that one hand's near notes span beyond an easy reach
+_REACH_COST = 4.0  # for each semitone that one hand's chord spans beyond the widest
+_CLOSE_COST = 1.0  # of a split between notes a tone apart; it falls as their distance grows
+_AWAY_COST = 0.006  # for each squared semitone that a hand's note lies across middle C
+_MOVE_COST = 0.12  # for each semitone that the split moves
 
 
 def share_hands(roll: Roll) -> Integers:
@@ -49,7 +52,6 @@ def _spans(pitches: Integers, starts: Integers, stops: Integers) -> tuple[Floats
         lowest = np.minimum.reduceat(np.where(is_taken, column, np.inf), edges)[::2]
         return lowest, np.maximum.reduceat(np.where(is_taken, column, -np.inf), edges)[::2]
 
-    (right_low, right_high), (left_low, left_high) = map(
-        extremes, (column >= SPLITS, column < SPLITS)
-    )
+    right_low, right_high = extremes(column >= SPLITS)
+    left_low, left_high = extremes(column < SPLITS)
     return right_high - right_low, left_high - left_low, right_low - left_high

@@ -19,14 +19,17 @@ from gpseg.score import TICKS, Clef, Fretboard, Head, Placed, Score
 from gpseg.timbre import ENVELOPE_HOP_S
 
 _SWELL_S = 0.11  # a struck or plucked note is at its loudest sooner than this
-_SURE = 0.9  # the confidence below which a note of a chord does not steer the hand
+_SURE = 0.9  # a chord's notes of lower confidence have no say in the hand's position
 _GUITAR_TOP = 55  # an instrument whose first string is below this is written in the bass clef
 
 
 def write_out(
     notes: Sequence[Note], program: int, parts: Parts, beats: Beats, key: Tonality
 ) -> Score:
-    """The score of some notes. With none, it is one bar's rest."""
+    """The score of notes in order of onset, played by General MIDI ``program``, from 1.
+
+    With no notes it is one bar's rest.
+    """
     roll, timing_s = Roll.of(notes), SOFT_S if _begin_softly(notes, program) else STRUCK_S
     span_s = (roll.onsets_s[0], roll.offsets_s.max()) if len(roll) else (0.0, 0.0)
     grid = grid_around(beats, *span_s)
@@ -64,6 +67,7 @@ def write_out(
 
 def _begin_softly(notes: Sequence[Note], program: int) -> bool:
     """Whether notes swell, as bowed, blown and sung ones do, so that their onsets are vague."""
+    # An envelope counts decibels down, so its least value is the note's peak.
     peaks_s = [ENVELOPE_HOP_S * note.timbre.envelope.argmin() for note in notes if note.timbre]
     return program in ONE_NOTE_PROGRAMS or bool(peaks_s and np.median(peaks_s) > _SWELL_S)
 
@@ -116,6 +120,7 @@ def _trim_ending(chords: list[Chord], grid: Grid) -> None:
 def _heads(
     notes: Sequence[Note], key: Tonality, fretboard: Fretboard | None, chords: list[Chord]
 ) -> list[Head]:
+    """Each note's name and, on a fretboard, its string and fret. ``chords`` are the top staff's."""
     if not notes:
         return []
     roll = Roll.of(notes)
@@ -133,7 +138,7 @@ def _heads(
 
 
 def _clefs(roll: Roll, parts: Parts, staff: int) -> list[Clef]:
-    """Those that a staff may use, with its own first."""
+    """The clefs that a staff may use, with the preferred one first."""
     if parts.fretboard:
         return ["treble-8" if max(parts.fretboard.strings) >= _GUITAR_TOP else "bass-8"]
     if parts.is_keyboard:

@@ -20,7 +20,7 @@ _INTO_BEAT = 0.3 * TICKS  # a note that lasts this far into a beat is written th
 _GRACE_S = 0.15  # the longest grace note
 _OVERLAP_S = 0.04  # a grace note has ended by this long after its main note begins
 _HELD_SHARE = 0.75  # a held note sounds through this much of the next chord
-_RELEASED_SHARE = 0.4  # and its neighbours through less than this
+_RELEASED_SHARE = 0.4  # the other notes of its chord sound through less than this
 
 
 @dataclass
@@ -40,17 +40,17 @@ def chords_of(roll: Roll, starts: Integers, releases: Floats, last_tick: int) ->
     onsets_s, offsets_s, ends = roll.onsets_s.tolist(), roll.offsets_s.tolist(), releases.tolist()
     chords = []
     for first, stop in zip(firsts, [*firsts[1:], len(starts)], strict=True):
+        main_s = onsets_s[stop - 1]
         graces = [
             note
             for note in range(first, stop - 1)
-            if onsets_s[note] + _OVERLAP_S < onsets_s[stop - 1] > offsets_s[note] - _OVERLAP_S
+            if onsets_s[note] + _OVERLAP_S < main_s
+            and offsets_s[note] - _OVERLAP_S < main_s
             and offsets_s[note] - onsets_s[note] < _GRACE_S
         ]
         notes = [note for note in range(first, stop) if note not in graces]
-        start, following = (
-            int(starts[first]),
-            int(starts[stop]) if stop < len(starts) else last_tick,
-        )
+        start = int(starts[first])
+        following = int(starts[stop]) if stop < len(starts) else last_tick
         end = _written_end(start, max(ends[note] for note in notes), following)
         chords.append(Chord(start, end, notes, graces))
     return chords
@@ -67,17 +67,11 @@ def split_voices(
     held: list[Chord] = []
     for number, (chord, following) in enumerate(pairwise(chords)):
         bar_end = int(bar_ends[np.searchsorted(bar_ends, chord.start, "right")])
-        if (
-            (held and held[-1].end > chord.start)
-            or chord.end != following.start
-            or chord.end >= bar_end
-        ):
+        is_voice_taken = bool(held) and held[-1].end > chord.start
+        if is_voice_taken or chord.end != following.start or chord.end >= bar_end:
             continue
-        through = {
-            note: (releases[note] - following.start)
-            / (min(following.end, bar_end) - following.start)
-            for note in chord.notes
-        }
+        next_ticks = min(following.end, bar_end) - following.start
+        through = {note: (releases[note] - following.start) / next_ticks for note in chord.notes}
         staying = [note for note in chord.notes if through[note] >= _HELD_SHARE]
         moving = [note for note in chord.notes if through[note] < _RELEASED_SHARE]
         if not staying or not moving or len(staying) + len(moving) < len(chord.notes):
@@ -86,6 +80,7 @@ def split_voices(
         is_above = pitches[staying].min() > others.max()
         if not is_above and pitches[staying].max() >= others.min():
             continue
+        # The notes are held through each chord whose middle they reach, and end on a half beat.
         release, covered = releases[staying].min(), [chord, following]
         for later in chords[number + 2 : number + 2 + 2 * TICKS]:
             if later.start >= bar_end or release < (later.start + min(later.end, bar_end)) / 2:
@@ -104,6 +99,7 @@ def split_voices(
 
 
 def _written_end(start: int, release: float, following: int) -> int:
+    """The tick at which a chord's written value ends: on a beat, or at the following chord."""
     beat = max(math.ceil((release - _INTO_BEAT) / TICKS), start // TICKS + 1)
     is_legato = release > max(following - _INTO_BEAT, TICKS * beat + _INTO_BEAT / 2)
     return following if is_legato else min(TICKS * beat, following)

@@ -18,7 +18,7 @@ BEAM = 24
 
 _PARTIALS = 8  # a timbre is the levels of this many
 _REGISTER_SEMITONES = 5.0  # the deviation of a line's notes about its mean
-_LEAP_COST = 0.3  # a semitone, up to an octave
+_LEAP_COST = 0.3  # for each semitone from a line's last note, up to an octave
 _OVERLAP_COST = 5.0  # of a note that begins while its line's last still sounds
 _OVERLAP_S = (0.08, 0.25)  # the cost rises from nothing to the whole between these overlaps
 _CROSSING_COST = 2.5  # of a note above a sounding note of a higher line, or below one of a lower
@@ -49,7 +49,7 @@ def follow_lines(notes: Sequence[Note], count: int) -> Integers:
 
 
 def _search(roll: Roll, costs: Floats) -> list[int]:
-    """The cheapest lines for notes, given what each costs in each line apart from the others."""
+    """Each note's line, by a beam search. ``costs``, (notes, lines), are of register and timbre."""
     count = costs.shape[1]
     is_higher = (np.arange(count)[:, None] < np.arange(count)).astype(float)
     pitches, offsets_s = np.append(roll.pitches, np.nan), np.append(roll.offsets_s, -np.inf)
@@ -65,9 +65,10 @@ def _search(roll: Roll, costs: Floats) -> list[int]:
         parents, lines = np.divmod(best, count)
         lasts = lasts[parents]
         lasts[np.arange(len(best)), lines] = note
+        # Of hypotheses with the same last notes, only the first, which is the cheapest, is kept.
         states = list(map(tuple, lasts.tolist()))
-        distinct = dict(zip(reversed(states), reversed(range(len(states))), strict=True))
-        kept = sorted(distinct.values())[:BEAM]
+        firsts = {state: row for row, state in reversed(list(enumerate(states)))}
+        kept = sorted(firsts.values())[:BEAM]
         lasts, totals = lasts[kept], ways.ravel()[best[kept]]
         steps.append((parents[kept], lines[kept]))
     row, path = 0, []
@@ -89,13 +90,15 @@ def _timbres(notes: Sequence[Note]) -> Floats | None:
 
 
 def _timbre_costs(timbres: Floats, lines: Integers, count: int) -> Floats:
-    """Half the Mahalanobis distance of each note from each line, under one pooled covariance."""
+    """The cost of each note in each line, from its squared Mahalanobis distance to the line.
+
+    All lines share one covariance.
+    """
     members = lines[:, None] == np.arange(count)
     means = (members.T @ timbres + timbres.mean(axis=0)) / (members.sum(axis=0) + 1)[:, None]
-    strays = timbres - means[lines]
-    covariance = strays.T @ strays / len(lines) + 1e-3 * np.eye(_PARTIALS)
+    residuals = timbres - means[lines]
+    covariance = residuals.T @ residuals / len(lines) + 1e-3 * np.eye(_PARTIALS)
     apart = timbres[:, None] - means
     costs = 0.5 * np.sum(apart @ np.linalg.inv(covariance) * apart, axis=2)
-    return np.minimum(
-        _TIMBRE_WEIGHT * (costs - costs.min(axis=1, keepdims=True)), _MOST_TIMBRE_COST
-    )
+    excess = costs - costs.min(axis=1, keepdims=True)
+    return np.minimum(_TIMBRE_WEIGHT * excess, _MOST_TIMBRE_COST)

@@ -47,6 +47,7 @@ def divide(
             winds, bowed strings and voices have one for each note of their usual chord, and
             anything else has two.
         strings: The open strings from string 1, which make any instrument a fretted one.
+        capo: The fret of its capo, or 0.
     """
     roll = Roll.of(notes)
     one = np.zeros(len(roll), np.int64)

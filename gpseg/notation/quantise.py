@@ -17,7 +17,7 @@ from gpseg.score import TICKS
 SIMPLE_PRICES = {1: 0.0, 2: 1.0, 4: 3.2, 3: 4.5, 6: 7.5, 8: 8.0}
 COMPOUND_PRICES = {1: 0.0, 3: 1.0, 6: 4.0, 12: 9.0}
 
-# An onset's deviation has a fixed part, which is greater for a soft attack, and a growing part.
+# An onset's deviation has a part in seconds, greater for a soft attack, and a part in beats.
 STRUCK_S, SOFT_S = 0.025, 0.055
 _TIMING_BEATS = 0.035
 _DEGREES = 6  # of Student's t, so that one stray onset does not force a fine grid
@@ -31,11 +31,12 @@ _PRIOR_BEATS = 12  # the prices weigh as much as this many of the piece's own be
 def quantise(times_s: Floats, grid: Grid, beats: Beats, timing_s: float) -> Integers:
     """The tick of each of a staff's chords, which are in order of time.
 
-    ``timing_s`` is `STRUCK_S` or `SOFT_S`.
+    ``timing_s`` is the deviation of an onset: `STRUCK_S` or `SOFT_S`.
     """
     prices = COMPOUND_PRICES if beats.metre.is_compound else SIMPLE_PRICES
     divisions = np.array(list(prices))
     places = grid.beats_at(times_s)
+    # Each chord belongs to one beat. The tables below are (chords, divisions).
     owners = np.minimum(places + _EARLY, len(grid.times_s) - 2).astype(int)
     used, owned = np.unique(owners, return_inverse=True)
     phases, period_s = (places - owners)[:, None], grid.periods_s[owners, None]

@@ -26,7 +26,13 @@ def measures_of(
     pauses: Sequence[bool],
     clefs: Sequence[Clef],
 ) -> tuple[Measure, ...]:
-    """``pauses`` says which beats have fermatas. The first of the ``clefs`` is preferred."""
+    """A staff's measure for each bar, from the chords of its one or two ``voices``.
+
+    Args:
+        heads: How each note is written, by the index that the chords give it.
+        pauses: Which beats have fermatas.
+        clefs: Those that the staff may use. The first is preferred.
+    """
     written = [list(_bars_of(voice, heads, bars, metre, pauses)) for voice in voices]
     by_bar = [
         (first, *(voice for voice in others if any(symbol.heads for symbol in voice)))
@@ -64,6 +70,7 @@ def _bars_of(
     metre: Metre,
     pauses: Sequence[bool],
 ) -> Iterator[tuple[Symbol, ...]]:
+    """The symbols of one voice, bar by bar."""
     first = 0
     for bar in bars:
         while first < len(chords) and chords[first].end <= bar.start:
@@ -89,7 +96,7 @@ def _symbols(
     triplets = triplet_beats(edges, metre)
     now = bar.start
     for number, (start, end) in enumerate(pairwise(edges)):
-        is_rest = number % 2 == 0
+        is_rest = number % 2 == 0  # rests and chords alternate, and a rest may have no length
         for ticks, value, is_dotted, is_triplet in values_of(
             start, end, metre, bar.beats, triplets, is_rest
         ):

@@ -13,7 +13,10 @@ _FOURTH = 5
 
 
 def usual_strings(program: int, pitches: Integers) -> tuple[int, ...] | None:
-    """The standard tuning from string 1, lowered if the notes ask it; None without frets."""
+    """The standard tuning from string 1, or None if the instrument has no frets.
+
+    If enough notes lie below it, the lowest string is dropped, or another is added.
+    """
     if program not in GUITARS and program not in BASSES:
         return None
     *upper, bottom = parse_strings(TUNINGS["guitar" if program in GUITARS else "bass"])
@@ -21,8 +24,6 @@ def usual_strings(program: int, pitches: Integers) -> tuple[int, ...] | None:
     if len(below) < max(_LEAST_NOTES, _LEAST_SHARE * len(pitches)):
         return (*upper, bottom)
     lowest = int(below[len(below) // 10])
-    return (
-        (*upper, lowest)
-        if bottom - lowest <= _MOST_DROP
-        else (*upper, bottom, min(lowest, bottom - _FOURTH))
-    )
+    if bottom - lowest <= _MOST_DROP:
+        return (*upper, lowest)
+    return (*upper, bottom, min(lowest, bottom - _FOURTH))

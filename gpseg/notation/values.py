@@ -21,7 +21,10 @@ def triplet_beats(edges: Sequence[int], metre: Metre) -> frozenset[int]:
 def values_of(
     start: int, end: int, metre: Metre, beats: int, triplets: frozenset[int], is_rest: bool
 ) -> tuple[Value, ...]:
-    """The values that fill ticks ``start`` to ``end`` of a bar of ``beats``, the longest first."""
+    """The values that fill ticks ``start`` to ``end`` of a bar of ``beats``.
+
+    Each is the longest that fits there and does not hide the beat.
+    """
     if start == end:
         return ()
     is_triplet = start // TICKS in triplets
@@ -48,6 +51,11 @@ def _lengths(metre: Metre, is_triplet: bool) -> Iterator[tuple[int, int, bool]]:
 def _shows_the_beat(
     start: int, stop: int, metre: Metre, beats: int, triplets: frozenset[int], is_rest: bool
 ) -> bool:
+    """Whether one value may span these ticks of a bar, by the usual rules of engraving.
+
+    Within a beat it crosses a subdivision only if it starts on one. Across beats it avoids
+    triplets, and hides the middle of a bar of four only if it is of whole beats.
+    """
     first, last = start // TICKS, (stop - 1) // TICKS
     if first == last:
         is_in_thirds = metre.is_compound or first in triplets

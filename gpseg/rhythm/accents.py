@@ -13,7 +13,7 @@ import numpy as np
 from gpseg.dsp.arrays import TINY, Floats
 from gpseg.dsp.roll import Roll
 from gpseg.dsp.running import running_max, running_mean, running_sum
-from gpseg.rhythm.listening import FRAME_S, Heard
+from gpseg.rhythm.audio_features import FRAME_S, AudioFeatures
 
 KINDS = (
     "onset", "thickness", "length", "gap", "bass", "loudness", "harmony",
@@ -33,7 +33,7 @@ _FLUX_FLOOR_FRAMES = 15  # flux counts above its mean over this many frames each
 class Accents:
     """The curves of all `KINDS`, as (frames, kinds), with frame 0 at ``start_s``.
 
-    ``opening_s`` is the time of the first note, unless the recording begins in mid-piece.
+    ``opening_s`` is the time of the first note, or infinite if the recording begins in mid-piece.
     """
 
     curves: Floats
@@ -56,7 +56,10 @@ class Accents:
 
     @cached_property
     def drumming(self) -> float:
-        """From 0 to 1: how little the high flux has to do with the notes. 0 with no sound."""
+        """How likely drums are, from 0 to 1: how little the high flux follows the notes' onsets.
+
+        It is 0 where there is no recording.
+        """
         notes, high = (self.curves[:, KINDS.index(kind)] for kind in ("onset", "high flux"))
         notes, high = notes - notes.mean(), high - high.mean()
         scale = np.linalg.norm(notes) * np.linalg.norm(high)
@@ -75,7 +78,7 @@ class Accents:
         return Accents(curves / scale, self.start_s + first * FRAME_S, self.opening_s)
 
 
-def accents_of(roll: Roll, heard: Heard | None, start_s: float, end_s: float) -> Accents:
+def accents_of(roll: Roll, audio: AudioFeatures | None, start_s: float, end_s: float) -> Accents:
     """The accents from ``start_s`` to ``end_s``."""
     first = round(start_s / FRAME_S)
     frames = np.arange(first, round(end_s / FRAME_S) + 1)
@@ -83,17 +86,16 @@ def accents_of(roll: Roll, heard: Heard | None, start_s: float, end_s: float) ->
     times_s, strengths = _chord_accents(roll)
     where = np.rint(times_s / FRAME_S).astype(int) - first
     for kind, strength in enumerate(strengths):
-        curves[:, kind] = _blurred(
-            np.bincount(where, strength, len(frames)).astype(float), _TIMING_S
-        )
-    if heard:
-        flux = heard.flux
+        impulses = np.bincount(where, strength, len(frames)).astype(float)
+        curves[:, kind] = _blurred(impulses, _TIMING_S)
+    if audio:
+        flux = audio.flux
         peaks = np.maximum(flux - running_mean(flux, _FLUX_FLOOR_FRAMES, _FLUX_FLOOR_FRAMES), 0)
-        frames = frames - round(heard.start_s / FRAME_S)
+        frames = frames - round(audio.start_s / FRAME_S)
         is_inside = (frames >= 0) & (frames < len(flux))
         for kind, register in enumerate(peaks.T, len(strengths)):
             curves[is_inside, kind] = _blurred(register, _FLUX_TIMING_S)[frames[is_inside]]
-    return Accents(curves, first * FRAME_S, np.inf if heard and heard.is_cut else times_s[0])
+    return Accents(curves, first * FRAME_S, np.inf if audio and audio.is_cut else times_s[0])
 
 
 def harmonic_change(
@@ -101,7 +103,7 @@ def harmonic_change(
 ) -> Floats:
     """From 0 to 1: how far the pitch classes after each time differ from those before it.
 
-    ``chroma`` gives the pitch classes from each of some times to each of some others.
+    ``chroma(starts_s, ends_s)`` gives the weight of each pitch class in each of some stretches.
     """
     sides = np.sqrt(chroma(np.append(before_s, times_s), np.append(times_s, after_s)))
     norms = np.linalg.norm(sides, axis=-1, keepdims=True)
@@ -110,7 +112,7 @@ def harmonic_change(
 
 
 def _chord_accents(roll: Roll) -> tuple[Floats, list[Floats]]:
-    """The time of each chord, and its strength in each kind of accent that notes have."""
+    """The time of each chord, and its strength in each of the `KINDS` but the three of flux."""
     chords = roll.chords()
     times_s = roll.chord_times_s(chords)
     firsts = np.flatnonzero(np.diff(chords, prepend=-1))
@@ -120,7 +122,7 @@ def _chord_accents(roll: Roll) -> tuple[Floats, list[Floats]]:
 
     held = length(np.maximum.reduceat(roll.durations_s, firsts))
     lowest = np.minimum.reduceat(roll.pitches, firsts).astype(float)
-    above_bass = lowest + running_max(-lowest, _NEIGHBOURS // 2, _NEIGHBOURS // 2)
+    bass = -running_max(-lowest, _NEIGHBOURS // 2, _NEIGHBOURS // 2)  # the lowest note nearby
     depth = (running_mean(lowest, _NEIGHBOURS, _NEIGHBOURS) - lowest).clip(0, 12) / 12
     loudest = np.maximum.reduceat(roll.velocities, firsts).astype(float)
     return times_s, [
@@ -128,7 +130,7 @@ def _chord_accents(roll: Roll) -> tuple[Floats, list[Floats]]:
         np.log(np.bincount(chords)),
         held,
         length(np.diff(times_s, append=roll.offsets_s.max())),
-        depth * (above_bass < 3),
+        depth * (lowest - bass < 3),
         (loudest / running_mean(loudest, _NEIGHBOURS, _NEIGHBOURS)) ** 2,
         harmonic_change(roll.chroma, times_s - _HARMONY_S, times_s, times_s + _HARMONY_S),
     ]

@@ -13,8 +13,8 @@ from gpseg.dsp.running import running_mean
 from gpseg.dsp.viterbi import cheapest_path
 from gpseg.rhythm import weights
 from gpseg.rhythm.accents import KINDS, Accents, harmonic_change
-from gpseg.rhythm.judging import USUAL_PERIOD_S
-from gpseg.rhythm.listening import Heard
+from gpseg.rhythm.audio_features import AudioFeatures
+from gpseg.rhythm.pulse_features import USUAL_PERIOD_S
 
 SIZES = (2, 3, 4)  # the beats in a bar that are looked for
 CUES = (
@@ -26,25 +26,25 @@ CUES = (
     "heard bass over four beats", "heard chord over four beats", "heard bass level",
     "kick drum", "snare drum", "cymbal", "first beat",
 )  # fmt: skip
-SIGNS = ("rhythm repeats", "harmony repeats", "two", "three", "slow two", "slow three")
+SIZE_CUES = ("rhythm repeats", "harmony repeats", "two", "three", "slow two", "slow three")
 
 _CONTEXT_BEATS = 16  # a cue is measured against this many beats on each side
 _SPANS = (1, 2, 4)  # harmony is compared over so many beats before and after
 _EARLY = 0.2  # of a beat: a harmony that comes this early belongs to the beat
-_FIRST_BEAT = 8.0  # the first beat's cue, which occurs once, is made as large as the others' sums
-_CUT_S = 0.05
+_FIRST_BEAT = 8.0  # the size of the cue at the piece's first beat: large, since it occurs once
+_CUT_S = 0.05  # an excerpt that starts this near to a beat was cut on it
 _CHANGE_COST = 7.0  # of a bar cut short, or a change of metre
 _HOLD_COST = -1.0  # of leaving a held beat uncounted: where tempo is free, fermatas are usual
-_CADENCE = 2.0  # the worth of a held chord that begins on a strong beat
+_CADENCE = 2.0  # the reward for a held chord that begins on a strong beat
 _HOLD_BEATS = 2  # the most that a fermata adds
-_HOLD_VOICES = 2
-_STRICT = 0.012  # a player whose beats differ less than this in length takes no fermatas
-_NEVER = 1e6
+_HOLD_VOICES = 2  # the fewest notes in a chord that may be held
+_STRICT_TEMPO = 0.012  # no fermatas if successive beats differ by less than this share, on average
+_NEVER = 1e6  # the cost of what is ruled out
 
 
 def count_bars(
     roll: Roll,
-    heard: Heard | None,
+    audio: AudioFeatures | None,
     accents: Accents,
     times_s: Floats,
     allowed: tuple[int, ...],
@@ -58,15 +58,15 @@ def count_bars(
     """
     states = [(each, place) for each in allowed for place in range(each)]
     sizes, places = np.array(states).T
-    if len(times_s) < 2 * max(SIZES):
+    if len(times_s) < 2 * max(SIZES):  # too few to tell, so count from the start or the downbeat
         known = 0 if downbeat_s is None else np.abs(times_s - downbeat_s).argmin()
         return times_s, (np.arange(len(times_s)) - known) % allowed[-1] + 1, allowed[-1]
-    cues, signs = evidence(roll, heard, accents, times_s)
+    cues, size_cues = evidence(roll, audio, accents, times_s)
     costs = -np.outer(cues @ weights.row(weights.DOWNBEAT, CUES), places == 0)
     is_strong = (places == 0) | ((sizes > 2) & (2 * places == sizes))
     costs -= np.outer(cues @ weights.row(weights.STRONG_BEAT, CUES), is_strong)
     if len(allowed) > 1:
-        costs -= (signs @ weights.row(weights.BAR_SIZE, SIGNS))[:, sizes - SIZES[0]]
+        costs -= (size_cues @ weights.row(weights.BAR_SIZE, SIZE_CUES))[:, sizes - SIZES[0]]
     is_held = np.zeros(len(times_s), bool)
     for start, stop in _long_chords(roll, times_s):
         is_held[stop - _HOLD_BEATS : stop] = True
@@ -87,15 +87,16 @@ def count_bars(
 
 
 def evidence(
-    roll: Roll, heard: Heard | None, accents: Accents, times_s: Floats
+    roll: Roll, audio: AudioFeatures | None, accents: Accents, times_s: Floats
 ) -> tuple[Floats, Floats]:
-    """Each beat's `CUES` to a downbeat, and its `SIGNS` of each of the `SIZES` of bar.
+    """Each beat's `CUES` to a downbeat, and its `SIZE_CUES` of each of the `SIZES` of bar.
 
-    The shapes are (beats, cues) and (beats, sizes, signs).
+    The shapes are (beats, cues) and (beats, sizes, size cues).
     """
     count = np.arange(len(times_s))
 
     def at(beats: float) -> Floats:
+        """The time that lies so many beats after each beat."""
         return np.interp(count + beats, count, times_s)
 
     def change(chroma: Callable[[Floats, Floats], Floats], beats: int) -> Floats:
@@ -107,25 +108,25 @@ def evidence(
     before = accents.at(at(-0.5))[:, [KINDS.index("length"), KINDS.index("thickness")]]
     changes = [*(change(roll.chroma, beats) for beats in _SPANS), change(bass.chroma, 2)]
     sound = np.zeros((len(count), 2 * len(_SPANS) + 1))
-    if heard:
-        bass_level = np.sqrt(heard.chroma_between(at(0), at(1))[:, 0].sum(axis=1))
+    if audio:
+        bass_level = np.sqrt(audio.chroma_between(at(0), at(1))[:, 0].sum(axis=1))
         sound = np.column_stack(
             [
-                *(change(heard.chroma_between, n) for n in _SPANS),
+                *(change(audio.chroma_between, n) for n in _SPANS),
                 bass_level / (bass_level.mean() + TINY),
             ]
         )
-    cues = _standard(np.column_stack([accents.at(times_s), *changes, before, sound]))
+    cues = _standardised(np.column_stack([accents.at(times_s), *changes, before, sound]))
     drums = accents.drumming * cues[:, KINDS.index("low flux") : len(KINDS)]
-    if heard and heard.is_cut:  # a cut that falls right on a beat was probably made at a bar line
-        is_first = np.abs(times_s - heard.start_s) < _CUT_S
+    if audio and audio.is_cut:  # a cut that falls right on a beat was probably made at a bar line
+        is_first = np.abs(times_s - audio.start_s) < _CUT_S
     else:
         is_first = np.abs(times_s - accents.opening_s) < np.median(np.diff(times_s)) / 4
 
-    rhythm = np.hstack([_standard(accents.at(at(part / 4))) for part in range(4)])
-    chroma = _standard(np.sqrt(roll.chroma(at(0), at(1))))
+    rhythm = np.hstack([_standardised(accents.at(at(part / 4))) for part in range(4)])
+    chroma = _standardised(np.sqrt(roll.chroma(at(0), at(1))))
     slowness = np.log2(_local_mean(np.gradient(times_s)) / USUAL_PERIOD_S)
-    signs = [
+    size_cues = [
         [
             _repetition(rhythm, size),
             _repetition(chroma, size),
@@ -134,7 +135,9 @@ def evidence(
         ]
         for size in SIZES
     ]
-    return np.column_stack([cues, drums, _FIRST_BEAT * is_first]), np.transpose(signs, (2, 0, 1))
+    return np.column_stack([cues, drums, _FIRST_BEAT * is_first]), np.transpose(
+        size_cues, (2, 0, 1)
+    )
 
 
 def _local_mean(values: Floats) -> Floats:
@@ -143,7 +146,7 @@ def _local_mean(values: Floats) -> Floats:
     return running_mean(padded, *reach)[_CONTEXT_BEATS:-_CONTEXT_BEATS]
 
 
-def _standard(values: Floats) -> Floats:
+def _standardised(values: Floats) -> Floats:
     """Each column less its local mean, over its local deviation."""
     centred = values - _local_mean(values)
     floor = 0.1 * centred.std(axis=0) + 1e-6
@@ -157,15 +160,15 @@ def _repetition(features: Floats, size: int) -> Floats:
         products = [(features * np.roll(features, -lag, axis=0)).mean(axis=1) for lag in lags]
         return np.mean(products, axis=0)
 
-    return _local_mean(
-        likeness((size, 2 * size)) - likeness((size - 1, size + 1, 2 * size - 1, 2 * size + 1))
-    )
+    whole_bars = likeness((size, 2 * size))
+    one_beat_off = likeness((size - 1, size + 1, 2 * size - 1, 2 * size + 1))
+    return _local_mean(whole_bars - one_beat_off)
 
 
 def _long_chords(roll: Roll, times_s: Floats) -> Iterator[tuple[int, int]]:
-    """The first beat of each chord that may have a fermata, and that of the next chord."""
+    """For each chord that may have a fermata, the indices of its beat and of the next chord's."""
     intervals_s = np.diff(times_s)
-    if np.mean(np.abs(np.diff(np.log(intervals_s))).clip(0, 0.1)) < _STRICT:
+    if np.mean(np.abs(np.diff(np.log(intervals_s))).clip(0, 0.1)) < _STRICT_TEMPO:
         return
     edges_s = np.append(times_s[1:] - 0.3 * intervals_s, times_s[-1] + intervals_s[-1])
     begun = np.diff(np.searchsorted(roll.onsets_s, edges_s), prepend=0)

@@ -12,15 +12,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpseg.dsp.arrays import TINY, Floats, Integers, vertex
-from gpseg.rhythm.listening import FRAME_S
+from gpseg.rhythm.audio_features import FRAME_S
 
 SHORTEST_PERIOD_S, LONGEST_PERIOD_S = 0.26, 1.6
 PERIODS = 6  # how many are followed
 STEPS = 24  # a path is timed in this many steps to a period
 
 _MULTIPLES = (1, 2, 3, 4)  # a period's salience is the autocorrelation at these multiples of it
+_LOG_STEP = 0.004  # between the logarithms of the periods that are tried
 _DISTINCT = 0.07  # periods whose logarithms are closer than this are one
-_METRONOME_PERIODS = 1 + np.linspace(-0.016, 0.016, 33)
+_METRONOME_PERIODS = 1 + np.linspace(-0.016, 0.016, 33)  # tried, as multiples of a likely period
 _METRONOME_PHASES = 3
 _SUBDIVISION = 0.4  # the worth of an accent that divides a beat, against one on the beat
 _PAUSE_STEP_COST = 0.01
@@ -28,7 +29,7 @@ _PAUSE_ACCENT_COST = 0.6  # times the height of each accent that a pause passes 
 
 
 @dataclass(frozen=True)
-class Manner:
+class TempoPrior:
     """How freely a tempo is kept. Costs are in units of the accent curve's deviation.
 
     Attributes:
@@ -44,21 +45,21 @@ class Manner:
     pause_cost: float
 
 
-STEADY = Manner(range(21, 28), 150, 150, np.inf)
-FREE = Manner(range(17, 35), 40, 6, 3)
+STEADY = TempoPrior(range(21, 28), 150, 150, np.inf)
+FREE = TempoPrior(range(17, 35), 40, 6, 3)
 
 
 def likely_periods(accent: Floats) -> list[float]:
-    """The periods in seconds at which a curve repeats best, and their halves and doubles."""
+    """The periods in seconds at which a curve repeats best, with the best's half and double."""
     centred = accent - accent.mean()
     spectrum = np.fft.rfft(centred, 1 << (2 * len(accent)).bit_length())
     correlation = np.fft.irfft(np.abs(spectrum) ** 2)[: len(accent)]
-    logs = np.arange(np.log(SHORTEST_PERIOD_S), np.log(LONGEST_PERIOD_S), 0.004)
+    logs = np.arange(np.log(SHORTEST_PERIOD_S), np.log(LONGEST_PERIOD_S), _LOG_STEP)
     lags = np.outer(_MULTIPLES, np.exp(logs) / FRAME_S)
     salience = np.interp(lags, np.arange(len(accent)), correlation, right=0).sum(axis=0)
     left, middle, right = salience[:-2], salience[1:-1], salience[2:]
     tops = np.flatnonzero((middle > left) & (middle >= right))
-    peaks = logs[tops + 1] + 0.004 * vertex(left, middle, right)[tops]
+    peaks = logs[tops + 1] + _LOG_STEP * vertex(left, middle, right)[tops]
     peaks = peaks[np.argsort(-middle[tops])]
     chosen: list[float] = []
     for log in [*peaks[:3], *(peaks[:1] - np.log(2)), *(peaks[:1] + np.log(2)), *peaks[3:]]:
@@ -68,36 +69,37 @@ def likely_periods(accent: Floats) -> list[float]:
 
 
 def pulses_at(trials: Sequence[tuple[Floats, float]]) -> Iterator[list[Floats]]:
-    """For each accent curve and period, pulses of about that period, in seconds from its start."""
-    curves = [
-        np.interp(
-            np.arange(0, len(accent), period_s / STEPS / FRAME_S), np.r_[: len(accent)], accent
-        )
-        for accent, period_s in trials
-    ]
+    """For each accent curve and period, pulses of about that period, in seconds from its start.
+
+    They are a few metronomes, the `STEADY` path, that path's off-beats, and the `FREE` path.
+    """
+    curves = [_in_steps(accent, period_s) for accent, period_s in trials]
     paths = zip(trials, follow(curves, STEADY), follow(curves, FREE), strict=True)
     for (accent, period_s), steady_steps, free_steps in paths:
         steady, free = period_s / STEPS * steady_steps, period_s / STEPS * free_steps
         yield [*_metronomes(accent, period_s), steady, (steady[1:] + steady[:-1]) / 2, free]
 
 
-def follow(curves: Sequence[Floats], manner: Manner) -> list[Floats]:
+def follow(curves: Sequence[Floats], prior: TempoPrior) -> list[Floats]:
     """The steps of the beats on the best path through each curve, which has `STEPS` to a period.
 
-    The curves are followed side by side, since one alone is too small a job for NumPy.
+    This is Viterbi's algorithm, where a state is a beat's step and the interval that led to it.
+    To give NumPy large enough arrays, the curves are followed side by side, in blocks of the
+    shortest interval: no beat in a block can follow another in it.
     """
-    intervals = np.array(manner.intervals)
-    shortest, longest, count = manner.intervals[0], manner.intervals[-1], len(intervals)
+    intervals = np.array(prior.intervals)
+    shortest, longest, count = prior.intervals[0], prior.intervals[-1], len(intervals)
     logs = np.log(intervals / STEPS)
-    changes = (manner.change_cost * (logs[:, None] - logs) ** 2).astype(np.float32)
+    changes = (prior.change_cost * (logs[:, None] - logs) ** 2).astype(np.float32)
     ends = longest + np.array([len(curve) for curve in curves], int)
     order = np.argsort(-ends)  # so that those which have not yet ended are always the first
     padded = np.zeros((ends.max(initial=0) + shortest, len(curves)), np.float32)
     for column, number in enumerate(order):
         padded[longest : ends[number], column] = curves[number]
     rises = np.maximum(np.diff(padded, axis=0, prepend=0), 0)
+    # The cost of pausing from one step to another is the difference of this at the two.
     waited = np.cumsum(_PAUSE_STEP_COST + _PAUSE_ACCENT_COST * rises, axis=0, dtype=np.float32)
-    strays = (manner.stray_cost * logs**2).astype(np.float32)[:, None, None]
+    strays = (prior.stray_cost * logs**2).astype(np.float32)[:, None, None]
 
     # Each table is (intervals, steps, curves). `arrived` is the best score of a path with a beat
     # there, after that interval; `ready` is that of one about to take that interval, and `resumed`
@@ -111,15 +113,21 @@ def follow(curves: Sequence[Floats], manner: Manner) -> list[Floats]:
         now = arrived[block] = before + (_rewards(padded[:, :going], steps, intervals) - strays)
         ways = now.reshape(count, 1, -1) - changes[:, :, None]
         resumed[block] = ready[block] = best = ways.max(axis=0).reshape(now.shape)
-        if manner.pause_cost < np.inf:
+        if prior.pause_cost < np.inf:
             waits = np.maximum.accumulate(best + waited[block], axis=1)
             np.maximum(waits, best_wait[..., :going], out=waits)
-            np.maximum(best, waits - waited[block] - manner.pause_cost, out=resumed[block])
+            np.maximum(best, waits - waited[block] - prior.pause_cost, out=resumed[block])
             best_wait = waits[:, -1:]
     return [
-        _trace(tables[:, :, :end, column], waited[:, column], changes, manner.intervals)
+        _trace(tables[:, :, :end, column], waited[:, column], changes, prior.intervals)
         for end, column in zip(ends, np.argsort(order), strict=True)
     ]
+
+
+def _in_steps(accent: Floats, period_s: float) -> Floats:
+    """An accent curve resampled to `STEPS` values a period."""
+    frames = np.arange(0, len(accent), period_s / STEPS / FRAME_S)
+    return np.interp(frames, np.arange(len(accent)), accent)
 
 
 def _trace(tables: Floats, waited: Floats, changes: Floats, intervals: range) -> Floats:

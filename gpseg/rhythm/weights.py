@@ -1,8 +1,9 @@
-"""The weights of the rhythm job.
+"""The weights by which beats, bars and the key are chosen.
 
 `ACCENT` is set by judgement. ``python -m benchmarks.rhythm_weights`` fits and writes the others,
-which are log odds for each unit of the cue that they name. `CHANCE` is a score that the best pulse
-of notes at random times seldom reaches.
+which are log odds for each unit of the cue that they name. `CHANCE` is the score that the best
+pulse passes in one of twenty pieces of random notes. A cue that is "heard" is measured in the
+recording, and not in the notes.
 """
 
 from collections.abc import Iterable, Mapping

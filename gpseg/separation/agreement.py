@@ -8,10 +8,8 @@ from gpseg.dsp.arrays import Floats, Mask
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.notes import Note
 
-_NEAR_SEMITONES = 0.8  # a table in semitones may be a quarter tone from the sound, and more
-_MOMENTS = np.array(
-    [0.1, 0.3, 0.5, 0.7, 0.9]
-)  # where a note is looked for, as shares of its length
+_NEAR_SEMITONES = 0.8  # a table in whole semitones may be over a quarter tone from the sound
+_MOMENTS = np.array([0.1, 0.3, 0.5, 0.7, 0.9])  # where a note is looked for, in shares of it
 
 
 def is_among(notes: Sequence[Note], others: Sequence[Note]) -> Mask:
@@ -23,6 +21,7 @@ def is_among(notes: Sequence[Note], others: Sequence[Note]) -> Mask:
     tenths = pitches.round(1)
     for pitch in np.unique(tenths):
         asked, near = tenths == pitch, np.abs(other_pitches - pitch) < _NEAR_SEMITONES
+        # A moment is covered if any of the near notes that have begun by then has not yet ended.
         latest_s = np.maximum.accumulate(np.append(-np.inf, ends_s[near]))
         begun = np.searchsorted(starts_s[near], moments_s[asked], side="right")
         found[asked] = np.mean(latest_s[begun] > moments_s[asked], axis=1) > 0.5

@@ -46,7 +46,10 @@ class Combs(NamedTuple):
 
 @njit(cache=True, nogil=True, fastmath=True)
 def draw(combs: Combs, areas: Floats, layer: Integers, spectra: Floats) -> None:
-    """Add peaks of ``areas``, (rows, partials), to ``spectra``, (layers, frames, bins)."""
+    """Add peaks of ``areas``, (rows, partials), to ``spectra``, (layers, frames, bins).
+
+    ``layer`` gives the layer of each row.
+    """
     frames, notes, fundamentals, blurs, ratios = combs
     for row in range(len(areas)):
         spectrum = spectra[layer[row], frames[row]]

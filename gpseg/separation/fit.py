@@ -21,17 +21,18 @@ from gpseg.timbre import MOST_PARTIALS
 
 FLOOR = np.float32(1e-6)  # of the mean magnitude: the rest is never less
 
-_ATTACK_S, _RELEASE_S = 0.05, 0.1  # how fast a note grows unlikely before it, and after it
+_ATTACK_S, _RELEASE_S = 0.05, 0.1  # time constants of a note's prior, before it and after it
 _MOST_BEND = 0.05  # how far a fundamental may move from the one given, as a share of it
-_BEND_STEP = 1.5  # EM's own step is short, since it weighs each bin by the comb as it stands
-_GLIDE_BLUR = 0.6  # of a fundamental's move from one frame to the next
+_BEND_STEP = 1.5  # times EM's step in frequency, which by itself falls short
+_GLIDE_BLUR = 0.6  # a gliding comb is blurred by this share of its move from frame to frame
 _CONTOUR_POINTS = np.array([-0.2, 0, 0.2])  # where a frame samples a contour, in windows
-_SKIRT, _SKIRT_BINS = 0.15, 15  # breath, bow and room: this share of a part is spread so wide
+# For breath, bow noise and the room, this share of each part is added again, spread over bins.
+_SKIRT, _SKIRT_BINS = 0.15, 15
 _ENVELOPE_BINS = 15  # each way, in the mean spectrum from which the free spectra start
 
 
 def fit_magnitudes(magnitudes: Floats, times_s: Floats, framing: Framing, parts: Parts) -> Floats:
-    """What each part, and last the rest, would have of (frames, bins) if it sounded alone.
+    """The magnitudes that each part, and last the rest, would have alone, given (frames, bins).
 
     The result has shape (parts + 1, frames, bins), and its unit is the mean magnitude. Each note
     must reach at least one of the frames, whose centres are ``times_s``.
@@ -58,16 +59,15 @@ def fit_magnitudes(magnitudes: Floats, times_s: Floats, framing: Framing, parts:
 
 
 class _Notes:
-    """The combs. Rows are in order of note, and then of frame."""
+    """The notes' combs. A row is one note in one frame, in order of note and then of frame."""
 
     def __init__(self, magnitudes: Floats, times_s: Floats, framing: Framing, parts: Parts) -> None:
         notes, prior = parts.notes, parts.prior
-        onsets_s, offsets_s, hz = np.array(
-            [(n.onset_s, n.offset_s, n.frequency_hz) for n in notes]
-        ).T
+        table = np.array([(note.onset_s, note.offset_s, note.frequency_hz) for note in notes])
+        onsets_s, offsets_s, hz = table.T
         firsts = np.searchsorted(times_s, onsets_s - prior.early_s)
         counts = np.searchsorted(times_s, offsets_s + prior.late_s, side="right") - firsts
-        self._starts = np.cumsum(counts) - counts
+        self._starts = np.cumsum(counts) - counts  # each note's first row
         note, rows = np.repeat(np.arange(len(notes)), counts), np.arange(counts.sum())
         frame = rows + (firsts - self._starts)[note]
         self._before = np.maximum(rows - 1, self._starts[note])
@@ -75,18 +75,18 @@ class _Notes:
 
         points_s = times_s[frame, None] + _CONTOUR_POINTS * prior.window_s
         bends = np.vstack(list(map(bend_at, notes, np.split(points_s, self._starts[1:]))))
-        self._given, self._given_blur = hz[note] * bends.mean(1) / framing.bin_hz, bends.std(1)
+        self._given_bins, self._given_blur = hz[note] * bends.mean(1) / framing.bin_hz, bends.std(1)
         numbers = np.arange(1, MOST_PARTIALS + 1)
         partials_hz = partial_hz(hz[:, None], numbers, parts.stiffness)
         blur = np.full(len(rows), prior.first_blur)
-        self._combs = Combs(frame, note, self._given.copy(), blur, partials_hz / hz[:, None])
+        self._combs = Combs(frame, note, self._given_bins.copy(), blur, partials_hz / hz[:, None])
 
-        self._is_heard = (partials_hz < magnitudes.shape[1] * framing.bin_hz) | (numbers == 1)
+        self._is_in_band = (partials_hz < magnitudes.shape[1] * framing.bin_hz) | (numbers == 1)
         self._timbres, self._pull = Timbres(parts.owners, partials_hz), prior.pull
-        self._filters = _normalised(self._is_heard / numbers)
+        self._filters = _normalised(self._is_in_band / numbers)
         early_s, late_s = onsets_s[note] - times_s[frame], times_s[frame] - offsets_s[note]
         presence = np.exp(-early_s.clip(0) / _ATTACK_S - late_s.clip(0) / _RELEASE_S)
-        self._costs = 2 - presence
+        self._costs = 2 - presence  # divides a row's share in each round, so that strays fade
         crowd = np.bincount(frame, presence).clip(1)
         self._envelopes = presence * magnitudes.sum(axis=1)[frame] / crowd[frame]
 
@@ -101,22 +101,22 @@ class _Notes:
         self._envelopes = self._smoothed(shares.sum(axis=1) / self._costs) + FLOOR
         totals = np.add.reduceat(self._envelopes, self._starts)[:, None]
         levels = np.log(np.add.reduceat(shares, self._starts) / totals + FLOOR)
-        expected = self._timbres.expected(levels, np.sqrt(totals) * self._is_heard)
+        expected = self._timbres.expected(levels, np.sqrt(totals) * self._is_in_band)
         heights = np.exp(levels + self._pull * (expected - levels))
-        self._filters = _normalised(heights * self._is_heard)
+        self._filters = _normalised(heights * self._is_in_band)
 
     def _areas(self) -> Floats:
         return self._envelopes.astype(np.float32)[:, None] * self._filters[self._combs.note]
 
     def _retune(self, shares: Floats, moments: Floats, blur: float) -> None:
-        """Move each comb to the centroid of its shares, in which sharp peaks have the most say."""
+        """Move each comb to the centroid of its shares, weighting its sharpest peaks most."""
         combs = self._combs
         sharpness = combs.centres() / combs.widths()
         precisions = np.sum(shares * sharpness**2, axis=1) + FLOOR
         moves = _BEND_STEP * np.sum(moments * sharpness, axis=1) / precisions
-        bends = combs.fundamental * (1 + moves) / self._given
+        bends = combs.fundamental * (1 + moves) / self._given_bins
         bends = self._smoothed(bends * precisions) / self._smoothed(precisions)
-        fundamental = self._given * bends.clip(1 - _MOST_BEND, 1 + _MOST_BEND)
+        fundamental = self._given_bins * bends.clip(1 - _MOST_BEND, 1 + _MOST_BEND)
         glides = np.abs(fundamental[self._after] - fundamental[self._before]) / (2 * fundamental)
         blurs = np.hypot(blur, np.maximum(_GLIDE_BLUR * glides, self._given_blur))
         self._combs = combs._replace(fundamental=fundamental, blur=blurs)

@@ -11,7 +11,8 @@ from gpseg.dsp.pitch import midi_to_hz
 from gpseg.dsp.running import running_max
 from gpseg.notes import CONTOUR_HOP_S, Note
 
-_LEAST_VOICING, _EDGE_FRAMES = 0.1, 4  # a doubtful frame of a lead counts, and a few beside it
+# A lead is taken to sound wherever its voicing passes this, and for so many frames each way.
+_LEAST_VOICING, _EDGE_FRAMES = 0.1, 4
 _PIECE_FRAMES = 10  # a vowel keeps its spectrum for about this many frames of the contour
 
 
@@ -24,11 +25,11 @@ class Prior:
         passage_s: The length of the stretches that are fitted one by one.
         early_s: How long before its onset a note may show in a frame.
         late_s: How long after its offset it may ring.
-        first_blur: The doubt about a note's frequency, as a share of it, when the fit begins.
+        first_blur: The deviation of a note's frequency, as a share of it, when the fit begins.
         last_blur: What is left of that once the frequency has been fitted.
         pull: From 0 to 1, how far each round draws a note's filter to its part's timbre.
         rest_spectra: How many free spectra stand for the sound that has no notes.
-        rest_cost: How much dearer it is to explain sound by those than by a note.
+        rest_cost: Divides their strengths in each round. Above 1, it favours the notes.
         rounds: How many rounds of the fit. It stops early, since the free spectra would in the
             end learn the notes too.
     """
@@ -88,7 +89,7 @@ class Parts:
 
 
 def lead_part(pitch: Floats, voicing: Floats) -> Parts:
-    """A lead, from its MIDI number and the probability that it sounds every 10 ms.
+    """A lead as one part, from its MIDI number and its probability of sounding, every 10 ms.
 
     It is cut into short notes, so that its spectrum can change from one vowel to the next.
     """

@@ -13,14 +13,14 @@ from gpseg.dsp.tape import Tape
 from gpseg.separation.fit import fit_magnitudes
 from gpseg.separation.frames import Framing, Spectra
 from gpseg.separation.parts import Parts
-from gpseg.separation.wiener import find_places, posterior_means
+from gpseg.separation.wiener import posterior_means, spatial_covariances
 from gpseg.timbre import HIGHEST_PARTIAL_HZ
 
-_MARGIN_FRAMES = 16  # fitted on each side of a passage, and filtered only with their own
-_PASSAGE_SAMPLES = 1 << 22  # in all channels; a passage is cut short to keep near this
-_PASSAGE_FRAMES = 8000  # in all parts; likewise
-_RUN_SAMPLES = 1 << 19  # in all parts and channels, filtered at a time
-_TOP_SHARE = 0.25  # of the fitted band: higher bins are shared out as this much of it is
+_MARGIN_FRAMES = 16  # of context, fitted on each side of a passage and then dropped
+_PASSAGE_SAMPLES = 1 << 22  # about the most in a passage, over all its channels
+_PASSAGE_FRAMES = 8000  # about the most in a passage, over all its parts
+_RUN_SAMPLES = 1 << 19  # filtered at a time, over all parts and channels
+_TOP_SHARE = 0.25  # bins above the fitted band are shared out as this top share of it is
 
 
 def split_sound(
@@ -29,6 +29,7 @@ def split_sound(
     """Blocks of shape (parts + 1, samples, channels), which sum to those of ``blocks()``.
 
     The parts are rounded to 32-bit floats, and the last layer, the rest, is what they leave.
+    ``blocks`` is called twice, and gives the same ``length`` samples as (samples, channels).
     """
     framing = Framing.lasting(parts.prior.window_s, rate)
     ahead, behind = Tape(blocks(), channels), Tape(blocks(), channels)
@@ -77,10 +78,10 @@ def _passage(
     variances = fit_magnitudes(magnitudes, times_s, framing, parts) ** 2
     fitted = band.shape[2]
     top = variances[..., -math.ceil(_TOP_SHARE * fitted) :].mean(axis=2, keepdims=True)
-    places = find_places(band, variances) if channels == 2 else None
+    spatial = spatial_covariances(band, variances) if channels == 2 else None
     size = _RUN_SAMPLES // (framing.hop * channels * len(variances))
     for run in split(wanted, max(size, 1)):
         frames = slice(run.start, run.stop)
-        low = posterior_means(band[:, frames], variances[:, frames], places)
+        low = posterior_means(band[:, frames], variances[:, frames], spatial)
         high = posterior_means(spectra[:, frames, fitted:], top[:, frames])
         yield np.concatenate([low[:-1], high[:-1]], axis=-1)

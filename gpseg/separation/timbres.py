@@ -12,11 +12,11 @@ from gpseg.dsp.pitch import hz_to_midi
 _NEAR_SEMITONES = 2.0  # the deviation of the Gaussian by which other pitches are weighted
 _FAR_WEIGHT = 0.01  # of every note of the part, however far away
 _BAND_SEMITONES = 2  # the width of the bands in which the instrument's resonances are measured
-_RESONANCE_WEIGHT = 0.7
+_RESONANCE_WEIGHT = 0.7  # the share of a measured resonance that is believed
 
 
 class Timbres:
-    """The timbres of the parts that own some notes, whose partials lie at (notes, partials) Hz."""
+    """Each part's timbre, from each note's part and its partials' Hz, as (notes, partials)."""
 
     def __init__(self, owners: Integers, partials_hz: Floats) -> None:
         pitches = hz_to_midi(partials_hz)
@@ -29,10 +29,11 @@ class Timbres:
         self._band = bands + owners[:, None] * (bands.max() + 1)
 
     def expected(self, levels: Floats, weights: Floats) -> Floats:
-        """The logarithm of each partial's height, as its part's ``levels`` would have it.
+        """The log height that its part's timbre predicts for each partial of each note.
 
-        It is the weighted mean of that partial in notes of about the same pitch, plus what all the
-        part's partials near that frequency have above such means.
+        ``levels`` are the measured log heights, (notes, partials), with their ``weights``. The
+        prediction is the weighted mean of that partial in notes of about the same pitch, plus what
+        all the part's partials near that frequency have above such means.
         """
         usual = self._pooled(weights * levels) / (self._pooled(weights) + TINY)
         bands = self._band.ravel()
@@ -41,6 +42,7 @@ class Timbres:
         return usual + _RESONANCE_WEIGHT * resonances[self._band]
 
     def _pooled(self, values: Floats) -> Floats:
+        """For each note, the sum over its part's notes, weighted by their nearness in pitch."""
         sums = np.zeros((len(self._closeness), values.shape[1]))
         np.add.at(sums, self._key, values)
         return (self._closeness @ sums)[self._key]

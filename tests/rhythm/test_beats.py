@@ -3,9 +3,9 @@ import pytest
 
 from gpseg.dsp.roll import Roll
 from gpseg.metre import Metre
+from gpseg.rhythm.audio_features import extract_features
 from gpseg.rhythm.beats import find_beats
 from gpseg.rhythm.key import find_key
-from gpseg.rhythm.listening import listen
 from gpseg.rhythm.pulses import FREE, STEADY, STEPS, _rewards, follow
 from gpseg.sound import ArraySignal
 from tests.music import accompaniment, performed, random_rows
@@ -67,7 +67,7 @@ def test_drums_give_the_beat_under_a_few_long_notes():
     for beat in range(1, 23):
         sound[beat * 8000 :][:800] += rng.standard_normal(800) * np.exp(-np.arange(800) / 200)
     roll = Roll.of(performed([(0.3, 20, 60)], lambda beat: 100.5 + beat / 2))
-    result = find_beats(listen(ArraySignal(sound, rate), start_s=100), roll)
+    result = find_beats(extract_features(ArraySignal(sound, rate), start_s=100), roll)
     assert result.times_s == pytest.approx(100 + np.arange(1, 23) / 2, abs=0.03)
 
 
@@ -91,13 +91,13 @@ def test_the_path_in_blocks_scores_as_well_as_a_plain_recursion():
     assert follow([accent], STEADY)[0].tolist() == path
 
 
-@pytest.mark.parametrize("manner", [STEADY, FREE])
-def test_curves_side_by_side_have_the_paths_that_they_have_alone(manner):
+@pytest.mark.parametrize("prior", [STEADY, FREE])
+def test_curves_side_by_side_have_the_paths_that_they_have_alone(prior):
     rng = np.random.default_rng(0)
     curves = [rng.normal(size=length) ** 3 for length in (90, 400, 5, 230, 400)]
-    together = follow(curves, manner)
-    assert [p.tolist() for p in together] == [follow([c], manner)[0].tolist() for c in curves]
-    assert follow([], manner) == []
+    together = follow(curves, prior)
+    assert [p.tolist() for p in together] == [follow([c], prior)[0].tolist() for c in curves]
+    assert follow([], prior) == []
 
 
 @pytest.mark.parametrize(("tonic", "name"), [(63, "Eb major"), (59, "B major")])

@@ -10,7 +10,7 @@ from gpseg.separation.agreement import is_among
 from gpseg.separation.combs import Combs, draw, gather
 from gpseg.separation.frames import Framing
 from gpseg.separation.timbres import Timbres
-from gpseg.separation.wiener import find_places, posterior_means
+from gpseg.separation.wiener import posterior_means, spatial_covariances
 from tests.transcriptions import note
 
 
@@ -46,13 +46,13 @@ def test_the_stereo_filter_is_the_posterior_mean():
     rng = np.random.default_rng(2)
     spectra = (rng.normal(size=(2, 6, 5)) + 1j * rng.normal(size=(2, 6, 5))).astype(np.complex64)
     variances = rng.random((3, 6, 5), np.float32)
-    places = find_places(spectra, variances)
-    means = posterior_means(spectra, variances, places)
+    spatial = spatial_covariances(spectra, variances)
+    means = posterior_means(spectra, variances, spatial)
     for frame, k in np.ndindex(6, 5):
         covariances = [
             v * np.array([[left, real + 1j * imaginary], [real - 1j * imaginary, right]])
             for v, left, right, real, imaginary in zip(
-                variances[:, frame, k], *places[..., k], strict=True
+                variances[:, frame, k], *spatial[..., k], strict=True
             )
         ]
         expected = covariances @ np.linalg.solve(sum(covariances), spectra[:, frame, k])

@@ -19,9 +19,9 @@ from gpseg.notation.layout import write_out
 from gpseg.notation.parts import Parts, divide
 from gpseg.notation.tunings import BASSES, GUITARS
 from gpseg.notes import Note, Transcription
+from gpseg.rhythm.audio_features import extract_features
 from gpseg.rhythm.beats import find_beats
 from gpseg.rhythm.key import find_key
-from gpseg.rhythm.listening import listen
 from gpseg.score import Score
 from gpseg.spelling import counted
 from gpseg.synth.sharing import RATE
@@ -61,7 +61,7 @@ def find_rhythm(notes: Sequence[Note], known: Known, run: Run | None = None) -> 
             )
     if run is None or not notes:
         return find_beats(None, roll, known.bpm, known.metre(), downbeat_s)
-    heard = run.stage("accents", listen, run.signal(RATE), start_s=run.recording.start_s)
+    heard = run.stage("accents", extract_features, run.signal(RATE), start_s=run.recording.start_s)
     hints = {"bpm": known.bpm, "metre": known.metre(), "downbeat_s": downbeat_s}
     return run.stage("beats", find_beats, heard, roll=roll, **hints).value
 

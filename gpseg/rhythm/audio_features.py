@@ -1,4 +1,4 @@
-"""What a recording says of its rhythm that its notes leave out: drums, and faint harmony."""
+"""Spectral flux and chroma, which show what a list of notes leaves out: drums and faint harmony."""
 
 from dataclasses import dataclass
 
@@ -20,15 +20,15 @@ _WINDOW_S = 0.032
 _CHROMA_WINDOW_S = 0.256
 _BANDS = 40  # spaced evenly in pitch, though never narrower than a bin
 _FAINT = 0.02  # of all bands' mean magnitude: a rise from below this counts for little
-_EDGE_S, _OPENING_S = 0.015, 2.0
-_CUT = 0.3  # an excerpt begins with at least this share of the amplitude of its opening
+# A recording is cut from mid-piece if its very edge has this share of its opening's amplitude.
+_CUT, _EDGE_S, _OPENING_S = 0.3, 0.015, 2.0
 _PIECE_FRAMES = 2000
-_BACK_FRAMES = 2
+_BACK_FRAMES = 2  # a band's rise is measured over this many frames
 
 
 @dataclass(frozen=True, eq=False)
-class Heard:
-    """Two views of a recording, both with frame 0 at ``start_s``.
+class AudioFeatures:
+    """A recording's spectral flux and chroma, both with frame 0 at ``start_s``.
 
     Attributes:
         flux: The spectral rise in each of three registers every 10 ms, as (frames, 3).
@@ -44,16 +44,15 @@ class Heard:
     def chroma_between(self, starts_s: Floats, ends_s: Floats) -> Floats:
         """The sum of the chroma over each stretch, as (stretches, 2, 12)."""
         sums = np.cumsum(self.chroma, axis=0, dtype=float)
-        frames = np.floor((np.stack([starts_s, ends_s]) - self.start_s) / CHROMA_FRAME_S).astype(
-            int
-        )
+        edges_s = np.stack([starts_s, ends_s]) - self.start_s
+        frames = np.floor(edges_s / CHROMA_FRAME_S).astype(int)
         return np.diff(sums[frames.clip(0, len(sums) - 1)], axis=0)[0]
 
 
-def listen(signal: Signal, start_s: float = 0.0) -> Heard:
-    """``start_s`` is the time of the signal's first sample."""
+def extract_features(signal: Signal, start_s: float = 0.0) -> AudioFeatures:
+    """The features of a signal whose first sample is at ``start_s``."""
     edge, opening = (signal.read(0, round(s * signal.rate)).std() for s in (_EDGE_S, _OPENING_S))
-    return Heard(_flux(signal), _chroma(signal), start_s, bool(edge > _CUT * opening))
+    return AudioFeatures(_flux(signal), _chroma(signal), start_s, bool(edge > _CUT * opening))
 
 
 def _flux(signal: Signal) -> Floats:

@@ -1,4 +1,4 @@
-"""How much a pulse is like a beat: a few measures of it, weighed by a log-linear score."""
+"""The features of a pulse, whose weighted sum is the log odds that it is the beat."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from gpseg.rhythm.accents import KINDS, Accents
 
 USUAL_PERIOD_S = 0.5
 SAME_BEAT_S = 0.07  # times this close are heard as one beat
-MEASURES = (
+FEATURES = (
     *(f"{kind} on the beat" for kind in KINDS),
     "accent at a quarter", "accent at a third", "accent at a half", "accent at two thirds",
     "accent at three quarters", "accent off the grid",
@@ -21,8 +21,10 @@ MEASURES = (
     "unevenness", "is a metronome", "pauses", "harmony marks bars",
 )  # fmt: skip
 
-_LOW, _MIDDLE = KINDS.index("low flux"), KINDS.index("middle flux")
-_PHASES = 12  # a beat is read at this many points, which include its thirds and quarters
+_ONSET, _LOW, _MIDDLE, _HARMONY = map(KINDS.index, ("onset", "low flux", "middle flux", "harmony"))
+_PHASES = (
+    12  # the accent is sampled at this many points in a beat, which include its thirds and quarters
+)
 _PAUSE = 1.45  # an interval this many times the median holds a pause
 
 
@@ -32,20 +34,21 @@ def overall_accent(section: Accents) -> Floats:
     return (total - total.mean()) / (total.std() + TINY)
 
 
-def measure(section: Accents, accent: Floats, pulse_s: Floats) -> Floats:
-    """The `MEASURES` of a pulse of two or more times, given the section's `overall_accent`."""
+def features_of(section: Accents, accent: Floats, pulse_s: Floats) -> Floats:
+    """The `FEATURES` of a pulse of two or more times, given the section's `overall_accent`."""
     intervals_s = np.diff(pulse_s)
     grid_s = pulse_s[:-1, None] + intervals_s[:, None] * (np.arange(_PHASES) / _PHASES)
-    folded = Accents(accent, section.start_s).at(grid_s)
+    folded = Accents(accent, section.start_s).at(grid_s)  # (beats, phases)
     profile = folded.mean(axis=0)
     on_beats = section.at(pulse_s)
     means = section.means
-    onsets = on_beats[:, KINDS.index("onset")]
+    onsets = on_beats[:, _ONSET]
 
     flat = folded.ravel() - folded.mean()
     power = flat @ flat + TINY
 
     def repeats(beats: float) -> float:
+        """The autocorrelation of the accent at a lag of so many beats."""
         lag = round(beats * _PHASES)
         return float(flat[lag:] @ flat[: max(len(flat) - lag, 0)] / power)
 
@@ -58,7 +61,7 @@ def measure(section: Accents, accent: Floats, pulse_s: Floats) -> Floats:
             *(on_beats.mean(axis=0) - means),
             *profile[[3, 4, 6, 8, 9]],
             profile[[2, 5, 7, 10]].mean(),
-            np.mean(onsets > means[0]),
+            np.mean(onsets > means[_ONSET]),
             np.mean(folded[:, 0] > 0.5),
             np.abs(pulse_s - section.opening_s).min() < SAME_BEAT_S,
             _grouping(folded[:, 0], (2,)),
@@ -78,12 +81,12 @@ def measure(section: Accents, accent: Floats, pulse_s: Floats) -> Floats:
             10 * np.minimum(changes, 0.2).mean(),
             changes.max() < 1e-6,
             10 * np.mean(intervals_s > _PAUSE * period_s),
-            _grouping(on_beats[:, KINDS.index("harmony")], (3, 4)),
+            _grouping(on_beats[:, _HARMONY], (3, 4)),
         ]
     )
 
 
 def _grouping(values: Floats, sizes: tuple[int, ...]) -> float:
-    """How far the best of every second, third or fourth value stands above the mean."""
+    """How far every n-th value stands above the mean, at the best phase and n in ``sizes``."""
     count, centred = np.arange(len(values)), values - values.mean()
     return max(np.bincount(count % size, centred).max() * size / len(values) for size in sizes)
