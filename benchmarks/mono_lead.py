@@ -14,10 +14,11 @@ from benchmarks.measure import print_table
 from benchmarks.mono_mixes import Mix, mixes, unled
 from gpseg.mono.lead import presence
 from gpseg.mono.lead.candidates import COUNT, Candidates, Sieve
-from gpseg.mono.lead.cues import Cues, adapted_cues, general_cues
-from gpseg.mono.lead.foreground import HOP, find_peaks, moving_part
+from gpseg.mono.lead.chain import Chain, weigh
+from gpseg.mono.lead.cues import Adapter, Cues, general_cues
+from gpseg.mono.lead.foreground import HOP, find_peaks
 from gpseg.mono.lead.line import HIGHEST, LOWEST, RATE
-from gpseg.mono.lead.path import posteriors, weigh
+from gpseg.mono.lead.moving import moving_part
 from gpseg.mono.lead.track import follow_passage
 from gpseg.sound import ArraySignal
 from training.material.clip import Array
@@ -73,8 +74,8 @@ def fit(examples: list[Example]) -> dict[str, float]:
 
 
 def adapted(e: Example, first: dict[str, float]) -> Example:
-    lead = posteriors(e.found.pitch, e.cues, first)
-    return Example(e.mix, e.found, e.cues | adapted_cues(e.found, e.cues, lead))
+    lead = Chain(e.found.pitch).posteriors(e.cues, first)
+    return Example(e.mix, e.found, e.cues | Adapter(e.found, e.cues).cues(lead))
 
 
 def fit_both(examples: list[Example]) -> tuple[dict[str, float], dict[str, float]]:

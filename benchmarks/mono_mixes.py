@@ -14,7 +14,7 @@ from scipy.signal import fftconvolve
 
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.dsp.running import running_max
-from gpseg.mono.notes.contour import follow
+from gpseg.mono.notes.follow import follow
 from gpseg.mono.notes.salience import HOP, RATE
 from gpseg.sound import ArraySignal
 from training.material.clip import Array

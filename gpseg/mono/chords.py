@@ -17,6 +17,7 @@ _STEADY = 0.3  # and so are those of which less of the power lasts, such as a qu
 _DIVISORS = np.arange(1, 21)  # the strongest peak may be any of these harmonics
 _IN_TUNE, _MOST_ERROR = 0.015, 0.15  # a harmonic's error: relative, and in fundamentals
 _STRAY_SHARE = 0.2  # of a chord's peak heights
+_RINGING = {"played": 0.14, "sung": 0.5}  # a dry melody's chord share is less; a voice's wavers
 
 
 def chord_share(signal: Signal) -> float:
@@ -44,6 +45,11 @@ def chord_share(signal: Signal) -> float:
         for frame in zip(bins[tonal], heights[tonal], strict=True)
     ]
     return sum(chords) / max(len(chords), _LEAST_FRAMES)
+
+
+def rings(overlap: float, articulation: str) -> bool:
+    """Whether a melody with that `chord_share` is heard among other notes, or its own tails."""
+    return overlap > _RINGING[articulation]
 
 
 def _stray_share(bins: Floats, heights: Floats) -> float:

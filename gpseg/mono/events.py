@@ -53,6 +53,8 @@ def to_notes(events: Sequence[Event], tuning_hz: float | None) -> Found:
 
 def _is_background(event: Event, loudest_db: float) -> bool:
     below_db = loudest_db - event.level_db
-    from_mains, from_any = (semitones_from_mains(event.pitch, count) for count in (1, 3))
-    is_hum = from_mains < _ON_MAINS or (from_any < _NEAR_MAINS and below_db > _HUM_DB)
-    return is_hum or below_db > _FAINTEST_DB
+    if below_db > _FAINTEST_DB:
+        return True
+    if below_db > _HUM_DB:
+        return semitones_from_mains(event.pitch, harmonics=3) < _NEAR_MAINS
+    return semitones_from_mains(event.pitch, harmonics=1) < _ON_MAINS

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 from gpseg.mono.lead.notes import as_contour
-from gpseg.mono.notes.contour import Contour, follow
+from gpseg.mono.lead.track import follow_lead
+from gpseg.mono.notes.contour import Contour
 from gpseg.mono.notes.decode import decode
+from gpseg.mono.notes.follow import follow
 from gpseg.mono.texture import Texture
 from gpseg.notes import Found
 from gpseg.sound import Signal
@@ -25,8 +27,6 @@ def follow_melody(
 ) -> Melody:
     """The melody of a signal at 16 kHz. The last three arguments are config keys."""
     if texture.has_parts:
-        from gpseg.mono.lead.track import follow_lead
-
         lead = follow_lead(signal, lowest, highest, _DOUBTFUL_ODDS if texture.is_chordal else 0)
         if lead:
             return Melody(as_contour(lead), lead.log_odds > 0)

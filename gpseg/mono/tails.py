@@ -12,7 +12,7 @@ from gpseg.dsp.arrays import TINY, Floats
 from gpseg.dsp.pitch import midi_to_hz
 from gpseg.dsp.running import running_max
 from gpseg.dsp.spectrogram import spectra
-from gpseg.mono.notes.contour import best_pitch
+from gpseg.mono.notes.path import best_pitch
 from gpseg.mono.notes.salience import HOP, RATE, Combs
 from gpseg.mono.peaks import strongest_peaks
 from gpseg.sound import Signal

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 
-from gpseg.mono.chords import chord_share
+from gpseg.mono.chords import chord_share, rings
 from gpseg.mono.tails import unexplained_share
 from gpseg.sound import Signal
 
 _OFTEN, _MOSTLY = 0.35, 0.5  # shares of the frames
-_OVERLAPPING = 0.14  # a dry instrument has less, though a voice's wavering can pass for more
 _UNEXPLAINED = 0.055  # a flute in a hall leaves less of its peaks unexplained, and a band more
 
 
@@ -31,11 +30,6 @@ class Texture:
     def rings(self, articulation: str) -> bool:
         """Whether a melody's notes are heard among earlier ones."""
         return rings(self.overlap, articulation)
-
-
-def rings(overlap: float, articulation: str) -> bool:
-    """As `Texture.rings`, from the `chord_share` alone, which is far quicker to measure."""
-    return overlap > (_MOSTLY if articulation == "sung" else _OVERLAPPING)
 
 
 def measure_texture(signal: Signal) -> Texture:

@@ -1,12 +1,16 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
+import soundfile
 
 import gpseg
 from gpseg.errors import GpsegWarning
 from gpseg.mono.lead.notes import lead_notes
 from gpseg.mono.lead.track import follow_lead
-from gpseg.mono.notes.contour import follow
 from gpseg.mono.notes.decode import decode
+from gpseg.mono.notes.follow import follow
 from gpseg.sound import ArraySignal
 from tests.mono import songs
 from tests.mono.melodies import RATE, noise, run_in_a_hall, run_of, seconds, sing, through
@@ -30,6 +34,14 @@ def test_a_song_gives_the_singers_notes():
         errors_s = np.abs(np.subtract(onsets_s, [row[0] for row in songs.SUNG]))
         assert np.median(errors_s) < 0.02
         assert errors_s.max() < 0.12
+
+
+def test_a_song_through_segment_poly_needs_no_slow_import(tmp_path):
+    soundfile.write(path := tmp_path / "song.wav", songs.song(), RATE)
+    code = "import sys, gpseg; gpseg.segment_poly(sys.argv[1]); print(*sys.modules)"
+    modules = set(subprocess.check_output([sys.executable, "-c", code, path], text=True).split())
+    assert {"gpseg.mono.lead.notes", "gpseg.mono.lead.waveform"} <= modules
+    assert not {"numba", "scipy"} & modules
 
 
 def test_a_band_alone_gives_no_lead_notes_and_a_warning():

@@ -1,9 +1,8 @@
-"""A few likely pitches in each frame, the heights of their partials, and their links in time."""
+"""A few likely pitches in each frame, and the heights of their harmonics."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from gpseg.dsp.arrays import Floats, Integers, vertex
 from gpseg.dsp.pitch import midi_to_hz
@@ -15,10 +14,12 @@ HARMONICS = 20
 
 _STEP = 0.2  # semitones between the pitches tried
 _TOOTH_HZ, _TOOTH_SPREAD = 6.0, 0.004  # a tooth's width, and its growth with frequency
+_FAINTEST_TOOTH = 1e-6  # a tooth is cut off where it has fallen to this
 _TILT = 0.5  # a harmonic's weight falls as this power of its number
 _WHOLE_SHARE = 0.15  # the weight of the whole sound beside the moving part's
-_LOWER_HARMONICS = 8
-_LINK = 1.2  # semitones: the most that a contour moves from frame to frame
+_WHOLE_HARMONICS = 12  # that are read in the whole sound
+_LOWER_HARMONICS = 8  # that have the gap below them read
+_BLOCK_FRAMES = 128  # that are read at a time, and stay in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -28,95 +29,72 @@ class Candidates:
     Attributes:
         pitch: A fractional MIDI number.
         salience: The weighted sum of the heights of its harmonics.
-        earlier: The candidate of the frame before that it continues, or -1. A chain of such links
-            is a contour.
-        whole, moving: The heights of its harmonics in each of the `Peaks`, along a third axis.
+        whole, moving: The heights of its harmonics in each of the `Peaks`, as (harmonics, frames,
+            `COUNT`). There are 12 in the whole sound, and `HARMONICS` in the moving part.
         between: The sum of the moving part's heights half way between its lower harmonics.
     """
 
     pitch: Floats
     salience: Floats
-    earlier: Integers
     whole: Floats
     moving: Floats
     between: Floats
 
 
 class Sieve:
-    """One comb for each pitch of a range."""
+    """A harmonic sieve: one comb for each pitch between two MIDI numbers."""
 
     def __init__(self, lowest: int, highest: int) -> None:
-        self._pitches = np.arange(lowest - 1, highest + 1 + _STEP, _STEP)
-        hz, fundamentals_hz = BIN_HZ * np.arange(BINS)[:, None], midi_to_hz(self._pitches)
+        pitches = np.arange(lowest - 1, highest + 1 + _STEP, _STEP)
+        hz, fundamentals_hz = BIN_HZ * np.arange(BINS)[:, None], midi_to_hz(pitches)
         numbers = np.clip(np.rint(hz / fundamentals_hz), 1, HARMONICS)
         widths_hz = _TOOTH_HZ + _TOOTH_SPREAD * hz
-        teeth = np.exp(-0.5 * np.minimum(((hz - numbers * fundamentals_hz) / widths_hz) ** 2, 50))
-        self._combs = (teeth * _TOOTH_HZ / widths_hz * numbers**-_TILT).astype(np.float32)
+        teeth = np.exp(-0.5 * ((hz - numbers * fundamentals_hz) / widths_hz) ** 2)
+        combs = teeth * (teeth > _FAINTEST_TOOTH) * _TOOTH_HZ / widths_hz * numbers**-_TILT
+        self._combs = combs.astype(np.float32)
+        self._pitches = pitches.astype(np.float32)
 
     def candidates(self, peaks: Peaks) -> Candidates:
-        """The highest local maxima of salience. A frame with too few is filled with others."""
+        """The pitches at the highest local maxima of salience, in each frame of some peaks."""
         salience = (peaks.moving + _WHOLE_SHARE * peaks.whole) @ self._combs
-        places = _highest_maxima(salience)
+        places = highest_maxima(salience)
         left, top, right = (np.take_along_axis(salience, places + k, 1) for k in (-1, 0, 1))
         pitch = self._pitches[places] + _STEP * vertex(left, top, right)
-        hz, numbers = midi_to_hz(pitch), np.arange(1.0, HARMONICS + 1)
-        whole, moving = (_partials(heights, hz, numbers) for heights in (peaks.whole, peaks.moving))
-        between = _partials(peaks.moving, hz, numbers[:_LOWER_HARMONICS] - 0.5).sum(axis=-1)
-        return Candidates(pitch, top, _links(pitch), whole, moving, between)
+        bins, numbers = midi_to_hz(pitch) / BIN_HZ, np.arange(1, HARMONICS + 1, dtype=np.float32)
+        whole = heights_at(peaks.whole, bins, numbers[:_WHOLE_HARMONICS])
+        halves = numbers[:_LOWER_HARMONICS] - 0.5
+        moving, between = np.split(
+            heights_at(peaks.moving, bins, np.append(numbers, halves)), [HARMONICS]
+        )
+        return Candidates(pitch, top, whole, moving, between.sum(axis=0))
 
 
-@njit(cache=True, nogil=True)
-def _highest_maxima(salience: Samples) -> Integers:
-    places = np.ones((len(salience), COUNT), np.int64)
-    for t, row in enumerate(salience):
-        tops = np.zeros(COUNT)
-        for k in range(1, len(row) - 1):
-            if row[k] > tops[-1] and row[k - 1] < row[k] >= row[k + 1]:
-                rank = COUNT - 1
-                while rank > 0 and row[k] > tops[rank - 1]:
-                    tops[rank], places[t, rank] = tops[rank - 1], places[t, rank - 1]
-                    rank -= 1
-                tops[rank], places[t, rank] = row[k], k
+def highest_maxima(salience: Samples) -> Integers:
+    """The columns of each row's `COUNT` highest local maxima, in order. Any it lacks are 1."""
+    inner = salience[:, 1:-1]
+    tops = inner * ((inner > salience[:, :-2]) & (inner >= salience[:, 2:]))
+    tops = np.pad(tops, ((0, 0), (0, max(COUNT - tops.shape[1], 0))))
+    rows, places = np.arange(len(tops)), np.empty((len(tops), COUNT), np.int64)
+    for rank in range(COUNT):
+        best = tops.argmax(axis=1)
+        places[:, rank], tops[rows, best] = best + 1, 0
     return places
 
 
-def _links(pitch: Floats) -> Integers:
-    """Two candidates of successive frames are linked if each is the other's nearest, and near."""
-    moves = np.abs(pitch[1:, :, None] - pitch[:-1, None, :])
-    back, on = moves.argmin(axis=2), moves.argmin(axis=1)
-    mutual = np.take_along_axis(on, back, 1) == np.arange(COUNT)
-    near = np.abs(pitch[1:] - np.take_along_axis(pitch[:-1], back, 1)) < _LINK
-    return np.vstack([np.full(COUNT, -1), np.where(mutual & near, back, -1)])
+def heights_at(peaks: Samples, fundamentals: Samples, multiples: Samples) -> Samples:
+    """The peaks at multiples of some fundamentals, which are (frames, candidates) and in bins.
 
-
-@njit(cache=True, nogil=True, fastmath=True)
-def _partials(peaks: Samples, fundamentals_hz: Floats, multiples: Floats) -> Samples:
-    """The heights at those multiples of each fundamental: (frames, candidates, multiples)."""
-    heights = np.zeros((*fundamentals_hz.shape, len(multiples)), np.float32)
-    for t, row in enumerate(peaks):
-        for c, hz in enumerate(fundamentals_hz[t]):
-            for m, multiple in enumerate(multiples):
-                place = multiple * hz / BIN_HZ
-                k = int(place)
-                if k < BINS - 1:
-                    heights[t, c, m] = row[k] + (place - k) * (row[k + 1] - row[k])
-    return heights
-
-
-@njit(cache=True, nogil=True, fastmath=True)
-def along_contours(values: Floats, earlier: Integers, frames: float) -> Floats:
-    """Sums of (frames, `COUNT`, values) along each contour, both ways from each frame.
-
-    A value's weight falls by a factor of e for each ``frames`` that it lies away.
+    The result is (multiples, frames, candidates), interpolated, and 0 from the last bin on.
     """
-    past, future, kept = values.copy(), values.copy(), np.exp(-1 / frames)
-    last = len(values) - 1
-    for t in range(last):
-        u = last - t
-        for c in range(COUNT):
-            before_t, before_u = earlier[t + 1, c], earlier[u, c]
-            for v in range(values.shape[2] if before_t >= 0 else 0):
-                past[t + 1, c, v] += kept * past[t, before_t, v]
-            for v in range(values.shape[2] if before_u >= 0 else 0):
-                future[u - 1, before_u, v] += kept * future[u, c, v]
-    return past + future - values
+    heights = np.empty((len(multiples), *fundamentals.shape), np.float32)
+    for first in range(0, len(peaks), _BLOCK_FRAMES):
+        frames = slice(first, first + _BLOCK_FRAMES)
+        line = peaks[frames].ravel()
+        starts = np.arange(0, len(line), BINS).repeat(fundamentals.shape[1])
+        places = np.outer(multiples, fundamentals[frames])
+        below = np.floor(places)
+        cells = below.astype(np.intp) + starts
+        low, high = line.take(cells, mode="clip"), line[1:].take(cells, mode="clip")
+        found = (low + (places - below) * (high - low)) * (places < BINS - 1)
+        heights[:, frames] = found.reshape(len(multiples), -1, fundamentals.shape[1])
+    return heights

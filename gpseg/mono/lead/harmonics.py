@@ -1,72 +1,53 @@
-"""Measure the harmonics of a voice whose pitch is roughly known, and from them its exact pitch.
-
-Each harmonic is brought to rest by multiplying the sound with a sinusoid that follows the rough
-pitch (heterodyning). So a glide or a vibrato smears none of them, as it would in a spectrum.
-"""
+"""Measure the harmonics of a voice whose pitch is roughly known, and from them its exact pitch."""
 
 import numpy as np
-from numba import njit
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
 from gpseg.dsp.arrays import TINY, Floats, Mask
 from gpseg.dsp.pitch import midi_to_hz
 from gpseg.dsp.spectrogram import hann
+from gpseg.mono.lead.heterodyne import BLOCK, BLOCKS, Amplitudes, Oscillators, in_blocks
 from gpseg.mono.lead.line import RATE
-from gpseg.notes import CONTOUR_HOP_S
 from gpseg.sound import Samples
 
-FINE_HOP = round(CONTOUR_HOP_S * RATE)
-NUMBERS = np.arange(1, 17)
-
-BLOCKS = 4  # sums of samples in a hop, over which the window is taken to be level
-BLOCK = FINE_HOP // BLOCKS
+_NUMBERS = np.arange(1, 17, dtype=np.float32)  # of the harmonics that are measured
 _WINDOW_BLOCKS = 24
-_TOP_HZ = 7000
-_OUTLIER_HZ = 8.0  # a harmonic this far from its place has half the say, since it may be another's
-_TILT = 1.5  # a harmonic's say is its amplitude times this power of its number
+_OUTLIER_HZ = 8.0  # a harmonic this far from its place has half the weight: it may be another's
+_TILT = 1.5  # a harmonic's weight is its amplitude times this power of its number
+_MOST_ERROR = 0.05  # of the rough frequency, as a share of it
 
 
-def measure(samples: Samples, pitch: Floats, wanted: Mask) -> tuple[Floats, Floats]:
-    """The exact pitch of each ``wanted`` frame, and its harmonics' amplitudes, (frames, `NUMBERS`).
+def refine(samples: Samples, pitch: Floats, wanted: Mask) -> tuple[Floats, Floats]:
+    """The exact pitch of each ``wanted`` frame, and its harmonics' amplitudes, (frames, 16).
 
-    Frame n is centred on sample n × `FINE_HOP`.
+    There are `FINE_HOP` samples for each frame, and a frame is centred on the first of its own.
+    A harmonic's distance from its place is how far its phase turns in two blocks.
     """
     hz = midi_to_hz(pitch)
-    blocks = np.arange(len(pitch) * BLOCKS)
-    turns = np.interp((blocks + 0.5) / BLOCKS, np.arange(len(hz)), hz) * (2 * np.pi / RATE)
-    samples = np.pad(samples, (0, max(len(blocks) * BLOCK - len(samples), 0)))
-    sums = heterodyne(samples, turns, np.repeat(wanted, BLOCKS), len(NUMBERS))
-    sums = np.pad(sums, ((_WINDOW_BLOCKS // 2 + 1,) * 2, (0, 0)))
-    windows = sliding_window_view(sums, _WINDOW_BLOCKS + 2, axis=0)[::BLOCKS][: len(pitch)]
+    before, after = _windowed(samples, hz, wanted)
+    errors_hz = np.angle(after * before.conj()) * (RATE / (2 * np.pi * 2 * BLOCK))
+    amplitudes = np.abs(before + after) / 2
+    weights = amplitudes * _NUMBERS**_TILT / (1 + (errors_hz / _OUTLIER_HZ) ** 2)
+    error_hz = (weights * errors_hz) @ (1 / _NUMBERS) / (weights.sum(axis=1) + TINY)
+    return pitch + 12 * np.log2(1 + np.clip(error_hz / hz, -_MOST_ERROR, _MOST_ERROR)), amplitudes
+
+
+def harmonic_power(samples: Samples, pitch: Floats, wanted: Mask) -> Floats:
+    """The power of the harmonics in each ``wanted`` frame. The frames are those of `refine`."""
+    before, after = _windowed(samples, midi_to_hz(pitch), wanted)
+    parts = ((before + after) / 2).view(np.float32)
+    power: Floats = np.einsum("th,th->t", parts, parts) / 2
+    return power
+
+
+def _windowed(samples: Samples, hz: Floats, wanted: Mask) -> Amplitudes:
+    """Amplitudes under a window, a block before and a block after each frame: (2, frames, 16)."""
+    oscillators = Oscillators(in_blocks(hz), np.repeat(wanted, BLOCKS), len(_NUMBERS))
+    reach = _WINDOW_BLOCKS // 2 + 1
+    parts = np.pad(oscillators.analyse(samples).view(np.float32), ((reach, reach), (0, 0)))
+    windows = sliding_window_view(parts, 2 * reach, axis=0)[::BLOCKS][: len(hz)]
     taper = hann(_WINDOW_BLOCKS)
-    tapers = np.transpose([np.pad(taper, ends) for ends in ((0, 2), (2, 0))]) / taper.sum()
-    before, after = np.moveaxis(windows @ (2 / BLOCK * tapers).astype(np.complex64), -1, 0)
-    errors_hz = np.angle(after * before.conj()) * RATE / (2 * np.pi * 2 * BLOCK)
-    amplitudes = np.abs(before + after) / 2 * (hz[:, None] * NUMBERS < _TOP_HZ)
-    say = amplitudes * NUMBERS**_TILT / (1 + (errors_hz / _OUTLIER_HZ) ** 2)
-    error_hz = np.sum(say * errors_hz / NUMBERS, axis=1) / (say.sum(axis=1) + TINY)
-    return pitch + 12 * np.log2(np.clip(1 + error_hz / hz, 0.95, 1.05)), amplitudes
-
-
-@njit(cache=True, nogil=True, fastmath=True)
-def heterodyne(samples: Samples, turns: Floats, wanted: Mask, count: int) -> NDArray[np.complex64]:
-    """Each block's sum against ``count`` harmonics of a phase that gains ``turns`` a sample."""
-    sums = np.zeros((len(turns), count), np.complex64)
-    cosines, sines = np.empty(BLOCK, np.float32), np.empty(BLOCK, np.float32)
-    real, imaginary = np.empty(BLOCK, np.float32), np.empty(BLOCK, np.float32)
-    phasor = 1 + 0j
-    for block in np.flatnonzero(wanted):
-        step = np.exp(-1j * turns[block])
-        for i in range(BLOCK):
-            cosines[i], sines[i] = phasor.real, phasor.imag
-            real[i], imaginary[i] = samples[block * BLOCK + i], 0
-            phasor *= step
-        for h in range(count):
-            x = y = np.float32(0)
-            for i in range(BLOCK):
-                a = real[i] * cosines[i] - imaginary[i] * sines[i]
-                b = real[i] * sines[i] + imaginary[i] * cosines[i]
-                real[i], imaginary[i], x, y = a, b, x + a, y + b
-            sums[block, h] = complex(x, y)
-    return sums
+    tapers = np.array([np.pad(taper, (0, 2)), np.pad(taper, (2, 0))]) / taper.sum()
+    means = tapers.astype(np.float32) @ windows.swapaxes(1, 2)
+    amplitudes: Amplitudes = means.view(np.complex64).swapaxes(0, 1)
+    return amplitudes

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from gpseg.mono.chords import chord_share
+from gpseg.mono.chords import chord_share, rings
 from gpseg.mono.lead.line import HIGHEST, LOWEST, Lead
-from gpseg.mono.notes.contour import Contour, follow
+from gpseg.mono.notes.contour import Contour
 from gpseg.mono.notes.decode import decode
 from gpseg.mono.notes.salience import NOISE_SALIENCE
 from gpseg.mono.notes.speech import without_syllables
-from gpseg.mono.texture import rings
 from gpseg.notes import Note
 from gpseg.sound import Signal
 
@@ -21,8 +20,12 @@ def lead_notes(signal: Signal, lead: Lead) -> tuple[Note, ...]:
 
     A lead that nothing overlaps is followed as `segment-mono` would, which is the more exact.
     """
-    is_alone = not rings(chord_share(signal), "played")
-    contour = follow(signal, LOWEST, HIGHEST, False) if is_alone else as_contour(lead)
+    if rings(chord_share(signal), "played"):
+        contour = as_contour(lead)
+    else:
+        from gpseg.mono.notes.follow import follow  # numba is slow to import, and songs need none
+
+        contour = follow(signal, LOWEST, HIGHEST)
     return without_syllables(decode(contour, _C2, _DRIFT, "sung", None).notes)
 
 

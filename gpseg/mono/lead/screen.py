@@ -1,7 +1,7 @@
 """A quick test, on a sample of frames, that rules out a lead in most piano and guitar music.
 
 The partials of a struck string keep their frequencies, while those of a voice, a wind or a bowed
-string waver all together. This module compiles nothing, so that it is quick to import.
+string waver all together.
 """
 
 import numpy as np

@@ -12,11 +12,13 @@ from gpseg.dsp.running import running_max, running_mean, shifted
 from gpseg.dsp.spectrogram import read_centred
 from gpseg.mono.lead import presence
 from gpseg.mono.lead.candidates import Sieve
+from gpseg.mono.lead.chain import weigh
 from gpseg.mono.lead.cues import general_cues
-from gpseg.mono.lead.foreground import HOP, find_peaks, moving_part
-from gpseg.mono.lead.harmonics import FINE_HOP, measure
+from gpseg.mono.lead.foreground import HOP, find_peaks
+from gpseg.mono.lead.harmonics import harmonic_power, refine
+from gpseg.mono.lead.heterodyne import FINE_HOP
 from gpseg.mono.lead.line import HIGHEST, LOWEST, RATE, Lead, no_lead
-from gpseg.mono.lead.path import weigh
+from gpseg.mono.lead.moving import moving_part
 from gpseg.mono.lead.weights import FIRST, SECOND
 from gpseg.mono.notes.onsets import spectral_cues
 from gpseg.sound import ArraySignal, Signal
@@ -79,10 +81,10 @@ def follow_passage(signal: Signal, sieve: Sieve, frames: range) -> Passage:
 
     rough, voicing = _every_10_ms(found.pitch[np.arange(len(lead)), lead.argmax(1)], lead.sum(1))
     near = running_max(voicing, _NEAR_FRAMES, _NEAR_FRAMES) > 0.5
-    pitch, foreground = measure(moved + _WHOLE_SHARE * samples, rough, near)
-    bright = samples - _EMPHASIS * shifted(samples, -1)
-    _, amplitudes = measure(bright, pitch, near)
-    level_db = decibels(np.sum(amplitudes**2, axis=1) / 2)
+    pitch, foreground = refine(moved + _WHOLE_SHARE * samples, rough, near)
+    bright = samples.copy()
+    bright[1:] -= _EMPHASIS * samples[:-1]
+    level_db = decibels(harmonic_power(bright, pitch, near))
     whole = running_mean(bright.reshape(-1, FINE_HOP).var(axis=1), 2, 1)
     means = {
         name: float(np.sum(lead * cues[name]) / (lead.sum() + TINY))

@@ -7,22 +7,21 @@ Gaussian process. Its posterior mean is the sound brought to rest by that sinuso
 from collections.abc import Iterator
 
 import numpy as np
-from numba import njit
-from numpy.typing import NDArray
+from numpy.lib.stride_tricks import sliding_window_view
 
-from gpseg.dsp.arrays import Floats, Mask, split
+from gpseg.dsp.arrays import split
 from gpseg.dsp.pitch import midi_to_hz
 from gpseg.dsp.running import running_max, running_mean
-from gpseg.mono.lead.harmonics import BLOCK, BLOCKS, FINE_HOP, heterodyne
-from gpseg.mono.lead.line import RATE, Lead
+from gpseg.mono.lead.heterodyne import FINE_HOP, MOST_HARMONICS, Oscillators, in_blocks
+from gpseg.mono.lead.line import Lead
 from gpseg.sound import Samples, Signal
 from gpseg.threads import thread_map
 
-_HARMONICS, _TOP_HZ = 32, 7000
-_PIECE_FRAMES, _MARGIN_FRAMES = 800, 8
+_PIECE_FRAMES, _MARGIN_FRAMES = 1600, 8
 # A low harmonic keeps to the contour, and is smoothed over more blocks than a high one can be.
-_LOW_HARMONICS, _LOW_REACH, _HIGH_REACH = 4, 6, 3
+_LOW_HARMONICS, _LOW_REACH, _HIGH_REACH = 4, 12, 6
 _LEAST_VOICING, _EDGE_FRAMES = 0.3, 2  # a doubtful frame, and a few beside it, are taken out too
+_RUN_BLOCKS = 16  # that are smoothed by one product of matrices
 
 
 def accompaniment(signal: Signal, lead: Lead) -> Iterator[Samples]:
@@ -41,39 +40,22 @@ def lead_sound(signal: Signal, lead: Lead, frames: range) -> Samples:
     samples = signal.read(wider[0] * FINE_HOP, (wider[-1] + 1) * FINE_HOP)
     pitch, voicing = (values.take(wider, mode="clip") for values in (lead.pitch, lead.voicing))
     sounding = running_max(voicing, _EDGE_FRAMES, _EDGE_FRAMES) > _LEAST_VOICING
-    middles, places = (np.arange(len(wider) * BLOCKS) + 0.5) / BLOCKS, np.arange(len(wider))
-    hz = np.interp(middles, places, midi_to_hz(pitch))
-    gains = np.interp(middles, places, running_mean(sounding.astype(np.float32), 1, 1))
-    turns, wanted = hz * (2 * np.pi / RATE), running_max(gains, 2 * _LOW_REACH, 2 * _LOW_REACH) > 0
-    sums = heterodyne(samples, turns, wanted, _HARMONICS).view(np.float32)
-    low, high = np.split(sums, [2 * _LOW_HARMONICS], axis=1)
-    smooth = np.hstack([_smoothed(low, _LOW_REACH), _smoothed(high, _HIGH_REACH)])
-    amplitudes = smooth.view(np.complex64) * (gains * 2 / BLOCK).astype(np.float32)[:, None]
-    amplitudes *= hz[:, None] * np.arange(1, _HARMONICS + 1) < _TOP_HZ
+    gains = in_blocks(running_mean(sounding.astype(np.float32), 1, 1)).astype(np.float32)
+    wanted = running_max(gains, _LOW_REACH, _LOW_REACH) > 0
+    oscillators = Oscillators(in_blocks(midi_to_hz(pitch)), wanted, MOST_HARMONICS)
+    parts = oscillators.analyse(samples).view(np.float32)  # real and imaginary in turn
+    smooth = smoothed(parts, _HIGH_REACH)
+    smooth[:, : 2 * _LOW_HARMONICS] = smoothed(parts[:, : 2 * _LOW_HARMONICS], _LOW_REACH)
+    smooth *= gains[:, None]
     margin = _MARGIN_FRAMES * FINE_HOP
-    return _oscillate(amplitudes, turns, wanted)[margin:-margin]
+    return oscillators.synthesise(smooth.view(np.complex64))[margin:-margin]
 
 
-def _smoothed(values: Floats, reach: int) -> Floats:
-    """Under a triangular window."""
-    return running_mean(running_mean(values, reach, reach - 1), reach - 1, reach)
-
-
-@njit(cache=True, nogil=True, fastmath=True)
-def _oscillate(amplitudes: NDArray[np.complex64], turns: Floats, wanted: Mask) -> Samples:
-    """The inverse of `heterodyne`: each block's sum of harmonics, by Horner's rule."""
-    samples = np.zeros(len(turns) * BLOCK, np.float32)
-    cosines, sines = np.empty(BLOCK, np.float32), np.empty(BLOCK, np.float32)
-    real, imaginary = np.empty(BLOCK, np.float32), np.empty(BLOCK, np.float32)
-    phasor = 1 + 0j
-    for block in np.flatnonzero(wanted):
-        step = np.exp(1j * turns[block])
-        for i in range(BLOCK):
-            cosines[i], sines[i], real[i], imaginary[i] = phasor.real, phasor.imag, 0, 0
-            phasor *= step
-        for amplitude in amplitudes[block, ::-1]:
-            for i in range(BLOCK):
-                x, y = real[i] + amplitude.real, imaginary[i] + amplitude.imag
-                real[i], imaginary[i] = x * cosines[i] - y * sines[i], x * sines[i] + y * cosines[i]
-        samples[block * BLOCK : (block + 1) * BLOCK] = real
-    return samples
+def smoothed(values: Samples, reach: int) -> Samples:
+    """The means of (blocks, columns) under a triangle that falls to 0 at ``reach`` blocks away."""
+    padded = np.pad(values, ((reach, reach + _RUN_BLOCKS), (0, 0)))
+    runs = sliding_window_view(padded, _RUN_BLOCKS + 2 * reach, axis=0)[::_RUN_BLOCKS]
+    away = np.arange(-reach, _RUN_BLOCKS + reach) - np.arange(_RUN_BLOCKS)[:, None]
+    triangles = (np.maximum(reach - np.abs(away), 0) / reach**2).astype(np.float32)
+    means: Samples = triangles @ runs.swapaxes(1, 2)
+    return means.reshape(-1, values.shape[1])[: len(values)]

@@ -1,6 +1,7 @@
 """Join the pieces that the search leaves apart, but that a musician hears as one note."""
 
 from dataclasses import dataclass, replace
+from statistics import median
 
 import numpy as np
 from numpy.typing import NDArray
@@ -107,8 +108,9 @@ class Joiner:
         if len(span) > _GLIDE_FRAMES:
             return False
         thirds = np.array_split(self.line[span.start : span.stop], 3)
-        moves = np.diff([np.median(third) for third in thirds])
-        return bool(moves.min() > _GLIDE_SPAN or moves.max() < -_GLIDE_SPAN)
+        first, middle, last = (median(third.tolist()) for third in thirds)
+        moves = middle - first, last - middle
+        return bool(min(moves) > _GLIDE_SPAN or max(moves) < -_GLIDE_SPAN)
 
 
 def _interval(first: Span, second: Span) -> int:

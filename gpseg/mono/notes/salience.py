@@ -66,14 +66,15 @@ class _Resolution:
     def salience(self, signal: Signal, frames: range) -> Samples:
         stride = _LONG_STRIDE if self.size >= _LONG_WINDOW else 1
         strides = range(frames.start // stride, frames.stop // stride + 2)
-        roots = np.sqrt(np.abs(spectra(signal, strides, self.size, HOP * stride)))
+        spectrum = spectra(signal, strides, self.size, HOP * stride)
+        roots = np.sqrt(np.abs(spectrum[:, : len(self.combs)]))
         least, delay = self.room.kept * roots, self.room.frames // stride
         roots[delay:] -= self.room.echo * roots[:-delay]
         np.maximum(roots, least, out=roots)
         scores = roots @ self.combs / np.sqrt(np.square(roots) @ self.bin_weights + TINY)[:, None]
-        before, part = np.divmod(np.arange(len(frames)) + frames.start % stride, stride)
         if stride == 1:
-            return scores[before].astype(np.float32, copy=False)
+            return scores[: len(frames)].astype(np.float32, copy=False)
+        before, part = np.divmod(np.arange(len(frames)) + frames.start % stride, stride)
         shares = (part / stride).astype(np.float32)[:, None]
         return (1 - shares) * scores[before] + shares * scores[before + 1]
 
@@ -104,7 +105,7 @@ class Combs:
 
 def _resolution(size: int, periods: Floats, shares: Floats, room: _Room) -> _Resolution:
     used = np.flatnonzero(shares)
-    hz = np.fft.rfftfreq(size, 1 / RATE)
+    hz = np.fft.rfftfreq(size, 1 / RATE)[: size * _BAND_HZ[-1] // RATE + 1]
     bin_weights = np.interp(hz, _BAND_HZ, (0, 1, 1, 0)) / (hz + _ERB_CORNER_HZ)
     harmonic = hz[:, None] * periods[used] / RATE
     combs = _broad_teeth(harmonic) if room is _DRY else _narrow_teeth(harmonic, periods[used])

@@ -4,54 +4,72 @@ A note's score is a sum over its frames once its pitch is fixed, so one running 
 pitch stands for every possible onset.
 """
 
-import numpy as np
-from numba import njit
+import math
 
-from gpseg.dsp.arrays import Floats, Integers
+import numpy as np
+from numpy.typing import NDArray
+
+from gpseg.dsp.arrays import Floats, split
 
 LEAST_FRAMES = 4
 
+_BLOCK_FRAMES = 256  # whose scores are held at a time
 
-@njit(cache=True, nogil=True)
+
 def best_notes(
     pitch: Floats,
     voicing: Floats,
     trust: Floats,
-    room: Floats,
+    most_error: Floats,
     onset_gain: Floats,
     centres: Floats,
-) -> Integers:
-    """Rows of first frame, frame after the last, and index into ``centres``, in order.
+) -> list[tuple[int, int, int]]:
+    """Each note's first frame, the frame after its last, and its index into ``centres``, in order.
 
     A rest scores nothing. A note scores ``onset_gain`` at its first frame, and at every frame
-    ``voicing - trust * min((pitch - centre)², room)``. It lasts `LEAST_FRAMES` or more.
+    ``voicing - trust * min((pitch - centre)², most_error)``. It lasts `LEAST_FRAMES` or more.
     """
-    frames, count = len(pitch), len(centres)
-    best = np.zeros(frames + 1)  # the score of the first t frames
-    endings = np.full((frames + 1, 2), -1)  # the onset and centre of a note that ends there
-    totals, onsets = np.full(count, -np.inf), np.zeros(count, np.int64)
-    recent, opening = np.zeros((LEAST_FRAMES, count)), np.zeros(count)
-    for t in range(frames):
-        onset, oldest = t + 1 - LEAST_FRAMES, recent[t % LEAST_FRAMES]
-        entry = best[onset] + onset_gain[onset] if onset >= 0 else -np.inf
-        for k in range(count):
-            score = voicing[t] - trust[t] * min((pitch[t] - centres[k]) ** 2, room[t])
-            opening[k] += score - oldest[k]
-            oldest[k] = score
-            old, new = totals[k] + score, entry + opening[k]
-            totals[k], onsets[k] = max(old, new), onset if new > old else onsets[k]
-        best[t + 1] = best[t]
-        for k in range(count):
-            if totals[k] > best[t + 1]:
-                best[t + 1], endings[t + 1, 0], endings[t + 1, 1] = totals[k], onsets[k], k
+    if len(pitch) < LEAST_FRAMES or not len(centres):
+        return []
 
-    notes = np.empty((frames // LEAST_FRAMES, 3), np.int64)
-    first, t = len(notes), frames
-    while t > 0:
-        if endings[t, 0] < 0:
-            t -= 1
-        else:
-            first -= 1
-            notes[first, 0], notes[first, 1], notes[first, 2] = endings[t, 0], t, endings[t, 1]
-            t = endings[t, 0]
-    return notes[first:]
+    def scores(frames: slice) -> Floats:
+        errors = np.minimum((pitch[frames, None] - centres) ** 2, most_error[frames, None])
+        return voicing[frames, None] - trust[frames, None] * errors
+
+    # The step for each onset takes in the last frame of the shortest note that begins there.
+    best = [0.0] * LEAST_FRAMES  # the best score of the first 0, 1, 2... frames
+    endings = []  # in each step, the centre of the note that the best division ends with, or -1
+    began = []  # by blocks of steps, a bit for each centre: whether its best note begins there
+    totals = np.full(len(centres), -math.inf)
+    for onsets in split(range(len(pitch) - LEAST_FRAMES + 1), _BLOCK_FRAMES):
+        block = scores(slice(onsets.start, onsets.stop + LEAST_FRAMES - 1))
+        new = onset_gain[onsets.start : onsets.stop, None] + block[: len(onsets)]
+        for frame in range(1, LEAST_FRAMES):
+            new += block[frame : frame + len(onsets)]
+        held = block[LEAST_FRAMES - 1 :]
+        for onset, if_new, if_held in zip(onsets, new, held, strict=True):
+            if_new += best[onset]
+            if_held += totals
+            totals = np.maximum(if_new, if_held)
+            centre = int(totals.argmax())
+            total = totals.item(centre)
+            if total <= best[-1]:
+                centre, total = -1, best[-1]
+            endings.append(centre)
+            best.append(total)
+        began.append(np.packbits(new > held, axis=1, bitorder="little"))
+    return _trace_back(endings, np.vstack(began))
+
+
+def _trace_back(endings: list[int], began: NDArray[np.uint8]) -> list[tuple[int, int, int]]:
+    notes, step = [], len(endings) - 1
+    while step >= 0:
+        if (centre := endings[step]) < 0:
+            step -= 1
+            continue
+        stop, (byte, bit) = step + LEAST_FRAMES, divmod(centre, 8)
+        while not began.item(step, byte) >> bit & 1:
+            step -= 1
+        notes.append((step, stop, centre))
+        step -= LEAST_FRAMES
+    return notes[::-1]

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import gpseg
-from gpseg.mono.notes import contour
+from gpseg.mono.notes import follow
 from gpseg.mono.notes.decode import decode
 from gpseg.sound import ArraySignal
 from tests.mono import melodies
@@ -11,7 +11,7 @@ from tests.sounds import hz, play
 
 
 def transcribe(sound, c2=90, drift=70, articulation="played", tuning=None):
-    followed = contour.follow(ArraySignal(sound, RATE), 28, 108)
+    followed = follow.follow(ArraySignal(sound, RATE), 28, 108)
     return decode(followed, c2, drift, articulation, tuning)
 
 
@@ -91,7 +91,7 @@ def test_a_dearer_note_gives_fewer():
 def test_the_joins_between_pieces_do_not_show(monkeypatch):
     sound = melodies.tune() + 1e-3 * melodies.noise(4)
     whole = transcribe(sound).notes
-    monkeypatch.setattr(contour, "_PIECE_FRAMES", 47)
+    monkeypatch.setattr(follow, "_PIECE_FRAMES", 47)
     pieces = transcribe(sound).notes
     times = ([(n.onset_s, n.offset_s) for n in notes] for notes in (pieces, whole))
     np.testing.assert_allclose(*times, atol=0.011)  # each piece has its own DC offset removed

@@ -1,18 +1,20 @@
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
 
-from gpseg.mono.notes.contour import best_path
+from gpseg.mono.notes import search
+from gpseg.mono.notes.path import best_path
 from gpseg.mono.notes.search import LEAST_FRAMES, best_notes
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_best_notes_scores_what_trying_every_onset_does(seed):
+def test_best_notes_scores_what_trying_every_onset_does(seed, monkeypatch):
+    monkeypatch.setattr(search, "_BLOCK_FRAMES", 7)
     rng = np.random.default_rng(seed)
     pitch = np.repeat(rng.uniform(0, 4, 8), 5) + rng.normal(0, 0.2, 40)
     voicing, gain = rng.normal(0.6, 1, 40), rng.normal(-1, 1, 40)
-    trust, room, centres = rng.random(40), rng.uniform(0, 3, 40), np.arange(5.0)
+    trust, room, centres = rng.random(40), rng.uniform(0, 3, 40), np.arange(0, 5, 0.4)
     frames = voicing - trust * np.minimum((pitch - centres[:, None]) ** 2, room)
 
     best = [0.0]
@@ -23,7 +25,7 @@ def test_best_notes_scores_what_trying_every_onset_does(seed):
 
     rows = best_notes(pitch, voicing, trust, room, gain, centres)
     assert sum(gain[a] + frames[k, a:b].sum() for a, b, k in rows) == pytest.approx(best[-1])
-    assert (rows[1:, 0] >= rows[:-1, 1]).all()
+    assert all(first[1] <= second[0] for first, second in pairwise(rows))
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -1,4 +1,7 @@
-"""The stages that follow a singer or soloist through an accompaniment, and part the two."""
+"""The stages that follow a singer or soloist through an accompaniment, and part the two.
+
+The tracker's modules are imported only for a recording that passes the screen.
+"""
 
 from gpseg.engine.stages import Product, Run
 from gpseg.io.audio.mixdown import mix_down
@@ -34,7 +37,8 @@ def accompaniment_of(run: Run, lead: Product[Lead]) -> Product[Signal]:
 
 
 def notes_of(signal: Signal, lead: Lead) -> tuple[Note, ...]:
-    if not lead:  # nothing compiled is imported for a recording with no lead
+    """The notes of a signal's lead, or none if it has no lead."""
+    if not lead:
         return ()
     from gpseg.mono.lead.notes import lead_notes
 
@@ -42,6 +46,7 @@ def notes_of(signal: Signal, lead: Lead) -> tuple[Note, ...]:
 
 
 def without_lead(signal: Signal, lead: Lead) -> Signal:
+    """A signal at `RATE` less its lead, or the same signal if it has none."""
     if not lead:
         return signal
     from gpseg.mono.lead.waveform import accompaniment
@@ -50,6 +55,7 @@ def without_lead(signal: Signal, lead: Lead) -> Signal:
 
 
 def find_lead(signal: Signal, lowest: int, highest: int, screened: bool) -> Lead:
+    """The lead of a signal at `RATE`. The other arguments are those of `lead_stage`."""
     if screened and not may_have_lead(signal):
         return no_lead(len(signal) / RATE)
     from gpseg.mono.lead.track import follow_lead
