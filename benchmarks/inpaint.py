@@ -34,7 +34,7 @@ from gpseg.sound import ArraySignal
 SETS = ("guitar", "piano", "solo")
 SMEARS = ("48 kHz", "16 kHz", "MP3", "OGG")
 GAP_S, MARGIN_S = 0.02, 1.0
-CONTEXT_S = InpaintSettings().context
+CONTEXT_S, LONGEST_DROPOUT_S = InpaintSettings.context, InpaintSettings.longest_dropout
 
 Filler = Callable[[Floats, int, slice], Floats]
 
@@ -83,6 +83,7 @@ FILLERS: dict[str, Filler] = {
 
 
 def snr_db(filler: Filler, sound: Floats, rate: int, gap: slice) -> float:
+    """Silence the gap and fill it. The signal-to-noise ratio is that within the gap."""
     broken = sound.copy()
     broken[gap] = 0
     error = filler(broken, rate, gap) - sound[gap]
@@ -139,7 +140,8 @@ def dropouts_table(corpus: Path, count: int) -> None:
     alarms, minutes = 0, 0.0
     for path in sorted(corpus.glob("*/*.flac")):
         sound, rate = soundfile.read(path, always_2d=True)
-        alarms += len(find_dropouts(Tape([sound], sound.shape[1]), len(sound), rate, 0.25))
+        tape = Tape([sound], sound.shape[1])
+        alarms += len(find_dropouts(tape, len(sound), rate, LONGEST_DROPOUT_S))
         minutes += len(sound) / rate / 60
     print(f"\nIn {minutes:.0f} minutes that were not damaged, {alarms} dropouts were found.")
 
@@ -179,11 +181,10 @@ def pitch_table(corpus: Path) -> None:
     pairs = [[notes[i] for i in rng.choice(len(notes), 2, replace=False)] for _ in range(60)]
     groups = [[note] for note in notes], [p for p in pairs if abs(p[0][1] - p[1][1]) > 2]
     rows = []
-    for name, lengths_s in ("ECQ", pitch.ECQ_LENGTHS_S), ("EC", pitch.EC_LENGTHS_S):
+    for name, lengths_s in ("ECQ", pitch.ECQ_LENGTHS_S), ("EC", (np.inf,)):
         errors = [np.concatenate([_errors(g, lengths_s) for g in each]) for each in groups]
-        rows.append(
-            [name, *(v for e in errors for v in (np.sqrt(np.mean(e**2)), np.median(abs(e))))]
-        )
+        alone, paired = ((np.sqrt(np.mean(e**2)), np.median(abs(e))) for e in errors)
+        rows.append([name, *alone, *paired])
     print_table(
         f"Pitch error in semitones, on {len(groups[0])} notes and {len(groups[1])} pairs",
         ["kernel", "alone, RMS", "median", "in pairs, RMS", "median"],
@@ -192,6 +193,7 @@ def pitch_table(corpus: Path) -> None:
 
 
 def _errors(group: list[tuple[Floats, float]], lengths_s: tuple[float, ...]) -> Floats:
+    """Mix a group of notes, each a sound and its true pitch. Gives the errors in semitones."""
     length = min(len(sound) for sound, _ in group)
     mix = ArraySignal(np.sum([sound[:length] for sound, _ in group], axis=0), RATE)
     guesses = [Note(0, length / RATE, midi_to_hz(round(midi)), round(midi)) for _, midi in group]
@@ -200,7 +202,7 @@ def _errors(group: list[tuple[Floats, float]], lengths_s: tuple[float, ...]) -> 
 
 
 def main(corpus: Path, count: int = 24) -> None:
-    command_table(corpus)  # first, since a child's peak memory starts at its parent's
+    command_table(corpus)
     gaps_table(corpus, count)
     dropouts_table(corpus, count // 4)
     pitch_table(corpus)

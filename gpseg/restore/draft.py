@@ -14,18 +14,19 @@ from gpseg.dsp.prediction import RIDGE, interpolate
 from gpseg.restore.gaps import Passage, Patch
 from gpseg.restore.toeplitz import ToeplitzInverse, autocorrelation, levinson
 
-# A predictor's order, over the samples that it is fitted to: one side, or the whole passage.
+# A predictor's order as a share of the samples that it is fitted to: one side, or the passage.
 _SIDE_SHARE, _JOINT_SHARE = 0.4, 0.2
-_MOST_GROWTH = 1.5  # a prediction's peak, over that of the side that it continues
+_MOST_GROWTH = 1.5  # a prediction may peak this many times as high as the side it continues
 
 
 def draft(samples: Floats, passage: Passage) -> list[Patch]:
-    """A patch for each of the passage's gaps. ``samples`` are its (samples, channels)."""
+    """A patch for each of the passage's gaps, given its sound as (samples, channels)."""
     filled = {c: _draft(samples[:, c].copy(), passage.observed(c)) for c in passage.channels}
     return passage.patches(filled)
 
 
 def _draft(sound: Floats, observed: Mask) -> Floats:
+    """Fill one channel's gaps in place: by prediction, then by autoregressive interpolation."""
     holes = true_runs(~observed).tolist()
     edges = [0, *chain(*holes), len(sound)]
     for index in range(len(holes)):
@@ -37,31 +38,34 @@ def _draft(sound: Floats, observed: Mask) -> Floats:
         precision = autocorrelation(levinson(lags))
         for start, stop in holes:
             if stop - start < len(precision) <= min(start, len(sound) - stop):
-                sound[start:stop] = interpolate(sound, slice(start, stop), precision, _solve)
+                sound[start:stop] = interpolate(
+                    sound, slice(start, stop), precision, _solve_toeplitz
+                )
     return sound
 
 
-def _solve(row: Floats, vector: Floats) -> Floats:
+def _solve_toeplitz(row: Floats, vector: Floats) -> Floats:
     return ToeplitzInverse(row) @ vector
 
 
 def predict_between(before: Floats, after: Floats, length: int) -> Floats:
     """Each side continued across the gap, and the two crossfaded. One side may be empty."""
-    onward = np.cos(np.pi / 2 * (np.arange(length) + 0.5) / length) ** 2
-    weights = onward * len(before), (1 - onward) * len(after)
+    fade_out = np.cos(np.pi / 2 * (np.arange(length) + 0.5) / length) ** 2
+    weights = fade_out * len(before), (1 - fade_out) * len(after)
     forward, backward = _continue(before, length), _continue(after[::-1], length)[::-1]
     return (weights[0] * forward + weights[1] * backward) / (weights[0] + weights[1])
 
 
 def _continue(known: Floats, length: int) -> Floats:
+    """The ``length`` samples that linear prediction expects after ``known``."""
     if not len(known):
         return np.zeros(length)
     offset = known.mean()
-    onward = _burg(known - offset, int(_SIDE_SHARE * len(known)), length)
+    predicted = _burg(known - offset, int(_SIDE_SHARE * len(known)), length)
     # A very pure tone with one sample out of line gives a predictor that swells.
     most = _MOST_GROWTH * np.abs(known - offset).max()
-    peak = np.abs(onward).max()
-    return offset + (onward * most / peak if peak > most else onward)
+    peak = np.abs(predicted).max()
+    return offset + (predicted * most / peak if peak > most else predicted)
 
 
 @njit(cache=True, fastmath=True)

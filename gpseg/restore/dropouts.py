@@ -14,26 +14,26 @@ from gpseg.restore.gaps import Gap
 
 _SHORTEST_S, _SHORTEST_SAMPLES = 0.0005, 8
 _SHORTEST_MUTED_S = 0.0025  # a wave can linger near zero for less
-_ENTRY_S = 0.001  # a sound that is still above the muted level so far in is fading by itself
-_STEP_SAMPLES = 2  # the first of a silence, which may still be part of a smeared step
-_CROSSING_S = 0.02  # a low wave stays below a share of its level for about that share of this
+_ENTRY_S = 0.001  # a dropout is muted within this time; a slower fall is the sound's own fade
+_STEP_SAMPLES = 2  # at the start of a silence, that may still be part of a smeared step
+_CROSSING_S = 0.02  # a low wave stays below x times its level for about x times this long
 _FLANK_S = 0.005  # the sound that must be there on both sides
 _AROUND_S = 0.08  # two periods of the lowest note
 # Levels of a muted stretch relative to its softer flank, from deep to shallow. A codec spreads its
 # noise into a dropout, but only so far: past that the stretch must be deep, unlike a consonant.
 _DEPTHS, _SPREAD_S = (0.02, 0.05, 0.12), 0.015
-_AS_FLAT = 2  # in variance
-_MOST_NEARBY = 2  # flat stretches, the run among them; more are part of the waveform
+_AS_FLAT = 2  # a stretch with up to this many times a run's variance is as flat as the run
+_MOST_NEARBY = 2  # flat stretches near a run, itself included; more belong to the waveform
 _LEAST_STEPS = 3  # a flank that moves by fewer quantisation steps a sample may stick by chance
 _CLIPPED = 0.02  # a value stuck within this share of the range from its end is clipping
 _FADED = 0.3  # a sound that has slowed to this share just before a silence has ended by itself
-_BLOCK = 1 << 18
+_BLOCK = 1 << 18  # samples that are searched at a time
 
-Run = tuple[int, int]
+Run = tuple[int, int]  # a start and a stop, in samples
 
 
 def find_dropouts(tape: Tape, length: int, rate: int, longest_s: float) -> list[Gap]:
-    """The dropouts of each channel, in order."""
+    """The dropouts of up to ``longest_s`` in ``length`` samples of each channel, in order."""
     longest = round(longest_s * rate)
     margin = longest + round(_AROUND_S * rate)
     firsts = range(0, length, _BLOCK)
@@ -61,7 +61,8 @@ def _whole_dropouts(samples: Floats, rate: int, longest: int) -> list[Run]:
                 runs = sorted({*runs, (start, stop)} - {*inside})
     edges = [0, *chain(*runs), len(samples)]
     whole = []
-    for earlier, start, stop, later in zip(*(edges[k::2] for k in range(4)), strict=False):
+    for index in range(len(runs)):
+        earlier, start, stop, later = edges[2 * index : 2 * index + 4]
         before, after = margins(
             samples[earlier:start], samples[start:stop], samples[stop:later], rate
         )
@@ -70,9 +71,10 @@ def _whole_dropouts(samples: Floats, rate: int, longest: int) -> list[Run]:
 
 
 def _is_middle(known: list[Run], run: Run, rate: int, depth: float, is_stuck: bool) -> bool:
-    """Whether the ``known`` runs are only the middle of one that was found at ``depth``.
+    """Whether ``run``, found at ``depth``, should replace the ``known`` runs that lie inside it.
 
-    If not, their ends are the more exact. Beside a stuck run, a wave may just be crossing zero.
+    It should if it reaches well past them. Otherwise their ends are the more exact. Beside a stuck
+    run it must reach further, since the wave there may just be crossing zero.
     """
     less_s, more_s = sorted([(known[0][0] - run[0]) / rate, (run[1] - known[-1][1]) / rate])
     return less_s > _ENTRY_S / 2 or more_s > (depth * _CROSSING_S if is_stuck else _ENTRY_S)
@@ -91,7 +93,7 @@ def _stuck(samples: Floats, rate: int, longest: int) -> list[Run]:
         steps = np.abs(np.diff(flanks))
         usual = np.median(steps, axis=1).min()
         if usual > 0 and usual >= _LEAST_STEPS * np.diff(np.unique(flanks)).min():
-            found.append((start + int(value != 0), last + 1))  # a held value was once true
+            found.append((start + int(value != 0), last + 1))  # a held sample is itself intact
     return found
 
 
@@ -131,7 +133,10 @@ def _runs(mask: Mask, shortest: int, longest: int) -> NDArray[np.intp]:
 
 
 def _flanks(samples: Floats, start: int, stop: int, rate: int) -> Floats | None:
-    """The samples on each side, as (2, width). None at an end of the sound, or for a rest."""
+    """The samples on each side of a run, as (2, width).
+
+    None if the run is at an end of the sound, or if the sound fades into it, as into a rest.
+    """
     width = max(round(_FLANK_S * rate), _SHORTEST_SAMPLES)
     if start < width or stop + width > len(samples):
         return None

@@ -14,7 +14,7 @@ from scipy import fft
 from gpseg.dsp.arrays import Floats
 from gpseg.restore.toeplitz import autocorrelation, fft_length, spectrum
 
-ROUNDS = 8  # more of them fit the noise
+_ROUNDS = 8  # of multiplicative updates; more begin to fit the noise
 _NUGGET = 1e-10  # white noise, relative to the highest peak, that keeps every solve well posed
 _LARGEST_STEP = 100.0  # the factor by which one round may change a weight
 
@@ -37,22 +37,24 @@ class Component:
     powers: Floats
 
     def kernel(self) -> Floats:
+        """The covariance at each of the n lags: the weighted sum of all shapes and products."""
         cosines = fft.irfft(self.powers)[:, : len(self.window)]
         return self.variances @ self.shapes + np.sum(cosines * self.envelopes, axis=0)
 
 
 def periodograms(samples: Floats, tapers: Floats) -> Floats:
-    """The power under each taper, with a floor just above rounding error."""
+    """The power under each taper, as (tapers, bins), with a floor just above rounding error."""
     power = np.abs(fft.rfft(tapers * samples, fft_length(len(samples)))) ** 2
     return power + _NUGGET * power.max() + 1e-100
 
 
 def fit(
-    components: Sequence[Component], samples: Floats, tapers: Floats, rounds: int = ROUNDS
+    components: Sequence[Component], samples: Floats, tapers: Floats, rounds: int = _ROUNDS
 ) -> Floats:
     """Update the components' weights in place, and return their kernels as (components, lags).
 
-    ``tapers`` are of unit energy. The first component must be open throughout: it takes the nugget.
+    ``tapers`` are (tapers, samples), each of unit energy. The first component's window must be
+    open throughout, because the nugget is added to its kernel.
     """
     n, size = len(samples), fft_length(len(samples))
     power = periodograms(samples, tapers)
@@ -76,7 +78,7 @@ def fit(
 
 
 def _step(halves: Floats) -> Floats:
-    """The ratio of the gradient's halves; 1 where rounding error has swamped either."""
+    """The factor for each weight: the ratio of its gradient's halves, or 1 if either is not > 0."""
     up, down = halves
     ratio = np.divide(up, down, out=np.ones_like(up), where=(up > 0) & (down > 0))
     return ratio.clip(1 / _LARGEST_STEP, _LARGEST_STEP)

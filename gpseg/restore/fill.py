@@ -25,13 +25,21 @@ from gpseg.sound import ArraySignal
 
 _RATE = 11_025  # of the low band
 _TRUSTED_SHARE = 0.5  # a taper with more of its weight on drafted samples is not used
-_SWELL, _FLANK_S = 2.0, 0.025  # the ratio of peaks that is too loud, and the length of a side
+_SWELL = 2.0  # a fill that peaks this many times as high as is expected there is not used
+_FLANK_S = 0.025  # of the sound on each side of a gap, which shows what to expect
 _PROBES = 9  # the samples of a gap at which the deviation is worked out
 
 
 @dataclass(frozen=True)
 class Uncertainty:
-    """A gap's channel, filled, from ``start`` on, and the standard deviation along the gap."""
+    """One channel of a filled passage, and how sure the fill of one of its gaps is.
+
+    Attributes:
+        start: The passage's first sample, in the recording.
+        samples: The whole passage, filled.
+        observed: Which of those samples lie in no gap.
+        deviation: The posterior standard deviation at each sample of ``gap``.
+    """
 
     gap: Gap
     start: int
@@ -60,7 +68,7 @@ def fill(
 def uncertainty(
     samples: Floats, rate: int, passage: Passage, notes: Sequence[Note], settings: InpaintSettings
 ) -> Uncertainty:
-    """As `fill`, for the channel of the first gap, with that gap's deviation."""
+    """Fill the channel of the passage's first gap as `fill` does, and find that gap's deviation."""
     gap = passage.gaps[0]
     observed = passage.observed(gap.channel)
     process = _Process(samples[:, gap.channel], observed, rate, notes, settings)
@@ -73,7 +81,11 @@ def uncertainty(
 
 
 class _Process:
-    """The process fitted to one channel's low band, centred and scaled to a peak of 1."""
+    """The process fitted to one channel's low band, centred and scaled to a peak of 1.
+
+    Attributes:
+        mean: The channel at its own rate and scale, with its gaps filled.
+    """
 
     def __init__(
         self,
@@ -110,7 +122,7 @@ class _Process:
 
 
 def _without_swells(mean: Floats, drafted: Floats, known: Mask, flank: int) -> Floats:
-    """The mean, but the draft in any gap where it is far louder than that and the softer side.
+    """``mean``, with the draft put back in any gap where it far exceeds the draft and a side.
 
     Narrow lines can explain an abrupt attack just after a gap only by ringing inside it.
     """

@@ -32,6 +32,7 @@ class Passage:
     """The samples ``start`` up to ``stop``: some gaps to fill, and their context.
 
     Attributes:
+        gaps: Those that this passage fills.
         missing: Every gap that reaches into the passage, its own among them.
     """
 
@@ -42,11 +43,11 @@ class Passage:
 
     @property
     def channels(self) -> list[int]:
-        """Those with a gap to fill."""
+        """The channels that have a gap to fill."""
         return sorted({gap.channel for gap in self.gaps})
 
     def patches(self, filled: Mapping[int, Floats]) -> list[Patch]:
-        """The gaps' parts of the whole passage, which is given by channel."""
+        """Cut a patch for each gap from ``filled``, which maps a channel to its whole passage."""
         return [
             Patch(gap, filled[gap.channel][gap.start - self.start : gap.stop - self.start].copy())
             for gap in self.gaps
@@ -73,7 +74,11 @@ def merged(gaps: Iterable[Gap]) -> list[Gap]:
 
 
 def passages(gaps: Sequence[Gap], context: int, length: int) -> list[Passage]:
-    """Group ordered gaps: those that start within ``context`` of the first share its solve."""
+    """Group the ordered gaps of a sound of ``length`` samples into passages.
+
+    Gaps that start within ``context`` samples of a passage's first are filled with it, and the
+    passage reaches that far beyond its gaps on both sides.
+    """
     groups: list[list[Gap]] = []
     for gap in gaps:
         if not groups or gap.start - groups[-1][0].start > context:

@@ -1,13 +1,14 @@
 """Each note's fundamental by the marginal likelihood of its kernel (sections 3.2 and 4.1).
 
 In the spectrum, a periodic kernel is a row of lines. They are far enough apart for Whittle's
-likelihood to be a sum over them, so the worth of a line is found once for each frequency, with its
+likelihood to be a sum over them, so the evidence for a line is found once a frequency, with its
 variance and length scale at their best, and a fundamental scores the sum over its partials.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -21,27 +22,33 @@ from gpseg.restore.kernels import eq
 from gpseg.restore.toeplitz import autocorrelation, spectrum
 from gpseg.sound import Signal
 
-ECQ_LENGTHS_S = (math.inf, 0.1, 0.03, 0.01, 0.004)
-EC_LENGTHS_S = (math.inf,)
+ECQ_LENGTHS_S = (math.inf, 0.1, 0.03, 0.01, 0.004)  # the length scales that a partial may have
 
 _CENTS = np.arange(-60, 60.1, 0.5)  # the search, around the transcription's frequency
-_STIFFNESSES = np.append(0, np.geomspace(2e-5, 1.2e-3, 48))  # B at middle C, up to a spinet's
+# The inharmonicity coefficients that are tried, at middle C. The largest is a spinet's.
+_STIFFNESSES = np.append(0, np.geomspace(2e-5, 1.2e-3, 48))
 _PARTIALS = np.arange(1, 9)
-_USABLE_SHARE = 0.45  # of the rate: above it the resampler's filter has its say
+_USABLE_SHARE = 0.45  # of the rate: higher partials are cut by the resampler's filter
 
-_ATTACK_S, _LONGEST_S, _FRAME_S = 0.03, 2.0, 0.3  # what is skipped, read, and taken at once
+_ATTACK_S = 0.03  # skipped at the start of a note
+_LONGEST_S = 2.0  # read of a note
+_FRAME_S = 0.3  # the length of the periodograms that are averaged over that
 _LEAST_PERIODS = 4  # in a note that can be measured
 _LEAST_CYCLES = 8  # in a length scale; a line of fewer would be wider than any vibrato
-_PADDING = 4
+_PADDING = 4  # a transform is this many times as long as its frame
 _FLOOR = 1e-3  # the least noise, relative to the highest peak
-_OWN_FLOOR = 0.1  # and to the highest near a partial, so that no partial outvotes the rest
+_OWN_FLOOR = 0.1  # and relative to a partial's own peak, so that none outweighs the rest
 _SHARED_CENTS, _SHARED_WEIGHT = 40, 0.4  # a partial this near another note's counts this much
 
 
 def refine(
     signal: Signal, notes: Sequence[Note], lengths_s: Sequence[float] = ECQ_LENGTHS_S
 ) -> list[Note]:
-    """The notes with their frequencies measured again. One too short to measure is kept."""
+    """The notes with their frequencies measured again. One too short to measure is kept.
+
+    Each partial takes the likeliest of ``lengths_s`` as its length scale. An infinite one alone
+    gives the paper's EC kernel.
+    """
     rows = [(note.onset_s, note.offset_s, note.frequency_hz) for note in notes]
     onsets_s, offsets_s, pitches_hz = np.array(rows).reshape(-1, 3).T
     refined = []
@@ -71,7 +78,11 @@ def refine(
 
 
 def line_evidence(power: Floats, noise: float, line: Floats) -> Floats:
-    """What a line of the best variance adds to the log likelihood of each row of bins."""
+    """What a spectral line of the best variance adds to the log likelihood of noise alone.
+
+    ``power`` is (places, bins) and ``line`` is the line's shape over those bins. There is one
+    result a place.
+    """
     variance = np.maximum((power - noise) @ line / (line @ line), 0)[:, None]
     for _ in range(2):  # Fisher scoring
         weights = line / (noise + variance * line) ** 2
@@ -104,9 +115,7 @@ def _detuning(
         places = places.clip(max=spacing * (number + 0.5))
         shared = _is_shared(number * guess_hz, others_hz, 2 * rate / len(taper))
         cycles = np.array(lengths_s) * number * guess_hz
-        plausible = [
-            line for line, count in zip(lines, cycles, strict=True) if count > _LEAST_CYCLES
-        ]
+        plausible = list(compress(lines, cycles > _LEAST_CYCLES))
         weight = _SHARED_WEIGHT if shared else 1
         scores += weight * _partial_evidence(power, places, spacing, plausible)
     best = scores.argmax() % len(_CENTS)
@@ -115,7 +124,7 @@ def _detuning(
 
 
 def _line(taper: Floats, size: int, rate: int, length_s: float, most_bins: float) -> Floats:
-    """A partial's expected periodogram, at every other bin from its centre until it is lost."""
+    """A partial's expected periodogram at every other bin, out to the floor or ``most_bins``."""
     kernel = eq(np.arange(len(taper)) / rate, length_s)
     half = spectrum(autocorrelation(taper) * kernel, size)[::2]
     half = half[: max(min(int(np.argmax(half < _FLOOR * half[0])), int(most_bins / 2)), 2)]
@@ -125,7 +134,10 @@ def _line(taper: Floats, size: int, rate: int, length_s: float, most_bins: float
 def _partial_evidence(
     power: Floats, places: Floats, spacing: float, lines: Sequence[Floats]
 ) -> Floats:
-    """The evidence for a line at each of ``places``, which are fractional bins."""
+    """The evidence for the best of ``lines`` at each of ``places``, which are fractional bins.
+
+    ``spacing`` is the distance between partials, in bins.
+    """
     nearest = np.round(places).astype(int)
     centres = np.arange(nearest.min() - 1, nearest.max() + 2)
     between = power[max(int(centres[0] - spacing / 2), 0) : int(centres[0] + spacing / 2) + 1]
@@ -142,5 +154,6 @@ def _partial_evidence(
 
 
 def _is_shared(own_hz: float, others_hz: Floats, resolution_hz: float) -> bool:
+    """Whether a partial lies close to a harmonic of any of the other notes' fundamentals."""
     apart_hz = np.abs(own_hz - np.maximum(np.round(own_hz / others_hz), 1) * others_hz)
     return bool(np.any(apart_hz < resolution_hz + own_hz * (2 ** (_SHARED_CENTS / 1200) - 1)))

@@ -13,7 +13,7 @@ from scipy import fft
 from gpseg.dsp.arrays import Floats, Mask
 from gpseg.restore.toeplitz import ToeplitzInverse, fft_length, spectrum
 
-_TOLERANCE = 2e-4  # the whitened residual, relative to where it starts
+_TOLERANCE = 2e-4  # the solve ends when the whitened residual has fallen to this share
 _MOST_STEPS = 300  # bounds the time where several notes start close together
 
 
@@ -24,6 +24,7 @@ class Posterior:
         windows: The change-windows, as (components, samples).
         kernels: Each component's covariance at lags 0, 1, ..., noise included; the same shape.
         observed: Which samples are known.
+        tolerance: The relative residual at which conjugate gradients stop.
     """
 
     def __init__(
@@ -42,14 +43,15 @@ class Posterior:
 
     def mean(self, samples: Floats) -> Floats:
         """``samples``, with each one that was not observed replaced by its posterior mean."""
-        return np.where(self._observed, samples, self._covary(self._solve(samples)))
+        return np.where(self._observed, samples, self._times_covariance(self._solve(samples)))
 
     def deviation(self, index: int) -> float:
         """The posterior standard deviation of one sample, at the cost of a `mean`."""
-        column = self._covary(np.eye(1, len(self._observed), index)[0])
+        column = self._times_covariance(np.eye(1, len(self._observed), index)[0])
         return float(np.sqrt(max(column[index] - column @ self._solve(column), 0)))
 
-    def _covary(self, vector: Floats) -> Floats:
+    def _times_covariance(self, vector: Floats) -> Floats:
+        """The product of the covariance matrix and ``vector``."""
         filtered = fft.irfft(self._spectra * fft.rfft(self._windows * vector, self._size))
         return np.einsum("cn,cn->n", self._windows, filtered[:, : len(vector)])
 
@@ -69,7 +71,7 @@ class Posterior:
         for _ in range(_MOST_STEPS):
             if energy <= goal:
                 break
-            image = self._covary(direction) * self._observed
+            image = self._times_covariance(direction) * self._observed
             stride = energy / (direction @ image)
             solution += stride * direction
             residual -= stride * image

@@ -18,8 +18,9 @@ _LEAD_S = 0.02  # a window is shut until this long before its onset, which speed
 _TOGETHER_S = 0.025  # onsets, or offsets, this close share a window
 _WELL_SEEN = 0.7  # a taper counts if it sees this share of what the best one sees of a window
 
-# The values among which the marginal likelihood chooses.
-_BRIGHTNESSES = (1.0, 6.0, 36.0)  # z
+# The values among which the marginal likelihood chooses: the paper's z, and the length scales of
+# a note's kernel, of the EQ kernel, and of the mixture's lines.
+_BRIGHTNESSES = (1.0, 6.0, 36.0)
 _NOTE_LENGTHS_S = {"ecq": (0.3, 0.08, 0.025), "ec": (math.inf,), "eq": ()}
 _SMOOTH_LENGTHS_S = (1e-4, 3e-4, 1e-3, 3e-3)
 _PEAK_LENGTHS_S = {"ecq": (0.3, 0.08), "ec": (math.inf,), "eq": ()}
@@ -28,19 +29,22 @@ _BAND_LENGTH_S = 0.02  # of the mixture's bands, which lie at every frequency
 _SURROUND_HZ = 75.0  # a peak is compared with the mean log power this far to each side
 _PROMINENCE = 2.5  # nats; the peaks of noise seldom stand so high
 
-# Where the fit starts, as shares of the power that is seen.
+# The weights that the fit starts from, as shares of the observed power.
 _START = 0.3
-_HEADROOM = 2.0  # over the least that any taper sees at a frequency
-_NOTE_START = 0.01  # beside the mixture, whose lines are at the peaks already
+_HEADROOM = 2.0  # none starts above this many times the least that any taper sees at its frequency
+_NOTE_START = 0.01  # of a note's kernel, when the mixture's lines already stand at the peaks
 
-Span = tuple[float, float]
+Span = tuple[float, float]  # a window's onset and offset, in seconds
 _ALWAYS = (-math.inf, math.inf)
 
 
 def components(
     samples: Floats, rate: int, tapers: Floats, notes: Sequence[Note], settings: InpaintSettings
 ) -> list[Component]:
-    """One for all that sounds throughout, then one for each other span. Notes are timed from 0."""
+    """The components: first one that is open throughout, then one for each other span of notes.
+
+    ``notes`` are timed from the first of ``samples``.
+    """
     time_s = np.arange(len(samples)) / rate
     parts = []
     for span, pitches_hz in _spans(notes, len(samples) / rate).items():
@@ -90,7 +94,7 @@ def _spans(notes: Sequence[Note], duration_s: float) -> dict[Span, list[float]]:
 
 
 def _shared(time_s: float, known: list[float]) -> float:
-    """A known time that is close enough, or else this one, which becomes known."""
+    """The ``known`` time that is close to ``time_s``. If none is, ``time_s`` joins the list."""
     for other in known:
         if abs(other - time_s) < _TOGETHER_S:
             return other
@@ -99,7 +103,7 @@ def _shared(time_s: float, known: list[float]) -> float:
 
 
 def _shapes(lag_s: Floats, pitches_hz: Sequence[float], kernel: str, noise: bool) -> Floats:
-    """The paper's kernels for these notes, after white noise if asked for."""
+    """The paper's kernels for these notes, as (shapes, lags). With ``noise``, white is first."""
     shapes = [(lag_s == 0).astype(float)] if noise else []
     if kernel == "eq":
         shapes += [kernels.eq(lag_s, length_s) for length_s in _SMOOTH_LENGTHS_S]
@@ -115,7 +119,10 @@ def _shapes(lag_s: Floats, pitches_hz: Sequence[float], kernel: str, noise: bool
 
 
 def _mixture(lag_s: Floats, power: Floats, rate: int, kernel: str) -> tuple[Floats, Floats]:
-    """Narrow lines at the prominent peaks of ``power``, and broad bands everywhere."""
+    """Narrow lines at the prominent peaks of ``power``, and broad bands everywhere.
+
+    Returns a `Component`'s ``envelopes`` and its starting ``powers``.
+    """
     level = np.log(power)
     reach = max(round(_SURROUND_HZ * 2 * len(power) / rate), 1)
     surround = running_mean(level, reach, reach)

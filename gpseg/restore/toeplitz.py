@@ -43,7 +43,7 @@ class ToeplitzInverse:
 
 @njit(cache=True, fastmath=True)
 def levinson(column: Floats) -> Floats:
-    """The prediction-error filter of full order, scaled to leave unit variance."""
+    """The prediction-error filter of an autocorrelation, scaled to leave unit variance."""
     n = len(column)
     forward, backward, mirrored = np.zeros(n), np.zeros(n), column[::-1].copy()
     forward[0] = backward[n - 1] = 1.0
