@@ -22,6 +22,7 @@ from benchmarks.measure import print_table
 from gpseg.commands.stretch import stretch
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.pitch import midi_to_hz
+from gpseg.dsp.spectrogram import periodic_hann
 from gpseg.notes import Note
 from gpseg.scaling.partials import measure_bank
 from gpseg.scaling.settings import StretchSettings
@@ -37,7 +38,7 @@ MUSIC = {
     "piano": "piano/*.flac",
 }
 LEAD_S, NOTE_S, CLIP_S = 0.3, 1.0, 6
-MIX_RATE = 22_050
+MIX_RATE, MIX_COUNT = 22_050, 20
 _PAIRS = ((0, 1), (0, 2), (0, 3), (0, 4))
 MIXTURES = {  # the lowest root, the choices of intervals, and each note's gain in each channel
     "low triads": (36, ((0, 3, 7), (0, 4, 7)), np.ones((3, 1))),
@@ -51,7 +52,7 @@ def plain_vocoder(sound: Floats, rate: int, factor: float, semitones: float) -> 
     ratio = 2 ** (semitones / 12)
     hop = round(StretchSettings().window * rate / 4)
     size, length = 4 * hop, round(len(sound) * factor * ratio)
-    window = np.hanning(size + 1)[:-1]
+    window = periodic_hann(size)
     centres = np.round(np.arange(0, length + size, hop) / (factor * ratio)).astype(int)
     frames = sliding_window_view(np.pad(sound, (size // 2 + hop, 5 * size)), size)
     now, before = (np.fft.rfft(frames[centres + lead] * window) for lead in (hop, 0))
@@ -142,11 +143,11 @@ def peak_hz(sound: Floats, rate: int, near_hz: float, semitones: float) -> float
     return (low + int(spectrum[low:high].argmax())) * rate / size
 
 
-def mixtures(corpus: Path, kind: str, count: int, seed: int) -> Iterator[tuple[Floats, Floats]]:
+def mixtures(corpus: Path, kind: str) -> Iterator[tuple[Floats, Floats]]:
     """Recorded notes that sound together, as (samples, channels), and their MIDI numbers."""
-    rng, paths = np.random.default_rng(seed), sorted(corpus.glob("notes/*/*.flac"))
+    rng, paths = np.random.default_rng(2), sorted(corpus.glob("notes/*/*.flac"))
     lowest, intervals, gains = MIXTURES[kind]
-    for _ in range(count):
+    for _ in range(MIX_COUNT):
         pitches = lowest + rng.integers(17) + np.array(intervals[rng.integers(len(intervals))])
         notes = []
         for pitch in pitches:
@@ -174,10 +175,10 @@ def part_errors(sound: Floats, pitches: Floats, result: Floats, factor: float) -
         yield abs(1200 * np.log2(after / before))
 
 
-def parts_table(corpus: Path, count: int = 20, seed: int = 2) -> None:
+def parts_table(corpus: Path) -> None:
     rows = []
     for kind in MIXTURES:
-        cases = list(mixtures(corpus, kind, count, seed))
+        cases = list(mixtures(corpus, kind))
         for name in STRETCHERS.keys() & {"vocoder", "Rubber Band"}:
             for factor in (0.5, 2.0):
                 cents = np.array(
@@ -196,6 +197,7 @@ def parts_table(corpus: Path, count: int = 20, seed: int = 2) -> None:
 
 
 def _row(paths: list[Path], stretcher: Stretcher, factor: float, semitones: float) -> list[float]:
+    """The worst length error, the median and worst pitch errors, and the median `attack`."""
     lengths_ms, cents, attacks = [], [], []
     for path in paths:
         sound, rate = load_note(path)
@@ -213,7 +215,7 @@ def _row(paths: list[Path], stretcher: Stretcher, factor: float, semitones: floa
     return [max(lengths_ms), float(np.median(cents)), max(cents), *np.median(attacks, axis=0)]
 
 
-def main(corpus: Path) -> None:
+def notes_table(corpus: Path) -> None:
     paths = [p for p in sorted(corpus.glob("notes/*/*.flac")) if 40 <= int(p.stem) <= 84][::8]
     rows = [["input", 1, 0, *_row(paths, lambda sound, *_: sound, 1, 0)]]
     for factor, semitones in CHANGES:
@@ -237,12 +239,9 @@ def main(corpus: Path) -> None:
         rows,
     )
     print(f"\nThe bank's worst reconstruction error: {max(map(reconstruction_error, paths)):.0e}")
-    parts_table(corpus)
-    _music(corpus)
-    _speeds(sorted(corpus.glob("guitar/*solo.flac"))[0])
 
 
-def _music(corpus: Path) -> None:
+def music_table(corpus: Path) -> None:
     rows = []
     for name, pattern in MUSIC.items():
         clips = [soundfile.read(path) for path in sorted(corpus.glob(pattern))[:3]]
@@ -261,7 +260,7 @@ def _music(corpus: Path) -> None:
     print_table("Spectrogram error on music, dB", ["sound", "time", *STRETCHERS], rows)
 
 
-def _speeds(path: Path) -> None:
+def speed_table(path: Path) -> None:
     mono, rate = soundfile.read(path)
     sound = soxr.resample(np.column_stack([mono, np.roll(mono, 9)]), rate, 44_100)
     rows = []
@@ -270,6 +269,13 @@ def _speeds(path: Path) -> None:
         stretcher(sound, 44_100, 1.5, 0)
         rows.append([method, len(mono) / rate / (time.process_time() - started)])
     print_table("44.1 kHz stereo guitar, by 1.5", ["method", "times real time, by CPU"], rows)
+
+
+def main(corpus: Path) -> None:
+    notes_table(corpus)
+    parts_table(corpus)
+    music_table(corpus)
+    speed_table(sorted(corpus.glob("guitar/*solo.flac"))[0])
 
 
 if __name__ == "__main__":

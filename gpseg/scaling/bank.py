@@ -20,7 +20,8 @@ class Bank:
     """Damped oscillators that follow one fundamental.
 
     Attributes:
-        fundamental: Radians per sample, at each sample. It is quicker held in steps.
+        fundamental: Radians per sample, at each sample. The filter is quicker the less often
+            this changes.
         ratios: Each oscillator's frequency over the fundamental.
         decays: Each one's γ, in nepers per sample; not positive.
     """
@@ -30,7 +31,10 @@ class Bank:
     decays: Floats
 
     def gains(self, rho: float) -> Complexes:
-        """The settled Kalman gains (eq. 2.36) at the mean pitch, for ``rho`` = r / q."""
+        """Each oscillator's steady-state Kalman gain (eq. 2.36), at the mean pitch.
+
+        ``rho`` is the variance of the output noise over that of the driving noise, r / q.
+        """
         poles = np.exp(self.decays + 1j * self.ratios * self.fundamental.mean())
         quarter_turn = np.array([[0, -1], [1, 0]])
         transition = np.kron(np.diag(poles.real), np.eye(2)) + np.kron(
@@ -73,6 +77,7 @@ def _rotations(ratios: Floats, radians: float, out: Complexes) -> None:
 def _filter(
     samples: Floats, fundamental: Floats, ratios: Floats, damping: Floats, gains: Complexes
 ) -> Floats:
+    """Run the Kalman filter with fixed gains, and return each sample's innovation."""
     innovations = np.empty_like(samples)
     states, rotations = np.zeros_like(gains), np.zeros_like(gains)
     innovation = 0.0
@@ -99,7 +104,8 @@ def _drive(
 ) -> Floats:
     sound = np.zeros(len(clock))
     envelopes, rotations_in, rotations_out = np.zeros_like(gains), gains.copy(), gains.copy()
-    drives, carriers = gains.copy(), gains * 0 + 1  # a gain over its input carrier; the output's
+    drives = gains.copy()  # each gain, divided by its oscillator's carrier in the input
+    carriers = np.ones_like(gains)  # those of the output
     t = -1
     for u in range(len(clock)):
         while t < clock[u]:

@@ -1,9 +1,10 @@
-"""Steady partials that lie too close for the vocoder's window to part them.
+"""Steady partials that lie too close for the vocoder's window to resolve.
 
-The notes of a low chord share one peak of a short frame's spectrum, and a turn that suits one of
-them detunes the rest. A longer window would part them but smear attacks. So the long window only
-finds their frequencies, as *lines*. Each short frame is then split among the lines by a linear
-Gaussian model, and each line's share can be turned by itself. Frequencies are in the short bins.
+The notes of a low chord share one peak of a short frame's spectrum, and a phase rotation that suits
+one of them detunes the rest. A longer window would resolve them but smear attacks. So the long
+window only finds their frequencies, as spectral *lines*. Each short frame is then split among the
+lines by a linear Gaussian model, and each line's share can be rotated by itself. Frequencies are in
+bins of the short window.
 """
 
 from dataclasses import dataclass
@@ -16,21 +17,22 @@ from scipy import fft
 from scipy.ndimage import maximum_filter1d
 
 from gpseg.dsp.arrays import TINY, Complexes, Floats, Integers, vertex
+from gpseg.dsp.spectrogram import hann_response
 
-SPAN = 5  # the long window, in short ones
+SPAN = 5  # the long window is this many times the short one
 SAME_BINS = 0.12  # two lines this near are one
 
-_TOP_BINS = 56  # 800 Hz at the default window, above which it parts even semitones
-_LOWEST_BINS = 1.8
+_TOP_BINS = 56  # 800 Hz at the default window, above which that resolves even semitones
+_LOWEST_BINS = 1.8  # no line is sought below this
 _CROWDED_BINS = 4  # the width of a Hann window's main lobe
 _MOST_LINES = 24
 _PADDING = 2  # of the long window's transform
 _SIDELOBE = 10**-2.8  # a peak with less of the power of one nearby may be its sidelobe
-_FAINT = 1e-5  # of the strongest line's power
+_FAINT = 1e-5  # a peak with less of the strongest one's power is no line
 _WIDEST = 0.4  # the power a bin from a peak, over the peak's; 0.25 for a steady sinusoid
 _NOISE = 1e-2  # the model's noise, relative to the power of the lines nearby
 _VIBRATO_BINS = 0.55  # 8 Hz: a lesser peak so near in the same channel is a sideband
-_STEADY = 0.95  # the squared cosine between nearby lines' levels in a frame and in the long window
+_STEADY = 0.95  # the least squared cosine between nearby lines' levels in the two windows
 _MISFIT = 0.1  # lines that leave more than this share of the power near them are not believed
 
 
@@ -50,22 +52,21 @@ class Lines:
     amplitudes: Complexes
     owners: Integers
 
-    def spectra(self, turns: Complexes | float) -> Complexes:
-        """The lines' sum, each turned, as (frames, channels, low bins)."""
-        return (self.amplitudes * turns) @ self.shapes.transpose(0, 2, 1)
+    def spectra(self, rotations: Complexes | float) -> Complexes:
+        """The lines' sum, each multiplied by its rotation, as (frames, channels, low bins)."""
+        return (self.amplitudes * rotations) @ self.shapes.transpose(0, 2, 1)
 
 
 def split_lines(sound: Floats, starts: Integers, spectra: Complexes, size: int) -> Lines:
     """The lines in the ``spectra`` of frames of ``size`` samples, as (frames, channels, bins).
 
-    Each frame's long window begins at its one of ``starts``, in the (samples, channels) of
-    ``sound``.
+    ``sound`` is (samples, channels), and ``starts`` says where in it each frame's long window
+    begins.
     """
     low = spectra[..., : _TOP_BINS + _CROWDED_BINS]
-    frequencies, powers = _find(sound, starts, size, low.shape[-1] - _CROWDED_BINS)
+    frequencies, powers = _find_lines(sound, starts, size, low.shape[-1] - _CROWDED_BINS)
     bins = np.arange(low.shape[-1])[:, None]
-    offsets = bins - frequencies[:, None]
-    shapes = np.sinc(offsets) + (np.sinc(offsets - 1) + np.sinc(offsets + 1)) / 2
+    shapes = hann_response(bins - frequencies[:, None])
     shapes *= (-1.0) ** bins * (frequencies > 0)[:, None]
     apart = np.abs(frequencies[:, :, None] - frequencies[:, None])
     are_near = (apart < _CROWDED_BINS) & (frequencies[:, None] > 0)
@@ -78,8 +79,9 @@ def split_lines(sound: Floats, starts: Integers, spectra: Complexes, size: int) 
 
     # Notes that follow one another, or a gliding one, also leave lines. Those fit a frame badly,
     # or in other proportions than they have in the long window.
-    left = total_power(low - amplitudes @ shapes.transpose(0, 2, 1))
-    missed, whole = ((power[:, None] @ shapes**2)[:, 0] for power in (left, total_power(low)))
+    unexplained = total_power(low - amplitudes @ shapes.transpose(0, 2, 1))
+    missed = (unexplained[:, None] @ shapes**2)[:, 0]
+    whole = (total_power(low)[:, None] @ shapes**2)[:, 0]
     now, usual = total_power(amplitudes), powers.sum(axis=1)
     shared, now_near, usual_near = (
         (are_near @ power[..., None])[..., 0] for power in (np.sqrt(now * usual), now, usual)
@@ -88,26 +90,26 @@ def split_lines(sound: Floats, starts: Integers, spectra: Complexes, size: int) 
     is_kept = (are_near.sum(axis=2) > 1) & is_steady & (missed < _MISFIT * whole)
     shares = shapes**2 * now[:, None]
     owners = shares.argmax(axis=2)
-    is_owned = np.take_along_axis(is_kept, owners, 1) & (shares.max(axis=2) > left)
+    is_owned = np.take_along_axis(is_kept, owners, 1) & (shares.max(axis=2) > unexplained)
     return Lines(
         frequencies * is_kept, shapes, amplitudes * is_kept[:, None], np.where(is_owned, owners, -1)
     )
 
 
 def total_power(spectra: NDArray[np.complexfloating]) -> Floats:
-    """Summed over channels, which are the last axis but one."""
+    """The power summed over channels, which are the last axis but one."""
     return np.sum(spectra.real**2 + spectra.imag**2, axis=-2)
 
 
-def _find(sound: Floats, starts: Integers, size: int, top: int) -> tuple[Floats, Floats]:
+def _find_lines(sound: Floats, starts: Integers, size: int, top: int) -> tuple[Floats, Floats]:
     """The strongest lines' frequencies, and their powers as (frames, channels, lines).
 
-    Each channel is searched by itself, which parts notes that are panned apart however close.
+    Each channel is searched by itself, which separates notes that are panned apart however close.
     """
     factor = max(size // (3 * _TOP_BINS), 1)
     length = SPAN * size // factor
-    slow = np.pad(soxr.resample(sound, factor, 1, "MQ"), ((0, 2), (0, 0)))
-    frames = sliding_window_view(slow, length, axis=0)[starts // factor] * np.hanning(length)
+    decimated = np.pad(soxr.resample(sound, factor, 1, "MQ"), ((0, 2), (0, 0)))
+    frames = sliding_window_view(decimated, length, axis=0)[starts // factor] * np.hanning(length)
     padded = fft.next_fast_len(_PADDING * length, real=True)
     fine = padded * factor / size  # bins in each short one
     power = np.abs(fft.rfft(frames, padded)[..., : max(round(top * fine), 1)]) ** 2 + TINY

@@ -16,11 +16,11 @@ from gpseg.scaling.transients import LEAST_APART_S
 from gpseg.scaling.vocoder import vocode
 
 _RELEASE_S = 0.3  # a note's oscillators run this long past its offset, unless another starts
-_FADE_S = 0.01  # and then hand over
+_FADE_S = 0.01  # and then crossfade with the vocoder over this time
 _LONGEST_S = 20.0  # a longer note is started afresh, to bound the memory
-_EXCITATION_SHARE = 0.8  # of the residual's energy near the onset, that is played unstretched
-_TOP = 0.9 * np.pi  # no oscillator is above this, before or after the change of pitch
-_BLOCK = 1 << 16
+_EXCITATION_SHARE = 0.8  # the excitation ends at this share of the innovations' energy at an onset
+_TOP = 0.9 * np.pi  # radians a sample: no oscillator is higher, before or after transposing
+_BLOCK = 1 << 16  # samples read at a time between notes
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def stretch_melody(
 
 
 def _spans(notes: Sequence[Note], attacks: Integers, length: int, rate: int) -> list[_Span]:
-    """Notes in order and apart, each moved to start on its attack if it has one."""
+    """A span for each note, in order and not overlapping. One near an attack starts on it."""
     near = LEAST_APART_S * rate
     starts: list[tuple[int, Note]] = []
     for note in sorted(notes, key=lambda note: note.onset_s):
@@ -100,7 +100,7 @@ def _spans(notes: Sequence[Note], attacks: Integers, length: int, rate: int) -> 
 def _play(
     samples: Floats, span: _Span, rate: int, timemap: TimeMap, ratio: float, bandwidth: float
 ) -> Floats:
-    """Take a note's partials out of ``samples``, in place, and return them changed."""
+    """Take a note's partials out of ``samples`` in place. Return them stretched and transposed."""
     loudest = samples[:, np.square(samples).sum(axis=0).argmax()]
     bank = measure_bank(loudest, rate, span.note, span.start / rate, _TOP / max(ratio, 1))
     if not len(bank.ratios):
@@ -117,7 +117,11 @@ def _play(
 
 
 def _clock(timemap: TimeMap, start: int, energy: Floats) -> Integers:
-    """The note's sample for each of its output's. Only the excitation is left unstretched."""
+    """For each output sample of the note that begins at ``start``, the note's sample to play.
+
+    Only the excitation is left unstretched. ``energy``, that of the innovations at each sample,
+    shows where it ends.
+    """
     region = np.searchsorted(timemap.anchors, start)
     after = timemap.after.copy()
     spent = np.cumsum(energy[: after[region] + 1])

@@ -11,12 +11,12 @@ from gpseg.notes import Note
 from gpseg.scaling.bank import Bank
 
 _MOST_PARTIALS = 48
-_STEP_S = 0.001  # the fundamental is held this long
-_TRACKED = np.arange(1, 6)  # the partials whose phases give it
-_TRACK_PERIODS, _TRACK_S = 4, 0.025  # they are smoothed over the longer of these
+_STEP_S = 0.001  # the fundamental is updated this often
+_TRACKED = np.arange(1, 6)  # the partials from whose phases it is measured
+_TRACK_PERIODS, _TRACK_S = 4, 0.025  # those phases are smoothed over the longer of these
 _SEARCH = 0.25  # a partial is sought this far from its place, in fundamentals
 _PROMINENCE = 6.0  # over the median magnitude around it; a lesser peak may be noise
-_LEAST_PEAK = 3e-4  # of the highest
+_LEAST_PEAK = 3e-4  # of the highest peak's magnitude
 
 
 def measure_bank(samples: Floats, rate: int, note: Note, start_s: float, highest: float) -> Bank:
@@ -26,37 +26,43 @@ def measure_bank(samples: Floats, rate: int, note: Note, start_s: float, highest
     """
     step = max(round(_STEP_S * rate), 1)
     times_s = start_s + np.arange(0, len(samples), step) / rate
-    steps = 2 * np.pi * note.frequency_hz / rate * bend_at(note, times_s)
+    radians = 2 * np.pi * note.frequency_hz / rate * bend_at(note, times_s)
     span = round(max(_TRACK_PERIODS / note.frequency_hz, _TRACK_S) * rate / step) | 1
     for _ in range(2):
-        steps = _follow(samples, steps, step, hann(span))
-    fundamental = np.repeat(steps, step)[: len(samples)]
+        radians = _track_fundamental(samples, radians, step, hann(span))
+    fundamental = np.repeat(radians, step)[: len(samples)]
     held = slice(max(round((note.offset_s - start_s) * rate), span * step))
     ratios, decays = _partials(samples[held], fundamental[held], highest / fundamental.max())
     return Bank(fundamental, ratios, decays)
 
 
-def _follow(samples: Floats, steps: Floats, step: int, smoother: Floats) -> Floats:
-    """The fundamental, corrected by the drift in phase of its first partials."""
+def _track_fundamental(samples: Floats, radians: Floats, step: int, smoother: Floats) -> Floats:
+    """The fundamental, corrected by the drift in phase of its first partials.
+
+    ``radians`` and the result are in radians a sample, with one value every ``step`` samples.
+    """
 
     def smooth(values: Floats) -> Floats:
         return running_sum(values, smoother)
 
-    carrier = np.exp(-1j * np.cumsum(np.repeat(steps, step)))
+    carrier = np.exp(-1j * np.cumsum(np.repeat(radians, step)))
     shifted = np.pad(samples, (0, len(carrier) - len(samples))).astype(complex)
-    drift, weight = np.zeros(len(steps)), np.zeros(len(steps))
-    for number in _TRACKED[_TRACKED * steps.max() < np.pi]:
+    drift, weight = np.zeros(len(radians)), np.zeros(len(radians))
+    for number in _TRACKED[_TRACKED * radians.max() < np.pi]:
         shifted *= carrier
         envelope = smooth(shifted.reshape(-1, step).sum(axis=1))
         turn = np.append(0, envelope[1:] * envelope[:-1].conj())
         drift += number * np.abs(turn) * np.angle(turn) / step
         weight += number**2 * np.abs(turn)
-    corrected = smooth(weight * steps + drift) / (smooth(weight) + 1e-300)
-    return corrected.clip(steps * (1 - _SEARCH), steps * (1 + _SEARCH))
+    corrected = smooth(weight * radians + drift) / (smooth(weight) + 1e-300)
+    return corrected.clip(radians * (1 - _SEARCH), radians * (1 + _SEARCH))
 
 
 def _partials(samples: Floats, fundamental: Floats, highest: float) -> tuple[Floats, Floats]:
-    """Ratios and decays, from the spectrum of the note on a clock that holds its pitch still."""
+    """Each clear partial's frequency over the fundamental, and its decay in nepers a sample.
+
+    The note is first resampled so that its pitch is constant. Ratios stay below ``highest``.
+    """
     cycles = np.cumsum(fundamental) / (2 * np.pi)
     steady = np.interp(np.linspace(cycles[0], cycles[-1], len(samples)), cycles, samples)
     size = 2 * fft.next_fast_len(len(steady), real=True)

@@ -40,15 +40,17 @@ class TimeMap:
         return np.where(output <= (self.targets + self.after)[latest], latest, -1)
 
     def _across(self, samples: ArrayLike, here: Integers, there: Integers) -> Integers:
+        """Map samples from the time line with anchors ``here`` to the one with them ``there``."""
         knots = np.column_stack([here - self.before, here + self.after]).ravel()
         shifts = np.interp(np.asarray(samples), knots, np.repeat(there - here, 2))
         return samples + np.floor(shifts + 0.5).astype(np.int64)
 
 
 def plan(attacks: Integers, length: int, factor: float, reach: int) -> TimeMap:
-    """The map that puts each attack at ``factor`` times its time, and keeps ``reach`` around it.
+    """The map that puts each attack at ``factor`` times its time. All times are in samples.
 
-    The sound's two ends are kept like attacks, unless there is one within their reach.
+    Up to ``reach`` on each side of an attack plays at its own speed. The sound's two ends are
+    treated as attacks, unless there is one within their reach.
     """
     ends = [end for end in (0, length) if np.all(np.abs(attacks - end) > reach)]
     anchors = np.union1d(attacks, np.array(ends, np.int64))

@@ -19,11 +19,14 @@ _LAG = 5  # a frame is compared with the loudest of the `_MEMORY` frames that en
 _MEMORY = 12  # longer than the period of any note, whose pulses are not attacks
 _FLOOR = 3e-3  # of the loudest bin within `_LEVEL_FRAMES`; what is softer is not heard to rise
 _LEVEL_FRAMES = 250
-_PIECE = 4096  # frames
+_PIECE = 4096  # frames in memory at once
 
 
 def find_transients(signal: Signal, rise_db: float) -> NDArray[np.float64]:
-    """The times in seconds of the attacks in a signal at `RATE`, `LEAST_APART_S` or more apart."""
+    """The times in seconds of the attacks in a signal at `RATE`, `LEAST_APART_S` or more apart.
+
+    An attack is a peak of the spectral flux, averaged over the bins, that exceeds ``rise_db``.
+    """
     firsts = range(0, len(signal) // _HOP + 1, _PIECE)
     apart = round(LEAST_APART_S * RATE / _HOP)
     frames = []
@@ -36,7 +39,7 @@ def find_transients(signal: Signal, rise_db: float) -> NDArray[np.float64]:
 
 
 def _rise(signal: Signal, first: int, count: int) -> Floats:
-    """The mean gain in dB of each frame's bins on the recent past, falls counting as nothing."""
+    """The spectral flux of ``count`` frames: the bins' mean rise in dB over the recent past."""
     margin = _LEVEL_FRAMES
     magnitude = np.abs(
         spectra(signal, range(first - margin, first + count + margin), _WINDOW, _HOP)

@@ -1,7 +1,7 @@
 """The phase vocoder (section 2.2), locked to the input's phases at each attack.
 
-An output frame is an input frame with each bin turned by an angle, which `turns` chooses. Around an
-attack the input plays at its own speed, and what rises there is not turned. Notes that sound
+An output frame is an input frame with each bin rotated by an angle, which `phases` chooses. Around
+an attack the input plays at its own speed, and what rises there is not rotated. Notes that sound
 through the attack keep their angles, and so do not break.
 """
 
@@ -16,8 +16,8 @@ from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.spectrogram import periodic_hann
 from gpseg.dsp.tape import Tape
 from gpseg.scaling.lines import SPAN, split_lines, total_power
+from gpseg.scaling.phases import OVERLAP, PhaseRotator
 from gpseg.scaling.timemap import TimeMap, plan
-from gpseg.scaling.turns import OVERLAP, Turner
 
 _RISE = 2.0  # a peak with this many times its power before an attack belongs to the attack
 _BATCH_SAMPLES = 1 << 18  # in the frames that are transformed at once
@@ -26,20 +26,21 @@ _BATCH_SAMPLES = 1 << 18  # in the frames that are transformed at once
 def vocode(
     tape: Tape, length: int, attacks: Integers, time: float, ratio: float, window: float
 ) -> Iterator[Floats]:
-    """``round(time * length)`` samples, with every frequency multiplied by ``ratio``.
+    """The sound made ``time`` times as long and ``ratio`` times as high, in blocks.
 
     ``length``, ``attacks`` and ``window`` are in samples. Pitch is changed by stretching further
     and resampling.
     """
     hop = fft.next_fast_len(max(round(window / OVERLAP), 2), real=True)
-    blocks = _frames(tape, plan(attacks, length, time * ratio, hop * OVERLAP // 2), hop)
+    blocks = _overlap_add(tape, plan(attacks, length, time * ratio, hop * OVERLAP // 2), hop)
     if ratio != 1:
         resampler = soxr.ResampleStream(ratio, 1, tape.channels, "float64")
         blocks = (resampler.resample_chunk(block) for block in blocks)
-    return _first(blocks, max(round(time * length), 1))
+    return _truncated(blocks, max(round(time * length), 1))
 
 
-def _first(blocks: Iterable[Floats], count: int) -> Iterator[Floats]:
+def _truncated(blocks: Iterable[Floats], count: int) -> Iterator[Floats]:
+    """The blocks, cut off after ``count`` samples in all."""
     for block in blocks:
         yield block[:count]
         count -= len(block)
@@ -47,13 +48,13 @@ def _first(blocks: Iterable[Floats], count: int) -> Iterator[Floats]:
             return
 
 
-def _frames(tape: Tape, timemap: TimeMap, hop: int) -> Iterator[Floats]:
+def _overlap_add(tape: Tape, timemap: TimeMap, hop: int) -> Iterator[Floats]:
     """The stretched sound from its first sample, in blocks, without end."""
     size = hop * OVERLAP
     window = periodic_hann(size)
     synthesis = window * hop / (window @ window)
     count = max(_BATCH_SAMPLES // (size * tape.channels), OVERLAP)
-    turner = Turner(tape.channels, size // 2 + 1)
+    rotator = PhaseRotator(tape.channels, size // 2 + 1)
     unfinished = np.zeros((OVERLAP - 1, tape.channels, hop))
     first = 1 - OVERLAP  # frames are numbered by the hop at which they start
     while True:
@@ -64,8 +65,7 @@ def _frames(tape: Tape, timemap: TimeMap, hop: int) -> Iterator[Floats]:
         sound = tape.read(origin, starts[-1] + (SPAN + 1) * size)
         frames = sliding_window_view(sound, size, axis=0)
         spectra = fft.rfft(frames[starts - origin] * window)
-        # The frame a hop before each is what its predecessor would have to be, to join it.
-        wanted = fft.rfft(frames[starts[1:] - hop - origin] * window)
+        hop_before = fft.rfft(frames[starts[1:] - hop - origin] * window)
         power = total_power(spectra[1:])
         rising = np.zeros(power.shape, bool)
         for region in np.unique(regions[regions >= 0]):
@@ -75,8 +75,8 @@ def _frames(tape: Tape, timemap: TimeMap, hop: int) -> Iterator[Floats]:
             rising[regions == region] = power[regions == region] > _RISE * earlier
         long_starts = _between_attacks(starts[1:] + size // 2, SPAN * size, timemap.anchors)
         lines = split_lines(sound, long_starts - origin, spectra[1:], size)
-        turned = turner.turn(spectra, wanted, rising, lines, (hop - np.diff(starts)) / size)
-        quarters = (fft.irfft(turned) * synthesis).reshape(count, tape.channels, OVERLAP, hop)
+        rotated = rotator.rotate(spectra, hop_before, rising, lines, (hop - np.diff(starts)) / size)
+        quarters = (fft.irfft(rotated) * synthesis).reshape(count, tape.channels, OVERLAP, hop)
         hops = np.concatenate([unfinished, np.zeros((count, tape.channels, hop))])
         for quarter in range(OVERLAP):
             hops[quarter : quarter + count] += quarters[:, :, quarter]
