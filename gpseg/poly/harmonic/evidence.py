@@ -17,9 +17,9 @@ from gpseg.poly.harmonic.model import BIN_HZ, Frame, Partials, Prior
 from gpseg.poly.harmonic.window import WIDTH, Lobes, overlap, project
 
 LEAST_DEPENDENCE_BITS = 1.0  # the paper's best c_min
-GREATEST_DISTANCE_BINS = 1.0  # f_max
+GREATEST_DISTANCE_BINS = 1.0  # the paper's f_max
 _INDEPENDENT_BINS = 1.5  # further apart, a Gaussian posterior's dependence is under 0.3 bits
-_NUDGE = 1e-3  # of a coupling, for a finite difference
+_NUDGE = 1e-3  # the step in a pair's coupling λ, for a finite difference
 
 
 @njit(cache=True)
@@ -45,22 +45,22 @@ class Peak:
     fit: Fit
 
     def laplace(self) -> float:
-        """The diagonal Laplace estimate, with a von Mises distribution for each phase."""
+        """The log evidence by diagonal Laplace, with a von Mises distribution for each phase."""
         from scipy.special import i0e
 
-        gram, pulls = self._products
+        gram, residuals = self._gram_and_residuals
         amplitudes = np.abs(self.fit.amplitudes)
-        concentration = 2 * amplitudes * np.abs(pulls + gram.diagonal() * self.fit.amplitudes)
+        concentration = 2 * amplitudes * np.abs(residuals + gram.diagonal() * self.fit.amplitudes)
         curvature = np.maximum(4 * gram.diagonal() * amplitudes**2 - concentration, 0)
         widths = np.log(i0e(concentration)) - np.log1p(curvature * self.prior.spread**2) / 2
-        return self._summit() + float(widths.sum())
+        return self._log_peak() + float(widths.sum())
 
     def factored(self, grouping: str) -> float:
-        """The integral over groups of partials, formed by ``distance`` or ``dependence``."""
-        widths = self._alone.copy()
+        """The log evidence, integrated over groups formed by ``distance`` or ``dependence``."""
+        widths = self._single_log_widths.copy()
         for group in self.groups(grouping):
-            widths[group] = self._width(group) / len(group)
-        return self._summit() + float(widths.sum())
+            widths[group] = self._log_width(group) / len(group)
+        return self._log_peak() + float(widths.sum())
 
     def groups(self, grouping: str) -> list[list[int]]:
         """The groups of two partials or more (eqs. 19 and 22). The strongest links go first."""
@@ -85,9 +85,11 @@ class Peak:
         Scale the pair's coupling by λ, and let Z(λ) be their integral. The factored posterior is
         that at λ = 0, so the divergence from it is log Z(0) - log Z(1) + (log Z)'(1).
         """
-        joint = self._width([a, b])
-        slope = (joint - self._width([a, b], 1 - _NUDGE)) / _NUDGE
-        return (self._alone[a] + self._alone[b] - joint + slope) / math.log(2)
+        joint = self._log_width([a, b])
+        slope = (joint - self._log_width([a, b], 1 - _NUDGE)) / _NUDGE
+        return (self._single_log_widths[a] + self._single_log_widths[b] - joint + slope) / math.log(
+            2
+        )
 
     def notes(self) -> tuple[Floats, Floats]:
         """Each note's fundamental in Hz, and its amplitude on the recording's scale."""
@@ -95,36 +97,41 @@ class Peak:
         power = np.bincount(note, np.abs(self.fit.amplitudes) ** 2)
         return self.fit.frequencies[first] * BIN_HZ, np.sqrt(power) * self.frame.scale
 
-    def _width(self, group: list[int], coupling: float = 1.0) -> float:
-        """The log integral of a group's quotient in eq. 23."""
-        gram, pulls = self._products
+    def _log_width(self, group: list[int], coupling: float = 1.0) -> float:
+        """The log integral of the posterior over a group, relative to its peak (eq. 23).
+
+        ``coupling`` scales the inner products between different partials.
+        """
+        gram, residuals = self._gram_and_residuals
         gram = gram[group][:, group] * (coupling + (1 - coupling) * np.eye(len(group)))
         amplitudes = self.fit.amplitudes[group]
-        projections = pulls[group] + gram @ amplitudes
-        at_peak = np.vdot(amplitudes, projections + pulls[group]).real - self._strain[group].sum()
+        projections = residuals[group] + gram @ amplitudes
+        at_peak = np.vdot(amplitudes, projections + residuals[group]).real
+        at_peak -= self._prior_energy[group].sum()
         means = self.fit.means[group]
         return float(integrate_group(gram, projections, means, self.prior.spread) - at_peak)
 
     @cached_property
-    def _alone(self) -> Floats:
-        """`_width` of every partial by itself."""
-        gram, pulls = self._products
+    def _single_log_widths(self) -> Floats:
+        """`_log_width` of every partial as a group of its own."""
+        gram, residuals = self._gram_and_residuals
         norms, amplitudes = gram.diagonal().copy(), self.fit.amplitudes
-        projections = pulls + norms * amplitudes
-        at_peak = (amplitudes.conj() * (projections + pulls)).real - self._strain
+        projections = residuals + norms * amplitudes
+        at_peak = (amplitudes.conj() * (projections + residuals)).real - self._prior_energy
         return integrate_each(norms, projections, self.fit.means, self.prior.spread) - at_peak
 
     @cached_property
-    def _strain(self) -> Floats:
+    def _prior_energy(self) -> Floats:
         """The prior's energy for each partial's amplitude."""
         return ((np.log(np.abs(self.fit.amplitudes)) - self.fit.means) / self.prior.spread) ** 2 / 2
 
     @cached_property
-    def _products(self) -> tuple[Floats, Complexes]:
+    def _gram_and_residuals(self) -> tuple[Floats, Complexes]:
+        """The partials' Gram matrix, and the residual's projection on each."""
         return _inner_products(self.fit.lobes, self.frame.weights, self.fit.residual)
 
-    def _summit(self) -> float:
-        """The height of the maximum, times the integrals over each note's own parameters."""
+    def _log_peak(self) -> float:
+        """The log height of the maximum, plus the log integrals over each note's own parameters."""
         frame, partials, prior = self.frame, self.partials, self.prior
         pitch = 2 * np.abs(detuning_slopes(self.fit, partials)) ** 2 @ frame.weights
         count, first, second = (

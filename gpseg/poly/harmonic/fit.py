@@ -21,7 +21,7 @@ DETUNING, LEVEL, TILT = range(3)
 
 _MOST_STEPS = 30
 _DAMPING = 0.01  # of the first step, as a share of the diagonal
-_STRIDE = 3.0  # the most that one step moves a parameter
+_LONGEST_STEP = 3.0  # the most that one step moves a parameter
 _SETTLED = 0.1  # nats: a step that gains less is the last
 _MOST_DETUNING = 0.04  # 70 cents: a note stays near its semitone (section 2.2)
 _RIVAL_BINS = 1.5  # partials nearer than this share a peak at the start
@@ -33,7 +33,9 @@ class Fit(NamedTuple):
 
     Attributes:
         energy: Its negative log density (eq. 8), without the priors' normalising constants.
+        frequencies: Of the partials, in bins.
         means: The log amplitude that the prior expects of each partial, given its note.
+        residual: The frame's spectrum less the model's.
     """
 
     parameters: Floats
@@ -53,7 +55,7 @@ def fit_chord(frame: Frame, partials: Partials, prior: Prior) -> Fit:
     for _ in range(_MOST_STEPS):
         downhill, first = _linearise(fit, frame, partials, prior, curvature)
         step = _solve(curvature, first, downhill, damping)
-        moved = fit.parameters + np.clip(step, -_STRIDE, _STRIDE)
+        moved = fit.parameters + np.clip(step, -_LONGEST_STEP, _LONGEST_STEP)
         detunings = moved[2 * len(partials.note) + DETUNING :: 3]
         np.clip(detunings, -_MOST_DETUNING, _MOST_DETUNING, out=detunings)
         trial = evaluate(moved, frame, partials, prior)
@@ -67,7 +69,7 @@ def fit_chord(frame: Frame, partials: Partials, prior: Prior) -> Fit:
 
 
 def _start(frame: Frame, partials: Partials, prior: Prior) -> Floats:
-    """Each note tuned to its peaks, and each peak shared by its partials as the prior expects."""
+    """A first guess: each note tuned to its peaks, which are shared out as the prior expects."""
     note, bins = partials.note, np.arange(len(frame.spectrum))
     nominal = partials.number * partials.fundamentals[note]
     belongs = note == np.arange(len(partials.fundamentals))[:, None]
@@ -134,7 +136,8 @@ def _linearise(
 ) -> tuple[Floats, Integers]:
     """The negative gradient, and the Gauss-Newton matrix.
 
-    The matrix goes into the lower triangle of ``curvature``, each row from the column returned.
+    The matrix is written into the lower triangle of ``curvature``. The second result is the first
+    column that was written in each row; what lies before it counts as zero.
     """
     count, size, weights = len(partials.note), len(fit.parameters), frame.weights
     downhill, first = np.zeros(size), np.zeros(size, np.int64)
@@ -192,7 +195,10 @@ def _linearise(
 
 @njit(cache=True, fastmath=True, error_model="numpy")
 def _solve(matrix: Floats, first: Integers, right: Floats, damping: float) -> Floats:
-    """Cholesky's method in place, on rows that start at ``first``. The diagonal is damped."""
+    """Solve by Cholesky's method, in place, with the diagonal raised by the share ``damping``.
+
+    Each row of the lower triangle starts at its column in ``first``.
+    """
     size = len(right)
     for row in range(size):
         matrix[row, row] *= 1 + damping

@@ -1,25 +1,22 @@
 """The posterior of every frame of a recording."""
 
-import time
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpseg import progress
-from gpseg.dsp.loudness import Loudness, measure_loudness
+from gpseg.dsp.loudness import measure_loudness
 from gpseg.dsp.spectrogram import spectra
 from gpseg.models.templates import THESIS_RATE
-from gpseg.poly.harmonic.compiling import announce_compiling
-from gpseg.poly.harmonic.model import FRAME, HOP, RATE, Chord, Frame, Model, weigh
+from gpseg.poly.harmonic.forecast import announce_duration
+from gpseg.poly.harmonic.model import FRAME, HOP, RATE, Chord, Frame, Model, weight_spectrum
 from gpseg.poly.harmonic.search import Search
 from gpseg.sound import Signal
 
 HOP_S = HOP / RATE
 
 _FLOOR = 1e-6  # the residual's least variance, as a share of the loud frames' power
-_PROBES = 6  # frames that are timed for the forecast
 _LEAST_PROBABILITY = 0.001  # of a chord that is kept
 
 Table = NDArray[np.float32]  # (frames, pitches from the lowest)
@@ -33,7 +30,7 @@ class Posteriors:
         chords: A frame's time, a chord and its probability, for each probable chord.
         odds: The posterior log odds that a pitch sounds; -inf if no chord with it was weighed.
         frequencies_hz: Of the notes of the most probable chord, and 0 for the other pitches.
-        amplitudes: Likewise.
+        amplitudes: Of the same notes, on the recording's scale.
     """
 
     lowest: int
@@ -45,15 +42,18 @@ class Posteriors:
 
 
 def note_cost(c3: float) -> float:
-    """The Bernoulli prior's log odds against a note: the cost of its lasting one hop."""
+    """The prior log odds against a note in one frame: what ``c3`` charges for one hop."""
     return c3 * HOP_S * THESIS_RATE
 
 
 def read_frame(signal: Signal, number: int, loud_power: float) -> Frame:
-    """One frame, weighed, with time running from its centre."""
+    """Frame ``number`` of a signal at `RATE`, with its phases taken at its centre.
+
+    ``loud_power`` is the mean square of the recording's loud frames.
+    """
     spectrum = spectra(signal, [number], FRAME, HOP)[0]
     spectrum[1::2] *= -1
-    return weigh(spectrum, _FLOOR * loud_power)
+    return weight_spectrum(spectrum, _FLOOR * loud_power)
 
 
 def infer(
@@ -66,8 +66,7 @@ def infer(
         frame = read_frame(signal, number, loudness.power)
         return Search(frame, model, inference, note_cost(c3)).climb(start)
 
-    with announce_compiling():
-        _announce_duration(search, loudness, inference)
+    announce_duration(search, loudness, inference)
     shape = len(signal) // HOP + 1, highest - lowest + 1
     odds = np.full(shape, -np.inf, np.float32)
     found = Posteriors(lowest, tuning_hz, [], odds, np.zeros_like(odds), np.zeros_like(odds))
@@ -79,33 +78,8 @@ def infer(
     return found
 
 
-def _announce_duration(
-    search: Callable[[int, Chord], Search], loudness: Loudness, inference: str
-) -> None:
-    """Time a few frames from all over the recording, and say how long the whole will take."""
-    seconds = []
-    for number in loudness.sample(min(_PROBES, len(loudness.sounding) // _PROBES + 1)):
-        start = search(number - 1, ()).best  # untimed, so it also absorbs any compiling
-        started = time.perf_counter()
-        search(number, start)
-        seconds.append(time.perf_counter() - started)
-    if seconds:
-        total_s = float(np.mean(seconds)) * len(loudness.sounding)
-        text = f"harmonic inference will take about {spoken_duration(total_s)}"
-        if total_s > 60:
-            faster = "" if inference == "laplace" else ", or --set inference=laplace"
-            text += f"; for less, choose a passage with --start and --end{faster}"
-        progress.announce(text)
-
-
-def spoken_duration(seconds: float) -> str:
-    """A rough length of time, in the unit that suits it."""
-    if seconds < 90:
-        return f"{max(round(seconds), 1)} s"
-    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
-
-
 def _record(found: Posteriors, number: int, search: Search) -> None:
+    """Write the posterior of frame ``number`` into ``found``."""
     logs, lowest = search.log_posterior(), found.lowest
     for chord, log in logs.items():
         if (probability := float(np.exp(log))) >= _LEAST_PROBABILITY:

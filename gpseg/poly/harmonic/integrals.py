@@ -5,8 +5,10 @@ exp(2 Re(b* c) - c* G c), where G is their Gram matrix and b their projections. 
 has a Gaussian prior and each phase a uniform one. The functions here return the logarithm of the
 likelihood's expectation under those priors.
 
-Completing squares turns the likelihood into a chain of round Gaussians, each centred on a point
-that depends on the partials before it. Each grid is laid where its link has mass, so few points do.
+Completing squares turns the likelihood into a chain of circular Gaussians, or *links*, one for each
+partial, each centred on a point that depends on the partials before it. A partial's polar grid is
+laid where its link has mass, so a few points are enough.
+
 The last link's phase integrates to a Bessel function, and its amplitude is tabulated.
 """
 
@@ -20,8 +22,8 @@ from gpseg.dsp.arrays import Complexes, Floats
 
 LARGEST_GROUP = 3
 
-_POINTS = (15, 15, 9)  # a variable, by the size of the group; the paper's N is 15
-_TABLE_POINTS = 32
+_POINTS = (15, 15, 9)  # for each variable, in groups of 1, 2 and 3; the paper's N is 15
+_TABLE_POINTS = 32  # at which the last link is tabulated
 _TAILS = 4.0  # standard deviations that a grid spans, either way
 _RIDGE = 1e-6  # keeps the Gram matrix of coinciding partials invertible
 
@@ -52,7 +54,7 @@ def _log_sum(terms: Floats) -> float:
 def _rings(
     precision: float, radius: float, mean: float, spread: float, points: int
 ) -> tuple[Floats, Floats]:
-    """Amplitudes for a link centred ``radius`` from 0, and the log prior mass of each."""
+    """A grid of amplitudes for a link centred ``radius`` from 0, and their log prior masses."""
     reach = _TAILS / math.sqrt(2 * precision)
     least, most = math.log(max(radius - reach, 1e-30)), math.log(radius + reach)
     low = max(least, min(mean, most - spread) - _TAILS * spread)

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from gpseg.dsp.arrays import Floats
+from gpseg.dsp.arrays import Floats, logistic
 from gpseg.dsp.pitch import midi_to_hz
 from gpseg.models.priors import OverlappingChords
 from gpseg.notes import Found, Note
@@ -33,7 +33,7 @@ def link_notes(posteriors: Posteriors, *, c1: float, c2: float, c3: float) -> Fo
             (span.stop - 0.5) * HOP_S,
             float(np.median(measured) if len(measured) else nominal_hz),
             span.pitch,
-            confidence=float(np.mean(1 + np.tanh(posteriors.odds[cells] / 2)) / 2),
+            confidence=float(logistic(posteriors.odds[cells]).mean()),
         )
 
     pitches = range(lowest, lowest + posteriors.odds.shape[1])

@@ -23,7 +23,7 @@ TOP_HZ = 5000  # no partial is modelled above this
 BINS = 256  # kept of each spectrum: up to TOP_HZ, and room for a sharp note
 MOST_PARTIALS = 40
 
-# The residual's variance in a bin is the sum of three parts, which `weigh` describes.
+# The residual's variance in a bin is the sum of three parts, which `weight_spectrum` describes.
 _MASKED_SHARE = 0.05
 _MASK_BINS, _MASK_GROWTH = 2.0, 0.02  # the smoothing's standard deviation, and its growth a bin
 _NOISE_BINS, _NOISE_GAIN = 41, 4.0  # white noise's mean is about four times its lower quartile
@@ -38,6 +38,7 @@ class Prior(NamedTuple):
     Partial m, lying d kHz above the first, is expected at
     ``level - tilt * (per_number * log(m) + per_khz * d)``, give or take ``spread``. The level is
     the paper's scale factor. The tilt, about 1, is the spectral shape of its section 3.6.
+    A note's level, tilt and log frequency have the standard deviations named after them.
     The first four values were fitted on synthesised brass, saxophones, strings and recorder.
     """
 
@@ -61,10 +62,10 @@ class Frame(NamedTuple):
 class Partials(NamedTuple):
     """The partials of a chord, in order of frequency."""
 
-    note: Integers  # the place in the chord
+    note: Integers  # the index of each partial's note in the chord
     number: Floats  # from 1
     envelope: Floats  # the expected log amplitude, relative to the note's first partial
-    fundamentals: Floats  # one a note: where the semitone lies
+    fundamentals: Floats  # each note's equal-tempered frequency, in bins
 
 
 @dataclass(frozen=True)
@@ -90,7 +91,7 @@ class Model:
         return Partials(note, number, envelope, fundamentals_hz / BIN_HZ)
 
 
-def weigh(spectrum: Complexes, floor: float) -> Frame:
+def weight_spectrum(spectrum: Complexes, floor: float) -> Frame:
     """Set how closely the partials must explain each bin. ``floor`` is a least variance, above 0.
 
     The residual is allowed a share of the power nearby, since real partials waver; the noise that
@@ -107,6 +108,7 @@ def weigh(spectrum: Complexes, floor: float) -> Frame:
 
 @cache
 def _masks() -> Floats:
+    """The smoothing that gives the power near each bin, as (bins, bins). Rows sum to 1."""
     bins = np.arange(BINS)[:, None]
     masks = np.exp(-(((bins.T - bins) / (_MASK_BINS + _MASK_GROWTH * bins)) ** 2) / 2)
     return masks / masks.sum(axis=1, keepdims=True)

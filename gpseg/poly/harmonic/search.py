@@ -38,6 +38,7 @@ class Search:
 
     @property
     def best(self) -> Chord:
+        """The most probable chord so far."""
         return max(self.scores, key=self.scores.__getitem__)
 
     def climb(self, start: Chord = ()) -> "Search":
@@ -52,7 +53,7 @@ class Search:
         return self
 
     def log_posterior(self) -> dict[Chord, float]:
-        """Normalised over the chords that were weighed, the most probable first."""
+        """Each chord's log probability among those that were weighed, the most probable first."""
         total = np.logaddexp.reduce(list(self.scores.values()))
         ranked = sorted(self.scores, key=self.scores.__getitem__, reverse=True)
         return {chord: self.scores[chord] - total for chord in ranked}
@@ -74,7 +75,10 @@ class Search:
         self.scores[chord] = evidence - self._note_cost * len(chord)
 
     def _add(self, chord: Chord) -> list[Chord]:
-        """The spectrum shows a note that hides in another's partials; the residual, a weak one."""
+        """The chords to try that have one more note.
+
+        The spectrum shows a note that hides in another's partials, and the residual a weak one.
+        """
         if len(chord) == MOST_NOTES:
             return []
         residual = self.peaks[chord].fit.residual if chord else self._frame.spectrum
@@ -83,6 +87,7 @@ class Search:
         return [_with(chord, pitch) for pitch in pitches]
 
     def _swap(self, chord: Chord) -> list[Chord]:
+        """The chords to try that have one note replaced by the best other pitch."""
         magnitudes = np.abs(self._frame.spectrum)
         return [
             _with(rest, pitch)
@@ -91,7 +96,7 @@ class Search:
         ]
 
     def _propose(self, magnitudes: Floats, held: Chord, barred: Chord) -> list[int]:
-        """Pitches, by how much their combs explain beyond those of the notes ``held``."""
+        """All pitches but the ``barred``, by how much they explain beyond the notes ``held``."""
         combs, lowest = _combs(self._model), self._model.lowest
         known = np.vstack([np.ones(BINS), combs[[pitch - lowest for pitch in held]]])
         basis = np.linalg.qr(known.T)[0]
@@ -106,6 +111,7 @@ def _with(chord: Chord, pitch: int) -> Chord:
 
 
 def _drop(chord: Chord) -> list[Chord]:
+    """The chords that have one note fewer."""
     return [chord[:k] + chord[k + 1 :] for k in range(len(chord))]
 
 

@@ -12,15 +12,15 @@ from gpseg.dsp.spectrogram import hann_response
 REACH = 3  # bins either side: the main lobe and the first side lobe. The next is 41 dB down
 WIDTH = 2 * REACH
 
-_STEPS = 256  # of the table, in one bin
+_STEPS = 256  # entries in the table of the window's transform, for each bin
 _TRANSFORM = hann_response(np.arange(-REACH * _STEPS, REACH * _STEPS + 2) / _STEPS)
 
 
 class Lobes(NamedTuple):
     """For each partial, the `WIDTH` bins that it touches."""
 
-    first: Integers
-    heights: Floats
+    first: Integers  # the lowest of those bins
+    heights: Floats  # (partials, WIDTH), at unit amplitude
     slopes: Floats  # of the heights, against the partial's frequency
 
 

@@ -6,7 +6,7 @@ from scipy.stats import norm
 
 from gpseg.poly.harmonic.evidence import Peak
 from gpseg.poly.harmonic.fit import evaluate, fit_chord
-from gpseg.poly.harmonic.frames import read_frame, spoken_duration
+from gpseg.poly.harmonic.frames import read_frame
 from gpseg.poly.harmonic.integrals import integrate_each, integrate_group
 from gpseg.poly.harmonic.model import BIN_HZ, BINS, FRAME, RATE, Frame, Model
 from gpseg.poly.harmonic.search import Search
@@ -159,7 +159,3 @@ def test_gain_does_not_change_the_evidence():
     samples = tone(hz(60), 0.2)[1000:2024]
     loud, quiet = (peak_of(frame_of(samples * gain), (60,)).laplace() for gain in (1, 1e-4))
     assert quiet == pytest.approx(loud, abs=0.5)
-
-
-def test_durations_are_spoken_in_a_fitting_unit():
-    assert [spoken_duration(s) for s in (0.1, 42, 600, 9000)] == ["1 s", "42 s", "10 min", "2.5 h"]
