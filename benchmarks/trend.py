@@ -22,6 +22,9 @@ from gpseg.commands.trend.command import fit_trend
 from gpseg.dsp.arrays import Floats
 from gpseg.engine.configure import Overrides
 
+FIRST_SEED = 1000  # the rules for cycles, counts and skew were chosen with other seeds
+LONG_ROWS = 100_000
+
 Finder = Callable[[Floats], list[int]]  # from values to the rows at which they change
 Draw = Callable[[int, Floats], Floats]  # from a seed, and 1 at the rows after a change, to values
 
@@ -68,8 +71,12 @@ def _real(folder: Path, systems: dict[str, Finder]) -> None:
         found = [find(values) for find in systems.values()]
         scores = [[covering(cuts, m, len(values)) for m in marks.values()] for cuts in found]
         rows.append((name, *np.mean(scores, axis=1).tolist()))
-    means = np.mean([row[1:] for row in rows], axis=0).tolist()
-    print_table("Covering", ("Series", *systems), [*rows, ("mean", *means)])
+    groups = {"mean": rows, "mean without bank": [row for row in rows if row[0] != "bank"]}
+    means = [
+        (name, *np.mean([row[1:] for row in group], axis=0).tolist())
+        for name, group in groups.items()
+    ]
+    print_table("Covering", ("Series", *systems), [*rows, *means])
 
 
 def _hadcrut(table: Path) -> None:
@@ -84,11 +91,12 @@ def _hadcrut(table: Path) -> None:
             1 / fit.theta,
             fit.no_change_probability,
             fit.log_likelihood,
+            ", ".join(f"{s.slope:.4f} ± {s.slope_error:.4f}" for s in fit.segments),
         )
         for name, fit in fits.items()
     ]
     header = "Options", "Segments start", "σ²", "γ", "1/θ", "P(no change)", "Log likelihood"
-    print_table("HadCRUT4", header, rows)
+    print_table("HadCRUT4", (*header, "Slopes, °C a year"), rows)
 
 
 def _synthetic(systems: dict[str, Finder]) -> None:
@@ -124,7 +132,7 @@ def line_cycle_and_noise(seed: int) -> Floats:
     return rng.normal(0, 0.02) * t + cycle + noise(rng.choice([0, 0.3, 0.6]), length, seed)
 
 
-def _business(first_seed: int = 1000) -> None:
+def _cycles_counts_and_skew() -> None:
     """Cycles, counts and skew, each without a change and with one at 60 % of its length."""
     rng = np.random.default_rng
 
@@ -141,7 +149,7 @@ def _business(first_seed: int = 1000) -> None:
     rows = []
     after = 1.0 * (np.arange(240) >= 144)
     for name, (count, draw) in families.items():
-        seeds = range(first_seed, first_seed + count)
+        seeds = range(FIRST_SEED, FIRST_SEED + count)
         alarms = sum(len(fit_trend(draw(seed, 0 * after)).segments) > 1 for seed in seeds)
         fits = [fit_trend(draw(seed, after)) for seed in seeds[:40]]
         lone = [
@@ -153,7 +161,9 @@ def _business(first_seed: int = 1000) -> None:
     print_table("Cycles, counts and skew", header, rows)
 
 
-def _long(length: int = 100_000) -> None:
+def _long() -> None:
+    """The whole command's cost on series of `LONG_ROWS` rows."""
+    length = LONG_ROWS
     t = np.arange(length)
     few = np.interp(t / length, [0, 0.3, 0.7, 1], [0, 5, -3, 0])
     week = 2 * np.sin(t * np.pi / 12) - 2 * (t % 168 >= 120)
@@ -186,7 +196,7 @@ def main(corpus: Path) -> None:
     _real(corpus / "changes", systems | ablations)
     _hadcrut(corpus / "climate" / "HadCRUT.4.6.0.0.annual_ns_avg.txt")
     _synthetic(systems)
-    _business()
+    _cycles_counts_and_skew()
     _long()
 
 

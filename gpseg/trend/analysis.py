@@ -1,4 +1,4 @@
-"""From a series in the user's units to its trend, by way of one free of units."""
+"""From a series to its trend: standardise it, choose the changes, and restore the user's units."""
 
 import math
 from collections.abc import Sequence
@@ -21,20 +21,21 @@ from gpseg.trend.periods import mean_step
 from gpseg.trend.settings import TrendSettings
 from gpseg.trend.verdict import ROUNDING, decide, under_other_priors, without_floor
 
-# The default prior, in spreads: standard deviations of the values about one line.
+# The default prior, in spreads: standard deviations of the values about one line. A typical slope
+# rises by `_SLOPE_RISE` over the series, or over `_SLOPE_STEPS` steps if the series is longer.
 _LEVEL_RANGE = 10.0
-_SLOPE_RISE, _SLOPE_STEPS = 30, 300  # a slope typically rises so far over the series, or so soon
+_SLOPE_RISE, _SLOPE_STEPS = 30, 300
 
 # Changes are not sought in wiggles too small to see in a plot: this share of the values' standard
 # deviation or, if that is less, about what a straight line through them moves in one row.
 _VISIBLE_SHARE, _LINE_RISE = 0.005, 4
-_LEAST_SPREAD = 10  # visible wiggles, so that a clean line still has a broad prior
+_LEAST_SPREAD = 10  # times the least visible wiggle, so that a clean line has a broad prior too
 _LAST_DIGITS = 1e-14  # values that differ by less than this share are equal
 
 _WIDEST_RATIO = 1e30  # between a fixed parameter and the data's own scale
 _RARE_SPIKES = 0.03  # of the rows; more than this may be the peaks of a cycle
-_FEWEST_GIVEN_CYCLES = 1.5
-_NEAR_PERIOD = 0.005  # 52 weeks, or 365 days, mean a year
+_FEWEST_GIVEN_CYCLES = 1.5  # times that a period from the user must fit into the series
+_NEAR_PERIOD = 0.005  # a period within this share of the calendar's is that one: 52 weeks, a year
 _CALENDAR_DAYS = (1, 7, 365.2425 / 12, 365.2425)
 
 
@@ -76,17 +77,18 @@ def analyse(
     found = decompose(judged, replace(plan, base=judged_units.base[kept] / judged_units.spread))
     verdict = decide(found, settings.maximise_lines)
 
-    parameters, starts, shares = verdict.parameters, verdict.starts, verdict.shares
+    parameters, starts, probabilities = verdict.parameters, verdict.starts, verdict.probabilities
     if continuous and len(starts) > 1:
-        starts, shares = find_corners(found.problem, parameters, starts)
+        starts, probabilities = find_corners(found.problem, parameters, starts)
     is_floored = settings.sigma2 is None and parameters.noise < 1.001 * judged.least_noise
     caveats = []
     if is_floored and settings.resolution is None:
         caveats.append(without_floor(found, verdict))
-    if settings.domain is None and not settings.maximise_lines and verdict.shares.any():
+    if settings.domain is None and not settings.maximise_lines and verdict.probabilities.any():
         caveats.append(under_other_priors(found, verdict))
 
-    # Floors, scales and tempering are for choosing changes. The lines go through the values.
+    # The noise floor, the scales and the tempering only serve to choose the changes. The lines
+    # are fitted to the values as they are.
     remarks = _remarks(found, is_skewed)
     cycle = found.fit.values
     if found.cycles:
@@ -101,7 +103,7 @@ def analyse(
     deviations = _deviations(plain, found, lines, starts, parameters)
 
     change_probability = np.zeros(len(times))
-    change_probability[kept] = shares
+    change_probability[kept] = probabilities
     firsts = kept[starts]
     sizes = changes.sizes(lines, times[firsts], deviations, continuous)
     return Trend(
@@ -112,7 +114,7 @@ def analyse(
         theta=settings.theta or parameters.theta / step,
         resolution=whole.least_noise * units.spread if is_floored else None,
         log_likelihood=verdict.log_likelihood - len(kept) * math.log(units.spread),
-        no_change_probability=verdict.doubt,
+        no_change_probability=verdict.no_change_probability,
         times=series.times,
         values=series.values,
         fitted=units.base + units.spread * lines.at(times, firsts),
@@ -202,10 +204,11 @@ def _standardise(
 
 
 def _remarks(found: Decomposition, is_skewed: bool) -> tuple[str, ...]:
+    """What the summary says about how the changes were chosen."""
+    is_uneven = np.ptp(found.problem.scales) > 0
     remarks = {
         "the values are skewed, so large ones count for less in placing changes": is_skewed,
-        "the noise's size varies, so loud stretches count for less": np.ptp(found.problem.scales)
-        > 0,
+        "the noise's size varies, so loud stretches count for less": is_uneven,
         "the cycle is irregular, so a change must show in whole cycles": found.is_irregular,
     }
     return tuple(remark for remark, applies in remarks.items() if applies)
@@ -245,8 +248,9 @@ def _segments(
     ].tolist()
     amounts = (np.transpose(sizes) * [per_level, per_level, per_slope, per_slope]).tolist()
     spans = changes.intervals(change_probability, firsts)
+    # A row has the fields of a `Segment` in order. All but the first gain those of their change.
     for row, amount, (low, high, probability) in zip(numbers[1:], amounts, spans, strict=True):
-        row += *amount, labels[low], labels[high], probability
+        row.extend([*amount, labels[low], labels[high], probability])
     return tuple(
         Segment(int(series.rows[first]), labels[first], labels[last], *row)
         for first, last, row in zip(firsts, lasts, numbers, strict=True)

@@ -21,7 +21,7 @@ class Sizes(NamedTuple):
 
 
 def sizes(lines: Lines, start_times: Floats, deviations: Floats, are_joined: bool) -> Sizes:
-    """Compare each line with the one before. ``deviations`` is each segment's noise.
+    """Compare each line with the one before. ``deviations`` are those of each segment's errors.
 
     Separate lines are independent. The slopes of joined ones are correlated, since the height at
     their corner raises one and lowers the other.
@@ -43,20 +43,21 @@ def sizes(lines: Lines, start_times: Floats, deviations: Floats, are_joined: boo
     return Sizes(step, np.sqrt(step_variance), turn, np.sqrt(turn_variance))
 
 
-def intervals(shares: Floats, starts: Rows) -> list[tuple[int, int, float]]:
+def intervals(probabilities: Floats, starts: Rows) -> list[tuple[int, int, float]]:
     """For each change, the first and last rows of its shortest 95 % interval, and its probability.
 
-    A change is given the probability of the rows that are nearer to it than to another change.
+    ``probabilities`` are those of a change at each row. A change is given the sum over the rows
+    that are nearer to it than to another change.
     """
     changes = starts[1:]
-    edges = np.r_[1, (changes[:-1] + changes[1:]) // 2 + 1, len(shares)]
+    edges = np.r_[1, (changes[:-1] + changes[1:]) // 2 + 1, len(probabilities)]
     found = []
     for row, first, stop in zip(changes.tolist(), edges, edges[1:], strict=False):
-        before = np.append(0, np.cumsum(shares[first:stop]))
+        before = np.append(0, np.cumsum(probabilities[first:stop]))
         probability = min(float(before[-1]), 1.0)
         lows = np.arange(row - first + 1)
         stops = np.searchsorted(before, before[lows] + _COVERAGE * probability)
         stops = np.maximum(stops, row - first + 1)
-        low = int(np.where(stops < len(before), stops - lows, len(shares)).argmin())
+        low = int(np.where(stops < len(before), stops - lows, len(probabilities)).argmin())
         found.append((int(first) + low, int(first + stops[low]) - 1, probability))
     return found

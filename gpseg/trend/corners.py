@@ -19,7 +19,10 @@ _MOST_ROUNDS = 10
 
 
 def find_corners(problem: Problem, parameters: Parameters, starts: Rows) -> tuple[Rows, Floats]:
-    """Improve on ``starts``. Also gives each row's probability of a corner, given the others."""
+    """The rows at which joined lines start, searched for from the separate lines' ``starts``.
+
+    Also gives each row's probability of a corner, given the other corners.
+    """
     times, last = problem.times, len(problem.times) - 1
     knots = [*starts.tolist(), last]
 
@@ -84,21 +87,25 @@ def corner_log_odds(
     t, one = times - times[-1], np.ones(len(times))
 
     def after(shares: Floats) -> Floats:
+        """For each row, the sum over the rows after it."""
         return shares[..., ::-1].cumsum(axis=-1)[..., ::-1] - shares
 
     def with_corner(column: Floats) -> Floats:
+        """For each row, the product of ``column`` with the column of a corner there."""
         return after(errors.products(t, column)) - t * after(errors.products(one, column))
 
-    tents = np.array([np.interp(times, knot_times, height) for height in np.eye(len(knot_times))])
-    gram = errors.products(tents[:, None], tents).sum(axis=-1)
-    heights = np.linalg.solve(gram, errors.products(tents, values).sum(axis=-1))
-    shared = with_corner(tents)
+    hats = np.array([np.interp(times, knot_times, height) for height in np.eye(len(knot_times))])
+    gram = errors.products(hats[:, None], hats).sum(axis=-1)
+    heights = np.linalg.solve(gram, errors.products(hats, values).sum(axis=-1))
+    shared = with_corner(hats)
     explained = np.sum(shared * np.linalg.solve(gram, shared), axis=0)
-    news = np.maximum(with_corner(t) - t * with_corner(one) - explained, 0) / parameters.variance
-    pull = with_corner(values - heights @ tents) / parameters.variance
+    unexplained = with_corner(t) - t * with_corner(one) - explained
+    information = np.maximum(unexplained, 0) / parameters.variance
+    score = with_corner(values - heights @ hats) / parameters.variance
 
-    # The turn is the difference of two slopes. A uniform prior stands in as a normal as high.
+    # The turn is the difference of two slopes. A uniform prior on them is replaced by the normal
+    # one that has the same density at zero.
     spread = min(parameters.slope_spread, parameters.domain / math.sqrt(2 * math.pi))
     prior = 1 / (2 * spread**2)
     rate = parameters.theta * np.diff(times, prepend=times[0] - 1)
-    return np.log(rate) + (pull**2 / (news + prior) - np.log1p(news / prior)) / 2
+    return np.log(rate) + (score**2 / (information + prior) - np.log1p(information / prior)) / 2

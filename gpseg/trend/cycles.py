@@ -18,7 +18,13 @@ _LEAST_GROWTH = 12.0  # the fall in χ² for which a cycle's size may follow the
 
 @dataclass(frozen=True, eq=False)
 class CycleFit:
-    """What the cycles add at each row, and how many numbers were fitted to find it."""
+    """The cycles of a series, fitted.
+
+    Attributes:
+        values: What they add at each row.
+        freedom: The degrees of freedom that they took.
+        misfit: The quadratic form of the residuals, at unit variance.
+    """
 
     values: Floats
     freedom: int
@@ -51,7 +57,7 @@ def fit_cycles(
 
 
 def _waves(times: Floats, cycles: Sequence[Cycle]) -> Floats:
-    """A cosine and a sine for each distinct harmonic, each with a mean of zero."""
+    """A cosine and a sine for each distinct harmonic, as (waves, rows), each with zero mean."""
     ranked = sorted((rank, k / c.period) for c in cycles for rank, k in enumerate(c.harmonics))
     distinct = dict.fromkeys(round(frequency, 13) for _, frequency in ranked)
     frequencies = list(distinct)[: min(_MOST_CELLS // len(times), 2 * len(times) // 3) // 2]

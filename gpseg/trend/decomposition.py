@@ -21,7 +21,7 @@ _MOST_CYCLES = 3
 _ROUNDS = 2
 _CLIPPED_SHARE = 0.005  # of the shocks at either extreme, so that a few steps drown no cycle
 _SURE_CYCLES = 3.8  # with fewer in the series, a cycle must also fit better than changes do
-_SAME_FREQUENCY = 2.5  # cycles over the whole series
+_SAME_FREQUENCY = 2.5  # two frequencies are one if they drift apart by fewer cycles in the series
 _PERIOD_TRIALS = 0.3  # cycles over the whole series, by which a period may be adjusted
 
 
@@ -48,7 +48,7 @@ class Decomposition:
 
     Attributes:
         problem: The values less the cycles, with the scales of their noise.
-        alone: The same, with the cycles that suit one unbroken line.
+        alone: The same, but less the cycles as they are fitted about one unbroken line.
         peak: Parameters and changes that suit ``problem``.
         is_irregular: Whether a cycle keeps time too loosely for its harmonics to follow it.
     """
@@ -63,25 +63,25 @@ class Decomposition:
 
 def decompose(whole: Problem, plan: Plan) -> Decomposition:
     """Find the cycles, and the changes roughly."""
-    plain = _given(whole, plan, (), UNBROKEN)
+    plain = _decompose_with(whole, plan, (), UNBROKEN)
     is_automatic = plan.periods is None
     if is_automatic and teeth.is_staircase(plain.problem, plain.peak, plan.base):
         return plain
     found = plain
     if cycles := find_cycles(whole, plan, UNBROKEN):
-        found = _given(whole, plan, cycles, UNBROKEN)
+        found = _decompose_with(whole, plan, cycles, UNBROKEN)
     for _ in range(_ROUNDS):
         starts = found.peak.starts
         if not (cycles := find_cycles(whole, plan, starts, found.cycles)):
             break
-        before, found = found, _given(whole, plan, cycles, starts)
+        before, found = found, _decompose_with(whole, plan, cycles, starts)
         if _has_teeth(before) and _has_teeth(found):
-            return _irregular(before)
+            return _as_irregular(before)
         if len(cycles) == len(before.cycles) and np.array_equal(found.peak.starts, starts):
             break
     period = teeth.spacing(plain.problem, plain.peak) if is_automatic else None
-    if period and teeth.keep_pace(found.problem, found.peak, period):
-        return _irregular(_given(whole, plan, (Cycle(period),), UNBROKEN))
+    if period and teeth.recur_with_cycle(found.problem, found.peak, period):
+        return _as_irregular(_decompose_with(whole, plan, (Cycle(period),), UNBROKEN))
     if is_automatic and found.cycles and whole.duration < _SURE_CYCLES * found.cycles[0].period:
         price = (found.fit.freedom + 1) * math.log(len(whole.times)) / 2  # Schwarz's criterion
         if plain.peak.log_likelihood > found.peak.log_likelihood - price:
@@ -111,7 +111,7 @@ def find_cycles(
         if any(_is_harmonic(cycle, other, whole.duration) for other in cycles):
             break  # a known cycle is changing its shape
         if cycle.period not in plan.expected and cycle.period % 1:
-            cycle = _tuned(whole.with_values(rest), cycle, starts, gamma, plan)
+            cycle = _with_best_period(whole.with_values(rest), cycle, starts, gamma, plan)
         cycles.append(cycle)
     return tuple(cycles)
 
@@ -123,7 +123,7 @@ def _is_harmonic(cycle: Cycle, other: Cycle, duration: float) -> bool:
 
 
 def _periodogram(problem: Problem, starts: Rows) -> tuple[Periodogram, float]:
-    """That of the residuals about the lines, and the γ with which they were whitened."""
+    """The periodogram of the residuals about the lines, and the γ that whitened them."""
     gamma = fit_given(problem, starts).gamma
     residuals = problem.values - problem.lines(starts, gamma).at(problem.times, starts)
     shocks = Errors.of(problem.times, starts, gamma).shocks(residuals)
@@ -133,8 +133,10 @@ def _periodogram(problem: Problem, starts: Rows) -> tuple[Periodogram, float]:
     return Periodogram(problem.times, np.clip(shocks, *limits) * is_noise), gamma
 
 
-def _tuned(problem: Problem, cycle: Cycle, starts: Rows, gamma: float, plan: Plan) -> Cycle:
-    """The period that fits best, near one read from the periodogram."""
+def _with_best_period(
+    problem: Problem, cycle: Cycle, starts: Rows, gamma: float, plan: Plan
+) -> Cycle:
+    """The cycle with the period that fits best, near the one read from the periodogram."""
     from scipy.optimize import minimize_scalar
 
     def shifted(drift: float) -> Cycle:
@@ -148,7 +150,9 @@ def _tuned(problem: Problem, cycle: Cycle, starts: Rows, gamma: float, plan: Pla
     return shifted(float(found.x))
 
 
-def _given(whole: Problem, plan: Plan, cycles: tuple[Cycle, ...], starts: Rows) -> Decomposition:
+def _decompose_with(
+    whole: Problem, plan: Plan, cycles: tuple[Cycle, ...], starts: Rows
+) -> Decomposition:
     """Fit the cycles about the lines that begin at ``starts``, and then seek changes afresh."""
 
     def fitted(problem: Problem, starts: Rows) -> CycleFit:
@@ -177,10 +181,14 @@ def _given(whole: Problem, plan: Plan, cycles: tuple[Cycle, ...], starts: Rows) 
 
 
 def _has_teeth(found: Decomposition) -> bool:
-    return any(teeth.keep_pace(found.problem, found.peak, c.period) for c in found.cycles[:1])
+    """Whether changes still recur with the first cycle, though it has been taken out."""
+    return any(
+        teeth.recur_with_cycle(found.problem, found.peak, c.period) for c in found.cycles[:1]
+    )
 
 
-def _irregular(found: Decomposition) -> Decomposition:
-    problem = teeth.by_whole_cycles(found.problem, found.cycles[0].period)
+def _as_irregular(found: Decomposition) -> Decomposition:
+    """The decomposition with its changes sought again, in the means of whole cycles."""
+    problem = teeth.on_whole_cycles(found.problem, found.cycles[0].period)
     peak = highest_peak(problem)
     return replace(found, problem=problem, alone=problem, peak=peak, is_irregular=True)

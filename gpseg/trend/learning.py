@@ -17,12 +17,12 @@ from gpseg.trend.lines import Lines, separate_lines
 from gpseg.trend.model import Parameters, Rows
 from gpseg.trend.recursion import Sweep, sweep
 
-UNBROKEN = np.zeros(1, np.intp)
+UNBROKEN = np.zeros(1, np.intp)  # the starts of a segmentation that has no change
 
-_COARSE_DETAIL = 3  # enough to compare parameters
+_COARSE_DETAIL = 3  # the `detail` of a sweep that only has to compare parameters
 _TURNS = 4  # of segmentation and parameters, from each guess
-_MOST_EVALUATIONS = 60
-_CHANGE_PARAMETERS = 3  # its time, a level and a slope
+_MOST_EVALUATIONS = 60  # of eq. 41, by the simplex method
+_CHANGE_PARAMETERS = 3  # that a change adds: its time, a level and a slope
 _GUESSED_ROWS = 10  # in a segment, for the guess with many changes
 
 
@@ -32,7 +32,9 @@ class Problem:
 
     Attributes:
         scales: The size of each row's noise, against the others'.
+        sigma2, gamma, theta, domain, slope_spread: As in `Parameters`.
         least_noise: A floor under the fitted σ(1 - γ), which is what is new in each error.
+        shortest: The fewest rows in a segment.
     """
 
     times: Floats
@@ -48,6 +50,7 @@ class Problem:
 
     @property
     def duration(self) -> float:
+        """The series' length in steps, gaps included."""
         return float(self.times[-1] - self.times[0] + 1)
 
     def with_values(self, values: Floats) -> "Problem":
@@ -63,8 +66,10 @@ class Problem:
     def sweep(
         self, parameters: Parameters, detail: int = _COARSE_DETAIL, as_printed: bool = False
     ) -> Sweep:
-        arguments = self.times, self.values, parameters, self.shortest, detail
-        return sweep(*arguments, as_printed, self.scales)
+        """Run the recursions over this series. With ``as_printed`` the best path is eq. 37's."""
+        return sweep(
+            self.times, self.values, parameters, self.shortest, detail, as_printed, self.scales
+        )
 
     def lines(self, starts: Rows, gamma: float) -> Lines:
         return separate_lines(self.times, self.values, starts, gamma, self.scales)
@@ -108,7 +113,7 @@ class Peak(NamedTuple):
 
 
 def highest_peak(problem: Problem) -> Peak:
-    """The best that is reached from three guesses: no change, a few changes, and many."""
+    """The best peak that is climbed from three guesses: no change, a few changes, and many."""
     steps = np.diff(problem.values) / problem.scales[1:]
     typical = float(np.median(abs(steps - np.median(steps))))  # about σ for independent errors
     many = len(steps) / _GUESSED_ROWS
@@ -117,7 +122,7 @@ def highest_peak(problem: Problem) -> Peak:
         problem.parameters(typical, 0, 2),
         problem.parameters(typical, 0.5, many),
     )
-    return max((climb(problem, guess) for guess in guesses), key=lambda peak: peak[0])
+    return max((climb(problem, guess) for guess in guesses), key=lambda peak: peak.log_likelihood)
 
 
 def climb(problem: Problem, parameters: Parameters) -> Peak:
@@ -130,10 +135,10 @@ def climb(problem: Problem, parameters: Parameters) -> Peak:
             break
         starts = swept.starts
         parameters = fit_given(problem, starts)
-    return max(visited, key=lambda peak: peak[0])
+    return max(visited, key=lambda peak: peak.log_likelihood)
 
 
-def polish(problem: Problem, start: Parameters) -> Parameters:
+def maximise_likelihood(problem: Problem, start: Parameters) -> Parameters:
     """Maximise eq. 41 by the simplex method, with each parameter in about its standard errors."""
     from scipy.optimize import minimize
 
@@ -161,11 +166,15 @@ def polish(problem: Problem, start: Parameters) -> Parameters:
 
 
 def no_change_probability(alone: Problem, fitted: Parameters, swept: Sweep, spent: int) -> float:
-    """One line against all the segmentations with a change, which ``swept`` sums.
+    """The probability of one line, against all the segmentations with a change.
 
     Errors that were fitted along with changes are too small for one line, and to use them on both
-    sides would all but rule it out. So the line has errors of its own, and in ``alone`` the values
-    less a cycle of its own. The cycles have ``spent`` some of the rows, which no longer count.
+    sides would all but rule it out. So the line has errors of its own.
+
+    Args:
+        alone: The values less the cycles that suit one line.
+        fitted: The parameters with which ``swept`` sums the segmentations.
+        spent: The degrees of freedom that the cycles took. That many rows no longer count.
     """
     own = replace(fit_given(alone, UNBROKEN), theta=fitted.theta)
     log_alone = max(alone.log_unbroken(own), swept.log_unbroken)
@@ -177,5 +186,5 @@ def no_change_probability(alone: Problem, fitted: Parameters, swept: Sweep, spen
 
 
 def _gamma(memory: float) -> float:
-    """γ from about the log of the number of steps that an error lasts."""
+    """γ from ``memory``, which is about the log of the number of steps that an error lasts."""
     return abs(math.expm1(-memory))

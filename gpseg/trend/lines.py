@@ -15,7 +15,8 @@ class Lines:
     Attributes:
         covariance: Of each level with its slope.
         misfit: The quadratic form of the residuals, at unit variance.
-        log_det: That of the errors' precision less that of the lines' (eqs. 35 and 42).
+        log_det: The log determinant of the errors' precision, less that of the lines' (eqs. 35
+            and 42).
     """
 
     level: Floats
@@ -40,7 +41,7 @@ def segment_of(starts: Rows, rows: int) -> Rows:
 def separate_lines(
     times: Floats, values: Floats, starts: Rows, gamma: float, scales: Floats | None = None
 ) -> Lines:
-    """A line of its own for each segment."""
+    """Fit a line of its own to each segment. The segments begin at the rows ``starts``."""
     errors = Errors.of(times, starts, gamma, scales)
     segment = segment_of(starts, len(times))
     one, t = np.ones(len(times)), times - times[starts][segment]
@@ -63,8 +64,8 @@ def joined_lines(times: Floats, values: Floats, starts: Rows, gamma: float) -> L
     knots = np.append(starts, len(times) - 1)
     lengths = np.diff(times[knots])
     errors = Errors.of(times, starts[:1], gamma)
-    # Alternate heights have tents that do not overlap, so two columns hold them all.
-    tents = [np.interp(times, times[knots], np.arange(len(knots)) % 2 == k) for k in (0, 1)]
+    # The hat functions of alternate knots do not overlap, so two columns hold them all.
+    hats = [np.interp(times, times[knots], np.arange(len(knots)) % 2 == k) for k in (0, 1)]
     spans = np.append(0, starts[1:] + 1)  # a row belongs with the line that leads up to it
     span = np.arange(len(starts))
 
@@ -74,9 +75,9 @@ def joined_lines(times: Floats, values: Floats, starts: Rows, gamma: float) -> L
     def by_knot(sums: Floats) -> Floats:
         return np.append(sums[span % 2, span], 0) + np.append(0, sums[1 - span % 2, span])
 
-    diagonal = by_knot(np.array([by_span(tent, tent) for tent in tents]))
-    target = by_knot(np.array([by_span(tent, values) for tent in tents]))
-    height, variance, covariance, pivots = _solve_tridiagonal(diagonal, by_span(*tents), target)
+    diagonal = by_knot(np.array([by_span(hat, hat) for hat in hats]))
+    target = by_knot(np.array([by_span(hat, values) for hat in hats]))
+    height, variance, covariance, pivots = _solve_tridiagonal(diagonal, by_span(*hats), target)
     residuals = values - np.interp(times, times[knots], height)
     return Lines(
         height[:-1],

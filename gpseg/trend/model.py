@@ -35,7 +35,7 @@ class Parameters:
 
     @property
     def log_line_density(self) -> float:
-        """The prior density of a flat line."""
+        """The log prior density of a flat line's level and slope."""
         normal = self.slope_spread * math.sqrt(2 * math.pi)
         return -math.log(self.domain) - math.log(normal if normal < math.inf else self.domain)
 
@@ -46,7 +46,7 @@ class Parameters:
 
     @property
     def variance(self) -> float:
-        """That of one error, far from the ends of its segment."""
+        """The variance of one error, far from the ends of its segment."""
         return self.sigma2 * (1 - self.gamma) / (1 + self.gamma)
 
 
@@ -69,7 +69,7 @@ class Errors:
     def of(
         cls, times: Floats, starts: Rows, gamma: float, scales: Floats | None = None
     ) -> "Errors":
-        """With even times and one segment, ``log_det`` is eq. 35."""
+        """The errors at these times. With even times and one segment, ``log_det`` is eq. 35."""
         lasts = np.append(starts[1:], len(times)) - 1
         carry = np.append(0, gamma ** np.diff(times))
         carry[starts] = 0
@@ -91,7 +91,7 @@ class Errors:
         return shocks @ shocks.T - edges @ edges.T
 
     def shocks(self, x: Floats) -> Floats:
-        """What each row does not carry over from the one before, scaled to be white noise.
+        """The innovations: what each row does not carry over from the last, as white noise.
 
         Leading axes broadcast.
         """

@@ -11,15 +11,15 @@ from scipy.ndimage import maximum_filter, median_filter, uniform_filter1d
 
 from gpseg.dsp.arrays import Floats
 
-_FEWEST_ROWS = 20  # to tell what is typical
-_LOST_DIGITS = 1e-7  # of the values' range
+_FEWEST_ROWS = 20  # a shorter series does not show what is typical
+_LOST_DIGITS = 1e-7  # steps below this share of the values' range are rounding error
 
 _SPIKE_STEPS = 4  # an outlier stands this many typical steps from its neighbours' median
-_TAIL_SPIKE = 10  # or, in a long tail, this many times as far as one rise in twenty does
+_TAIL_SPIKE = 10  # in a long tail, it rises this many times the 95th percentile of the rises
 
 _MEDIAN_ROWS = 11  # the running median that a tail is measured from
 _TAIL_SHARE = 0.02  # of the values at either extreme, which may be spikes and prove no skew
-_LEAST_SKEW, _SURGE_SKEW = 0.7, 1.5  # of the noise, or else of the values themselves
+_LEAST_SKEW, _SURGE_SKEW = 0.7, 1.5  # the skewness that counts, in the noise and in the values
 _IN_STEP = 0.5  # a rank correlation above which two things go together
 _NEAR_ZERO = 4  # deviations of the noise, within which most skewed values lie
 _BEND = 0.5  # of the typical amount: where `tempered` turns from straight to logarithmic
@@ -31,7 +31,7 @@ _QUIETEST = 0.25  # the share of the mean size that is added everywhere, so that
 
 
 def spikes(times: Floats, values: Floats) -> NDArray[np.bool_]:
-    """Values far from the median of the five around them. A step or a corner is not among them."""
+    """Which values lie far from the median of the five around them. Steps and corners do not."""
     is_spike = np.zeros(len(values), np.bool_)
     if len(values) >= _FEWEST_ROWS:
         level = values - np.median(np.diff(values) / np.diff(times)) * times
@@ -74,7 +74,7 @@ def _skew(values: Floats) -> tuple[float, float]:
 
 
 def tail_spikes(values: Floats) -> NDArray[np.bool_]:
-    """Values that are far out even for a long tail."""
+    """Which values are far out even for a long tail."""
     rises = values - _running_median(values)
     usual = np.quantile(rises[rises > 0], 0.95, method="lower") if rises.max() > 0 else 0
     return rises > _TAIL_SPIKE * usual
@@ -90,7 +90,7 @@ def tempered(values: Floats) -> Floats:
 
 
 def shortest_skewed(values: Floats) -> int:
-    """The fewest skewed values whose mean is near enough to normal. Rare events need more."""
+    """The fewest rows in a segment of skewed values, for its mean to be close to normal."""
     return min(round(_FEWEST_EVENTS / np.mean(values > 0)), len(values) // 8)
 
 

@@ -30,7 +30,7 @@ class Sweep(NamedTuple):
     Attributes:
         log_sums: The sum over the segmentations of the first 0, 1, 2... rows. The last entry, for
             the whole series, leaves out the one without a change.
-        log_unbroken: That one.
+        log_unbroken: The term of the whole series without a change.
         starts: Where the segments of the best segmentation with a change begin; or, by eq. 37 as
             printed, of the best of all.
     """
@@ -73,7 +73,7 @@ def sweep(
     return Sweep(log_sums, log_unbroken, np.array(starts[::-1], np.intp))
 
 
-def change_shares(
+def change_probabilities(
     times: Floats,
     values: Floats,
     parameters: Parameters,
@@ -107,6 +107,11 @@ def _sweep(
     detail: int,
     maximise_lines: bool,
 ) -> tuple[Floats, float, Rows]:
+    """A `Sweep`'s ``log_sums`` and ``log_unbroken``, and each best path's last start.
+
+    Each row has ``gains``, the reciprocal of its scale; ``carry``, its error's correlation with
+    the one before; and ``opening``, the log prior of a segment that starts there.
+    """
     rows = len(times)
     log_sums, came_from = np.zeros(rows + 1), np.zeros(rows + 1, np.intp)
     live, count, best, log_unbroken = np.zeros((rows, _NOW + 1)), 0, 0.0, 0.0
@@ -170,7 +175,7 @@ def _sweep(
 
 @njit(cache=True, error_model="numpy")
 def _thin(live: Floats, count: int, done: int, detail: int) -> int:
-    """Merge the pairs of candidates that have just come of age. Returns how many are left."""
+    """Merge the pairs that have just grown old enough, after ``done`` rows. Returns the count."""
     block = 2
     while done % block == 0 and done > block * (detail + 1):
         first = done - block * (detail + 1)  # the pair lie in the `block` rows from here

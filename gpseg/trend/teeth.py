@@ -11,16 +11,17 @@ import numpy as np
 
 from gpseg.dsp.arrays import Floats
 from gpseg.trend.learning import Peak, Problem
+from gpseg.trend.model import Rows
 
 _FEWEST_TEETH = 4
-_TEETH_A_CYCLE = 0.5  # changes as frequent as this belong to the cycle
+_TEETH_A_CYCLE = 0.5  # with this many changes in each cycle, or more, they belong to the cycle
 _LEAST_SPAN = 0.6  # of the series, over which they must be spread
 _MOST_JITTER = 0.2  # of the usual time between teeth
 _REGULAR_SHARE = 0.7  # of the series, in which the teeth must keep to that time
 _FLAT = 0.25  # a line that takes back less of a step than this is the tread of a stair
 
 
-def keep_pace(problem: Problem, peak: Peak, period: float) -> bool:
+def recur_with_cycle(problem: Problem, peak: Peak, period: float) -> bool:
     """Whether changes are left about as often as the cycle turns, even with the cycle taken out."""
     turns = problem.duration / period
     fewest = max(_TEETH_A_CYCLE * turns, _FEWEST_TEETH)
@@ -34,16 +35,17 @@ def keep_pace(problem: Problem, peak: Peak, period: float) -> bool:
 def spacing(problem: Problem, peak: Peak) -> float | None:
     """The usual time between large steps of one sign, if they come regularly throughout."""
     steps, _ = _steps_and_rises(problem, peak)
-    for sign in (1, -1) if len(steps) >= _FEWEST_TEETH else ():
-        times = problem.times[peak.starts[1:][sign * steps > np.quantile(abs(steps), 0.75) / 2]]
-        if len(times) >= _FEWEST_TEETH:
-            gaps = np.diff(times)
-            regular = gaps[abs(gaps / np.median(gaps) - 1) < _MOST_JITTER]
-            if (
-                len(regular) >= _FEWEST_TEETH - 1
-                and regular.sum() > _REGULAR_SHARE * problem.duration
-            ):
-                return float(regular.mean())
+    if len(steps) < _FEWEST_TEETH:
+        return None
+    large = np.quantile(abs(steps), 0.75) / 2
+    for sign in (1, -1):
+        times = problem.times[peak.starts[1:][sign * steps > large]]
+        if len(times) < _FEWEST_TEETH:
+            continue
+        gaps = np.diff(times)
+        regular = gaps[abs(gaps / np.median(gaps) - 1) < _MOST_JITTER]
+        if len(regular) >= _FEWEST_TEETH - 1 and regular.sum() > _REGULAR_SHARE * problem.duration:
+            return float(regular.mean())
     return None
 
 
@@ -58,10 +60,11 @@ def is_staircase(problem: Problem, peak: Peak, base: Floats) -> bool:
     return bool(is_one_way and abs(rises).sum() < _FLAT * abs(steps).sum())
 
 
-def by_whole_cycles(problem: Problem, period: float) -> Problem:
-    """Judge changes by how much the mean of one whole cycle differs from that of the next.
+def on_whole_cycles(problem: Problem, period: float) -> Problem:
+    """The problem with a noise floor so high that a change must show in whole cycles.
 
-    That noise is spread over the rows as if they were independent, so a lone jump proves nothing.
+    The floor comes from how much the mean of one cycle differs from that of the next. That noise
+    is spread over the rows as if they were independent, so a lone jump proves nothing.
     """
     turn = np.unique((problem.times - problem.times[0]) // period, return_inverse=True)[1]
     counts = np.bincount(turn)
@@ -77,8 +80,8 @@ def by_whole_cycles(problem: Problem, period: float) -> Problem:
     )
 
 
-def _swing(problem: Problem, turn: np.ndarray) -> float:
-    """Twice the values' deviation within a cycle: what a tooth out of step can pass for."""
+def _swing(problem: Problem, turn: Rows) -> float:
+    """Twice the values' deviation within a cycle, which a mistimed tooth could add to them."""
     means = np.bincount(turn, problem.values) / np.bincount(turn)
     return 2 * float(np.std(problem.values - means[turn]))
 

@@ -15,7 +15,7 @@ from gpseg.trend.learning import Problem
 from gpseg.trend.lines import joined_lines, separate_lines
 from gpseg.trend.model import Errors, Parameters
 from gpseg.trend.periods import Cycle
-from gpseg.trend.recursion import change_shares, sweep
+from gpseg.trend.recursion import change_probabilities, sweep
 
 EVEN = np.arange(10.0)
 GAPPY = np.array([0, 1, 2, 5, 6, 7, 9, 10, 14, 15.0])
@@ -93,7 +93,9 @@ def test_sums_best_paths_and_posteriors_equal_enumeration(times, scales, p, shor
     assert tuple(swept.starts) == max(broken, key=broken.get)
     weights = np.exp(list(broken.values()) - logsumexp(list(broken.values())))
     expected = [weights @ [row in starts[1:] for starts in broken] for row in range(10)]
-    assert change_shares(times, VALUES, p, shortest, 10, swept, scales) == pytest.approx(expected)
+    assert change_probabilities(times, VALUES, p, shortest, 10, swept, scales) == pytest.approx(
+        expected
+    )
 
 
 def test_the_coarsest_final_merging_stays_within_its_stated_error():
@@ -104,9 +106,10 @@ def test_the_coarsest_final_merging_stays_within_its_stated_error():
     exact, merged = sweep(*arguments, 2500), sweep(*arguments, 32)
     assert merged.log_total == pytest.approx(exact.log_total, abs=0.5)
     assert merged.starts == pytest.approx(exact.starts, abs=8)
-    shares = change_shares(*arguments, 2500, exact), change_shares(*arguments, 32, merged)
-    assert abs(shares[0] - shares[1]).max() < 0.1
-    assert shares[1].sum() == pytest.approx(shares[0].sum(), rel=0.3)
+    true = change_probabilities(*arguments, 2500, exact)
+    rough = change_probabilities(*arguments, 32, merged)
+    assert abs(true - rough).max() < 0.1
+    assert rough.sum() == pytest.approx(true.sum(), rel=0.3)
 
 
 def tents(times, knots):
