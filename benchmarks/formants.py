@@ -1,7 +1,8 @@
 """``fit-formants`` beside Praat: real vowels, clean and degraded, high synthetic ones, and speed.
 
 The corpus holds ``vowels/ID.flac`` and ``vowels/truth.csv``, with the columns ``id``, ``group``,
-``steady``, ``f1``, ``f2`` and ``f3`` (Hillenbrand, Getty, Clark and Wheeler, 1995).
+``start``, ``steady``, ``end``, ``f1``, ``f2`` and ``f3`` (Hillenbrand, Getty, Clark and Wheeler,
+1995).
 """
 
 import csv
@@ -23,6 +24,7 @@ from gpseg.dsp.arrays import Floats
 Case = tuple[Floats, float, Sequence[float]]  # samples at RATE, a time, and the true F1 to F3
 Measure = Callable[[Floats, float], Floats]
 
+_HIGH_VOICES = 120
 _HEADER = "F1 (Hz)", "F2 (Hz)", "F3 (Hz)"
 _PRAAT_BATCH = "import sys, parselmouth as p; [p.Sound(f).to_formant_burg() for f in sys.argv[1:]]"
 
@@ -44,11 +46,11 @@ def errors(measure: Measure, cases: Sequence[Case]) -> Floats:
     return np.array([abs(np.nan_to_num(measure(x, at)) - truth) for x, at, truth in cases])
 
 
-def high_voices(count: int = 120) -> list[Case]:
+def high_voices() -> list[Case]:
     """Synthetic vowels at 250 to 400 Hz, from any length of tract and tilt of source."""
     rng = np.random.default_rng(1)
     cases: list[Case] = []
-    for i in range(count):
+    for i in range(_HIGH_VOICES):
         formants = formants_of(list(VOWELS)[i % len(VOWELS)], rng.uniform(1, 1.35))
         sound = vowel(rng.uniform(250, 400), formants, tilt=float(rng.choice([0, 0.9, 0.97])))
         cases.append((sound + rng.normal(0, 1e-4, len(sound)), 0.15, formants[:3]))

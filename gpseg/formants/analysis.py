@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpseg import progress
 from gpseg.dsp.arrays import Floats
@@ -26,8 +27,9 @@ class Analysis:
     """Every frame of a signal that begins at ``start_s`` of its recording.
 
     Attributes:
-        measures: A row a frame, laid out as in `vowel`.
-        envelope: From a frame and its harmonics' frequencies to their mean squares.
+        band_hz: The highest frequency that was fitted.
+        measures: A row a frame, with the columns that `vowel` names.
+        envelope: Given a frame and its harmonics' frequencies, returns their mean squares.
     """
 
     start_s: float
@@ -36,17 +38,18 @@ class Analysis:
     envelope: Callable[[int, Floats], Floats]
 
     def track(self) -> Formants:
+        """A row for every frame."""
         times_s = self.start_s + np.arange(len(self.measures)) * HOP / RATE
         return self._result(times_s, self.measures, ())
 
     def vowels(self, intervals: Sequence[Interval]) -> Formants:
-        """For each interval, the medians over its core."""
+        """A row for each interval: the medians over its `core`."""
         rows = [vowel.medians(self.measures[self.core(interval)]) for interval in intervals]
         times_s = np.array([interval.middle_s for interval in intervals], np.float64)
         return self._result(times_s, np.reshape(rows, (-1, self.measures.shape[1])), intervals)
 
     def points(self, intervals: Sequence[Interval], percents: Sequence[float]) -> Formants:
-        """For each interval, a row at each of these shares of its length."""
+        """For each interval, a row at each of these percentages of its length."""
         each = [interval for interval in intervals for _ in percents]
         points = np.tile(np.array(percents, np.float64), len(intervals))
         starts_s, ends_s = np.reshape([(i.start_s, i.end_s) for i in each], (-1, 2)).T
@@ -54,12 +57,13 @@ class Analysis:
         rows = vowel.between_frames(self.measures, times_s - self.start_s)
         return replace(self._result(times_s, rows, each), points=points)
 
-    def core(self, interval: Interval) -> np.ndarray:
+    def core(self, interval: Interval) -> NDArray[np.intp]:
+        """The frames of an interval's core, which is the middle half of its voiced frames."""
         ends_s = interval.start_s - self.start_s, interval.end_s - self.start_s
         return vowel.core_frames(self.measures[:, 0], *ends_s)
 
     def spectra(self, signal: Signal, interval: Interval) -> VowelSpectra:
-        """Those of the most typical frame of an interval that has a voiced one."""
+        """The spectra of an interval's most typical frame. The interval must have a voiced one."""
         core = self.core(interval)
         frame = int(core[vowel.most_typical(self.measures[core])])
         f0_hz = self.measures[frame, 0]

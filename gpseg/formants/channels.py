@@ -9,8 +9,8 @@ from gpseg.dsp.arrays import Floats
 _FRAME_S = 0.064  # long beside the delay between two microphones in a room
 _BAND_HZ = (100, 4000)
 _MOST_S = 120
-_AUDIBLE = 0.03  # of the loudest channel's power
-_LEAST_LIKENESS = 0.65  # an echoing room leaves one sound about π/4 like itself
+_AUDIBLE = 0.03  # a channel with less of the loudest one's power is ignored
+_LEAST_LIKENESS = 0.65  # one sound at two microphones in an echoing room has about π/4
 
 
 def hold_different_sounds(blocks: Iterable[Floats], rate: int) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from gpseg.dsp.arrays import Floats, vertex
+from gpseg.dsp.running import running_sum
 from gpseg.formants.model import HOP, RATE
 from gpseg.sound import Signal
 
@@ -17,12 +18,16 @@ _BAND_HZ = (200, 3000)  # where the formants ring
 _STRIDE = 8  # samples to a point of the envelope
 _SMOOTHING = np.hanning(13)  # over points: the swell of a pulse is at least this broad
 _WINDOW_S = 0.1
+_FFT_SIZE = 512  # over twice the window's points, so that lags do not wrap around
 _DEEP = 0.5  # the envelope's deviation over its mean; that of noise or a steady voice is less
 _FASTER_SHARE = 0.5  # an earlier peak this high means that the pulses come faster than creak
 
 
 def candidates(signal: Signal, lowest_hz: float, frames: range) -> Floats:
-    """Each frame's likeliest rate of pulses, and its regularity: up to 1, or -1 for no creak."""
+    """Each frame's likeliest rate of pulses in Hz, and their regularity, as (2, frames).
+
+    The regularity is the envelope's autocorrelation: up to 1, or -1 where there is no creak.
+    """
     if lowest_hz >= HIGHEST_HZ:
         return np.array([[HIGHEST_HZ], [-1.0]]).repeat(len(frames), axis=1)
     rate, half = RATE / _STRIDE, round(_WINDOW_S * RATE / _STRIDE / 2)
@@ -61,10 +66,9 @@ def _envelope(signal: Signal, first: int, last: int) -> Floats:
     spectrum *= np.interp(hz, [low_hz / 2, low_hz, high_hz, RATE / 4], [0, 1, 1, 0])
     magnitude = abs(np.fft.ifft(spectrum[: size // 4]))  # at a quarter of the rate
     points = magnitude.reshape(-1, _STRIDE // 4).mean(axis=1)
-    return np.convolve(points, _SMOOTHING, "same")[margin // _STRIDE :][
-        : (last - first) // _STRIDE + 1
-    ]
+    smoothed = running_sum(points, _SMOOTHING)
+    return smoothed[margin // _STRIDE :][: (last - first) // _STRIDE + 1]
 
 
 def _autocorrelation(rows: Floats) -> Floats:
-    return np.fft.irfft(abs(np.fft.rfft(rows, 512)) ** 2)
+    return np.fft.irfft(abs(np.fft.rfft(rows, _FFT_SIZE)) ** 2)

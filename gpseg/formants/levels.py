@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
-from gpseg.dsp.arrays import Floats, split, true_runs
+from gpseg.dsp.arrays import Floats, Mask, split, true_runs
+from gpseg.dsp.running import running_max
 from gpseg.formants.model import HOP, RATE
 from gpseg.sound import Signal
 from gpseg.threads import thread_map
@@ -24,7 +24,7 @@ _MURMUR_HZ, _TOP_HZ = 800, 4000
 
 _NEAR_FRAMES = 15  # on either side, where the loud sound is sought
 _WHOLE_FALL_DB, _UPPER_FALL_DB = 8, 22
-_MUFFLED_DB = 12  # a closure has at least so much less above its murmur than in all
+_MUFFLED_DB = 12  # in a closure, the upper level is at least this far below the whole
 _FEWEST_FRAMES = 3  # of voice after a closure; less is the burst of its release
 
 
@@ -36,18 +36,18 @@ class Levels(NamedTuple):
 
 
 def measure_levels(signal: Signal) -> Levels:
-    """Frame ``i`` is centred on sample ``i * HOP`` of a signal at `RATE`."""
+    """The levels of a signal at `RATE`. Frame ``i`` is centred on sample ``i * HOP``."""
     pieces = split(range(len(signal) // HOP + 1), _PIECE_FRAMES)
     return Levels(*np.concatenate(list(thread_map(partial(_levels, signal), pieces)), axis=1))
 
 
-def outside_closures(f0_hz: Floats, levels: Levels) -> NDArray[np.bool_]:
+def outside_closures(f0_hz: Floats, levels: Levels) -> Mask:
     """Which frames are voiced with the mouth open."""
     is_voiced = np.isfinite(f0_hz)
     is_closed = levels.upper_db < levels.intensity_db - _MUFFLED_DB
     for level_db, fall_db in zip(levels, (_WHOLE_FALL_DB, _UPPER_FALL_DB), strict=True):
-        voiced_db = np.pad(np.where(is_voiced, level_db, _SILENCE_DB), _NEAR_FRAMES, "edge")
-        loud_db = sliding_window_view(voiced_db, 2 * _NEAR_FRAMES + 1).max(axis=1)
+        voiced_db = np.where(is_voiced, level_db, _SILENCE_DB)
+        loud_db = running_max(voiced_db, _NEAR_FRAMES, _NEAR_FRAMES)
         is_closed &= level_db < loud_db - fall_db
     is_open = is_voiced & ~is_closed
     for first, stop in true_runs(is_open):

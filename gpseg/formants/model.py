@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpseg.dsp.arrays import Floats
+from gpseg.dsp.arrays import Floats, Mask
 
 RATE = 16_000
 HOP = 160
@@ -28,7 +28,7 @@ _GAP_WIDTH = 0.16  # the share of the space between two harmonics that is free o
 
 # How many independent observations a harmonic is worth. High ones stray further from the model.
 _HARMONIC_WEIGHT, _HALF_WEIGHT_HZ = 2.2, 2700
-_GAP_WEIGHT = 0.1  # against a harmonic's
+_GAP_WEIGHT = 0.1  # of the gap between two harmonics, relative to a harmonic's
 
 # A uniform tube resonates at 1/2, 3/2, 5/2... of a spacing that is wider in a shorter tube. Higher
 # voices tend to come from shorter ones, but no shorter than a child's.
@@ -50,7 +50,7 @@ _SOURCE_PRIOR = np.array([
     (-3, 3), (1, 1),  # level and slope of the noise between the harmonics
     (0, 1), (0.5, 1), (-0.5, 1), (0, 1), (0, 1),  # bumps: a glottal pulse falls fastest near 1 kHz
 ])  # fmt: skip
-_FLOOR_PRIOR = (-14, 3)  # against the strongest harmonic
+_FLOOR_PRIOR = (-14, 3)  # the log floor's mean and spread, relative to the strongest harmonic
 
 
 class Observation(NamedTuple):
@@ -70,7 +70,7 @@ class Observation(NamedTuple):
 
 
 def resonator_count(band_hz: float) -> int:
-    """As many as a tube of middling length has in the band, and at least the three reported."""
+    """As many resonances as a tube of middling length has in the band, and at least three."""
     return max(3, math.ceil(band_hz / _SPACING_HZ))
 
 
@@ -92,7 +92,7 @@ def harmonics_hz(f0_hz: float, band_hz: float) -> Floats:
 
 
 def observe(samples: Floats, f0_hz: float, band_hz: float) -> tuple[Observation, float]:
-    """Measure one frame. Also gives what turns its powers into mean squares in the recording."""
+    """Measure one frame. Also gives the factor that turns its powers back into mean squares."""
     edges_hz, width, layout = _layout(round(math.log(f0_hz) / _PITCH_STEP), band_hz)
     below, above = np.interp(edges_hz, _BIN_TOPS_HZ, power_spectrum(samples).cumsum())
     power = (above - below) / width
@@ -102,7 +102,7 @@ def observe(samples: Floats, f0_hz: float, band_hz: float) -> tuple[Observation,
 
 @lru_cache(maxsize=1000)
 def _layout(pitch_steps: int, band_hz: float) -> tuple[Floats, Floats, Observation]:
-    """All that depends on the pitch alone: the edges and width of each point, and its terms."""
+    """What depends on the pitch alone: each point's edges and width, and an empty observation."""
     f0_hz = math.exp(pitch_steps * _PITCH_STEP)
     on = harmonics_hz(f0_hz, band_hz)
     frequency_hz = np.concatenate((on, on + f0_hz / 2))
@@ -114,8 +114,8 @@ def _layout(pitch_steps: int, band_hz: float) -> tuple[Floats, Floats, Observati
     return edges_hz, width, Observation(cosine, 0 * cosine, _HARMONIC_WEIGHT * weight, basis)
 
 
-def source_basis(frequency_hz: Floats, is_gap: np.ndarray | bool = False) -> Floats:
-    """The rows that `_SOURCE_PRIOR` describes. The first frequency is the fundamental."""
+def source_basis(frequency_hz: Floats, is_gap: Mask | bool = False) -> Floats:
+    """The source's basis functions, as (functions, frequencies). The first frequency is F0."""
     log_f = np.log(frequency_hz / 500)
     basis = np.zeros((len(_SOURCE_PRIOR), len(log_f)))
     basis[0], basis[1], basis[2], basis[3, 0] = 1, log_f, (frequency_hz / 5000) ** 2, 1
@@ -150,6 +150,7 @@ def envelope(parameters: Floats, resonators: int, frequency_hz: Floats) -> Float
 
 @cache
 def _prior(resonators: int) -> tuple[Floats, Floats]:
+    """The prior's mean at a pitch of `_AT_F0_HZ`, and its precision."""
     rank = np.minimum(np.arange(resonators), 3)
     tube_hz = (np.arange(resonators) + 0.5) * _SPACING_HZ
     frequencies = np.c_[np.log(tube_hz), np.take(_FREQUENCY_SPREADS, rank)]

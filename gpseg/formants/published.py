@@ -26,7 +26,13 @@ _TAPS = 7  # of three resonators in a row
 
 @dataclass(frozen=True)
 class PublishedFit:
-    """The fitted model of samples at `RATE`."""
+    """The fitted model of samples at `RATE`: periodic white noise through three resonators.
+
+    Attributes:
+        period: In samples.
+        harmonics: The number of the harmonic on which each resonator lies.
+        radii: Each resonator's pole radius.
+    """
 
     period: int
     alpha: float
@@ -38,12 +44,6 @@ class PublishedFit:
         """F0, F1 to F3 and B1 to B3, in Hz."""
         frequencies = RATE / self.period * np.array([1, *self.harmonics])
         return np.append(frequencies, -RATE / np.pi * np.log(self.radii))
-
-    def model(self) -> circulant.SparseModel:
-        model = circulant.periodic_white_noise(self.period, self.alpha, self.beta)
-        for harmonic, radius in zip(self.harmonics, self.radii, strict=True):
-            model *= circulant.resonator(harmonic / self.period, radius)
-        return model
 
     def envelope(self, frequency_hz: Floats) -> Floats:
         """The mean square of a harmonic at each frequency."""
@@ -66,7 +66,10 @@ def fit_published(samples: Floats, f0_min: float, f0_max: float) -> PublishedFit
     def log_likelihoods(
         periods: NDArray[np.intp], ratio: float, taps: Floats
     ) -> tuple[Floats, float]:
-        """For each period or each filter; and the β that suits the best, as it does their sum."""
+        """The log likelihood for each period or each row of ``taps``, at α = ``ratio`` × β.
+
+        Also gives β. It is the best for the likeliest term, which dominates their sum.
+        """
         lags = np.subtract.outer(np.arange(taps.shape[1]), np.arange(taps.shape[1]))
         ahead, behind = (
             lagged[(lags + sign * periods[:, None, None]) % length] for sign in (1, -1)

@@ -31,9 +31,8 @@ def resynthesise(
             yield np.zeros(HOP)
             continue
         pitches = f0_hz[frame : frame + 2][np.isfinite(f0_hz[frame : frame + 2])]
-        phases = phase + 2 * np.pi / RATE * np.cumsum(
-            pitches[0] + ramp * (pitches[-1] - pitches[0])
-        )
+        glide_hz = pitches[0] + ramp * (pitches[-1] - pitches[0])
+        phases = phase + 2 * np.pi / RATE * np.cumsum(glide_hz)
         waves = np.cos(np.outer(phases, numbers) + _DISPERSION * numbers**2)
         fading, rising = (waves[:, : len(levels)] @ levels for levels in (present, following))
         yield fading + ramp * (rising - fading)

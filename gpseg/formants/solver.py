@@ -9,18 +9,24 @@ from numba import njit
 from gpseg.dsp.arrays import Floats
 from gpseg.formants.model import RATE, Observation, prior_precision
 
-# No tongue takes F2 much below this share of its neutral value. Without the wall, a strong low
-# harmonic beside F1 passes for a formant and pushes the true F2 and F3 up a place.
+# No tongue takes F2 much below this share of its neutral value. A steep penalty, the wall, starts
+# there. Without it a strong low harmonic beside F1 passes for F2, and the true F2 for F3.
 _LOG_F2_WALL, _WALL_SPREAD = math.log(0.58), 0.08
 _LOG_HIGHEST_HZ = math.log(0.49 * RATE)  # no resonator may reach half the rate
 _LONGEST_STEPS = 0.15, 0.7  # in log frequency and in log bandwidth
 _MOST_STEPS = 30
-_BACKING_OFF, _LEAST_SHARE = 0.3, 0.05  # a step that loses is cut by the first, down to the second
-_SETTLED = 0.02  # a gain in energy too small to go on for
+_BACKING_OFF = 0.3  # a step that raises the energy is tried again at this share of its length
+_LEAST_SHARE = 0.05  # of a full step: the descent ends when steps are shorter
+_SETTLED = 0.02  # or when a full step lowers the energy by less than this
 
 
 class Fit(NamedTuple):
-    """A local optimum, minus its log posterior, and the lower triangle of its curvature there."""
+    """A local optimum of one frame's posterior.
+
+    Attributes:
+        energy: The negative log posterior there.
+        curvature: The lower triangle of the energy's Hessian, as `energy_terms` approximates it.
+    """
 
     parameters: Floats
     energy: float
@@ -42,7 +48,7 @@ def fit_frame(seen: Observation, start: Floats, mean: Floats, resonators: int) -
 def _descend(
     theta: Floats, count: int, data: tuple[Floats, ...], mean: Floats, precision: Floats
 ) -> tuple[Floats, float, Floats]:
-    """Steps are shortened until they gain, and keep the resonators in order."""
+    """Newton's method, with each step shortened until it gains and the resonators kept in order."""
     energy, gradient, curvature = energy_terms(theta, count, data, mean, precision)
     trial, share = np.empty(len(theta)), 1.0
     for _ in range(_MOST_STEPS):
@@ -72,7 +78,10 @@ def _descend(
 def energy_terms(
     theta: Floats, count: int, data: tuple[Floats, ...], mean: Floats, precision: Floats
 ) -> tuple[float, Floats, Floats]:
-    """The energy, its gradient, and the lower triangle of a positive stand-in for its Hessian."""
+    """The energy, its gradient, and the lower triangle of a positive stand-in for its Hessian.
+
+    ``theta`` has the parameters of ``count`` resonators, and ``data`` an `Observation`'s fields.
+    """
     cosine, power, weight, basis = data
     size, points = len(theta), len(cosine)
     slopes = np.empty((size, points))  # of the log spectrum, by each parameter

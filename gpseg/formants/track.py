@@ -6,16 +6,16 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.dsp.arrays import Floats, split, true_runs
+from gpseg.dsp.arrays import Floats, Mask, split, true_runs
 from gpseg.dsp.running import running_sum
+from gpseg.dsp.viterbi import cheapest_path
 from gpseg.formants import model
 from gpseg.formants.model import HOP, Observation
-from gpseg.formants.paths import cheapest_path
 from gpseg.formants.solver import Fit, fit_frame, posterior_deviations
 from gpseg.sound import Signal
 from gpseg.threads import thread_map
 
-# Where searches begin: F1 to F3 of [i], [ɑ], [u], [ɝ] and [æ] against a neutral vowel's.
+# Where searches begin: F1 to F3 of [i], [ɑ], [u], [ɝ] and [æ], as multiples of a neutral vowel's.
 _CORNERS = np.log([
     (0.6, 1.45, 1.12), (1.35, 0.8, 1), (0.7, 0.6, 0.95), (0.95, 0.88, 0.7), (1.15, 1.15, 1),
 ])  # fmt: skip
@@ -49,14 +49,12 @@ class Track:
         """A row a frame, laid out as in `vowel`. A formant above the band is NaN."""
         formants = np.exp(self.parameters[:, :3])
         bandwidths = np.exp(self.parameters[:, self.resonators :][:, :3])
-        unheard = np.where(formants < self.band_hz, 1, np.nan)
-        errors = formants * self.deviations * unheard
-        return np.c_[
-            self.f0_hz, formants * unheard, bandwidths * unheard, errors, self.intensity_db
-        ]
+        mask = np.where(formants < self.band_hz, 1, np.nan)
+        errors = formants * self.deviations * mask
+        return np.c_[self.f0_hz, formants * mask, bandwidths * mask, errors, self.intensity_db]
 
-    def only(self, is_kept: NDArray[np.bool_]) -> "Track":
-        """The same, with every other frame unvoiced."""
+    def only(self, is_kept: Mask) -> "Track":
+        """The same track, with the frames that are not kept made unvoiced."""
         mask = np.where(is_kept, np.float32(1), np.float32("nan"))
         return replace(self, f0_hz=self.f0_hz * mask, parameters=self.parameters * mask[:, None])
 
@@ -85,7 +83,11 @@ def frame_samples(signal: Signal, frame: int, f0_hz: float) -> Floats:
 
 
 def _fit_piece(signal: Signal, f0_hz: Floats, band_hz: float, where: tuple[range, range]) -> Floats:
-    """A piece's parameters and then its deviations, fitted with a margin of its voiced run."""
+    """Fit a piece of a voiced run; ``where`` is the run and the piece, as ranges of frames.
+
+    Each row has a frame's parameters and then its three deviations. A margin of the run is fitted
+    too, so that pieces join smoothly.
+    """
     run, piece = where
     frames = range(
         max(piece.start - _MARGIN_FRAMES, run.start), min(piece.stop + _MARGIN_FRAMES, run.stop)
@@ -105,6 +107,7 @@ def _fit_piece(signal: Signal, f0_hz: Floats, band_hz: float, where: tuple[range
     ]
     parameters = np.array([fit.parameters for fit in fits])
     curvatures = np.array([fit.curvature for fit in fits])
+    # In the smoothing, a frame counts for more the louder it is and the surer of a parameter.
     trust = curvatures.diagonal(axis1=1, axis2=2) * np.sqrt(scales)[:, None]
     for k in range(2 * count):
         weighted = running_sum(parameters[:, k] * trust[:, k], _SMOOTHING)
@@ -115,6 +118,7 @@ def _fit_piece(signal: Signal, f0_hz: Floats, band_hz: float, where: tuple[range
 
 
 def _search(seen: Observation, mean: Floats, count: int) -> list[Fit]:
+    """Fit one frame from each of the corner vowels. ``count`` is the number of resonators."""
     starts = np.tile(mean, (len(_CORNERS), 1))
     starts[:, :3] += _CORNERS
     starts[:, count : 2 * count] += _BLUNTING
@@ -126,5 +130,5 @@ def _smoothest(candidates: list[list[Fit]]) -> Floats:
     parameters = np.array([[fit.parameters for fit in fits] for fits in candidates])
     energies = np.array([[fit.energy for fit in fits] for fits in candidates])
     formants = parameters[..., :3]
-    moves = _MOVE_COST * abs(formants[1:, :, None] - formants[:-1, None]).sum(axis=-1)
+    moves = _MOVE_COST * abs(formants[:-1, :, None] - formants[1:, None]).sum(axis=-1)
     return parameters[np.arange(len(energies)), cheapest_path(energies, lambda i: moves[i - 1])]

@@ -12,32 +12,32 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from gpseg.dsp.arrays import Floats, split, vertex
+from gpseg.dsp.viterbi import cheapest_path
 from gpseg.formants import creak
 from gpseg.formants.model import FFT_SIZE, FREQUENCIES_HZ, HOP, RATE
-from gpseg.formants.paths import cheapest_path
 from gpseg.formants.settings import FormantSettings
 from gpseg.sound import Signal
 from gpseg.threads import thread_map
 
-WIDEST_BAND_HZ = 5000.0  # above this a vowel holds little but noise and side branches' zeros
+_WIDEST_BAND_HZ = 5000.0  # above this a vowel holds little but noise and side branches' zeros
 
 _PIECE_FRAMES = 500
 _WINDOW_PERIODS = 3  # of the lowest pitch
 _FLATTENING = 0.6  # the power to which the spectrum is raised
 _CLEAR_BELOW_HZ = 1500  # higher harmonics are blurred by jitter, and count for less
 _CANDIDATES = 5
-_FRINGE_FRAMES, _FRINGE_DB = 2, 10  # half a window, and how far the level may fall over it
+_FRINGE_FRAMES, _FRINGE_DB = 2, 10  # how far a voiced run may grow, and its level fall meanwhile
 
 # Costs, in units of correlation.
 _LEAST_CORRELATION = 0.35
 _PER_OCTAVE_DOWN = 0.04  # what repeats after one period also repeats after two
 _PER_OCTAVE_MOVED = 0.6
 _PER_SWITCH = 0.25  # between voiced and unvoiced
-_CREAK_WORTH = 0.8  # of the regularity of separate pulses, against a correlation
-_QUIET_CREAK_DB = 18  # as below, but sooner, since the buzz of the mains is pulses too
+_CREAK_WORTH = 0.8  # the regularity of creak's pulses counts as this much correlation
 _QUIET_DB, _PER_QUIET_DB = 30, 0.05  # a frame this far below the loud ones begins to pay
+_QUIET_CREAK_DB = 18  # creak begins to pay sooner, since the buzz of the mains is pulses too
 
-_CLIFF_DB, _CLIFF_HZ = 30, 500  # no vowel falls so fast for good; a low-pass filter does
+_CLIFF_DB, _CLIFF_HZ = 30, 500  # only a low-pass filter makes a spectrum fall so and stay down
 _EDGE_DB = 10  # the band ends where the spectrum is this far down the cliff
 _LOWEST_CLIFF_HZ = 2800  # a fall below this is the vowel's own
 
@@ -60,7 +60,15 @@ def find_voicing(signal: Signal, settings: FormantSettings) -> Voicing:
     pulses = thread_map(partial(creak.candidates, signal, settings.lowest_creak_hz), pieces)
     creak_hz, regularity = np.concatenate(list(pulses), axis=1)
     f0_hz, correlation = np.c_[f0_hz, creak_hz], np.c_[correlation, _CREAK_WORTH * regularity]
+    chosen = _choose_pitches(f0_hz, correlation, level_db)
+    return Voicing(_extended(chosen, level_db), _band_hz(spectra.sum(axis=0)))
 
+
+def _choose_pitches(f0_hz: Floats, correlation: Floats, level_db: Floats) -> Floats:
+    """Each frame's pitch on the cheapest path, or NaN where that is unvoiced.
+
+    ``f0_hz`` and ``correlation`` are (frames, candidates), and the last candidate is creak.
+    """
     periodic = correlation.max(axis=1) > _LEAST_CORRELATION
     loud_db = np.percentile(level_db[periodic], 90) if periodic.any() else 0
     quietness = _PER_QUIET_DB * np.maximum(loud_db - level_db - _QUIET_DB, 0)
@@ -73,12 +81,11 @@ def find_voicing(signal: Signal, settings: FormantSettings) -> Voicing:
     moves[-1, -1] = 0
 
     def move(frame: int) -> Floats:
-        moves[:-1, :-1] = _PER_OCTAVE_MOVED * abs(octaves[frame, :, None] - octaves[frame - 1])
+        moves[:-1, :-1] = _PER_OCTAVE_MOVED * abs(octaves[frame - 1, :, None] - octaves[frame])
         return moves
 
     path = cheapest_path(np.pad(voiced, ((0, 0), (0, 1))), move)
-    chosen = np.pad(f0_hz, ((0, 0), (0, 1)), constant_values=np.nan)[frames, path]
-    return Voicing(_extended(chosen, level_db), _band_hz(spectra.sum(axis=0)))
+    return np.pad(f0_hz, ((0, 0), (0, 1)), constant_values=np.nan)[range(len(path)), path]
 
 
 def _extended(f0_hz: Floats, level_db: Floats) -> Floats:
@@ -99,7 +106,10 @@ def _extended(f0_hz: Floats, level_db: Floats) -> Floats:
 def _candidates(
     signal: Signal, f0_min: float, f0_max: float, frames: range
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """The frames' likeliest pitches, their correlations, their levels, and one summed spectrum."""
+    """Each frame's likeliest pitches and their correlations, both (frames, `_CANDIDATES`).
+
+    Then each frame's level in dB, and the voiced frames' summed power spectrum, as (1, bins).
+    """
     half = round(_WINDOW_PERIODS * RATE / f0_min / 2)
     samples = signal.read(frames[0] * HOP - half, frames[-1] * HOP + half + 1)
     stretches = sliding_window_view(samples, 2 * half + 1)[::HOP]
@@ -127,11 +137,11 @@ def _candidates(
 
 
 def _band_hz(power: Floats) -> float:
-    """Where a low-pass filter, such as a telephone's, cut the spectrum off."""
+    """Where a low-pass filter, such as a telephone's, cut off a spectrum at `FREQUENCIES_HZ`."""
     ceiling_db = 10 * np.log10(np.maximum.accumulate(power[::-1])[::-1] + 1e-30)
     beyond_db = np.interp(FREQUENCIES_HZ + _CLIFF_HZ, FREQUENCIES_HZ, ceiling_db)
     cliffs = (ceiling_db - beyond_db > _CLIFF_DB) & (FREQUENCIES_HZ > _LOWEST_CLIFF_HZ)
     if not cliffs.any():
-        return WIDEST_BAND_HZ
+        return _WIDEST_BAND_HZ
     edge = np.argmax(ceiling_db < ceiling_db[cliffs.argmax()] - _EDGE_DB)
-    return min(float(FREQUENCIES_HZ[edge]), WIDEST_BAND_HZ)
+    return min(float(FREQUENCIES_HZ[edge]), _WIDEST_BAND_HZ)

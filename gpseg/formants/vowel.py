@@ -21,14 +21,14 @@ _PRE_EMPHASIS = 0.97
 
 
 def core_frames(f0_hz: Floats, start_s: float, end_s: float) -> NDArray[np.intp]:
-    """The middle half of a stretch's voiced frames, clear of the consonants on either side."""
+    """The middle half of the voiced frames between two times, which is clear of consonants."""
     first, last = (max(round(time_s * RATE / HOP), 0) for time_s in (start_s, end_s))
     voiced = first + np.flatnonzero(np.isfinite(f0_hz[first : last + 1]))
     return voiced[len(voiced) // 4 : len(voiced) - len(voiced) // 4]
 
 
 def medians(measures: Floats) -> Floats:
-    """Of each column's estimates; NaN where it has none."""
+    """The median of each column's estimates; NaN where it has none."""
     columns = (column[np.isfinite(column)] for column in measures.T)
     return np.array([np.median(column) if len(column) else np.nan for column in columns])
 

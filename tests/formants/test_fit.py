@@ -1,13 +1,10 @@
 """The fast paths of both methods against slow, obvious ones."""
 
-import itertools
-
 import numpy as np
 import pytest
 
 from data.examples import formants_of, vowel
 from gpseg.formants import model, published
-from gpseg.formants.paths import cheapest_path
 from gpseg.formants.solver import energy_terms, fit_frame
 from gpseg.models import circulant
 
@@ -49,23 +46,19 @@ def test_the_descent_ends_at_a_minimum():
     assert fit.energy == pytest.approx(best.fun, abs=0.1)
 
 
-def test_the_cheapest_path_equals_enumeration():
-    rng = np.random.default_rng(0)
-    costs, moves = rng.random((5, 3)), rng.random((5, 3, 3))
-
-    def cost(path):
-        return costs[range(5), path].sum() + moves[range(1, 5), path[1:], path[:-1]].sum()
-
-    best = min(itertools.product(range(3), repeat=5), key=cost)
-    assert tuple(cheapest_path(costs, moves.__getitem__)) == best
+def sparse_model(fit):
+    process = circulant.periodic_white_noise(fit.period, fit.alpha, fit.beta)
+    for harmonic, radius in zip(fit.harmonics, fit.radii, strict=True):
+        process *= circulant.resonator(harmonic / fit.period, radius)
+    return process
 
 
 def test_the_published_procedure_recovers_a_draw_from_its_model():
     truth = published.PublishedFit(65, 200.0, 1.0, (3, 17, 24), (0.96, 0.94, 0.92))
-    samples = circulant.sample(truth.model().spectrum(2600), 2600, np.random.default_rng(0))
+    samples = circulant.sample(sparse_model(truth).spectrum(2600), 2600, np.random.default_rng(0))
     fit = published.fit_published(samples, 80, 400)
     assert (fit.period, fit.harmonics) == (truth.period, truth.harmonics)
     assert fit.radii == pytest.approx(truth.radii, abs=0.025)
-    assert fit.model().log_density(samples) >= truth.model().log_density(samples)
+    assert sparse_model(fit).log_density(samples) >= sparse_model(truth).log_density(samples)
     power = fit.envelope(model.harmonics_hz(fit.measures()[0], published.BAND_HZ)).sum()
     assert power == pytest.approx(samples.var(), rel=0.6)
