@@ -19,7 +19,13 @@ KEPT = {".compare.wav": ".wav", ".mid": ".mid", ".csv": ".csv", ".png": ".png"}
 
 @dataclass(frozen=True)
 class Demo:
-    """``name`` is that of its clip and its preset. ``published`` is added to ``command``."""
+    """One demonstration.
+
+    Attributes:
+        name: That of its clip and of its preset.
+        command: The gpseg command, with any options that both versions share.
+        published: The further options that give the thesis's own algorithm.
+    """
 
     name: str
     command: str

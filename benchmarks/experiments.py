@@ -59,7 +59,7 @@ def wrong_templates() -> None:
 
 
 def misfit(model: SparseModel, samples: Floats) -> tuple[float, float]:
-    """The negative log likelihood at the best β, and that β. The model's own is 1."""
+    """The negative log likelihood at the best β, and that β. ``model`` must have β = 1."""
     beta = len(samples) / float(model.quadratic_form(samples))
     return -float((model * SparseModel(scale=beta)).log_density(samples)), beta
 
@@ -67,7 +67,7 @@ def misfit(model: SparseModel, samples: Floats) -> tuple[float, float]:
 def fit(
     comb: Callable[[int, float], SparseModel], lag: int, smoothings: int, samples: Floats
 ) -> list[object]:
-    """The negative log likelihood, log α, log β and γ at their best."""
+    """Fit a comb times some smoothers. Gives the -log likelihood, log α, log β and γ, as text."""
 
     def model(point: Floats) -> SparseModel:
         factors = [circulant.smoother(-math.expm1(point[1]))] * smoothings

@@ -11,11 +11,11 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
+from benchmarks.binding import growth
 from benchmarks.measure import print_table, run_gpseg
 from gpseg.commands.evaluate import evaluate
 
 COMMAND = ("segment-poly", "--method=sparse-coding")
-REPEATS = (1, 120)
 
 
 def measure(title: str, paths: Sequence[Path], *options: str) -> list[object]:
@@ -40,26 +40,11 @@ def reuse(paths: Sequence[Path]) -> list[object]:
     return [title, "", "", "", "", scores[2], speed]
 
 
-def growth(path: Path) -> None:
-    """One clip, repeated."""
-    samples, rate = soundfile.read(path, dtype="int16")
-    rows = []
-    with tempfile.TemporaryDirectory() as folder:
-        for times in REPEATS:
-            long = Path(folder, f"{times}.wav")
-            with soundfile.SoundFile(long, "w", rate, 1) as file:
-                for _ in range(times):
-                    file.write(samples)
-            cost = run_gpseg(*COMMAND, long, "-fcsv", "-o", folder)
-            rows.append((round(times * len(samples) / rate), cost.cpu_s, cost.peak_mb))
-    print_table("Length", ("Sound, s", "CPU s", "Peak MB"), rows)
-
-
 def main(corpus: Path) -> None:
     piano, guitar, ensemble = (
         sorted(corpus.glob(f"{name}/*.flac")) for name in ("piano", "guitar", "ensemble")
     )
-    growth(piano[0])  # first: a child's peak memory is never reported below its parent's
+    growth(piano[0], "sparse-coding", (1, 120))
     rows = [
         measure("piano", piano),
         measure("piano, no learning", piano, "--set=rounds=0"),

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from gpseg.models.lambert import fast_log
 
 CELL = 80
-"""The searches let amplitude change every 10 ms, where the thesis lets it at any sample."""
+"""Samples at 8 kHz between the times at which amplitude may change. The thesis allows any."""
 
 
 @njit(cache=True, fastmath=True, error_model="numpy", nogil=True)
@@ -20,6 +20,7 @@ def fit_amplitude(
         white: The samples.
         cell: The variance may change every ``cell`` samples. Time goes as the square of the
             number of cells.
+        c0: The cost of each fragment of constant variance.
         floor: A positive power that is added to every sample's, so silence has a finite energy.
 
     Returns:

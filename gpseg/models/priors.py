@@ -18,7 +18,7 @@ class RandomChords:
     memory: ClassVar[int] = 0  # how many earlier segments a cost depends on
 
     def cost(self, before: Set[int], chord: Set[int], length: int) -> float:
-        """A rest costs what one note does beyond ``c2``, or nothing if ``c1`` is negative."""
+        """``c1`` plus ``c2`` for each note. A rest costs ``c1``, or nothing if that is negative."""
         return self.c1 + self.c2 * len(chord) if chord else max(self.c1, 0)
 
 

@@ -19,7 +19,7 @@ THESIS_RATE = 8000
 
 _SMOOTHINGS = {"white": 0, "brownian": 1, "odd": 1, "flattened": 1, "smooth": 2}
 _EVEN_RETURN_HZ = 1000.0  # where an even harmonic has half the power of an odd one
-_FLAT_BELOW = 1.5  # harmonics: midway between the first and the second
+_FLAT_BELOW = 1.5  # harmonics: ``flattened`` has no peak below this
 
 
 @dataclass(frozen=True)

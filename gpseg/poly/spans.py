@@ -15,7 +15,7 @@ from gpseg.dsp.running import running_max
 from gpseg.models.priors import OverlappingChords
 from gpseg.models.templates import THESIS_RATE
 
-SHORTEST = 3  # frames in a note
+SHORTEST = 3  # the fewest frames in a note
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,8 +35,8 @@ def find_spans(
 ) -> list[Span]:
     """The notes that gain more evidence than they cost.
 
-    Each pitch is solved exactly, twice: first paying ``c1`` for every note, and then spared it
-    within a frame of where another pitch started.
+    Each pitch is solved exactly, twice. The first time, every note pays ``c1``. The second time,
+    a note does not if it starts within a frame of where another pitch did.
 
     Args:
         evidence: For a pitch, what it gains by sounding in each frame, and by starting there.
@@ -95,7 +95,6 @@ def best_runs(gains: Floats, openings: Floats) -> list[tuple[int, int]]:
 
 def rises(amplitude: Floats) -> Floats:
     """How much an amplitude grows across each frame where it climbs fastest, and 0 elsewhere."""
-
     padded = np.pad(amplitude, 3)  # a note may start at the first frame
 
     def at(offset: int) -> Floats:

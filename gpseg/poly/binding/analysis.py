@@ -1,4 +1,4 @@
-"""The settings and a recording put together, and the steps from there to notes."""
+"""A recording under the chosen settings: its search, its first blocks, and its notes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -49,7 +49,7 @@ class Analysis:
         return self._published if self.settings.published else self._extended
 
     def blocks(self) -> list[int]:
-        """The edges of the first segments. Blocks stretch a little, to end at each attack."""
+        """The edges of the first segments, in samples. Blocks grow a little, to end at attacks."""
         usual = _PUBLISHED_BLOCK if self.settings.published else _EXTENDED_BLOCK
         block, length = self.settings.block or usual, len(self.signal)
         if length // block > MOST_BLOCKS:
@@ -91,7 +91,9 @@ class Analysis:
 
         @cache
         def bands(size: int) -> Bands:
-            return make_bands(size, self._template, self._f0_hz, self.stiffness, self.survey.colour)
+            return make_bands(
+                size, self._template, self._f0_hz, self.stiffness, self.survey.mean_spectrum
+            )
 
         def stretch(start: int, stop: int) -> ExtendedStretch:
             sized = bands(transform_size(stop - start))

@@ -9,14 +9,14 @@ from gpseg.dsp.pitch import partial_hz
 from gpseg.models.energies import Spectra
 from gpseg.models.templates import THESIS_RATE, Template
 
-_LOWEST_HZ, _HIGHEST_HZ = 25.0, 3800.0  # above that, the resampler's filter has its say
-NOISE_BANDS = 6
+_LOWEST_HZ, _HIGHEST_HZ = 25.0, 3800.0  # above that, the resampler's filter cuts the spectrum
+NOISE_BANDS = 6  # broad templates for noise, which follow those of the pitches
 
 _KNEE_HZ = 500.0  # bands are evenly spaced below it, and evenly in pitch above
 _NOISE_KNEE_HZ = 200  # the same, for the humps of noise
 _BAND_STEP = 0.004  # of frequency plus knee: 2 Hz at the bottom, 8 cents at the top
 _RESOLUTION = 0.6  # a steady partial's half-width, in Fourier bins
-_WHITENING = 0.35  # how much of the recording's colour is taken out, as an exponent
+_WHITENING = 0.35  # how much of the recording's mean spectrum is divided out, as an exponent
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,7 @@ class Bands:
 
 
 def transform_size(length: int) -> int:
-    """The next of four sizes an octave, so that few sets of templates are ever needed."""
+    """The next FFT size, of four in each octave, so that few sets of templates are needed."""
     step = 1 << max(length.bit_length() - 3, 5)
     return max(-(-length // step) * step, 128)
 
@@ -48,16 +48,19 @@ def make_bands(
     template: Template,
     f0_hz: NDArray[np.float64],
     stiffness: float,
-    colour: NDArray[np.float64],
+    mean_spectrum: NDArray[np.float64],
 ) -> Bands:
-    """``colour`` is the recording's smooth spectrum, evenly spaced from 0 to 4 kHz."""
+    """The bands of a transform of ``size`` samples, with a template for each of ``f0_hz``.
+
+    ``mean_spectrum`` is the recording's smoothed power, evenly spaced from 0 to 4 kHz.
+    """
     bin_hz = THESIS_RATE / size
     warped = np.arange(np.log(_LOWEST_HZ + _KNEE_HZ), np.log(_HIGHEST_HZ + _KNEE_HZ), _BAND_STEP)
     edges = np.unique(np.ceil((np.exp(warped) - _KNEE_HZ) / bin_hz).astype(np.int64))
     widths = np.diff(edges)
     centre_hz = (edges[:-1] + (widths - 1) / 2) * bin_hz
     shares = widths / (centre_hz + _KNEE_HZ)
-    tilt = np.interp(centre_hz, np.linspace(0, THESIS_RATE / 2, len(colour)), colour)
+    tilt = np.interp(centre_hz, np.linspace(0, THESIS_RATE / 2, len(mean_spectrum)), mean_spectrum)
     return Bands(
         size,
         edges,

@@ -11,7 +11,7 @@ REST: Chord = frozenset()
 
 
 class Stretch(Protocol):
-    """Some samples, as the searches see them."""
+    """A stretch of samples, with the likelihood by which a search judges chords for it."""
 
     def score(self, chord: Chord) -> float:
         """The energy by which chords are compared. Infinite for one that is not allowed."""
@@ -34,8 +34,9 @@ def best_chord(
     """A chord of at most ``size`` pitches with a low score plus prior ``cost``.
 
     The chord grows to full size before it is cut back, because the best single pitch is often a
-    common subharmonic of the true ones. ``cost`` must treat alike all pitches that are not among
-    ``neighbours``.
+    common subharmonic of the true ones. With ``loop``, each pitch is in between taken out and
+    replaced by the best one. ``cost`` must treat alike all pitches that are not among
+    ``neighbours``, those of the chords on either side.
     """
 
     def total(chord: Chord) -> float:

@@ -17,7 +17,7 @@ from gpseg.poly.binding.bands import NOISE_BANDS, Bands
 from gpseg.poly.binding.chords import Chord
 from gpseg.sound import Samples
 
-_TAPER = 320  # samples at each end: 40 ms
+_TAPER = 320  # samples that are tapered at each end: 40 ms
 _MASKING = 0.003  # what lies 25 dB under the stretch's mean power is not evidence
 _FLOOR = 1e-5  # nor is what lies 50 dB under the recording's loud passages
 _LEVEL_STEPS = 8  # of the multiplicative update of a chord's levels
@@ -39,7 +39,7 @@ def _band_power(samples: NDArray[np.floating], bands: Bands) -> NDArray[np.float
 
 
 class ExtendedStretch:
-    """Some samples, from a recording scaled so that its loud passages have a power of 1."""
+    """A `Stretch` under this likelihood. The recording's loud passages must have a power of 1."""
 
     def __init__(self, samples: Samples, bands: Bands, energy: Energy, c0: float) -> None:
         length, samples = len(samples), samples - samples.mean()
@@ -60,7 +60,7 @@ class ExtendedStretch:
         return self._fit(chord)[0]
 
     def additions(self, chord: Chord) -> NDArray[np.float64]:
-        """Each newcomer's level is fitted with the others held; the best few are fitted fully."""
+        """Each added pitch's level is fitted with the others held, and the best few in full."""
         notes = self._templates[:-NOISE_BANDS]
         spectra = _with_each(self._power, self._counts, self._fit(chord)[2], notes)
         rough = self._energy(self._power, spectra, self._counts)
@@ -76,7 +76,7 @@ class ExtendedStretch:
         return dict(zip(sorted(chord), self._fit(chord)[1] * self._loudness, strict=False))
 
     def _fit(self, chord: Chord) -> tuple[float, Spectra, Spectra]:
-        """The score, the levels and the spectrum."""
+        """A chord's score, the levels of its notes and then of the noise, and its spectrum."""
         if chord not in self._fits:
             rows = np.array([*sorted(chord), *range(-NOISE_BANDS, 0)])
             levels, spectrum = _fit_levels(self._power, self._counts, self._templates, rows)

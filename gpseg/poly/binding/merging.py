@@ -33,7 +33,7 @@ class Segment:
 
 @dataclass(frozen=True)
 class Parse:
-    """The state between rounds.
+    """A segmentation of the recording, as it stands between two rounds of merging.
 
     Attributes:
         unions: For each pair of neighbours, the segment that would replace them, if it was fitted
@@ -66,16 +66,17 @@ class Search(Generic[S_co]):
         return Segment(start, stop, tuple(sorted(chord)), self.stretch(start, stop).energy(chord))
 
     def fit(self, start: int, stop: int, before: Chord, after: Chord, size: int) -> Segment:
-        """A stretch with its best chord, between two others (eqs. 49 and 53)."""
+        """A stretch with its best chord, between two others (eqs. 49 and 53).
+
+        ``size`` is the number of notes that it held before. It may gain `_GROWTH` more.
+        """
         prior = self.prior
 
         def cost(chord: Chord) -> float:
             return prior.cost(before, chord, stop - start) + prior.cost(chord, after, 0)
 
-        stretch, size = (
-            self.stretch(start, stop),
-            min(size + _GROWTH, self.polyphony, self.pitch_count),
-        )
+        stretch = self.stretch(start, stop)
+        size = min(size + _GROWTH, self.polyphony, self.pitch_count)
         # The thesis drops the loop under the overlapping prior (footnote 19).
         chord = best_chord(stretch, cost, before | after, size, loop=not prior.memory)
         return self.segment(start, stop, chord)
@@ -134,8 +135,9 @@ def merge_round(search: Search[Stretch], parse: Parse) -> Parse:
     chosen = set(choose_pairs(binding, reach))
     kept = [i for i in range(len(segments)) if i - 1 not in chosen]
     stale = {i + step for i in chosen for step in range(-reach, reach + 1)}
+    merged = {i: joined for i in chosen if (joined := unions[i])}
     return Parse(
-        [(i in chosen and unions[i]) or segments[i] for i in kept],
+        [merged.get(i, segments[i]) for i in kept],
         [None if i in stale else unions[i] for i in kept[:-1]],
     )
 

@@ -1,4 +1,4 @@
-"""Second thoughts on a merged parse, as the end of thesis 3.2.3 proposes.
+"""Revising a merged parse by local search, as the end of thesis 3.2.3 proposes.
 
 Merging decides early, on little sound. Here whole notes are changed and boundaries are moved, and
 every step lowers the same energy.
@@ -12,7 +12,7 @@ from gpseg.poly.binding.merging import LONGEST, Search, Segment, chord_at, note_
 
 _SLIPS = (-19, -12, -1, 1, 12, 19)  # semitones by which a pitch is apt to be wrong
 _REACH = 3  # how many segments a note may gain or lose at an end in one step
-_SHIFTS = (320, 160, 80)  # samples
+_SHIFTS = (320, 160, 80)  # samples by which a boundary is moved, in turn
 _SHORTEST = 240  # samples: no move leaves less of a segment
 _WORTHWHILE = 1e-3  # savings below this are rounding
 
@@ -20,7 +20,7 @@ Edit = tuple[int, list[Chord]]  # the first segment, and new chords from there o
 
 
 def revise(search: Search[Stretch], segments: Sequence[Segment]) -> list[Segment]:
-    """Sweep the boundaries, the notes, and the boundaries again. More changes very little."""
+    """Move the boundaries, edit the notes, and move the boundaries again, in one sweep each."""
     revised = list(segments)
     _move_boundaries(search, revised)
     for i in progress.track(range(len(revised)), len(revised)):
@@ -32,13 +32,14 @@ def revise(search: Search[Stretch], segments: Sequence[Segment]) -> list[Segment
 
 
 def _refit_chord(search: Search[Stretch], segments: list[Segment], i: int) -> None:
-    """Its neighbours have changed since it was fitted."""
+    """Fit a segment's chord again, since its neighbours have changed."""
     old, around = segments[i], (chord_at(segments, i - 1), chord_at(segments, i + 1))
     new = search.fit(old.start, old.stop, *around, len(old.pitches))
     _apply_best(search, segments, [(i, [new])])
 
 
 def _edit_note(search: Search[Stretch], segments: list[Segment], i: int, pitch: int) -> None:
+    """Make the best of the `_edits` of the note that starts in segment ``i``, if any helps."""
     trials = []
     for first, chords in _edits(segments, i, pitch, search.pitch_count):
         if chords and max(map(len, chords)) <= search.polyphony:
@@ -86,6 +87,7 @@ def _move_boundary(search: Search[Stretch], segments: list[Segment], i: int) -> 
 def _apply_best(
     search: Search[Stretch], segments: list[Segment], trials: Sequence[tuple[int, list[Segment]]]
 ) -> None:
+    """Apply the trial that saves most, if any does. Each is a first index and new segments."""
     savings = [search.saving(segments, first, first + len(new), new) for first, new in trials]
     if savings and max(savings) > _WORTHWHILE:
         first, new = trials[savings.index(max(savings))]

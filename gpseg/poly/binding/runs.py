@@ -14,7 +14,7 @@ from gpseg.poly.binding.chords import Stretch
 from gpseg.poly.binding.merging import Search, Segment, chord_at, note_end
 from gpseg.sound import Signal
 
-_HEAD_START = 800  # samples added to a note's length, since a brief note's evidence is often luck
+_EXTRA_LENGTH = 800  # samples added to a note's length, since a brief note's evidence is often luck
 _SURE = 0.3  # the evidence at which confidence is 1 - 1/e
 _SILENCE = 1e-5  # of a stretch's peak: all that resampling leaves in digital silence
 
@@ -39,7 +39,7 @@ class Span:
 
 
 def find_runs(segments: Sequence[Segment]) -> list[Run]:
-    """In order of their starts."""
+    """Every unbroken run of one pitch, in order of their starts."""
     return [
         Run(i, note_end(segments, i, pitch), pitch)
         for i, segment in enumerate(segments)
@@ -48,8 +48,8 @@ def find_runs(segments: Sequence[Segment]) -> list[Run]:
 
 
 def span_of(search: Search[Stretch], segments: Sequence[Segment], run: Run) -> Span:
-    """Place and weigh a run."""
-    rise, length = 0.0, _HEAD_START
+    """A run's times in samples, and the evidence for it."""
+    rise, length = 0.0, _EXTRA_LENGTH
     for segment in segments[run.first : run.stop]:
         if run.pitch in segment.pitches:
             stretch = search.stretch(segment.start, segment.stop)

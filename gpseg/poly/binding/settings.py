@@ -46,7 +46,7 @@ class BindingSettings(
             raise ConfigError(f"b: {self.b:g} is too large for log-gaussian: the most is {most}")
 
     def resonators(self) -> tuple[tuple[float, float], ...]:
-        """The centre and bandwidth of each resonance, in Hz."""
+        """The centre and bandwidth of each resonance, in Hz. Bad text raises `ConfigError`."""
         words = (self.resonances or "").split()
         if len(words) > _MOST_RESONANCES:
             raise ConfigError(f"resonances: there may be at most {_MOST_RESONANCES}")

@@ -32,7 +32,7 @@ _LEAST_EVIDENCE, _LEAST_LEVEL = 0.1, 1e-3  # as shares of the greatest in that c
 
 @dataclass(frozen=True)
 class Strikes:
-    """Measures how a pitch is struck. ``partials_hz`` has one row a pitch."""
+    """Finds where a parse's notes are struck. ``partials_hz`` has one row a pitch."""
 
     signal: Signal
     search: Search[ExtendedStretch]
@@ -55,7 +55,7 @@ class Strikes:
         spans = [span_of(self.search, self.segments, piece) for piece in pieces]
         return _prominent(spans, [self._level(piece) for piece in pieces]) if spans else []
 
-    def strength(self, index: int, pitch: int) -> float:
+    def _strength(self, index: int, pitch: int) -> float:
         """By how many nepers a pitch grows at the start of a segment.
 
         This is the mean of two views. Its fitted level is not misled by partials that it shares
@@ -71,7 +71,10 @@ class Strikes:
         return float((rise + self._recovery(time, pitch)) / 2 - _FAINTNESS * faintness)
 
     def _recovery(self, time: int, pitch: int) -> float:
-        """From each partial's least in the 40 ms before to its greatest in the 50 ms after."""
+        """How far a pitch's partials rise at ``time``, on average, in nepers.
+
+        Each rises from its least in the 40 ms before to its greatest in the 50 ms after.
+        """
         bins = np.rint(self.partials_hz[pitch] * WINDOW / THESIS_RATE).astype(np.int64)
         frames = range(time // HOP - 4, time // HOP + 6)
         heights = np.abs(spectra(self.signal, frames, WINDOW, HOP))[:, bins[bins < WINDOW // 2]]
@@ -80,7 +83,7 @@ class Strikes:
         return float(np.average(np.log((high + floor) / (low + floor)), weights=np.sqrt(high)))
 
     def _strengths(self, run: Run) -> dict[int, float]:
-        """By segment: at the run's start, and at each attack within it or just before."""
+        """A run's `_strength` by segment: at its start, and at attacks in it or just before."""
         segments, onset = self.segments, self.segments[run.first].start
         first = run.first
         while (
@@ -90,7 +93,7 @@ class Strikes:
         ):
             first -= 1
         return {
-            i: self.strength(i, run.pitch)
+            i: self._strength(i, run.pitch)
             for i in range(first, run.stop)
             if i == run.first or segments[i].start in self.search.attacks
         }
@@ -98,7 +101,11 @@ class Strikes:
     def _cut(
         self, run: Run, strengths: dict[int, float], greatest: NDArray[np.float64]
     ) -> Iterator[Run]:
-        """Something caused each attack, so the pitch that grows most there needs less proof."""
+        """The pieces of a run that each begin with a strike.
+
+        ``greatest`` is the greatest strength of any pitch, by segment. Something caused each
+        attack, so the pitch that grows most there needs less proof that it was struck again.
+        """
         onset = self.segments[run.first].start
         near = [i for i in strengths if self.segments[i].start <= onset + _LATER]
         again = [
@@ -111,6 +118,7 @@ class Strikes:
                 yield Run(start, stop, run.pitch)
 
     def _level(self, run: Run) -> float:
+        """The greatest power that a run's note has in any of its segments."""
         return max(
             self.search.stretch(s.start, s.stop).levels(s.chord).get(run.pitch, 0.0)
             for s in self.segments[run.first : run.stop]
@@ -118,7 +126,7 @@ class Strikes:
 
 
 def _prominent(spans: Sequence[Span], levels: Sequence[float]) -> list[Span]:
-    """Drop what is slight beside its neighbours: mostly strings that ring in sympathy.
+    """The notes that are not slight beside their neighbours, as sympathetic strings are.
 
     Whatever sounds from the first sample seems struck, hum included, so such a note is compared
     with the whole recording.

@@ -1,4 +1,4 @@
-"""What is known of a recording before any chord is tried: its level, colour and attacks."""
+"""What is measured before any chord is tried: a recording's level, mean spectrum and attacks."""
 
 from dataclasses import dataclass
 
@@ -16,17 +16,17 @@ from gpseg.threads import thread_map
 
 WINDOW, HOP = 512, 80  # 64 ms every 10 ms
 _BINS_HZ = np.fft.rfftfreq(WINDOW, 1 / THESIS_RATE)
-_COLOUR_FRAMES = 1000
+_MEAN_FRAMES = 1000  # from all over the recording, that give its mean spectrum
 _PIECE = 2000  # frames in memory at once
-_COLOUR_OCTAVES = 0.4  # the standard deviation of the smoothing
-_COLOUR_KNEE_HZ = 100  # below it the smoothing is even in hertz, and above it in pitch
+_SMOOTHING_OCTAVES = 0.4  # the standard deviation of the smoothing
+_SMOOTHING_KNEE_HZ = 100  # below it the smoothing is even in hertz, and above it in pitch
 _GROWTH_KNEE_HZ = 500  # likewise for the weights of the bins in an attack
 _AUDIBLE = 0.003  # of the loudness: a partial that grows below this amplitude is no attack
 _LAG = 2  # frames over which growth is measured
 _LEAST_GROWTH = 0.03  # nepers, on average over frequency
 _OVER_MEDIAN, _MEDIAN_REACH = 1.3, 20  # an attack must also stand out from the 0.4 s around it
 _SPACING = 5  # frames: the notes of a strum are one attack
-_MARGIN = 200  # samples at each end of the recording, which is a boundary already
+_MARGIN = 200  # samples at each end that hold no attack, since an end is a boundary already
 
 
 @dataclass(frozen=True)
@@ -35,26 +35,27 @@ class Survey:
 
     Attributes:
         loudness: The root mean square of the loud passages; 0 if there are none.
-        colour: The smoothed mean power spectrum, evenly spaced from 0 to 4 kHz, at most 1.
+        mean_spectrum: The smoothed mean power spectrum, evenly spaced from 0 to 4 kHz, at most 1.
         attacks: The samples at which the spectrum suddenly grows.
     """
 
     loudness: float
-    colour: NDArray[np.float64]
+    mean_spectrum: NDArray[np.float64]
     attacks: NDArray[np.int64]
 
 
 def survey(signal: Signal) -> Survey:
-    """Go through a recording at 8 kHz."""
+    """Measure a signal at 8 kHz. Silence has no attacks and a flat spectrum."""
     measured = measure_loudness(signal, WINDOW)
     if not measured.power:
         return Survey(0.0, np.ones(2), np.empty(0, np.int64))
     loudness = measured.power**0.5
-    heights = np.abs(spectra(signal, measured.sample(_COLOUR_FRAMES), WINDOW, WINDOW)) / loudness
+    heights = np.abs(spectra(signal, measured.sample(_MEAN_FRAMES), WINDOW, WINDOW)) / loudness
     return Survey(loudness, _smoothed(np.sum(heights**2, axis=0)), _attacks(signal, loudness))
 
 
 def _attacks(signal: Signal, loudness: float) -> NDArray[np.int64]:
+    """The samples at which the spectral flux has a peak that stands out from its surroundings."""
     count = len(signal) // HOP + 1
     weights = 1 / (_BINS_HZ + _GROWTH_KNEE_HZ)
 
@@ -72,7 +73,7 @@ def _attacks(signal: Signal, loudness: float) -> NDArray[np.int64]:
 
 
 def _smoothed(power: Floats) -> NDArray[np.float64]:
-    octaves = np.log2(_BINS_HZ + _COLOUR_KNEE_HZ)
-    weights = np.exp(-0.5 * ((octaves[:, None] - octaves) / _COLOUR_OCTAVES) ** 2)
-    colour = weights @ power / weights.sum(axis=1) + TINY
-    return np.maximum(colour / colour.max(), 1e-6)
+    octaves = np.log2(_BINS_HZ + _SMOOTHING_KNEE_HZ)
+    weights = np.exp(-0.5 * ((octaves[:, None] - octaves) / _SMOOTHING_OCTAVES) ** 2)
+    mean_spectrum = weights @ power / weights.sum(axis=1) + TINY
+    return np.maximum(mean_spectrum / mean_spectrum.max(), 1e-6)

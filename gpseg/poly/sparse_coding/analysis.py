@@ -17,7 +17,7 @@ from gpseg.threads import thread_map
 
 _TRAINING_FRAMES = 1000  # that the dictionary is learned from, however long the recording
 _PIECE = 500  # frames in memory at once
-_MOST_STEPS = 1500  # of the spectrograms that are kept for the picture
+_MOST_SHOWN = 1500  # frames of the spectrograms that are kept for the picture
 _IN_TUNE = 0.3  # semitones: an atom further than this from both neighbours is shared by them
 
 
@@ -28,6 +28,7 @@ class Activity:
     Attributes:
         amplitudes: The root of each semitone's summed codes (eq. 18): (frames, semitones).
         lowest: The first of those semitones.
+        denoising: Some frames as observed and as their codes rebuild them, for the picture.
     """
 
     amplitudes: Floats
@@ -76,7 +77,7 @@ def code_recording(
     scale, atoms = Scale.of(_training_spectra(signal, loudness), dictionary.gains), dictionary.atoms
     own, shared = _memberships(dictionary.pitches_hz, tuning_hz, lowest, highest)
     count = len(signal) // HOP + 1
-    stride = -(-count // _MOST_STEPS)
+    stride = -(-count // _MOST_SHOWN)
 
     def code(frames: range) -> tuple[Floats, Floats, Floats]:
         power = scale.apply(band_power(signal, frames, loudness.power))
@@ -98,7 +99,11 @@ def _training_spectra(signal: Signal, loudness: Loudness) -> Floats:
 def _memberships(
     pitches_hz: Floats, tuning_hz: float, lowest: int, highest: int
 ) -> tuple[Floats, Floats]:
-    """The semitone that each atom is in tune with, or the two it lies between. One row an atom."""
+    """Two indicator matrices of shape (atoms, semitones).
+
+    The first marks the semitone that each atom is in tune with. The second marks the two that it
+    lies between, if it is in tune with none.
+    """
     pitches = hz_to_midi(np.maximum(pitches_hz, 1), tuning_hz)
     distances = np.abs(pitches[:, None] - np.arange(lowest, highest + 1))
     own = distances <= _IN_TUNE
@@ -106,7 +111,10 @@ def _memberships(
 
 
 def _gather(codes: Floats, own: Floats, shared: Floats) -> Floats:
-    """An atom between two semitones is divided as their own atoms are active around that frame."""
+    """Sum the atoms' codes by semitone, as (frames, semitones).
+
+    An atom between two semitones is divided in proportion to their own atoms' activity nearby.
+    """
     activity = codes @ own
     claims = running_mean(activity, 2, 2) + np.float32(1e-9)
     return activity + claims * ((codes / np.maximum(claims @ shared.T, 1e-9)) @ shared)

@@ -1,8 +1,9 @@
 """Notes from the activity of each pitch: the step that the paper leaves to the reader's eye.
 
 A pitch's level is its amplitude relative to the loudest pitch of the surrounding second. The
-constants turn levels into evidence on the scale of the thesis's published costs: a pitch pays its
-way (``c3``) above `_HALF_LEVEL`, and a clear strike pays for a note (``c2``) by itself.
+constants turn levels into evidence on the scale of the thesis's published costs: above
+`_HALF_LEVEL` a frame's evidence exceeds the cost of its duration (``c3``), and a clear strike's
+exceeds the cost of a note (``c2``).
 """
 
 import numpy as np
@@ -24,7 +25,7 @@ _OVERTONES, _LEAK = (12, 19, 24), 0.15  # a note leaks this share to the pitches
 _FRAME_EVIDENCE, _HALF_LEVEL = 22.4, 0.12  # the most from a frame, and where it is half that
 _STRIKE_EVIDENCE, _HALF_RISE = 180.0, 0.25  # likewise, from a rise in level
 _OPENING_FRAMES, _EVEN_LEVEL = 8, 0.2  # a note that opens at this level has confidence 1/2
-_MEASURED_FRAMES, _MEASURED_PARTIALS = 25, np.arange(1, 6)  # give a note's frequency
+_MEASURED_FRAMES, _MEASURED_PARTIALS = 25, np.arange(1, 6)  # that a frequency is measured on
 
 
 def find_notes(signal: Signal, activity: Activity, *, c1: float, c2: float, c3: float) -> Found:

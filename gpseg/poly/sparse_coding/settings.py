@@ -10,6 +10,8 @@ ROUNDS = 20
 
 @dataclass(frozen=True, kw_only=True)
 class SparseCodingSettings(ChordSettings, PitchSettings):
+    """How the dictionary is learned, and how sparse the codes are."""
+
     sparsity: float = keys.number(1.0, "how strongly a frame is held to few atoms", 0, 100)
     dictionary: str | None = keys.text(None, "a saved dictionary to use; auto learns one")
     rounds: int | None = keys.whole(

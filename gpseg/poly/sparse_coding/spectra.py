@@ -59,18 +59,24 @@ def flattening(power: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Scale:
-    """Gains that flatten a recording's spectra and put its loud peaks at 1, and its floor there."""
+    """What brings a recording's spectra to the scale on which they are coded.
+
+    Attributes:
+        gains: For each band. They flatten the spectra and put the loud peaks at 1.
+        floor: The noise floor in each band, after those gains.
+    """
 
     gains: Floats
     floor: Floats
 
     @classmethod
     def of(cls, power: Floats, gains: Floats) -> "Scale":
-        """The floor stands clear of steady noise, which is broad and never lets up."""
+        """The scale for these spectra, given flattening ``gains``. Steady noise sets the floor."""
         gains = gains / np.float32(np.quantile((power * gains).max(axis=1), 0.9) + 1e-9)
         quiet = np.quantile(power * gains, 0.1, axis=0)
         floor = _LEAST_FLOOR + _NOISE_GAIN * running_median(quiet, _NOISE_BANDS)
         return cls(gains, floor.astype(np.float32))
 
     def apply(self, power: Floats) -> Floats:
+        """The scaled spectra, kept above zero."""
         return power * self.gains + np.float32(_LEAST_FLOOR)
