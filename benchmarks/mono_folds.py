@@ -16,10 +16,10 @@ from gpseg.dsp.pitch import midi_to_hz
 from gpseg.engine.catalogue import find_method
 from gpseg.engine.configure import configure
 from gpseg.io.audio.recording import Recording
+from gpseg.mono.notes.contour import RATE
 from gpseg.mono.notes.decode import find_spans
 from gpseg.mono.notes.evidence import WEIGHTS, Evidence, Weights
 from gpseg.mono.notes.follow import follow
-from gpseg.mono.notes.salience import RATE
 from gpseg.mono.settings import MelodySettings
 from gpseg.notes import CONTOUR_HOP_S, Note
 from gpseg.scoring.scores import Scores, score_notes

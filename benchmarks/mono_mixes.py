@@ -1,4 +1,4 @@
-"""Leads over accompaniments, with the lead's pitch and notes, mixed from the corpus's recordings.
+"""Leads over accompaniments, with the lead's pitch, mixed from the corpus's recordings.
 
 The bass and drums need FluidSynth, as in `training.material`.
 """
@@ -14,8 +14,8 @@ from scipy.signal import fftconvolve
 
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.dsp.running import running_max
+from gpseg.mono.notes.contour import HOP, RATE
 from gpseg.mono.notes.follow import follow
-from gpseg.mono.notes.salience import HOP, RATE
 from gpseg.sound import ArraySignal
 from training.material.clip import Array
 from training.material.composing import Song
@@ -35,7 +35,6 @@ class Mix:
     group: str
     sound: Array
     pitch: Array
-    notes: Array | None = None
 
 
 def mixes(corpus: Path) -> list[Mix]:
@@ -63,7 +62,7 @@ def mixes(corpus: Path) -> list[Mix]:
             band = 0.7 * band + rng.uniform(0.7, 1.5) * section
         sound = _in_a_room(lead.sound, rng) if n % 2 and lead.kind != "flute" else lead.sound
         sound = sound / (sound.std() or 1) * 10 ** (LEVELS_DB[n % len(LEVELS_DB)] / 20)
-        made.append(Mix(lead.kind, lead.group, 0.05 * (sound + band), lead.pitch, lead.notes))
+        made.append(Mix(lead.kind, lead.group, 0.05 * (sound + band), lead.pitch))
     return songs + made
 
 
@@ -105,9 +104,7 @@ def _tracked(path: Path) -> Mix:
     contour = follow(ArraySignal(sound, RATE), 33, 100)
     loud = contour.level_db > running_max(contour.level_db, 200, 200) - 28
     pitch = contour.pitch * (loud & (contour.salience > 0.3))
-    notes = np.loadtxt(path.with_suffix(".notes.csv"), delimiter=",", skiprows=1)
-    notes = np.minimum(notes[notes[:, 0] < LEAD_S - 0.1], [LEAD_S, LEAD_S, 127])
-    return Mix(path.parent.name, path.stem.split("-")[0], sound, pitch, notes)
+    return Mix(path.parent.name, path.stem.split("-")[0], sound, pitch)
 
 
 def _backing(sound: Array, length: int, rng: Generator) -> Array:

@@ -1,1 +1,1 @@
-"""Melodies: three searches for notes that sound one at a time."""
+"""Melodies: three methods for notes that sound one at a time, and a tracker for a song's lead."""

@@ -11,13 +11,15 @@ from gpseg.sound import Signal
 _WINDOW_S, _LEAST_FRAMES, _MOST_FRAMES = 0.128, 6, 200
 _BAND_HZ = (30, 2500)
 _PEAKS, _LEAST_PEAKS = 12, 3
-_FLOOR_BINS, _ABOVE_FLOOR, _BELOW_TOP = 24, 5.0, 0.03  # a peak's height, as a ratio to these
+_FLOOR_BINS, _ABOVE_FLOOR = 24, 5.0  # a peak is this many times the median within that many bins
+_BELOW_TOP = 0.03  # and at least this share of the frame's highest
 _QUIET = 0.1  # frames below this share of the loud frames' height are passed over
 _STEADY = 0.3  # and so are those of which less of the power lasts, such as a quick run's
 _DIVISORS = np.arange(1, 21)  # the strongest peak may be any of these harmonics
 _IN_TUNE, _MOST_ERROR = 0.015, 0.15  # a harmonic's error: relative, and in fundamentals
-_STRAY_SHARE = 0.2  # of a chord's peak heights
-_RINGING = {"played": 0.14, "sung": 0.5}  # a dry melody's chord share is less; a voice's wavers
+_STRAY_SHARE = 0.2  # a frame is a chord if more of its peaks' height is off the series
+# A dry instrument has a lower chord share than this, but a voice's wavering can pass for chords.
+_RINGING = {"played": 0.14, "sung": 0.5}
 
 
 def chord_share(signal: Signal) -> float:

@@ -11,8 +11,8 @@ from gpseg.mono.tuning import follow_tuning
 from gpseg.notes import CONCERT_A_HZ, Found, Note
 
 _FAINTEST_DB = 45  # below the loudest note
-_ON_MAINS, _NEAR_MAINS = 0.06, 0.3  # semitones
-_HUM_DB = 12  # a note near a mains frequency is hum if it is this far below the loudest
+_ON_MAINS = 0.06  # semitones: a note this near 50 or 60 Hz is hum
+_NEAR_MAINS, _HUM_DB = 0.3, 12  # and so is one this near a low harmonic, and this far below
 
 
 @dataclass(frozen=True, slots=True)

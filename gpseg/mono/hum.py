@@ -24,11 +24,17 @@ _MARGIN = 1.5  # no more than this times a harmonic's steady level is hum
 
 @dataclass(frozen=True)
 class Hum:
-    """The complex amplitude of each harmonic, (frames, harmonics), at every ``hop`` samples."""
+    """Hum as a sum of harmonics whose amplitudes change slowly.
+
+    Attributes:
+        hop: The samples from one frame to the next.
+        amplitudes: Complex, (frames, harmonics).
+        cycles: Each harmonic at unit amplitude for one hop, (harmonics, ``hop``).
+    """
 
     hop: int
     amplitudes: Complexes
-    cycles: Complexes  # (harmonics, hop): each harmonic at unit amplitude
+    cycles: Complexes
 
     def read(self, start: int, stop: int) -> Floats:
         """The waveform, whose amplitudes run straight from each frame to the next."""

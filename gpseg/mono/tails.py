@@ -12,21 +12,24 @@ from gpseg.dsp.arrays import TINY, Floats
 from gpseg.dsp.pitch import midi_to_hz
 from gpseg.dsp.running import running_max
 from gpseg.dsp.spectrogram import spectra
+from gpseg.mono.notes.contour import HOP, RATE
 from gpseg.mono.notes.path import best_pitch
-from gpseg.mono.notes.salience import HOP, RATE, Combs
+from gpseg.mono.notes.salience import Combs
 from gpseg.mono.peaks import strongest_peaks
 from gpseg.sound import Signal
 
 _STRETCHES, _STRETCH_FRAMES = 10, 500
 _RANGE = (21, 98)  # MIDI numbers
-_DEEP, _DEEP_SHARE = 40, 0.6  # a deeper comb's close teeth explain too much, so it must win plainly
+# Below this pitch a comb's close teeth explain too much, so only this share of its score counts.
+_DEEP, _DEEP_SHARE = 40, 0.6
 _WINDOW, _STRIDE = 2048, 4  # samples, and frames between spectra
 _BAND_HZ = (25, 2500)
-_TAIL_DB_A_SECOND, _MARGIN = 22, 1.4  # a tail's fall, and how far above that a peak is not one
+_TAIL_DB_A_SECOND = 22  # how fast a tail is taken to fall
+_MARGIN = 1.4  # a peak more than this times the expected tail is something else
 _UNKNOWN_PAST_FRAMES = 100  # at the start of a stretch, where tails cannot be recognised
 _IN_TUNE, _MOST_ERROR = 0.015, 0.1  # a harmonic's error: relative, and in fundamentals
 _PEAKS, _BELOW_TOP = 12, 0.03
-_FUNDAMENTAL = 0.01  # a series with less of one than this is the common root of a chord
+_FUNDAMENTAL = 0.01  # of the top peak: a series with a weaker fundamental is a chord's common root
 _QUIET = 0.1  # frames below this share of the loud frames' height are passed over
 
 
@@ -41,7 +44,10 @@ def unexplained_share(signal: Signal) -> float:
 
 
 def _unexplained(signal: Signal, combs: Combs, strides: range) -> Floats:
-    """Rows of each spectrum's unexplained share and highest peak, once its past is known."""
+    """Two rows: each spectrum's unexplained share, and its highest peak.
+
+    The first second is left out, unless the recording begins there, since its tails are unknown.
+    """
     frames = range(strides.start * _STRIDE, strides.stop * _STRIDE)
     scores = combs.salience(signal, frames)
     scores[:, combs.pitches < _DEEP] *= _DEEP_SHARE

@@ -8,7 +8,7 @@ from gpseg.dsp.tuning import mean_tuning
 from gpseg.dsp.viterbi import cheapest_path
 
 _LEAST_AGREEMENT = 0.3  # the mean resultant length of the notes' offsets from the semitones
-_LONGEST_VOTE_S = 1.0  # a longer note has no more say in the tuning
+_LONGEST_VOTE_S = 1.0  # a note weighs its length in the tuning, up to this
 _SHIFTS = np.arange(-30, 31) / 20  # semitones from concert pitch
 # Costs are in seconds of notes that are exactly in tune.
 _DRIFT_COST = 4.0  # for each semitone of drift
@@ -29,8 +29,9 @@ def follow_tuning(onsets_s: Floats, offsets_s: Floats, pitches: Floats) -> tuple
     fixed = np.full(len(pitches), hz_to_midi(tuning_hz) - 69)
     if len(pitches) > 1:
         moving = _best_shifts(pitches, votes, onsets_s[1:] - offsets_s[:-1] > _PAUSE_S)
-        old, new = (float(np.average(_fit(pitches - s), weights=votes)) for s in (fixed, moving))
-        if new > max(_STEADY_ENOUGH, old + _BETTER):
+        fixed_fit = float(np.average(_fit(pitches - fixed), weights=votes))
+        moving_fit = float(np.average(_fit(pitches - moving), weights=votes))
+        if moving_fit > max(_STEADY_ENOUGH, fixed_fit + _BETTER):
             return float(midi_to_hz(69 + np.median(moving))), moving
     return tuning_hz, fixed
 
@@ -44,9 +45,8 @@ def _best_shifts(pitches: Floats, votes: Floats, after_pause: Mask) -> Floats:
     """The Viterbi path through `_SHIFTS`, which starts within a quarter tone of concert pitch."""
     far = np.abs(_SHIFTS) > 0.5
     drifting = _DRIFT_COST * np.abs(_SHIFTS[:, None] - _SHIFTS)
-    afresh = np.where(far[:, None], drifting, np.minimum(drifting, _FRESH_COST))
+    afresh = np.where(far, drifting, np.minimum(drifting, _FRESH_COST))
     gains = votes[:, None] * (_fit(pitches[:, None] - _SHIFTS) - _FAR_COST * far)
     gains[0, far] = -np.inf
-    return _SHIFTS[
-        cheapest_path(-gains, lambda note: (afresh if after_pause[note - 1] else drifting).T)
-    ]
+    path = cheapest_path(-gains, lambda note: afresh if after_pause[note - 1] else drifting)
+    return _SHIFTS[path]

@@ -15,12 +15,12 @@ from numpy.typing import NDArray
 from gpseg.dsp.arrays import Floats, Mask
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
 from gpseg.mono.lead.line import RATE
-from gpseg.notes import CONTOUR_HOP_S
+from gpseg.mono.notes import contour
 from gpseg.sound import Samples
 
 Amplitudes = NDArray[np.complex64]
 
-FINE_HOP = round(CONTOUR_HOP_S * RATE)  # samples between the frames of a contour
+FINE_HOP = contour.HOP  # samples between the frames of a contour
 BLOCKS = 4  # in a frame
 BLOCK = FINE_HOP // BLOCKS  # samples
 MOST_HARMONICS = 32

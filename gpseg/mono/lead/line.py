@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from gpseg.dsp.arrays import Floats, Mask
+from gpseg.mono.notes import contour
 
 LOWEST, HIGHEST = 36, 96  # a lead is sought only from C2 to C7
-RATE = 16000  # of the signal in which a lead is sought
+RATE = contour.RATE  # of the signal in which a lead is sought
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from gpseg.mono.notes.speech import without_syllables
 from gpseg.notes import Note
 from gpseg.sound import Signal
 
-_SALIENCE_SPAN = 0.6  # from a sure rest to a sure lead
-_C2, _DRIFT = 80.0, 90.0  # as for a singer
+_SALIENCE_SPAN = 0.6  # how much more salience a sure lead is given than a sure rest
+_C2, _DRIFT = 80.0, 90.0  # the keys of the `voice` preset
 
 
 def lead_notes(signal: Signal, lead: Lead) -> tuple[Note, ...]:
@@ -30,17 +30,21 @@ def lead_notes(signal: Signal, lead: Lead) -> tuple[Note, ...]:
 
 
 def as_contour(lead: Lead) -> Contour:
-    """Voicing stands in for salience. A mix's waveform has no period, so clarity says nothing."""
+    """A lead as the search for notes reads it.
+
+    Voicing stands in for salience. A mix's waveform has no period, so clarity is a neutral 1.
+    """
     salience = NOISE_SALIENCE + _SALIENCE_SPAN * (lead.voicing - 0.5)
-    ones, cues = np.ones_like(salience), (lead.dip_db, lead.rise_db, lead.novelty)
     return Contour(
-        lead.duration_s,
-        "accompanied",
-        lead.pitch,
-        salience,
-        ones,
-        lead.level_db,
-        *cues,
-        0 * ones,
-        0 * ones,
+        duration_s=lead.duration_s,
+        surroundings="accompanied",
+        pitch=lead.pitch,
+        salience=salience,
+        clarity=np.ones_like(salience),
+        level_db=lead.level_db,
+        dip_db=lead.dip_db,
+        rise_db=lead.rise_db,
+        novelty=lead.novelty,
+        intrusion=np.zeros_like(salience),
+        outside=np.zeros_like(salience),
     )

@@ -27,7 +27,11 @@ _SILENT_DB = 30  # below the sound's usual level under the line
 def signs(
     pitch: Floats, voiced: Mask, level_db: Floats, whole_db: Floats, cues: dict[str, float]
 ) -> dict[str, float] | None:
-    """What `WEIGHTS` multiply, or None if the line is too short to judge, or is the bass."""
+    """What `WEIGHTS` multiply, or None if the line is too short to judge, or is the bass.
+
+    The arrays have a value every 10 ms: ``level_db`` is the line's and ``whole_db`` the sound's.
+    ``cues`` are the means along the line of those general cues that `WEIGHTS` names.
+    """
     moves = np.abs(shifted(pitch, _MOVE_FRAMES) - pitch)
     held = voiced & (moves < _HELD)
     if held.sum() < _LEAST_FRAMES or np.median(pitch[held]) < _BASS_LINE:
@@ -42,7 +46,7 @@ def signs(
 
 
 def log_odds(measured: dict[str, float] | None) -> float:
-    """How much more likely a lead is than none, given the `signs` of a passage."""
+    """The log odds that a passage has a lead, given its `signs`."""
     if measured is None:
         return -np.inf
     return sum(weight * measured[name] for name, weight in WEIGHTS.items())

@@ -13,14 +13,14 @@ from gpseg.dsp.spectrogram import peaks, spectra
 from gpseg.sound import Signal
 from gpseg.threads import thread_map
 
-_MOST_PLACES = 800
+_MOST_PLACES = 800  # in the recording, at each of which two spectra are compared
 _WINDOW_S, _APART_S = 0.064, 0.04
 _BAND_HZ = (300, 4000)
 _FLOOR = 0.02  # a partial's least height, as a share of the frame's highest
 _SHARP, _NEAR_BINS = 3.0, 8  # and as a multiple of the geometric mean of the bins near by
 _QUIET = 0.05  # frames whose highest peak is below this share of the loud frames' are passed over
 _LEAST_HZ = 4.0  # a peak that moves less may be beating with another
-_LIKE = 2.0  # the most that a partial's height changes, as a ratio
+_MOST_CHANGE = 2.0  # the most that a partial's height changes, as a ratio
 _GLIDES = np.arange(0.06, 0.7, 0.06)  # semitones
 _SLACK, _RELATIVE_SLACK = 0.03, 0.2  # within which partials make the same glide
 _LEAST_PARTIALS, _LEAST_SHARE = 3, 0.2  # that glide together in a frame that wavers
@@ -28,7 +28,7 @@ _LEAST_WAVERING = 0.055  # the share of such frames in a recording with a lead
 
 
 def may_have_lead(signal: Signal) -> bool:
-    """False if next to nothing wavers. That also passes over a lead as steady as an organ."""
+    """Whether enough of a signal wavers to hold a lead. One as steady as an organ is missed."""
     shares = gliding_shares(signal)
     return bool(np.sum(shares > _LEAST_SHARE) > _LEAST_WAVERING * len(shares))
 
@@ -43,21 +43,22 @@ def gliding_shares(signal: Signal) -> Floats:
     )
     if not (len(frame) and len(frame_later)):
         return np.zeros(0)
+    # With the frames laid end to end, one search finds each partial's nearest in the later frame.
     places, places_later = frame * window + bins, frame_later * window + bins_later
     nearest = np.searchsorted((places_later[1:] + places_later[:-1]) / 2, places)
     moved = places_later[nearest] - places
     glides = 12 * np.log2(np.maximum(1 + moved / bins, TINY))
-    moves = np.abs(np.log(heights_later[nearest] / heights)) < np.log(_LIKE)
-    moves &= np.abs(moved) > _LEAST_HZ * _WINDOW_S
-    say, most = np.sqrt(heights), np.zeros(frame[-1] + 1)
+    is_moving = np.abs(np.log(heights_later[nearest] / heights)) < np.log(_MOST_CHANGE)
+    is_moving &= np.abs(moved) > _LEAST_HZ * _WINDOW_S
+    weights, most = np.sqrt(heights), np.zeros(frame[-1] + 1)
     for glide in np.r_[_GLIDES, -_GLIDES]:
-        agree = moves & (np.abs(glides - glide) < _SLACK + _RELATIVE_SLACK * abs(glide))
+        agree = is_moving & (np.abs(glides - glide) < _SLACK + _RELATIVE_SLACK * abs(glide))
         enough = np.bincount(frame, agree) >= _LEAST_PARTIALS
-        most = np.maximum(most, np.bincount(frame, agree * say) * enough)
+        most = np.maximum(most, np.bincount(frame, agree * weights) * enough)
     tops = np.zeros(len(most))
     np.maximum.at(tops, frame, heights)
     loud = tops > _QUIET * np.quantile(tops, 0.9)
-    return most[loud] / np.bincount(frame, say)[loud]
+    return most[loud] / np.bincount(frame, weights)[loud]
 
 
 def _partials(spectrum: NDArray[np.complex64]) -> tuple[Integers, Floats, Floats]:

@@ -24,9 +24,10 @@ from gpseg.mono.notes.onsets import spectral_cues
 from gpseg.sound import ArraySignal, Signal
 from gpseg.threads import thread_map
 
-_PASSAGE_FRAMES, _MARGIN_FRAMES = 1500, 75  # the lead's register and timbre are learned in each
-_LEAST_PASSAGES = 0.25  # the share of the passages that sound, in a recording with a lead
-_INTERLUDE = -2.0  # log odds below which a passage of such a recording is accompaniment alone
+_PASSAGE_FRAMES = 1500  # the lead's register and timbre are learned afresh in each passage
+_MARGIN_FRAMES = 75  # of context on each side of one
+_LEAST_PASSAGES = 0.25  # the share of the sounding passages that must have a lead
+_INTERLUDE = -2.0  # a passage this far under the least log odds is accompaniment alone
 _SILENT_DB = 40  # below the loudest passage
 _LEAP = 2.0  # semitones: frames further apart than this have no pitch between them
 _WHOLE_SHARE = 0.3  # of the sound, added to its moving part so that a steady lead is still there
@@ -36,7 +37,13 @@ _NEAR_FRAMES = 20  # the harmonics are measured this far into a rest
 
 @dataclass(frozen=True)
 class Passage:
-    """The rows of a `Lead`, the `presence.signs` that it is one, and the sound's power."""
+    """The most lead-like line of a passage.
+
+    Attributes:
+        rows: One for each array of a `Lead`, in order.
+        signs: The `presence.signs` of whether it is a lead.
+        power_db: The mean power of the whole sound.
+    """
 
     rows: Floats
     signs: dict[str, float] | None
@@ -64,7 +71,8 @@ def follow_lead(
     if overall <= least_odds:
         return no_lead(duration_s)
     for passage, log_odds in zip(passages, odds, strict=True):
-        passage.rows[1] *= log_odds > least_odds + _INTERLUDE
+        voicing = passage.rows[1]
+        voicing *= log_odds > least_odds + _INTERLUDE
     rows = np.hstack([passage.rows for passage in passages])
     return Lead(duration_s, *rows[:, : len(signal) // FINE_HOP + 1], log_odds=overall)
 
@@ -79,9 +87,10 @@ def follow_passage(signal: Signal, sieve: Sieve, frames: range) -> Passage:
     cues = general_cues(found)
     lead = weigh(found, cues, FIRST, SECOND)
 
-    rough, voicing = _every_10_ms(found.pitch[np.arange(len(lead)), lead.argmax(1)], lead.sum(1))
+    likeliest = found.pitch[np.arange(len(lead)), lead.argmax(1)]
+    rough, voicing = _every_10_ms(likeliest, lead.sum(1))
     near = running_max(voicing, _NEAR_FRAMES, _NEAR_FRAMES) > 0.5
-    pitch, foreground = refine(moved + _WHOLE_SHARE * samples, rough, near)
+    pitch, amplitudes = refine(moved + _WHOLE_SHARE * samples, rough, near)
     bright = samples.copy()
     bright[1:] -= _EMPHASIS * samples[:-1]
     level_db = decibels(harmonic_power(bright, pitch, near))
@@ -91,16 +100,17 @@ def follow_passage(signal: Signal, sieve: Sieve, frames: range) -> Passage:
         for name in presence.WEIGHTS.keys() & cues.keys()
     }
     signs = presence.signs(pitch, voicing > 0.5, level_db, decibels(whole), means)
-    rows = np.array([pitch, voicing, level_db, *spectral_cues(foreground**2)], np.float32)
+    rows = np.array([pitch, voicing, level_db, *spectral_cues(amplitudes**2)], np.float32)
     first = 2 * (frames.start - wider.start)
     return Passage(rows[:, first : first + 2 * len(frames)], signs, float(decibels(whole.mean())))
 
 
 def _every_10_ms(pitch: Floats, voicing: Floats) -> tuple[Floats, Floats]:
-    """Put a frame between each two. A rest keeps the pitch of the nearest voiced frame."""
+    """The pitch and voicing at twice the frame rate. A rest takes the nearest voiced pitch."""
     voiced = np.flatnonzero(voicing > 0.5)
     if len(voiced):
-        pitch = pitch[voiced[np.searchsorted((voiced[1:] + voiced[:-1]) / 2, range(len(pitch)))]]
+        nearest = np.searchsorted((voiced[1:] + voiced[:-1]) / 2, np.arange(len(pitch)))
+        pitch = pitch[voiced[nearest]]
     moves = shifted(pitch, 1) - pitch
     pitches = np.column_stack([pitch, pitch + moves / 2 * (np.abs(moves) < _LEAP)])
     return pitches.ravel(), np.column_stack([voicing, running_mean(voicing, 0, 1)]).ravel()

@@ -11,7 +11,7 @@ WEIGHTS = {
     "total": (0.93, 0.38),  # the log of the sum of harmonics 1 to 10
     "first": (0.07, 0.02),  # harmonic 1
     "second": (-0.49, -0.22),  # harmonic 2
-    "moving second": (0.47, 0.63),  # harmonic 2 in the moving part, as are the next five
+    "moving second": (0.47, 0.63),  # harmonic 2 of the moving part, which the next five read too
     "middle": (-0.04, 0.19),  # harmonics 3 to 5
     "upper": (-0.41, 0.04),  # harmonics 6 to 10
     "top": (0.17, 0.07),  # harmonics 11 to 20
@@ -23,10 +23,7 @@ WEIGHTS = {
     "bass": (-3.31, -0.96),  # octaves below C3
     "unbroken": (-2.63, -1.49),  # how much of 50 ms each way its contour fills
     "length": (-1.95, -0.20),  # how much of 240 ms each way it fills
-    "motion": (
-        0.64,
-        0.52,
-    ),  # how fast its pitch moves; this and the next three are means over 50 ms
+    "motion": (0.64, 0.52),  # how fast its pitch moves; this and the next 3 are means over 50 ms
     "unsteady": (-1.18, -2.53),  # the share of it that is in the moving part
     "in tune": (-0.51, -0.20),  # 1 on the recording's semitones, and -1 between them
     "odd": (2.69, 1.55),  # the share of its odd harmonics: without them it is an octave too low

@@ -1,4 +1,4 @@
-"""The second stage: cut a contour into notes, and measure them."""
+"""The second stage: cut a contour into notes, and leave out those that are speech."""
 
 from dataclasses import replace
 from statistics import median
@@ -20,7 +20,7 @@ from gpseg.spelling import counted
 _FITTED_C2 = 90.0  # the value of c2 at which a note costs just its fitted weight
 _CENTRES_PER_SEMITONE = 5
 _SOUNDING = 1.0  # the voicing above which a moving pitch still belongs to its note
-_FAINTLY, _LEAST_RUN = -1.5, 4.0  # the voicing of each frame of a pitched run, and of them all
+_LEAST_VOICING, _LEAST_RUN = -1.5, 4.0  # of each frame of a pitched run, and summed over the run
 
 
 def decode(
@@ -30,33 +30,34 @@ def decode(
 
     The detail ``f0_hz`` is the frequency in each frame, between the notes too, or 0 if it has none.
     """
-    evidence, weights = Evidence(contour), weights_for(articulation, contour.setting)
+    evidence, weights = Evidence(contour), weights_for(articulation, contour.surroundings)
     spans = find_spans(evidence, weights, c2, drift)
     pitched = _pitched(evidence, weights)
-    manner = "sung" if contour.setting == "accompanied" else articulation
+    manner = "sung" if contour.surroundings == "accompanied" else articulation
     speech = spoken(evidence.line, pitched & (evidence.voicing(weights, in_note=False) > 0), manner)
-    sung = [span for span in spans if not speech[span.start]]
+    musical = [span for span in spans if not speech[span.start]]
     heard = (evidence.trust(weights) >= 1) & (contour.clarity > 0)
-    found = to_notes(measure_notes(sung, evidence, heard), tuning)
+    found = to_notes(measure_notes(musical, evidence, heard), tuning)
     kept = without_syllables(found.notes) if articulation == "played" else found.notes
-    if syllables := len(spans) - len(sung) + len(found.notes) - len(kept):
+    syllables = (len(spans) - len(musical)) + (len(found.notes) - len(kept))
+    if syllables:
         remark = f"left out {counted(syllables, 'note')} whose pitch moves as in speech"
         found = replace(found, notes=kept, remarks=(remark,))
     return replace(found, details={"f0_hz": pitched * midi_to_hz(contour.pitch)})
 
 
 def _pitched(evidence: Evidence, weights: Weights) -> Mask:
-    """The frames that have a pitch, in a note or not: unbroken runs that speak for one."""
+    """The frames that have a pitch, in a note or not: unbroken runs with enough voicing in all."""
     pitch, voicing = evidence.contour.pitch, evidence.voicing(weights, in_note=False)
-    if evidence.contour.setting == "accompanied":
+    if evidence.contour.surroundings == "accompanied":
         return evidence.contour.salience > weights.noise_salience
-    runs = np.cumsum((voicing <= _FAINTLY) | (np.abs(np.diff(pitch, prepend=0)) > LEAP))
+    runs = np.cumsum((voicing <= _LEAST_VOICING) | (np.abs(np.diff(pitch, prepend=0)) > LEAP))
     gains = np.bincount(runs, np.maximum(voicing, 0))
-    return (voicing > _FAINTLY) & (gains[runs] > _LEAST_RUN)
+    return (voicing > _LEAST_VOICING) & (gains[runs] > _LEAST_RUN)
 
 
 def find_spans(evidence: Evidence, weights: Weights, c2: float, drift: float) -> list[Span]:
-    """Search, then join."""
+    """The frames and pitch of each note: the search's pieces, joined where they are one note."""
     line, variance, cost = evidence.line, (drift / 100) ** 2, weights.note * c2 / _FITTED_C2
     grid = np.unique(np.round(evidence.pitches_heard(weights) * _CENTRES_PER_SEMITONE))
     centres = grid / _CENTRES_PER_SEMITONE

@@ -7,13 +7,14 @@ import numpy as np
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.running import running_max, running_median
 from gpseg.mono.notes import onsets
-from gpseg.mono.notes.contour import Contour, Setting
+from gpseg.mono.notes.contour import Contour, Surroundings
 from gpseg.mono.notes.salience import NOISE_SALIENCE
 from gpseg.mono.notes.vibrato import centre_line, slopes
 
 _CLARITY_RANGE = (1, 2)  # the clarity that counts for nothing, and the most that counts
 _EXACT_CLARITY, _EXACT_GAIN = 2.25, 2  # a clearer period is exact, and gains this for each unit
-_LOUD_FRAMES, _QUIET_DB, _QUIET_COST = 150, 25, 0.2  # each dB further below the sound near by
+_LOUD_FRAMES = 150  # each way, within which the loudest sound sets the reference level
+_QUIET_DB, _QUIET_COST = 25, 0.2  # a frame this far below that pays this for each further dB
 _FADE_FRAMES, _MOST_FADE_DB = 14, 30  # a fade is the fall from the peak of that many frames
 _CLICK_FRAMES = 3  # each side, in the median that takes clicks out of the level
 _PEAK_FRAMES = 4  # an onset's evidence counts in full only where it is greatest within this
@@ -21,7 +22,7 @@ _PEAK_FRAMES = 4  # an onset's evidence counts in full only where it is greatest
 
 @dataclass(frozen=True)
 class Weights:
-    """The fitted constants. The unit is the cost of a frame that is `drift` out of tune."""
+    """The fitted constants. The unit is the cost of a frame that is ``drift`` cents off pitch."""
 
     note: float = 16.5  # the cost of a note, at the published c2
     least_note: float = 3.7  # and the least that it costs away from a peak of the onset evidence
@@ -46,14 +47,14 @@ class Weights:
 WEIGHTS = {"played": Weights(), "sung": Weights(break_=0.57, fade=0.072, dropout_frames=0)}
 
 
-def weights_for(articulation: str, setting: Setting) -> Weights:
+def weights_for(articulation: str, surroundings: Surroundings) -> Weights:
     """The weights for a kind of melody.
 
     Where earlier notes ring on, no waveform is periodic, and all saliences are lower. A lead in a
     mix is heard no more clearly than a voice.
     """
-    weights = WEIGHTS["sung" if setting == "accompanied" else articulation]
-    if setting != "ringing":
+    weights = WEIGHTS["sung" if surroundings == "accompanied" else articulation]
+    if surroundings != "ringing":
         return weights
     break_ = min(weights.break_, 2.0)
     return replace(
@@ -98,7 +99,10 @@ class Evidence:
         return np.clip(self.contour.salience / np.float64(weights.sure_salience), 0, 1) ** 2
 
     def voicing(self, weights: Weights, in_note: bool = True) -> Floats:
-        """What each frame gains by lying in a note, pitch aside, or else just by having a pitch."""
+        """What each frame gains by lying in a note, whatever the note's pitch.
+
+        Without ``in_note`` it is the gain of just having a pitch, which a fading sound still has.
+        """
         neutral, clearest = _CLARITY_RANGE
         gain = weights.salience * (self.contour.salience - weights.noise_salience)
         gain += weights.clarity * (np.minimum(self.contour.clarity, clearest) - neutral)
@@ -106,7 +110,7 @@ class Evidence:
         return gain - self._quiet_cost - in_note * weights.fade * self._fade_db
 
     def purity(self, weights: Weights) -> Floats:
-        """What each frame gains besides if its period is exact: a few such can make a note."""
+        """A frame's further gain if its period is exact, so that a few such can make a note."""
         exactness = np.maximum(self.contour.clarity - _EXACT_CLARITY, 0)
         return _EXACT_GAIN * exactness * self.trust(weights) * (self._quiet_cost == 0)
 
@@ -116,8 +120,8 @@ class Evidence:
 
     def onset(self, weights: Weights) -> Floats:
         """The evidence that a note begins at each frame."""
-        w = weights
-        return np.array([w.dip, w.rise, w.novelty, w.blur, w.break_]) @ self._cues
+        by_cue = [weights.dip, weights.rise, weights.novelty, weights.blur, weights.break_]
+        return np.array(by_cue) @ self._cues
 
 
 def onset_gain(onset: Floats, cost: float, weights: Weights) -> Floats:

@@ -5,22 +5,25 @@ from functools import partial
 import numpy as np
 
 from gpseg.dsp.arrays import Floats, decibels, split
-from gpseg.mono.notes.contour import Contour
+from gpseg.mono.notes.contour import HOP, RATE, Contour
 from gpseg.mono.notes.onsets import band_powers, intrusions, spectral_cues
 from gpseg.mono.notes.path import best_pitch
 from gpseg.mono.notes.period import refine
-from gpseg.mono.notes.salience import HOP, NOISE_SALIENCE, RATE, STEP, Combs
+from gpseg.mono.notes.salience import NOISE_SALIENCE, STEP, Combs
 from gpseg.sound import Signal
 from gpseg.threads import thread_map
 
 _PIANO = (21, 108)  # notes outside the range asked for are looked for within this one
-_PLAINLY = 0.2  # the salience by which such a note must beat the best within the range
+_PLAINLY_BETTER = 0.2  # the salience by which such a note must beat the best within the range
 _PIECE_FRAMES = 800
 _MARGIN_FRAMES = 50  # context on each side of a piece, enough for paths to agree at the join
 
 
 def follow(signal: Signal, lowest: int, highest: int, ringing: bool = False) -> Contour:
-    """Analyse a signal at `RATE`, a piece at a time. ``ringing`` suits a hall, or bells."""
+    """The contour of a signal at `RATE`, between two MIDI numbers.
+
+    ``ringing`` is for a melody whose notes sound on under the next, as in a hall or on bells.
+    """
     pieces = split(range(len(signal) // HOP + 1), _PIECE_FRAMES)
     combs = Combs(min(lowest, _PIANO[0]), max(highest, _PIANO[1]), ringing)
     allowed = slice(*np.searchsorted(combs.pitches, [lowest - 1, highest + 1 + STEP]))
@@ -29,13 +32,14 @@ def follow(signal: Signal, lowest: int, highest: int, ringing: bool = False) -> 
 
 
 def _follow_piece(signal: Signal, combs: Combs, allowed: slice, frames: range) -> Floats:
+    """A row for each array of a `Contour`. ``allowed`` picks the combs that are in range."""
     wider = range(frames.start - _MARGIN_FRAMES, frames.stop + _MARGIN_FRAMES)
     scores = combs.salience(signal, wider)
     pitch, salience = best_pitch(np.ascontiguousarray(scores[:, allowed]), combs.pitches[allowed])
     outside = np.zeros_like(pitch)
     if len(combs.pitches[allowed]) < len(combs.pitches):
         free, its_salience = best_pitch(scores, combs.pitches)
-        outside = free * (its_salience > np.maximum(salience, NOISE_SALIENCE) + _PLAINLY)
+        outside = free * (its_salience > np.maximum(salience, NOISE_SALIENCE) + _PLAINLY_BETTER)
 
     pitch, clarity, power = refine(signal, wider, pitch)
     bands = band_powers(signal, wider)

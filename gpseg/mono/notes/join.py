@@ -4,18 +4,18 @@ from dataclasses import dataclass, replace
 from statistics import median
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gpseg.dsp.arrays import Floats
+from gpseg.dsp.arrays import Floats, Mask
 
 LEAP = 1.5  # semitones: a larger step from one frame to the next breaks the line
 
 _TOUCHING_FRAMES = 6  # spans no further apart than this may be one note
-_SLURRED, _SEAMLESS = 0.6, 0.3  # onset evidence at a join, as a share of the cost of a note
+_SLURRED, _SEAMLESS = 0.6, 0.3  # the most onset evidence at a slur, and at a slip of register
 _GLIDE_SPAN, _GLIDE_FRAMES = 0.35, 60  # a glide moves this far from each third to the next
 _OCTAVE, _TWELFTH = 12, 19
-_CHIRP_FRAMES, _CHIRP_RATIO = 10, 8  # a false start in another register, and its note's length
-_FAINTER = 0.5  # or its clarity, as a share of its note's
+# A span this short, an octave or more from the next, is that note's false start if the note is this
+# many times as long, or if the span has less than this share of its clarity.
+_FALSE_START_FRAMES, _LONGER, _FAINTER = 10, 8, 0.5
 _SAME_PITCH = 0.4  # semitones
 
 
@@ -45,11 +45,11 @@ class Joiner:
     line: Floats
     clarity: Floats
     onset: Floats
-    sounding: NDArray[np.bool_]
+    sounding: Mask
     dropout_frames: int
 
     def join(self, spans: list[Span]) -> list[Span]:
-        """Give each glide or slip to the note that it reaches, or else to the one it leaves."""
+        """Join each glide, or slip of register, to the note it reaches, or else that it leaves."""
         notes: list[Span] = []
         for span in reversed(spans):
             if notes and self._leads_into(span, notes[-1]):
@@ -76,9 +76,9 @@ class Joiner:
         """Whether ``first`` is a scoop into ``note``, or its start in the wrong register."""
         if note.start - first.stop > _TOUCHING_FRAMES:
             return False
-        if len(first) <= _CHIRP_FRAMES and _interval(first, note) >= _OCTAVE:
+        if len(first) <= _FALSE_START_FRAMES and _interval(first, note) >= _OCTAVE:
             own, other = (np.median(self.clarity[s.start : s.stop]) for s in (first, note))
-            if _CHIRP_RATIO * len(first) <= len(note) or own < _FAINTER * other:
+            if _LONGER * len(first) <= len(note) or own < _FAINTER * other:
                 return True
         if _interval(first, note) in (_OCTAVE, _TWELFTH):
             return len(first) < len(note) and self._seam(first, note) < _SEAMLESS
@@ -100,6 +100,7 @@ class Joiner:
         return float(self.onset[first.stop - 1 : second.start + 2].max())
 
     def _is_slurred(self, first: Span, second: Span) -> bool:
+        """Whether the line runs from one span to the next with no leap and no plain onset."""
         steps = np.abs(np.diff(self.line[first.stop - 2 : second.start + 2]))
         return steps.max() < LEAP and self._seam(first, second) < _SLURRED
 

@@ -1,13 +1,12 @@
-"""Signs that a note begins, other than a change of pitch. Spans are in frames of 10 ms."""
+"""Signs that a note begins, other than a change of pitch. Frames are 10 ms apart."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gpseg.dsp.arrays import DB_A_NEPER, TINY, Floats, decibels
+from gpseg.dsp.arrays import DB_A_NEPER, TINY, Floats, Mask, decibels
 from gpseg.dsp.onsets import spectral_rise
 from gpseg.dsp.running import running_max, running_mean, running_median, shifted
 from gpseg.dsp.spectrogram import spectra
-from gpseg.mono.notes.salience import HOP, RATE
+from gpseg.mono.notes.contour import HOP, RATE
 from gpseg.sound import Samples, Signal
 
 _WINDOW = 512
@@ -16,18 +15,17 @@ _RANGE_HZ = (30, 7000)
 _MEL_CORNER_HZ = 700
 _FLOOR, _FLOOR_FRAMES = 1e-6, 20  # bands are heard down to this share of the power near by
 _MOST_DB = 20  # so that a few bands cannot speak for all
-_DIP_BEFORE, _DIP_AFTER = 17, 11
-_USUAL_FRAMES, _USUAL_DB, _MOST_NOVELTY = 30, 0.7, 8
+_DIP_BEFORE, _DIP_AFTER = 17, 11  # frames in which the two sides of a dip are sought
+_USUAL_FRAMES = 30  # each way, in the median that gives the usual rise
+_LEAST_USUAL_DB, _MOST_NOVELTY = 0.7, 8
 _BREAK_FRAMES, _CLEAREST, _DEEPEST_BREAK = 9, 3.5, 2
 _BLUR_FRAMES = 4
-_CLICK_DB, _UNCHANGED_DB, _CLICK_FRAMES = 8, 2, 5
+_CLICK_DB, _UNCHANGED_DB = 8, 2  # a click's least height, and the most that the level changes by it
+_CLICK_FRAMES = 5  # each way, in which no onset is believed
 _BEEP_FRAMES = 6  # each way, to where the window has cleared a beep
 _BEEP_RATIO = 10  # its least power, over what its band has before and after
 _BEEP_POWERS = (0.01, 50)  # over the note's: a louder sound is itself the note, between rests
-_UNCHANGED, _UNBROKEN = (
-    0.7,
-    0.6,
-)  # the shares of the note's power that are there after, and throughout
+_UNCHANGED, _UNBROKEN = 0.7, 0.6  # the least shares of the note's power, after a beep and under it
 
 
 def band_powers(signal: Signal, frames: range) -> Floats:
@@ -36,7 +34,7 @@ def band_powers(signal: Signal, frames: range) -> Floats:
 
 
 def spectral_cues(power: Floats) -> tuple[Floats, Floats, Floats]:
-    """Three measures at each frame of the power in some bands, or in one voice's harmonics.
+    """Three signs of an onset in each frame, from the power of (frames, bands or harmonics).
 
     Returns:
         The dip: how far the bands lie below their level both before and after, in dB. Tonguing,
@@ -50,7 +48,7 @@ def spectral_cues(power: Floats) -> tuple[Floats, Floats, Floats]:
     rises = DB_A_NEPER * spectral_rise(np.exp(bands / DB_A_NEPER), 0, back=2, ahead=2)
     rises = np.minimum(rises, _MOST_DB)
     change = np.sqrt(np.mean(rises**2, axis=1))
-    novelty = change / (running_median(change, _USUAL_FRAMES) + _USUAL_DB)
+    novelty = change / (running_median(change, _USUAL_FRAMES) + _LEAST_USUAL_DB)
     return dips.mean(1), rises.mean(1), np.minimum(novelty, _MOST_NOVELTY)
 
 
@@ -64,7 +62,7 @@ def blurs(salience: Floats) -> Floats:
     return _notches(np.maximum(salience, 0), _BLUR_FRAMES)
 
 
-def near_clicks(level_db: Floats) -> NDArray[np.bool_]:
+def near_clicks(level_db: Floats) -> Mask:
     """The frames around a spike after which the sound goes on as before."""
     before, after = shifted(level_db, -2), shifted(level_db, 2)
     spikes = np.where(np.abs(after - before) < _UNCHANGED_DB, level_db - before, 0)
@@ -81,7 +79,8 @@ def intrusions(power: Floats) -> Floats:
     unbroken = np.minimum(lowest, least).sum(axis=1) > _UNBROKEN * total
     beep = np.maximum(power - _BEEP_RATIO * most, 0).sum(axis=1) / total
     added = (beep > _BEEP_POWERS[0]) & (beep < _BEEP_POWERS[1])
-    return running_max((unchanged & unbroken & added).astype(np.float32), *[_BEEP_FRAMES] * 2)
+    intrudes = (unchanged & unbroken & added).astype(np.float32)
+    return running_max(intrudes, _BEEP_FRAMES, _BEEP_FRAMES)
 
 
 def _notches(values: Floats, reach: int) -> Floats:

@@ -7,11 +7,11 @@ from gpseg.dsp.arrays import Floats, Integers, vertex
 from gpseg.mono.notes.salience import STEP
 from gpseg.sound import Samples
 
-_GLIDE_COST, _LEAP_COST = 0.08, 0.9  # in salience: for each semitone moved, and at most
+_GLIDE_COST, _LEAP_COST = 0.08, 0.9  # in salience: for each semitone moved, and the most
 
 
 def best_pitch(scores: Samples, pitches: Floats) -> tuple[Floats, Floats]:
-    """The pitch and the salience along the best path through the combs' scores."""
+    """The pitch and the salience along the best path through scores of (frames, ``pitches``)."""
     offsets, salience = _climb(scores, best_path(scores, _GLIDE_COST * STEP, _LEAP_COST))
     return pitches[0] + STEP * offsets, salience
 

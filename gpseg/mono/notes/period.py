@@ -6,7 +6,7 @@ from numba import njit
 from gpseg.dsp.arrays import TINY, Floats, Integers
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
 from gpseg.dsp.spectrogram import read_centred
-from gpseg.mono.notes.salience import HOP, RATE
+from gpseg.mono.notes.contour import HOP, RATE
 from gpseg.sound import Samples, Signal
 
 _GAMMA = 0.5  # the thesis's smoothing, undone before the residual is taken
@@ -14,13 +14,15 @@ _RESIDUAL_SAMPLES = 320
 _EDGE = 1024  # samples before the first frame: more than the longest period
 _LEAST_LAG = 48  # short periods are measured over several cycles, for precision
 _LEAST_RESIDUAL = 1e-4  # a share of the power, which caps clarity at 4
-_PRECISE_CLARITY, _PRECISE_REACH = 1.3, 0.7  # when the waveform's own period replaces the comb's
-_STRAYED, _PROMISING_CLARITY = 0.3, 0.7  # semitones from the comb's: when it is sought again
-_PURE_CLARITY = 2.0  # and when what is then found is kept
+# The waveform's period replaces the comb's if it is this clear, and within this many semitones.
+_PRECISE_CLARITY, _PRECISE_REACH = 1.3, 0.7
+# If it is further than this from the comb's, and this clear, it is measured again from there.
+_STRAYED, _PROMISING_CLARITY = 0.3, 0.7
+_PURE_CLARITY = 2.0  # that second measure is kept if it is this clear
 
 
 def refine(signal: Signal, frames: range, pitch: Floats) -> tuple[Floats, Floats, Floats]:
-    """Each frame's pitch, clarity and power, by the waveform's own period where that is clear.
+    """Each frame's pitch, clarity and power. The comb's ``pitch`` stays if no period is clear.
 
     A pure tone has one broad peak, which taking off the last note's echo pushes aside. So a period
     that leaves next to nothing unexplained is followed further from the comb's.
@@ -40,6 +42,7 @@ def refine(signal: Signal, frames: range, pitch: Floats) -> tuple[Floats, Floats
 
 
 def _measure(samples: Samples, frames: Integers, pitch: Floats) -> tuple[Floats, Floats, Floats]:
+    """The pitch, clarity and power of the best period near each given pitch."""
     periods, residual, power = _residuals(samples, frames, RATE / midi_to_hz(pitch))
     return hz_to_midi(RATE / periods), -np.log10(np.clip(residual, _LEAST_RESIDUAL, 1)), power
 

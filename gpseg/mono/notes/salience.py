@@ -18,11 +18,9 @@ import numpy as np
 from gpseg.dsp.arrays import TINY, Floats
 from gpseg.dsp.pitch import midi_to_hz
 from gpseg.dsp.spectrogram import spectra
-from gpseg.notes import CONTOUR_HOP_S
+from gpseg.mono.notes.contour import HOP, RATE
 from gpseg.sound import Samples, Signal
 
-RATE = 16000
-HOP = round(CONTOUR_HOP_S * RATE)
 STEP = 0.25  # semitones between the pitches tried
 NOISE_SALIENCE = 0.24  # about the most that pink noise reaches
 
@@ -32,13 +30,15 @@ _LEAST_PERIODS = 4.5  # with fewer in a window, harmonics merge
 _TILT = 0.35  # a harmonic's weight falls as this power of its frequency
 _ERB_CORNER_HZ = 230  # the ear's bandwidth is proportional to frequency plus this
 _BAND_HZ = (25, 25.1, 5000, 7000)  # corners of the band that is heard
-_TOOTH_HZ, _TOOTH_SPREAD, _WIDEST_TOOTH = 10, 0.015, 0.2  # a narrow tooth, and its most in f0s
-_COMPOSITE, _GAP = 0.5, 1.5  # such a comb's weight on other harmonics, and against all frequencies
+_TOOTH_HZ, _TOOTH_SPREAD = 10, 0.015  # a narrow tooth's width, and its growth with frequency
+_WIDEST_TOOTH = 0.2  # as a share of the fundamental
+_COMPOSITE = 0.5  # the height of such teeth at harmonics that are not prime
+_FLOOR_DEPTH = 1.5  # of the negative floor between them, as a multiple of their width
 
 
 @dataclass(frozen=True)
 class _Room:
-    """The model of the tail: ``echo`` of the spectrum of ``frames`` ago is taken off.
+    """A model of reverberation: the share ``echo`` of the spectrum ``frames`` ago is taken off.
 
     The share ``kept`` of the present one is always left. So a steady note keeps its shape, and a
     new one stands out.
@@ -104,6 +104,7 @@ class Combs:
 
 
 def _resolution(size: int, periods: Floats, shares: Floats, room: _Room) -> _Resolution:
+    """The combs for one window size, each scaled by that size's share in its pitch."""
     used = np.flatnonzero(shares)
     hz = np.fft.rfftfreq(size, 1 / RATE)[: size * _BAND_HZ[-1] // RATE + 1]
     bin_weights = np.interp(hz, _BAND_HZ, (0, 1, 1, 0)) / (hz + _ERB_CORNER_HZ)
@@ -134,7 +135,7 @@ def _narrow_teeth(harmonic: Floats, periods: Floats) -> Floats:
     nearest = np.maximum(np.rint(harmonic), 1)
     widths = np.minimum(_TOOTH_HZ * periods / RATE + _TOOTH_SPREAD * nearest, _WIDEST_TOOTH)
     teeth = np.exp(-0.5 * np.minimum(((harmonic - nearest) / widths) ** 2, 50))
-    return teeth * counts[nearest.astype(int)] - _GAP * widths * (harmonic > 1 / 3)
+    return teeth * counts[nearest.astype(int)] - _FLOOR_DEPTH * widths * (harmonic > 1 / 3)
 
 
 def _first_and_primes(count: int) -> Floats:

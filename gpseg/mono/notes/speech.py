@@ -25,12 +25,15 @@ def spoken(line: Floats, pitched: Mask, articulation: str) -> Mask:
     """The frames that lie amid speech, given a pitch contour without its vibrato."""
 
     def near(frames: Mask) -> Floats:
+        """The share of the frames within reach that are marked. None past the ends is."""
         return running_mean(np.pad(frames * 1.0, 1), _REACH_FRAMES, _REACH_FRAMES)[1:-1]
 
     ahead = _HOLD_FRAMES - 1
-    spans = running_max(line, 0, ahead) + running_max(-line, 0, ahead)
-    holds = (spans < _HOLD_SEMITONES) & (running_max(1.0 - pitched, 0, ahead) == 0)
-    held, still = running_max(holds * 1.0, ahead, 0) > 0, pitched & (slopes(line) < _STILL)
+    highest, lowest = running_max(line, 0, ahead), -running_max(-line, 0, ahead)
+    unbroken = running_max(1.0 - pitched, 0, ahead) == 0
+    hold_begins = unbroken & (highest - lowest < _HOLD_SEMITONES)
+    held = running_max(hold_begins * 1.0, ahead, 0) > 0
+    still = pitched & (slopes(line) < _STILL)
     whole = near(pitched)
     enough = whole * (2 * _REACH_FRAMES + 1) > _LEAST_FRAMES
     restless = near(held) < _MOST_HELD[articulation] * whole
@@ -38,7 +41,7 @@ def spoken(line: Floats, pitched: Mask, articulation: str) -> Mask:
 
 
 def without_syllables(notes: Sequence[Note]) -> tuple[Note, ...]:
-    """The notes, less any among others that are all short and keep to no scale, as in level speech.
+    """The notes, less those in stretches where all are short and keep to no scale, as in speech.
 
     They must be in order. A quick run on an instrument is spared by being in tune, but quick words
     that are sung out of tune are not.
@@ -49,6 +52,7 @@ def without_syllables(notes: Sequence[Note]) -> tuple[Note, ...]:
     first, stop = np.searchsorted(onsets_s, [onsets_s - reach_s, onsets_s + reach_s])
 
     def near(values: Floats | Mask) -> Floats:
+        """The size of the sum over the notes that begin within reach of each."""
         sums = np.append(0, np.cumsum(values))
         return abs(sums[stop] - sums[first])
 

@@ -12,14 +12,16 @@ from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
-from gpseg.dsp.arrays import Floats, Integers
+from gpseg.dsp.arrays import Floats, Integers, Mask
 
 _TIE = 1e-7  # energies this close are equal, as all are in digital silence
 
-# The columns of a candidate. A finished segment has the first two, and then its length.
-_MODEL, _BEFORE, _ENTRY, _COUNT, _SQUARES, _LOW, _HIGH = range(7)
+# The columns of a candidate: its model, the row in the history of the segment before it, the energy
+# at its start, n, S, and the ends of its interval of θ. A row of the history, which is a finished
+# segment, has the first two and then its length.
+_COLUMNS = 7
+_MODEL, _BEFORE, _ENTRY, _COUNT, _SQUARES, _LOW, _HIGH = range(_COLUMNS)
 _NONE = -1
 
 
@@ -41,12 +43,9 @@ def segment(pieces: Iterable[tuple[Floats, Floats]], costs: Floats, jumps: Float
         jumps: Of each model (column) after each model (row). The first segment pays none.
     """
     models = len(costs)
-    candidates = np.zeros((models, 7))
-    candidates[:, _MODEL], candidates[:, _BEFORE], candidates[:, _ENTRY] = (
-        range(models),
-        _NONE,
-        costs,
-    )
+    candidates = np.zeros((models, _COLUMNS))
+    candidates[:, _MODEL] = range(models)
+    candidates[:, _BEFORE], candidates[:, _ENTRY] = _NONE, costs
     candidates[:, _LOW], candidates[:, _HIGH] = -np.inf, np.inf
     history = np.empty((0, 3), np.int64)  # rows of model, the row before, and length
     energies = np.zeros(models)
@@ -79,7 +78,8 @@ def _forget(history: Integers, candidates: Floats) -> Integers:
 
 
 @njit(cache=True, nogil=True)
-def _ancestors(history: Integers, rows: Integers) -> NDArray[np.bool_]:
+def _ancestors(history: Integers, rows: Integers) -> Mask:
+    """Which rows of the history are those given, or come before one of them."""
     found = np.zeros(len(history), np.bool_)
     for row in rows:
         while row != _NONE and not found[row]:
@@ -99,7 +99,11 @@ def _advance(
     costs: Floats,
     jumps: Floats,
 ) -> Floats:
-    """Take in some blocks, filling ``history`` from ``row`` on. M(t, j) ends in ``energies``."""
+    """Take in some blocks, and return the candidates that are left.
+
+    Each block adds each model's best last segment to ``history``, from ``row`` on. The energies of
+    the last block's, which are the thesis's M(t, j), are left in ``energies``.
+    """
     models, live = len(costs), len(candidates)
     widest = jumps.max()
     entries, sources = np.empty(models), np.empty(models, np.int64)
@@ -115,11 +119,12 @@ def _advance(
                 ending[0], ending[1], ending[2] = model, int(c[_BEFORE]), int(c[_COUNT])
         _enter(energies, costs, jumps, widest, entries, sources)
 
-        pool = candidates if live + models <= len(candidates) else np.empty((2 * live + models, 7))
+        has_room = live + models <= len(candidates)
+        pool = candidates if has_room else np.empty((2 * live + models, _COLUMNS))
         kept = 0
         for i in range(live):
             if _can_win(candidates[i], entries[int(candidates[i, _MODEL])]):
-                for column in range(7):
+                for column in range(_COLUMNS):
                     pool[kept, column] = candidates[i, column]
                 kept += 1
         for model in range(models):
@@ -158,10 +163,10 @@ def _can_win(c: Floats, rival: float) -> bool:
     At ``u`` from its best θ it loses ``n (u + exp(-u) - 1)``. The bounds on ``u`` err outwards.
     """
     best = np.log(c[_SQUARES] / c[_COUNT])
-    lead = rival - c[_ENTRY] - c[_COUNT] * best
-    if lead <= _TIE:
+    margin = rival - c[_ENTRY] - c[_COUNT] * best
+    if margin <= _TIE:
         return False
-    slack = lead / c[_COUNT]
+    slack = margin / c[_COUNT]
     reach = np.sqrt(2 * slack)
     c[_LOW], c[_HIGH] = max(c[_LOW], best - reach), min(c[_HIGH], best + reach + slack)
     return c[_LOW] <= c[_HIGH]

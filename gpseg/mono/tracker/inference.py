@@ -42,7 +42,7 @@ _TO_TUNING = np.repeat(np.eye(len(TUNINGS)), len(AMPLITUDES), axis=0)
 
 @dataclass(frozen=True)
 class Likelihoods:
-    """Of some frames, each up to a factor of its own. All are positive.
+    """The likelihoods of some frames, each frame's up to a factor of its own. All are positive.
 
     Attributes:
         pitched: (frames, notes, tunings × amplitudes).
@@ -65,7 +65,10 @@ def best_modes(likelihoods: Likelihoods, transitions: Floats) -> Integers:
 
 
 def reestimate(excerpts: list[Likelihoods], transitions: Floats, start: Floats) -> Floats:
-    """One round of EM (eqs. 3.84 and 3.85). Later frames reach a pair through its second mode."""
+    """The transitions after one round of EM (eqs. 3.84 and 3.85), shrunk towards ``start``.
+
+    Later frames bear on a pair of modes only through the second, and not through the whole state.
+    """
     counts = _START_FRAMES * start
     for likelihoods in excerpts:
         pairs = filter_pairs(likelihoods, transitions, survivors_only=False)

@@ -83,7 +83,10 @@ def _log_rice(height: Floats, centre: Floats, spread: float) -> Floats:
 
 
 def _count_prior(peaks: int, odds: Floats, is_uniform: bool) -> Floats:
-    """A linkmap's prior (eq. 4.12) over its harmonics' odds of survival: (harmonics, links)."""
+    """A linkmap's prior (eq. 4.12), divided by the product of its harmonics' odds of survival.
+
+    That depends only on the number of harmonics (row) and the number of links (column).
+    """
     counts = range(peaks + 1)
     poisson = [SPURIOUS_RATE ** (peaks - m) / math.factorial(peaks - m) for m in counts]
     weights = np.ones(peaks + 1) if is_uniform else np.array(poisson)

@@ -9,7 +9,7 @@ import numpy as np
 
 from gpseg import progress
 from gpseg.dsp.arrays import TINY, Floats, Integers, decibels, split
-from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
+from gpseg.dsp.pitch import midi_to_hz
 from gpseg.dsp.spectrogram import spectra
 from gpseg.mono.events import Event, to_notes
 from gpseg.mono.peaks import strongest_peaks
@@ -35,7 +35,7 @@ _HOP_S = _HOP / RATE
 _PEAK_FLOOR = 0.03  # of the frame's highest peak: c_thresh of section 4.2.1
 _SECTION_FRAMES, _MARGIN_FRAMES = 1500, 40
 _EM_FRAMES, _EM_EXCERPTS = 150, 3
-_SHARE = 0.5  # the exponent on a frame's likelihood, as frames overlap
+_TEMPERING = 0.5  # the exponent on a frame's likelihood, as frames overlap
 _LEAST_LIKELIHOOD = 1e-4  # against the frame's best state, so that one bad frame breaks no note
 _LEAST_FRAMES, _LONGEST_TRANSIENT_FRAMES = 3, 8
 _LEAST_CONFIDENCE = 0.7  # the share of its peaks' power that a note's harmonics must hold
@@ -44,7 +44,7 @@ _IN_TUNE = 0.03  # a peak this near a harmonic, in proportion, measures the pitc
 
 @dataclass(frozen=True)
 class Peaks:
-    """Each frame's peaks from low to high, then zeros: (frames, `PEAKS`). The highest is 1."""
+    """Each frame's peaks from low to high, then zeros: (frames, `PEAKS`). The tallest is 1."""
 
     duration_s: float
     hz: Floats
@@ -86,7 +86,7 @@ def regions(modes: Integers) -> Iterator[tuple[int, int, int]]:
         pitched = np.flatnonzero(np.isin(modes[onset:stop], PITCHED))
         if len(pitched):
             first = onset + int(pitched[0])
-            yield onset if modes[onset] in (OT, OP) else first, first, stop
+            yield (onset if modes[onset] in (OT, OP) else first), first, stop
 
 
 def _piece_peaks(signal: Signal, frames: range) -> Floats:
@@ -98,6 +98,7 @@ def _piece_peaks(signal: Signal, frames: range) -> Floats:
 
 
 def _likelihoods(peaks: Peaks, model: PeakModel, frames: range) -> Likelihoods:
+    """The likelihoods of those frames, tempered, with a floor, and relative to each one's best."""
     pitched: list[Floats] = []
     noise: list[Floats] = []
     for t in frames:
@@ -106,7 +107,7 @@ def _likelihoods(peaks: Peaks, model: PeakModel, frames: range) -> Likelihoods:
         logs = model.pitched(*frame).reshape(-1, len(TUNINGS) * len(AMPLITUDES)), unpitched(*frame)
         best = max(values.max() for values in logs)
         for rows, values in zip((pitched, noise), logs, strict=True):
-            rows.append(np.exp(_SHARE * (values - best), dtype=np.float32) + _LEAST_LIKELIHOOD)
+            rows.append(np.exp(_TEMPERING * (values - best), dtype=np.float32) + _LEAST_LIKELIHOOD)
     return Likelihoods(np.array(pitched), np.array(noise))
 
 
@@ -153,7 +154,7 @@ def _event(peaks: Peaks, pitch: Floats, onset: int, first: int) -> Event:
     ratios = peaks.hz[frames] / midi_to_hz(pitch)[:, None]
     numbers, power = np.maximum(np.rint(ratios), 1), peaks.heights[frames] ** 2
     linked = power * (np.abs(ratios / numbers - 1) < _IN_TUNE) * (numbers <= 2 * HARMONICS)
-    errors = hz_to_midi(np.maximum(ratios / numbers, TINY), 1) - 69
+    errors = 12 * np.log2(np.maximum(ratios / numbers, TINY))
     measured = pitch + np.sum(linked * errors, axis=1) / (linked.sum(1) + TINY)
     centre = float(np.median(measured))
     onset_s, first_s, offset_s = np.clip(

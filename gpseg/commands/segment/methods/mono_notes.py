@@ -5,7 +5,7 @@ from gpseg.commands.segment.methods.monophonic import FORMATS, texture_stage
 from gpseg.engine.stages import Product, Run
 from gpseg.mono.advice import with_melody_advice
 from gpseg.mono.melody import follow_melody, melody_notes
-from gpseg.mono.notes.salience import RATE
+from gpseg.mono.notes.contour import RATE
 from gpseg.mono.settings import MelodySettings
 from gpseg.notes import Found
 

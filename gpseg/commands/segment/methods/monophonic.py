@@ -8,7 +8,7 @@ from gpseg.commands.segment.methods.cleaning import clean_signal
 from gpseg.engine.stages import Product, Run
 from gpseg.io.notes.f0 import write_f0
 from gpseg.mono.advice import with_advice
-from gpseg.mono.notes.salience import RATE
+from gpseg.mono.notes.contour import RATE
 from gpseg.mono.texture import Texture, measure_texture
 from gpseg.notes import Found
 from gpseg.sound import Signal
