@@ -8,7 +8,7 @@ from gpseg.engine.stages import Product, Run
 from gpseg.io.notes.f0 import write_f0
 from gpseg.mono.advice import with_advice
 from gpseg.mono.clean import Cleaned
-from gpseg.mono.notes.salience import RATE
+from gpseg.mono.notes.contour import RATE
 from gpseg.mono.texture import Texture, measure_texture
 from gpseg.notes import Found
 from gpseg.sound import Signal
