@@ -1,5 +1,7 @@
 """What gpseg raises and warns. A message is one line: the cause and, if any, the remedy."""
 
+import warnings
+
 
 class GpsegError(Exception):
     """A failure that the user can understand and mend."""
@@ -19,3 +21,8 @@ class ConfigError(GpsegError):
 
 class GpsegWarning(UserWarning):
     """The work went on, but the user should know of something."""
+
+
+def warn(message: str) -> None:
+    """Issue a `GpsegWarning`, which the command prints and a program may filter."""
+    warnings.warn(message, GpsegWarning, stacklevel=2)

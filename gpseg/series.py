@@ -1,6 +1,5 @@
 """A series of measurements, and the trend found in it."""
 
-import warnings
 from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpseg.errors import GpsegWarning, InputError
+from gpseg.errors import InputError, warn
 
 MOST_ROWS = 1_000_000
 
@@ -54,7 +53,7 @@ class Series:
             raise InputError(f"{name}: the times span over {_MOST_STEPS:g} of their usual steps")
         if repeats := len(rows) - len(firsts):
             message = f"{name}: {repeats} of the rows repeat a time; their values were averaged"
-            warnings.warn(message, GpsegWarning, stacklevel=1)
+            warn(message)
         means = np.add.reduceat(x[rows], firsts) / np.diff(firsts, append=len(rows))
         return cls(t[rows[firsts]], means, rows[firsts], missing)
 

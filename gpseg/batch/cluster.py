@@ -20,7 +20,7 @@ from gpseg import progress
 from gpseg.batch.drafts import Account, Order
 from gpseg.batch.task import all_suffixes
 from gpseg.batch.workers import Workers
-from gpseg.errors import ConfigError, GpsegError, GpsegWarning, InputError
+from gpseg.errors import ConfigError, GpsegError, InputError, warn
 from gpseg.io.files import temporary_folder
 from gpseg.io.text import reason
 
@@ -70,7 +70,7 @@ class Cluster:
             self._client.close()
             raise GpsegError(self._explain(error)) from None
         if self._mismatch:
-            warnings.warn(self._mismatch, GpsegWarning, stacklevel=1)
+            warn(self._mismatch)
 
     def write_drafts(self, order: Order) -> Account:
         """`drafts.write_drafts`, on one of the cluster's workers. Any thread may call it."""

@@ -1,7 +1,6 @@
 """Notes as a sound, alone or beside their recording, for ``resynth`` and for ``-f wav``."""
 
 import os
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +10,7 @@ from gpseg.commands.evaluate import Notes
 from gpseg.config import TemplateSettings
 from gpseg.engine.catalogue import find_method
 from gpseg.engine.configure import configure
-from gpseg.errors import ConfigError, GpsegWarning, InputError
+from gpseg.errors import ConfigError, InputError, warn
 from gpseg.io.audio.mixdown import mix_down
 from gpseg.io.audio.recording import MOST_HOURS, TOO_LONG, Recording
 from gpseg.io.audio.wav import write_wav
@@ -79,7 +78,7 @@ class Piece:
         unused = [key for key in keys if key != "alpha"]
         if unused and all(note.timbre for note in read.notes):
             message = f"{name}: the notes have fitted filters, which replace {', '.join(unused)}"
-            warnings.warn(message, GpsegWarning, stacklevel=1)
+            warn(message)
         return cls(name, read.notes, settings, read.stiffness, read.source)
 
     def beside(self, recording: Recording, rate: int | None, seed: int) -> Mix:

@@ -1,6 +1,5 @@
 """Time and pitch scaling: find the attacks, and perhaps the notes, then stream the new sound."""
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -17,7 +16,7 @@ from gpseg.dsp.tape import Tape
 from gpseg.engine.catalogue import default_method, find_method
 from gpseg.engine.configure import Config, Overrides, configure
 from gpseg.engine.stages import Run
-from gpseg.errors import ConfigError, GpsegWarning
+from gpseg.errors import ConfigError, warn
 from gpseg.io.audio.recording import Audio, Recording
 from gpseg.io.audio.wav import write_wav
 from gpseg.scaling import transients
@@ -128,7 +127,7 @@ class StretchTask:
             limits = f"-{MOST_SEMITONES} to {MOST_SEMITONES}"
             raise ConfigError(f"pitch is {self.pitch:g}; give semitones from {limits}")
         if self.method == "vocoder" and self.settings.bandwidth != StretchSettings.bandwidth:
-            warnings.warn("the vocoder does not use bandwidth", GpsegWarning, stacklevel=1)
+            warn("the vocoder does not use bandwidth")
 
     def prepare(self, run: Run) -> tuple[tuple[float, ...], Iterator[Floats]]:
         """The attacks' times in the whole file, and the new sound, which is made as it is read."""

@@ -19,12 +19,13 @@ def cheapest_path(
     """
     if not len(costs):
         return []
-    total, origins = costs[0], []
+    total = costs[0]
+    origins = np.zeros((len(costs), max(map(len, costs))), np.int16)  # the best state before each
     for step in range(1, len(costs)):
         ways = total[:, None] + (moves(step) if callable(moves) else moves)
-        origins.append(ways.argmin(axis=0).astype(np.int16))
+        origins[step, : ways.shape[1]] = ways.argmin(axis=0)
         total = ways.min(axis=0) + costs[step]
     path = [int(total.argmin())]
-    for origin in reversed(origins):
-        path.append(int(origin[path[-1]]))
+    for step in range(len(costs) - 1, 0, -1):
+        path.append(origins.item(step, path[-1]))
     return path[::-1]

@@ -6,7 +6,6 @@ arrays.
 
 import os
 import re
-import warnings
 import zlib
 from collections.abc import Iterable
 from contextlib import suppress
@@ -17,7 +16,7 @@ from typing import Any
 import platformdirs
 
 from gpseg.engine.packing import pack, unpack
-from gpseg.errors import ConfigError, GpsegWarning
+from gpseg.errors import ConfigError, warn
 from gpseg.io.files import replacing, sweep
 from gpseg.io.read_only import private_folder
 from gpseg.io.text import reason
@@ -89,7 +88,7 @@ class Cache:
                 file.writelines([_header(key, parts), *parts])
         except OSError as error:
             message = f"cannot write to the cache in {self.folder}: {reason(error)}"
-            warnings.warn(message, GpsegWarning, stacklevel=1)
+            warn(message)
         _added[self] = _added.get(self, _SLACK) + max(size / self.cap_bytes, 1 / MOST_ENTRIES)
 
     def entries(self) -> dict[Path, os.stat_result]:

@@ -1,7 +1,6 @@
 """``export``: a result, a table of notes or a MIDI file, written in other formats."""
 
 import os
-import warnings
 from collections.abc import Mapping
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
@@ -20,7 +19,7 @@ from gpseg.commands.segment.options import DEFAULT_TEMPO_BPM, ExportOptions, Kno
 from gpseg.engine.catalogue import find_method
 from gpseg.engine.configure import Config, Overrides, given_keys
 from gpseg.engine.stages import Run
-from gpseg.errors import ConfigError, GpsegWarning, InputError, OutputError
+from gpseg.errors import ConfigError, InputError, OutputError, warn
 from gpseg.io.audio.recording import (
     MOST_HOURS,
     TOO_LONG,
@@ -209,7 +208,7 @@ class ExportTask:
             except InputError as error:
                 if is_needed:
                     raise
-                warnings.warn(f"{error}. The notes alone were used", GpsegWarning, stacklevel=1)
+                warn(f"{error}. The notes alone were used")
                 return None
         if not music.has_source:
             return Recording(original, rate, self.start_s, self.end_s, self.channel)
@@ -252,4 +251,4 @@ def _warn_of_edits_beside(result: Path) -> None:
         hashes = receipt.files.get(edited.name) if receipt else None
         if hashes and edited.is_file() and sha256(edited) not in hashes:
             message = f"{result}: {edited.name} has been edited; export that file to use the edits"
-            warnings.warn(message, GpsegWarning, stacklevel=1)
+            warn(message)

@@ -2,7 +2,6 @@
 
 import json
 import re
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from itertools import chain
@@ -15,7 +14,7 @@ from gpseg.batch.drafts import Order, write_drafts
 from gpseg.batch.formats import Format, suffixes_of, writers_of
 from gpseg.batch.outputs import Destination
 from gpseg.batch.task import Report
-from gpseg.errors import ConfigError, GpsegWarning, InputError, OutputError
+from gpseg.errors import ConfigError, InputError, OutputError, warn
 from gpseg.formants.normalisation import FEWEST_ROWS, lobanov
 from gpseg.io.files import drafts
 from gpseg.io.plots.vowel_chart import plot_chart
@@ -72,7 +71,7 @@ def normalised(formants: Formants) -> Formants:
             f"{lacking} rows get no Lobanov scores, which need {FEWEST_ROWS} vowels of a speaker; "
             "--combine with --speaker pools a speaker's files"
         )
-        warnings.warn(message, GpsegWarning, stacklevel=1)
+        warn(message)
     return replace(formants, lobanov=np.asarray(scores, np.float64))
 
 

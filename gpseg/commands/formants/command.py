@@ -1,7 +1,6 @@
 """Pitch and formants: of every frame, of one vowel, or of a TextGrid's intervals."""
 
 import os
-import warnings
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -18,7 +17,7 @@ from gpseg.commands.formants.selection import Selection, parse_labels, parse_poi
 from gpseg.engine.catalogue import default_method, find_method
 from gpseg.engine.configure import Config, Overrides, configure
 from gpseg.engine.stages import Run
-from gpseg.errors import ConfigError, GpsegWarning, InputError
+from gpseg.errors import ConfigError, InputError, warn
 from gpseg.formants import published
 from gpseg.formants.analysis import Analysis, fit_track, refit_as_published
 from gpseg.formants.channels import hold_different_sounds
@@ -115,7 +114,7 @@ def _files(audio: object) -> list[str]:
 
 
 def _warn(recording: Recording, message: str) -> None:
-    warnings.warn(f"{recording.name}: {message}", GpsegWarning, stacklevel=1)
+    warn(f"{recording.name}: {message}")
 
 
 @dataclass(frozen=True)
@@ -141,7 +140,7 @@ class FormantTask:
         if self.method == "published" and (self.selection.points or self.uncertainty):
             raise ConfigError("the published method gives neither points nor uncertainty")
         if self.method == "published" and self.settings.band:
-            warnings.warn("the published method does not use band", GpsegWarning, stacklevel=1)
+            warn("the published method does not use band")
 
     @property
     def suffixes(self) -> tuple[str, ...]:

@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -11,7 +10,7 @@ from unicodedata import normalize
 
 import numpy as np
 
-from gpseg.errors import ConfigError, GpsegWarning, InputError
+from gpseg.errors import ConfigError, InputError, warn
 from gpseg.formants.model import HOP, RATE
 from gpseg.io.audio.recording import Audio, Recording, check_excerpt, check_time
 from gpseg.io.tables.textgrid import read_tier
@@ -83,7 +82,7 @@ class Selection:
         if present and not wanted:
             listed = shorten(", ".join(map(repr, present)), 100)
             message = f"{path}: none of the labels asked for is in the tier, which has {listed}"
-            warnings.warn(message, GpsegWarning, stacklevel=1)
+            warn(message)
         return tuple(interval for interval in intervals if interval.label in wanted)
 
     def vowel(self, recording: Recording, end_s: float) -> Interval:

@@ -1,7 +1,6 @@
 """Gap filling: settle where the gaps are, have them filled, and report what was done."""
 
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -20,7 +19,7 @@ from gpseg.dsp.tape import Tape
 from gpseg.engine.catalogue import find_method
 from gpseg.engine.configure import Config, Overrides, configure
 from gpseg.engine.stages import Product, Run
-from gpseg.errors import ConfigError, GpsegWarning, InputError
+from gpseg.errors import ConfigError, InputError, warn
 from gpseg.io.audio.recording import Audio, Recording, check_channel, check_has_channel
 from gpseg.restore.dropouts import find_dropouts
 from gpseg.restore.fill import Uncertainty
@@ -192,7 +191,7 @@ def _check(recording: Recording, gaps: Sequence[Gap]) -> None:
         )
     if longest > _FADING_S * recording.rate + 1:
         message = f"{recording.name}: a gap of over {_FADING_S} s will fade towards its middle"
-        warnings.warn(message, GpsegWarning, stacklevel=1)
+        warn(message)
 
 
 def _dropouts(recording: Recording, longest_s: float) -> list[Gap]:

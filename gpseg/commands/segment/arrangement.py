@@ -3,7 +3,6 @@
 Nothing here knows how the notes were found. `Arrangement` is the way in for a bare list of notes.
 """
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -12,7 +11,7 @@ from gpseg.commands.segment.named_parts import NamedParts
 from gpseg.commands.segment.options import ExportOptions, Known, program_of
 from gpseg.dsp.roll import Roll
 from gpseg.engine.stages import Run
-from gpseg.errors import ConfigError, GpsegWarning, InputError
+from gpseg.errors import ConfigError, InputError, warn
 from gpseg.keys import INSTRUMENTS, Value, parse_strings
 from gpseg.metre import Beats, Tonality
 from gpseg.notation.layout import write_out
@@ -155,7 +154,7 @@ class Arrangement:
                 f"the tablature leaves out {counted(count, 'note')} beyond the strings or the "
                 "hand; check the keys strings and capo"
             )
-            warnings.warn(message, GpsegWarning, stacklevel=1)
+            warn(message)
 
 
 def agree(beats: Beats, known: Known) -> bool:

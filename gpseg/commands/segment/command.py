@@ -1,6 +1,5 @@
 """Transcription: a method's stages, then the stages that all methods share."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -14,7 +13,7 @@ from gpseg.config import Settings
 from gpseg.engine.catalogue import DEFAULT_METHOD, Method, find_method
 from gpseg.engine.configure import Config, Overrides, configure
 from gpseg.engine.stages import Product, Run
-from gpseg.errors import GpsegWarning
+from gpseg.errors import warn
 from gpseg.io.audio.recording import Audio, Recording
 from gpseg.io.notes.result import to_record
 from gpseg.keys import Value
@@ -168,7 +167,7 @@ class SegmentTask:
             stages = refine_stage(run, stages)
         found = timbre_stage(run, stages).value
         for message in found.warnings:
-            warnings.warn(message, GpsegWarning, stacklevel=1)
+            warn(message)
         source = run.source()
         notes = run.in_file_time(found.notes)
         transcription = Transcription(

@@ -1,6 +1,5 @@
 """The parts that a table or a MIDI file names, as the staves of a score."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -9,7 +8,7 @@ import numpy as np
 from gpseg.commands.segment.options import MOST_PARTS
 from gpseg.dsp.arrays import Integers
 from gpseg.dsp.roll import Roll
-from gpseg.errors import GpsegWarning
+from gpseg.errors import warn
 from gpseg.notation.parts import Parts
 from gpseg.notes import Note
 
@@ -46,7 +45,7 @@ class NamedParts:
             message = (
                 f"its {len(pitches)} parts are past the limit of {MOST_PARTS}, and were merged"
             )
-            warnings.warn(message, GpsegWarning, stacklevel=1)
+            warn(message)
         if not 1 < len(pitches) <= MOST_PARTS:
             return None
         usual = {name: float(np.median(own)) for name, own in pitches.items()}

@@ -1,7 +1,6 @@
 """The three ways to say what a recording's parts are: its lead, a number of lines, or a list."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -14,7 +13,7 @@ from gpseg.config import PitchSettings
 from gpseg.dsp.arrays import Mask
 from gpseg.engine.catalogue import find_method
 from gpseg.engine.stages import Product, Run
-from gpseg.errors import GpsegWarning
+from gpseg.errors import warn
 from gpseg.mono.lead.line import RATE, Lead
 from gpseg.notation.lines import follow_lines
 from gpseg.notes import Found, Note, shift_notes
@@ -35,7 +34,7 @@ def the_lead(run: Run, settings: PitchSettings) -> Parts:
         keys = {"lowest": settings.lowest, "highest": settings.highest}
         lead = run.stage("prominent line", _prominent_line, run.signal(RATE), **keys).value
         taken = "the most prominent line was taken" if lead.voiced.any() else "its file is silent"
-        _warn(f"no clear lead was found, so {taken}")
+        warn(f"no clear lead was found, so {taken}")
     return lead_part(lead.pitch, lead.voicing)
 
 
@@ -43,18 +42,18 @@ def lines(run: Run, settings: PitchSettings, count: int) -> Parts:
     """The transcribed notes, shared among ``count`` lines from the highest down."""
     found = timbre_stage(run, _transcribed(run, settings)).value
     for message in found.warnings:
-        _warn(message)
+        warn(message)
     notes = sorted(found.notes, key=lambda note: (note.onset_s, note.pitch_midi))
     owners = follow_lines(notes, count)
     if (heard := len(set(owners.tolist()))) < count:
-        _warn(f"notes were found for {heard} of the {count} parts; the other files are silent")
+        warn(f"notes were found for {heard} of the {count} parts; the other files are silent")
     return Parts(notes, owners, count, found.stiffness)
 
 
 def as_listed(run: Run, settings: PitchSettings, listed: Listed) -> Parts:
     """The user's notes. If much else is heard, it gets notes too, which belong to the rest."""
     for message in listed.warnings:
-        _warn(message)
+        warn(message)
     found, source = _transcribed(run, settings).value, run.source()
     notes, owners = [], []
     for owner, part in enumerate(listed.parts):
@@ -62,9 +61,9 @@ def as_listed(run: Run, settings: PitchSettings, listed: Listed) -> Parts:
         notes += shift_notes(sounding, -source.start_s)
         owners += [owner] * len(sounding)
     if not notes:
-        _warn(f"none of the notes lies between {source.start_s:.2f} and {source.end_s:.2f} s")
+        warn(f"none of the notes lies between {source.start_s:.2f} and {source.end_s:.2f} s")
     elif (share := _share_heard(notes, found.notes, source.end_s - source.start_s)) < _LEAST_HEARD:
-        _warn(f"only {share:.0%} of the notes were heard; they must be in this recording's time")
+        warn(f"only {share:.0%} of the notes were heard; they must be in this recording's time")
     is_unlisted = ~is_among(found.notes, notes)
     if notes and _share(found.notes, is_unlisted) > _LEAST_UNLISTED:
         notes += [found.notes[n] for n in np.flatnonzero(is_unlisted)]
@@ -95,7 +94,3 @@ def _share(notes: Sequence[Note], chosen: Mask) -> float:
     """The chosen notes' share of the notes' total length."""
     lengths_s = np.array([note.offset_s - note.onset_s for note in notes])
     return float(lengths_s[chosen].sum() / (lengths_s.sum() or 1))
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, GpsegWarning, stacklevel=1)

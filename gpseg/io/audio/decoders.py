@@ -135,6 +135,7 @@ def _open_media(name: str, path: Path, complain: Complain) -> Stream:
 
 
 def _is_mpeg(head: bytes) -> bool:
+    """Whether a file opens with an ID3 tag or a frame's eleven set bits, or is MP3 within WAV."""
     is_in_wav = re.match(rb"(?s)RIFF.*?fmt .\0\0\0\x55\0", head)
     return head.startswith(b"ID3") or head >= b"\xff\xe0" or bool(is_in_wav)
 

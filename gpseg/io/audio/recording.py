@@ -3,7 +3,6 @@
 import hashlib
 import math
 import os
-import warnings
 import weakref
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -14,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gpseg import progress
-from gpseg.errors import ConfigError, GpsegWarning, InputError
+from gpseg.errors import ConfigError, InputError, warn
 from gpseg.io.audio.decoders import open_stream
 from gpseg.io.audio.mixdown import mix_down
 from gpseg.io.audio.stream import BLOCK_SAMPLES, Block, Stream
@@ -204,7 +203,7 @@ def _one_channel(name: str, stream: Stream, channel: int) -> Stream:
 def _complain(name: str, faults: list[str], fault: str) -> None:
     if fault not in faults:
         faults.append(fault)
-        warnings.warn(f"{name}: {fault}", GpsegWarning, stacklevel=1)
+        warn(f"{name}: {fault}")
 
 
 def _open_file(name: str, path: Path, faults: list[str]) -> Stream:

@@ -1,7 +1,6 @@
 """The notes that a MIDI file sounds, in seconds and at their true pitches, less the drums."""
 
 import math
-import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from gpseg.dsp.pitch import midi_to_hz
-from gpseg.errors import GpsegWarning, InputError
+from gpseg.errors import InputError, warn
 from gpseg.io.notes.limits import LATEST_S, STRAY_SEMITONES
 from gpseg.io.notes.midi_codes import DEVICE_NAME, META, PORT, SYSEX, TRACK_NAME
 from gpseg.io.notes.pitches import usual_detuning
@@ -49,7 +48,7 @@ def read_performance(path: Path) -> Performance:
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
     for fault in song.faults[:1]:
-        warnings.warn(f"{path}: {fault}", GpsegWarning, stacklevel=1)
+        warn(f"{path}: {fault}")
     parts = _parts(presses, names, song.kind)
     order = sorted(range(len(notes)), key=lambda i: (notes[i].onset_s, notes[i].pitch_midi))
     programs = [presses[i].instrument[1] + 1 for i in order]

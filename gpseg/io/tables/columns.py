@@ -5,7 +5,6 @@ passed over in any language.
 """
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -15,7 +14,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.errors import GpsegWarning, InputError
+from gpseg.errors import InputError, warn
 from gpseg.io.tables import cells
 from gpseg.io.tables.reader import Table
 from gpseg.spelling import shorten, suggestion
@@ -170,7 +169,7 @@ class Columns:
                 f"{self._path}: no column looks like a measurement, so "
                 f"{self._table.names[best] or best + 1!r} was read; choose one with --value"
             )
-            warnings.warn(message, GpsegWarning, stacklevel=1)
+            warn(message)
         return [i for drawback, i in ranked if not any(drawback[:3])] or [best]
 
     def labels(self, free: Sequence[int]) -> list[int]:

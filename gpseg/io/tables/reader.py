@@ -13,7 +13,7 @@ from functools import cache
 from itertools import chain, islice
 from pathlib import Path
 
-from gpseg.errors import GpsegWarning, InputError
+from gpseg.errors import InputError, warn
 from gpseg.io.tables import cells
 from gpseg.io.text import decode, read_bytes
 
@@ -132,7 +132,7 @@ def _sheet_rows(path: Path, data: bytes) -> Iterator[Row]:
         sheets = [s for s in sheets if any(map(any, s.iter_rows(max_row=50, values_only=True)))]
         if len(sheets) > 1:
             message = f"{path}: read the sheet {sheets[0].title!r}, the first of {len(sheets)}"
-            warnings.warn(message, GpsegWarning, stacklevel=1)
+            warn(message)
         clocks: set[int] = set()
         for number, row in enumerate(sheets[0].iter_rows(values_only=True) if sheets else (), 1):
             clocks |= {i for i, cell in enumerate(row) if isinstance(cell, time)}

@@ -1,6 +1,5 @@
 """A table as one series, or as one for each label in a column."""
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
@@ -8,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gpseg.errors import ConfigError, GpsegWarning, InputError
+from gpseg.errors import ConfigError, InputError, warn
 from gpseg.io.tables import cells
 from gpseg.io.tables.columns import Columns, series_keys
 from gpseg.io.tables.reader import MOST_COLUMNS, Row, Table, open_table
@@ -107,7 +106,7 @@ def _choose(
     if options.time is None:
         time = columns.time(free, needs_value=value is None)
         if not time and (unread := columns.unread_time(free)) is not None:
-            _warn(
+            warn(
                 f"{path}: cannot read the column {names[unread]!r} as times, so rows are counted "
                 "instead; write dates as 2024-01-31 13:00, or give --time 0"
             )
@@ -161,7 +160,7 @@ def _footer(path: Path, lines: Sequence[int], keys: Sequence[str]) -> int:
             return len(keys)
     if footer := [i for i in range(stop, len(keys)) if not cells.is_missing(keys[i])]:
         shown = shorten(keys[footer[0]])
-        _warn(f"{path}: took line {lines[footer[0]]} ({shown!r}) and any after it for a footer")
+        warn(f"{path}: took line {lines[footer[0]]} ({shown!r}) and any after it for a footer")
     return stop
 
 
@@ -184,7 +183,7 @@ def _check_one_series(
     for i in filter(columns.is_identifier, labels):
         if 1 < (count := len(set(body[i]))) <= len(body[i]) / 3:
             name = names[i]
-            _warn(f"{path}: read as one series, but {name!r} has {count} labels; see --by {name!r}")
+            warn(f"{path}: read as one series, but {name!r} has {count} labels; see --by {name!r}")
             return
 
 
@@ -213,12 +212,8 @@ def _split(
     if not found:
         raise errors[0] if errors else InputError(f"{path}: holds no rows of data")
     if errors:
-        _warn(f"{errors[0]}; left out {len(errors)} of the {len(groups)} series")
+        warn(f"{errors[0]}; left out {len(errors)} of the {len(groups)} series")
     return found
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, GpsegWarning, stacklevel=1)
 
 
 def _decimal_mark(table: Table, column: Sequence[str]) -> str | None:
@@ -234,5 +229,5 @@ def _without_sentinels(path: Path, values: Times) -> Times:
         return values
     is_marked &= values < 2 * min(others.min(), 0)
     if is_marked.any():
-        _warn(f"{path}: took {values[is_marked][0]:g} to mean a missing value")
+        warn(f"{path}: took {values[is_marked][0]:g} to mean a missing value")
     return np.where(is_marked, np.nan, values)

@@ -6,11 +6,10 @@ only adds words and ``[indices]`` between them, which mean nothing.
 
 import math
 import re
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
-from gpseg.errors import GpsegWarning, InputError
+from gpseg.errors import InputError, warn
 from gpseg.io.text import decode, is_guessed, read_bytes
 from gpseg.spelling import parse_number, shorten, suggestion
 from gpseg.vowels import Interval
@@ -77,11 +76,9 @@ def read_textgrid(path: Path) -> list[Tier]:
     tokens.finish()
     labels = (interval.label for tier in tiers for interval in tier.intervals)
     if is_guessed(data) and (foreign := next((one for one in labels if not one.isascii()), "")):
-        warnings.warn(
+        warn(
             f"{path}: it is neither UTF-8 nor UTF-16, so labels such as {shorten(foreign)!r} were "
-            "read as Western; if that is wrong, save it as UTF-8",
-            GpsegWarning,
-            stacklevel=1,
+            "read as Western; if that is wrong, save it as UTF-8"
         )
     return tiers
 

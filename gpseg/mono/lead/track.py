@@ -10,6 +10,7 @@ import numpy as np
 from gpseg.dsp.arrays import TINY, Floats, decibels
 from gpseg.dsp.running import running_max, running_mean, shifted
 from gpseg.dsp.spectrogram import read_centred
+from gpseg.forks import fork_map
 from gpseg.mono.lead import presence
 from gpseg.mono.lead.candidates import Sieve
 from gpseg.mono.lead.chain import weigh
@@ -22,7 +23,6 @@ from gpseg.mono.lead.moving import moving_part
 from gpseg.mono.lead.weights import FIRST, SECOND
 from gpseg.mono.notes.onsets import spectral_cues
 from gpseg.sound import ArraySignal, Signal
-from gpseg.threads import thread_map
 
 _PASSAGE_FRAMES = 1500  # the lead's register and timbre are learned afresh in each passage
 _MARGIN_FRAMES = 75  # of context on each side of one
@@ -63,7 +63,7 @@ def follow_lead(
     sieve = Sieve(max(lowest, LOWEST), min(highest, HIGHEST))
     edges = np.linspace(0, count, math.ceil(count / _PASSAGE_FRAMES) + 1).astype(int)
     spans = [range(*ends) for ends in pairwise(edges.tolist())]
-    passages = list(thread_map(partial(follow_passage, signal, sieve), spans))
+    passages = list(fork_map(partial(follow_passage, signal, sieve), spans))
     odds = np.array([presence.log_odds(passage.signs) for passage in passages])
     powers_db = np.array([passage.power_db for passage in passages])
     ranked = np.sort(odds[powers_db > powers_db.max() - _SILENT_DB])

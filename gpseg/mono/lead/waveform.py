@@ -12,10 +12,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from gpseg.dsp.arrays import split
 from gpseg.dsp.pitch import midi_to_hz
 from gpseg.dsp.running import running_max, running_mean
+from gpseg.forks import fork_map
 from gpseg.mono.lead.heterodyne import FINE_HOP, MOST_HARMONICS, Oscillators, in_blocks
 from gpseg.mono.lead.line import Lead
 from gpseg.sound import Samples, Signal
-from gpseg.threads import thread_map
 
 _PIECE_FRAMES, _MARGIN_FRAMES = 1600, 8
 # A low harmonic keeps to the contour, and is smoothed over more blocks than a high one can be.
@@ -31,7 +31,7 @@ def accompaniment(signal: Signal, lead: Lead) -> Iterator[Samples]:
         start, stop = frames.start * FINE_HOP, min(frames.stop * FINE_HOP, len(signal))
         return signal.read(start, stop) - lead_sound(signal, lead, frames)[: stop - start]
 
-    return thread_map(piece, split(range(-(-len(signal) // FINE_HOP)), _PIECE_FRAMES))
+    return fork_map(piece, split(range(-(-len(signal) // FINE_HOP)), _PIECE_FRAMES))
 
 
 def lead_sound(signal: Signal, lead: Lead, frames: range) -> Samples:

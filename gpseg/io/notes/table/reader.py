@@ -4,13 +4,12 @@ import csv
 import math
 import re
 import statistics
-import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from gpseg.dsp.pitch import hz_to_midi
-from gpseg.errors import GpsegWarning, InputError
+from gpseg.errors import InputError, warn
 from gpseg.io.notes.limits import HIGHEST_HZ, LATEST_S, LOWEST_HZ
 from gpseg.io.notes.pitches import Stated, settle
 from gpseg.io.notes.table.layout import TIMES, Layout, find_layout, is_number, is_pitch
@@ -51,7 +50,7 @@ def read_table_parts(path: Path) -> tuple[list[Note], list[str]]:
     if foreign and is_guessed(data):
         layout.doubts.append(f"it is not UTF-8, so a part's name was guessed: {shorten(foreign)!r}")
     for doubt in layout.doubts:
-        warnings.warn(located(doubt), GpsegWarning, stacklevel=1)
+        warn(located(doubt))
     order = sorted(notes, key=lambda line: notes[line].onset_s)
     return [notes[line] for line in order], [rows[line].get("part", "") for line in order]
 
