@@ -68,7 +68,7 @@ def fit_timbres(found: Found, signal: Signal) -> Timbres:
     pieces = range(0, (layout.first + layout.rows).max(initial=0), _PIECE_FRAMES)
     for rows, envelope, slots, power in fork_map(lambda at: layout.fit(signal, at), pieces):
         envelopes[rows] = envelope
-        np.add.at(filters, slots, power)
+        filters[slots] += power
     envelopes = layout.from_onsets(envelopes)
     peaks = np.maximum.reduceat(envelopes, layout.envelope_at) + _SILENCE
     envelopes /= np.repeat(peaks, layout.rows)
@@ -133,7 +133,7 @@ class _Layout:
 
         Returns:
             Indices into the long array of envelopes and the power at each, and then indices into
-            the long array of filters and the power to add at each.
+            the long array of filters, none twice, and the power to add at each.
         """
         stop, last = start + _PIECE_FRAMES, self.first + self.rows
         active = np.flatnonzero((self.first < stop) & (last > start))
@@ -163,9 +163,10 @@ class _Layout:
         power = sharing.share_power(spectra, cells, guess, index + 1)
         envelope = np.add.reduceat(power, starts_of(self.partials[note]))
         envelope /= sharing.coverage(age_s)
-        slots = (self.filters_at[note] + stretch * self.partials[note])[row] + partial
         # A release is mostly the next note's attack, so it has no say in the filter.
-        return self.envelope_at[note] + hop, envelope, slots, power * (hop < self.held[note])[row]
+        power *= (hop < self.held[note])[row]
+        filter_at = self.filters_at[note] + stretch * self.partials[note]
+        return self.envelope_at[note] + hop, envelope, *_summed(filter_at, row, partial, power)
 
     def from_onsets(self, framed: Floats) -> Floats:
         """Resample each envelope to start at its note's onset, and stop it rising in release."""
@@ -176,3 +177,18 @@ class _Layout:
         before[self.envelope_at] = framed[self.envelope_at]
         lags = (self.first - self.onset_s / ENVELOPE_HOP_S).clip(0, 1).astype(np.float32)
         return framed + np.repeat(lags, self.rows) * (before - framed)
+
+
+def _summed(
+    filter_at: Integers, row: Integers, partial: Integers, power: Floats
+) -> tuple[Integers, Floats]:
+    """The distinct places that some cells have in the long array of filters, and the power at each.
+
+    Args:
+        filter_at: For each row, where its filter begins in that array.
+        row, partial, power: For each cell.
+    """
+    starts, one_row, which = np.unique(filter_at, return_index=True, return_inverse=True)
+    widths = np.bincount(row)[one_row]
+    owner, index = ragged(widths)
+    return starts[owner] + index, np.bincount(starts_of(widths)[which][row] + partial, power)

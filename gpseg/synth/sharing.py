@@ -21,7 +21,6 @@ from gpseg.timbre import ENVELOPE_HOP_S, HIGHEST_PARTIAL_HZ
 
 RATE = 16_000
 
-
 _ROUNDS = 2  # more gain under 0.1 dB on mixes of recorded notes
 _WINDOW_SAMPLES = 1024
 _HOP_SAMPLES = round(ENVELOPE_HOP_S * RATE)
