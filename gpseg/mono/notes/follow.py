@@ -5,11 +5,12 @@ from functools import partial
 import numpy as np
 
 from gpseg.dsp.arrays import Floats, decibels, split
+from gpseg.dsp.spectrogram import spectra
 from gpseg.mono.notes.contour import HOP, RATE, Contour
 from gpseg.mono.notes.onsets import band_powers, intrusions, spectral_cues
 from gpseg.mono.notes.path import best_pitch
 from gpseg.mono.notes.period import refine
-from gpseg.mono.notes.salience import NOISE_SALIENCE, STEP, Combs
+from gpseg.mono.notes.salience import NOISE_SALIENCE, SHORT_WINDOW, STEP, Combs
 from gpseg.sound import Signal
 from gpseg.threads import thread_map
 
@@ -34,7 +35,8 @@ def follow(signal: Signal, lowest: int, highest: int, ringing: bool = False) -> 
 def _follow_piece(signal: Signal, combs: Combs, allowed: slice, frames: range) -> Floats:
     """A row for each array of a `Contour`. ``allowed`` picks the combs that are in range."""
     wider = range(frames.start - _MARGIN_FRAMES, frames.stop + _MARGIN_FRAMES)
-    scores = combs.salience(signal, wider)
+    short = np.abs(spectra(signal, wider, SHORT_WINDOW, HOP))
+    scores = combs.salience(signal, wider, short)
     pitch, salience = best_pitch(np.ascontiguousarray(scores[:, allowed]), combs.pitches[allowed])
     outside = np.zeros_like(pitch)
     if len(combs.pitches[allowed]) < len(combs.pitches):
@@ -42,7 +44,7 @@ def _follow_piece(signal: Signal, combs: Combs, allowed: slice, frames: range) -
         outside = free * (its_salience > np.maximum(salience, NOISE_SALIENCE) + _PLAINLY_BETTER)
 
     pitch, clarity, power = refine(signal, wider, pitch)
-    bands = band_powers(signal, wider)
+    bands = band_powers(short)
     cues = *spectral_cues(bands), intrusions(bands)
     rows = pitch, salience, clarity, decibels(power), *cues, outside
     return np.array(rows, np.float32)[:, _MARGIN_FRAMES:-_MARGIN_FRAMES]

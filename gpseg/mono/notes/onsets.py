@@ -5,11 +5,10 @@ import numpy as np
 from gpseg.dsp.arrays import DB_A_NEPER, TINY, Floats, Mask, decibels
 from gpseg.dsp.onsets import spectral_rise
 from gpseg.dsp.running import running_max, running_mean, running_median, shifted
-from gpseg.dsp.spectrogram import spectra
-from gpseg.mono.notes.contour import HOP, RATE
-from gpseg.sound import Samples, Signal
+from gpseg.mono.notes.contour import RATE
+from gpseg.mono.notes.salience import SHORT_WINDOW
+from gpseg.sound import Samples
 
-_WINDOW = 512
 _BANDS = 26  # evenly spaced in mels
 _RANGE_HZ = (30, 7000)
 _MEL_CORNER_HZ = 700
@@ -28,9 +27,9 @@ _BEEP_POWERS = (0.01, 50)  # over the note's: a louder sound is itself the note,
 _UNCHANGED, _UNBROKEN = 0.7, 0.6  # the least shares of the note's power, after a beep and under it
 
 
-def band_powers(signal: Signal, frames: range) -> Floats:
-    """The power of each frame in bands evenly spaced in mels: (frames, bands)."""
-    return np.abs(spectra(signal, frames, _WINDOW, HOP)) ** 2 @ _band_filters()
+def band_powers(magnitudes: Samples) -> Floats:
+    """The power in each mel band, (frames, bands), of spectra under `SHORT_WINDOW`."""
+    return magnitudes**2 @ _band_filters()
 
 
 def spectral_cues(power: Floats) -> tuple[Floats, Floats, Floats]:
@@ -91,7 +90,7 @@ def _notches(values: Floats, reach: int) -> Floats:
 
 def _band_filters() -> Samples:
     """Overlapping triangles: (bins, bands)."""
-    mels = np.log1p(np.fft.rfftfreq(_WINDOW, 1 / RATE) / _MEL_CORNER_HZ)
+    mels = np.log1p(np.fft.rfftfreq(SHORT_WINDOW, 1 / RATE) / _MEL_CORNER_HZ)
     low, high = np.log1p(np.divide(_RANGE_HZ, _MEL_CORNER_HZ))
     middles, width = np.linspace(low, high, _BANDS + 2, retstep=True)
     return np.maximum(1 - np.abs(mels[:, None] - middles[1:-1]) / width, 0).astype(np.float32)

@@ -22,6 +22,7 @@ from gpseg.mono.notes.contour import HOP, RATE
 from gpseg.sound import Samples, Signal
 
 STEP = 0.25  # semitones between the pitches tried
+SHORT_WINDOW = 512  # samples, for the highest pitches and for onsets
 NOISE_SALIENCE = 0.24  # about the most that pink noise reaches
 
 _WINDOW_PERIODS = 7
@@ -50,7 +51,7 @@ class _Room:
     kept: float
 
 
-_DRY, _RINGING = _Room(512, 0.4, 9, 0.4), _Room(768, 0.6, 8, 0.3)
+_DRY, _RINGING = _Room(SHORT_WINDOW, 0.4, 9, 0.4), _Room(768, 0.6, 8, 0.3)
 
 
 @dataclass(frozen=True)
@@ -63,15 +64,20 @@ class _Resolution:
     bin_weights: Samples
     room: _Room
 
-    def salience(self, signal: Signal, frames: range) -> Samples:
+    def salience(self, signal: Signal, frames: range, short: Samples | None) -> Samples:
         stride = _LONG_STRIDE if self.size >= _LONG_WINDOW else 1
-        strides = range(frames.start // stride, frames.stop // stride + 2)
-        spectrum = spectra(signal, strides, self.size, HOP * stride)
-        roots = np.sqrt(np.abs(spectrum[:, : len(self.combs)]))
+        if short is not None and self.size == SHORT_WINDOW:
+            roots = np.sqrt(short[:, : len(self.combs)])
+        else:
+            strides = range(frames.start // stride, frames.stop // stride + 2)
+            spectrum = spectra(signal, strides, self.size, HOP * stride)
+            roots = np.abs(spectrum[:, : len(self.combs)])
+            np.sqrt(roots, out=roots)
         least, delay = self.room.kept * roots, self.room.frames // stride
         roots[delay:] -= self.room.echo * roots[:-delay]
         np.maximum(roots, least, out=roots)
-        scores = roots @ self.combs / np.sqrt(np.square(roots) @ self.bin_weights + TINY)[:, None]
+        scores = roots @ self.combs
+        scores /= np.sqrt(np.square(roots, out=least) @ self.bin_weights + TINY)[:, None]
         if stride == 1:
             return scores[: len(frames)].astype(np.float32, copy=False)
         before, part = np.divmod(np.arange(len(frames)) + frames.start % stride, stride)
@@ -95,11 +101,14 @@ class Combs:
             if (shares := np.maximum(1 - np.abs(octaves - octave), 0)).any()
         ]
 
-    def salience(self, signal: Signal, frames: range) -> Samples:
-        """(frames, pitches): about 0.1 for noise and 0.7 for a clean note, at any loudness."""
+    def salience(self, signal: Signal, frames: range, short: Samples | None = None) -> Samples:
+        """(frames, pitches): about 0.1 for noise and 0.7 for a clean note, at any loudness.
+
+        ``short`` is the frames' magnitude spectra under `SHORT_WINDOW`, if they are already known.
+        """
         total = np.zeros((len(frames), len(self.pitches)), np.float32)
         for resolution in self._resolutions:
-            total[:, resolution.pitches] += resolution.salience(signal, frames)
+            total[:, resolution.pitches] += resolution.salience(signal, frames, short)
         return total
 
 
