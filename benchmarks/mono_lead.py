@@ -1,7 +1,8 @@
 """Fit the weights of the lead tracker's cues, and cross-validate them by singer and by piece.
 
-It prints the scores on `benchmarks.mono_mixes`, and the tables for ``gpseg/mono/lead/weights.py``
-and ``presence.py``. The second is fitted to the tracker as it stands, so put in the first before.
+It prints the scores on `benchmarks.mono_mixes` of the weights as shipped and of those fitted to the
+other folds, and fresh tables for ``gpseg/mono/lead/weights.py`` and ``presence.py``. The second is
+fitted to the tracker as it stands, so after changing the first, run this again.
 """
 
 import sys
@@ -20,6 +21,7 @@ from gpseg.mono.lead.foreground import HOP, find_peaks
 from gpseg.mono.lead.line import HIGHEST, LOWEST, RATE
 from gpseg.mono.lead.moving import moving_part
 from gpseg.mono.lead.track import follow_passage
+from gpseg.mono.lead.weights import FIRST, SECOND
 from gpseg.sound import ArraySignal
 from training.material.clip import Array
 
@@ -34,6 +36,8 @@ RIDGE, NEWTON_STEPS, LONGEST_STEP = 3.0, 12, 1.5  # a step is the spread of the 
 
 @dataclass(frozen=True, eq=False)
 class Example:
+    """A mix with its candidates and their cues. ``truth`` is its pitch in their frames."""
+
     mix: Mix
     found: Candidates
     cues: Cues
@@ -79,6 +83,7 @@ def adapted(e: Example, first: dict[str, float]) -> Example:
 
 
 def fit_both(examples: list[Example]) -> tuple[dict[str, float], dict[str, float]]:
+    """The weights of the first weighing, and of those that know the lead."""
     first = fit(examples)
     return first, fit([adapted(e, first) for e in examples])
 
@@ -93,20 +98,23 @@ def score(e: Example, first: dict[str, float], second: dict[str, float]) -> tupl
 
 
 def report(examples: list[Example]) -> None:
+    """Print the tracker's scores by kind of mix, and weights fitted to all of them."""
     groups = sorted({e.mix.group for e in examples})
     folds = [groups.index(e.mix.group) % FOLDS for e in examples]
-    shipped = fit_both(examples)
     unseen = [
         fit_both([e for e, own in zip(examples, folds, strict=True) if own != fold])
         for fold in range(FOLDS)
     ]
     scores: dict[str, list[tuple[float, ...]]] = {}
     for e, fold in zip(examples, folds, strict=True):
-        scores.setdefault(e.mix.kind, []).append((*score(e, *shipped), *score(e, *unseen[fold])))
+        scores.setdefault(e.mix.kind, []).append(
+            (*score(e, FIRST, SECOND), *score(e, *unseen[fold]))
+        )
     header = "Mixes", "Pitch", "Overall", "Pitch, held out", "Overall, held out"
     print_table("Lead", header, [(kind, *np.mean(s, axis=0)) for kind, s in scores.items()])
-    for name, weight in shipped[1].items():
-        print(f'    "{name}": ({shipped[0].get(name, 0):.2f}, {weight:.2f}),')
+    first, second = fit_both(examples)
+    for name, weight in second.items():
+        print(f'    "{name}": ({first.get(name, 0):.2f}, {weight:.2f}),')
 
 
 def signs_of(mix: Mix) -> Array:
@@ -130,17 +138,18 @@ def fit_presence(rows: Array, led: Array) -> Array:
 
 
 def report_presence(clips: list[Mix], rows: Array) -> None:
+    """Print how many clips of each kind are taken to have a lead, and weights fitted to all."""
     led, kinds = np.array([m.pitch.any() for m in clips]), np.array([m.kind for m in clips])
     folds = np.unique([m.group for m in clips], return_inverse=True)[1] % FOLDS
-    slopes = fit_presence(rows, led)
+    shipped = np.array(list(presence.WEIGHTS.values()))
     unseen = np.array([fit_presence(rows[folds != n], led[folds != n]) for n in range(FOLDS)])
-    found, held_out = rows @ slopes > 0, np.sum(rows * unseen[folds], axis=1) > 0
+    found, held_out = rows @ shipped > 0, np.sum(rows * unseen[folds], axis=1) > 0
     table = [
         (kind, *(int(which[kinds == kind].sum()) for which in (kinds == kind, found, held_out)))
         for kind in dict.fromkeys(kinds.tolist())
     ]
     print_table("Is there a lead?", ("Clips", "Count", "Yes", "Yes, held out"), table)
-    print(dict(zip(presence.WEIGHTS, slopes.round(2).tolist(), strict=True)))
+    print(dict(zip(presence.WEIGHTS, fit_presence(rows, led).round(2).tolist(), strict=True)))
 
 
 def main(corpus: Path) -> None:
