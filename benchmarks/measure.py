@@ -7,19 +7,23 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 
 @dataclass(frozen=True)
 class Cost:
-    """What one process took."""
+    """What a command took. ``peak_mb`` is that of its largest process."""
 
     wall_s: float
     cpu_s: float
     peak_mb: float
 
+
+_SAMPLE_S = 0.02
 
 # A child's peak memory starts from its parent's, so a bare interpreter does the launching.
 _LAUNCHER = """
@@ -50,6 +54,27 @@ def run(command: Sequence[str | Path]) -> Cost:
 def run_gpseg(*arguments: str | Path) -> Cost:
     """Run the gpseg command of this environment."""
     return run([sys.executable, "-m", "gpseg", *arguments])
+
+
+def peak_with_copies_mb(*arguments: str | Path) -> float:
+    """The most that gpseg holds together with its forked copies, with shared pages counted once.
+
+    It is sampled, which slows the command, so it needs a run of its own.
+    """
+    import psutil
+
+    peak = 0
+    with tempfile.TemporaryDirectory() as cache:
+        command = [sys.executable, "-m", "gpseg", *arguments, "--quiet"]
+        gpseg = psutil.Popen(command, env=os.environ | {"GPSEG_CACHE_DIR": cache})
+        while gpseg.poll() is None:
+            with suppress(psutil.Error):  # a process may end while it is looked at
+                copies = sum(copy.memory_full_info().uss for copy in gpseg.children())
+                peak = max(peak, gpseg.memory_info().rss + copies)
+            time.sleep(_SAMPLE_S)
+    if gpseg.returncode:
+        sys.exit("gpseg failed")
+    return peak / 1e6
 
 
 def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

@@ -9,6 +9,7 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Sequence
+from dataclasses import astuple
 from functools import partial
 from itertools import cycle
 from pathlib import Path
@@ -17,7 +18,7 @@ import numpy as np
 import soundfile
 import soxr
 
-from benchmarks.measure import Cost, print_table, run, run_gpseg
+from benchmarks.measure import Cost, peak_with_copies_mb, print_table, run, run_gpseg
 from gpseg.commands.evaluate import load_notes
 from gpseg.dsp.pitch import midi_to_hz
 from gpseg.notes import Note
@@ -31,6 +32,14 @@ DRY = ("guitar", "guitar-pickup", "piano", "ensemble")
 SURE = 0.9
 RATE = 44100
 REPEATS = 3
+_LONGEST_REPEATED_S = 600  # a longer input is run once, and by gpseg alone
+_NOTES = "-f mid,csv"
+TIMED = (  # a set, the seconds of it, and the options that are timed on them
+    ("piano", 30, [_NOTES]),
+    ("piano", 600, [_NOTES, "-f mid,csv,wav", "-f mid,csv,musicxml", f"{_NOTES} --method trained"]),
+    ("song", 600, [_NOTES]),
+    ("piano", 6000, [_NOTES]),
+)
 
 Transcriber = Callable[[Sequence[Path], Path], tuple[Cost, list[Sequence[Note]]]]
 
@@ -88,31 +97,32 @@ def accuracy(corpus: Path, peers: dict[str, Transcriber]) -> None:
 
 
 def speed(corpus: Path, peers: dict[str, Transcriber]) -> None:
-    ours = {
-        "gpseg": _with(),
-        "gpseg, with the comparison WAV": _with("-f", "mid,csv,wav"),
-        "gpseg, with MusicXML": _with("-f", "mid,csv,musicxml"),
-        "gpseg --method trained": _with("--method", "trained"),
-    }
-    plain = {"gpseg": ours["gpseg"]}
-    trials = [
-        ("piano", 30, plain | peers),
-        ("piano", 600, ours | peers),
-        ("song", 600, plain | peers),
-    ]
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        for name, seconds, systems in [*trials, ("piano", 6000, plain)]:
+        for name, seconds, formats_and_methods in TIMED:
             if not clips(corpus, name):
                 continue
             path = long_recording(clips(corpus, name), Path(folder, "long.wav"), seconds)
-            for system, transcriber in systems.items():
-                repeats = 1 if seconds > 600 or (seconds > 30 and system in peers) else REPEATS
-                costs = [transcribe(transcriber, [path])[0] for _ in range(repeats)]
-                cost = sorted(costs, key=lambda cost: cost.wall_s)[repeats // 2]
-                rows.append([f"{name}, {seconds} s", system, cost.wall_s, cost.cpu_s, cost.peak_mb])
-    rows.append(["", "gpseg --help", run_gpseg("--help").wall_s, "", ""])
+            repeats, label = (
+                REPEATS if seconds <= _LONGEST_REPEATED_S else 1,
+                f"{name}, {seconds} s",
+            )
+            for options in map(str.split, formats_and_methods):
+                cost = _median_cost(_with(*options), path, repeats)
+                whole_mb = peak_with_copies_mb(
+                    "segment-poly", path, "-o", folder, "--force", *options
+                )
+                peak_mb = max(cost.peak_mb, whole_mb)
+                rows.append([label, " ".join(options), cost.wall_s, cost.cpu_s, peak_mb])
+            for peer, transcriber in peers.items() if repeats > 1 else ():
+                rows.append([label, peer, *astuple(_median_cost(transcriber, path, repeats))])
+    rows.append(["", "--help", run_gpseg("--help").wall_s, "", ""])
     print_table("Whole processes", ["Input", "System", "Wall s", "CPU s", "Peak MB"], rows)
+
+
+def _median_cost(system: Transcriber, path: Path, repeats: int) -> Cost:
+    costs = [transcribe(system, [path])[0] for _ in range(repeats)]
+    return sorted(costs, key=lambda cost: cost.wall_s)[repeats // 2]
 
 
 def long_recording(sources: Sequence[Path], path: Path, seconds: int) -> Path:

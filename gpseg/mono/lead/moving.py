@@ -8,8 +8,8 @@ voice and the drums.
 import numpy as np
 
 from gpseg.dsp.arrays import TINY, Floats, split
+from gpseg.dsp.medians import inner_medians, row_medians
 from gpseg.dsp.spectrogram import periodic_hann, spectra
-from gpseg.mono.medians import inner_medians, row_medians
 from gpseg.sound import Samples, Signal
 
 _WINDOW, _OVERLAP = 8192, 4

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpseg.dsp.arrays import Floats, Integers, Mask
+from gpseg.dsp.medians import inner_medians
 from gpseg.mono.events import Event
-from gpseg.mono.medians import inner_medians
 from gpseg.mono.notes.evidence import Evidence
 from gpseg.mono.notes.join import LEAP, Span
 from gpseg.notes import CONTOUR_HOP_S

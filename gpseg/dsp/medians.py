@@ -1,7 +1,7 @@
 """Running medians of a short reach, from the minima and maxima of whole arrays.
 
 The values on the left of one window are those on the right of another, so each run of them is
-sorted once. That is far quicker than `gpseg.dsp.running.running_median`, which sorts each window.
+sorted once. For a short reach that is far quicker than `running.running_median`.
 """
 
 from functools import reduce

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from gpseg.dsp.medians import inner_medians, row_medians
 from gpseg.dsp.running import running_median
-from gpseg.mono.medians import inner_medians, row_medians
 
 
 @pytest.mark.parametrize("reach", range(1, 8))
