@@ -103,16 +103,12 @@ def speed(corpus: Path, peers: dict[str, Transcriber]) -> None:
             if not clips(corpus, name):
                 continue
             path = long_recording(clips(corpus, name), Path(folder, "long.wav"), seconds)
-            repeats, label = (
-                REPEATS if seconds <= _LONGEST_REPEATED_S else 1,
-                f"{name}, {seconds} s",
-            )
+            label = f"{name}, {seconds} s"
+            repeats = REPEATS if seconds <= _LONGEST_REPEATED_S else 1
             for options in map(str.split, formats_and_methods):
                 cost = _median_cost(_with(*options), path, repeats)
-                whole_mb = peak_with_copies_mb(
-                    "segment-poly", path, "-o", folder, "--force", *options
-                )
-                peak_mb = max(cost.peak_mb, whole_mb)
+                again = "segment-poly", path, *options, "-o", folder, "--force"
+                peak_mb = max(cost.peak_mb, peak_with_copies_mb(*again))
                 rows.append([label, " ".join(options), cost.wall_s, cost.cpu_s, peak_mb])
             for peer, transcriber in peers.items() if repeats > 1 else ():
                 rows.append([label, peer, *astuple(_median_cost(transcriber, path, repeats))])

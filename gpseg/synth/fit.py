@@ -191,4 +191,5 @@ def _summed(
     starts, one_row, which = np.unique(filter_at, return_index=True, return_inverse=True)
     widths = np.bincount(row)[one_row]
     owner, index = ragged(widths)
-    return starts[owner] + index, np.bincount(starts_of(widths)[which][row] + partial, power)
+    sums = np.bincount(starts_of(widths)[which][row] + partial, power)
+    return starts[owner] + index, sums.astype(np.float32)
