@@ -107,7 +107,7 @@ def speed(corpus: Path, peers: dict[str, Transcriber]) -> None:
             repeats = REPEATS if seconds <= _LONGEST_REPEATED_S else 1
             for options in map(str.split, formats_and_methods):
                 cost = _median_cost(_with(*options), path, repeats)
-                again = "segment-poly", path, *options, "-o", folder, "--force"
+                again = "segment-poly", str(path), *options, "-o", folder, "--force"
                 peak_mb = max(cost.peak_mb, peak_with_copies_mb(*again))
                 rows.append([label, " ".join(options), cost.wall_s, cost.cpu_s, peak_mb])
             for peer, transcriber in peers.items() if repeats > 1 else ():
