@@ -11,7 +11,7 @@ from gpseg.config import TemplateSettings
 from gpseg.engine.catalogue import find_method
 from gpseg.engine.configure import configure
 from gpseg.errors import ConfigError, InputError, warn
-from gpseg.io.audio.mixdown import mix_down
+from gpseg.io.audio.mixdown import as_signal
 from gpseg.io.audio.recording import MOST_HOURS, TOO_LONG, Recording
 from gpseg.io.audio.wav import write_wav
 from gpseg.io.files import sha256
@@ -94,7 +94,7 @@ class Piece:
         template = Template(settings.template, settings.alpha, settings.gamma)
         blocks = Synthesiser(template, self.stiffness, seed).play(self.notes, start_s, end_s)
         with progress.step("resynthesis"):
-            return mix_down(lambda: (block[:, None] for block in blocks), 1, RATE, rate)
+            return as_signal(blocks, RATE, rate, "MQ")  # twice as quick, and clean to 16 bits
 
     def _check_size(self, start_s: float, end_s: float) -> None:
         if end_s - start_s > MOST_HOURS * 3600 + 1:

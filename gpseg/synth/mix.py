@@ -59,8 +59,10 @@ def _measure(signal: Signal, length: int) -> tuple[float, float]:
     """The peak, and the root mean square about the mean."""
 
     def sums(samples: range) -> tuple[float, float, float]:
-        block = signal.read(samples.start, samples.stop).astype(np.float64)
-        return max(block.max(), -block.min()), block.sum(), float(block @ block)
+        block = signal.read(samples.start, samples.stop)
+        peak, mean = max(block.max(), -block.min()), float(block.mean())
+        block -= mean  # or single precision would lose the sound under a large offset
+        return peak, mean * len(block), float(block @ block) + mean**2 * len(block)
 
     peaks, totals, energies = np.transpose(
         [*thread_map(sums, split(range(length), _BLOCK_SAMPLES))]

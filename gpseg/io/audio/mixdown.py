@@ -42,8 +42,6 @@ def _mix(
     blocks: Iterable[Block], weights: Samples, rate: int, new_rate: int
 ) -> tuple[Signal, NDArray[np.float64]]:
     """The weighted sum of the channels, and their covariance."""
-    signal = _SpooledSignal(new_rate)
-    resampler = soxr.ResampleStream(rate, new_rate, 1)
     covariance = np.zeros((len(weights), len(weights)))
 
     def mixed() -> Iterator[Samples]:
@@ -53,14 +51,22 @@ def _mix(
             covariance[:] += sample.T @ sample
             yield np.array(block @ weights if len(weights) > 1 else block[:, 0], np.float32)
 
+    return as_signal(mixed(), rate, new_rate), covariance
+
+
+def as_signal(blocks: Iterable[Samples], rate: int, new_rate: int, quality: str = "HQ") -> Signal:
+    """Blocks of one channel, resampled while the next are made. ``quality`` is one of soxr's."""
+    signal = _SpooledSignal(new_rate)
+    resampler = soxr.ResampleStream(rate, new_rate, 1, quality=quality)
+
     def keep(samples: Samples) -> None:
         signal.append(samples if new_rate == rate else resampler.resample_chunk(samples))
 
-    consume(keep, mixed())
+    consume(keep, blocks)
     signal.append(resampler.resample_chunk(np.zeros(0, np.float32), last=True))
     if not len(signal):  # a few samples can resample to none
         signal.append(np.zeros(1, np.float32))
-    return signal, covariance
+    return signal
 
 
 class _SpooledSignal:

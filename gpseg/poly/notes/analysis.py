@@ -19,10 +19,12 @@ from gpseg.poly.notes.frequency import measure_frequency
 from gpseg.poly.notes.levels import transposed
 from gpseg.poly.notes.piece import Piece, fit_piece
 from gpseg.sound import Signal
+from gpseg.threads import MOST_THREADS
 
 PIECE_FRAMES = 1600  # 32 s at most: each piece has its own whitening, filters and register
 HOPELESS = -6.0  # log odds: no candidate below this is kept
 
+_MANY_PIECES = 12
 _MARGIN_FRAMES = 50  # of each neighbour, analysed with a piece as its context
 _EDGE_FRAMES = 8  # of the silence beyond the recording, for a note at the first sample to rise from
 _SEAM_FRAMES = 2  # both pieces propose this near a seam, since they may place one onset differently
@@ -117,11 +119,18 @@ def join(parts: Iterable[Part], count: int) -> tuple[Floats, Floats, Candidates]
 
 
 def pieces(count: int, sections: Sequence[Section]) -> list[tuple[range, float]]:
-    """Each section's frames in the fewest equal pieces that are short enough, with its tuning."""
+    """Each section's frames in equal pieces that are short enough, with its tuning.
+
+    They are as few as can be. But many are made a multiple of `MOST_THREADS`, whatever the machine,
+    so that its cores finish together.
+    """
     starts = [round(section.start_s / bands.HOP_S) for section in sections]
     cut = []
     for section, (start, end) in zip(sections, pairwise([*starts, count]), strict=True):
-        edges = np.linspace(start, end, math.ceil((end - start) / PIECE_FRAMES) + 1).astype(int)
+        number = math.ceil((end - start) / PIECE_FRAMES)
+        if number > _MANY_PIECES:
+            number += -number % MOST_THREADS
+        edges = np.linspace(start, end, number + 1).astype(int)
         cut += [(range(*ends), section.tuning_hz) for ends in pairwise(edges.tolist())]
     return cut
 

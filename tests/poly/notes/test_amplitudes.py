@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
+from gpseg.dsp.tuning import Section
 from gpseg.models.templates import Template
-from gpseg.poly.notes import amplitudes, dictionary
+from gpseg.poly.notes import amplitudes, analysis, dictionary
 from gpseg.poly.notes.levels import transposed
 
 
@@ -49,3 +50,11 @@ def test_a_fit_beats_twice_as_many_plain_updates(chords, before, rounds):
 def test_a_transposed_level_is_that_of_the_pitch_so_far_above(semitones):
     expected = [p + semitones + 1 if 0 <= p + semitones < 5 else 0 for p in range(5)]
     assert transposed(np.arange(1.0, 6)[None], semitones).tolist() == [expected]
+
+
+@pytest.mark.parametrize(("count", "number"), [(1, 1), (1600, 1), (4000, 3), (30001, 20)])
+def test_pieces_cover_the_frames_and_many_divide_among_the_cores(count, number):
+    pieces = [frames for frames, _ in analysis.pieces(count, [Section(0.0, 440.0)])]
+    assert len(pieces) == number
+    assert [frame for piece in pieces for frame in piece] == list(range(count))
+    assert max(map(len, pieces)) <= analysis.PIECE_FRAMES

@@ -4,7 +4,7 @@ The tracker's modules are imported only for a recording that passes the screen.
 """
 
 from gpseg.engine.stages import Product, Run
-from gpseg.io.audio.mixdown import mix_down
+from gpseg.io.audio.mixdown import as_signal
 from gpseg.mono.lead.line import RATE, Lead, no_lead
 from gpseg.mono.lead.screen import may_have_lead
 from gpseg.notes import Note
@@ -51,7 +51,7 @@ def without_lead(signal: Signal, lead: Lead) -> Signal:
         return signal
     from gpseg.mono.lead.waveform import accompaniment
 
-    return mix_down(lambda: (b[:, None] for b in accompaniment(signal, lead)), 1, RATE, RATE)
+    return as_signal(accompaniment(signal, lead), RATE, RATE)
 
 
 def find_lead(signal: Signal, lowest: int, highest: int, screened: bool) -> Lead:
