@@ -9,9 +9,10 @@ import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Sequence
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from functools import partial
 from itertools import cycle
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -31,7 +32,7 @@ SETS = {  # and their presets
 DRY = ("guitar", "guitar-pickup", "piano", "ensemble")
 SURE = 0.9
 RATE = 44100
-REPEATS = 3
+REPEATS = 5
 _LONGEST_REPEATED_S = 600  # a longer input is run once, and by gpseg alone
 _NOTES = "-f mid,csv"
 TIMED = (  # a set, the seconds of it, and the options that are timed on them
@@ -99,26 +100,30 @@ def accuracy(corpus: Path, peers: dict[str, Transcriber]) -> None:
 def speed(corpus: Path, peers: dict[str, Transcriber]) -> None:
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        for name, seconds, formats_and_methods in TIMED:
+        for name, seconds, timed in TIMED:
             if not clips(corpus, name):
                 continue
             path = long_recording(clips(corpus, name), Path(folder, "long.wav"), seconds)
-            label = f"{name}, {seconds} s"
-            repeats = REPEATS if seconds <= _LONGEST_REPEATED_S else 1
-            for options in map(str.split, formats_and_methods):
-                cost = _median_cost(_with(*options), path, repeats)
-                again = "segment-poly", str(path), *options, "-o", folder, "--force"
-                peak_mb = max(cost.peak_mb, peak_with_copies_mb(*again))
-                rows.append([label, " ".join(options), cost.wall_s, cost.cpu_s, peak_mb])
-            for peer, transcriber in peers.items() if repeats > 1 else ():
-                rows.append([label, peer, *astuple(_median_cost(transcriber, path, repeats))])
+            systems = {options: _with(*options.split()) for options in timed}
+            is_short = seconds <= _LONGEST_REPEATED_S
+            costs = _median_costs(systems | peers if is_short else systems, path, is_short)
+            for options in timed:
+                again = "segment-poly", str(path), *options.split(), "-o", folder, "--force"
+                peak_mb = max(costs[options].peak_mb, peak_with_copies_mb(*again))
+                costs[options] = replace(costs[options], peak_mb=peak_mb)
+            rows += [[f"{name}, {seconds} s", system, *astuple(c)] for system, c in costs.items()]
     rows.append(["", "--help", run_gpseg("--help").wall_s, "", ""])
     print_table("Whole processes", ["Input", "System", "Wall s", "CPU s", "Peak MB"], rows)
 
 
-def _median_cost(system: Transcriber, path: Path, repeats: int) -> Cost:
-    costs = [transcribe(system, [path])[0] for _ in range(repeats)]
-    return sorted(costs, key=lambda cost: cost.wall_s)[repeats // 2]
+def _median_costs(systems: dict[str, Transcriber], path: Path, repeat: bool) -> dict[str, Cost]:
+    """The systems take turns, so that a slow spell of the machine falls on all alike."""
+    costs: dict[str, list[Cost]] = {name: [] for name in systems}
+    for _ in range(REPEATS if repeat else 1):
+        for name, system in systems.items():
+            costs[name].append(transcribe(system, [path])[0])
+    by_time = attrgetter("wall_s")
+    return {name: sorted(own, key=by_time)[len(own) // 2] for name, own in costs.items()}
 
 
 def long_recording(sources: Sequence[Path], path: Path, seconds: int) -> Path:

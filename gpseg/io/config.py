@@ -12,8 +12,6 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from pathlib import Path
 
-import yaml
-
 from gpseg.config import Entry
 from gpseg.errors import ConfigError, InputError
 from gpseg.io.text import read_text
@@ -111,6 +109,8 @@ def _mend(text: str) -> str:
 
 def _pairs(text: str, name: str) -> Iterator[tuple[str, str, int]]:
     """Each key and value of a flat mapping, with its line."""
+    import yaml  # slow to import, and not needed without a config
+
     key: tuple[str, int] | None = None
     in_mapping = False
     try:

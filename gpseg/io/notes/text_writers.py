@@ -14,14 +14,14 @@ def write_csv(path: Path, notes: Sequence[Note], parts: Sequence[str] = ()) -> N
     """One row a note. There are columns of transients and of ``parts`` only if there are any."""
     has_transients = any(note.transient_s is not None for note in notes)
 
-    def row(note: Note) -> Iterator[str]:
-        yield from map(_time, _span(note))
-        yield from (str(note.pitch_midi), note.name, f"{note.frequency_hz:.2f}")
-        yield from (str(note.velocity), f"{note.confidence:.3f}")
+    def row(note: Note) -> list[str]:
+        cells = [*map(_time, _span(note)), str(note.pitch_midi), note.name]
+        cells += f"{note.frequency_hz:.2f}", str(note.velocity), f"{note.confidence:.3f}"
         if note.transient_s is not None:
-            yield from (_time(note.onset_s), _time(note.onset_s + note.transient_s))
+            cells += _time(note.onset_s), _time(note.onset_s + note.transient_s)
         elif has_transients:
-            yield from ("", "")
+            cells += "", ""
+        return cells
 
     header = COLUMNS + TRANSIENT_COLUMNS if has_transients else COLUMNS
     lines = map(",".join, (header, *map(row, notes)))

@@ -47,45 +47,52 @@ class Vibrato:
 
 
 def find_vibrato(dictionary: Dictionary, amplitudes: Floats) -> Vibrato:
-    """Follow the mean pitch of every three adjacent semitones, and look for a regular swing in it.
-
-    A swing is regular if it is opposite to itself half a cycle later, and alike a cycle later.
-    """
-
-    def mean(values: Floats, reach: int = _REACH) -> Floats:
-        return running_mean(values, reach, reach)
-
+    """Follow the mean pitch of every three adjacent semitones, and look for a regular swing."""
     flat, in_tune, sharp = dictionary.by_tuning(amplitudes)
     levels = flat + in_tune + sharp
     total = _with_neighbours(levels) + TINY
     weighted_offset = _with_neighbours(sharp - flat) * dictionary.spread
     weighted_offset += transposed(levels, 1) - transposed(levels, -1)
-    level = mean(total) + TINY
-    centre = mean(weighted_offset) / level
-    swing = (
-        weighted_offset
-        - total * mean(weighted_offset, _HALF_CYCLE) / (mean(total, _HALF_CYCLE) + TINY)
-    ) / level
-    power = mean(swing**2)
-
-    def autocovariance(lag: int) -> Floats:
-        return mean(shifted(swing, -(lag // 2)) * shifted(swing, lag - lag // 2))
-
-    periodicity = np.minimum(
-        -autocovariance(_HALF_CYCLE), reduce(np.maximum, map(autocovariance, _CYCLES))
-    )
+    level = _mean(total) + TINY
+    centre = _mean(weighted_offset) / level
     present = (
-        (periodicity > _LEAST_REGULARITY * power)
-        & (power > _LEAST_SWING**2)
-        & (mean(_with_neighbours(in_tune)) < _MOST_IN_TUNE * level)
-        & (level > _LEAST_SHARE * mean(amplitudes.sum(axis=1))[:, None])
+        (_mean(_with_neighbours(in_tune)) < _MOST_IN_TUNE * level)
+        & (level > _LEAST_SHARE * _mean(amplitudes.sum(axis=1))[:, None])
         & (abs(centre) < 0.5)
         & (dictionary.partials_hz[:, 0, 0] > _LOWEST_HZ)
     )
+    tried = np.flatnonzero(present.any(axis=0))  # few pitches get this far
+    present[:, tried] &= _swings(*(x.take(tried, axis=1) for x in (weighted_offset, total, level)))
     # Each stretch reaches as far as its evidence did, and goes to the semitone that had it most.
-    votes = mean(present.astype(np.float32))
+    votes = _mean(present.astype(np.float32))
     rivals = np.maximum(transposed(votes, 1), transposed(votes, -1) * (1 + 1e-3))
     return Vibrato((votes > rivals) & (abs(centre) < _FURTHEST_CENTRE), centre)
+
+
+def _swings(weighted_offset: Floats, total: Floats, level: Floats) -> NDArray[np.bool_]:
+    """Where a mean pitch swings widely and regularly.
+
+    A swing is regular if it is opposite to itself half a cycle later, and alike a cycle later.
+
+    Args:
+        weighted_offset: The mean pitch, in semitones from each column's own, times ``total``.
+        total: The level of the three semitones in each frame.
+        level: Its mean over `_REACH`.
+    """
+    usual = total * _mean(weighted_offset, _HALF_CYCLE) / (_mean(total, _HALF_CYCLE) + TINY)
+    swing = (weighted_offset - usual) / level
+    power = _mean(swing**2)
+
+    def autocovariance(lag: int) -> Floats:
+        return _mean(shifted(swing, -(lag // 2)) * shifted(swing, lag - lag // 2))
+
+    after_a_cycle = reduce(np.maximum, map(autocovariance, _CYCLES))
+    periodicity = np.minimum(-autocovariance(_HALF_CYCLE), after_a_cycle)
+    return (periodicity > _LEAST_REGULARITY * power) & (power > _LEAST_SWING**2)
+
+
+def _mean(values: Floats, reach: int = _REACH) -> Floats:
+    return running_mean(values, reach, reach)
 
 
 def _with_neighbours(values: Floats) -> Floats:
