@@ -11,7 +11,7 @@ import pytest
 import soundfile
 
 from gpseg import forks, progress, threads
-from gpseg.io.audio.mixdown import mix_down
+from gpseg.io.audio.mixdown import as_signal
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
 
@@ -98,7 +98,7 @@ for _ in forks.fork_map(bytes, [2 << 20] * 9):
 
 def test_copies_read_a_signal_on_disk_without_disturbing_each_other():
     samples = np.arange(3_000_000, dtype=np.float32)
-    on_disk = mix_down(lambda: [samples[:, None]], 1, 8000, 8000)
+    on_disk = as_signal([samples], 8000, 8000)
 
     def reads_truly(seed):
         starts = np.random.default_rng(seed).integers(len(samples), size=3000).tolist()

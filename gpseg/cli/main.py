@@ -6,7 +6,7 @@ import shlex
 import sys
 import warnings
 from importlib import import_module
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import NoReturn
 
 import click
@@ -19,6 +19,7 @@ from gpseg.cli import memory
 from gpseg.cli.terminal import console, interrupts
 from gpseg.engine.catalogue import COMMANDS
 from gpseg.errors import ConfigError, GpsegError
+from gpseg.io.files import hash_ahead
 from gpseg.io.text import reason
 from gpseg.spelling import shorten, suggestion
 
@@ -93,9 +94,11 @@ def run(command: click.Command) -> NoReturn:
     memory.economise()
     forks.allow()
     warnings.showwarning = lambda message, *_, **__: console.warn(str(message))
+    arguments = _arguments()
+    hash_ahead(map(Path, arguments))  # while the command's modules are imported
     with interrupts.handled():
         try:
-            sys.exit(command.main(_arguments(), "gpseg", standalone_mode=False))
+            sys.exit(command.main(arguments, "gpseg", standalone_mode=False))
         except NoArgsIsHelpError as error:
             error.show()
             sys.exit(2)

@@ -10,8 +10,9 @@ import secrets
 import shutil
 import sys
 import tempfile
+import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
@@ -19,7 +20,10 @@ from pathlib import Path
 DRAFT_PREFIX = ".gpseg-draft-"
 
 _LARGE_BYTES = 32 << 20  # hashing takes longer than a tick of mtime, so any later change shows
+_HASH_BYTES = 8 << 20  # at a time: after each block a thread must wait for Python's lock
 _ABANDONED_S = 24 * 3600  # the age of an abandoned draft, where the file system has no locks
+
+_hashing_ahead: list[threading.Thread] = []
 
 
 @contextmanager
@@ -78,21 +82,41 @@ def replacing(path: Path) -> Iterator[Path]:
 
 def sha256(path: Path) -> str:
     """The hash of a file's content. That of a large file is remembered until the file changes."""
+    if path.stat().st_size < _LARGE_BYTES:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    for thread in _hashing_ahead:
+        thread.join()
+    return _large_sha256(path)
+
+
+def hash_ahead(paths: Iterable[Path]) -> None:
+    """Begin on the `sha256` of the first large file among these, if any, in another thread."""
+
+    def hash_first() -> None:
+        for path in paths:
+            with suppress(OSError, ValueError):  # whoever needs the hash will meet the same error
+                if path.is_file() and path.stat().st_size >= _LARGE_BYTES:
+                    _large_sha256(path)
+                    return
+
+    _hashing_ahead.append(threading.Thread(target=hash_first, daemon=True))
+    _hashing_ahead[-1].start()
+
+
+def _large_sha256(path: Path) -> str:
     status = path.stat()
-    if status.st_size < _LARGE_BYTES:
-        return _sha256(path)
     return _remembered_sha256(path, (status.st_dev, status.st_ctime_ns, *stamp(path)))
-
-
-def _sha256(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @lru_cache(maxsize=8)
 def _remembered_sha256(path: Path, _state: tuple[int, ...]) -> str:
     """``_state`` is there only to key the cache, so that a changed file is hashed again."""
-    return _sha256(path)
+    digest, block = hashlib.sha256(), memoryview(bytearray(_HASH_BYTES))
+    with path.open("rb") as file:
+        while size := file.readinto(block):
+            digest.update(block[:size])
+    return digest.hexdigest()
 
 
 def stamp(path: Path) -> tuple[int, ...]:

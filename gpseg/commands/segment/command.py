@@ -141,6 +141,8 @@ class SegmentTask:
 
     def run(self, source: Path) -> Report:
         recording = Recording(source, None, self.start_s, self.end_s, self.channel)
+        if "wav" in self.formats:
+            recording.expect_mono()
         with Run(recording, self.use_cache) as run:
             transcription, found = self._analyse(run)
         options = replace(self.options, known=Known())  # it is in the beats and the key by now

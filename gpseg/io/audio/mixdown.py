@@ -5,7 +5,7 @@ import sys
 import tempfile
 import threading
 import weakref
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from typing import IO
 
@@ -25,22 +25,25 @@ _COVARIANCE_SAMPLES = 1024  # from each block
 
 
 def mix_down(
-    blocks: Callable[[], Iterable[Block]], channels: int, rate: int, new_rate: int
-) -> Signal:
-    """The mean of the channels. If they cancel, a second pass inverts those in opposite phase."""
+    blocks: Callable[[], Iterable[Block]], channels: int, rate: int, new_rates: Collection[int]
+) -> list[Signal]:
+    """The mean of the channels at each new rate.
+
+    If the channels cancel, a second pass inverts those in opposite phase.
+    """
     weights = np.full(channels, 1 / channels, np.float32)
-    signal, covariance = _mix(blocks(), weights, rate, new_rate)
+    signals, covariance = _mix(blocks(), weights, rate, new_rates)
     leading = np.linalg.eigh(covariance)[1][:, -1]
     first_strong = leading[(abs(leading) > abs(leading).max() / 2).argmax()]  # keeps its polarity
     aligned = np.where(leading * first_strong < 0, -weights, weights)
     if weights @ covariance @ weights < _CANCELLED_POWER * (aligned @ covariance @ aligned):
-        signal, _ = _mix(blocks(), aligned, rate, new_rate)
-    return signal
+        signals, _ = _mix(blocks(), aligned, rate, new_rates)
+    return signals
 
 
 def _mix(
-    blocks: Iterable[Block], weights: Samples, rate: int, new_rate: int
-) -> tuple[Signal, NDArray[np.float64]]:
+    blocks: Iterable[Block], weights: Samples, rate: int, new_rates: Collection[int]
+) -> tuple[list[Signal], NDArray[np.float64]]:
     """The weighted sum of the channels, and their covariance."""
     covariance = np.zeros((len(weights), len(weights)))
 
@@ -51,22 +54,31 @@ def _mix(
             covariance[:] += sample.T @ sample
             yield np.array(block @ weights if len(weights) > 1 else block[:, 0], np.float32)
 
-    return as_signal(mixed(), rate, new_rate), covariance
+    return _as_signals(mixed(), rate, new_rates), covariance
 
 
 def as_signal(blocks: Iterable[Samples], rate: int, new_rate: int, quality: str = "HQ") -> Signal:
     """Blocks of one channel, resampled while the next are made. ``quality`` is one of soxr's."""
-    signal = _SpooledSignal(new_rate)
-    resampler = soxr.ResampleStream(rate, new_rate, 1, quality=quality)
+    return _as_signals(blocks, rate, [new_rate], quality)[0]
+
+
+def _as_signals(
+    blocks: Iterable[Samples], rate: int, new_rates: Collection[int], quality: str = "HQ"
+) -> list[Signal]:
+    streams = {
+        _SpooledSignal(new): soxr.ResampleStream(rate, new, 1, quality=quality) for new in new_rates
+    }
 
     def keep(samples: Samples) -> None:
-        signal.append(samples if new_rate == rate else resampler.resample_chunk(samples))
+        for signal, resampler in streams.items():
+            signal.append(samples if signal.rate == rate else resampler.resample_chunk(samples))
 
     consume(keep, blocks)
-    signal.append(resampler.resample_chunk(np.zeros(0, np.float32), last=True))
-    if not len(signal):  # a few samples can resample to none
-        signal.append(np.zeros(1, np.float32))
-    return signal
+    for signal, resampler in streams.items():
+        signal.append(resampler.resample_chunk(np.zeros(0, np.float32), last=True))
+        if not len(signal):  # a few samples can resample to none
+            signal.append(np.zeros(1, np.float32))
+    return list(streams)
 
 
 class _SpooledSignal:

@@ -185,3 +185,14 @@ def test_too_long_a_pipe_is_refused_and_its_copy_removed(tmp_path, monkeypatch):
         with pytest.raises(InputError, match="limit"), pipes.as_file("-", None):
             pass
     assert [path.name for path in tmp_path.iterdir()] == ["long"]
+
+
+def test_an_expected_rate_comes_from_the_same_pass(monkeypatch):
+    sound = np.random.default_rng(0).normal(size=(300_000, 2))
+    together, apart = Recording(sound, 44100), Recording(sound, 44100)
+    together.expect_mono()
+    together.mono(16000)
+    monkeypatch.setattr(together, "blocks", None)
+    for rate in (None, 16000):
+        expected = apart.mono(rate)
+        assert np.array_equal(*(s.read(0, 300_001) for s in (together.mono(rate), expected)))
