@@ -11,9 +11,10 @@ from itertools import chain, islice, pairwise
 
 import numpy as np
 
-from gpseg.dsp.arrays import Floats
+from gpseg.dsp.arrays import Floats, split
 from gpseg.dsp.roll import Roll
 from gpseg.dsp.viterbi import cheapest_path
+from gpseg.forks import fork_map
 from gpseg.metre import STRAIGHT, Beats, Metre
 from gpseg.rhythm import weights
 from gpseg.rhythm.accents import Accents, accents_of
@@ -78,7 +79,7 @@ def find_beats(
     has_notes, step_s = len(chord_times_s) >= LEAST_CHORDS, period_s or USUAL_PERIOD_S
     times_s, is_clear = None, False
     if (has_notes or audio) and end_s - start_s >= _LEAST_BEATS * step_s:
-        times_s, is_clear = _join(list(_scored(_sections(accents), period_s, downbeat_s)))
+        times_s, is_clear = _join(_scored(list(_sections(accents)), period_s, downbeat_s))
     if times_s is None or not (has_notes or is_clear):
         times_s = _metronome(chord_times_s[0], end_s, step_s, downbeat_s)
     else:
@@ -156,14 +157,19 @@ def _metronome(start_s: float, end_s: float, period_s: float, through_s: float |
 
 
 def _scored(
-    sections: Iterator[Accents], period_s: float | None, downbeat_s: float | None
-) -> Iterator[_Section]:
+    sections: Sequence[Accents], period_s: float | None, downbeat_s: float | None
+) -> list[_Section]:
     """Each section with its candidate pulses and their scores."""
-    while batch := list(islice(sections, _BATCH_SECTIONS)):
+
+    def score(numbers: range) -> list[_Section]:
+        batch, row = sections[numbers.start : numbers.stop], weights.row(weights.PULSE, FEATURES)
         found = candidates(batch, period_s, downbeat_s)
-        for section, (pulses, features) in zip(batch, found, strict=True):
-            scores = features @ weights.row(weights.PULSE, FEATURES)
-            yield _Section(section.start_s, section.end_s, pulses, scores)
+        return [
+            _Section(section.start_s, section.end_s, pulses, features @ row)
+            for section, (pulses, features) in zip(batch, found, strict=True)
+        ]
+
+    return list(chain.from_iterable(fork_map(score, split(range(len(sections)), _BATCH_SECTIONS))))
 
 
 def _join(sections: list[_Section]) -> tuple[Floats, bool]:
