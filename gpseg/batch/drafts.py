@@ -12,7 +12,7 @@ from typing import Any
 from gpseg import progress
 from gpseg.batch.task import Report, Task
 from gpseg.errors import GpsegError, GpsegWarning, OutputError
-from gpseg.io.text import reason
+from gpseg.io.text import reason, write_lines
 
 
 @dataclass(frozen=True)
@@ -81,8 +81,7 @@ def _write(order: Order, report: Report) -> None:
         else:
             for suffix, path in paths.items():
                 report.writers[suffix](path)
-        with order.draft(order.task.record_suffix).open("w", encoding="ascii", newline="") as file:
-            print(record, file=file)
+        write_lines(order.draft(order.task.record_suffix), [record])
     except OSError as error:
         raise OutputError(f"cannot write to {order.folder.parent}: {reason(error)}") from None
 

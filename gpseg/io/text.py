@@ -37,7 +37,10 @@ def read_text(path: Path, most_bytes: int) -> str:
 def write_lines(path: Path, lines: Iterable[str]) -> None:
     """Write lines as UTF-8, each ending in ``\\n`` on every system."""
     with path.open("w", encoding="utf-8", newline="") as file:
-        file.writelines(f"{line}\n" for line in lines)
+        for line in lines:
+            file.writelines(
+                (line, "\n")
+            )  # apart, since a record's one line may be too long to copy
 
 
 def decode(data: bytes, name: str) -> str:

@@ -166,7 +166,8 @@ class _Layout:
         # A release is mostly the next note's attack, so it has no say in the filter.
         power *= (hop < self.held[note])[row]
         filter_at = self.filters_at[note] + stretch * self.partials[note]
-        return self.envelope_at[note] + hop, envelope, *_summed(filter_at, row, partial, power)
+        slots, sums = _summed(filter_at, self.partials[note], row, partial, power)
+        return self.envelope_at[note] + hop, envelope, slots, sums
 
     def from_onsets(self, framed: Floats) -> Floats:
         """Resample each envelope to start at its note's onset, and stop it rising in release."""
@@ -180,16 +181,16 @@ class _Layout:
 
 
 def _summed(
-    filter_at: Integers, row: Integers, partial: Integers, power: Floats
+    filter_at: Integers, partials: Integers, row: Integers, partial: Integers, power: Floats
 ) -> tuple[Integers, Floats]:
     """The distinct places that some cells have in the long array of filters, and the power at each.
 
     Args:
-        filter_at: For each row, where its filter begins in that array.
+        filter_at, partials: For each row, where its filter begins in that array, and its length.
         row, partial, power: For each cell.
     """
     starts, one_row, which = np.unique(filter_at, return_index=True, return_inverse=True)
-    widths = np.bincount(row)[one_row]
+    widths = partials[one_row]
     owner, index = ragged(widths)
     sums = np.bincount(starts_of(widths)[which][row] + partial, power)
     return starts[owner] + index, sums.astype(np.float32)
