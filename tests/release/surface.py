@@ -1,6 +1,8 @@
 """gpseg's public surface, a line for each thing that a program may rely on.
 
-At a release, freeze it with ``python -m tests.release.surface > tests/release/X.Y/surface.txt``.
+At a release, freeze it in a folder that is named after the commit:
+
+    python -m tests.release.surface > tests/release/COMMIT/surface.txt
 """
 
 import dataclasses

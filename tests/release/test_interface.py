@@ -20,6 +20,11 @@ COLUMNS = {
     "segment-poly segovia.flac --end 0.3 --method harmonic -f chords": (
         "time_s,probability,pitches_midi,notes"
     ),
+    "export segovia.notes.csv -f csv": NOTES,
+    "export segovia.notes.csv -f beats": "time_s,bar,beat",
+    "export segovia.notes.csv -f notation": (
+        "onset_s,pitch_midi,part,bar,beat,duration_beats,spelling,string,fret"
+    ),
     "segment-mono indian.flac --end 1 -f csv": NOTES,
     "segment-mono indian.flac --end 1 -f f0": "time_s,frequency_hz,voiced",
     "segment-mono indian.flac --end 1.5 --method tracker -f csv": (
@@ -57,6 +62,18 @@ def test_public_names_are_still_found_in_the_modules_that_defined_them():
 
 def test_a_pickle_finds_a_class_that_has_moved():
     assert pickle.loads(b"cgpseg.models.scores\nScores\n.") is gpseg.Scores
+
+
+def test_the_module_of_errors_is_found_without_importing_it():
+    check = "import gpseg; assert gpseg.errors.InputError is gpseg.InputError"
+    subprocess.run([sys.executable, "-c", check], check=True)
+
+
+def test_a_results_beats_keep_their_attributes():
+    beats = gpseg.load_result(HERE / "c62f037" / "poly-beats.json").beats
+    assert (beats.metre.numerator, beats.metre.denominator, beats.metre.beats) == (3, 4, 3)
+    assert len(beats.times_s) == len(beats.positions) == len(beats.bars) > 2
+    assert beats.bpm > 0 and beats.swing == 0.5 and beats.is_clear in (True, False)
 
 
 @pytest.mark.parametrize("words", COLUMNS)

@@ -20,13 +20,15 @@ from tests.sounds import RATE, play
 HERE = Path(__file__).parent
 STORED = {path: json.loads(path.read_text()) for path in sorted(HERE.glob("*/*.json"))}
 RECORDS = [path for path, content in STORED.items() if "written" in content]
-RESULTS = [path for path in RECORDS if STORED[path]["format"] == FORMAT]
+RESULTS = [path for path, content in STORED.items() if content["format"] == FORMAT]
 COMMANDS = {
     "gpseg-formants": "fit-formants",
     "gpseg-trend": "trend",
     "gpseg-inpaint": "inpaint",
     "gpseg-stretch": "stretch",
     "gpseg-resynthesis": "resynth",
+    "gpseg-export": "export",
+    "gpseg-separate": "segment-poly",  # whose keys found the parts
 }
 
 
