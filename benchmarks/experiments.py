@@ -9,9 +9,9 @@ import numpy as np
 from scipy.optimize import minimize
 
 from benchmarks.measure import print_table
-from gpseg.config import TemplateName
+from gpseg.base.errors import GpsegError, InputError
+from gpseg.base.settings import TemplateName
 from gpseg.dsp.arrays import Floats
-from gpseg.errors import GpsegError, InputError
 from gpseg.io.audio.recording import Recording
 from gpseg.models import circulant
 from gpseg.models.circulant import SparseModel

@@ -17,9 +17,9 @@ import numpy as np
 from benchmarks.measure import print_table
 from benchmarks.rhythm_material import roll_of
 from benchmarks.rhythm_weights import write_tables
+from gpseg.base.fields import TUNINGS, parse_strings
 from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.roll import Roll
-from gpseg.keys import TUNINGS, parse_strings
 from gpseg.notation import fingering_costs
 from gpseg.notation.fingering import MOVE_CUES, STATE_CUES, finger, move_cues, steps_of
 

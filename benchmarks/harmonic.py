@@ -16,13 +16,13 @@ from numpy.typing import NDArray
 import gpseg
 from benchmarks.measure import print_table
 from gpseg.commands.evaluate import load_notes
-from gpseg.notes import CONCERT_A_HZ
+from gpseg.dsp.sound import ArraySignal
+from gpseg.music.notes import CONCERT_A_HZ
 from gpseg.poly.harmonic.frames import note_cost, read_frame
 from gpseg.poly.harmonic.model import FRAME, RATE, Chord, Frame, Model
 from gpseg.poly.harmonic.search import Search
 from gpseg.poly.harmonic.settings import INFERENCES, HarmonicSettings
 from gpseg.scoring.scores import score_notes
-from gpseg.sound import ArraySignal
 
 WINDS = ("flute", "oboe", "clarinet", "trombone", "bassoon")
 MIXES_AN_INTERVAL = 8

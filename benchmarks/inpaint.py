@@ -17,19 +17,19 @@ import soundfile
 import soxr
 
 from benchmarks.measure import print_table, run_gpseg
+from gpseg.base.fields import Value
 from gpseg.commands.inpaint.command import inpaint
 from gpseg.commands.segment.refine import RATE
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
+from gpseg.dsp.sound import ArraySignal
 from gpseg.dsp.tape import Tape
-from gpseg.keys import Value
-from gpseg.notes import Note
+from gpseg.music.notes import Note
 from gpseg.restore import pitch
 from gpseg.restore.draft import draft, predict_between
 from gpseg.restore.dropouts import find_dropouts
 from gpseg.restore.gaps import Gap, passages
 from gpseg.restore.settings import InpaintSettings
-from gpseg.sound import ArraySignal
 
 SETS = ("guitar", "piano", "solo")
 SMEARS = ("48 kHz", "16 kHz", "MP3", "OGG")

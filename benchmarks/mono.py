@@ -25,7 +25,7 @@ from benchmarks.poly import note_events
 from gpseg.commands.evaluate import load_notes
 from gpseg.commands.segment.command import segment_mono
 from gpseg.engine.catalogue import method_names
-from gpseg.notes import Note
+from gpseg.music.notes import Note
 from gpseg.scoring.scores import mean_scores, score_notes
 from training.material.clip import Array
 

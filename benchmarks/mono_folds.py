@@ -21,7 +21,7 @@ from gpseg.mono.notes.decode import find_spans
 from gpseg.mono.notes.evidence import WEIGHTS, Evidence, Weights
 from gpseg.mono.notes.follow import follow
 from gpseg.mono.settings import MelodySettings
-from gpseg.notes import CONTOUR_HOP_S, Note
+from gpseg.music.notes import CONTOUR_HOP_S, Note
 from gpseg.scoring.scores import Scores, score_notes
 
 PRESETS = {"solo": None, "singing": "voice"}

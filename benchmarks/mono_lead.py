@@ -13,6 +13,7 @@ import numpy as np
 
 from benchmarks.measure import print_table
 from benchmarks.mono_mixes import Mix, mixes, unled
+from gpseg.dsp.sound import ArraySignal
 from gpseg.mono.lead import presence
 from gpseg.mono.lead.candidates import COUNT, Candidates, Sieve
 from gpseg.mono.lead.chain import Chain, weigh
@@ -22,7 +23,6 @@ from gpseg.mono.lead.line import HIGHEST, LOWEST, RATE
 from gpseg.mono.lead.moving import moving_part
 from gpseg.mono.lead.track import follow_passage
 from gpseg.mono.lead.weights import FIRST, SECOND
-from gpseg.sound import ArraySignal
 from training.material.clip import Array
 
 SIEVE = Sieve(LOWEST, HIGHEST)

@@ -14,9 +14,9 @@ from scipy.signal import fftconvolve
 
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.dsp.running import running_max
+from gpseg.dsp.sound import ArraySignal
 from gpseg.mono.notes.contour import HOP, RATE
 from gpseg.mono.notes.follow import follow
-from gpseg.sound import ArraySignal
 from training.material.clip import Array
 from training.material.composing import Song
 from training.material.recipes import BASSES

@@ -13,9 +13,9 @@ from scipy.optimize import linear_sum_assignment
 import gpseg
 from benchmarks.measure import print_table
 from benchmarks.poly import clips
-from gpseg.commands.segment.arrangement import Arrangement
-from gpseg.commands.segment.options import ExportOptions
-from gpseg.score import Placed, Score
+from gpseg.commands.writing.arrangement import Arrangement
+from gpseg.commands.writing.options import ExportOptions
+from gpseg.music.score import Placed, Score
 
 SAME_ONSET_S = 0.05
 

@@ -22,7 +22,7 @@ import soxr
 from benchmarks.measure import Cost, peak_with_copies_mb, print_table, run, run_gpseg
 from gpseg.commands.evaluate import load_notes
 from gpseg.dsp.pitch import midi_to_hz
-from gpseg.notes import Note
+from gpseg.music.notes import Note
 from gpseg.scoring.scores import MEASURES, mean_scores, score_notes
 
 SETS = {  # and their presets

@@ -20,7 +20,8 @@ from gpseg.dsp.pitch import hz_to_midi
 from gpseg.engine.packing import pack
 from gpseg.io.audio.recording import Recording
 from gpseg.io.notes.result import to_record
-from gpseg.notes import Found, Note, Transcription
+from gpseg.music.notes import FoundNotes, Note
+from gpseg.music.transcription import Transcription
 from gpseg.synth.fit import fit_timbres, with_timbres
 from gpseg.synth.sharing import RATE
 
@@ -56,7 +57,7 @@ def likeness(both: NDArray[Any], rate: int) -> list[float]:
 
 def from_true_notes(path: Path) -> list[float]:
     recording = Recording(path)
-    bare = Found(tuple(_true_notes(path)))
+    bare = FoundNotes(tuple(_true_notes(path)))
     found = with_timbres(bare, fit_timbres(bare, recording.mono(RATE)))
     return likeness(*resynth(_transcription(found, recording), compare=True))
 
@@ -88,7 +89,7 @@ def costs(paths: Sequence[Path]) -> None:
         rows.append((name, time.process_time() - started))
         return result
 
-    bare = Found(tuple(notes))
+    bare = FoundNotes(tuple(notes))
     timbres = timed("fit", lambda: fit_timbres(bare, signal))
     timed("packing for the cache", lambda: pack(timbres))
     found = timed("velocities and notes", lambda: with_timbres(bare, timbres))
@@ -119,7 +120,7 @@ def _true_notes(path: Path) -> Sequence[Note]:
     return load_notes(path.with_suffix(".notes.csv"))
 
 
-def _transcription(found: Found, recording: Recording) -> Transcription:
+def _transcription(found: FoundNotes, recording: Recording) -> Transcription:
     return Transcription(found.notes, recording.source(recording.length), "", "", {})
 
 

@@ -17,7 +17,8 @@ import gpseg
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.roll import Roll
 from gpseg.io.audio.recording import Recording
-from gpseg.metre import Metre, Tonality
+from gpseg.music.metre import Metre
+from gpseg.music.tonality import Tonality
 from gpseg.rhythm.audio_features import AudioFeatures, extract_features
 from gpseg.synth.sharing import RATE
 

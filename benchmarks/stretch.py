@@ -23,7 +23,7 @@ from gpseg.commands.stretch import stretch
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.pitch import midi_to_hz
 from gpseg.dsp.spectrogram import periodic_hann
-from gpseg.notes import Note
+from gpseg.music.notes import Note
 from gpseg.scaling.partials import measure_bank
 from gpseg.scaling.settings import StretchSettings
 

@@ -6,9 +6,9 @@ The names in ``__all__`` are the public interface. Submodules are private and ma
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from gpseg.errors import ConfigError, GpsegError, GpsegWarning, InputError, OutputError
+from gpseg.base.errors import ConfigError, GpsegError, GpsegWarning, InputError, OutputError
 from gpseg.io.read_only import make_room_for_kernels
-from gpseg.moved import forward_old_modules
+from gpseg.moved import NEW_HOMES, forward_old_modules
 
 if TYPE_CHECKING:
     from gpseg.commands.evaluate import evaluate, load_notes
@@ -23,11 +23,12 @@ if TYPE_CHECKING:
     from gpseg.commands.trend.command import fit_trend
     from gpseg.commands.tune import Tuned, tune
     from gpseg.io.notes.result import load_result
-    from gpseg.notes import Note, Source, Transcription
+    from gpseg.measurements.series import Segment, Trend
+    from gpseg.measurements.vowels import Formants, Interval
+    from gpseg.music.notes import Note
+    from gpseg.music.timbre import Timbre
+    from gpseg.music.transcription import Source, Transcription
     from gpseg.scoring.scores import Scores
-    from gpseg.series import Segment, Trend
-    from gpseg.timbre import Timbre
-    from gpseg.vowels import Formants, Interval
 
 __version__ = "0.1.0"
 
@@ -68,18 +69,18 @@ __all__ = [
 
 # Imported on first use, so that `gpseg --help` does not wait for NumPy.
 _HOMES = {
-    "Formants": "gpseg.vowels",
+    "Formants": "gpseg.measurements.vowels",
     "Inpainted": "gpseg.commands.inpaint.command",
-    "Interval": "gpseg.vowels",
-    "Note": "gpseg.notes",
+    "Interval": "gpseg.measurements.vowels",
+    "Note": "gpseg.music.notes",
     "Scores": "gpseg.scoring.scores",
-    "Segment": "gpseg.series",
+    "Segment": "gpseg.measurements.series",
     "Separated": "gpseg.commands.separate.command",
-    "Source": "gpseg.notes",
+    "Source": "gpseg.music.transcription",
     "Stretched": "gpseg.commands.stretch",
-    "Timbre": "gpseg.timbre",
-    "Transcription": "gpseg.notes",
-    "Trend": "gpseg.series",
+    "Timbre": "gpseg.music.timbre",
+    "Transcription": "gpseg.music.transcription",
+    "Trend": "gpseg.measurements.series",
     "Tuned": "gpseg.commands.tune",
     "evaluate": "gpseg.commands.evaluate",
     "export": "gpseg.commands.export.command",
@@ -102,6 +103,8 @@ make_room_for_kernels()
 
 
 def __getattr__(name: str) -> object:
+    if f"gpseg.{name}" in NEW_HOMES:
+        return import_module(f"gpseg.{name}")
     if name not in _HOMES:
         raise AttributeError(f"module 'gpseg' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)

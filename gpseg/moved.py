@@ -1,4 +1,4 @@
-"""The modules in which release 0.1 defined public names. Imports and pickles still find them."""
+"""The modules in which earlier releases defined names. Imports and pickles still find them."""
 
 import sys
 from collections.abc import Sequence
@@ -6,10 +6,17 @@ from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 
+# Each old module, and those that now hold its names.
 NEW_HOMES = {
+    "gpseg.errors": "gpseg.base.errors",
+    "gpseg.metre": "gpseg.music.metre gpseg.music.bars gpseg.music.tonality",
+    "gpseg.notes": "gpseg.music.notes gpseg.music.transcription",
+    "gpseg.series": "gpseg.measurements.series",
+    "gpseg.timbre": "gpseg.music.timbre",
+    "gpseg.vowels": "gpseg.measurements.vowels",
     "gpseg.io.result": "gpseg.io.notes.result",
     "gpseg.models.scores": "gpseg.scoring.scores",
-    "gpseg.pipeline": "gpseg.commands",
+    "gpseg.pipeline": "",
     "gpseg.pipeline.evaluate": "gpseg.commands.evaluate",
     "gpseg.pipeline.formants": "gpseg.commands.formants.command",
     "gpseg.pipeline.formats": "gpseg.commands.export.saving",
@@ -23,7 +30,7 @@ NEW_HOMES = {
 
 
 class _Forwarder:
-    """An import finder and loader, which fills each old module with its new home's names."""
+    """An import finder and loader, which fills each old module with its new homes' names."""
 
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
@@ -37,8 +44,8 @@ class _Forwarder:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        names = vars(import_module(NEW_HOMES[module.__name__]))
-        if not hasattr(module, "__path__"):
+        for home in NEW_HOMES[module.__name__].split():
+            names = vars(import_module(home))
             vars(module).update({name: value for name, value in names.items() if name[0] != "_"})
 
 

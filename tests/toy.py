@@ -11,12 +11,12 @@ from pathlib import Path
 
 import click
 
-from gpseg import progress
+from gpseg.base import progress
+from gpseg.base.errors import ConfigError, GpsegWarning, InputError
+from gpseg.base.threads import thread_count
 from gpseg.batch.task import Report
 from gpseg.cli.batch import batch_options, run_task
 from gpseg.cli.main import run
-from gpseg.errors import ConfigError, GpsegWarning, InputError
-from gpseg.threads import thread_count
 
 COMMAND = [sys.executable, "-c", "from tests.toy import main; main()"]
 ENVIRONMENT = {"PYTHONPATH": str(Path(__file__).parent.parent)}

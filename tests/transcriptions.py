@@ -3,7 +3,8 @@
 import soundfile
 
 from gpseg.io.audio.recording import Recording
-from gpseg.notes import Found, Note, Source, Transcription
+from gpseg.music.notes import FoundNotes, Note
+from gpseg.music.transcription import Source, Transcription
 from gpseg.synth.fit import fit_timbres, with_timbres
 from tests.sounds import RATE, hz, play
 
@@ -25,7 +26,9 @@ def fitted(path, rows=CHORALE, start_s=None):
     recording = Recording(path, None, start_s)
     shift = recording.start_s
     local = tuple(note(on - shift, off - shift, pitch) for on, off, pitch, *_ in rows)
-    timbres = with_timbres(Found(local), fit_timbres(Found(local), recording.mono(16000))).notes
+    timbres = with_timbres(
+        FoundNotes(local), fit_timbres(FoundNotes(local), recording.mono(16000))
+    ).notes
     notes = (
         note(*row[:3], velocity=n.velocity, timbre=n.timbre)
         for row, n in zip(rows, timbres, strict=True)

@@ -11,18 +11,18 @@ from benchmarks.measure import print_table
 from gpseg.commands.segment.methods.lead import find_lead, notes_of, without_lead
 from gpseg.dsp.arrays import logistic
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
+from gpseg.dsp.sound import ArraySignal
 from gpseg.dsp.tuning import follow_tuning, main_tuning
 from gpseg.models.templates import Template
-from gpseg.notes import Note
+from gpseg.music.notes import Note
 from gpseg.poly.notes import analysis, bands, dictionary, ends, search
-from gpseg.poly.notes.account import with_lead
 from gpseg.poly.notes.analysis import Analysis
+from gpseg.poly.notes.chunk import Chunk, fit_chunk
 from gpseg.poly.notes.cues.surroundings import Surroundings
 from gpseg.poly.notes.evidence import Verdicts
-from gpseg.poly.notes.piece import Piece, fit_piece
+from gpseg.poly.notes.reporting import with_lead
 from gpseg.poly.stiffness import measure_stiffness
 from gpseg.scoring.scores import Scores, score_notes
-from gpseg.sound import ArraySignal
 from training.material.clip import Array, Clip
 
 _FEW_NOTES = 8  # a clip with fewer counts for less
@@ -30,7 +30,7 @@ _FEW_NOTES = 8  # a clip with fewer counts for less
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """A clip's model, fitted as one piece to what its lead leaves.
+    """A clip's model, fitted as one chunk to what its lead leaves.
 
     Attributes:
         clip: Without its sound.
@@ -41,7 +41,7 @@ class Fitted:
     clip: Clip
     duration_s: float
     tuning_hz: float
-    piece: Piece
+    chunk: Chunk
     lead: tuple[Note, ...]
     backing: Array
 
@@ -53,8 +53,8 @@ class Fitted:
         tuning_hz = main_tuning(follow_tuning(signal), duration_s)
         stiffness = measure_stiffness(signal, tuning_hz)
         plain = dictionary.build(Template(), dictionary.PITCHES, tuning_hz, stiffness)
-        piece = fit_piece(signal, analysis.with_margins(range(count), count), plain, b=1)
-        piece = replace(piece, transposition=0)  # labels are of the lowest rank of an organ
+        chunk = fit_chunk(signal, analysis.with_margins(range(count), count), plain, b=1)
+        chunk = replace(chunk, transposition=0)  # labels are of the lowest rank of an organ
 
         def is_lead(onset_s: float, offset_s: float, pitch: float) -> bool:
             frames = slice(int(100 * onset_s), int(100 * min(offset_s, onset_s + 0.5)) + 1)
@@ -63,11 +63,11 @@ class Fitted:
 
         backing = clip.notes[[not is_lead(*row) for row in clip.notes]]
         silent = replace(clip, sound=np.zeros(0))
-        return cls(silent, duration_s, tuning_hz, piece, notes_of(whole, lead), backing)
+        return cls(silent, duration_s, tuning_hz, chunk, notes_of(whole, lead), backing)
 
     def true_notes(self, candidates: Surroundings, within_s: float = 0.05) -> Array:
         """For each candidate the row of `backing` that it stands for, or -1."""
-        onset_s = candidates.onsets.time_s + self.piece.frames.start * bands.HOP_S
+        onset_s = candidates.onsets.time_s + self.chunk.frames.start * bands.HOP_S
         return self.matches(onset_s, candidates.pitch, within_s)
 
     def matches(self, onset_s: Array, pitch: Array, within_s: float) -> Array:
@@ -104,21 +104,21 @@ class Endings:
         """At most so many of a clip's notes, of those that end within ``look`` frames."""
         found = analysed.candidates
         chosen = search.choose(found, search.PUBLISHED_C0, search.PUBLISHED)
-        begun, _ = search.begin(analysed, chosen)
-        rows = fitted.matches(found.onset_s[begun.chosen], found.pitch[begun.chosen], 0.05)
+        unended, _ = search.begin(analysed, chosen)
+        rows = fitted.matches(found.onset_s[unended.chosen], found.pitch[unended.chosen], 0.05)
         notes = np.flatnonzero(rows >= 0)
         lengths = (
             _heard_until(fitted.backing)[rows[notes]] / bands.HOP_S
-            - found.frame[begun.chosen[notes]]
+            - found.frame[unended.chosen[notes]]
         )
-        lengths = lengths.clip(ends.SHORTEST_FRAMES, begun.room[notes])
+        lengths = lengths.clip(ends.SHORTEST_FRAMES, unended.room[notes])
         kept = np.flatnonzero(lengths < look - 1)
         kept = kept[:: len(kept) // most + 1]
         cues = {
             name: np.broadcast_to(cue, (look, len(kept))).astype(np.float16)
-            for name, cue in begun.cues(notes[kept], look).items()
+            for name, cue in unended.cues(notes[kept], look).items()
         }
-        return cls(cues, begun.traits(notes[kept]), begun.room[notes[kept]], lengths[kept])
+        return cls(cues, unended.traits(notes[kept]), unended.room[notes[kept]], lengths[kept])
 
     def masks(self) -> tuple[Array, Array]:
         """(frames, notes): which ends are possible, and how nearly right each is, up to 1."""
@@ -178,7 +178,7 @@ def calibration(every: Sequence[Fitted], analyses: Sequence[Analysis]) -> list[l
     ]
 
 
-def say_of(clips: Sequence[Clip], shares: Mapping[str, float]) -> list[float]:
+def importance_of(clips: Sequence[Clip], shares: Mapping[str, float]) -> list[float]:
     """How much each note of each clip counts, so that kinds have those shares and clips equal."""
     counts = Counter(clip.kind for clip in clips)
     return [shares[c.kind] / counts[c.kind] / (len(c.notes) + _FEW_NOTES) for c in clips]

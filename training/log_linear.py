@@ -18,14 +18,14 @@ from types import ModuleType
 import numpy as np
 from scipy.special import expit, softmax
 
+from gpseg.base.threads import thread_map
 from gpseg.poly.notes import analysis, ends, evidence, note_cost
 from gpseg.poly.notes.analysis import Analysis
 from gpseg.poly.notes.cues.context import Context
 from gpseg.poly.notes.cues.surroundings import Surroundings
 from gpseg.poly.notes.evidence import Term
 from gpseg.poly.notes.onsets import find_onsets
-from gpseg.threads import thread_map
-from training.examples import Endings, Fitted, folds, report, say_of
+from training.examples import Endings, Fitted, folds, importance_of, report
 from training.material.clip import Array
 from training.material.recipes import REMIXES, RENDERS, Recipes
 from training.material.recordings import POLYPHONIC, recordings
@@ -57,17 +57,21 @@ class Weights:
         return partial(ends.weighted_sums, weights=(self.gains, self.at_end))
 
     def analyse(self, fitted: Fitted) -> tuple[Analysis, ends.Judge]:
-        return fitted.analysis(evidence.weigh(fitted.piece, self.rough, self.final)), self.judge
+        return fitted.analysis(evidence.weigh(fitted.chunk, self.rough, self.final)), self.judge
 
 
-def regress(values: Array, targets: Array, says: Array, start: Array | None = None) -> Array:
+def regress(values: Array, targets: Array, importances: Array, start: Array | None = None) -> Array:
     """Logistic regression by Newton's method, under a unit Gaussian prior on each weight."""
     weights = np.zeros(values.shape[1]) if start is None else start.copy()
-    says = says / says.mean()
+    importances = importances / importances.mean()
     for _ in range(9 if start is None else 4):
         chance = expit(values @ weights)
-        curvature = (values.T * (says * chance * (1 - chance))) @ values + np.eye(len(weights))
-        weights += np.linalg.solve(curvature, values.T @ (says * (targets - chance)) - weights)
+        curvature = (values.T * (importances * chance * (1 - chance))) @ values + np.eye(
+            len(weights)
+        )
+        weights += np.linalg.solve(
+            curvature, values.T @ (importances * (targets - chance)) - weights
+        )
     return weights
 
 
@@ -79,13 +83,15 @@ def fit_terms(
         (evidence.values(terms, found), fitted.true_notes(found) >= 0)
         for fitted, found in zip(every, candidates, strict=True)
     ]
-    says = np.repeat(say_of([f.clip for f in every], SHARES), [len(labels) for _, labels in rows])
+    importances = np.repeat(
+        importance_of([f.clip for f in every], SHARES), [len(labels) for _, labels in rows]
+    )
     values, labels = map(np.concatenate, zip(*rows, strict=True))
-    weights = regress(values, labels, says).round(2)
+    weights = regress(values, labels, importances).round(2)
     return [replace(term, weight=float(w)) for term, w in zip(terms, weights, strict=True)]
 
 
-def fit_ends(endings: Sequence[Endings], says: Sequence[float]) -> list[dict[str, float]]:
+def fit_ends(endings: Sequence[Endings], importances: Sequence[float]) -> list[dict[str, float]]:
     """The weights that put the most probability near the true ends, by Fisher scoring."""
     names = ends.GAIN_WEIGHTS, ends.END_WEIGHTS
     problems = []
@@ -94,17 +100,17 @@ def fit_ends(endings: Sequence[Endings], says: Sequence[float]) -> list[dict[str
             np.stack(ends.terms(n, each.cues, each.traits), -1, dtype="f") for n in names
         )
         problems.append((np.concatenate([gains.cumsum(axis=0) - gains, at_end], -1), *each.masks()))
-    weights, mean_say = np.zeros(sum(map(len, names))), np.mean(says)
+    weights, mean_importance = np.zeros(sum(map(len, names))), np.mean(importances)
     for _ in range(12):
         slope, curvature = -weights, np.eye(len(weights))
-        for (values, possible, rightness), say in zip(problems, says, strict=True):
+        for (values, possible, rightness), importance in zip(problems, importances, strict=True):
             chances = softmax(np.where(possible, values @ weights.astype("f"), -np.inf), axis=0)
             right = chances * rightness
             right /= right.sum(axis=0) + 1e-30
             deviations = values - np.einsum("fn,fnw->nw", chances, values)
-            slope += say / mean_say * np.tensordot(right, deviations)
+            slope += importance / mean_importance * np.tensordot(right, deviations)
             flat = (deviations * np.sqrt(chances)[..., None]).reshape(-1, len(weights))
-            curvature += say / mean_say * (flat.T @ flat)
+            curvature += importance / mean_importance * (flat.T @ flat)
         weights = weights + np.linalg.solve(curvature, slope)
     rounded = iter(weights.round(3).tolist())
     return [{name: next(rounded) for name in table} for table in names]
@@ -113,9 +119,9 @@ def fit_ends(endings: Sequence[Endings], says: Sequence[float]) -> list[dict[str
 def fit(every: Sequence[Fitted]) -> tuple[Weights, tuple[float, float]]:
     """The weights, and the prior log odds of a new and of a restruck candidate that they imply."""
     rough = fit_terms(
-        evidence.ROUGH, every, (Surroundings(f.piece, find_onsets(f.piece)) for f in every)
+        evidence.ROUGH, every, (Surroundings(f.chunk, find_onsets(f.chunk)) for f in every)
     )
-    found: list[Context] = [evidence.propose(fitted.piece, rough) for fitted in every]
+    found: list[Context] = [evidence.propose(fitted.chunk, rough) for fitted in every]
     firsts = [each.log_odds for each in found]
     final = fit_terms(evidence.FINAL, every, found)
     for _ in range(2):  # the context depends on the weights, and they on it
@@ -130,22 +136,22 @@ def fit(every: Sequence[Fitted]) -> tuple[Weights, tuple[float, float]]:
         Endings.of(fitted, analysed, _LOOK_FRAMES, _MOST_ENDINGS)
         for fitted, analysed in zip(every, analyses, strict=True)
     ]
-    says = say_of([fitted.clip for fitted in every], SHARES)
+    importances = importance_of([fitted.clip for fitted in every], SHARES)
     thinned = [
-        say * (len(f.backing) + 1) / (len(e.room) + 1)
-        for say, f, e in zip(says, every, endings, strict=True)
+        importance * (len(f.backing) + 1) / (len(e.room) + 1)
+        for importance, f, e in zip(importances, every, endings, strict=True)
     ]
-    return Weights(rough, final, *fit_ends(endings, thinned)), _base_rates(analyses, says)
+    return Weights(rough, final, *fit_ends(endings, thinned)), _base_rates(analyses, importances)
 
 
 def _base_rates(
-    analyses: Sequence[analysis.Analysis], says: Sequence[float]
+    analyses: Sequence[analysis.Analysis], importances: Sequence[float]
 ) -> tuple[float, float]:
     found = [each.candidates for each in analyses]
     restruck, chance = (
         np.hstack([getattr(c, name) for c in found]) for name in ("restruck", "log_odds")
     )
-    repeated = np.repeat(says, [len(c.pitch) for c in found])
+    repeated = np.repeat(importances, [len(c.pitch) for c in found])
     new, again = regress(np.c_[1 - restruck, restruck], expit(chance), repeated).round(2).tolist()
     return new, again
 

@@ -19,6 +19,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from gpseg.base.threads import core_count
 from gpseg.dsp.arrays import logistic
 from gpseg.poly.notes import bands
 from gpseg.poly.notes.analysis import Analysis
@@ -26,9 +27,8 @@ from gpseg.poly.notes.ends import Judge
 from gpseg.poly.trained import network, weighing
 from gpseg.poly.trained.inputs import neighbour_inputs, sound_inputs
 from gpseg.poly.trained.network import Network
-from gpseg.threads import core_count
 from training import log_linear
-from training.examples import Fitted, report, say_of
+from training.examples import Fitted, importance_of, report
 from training.material.clip import Array, Clip
 from training.material.recipes import REMIXES, RENDERS, Recipes
 from training.material.recordings import POLYPHONIC, recordings
@@ -66,10 +66,10 @@ class Examples:
 
     @classmethod
     def of(cls, fitted: Fitted) -> "Examples":
-        found = weighing.propose(fitted.piece)
+        found = weighing.propose(fitted.chunk)
         rows = fitted.true_notes(found, _REACH_S)
         onset_s, offset_s, _ = fitted.backing[rows[rows >= 0]].T
-        own_s = found.onsets.time_s[rows >= 0] + fitted.piece.frames.start * bands.HOP_S
+        own_s = found.onsets.time_s[rows >= 0] + fitted.chunk.frames.start * bands.HOP_S
         targets = np.zeros((len(rows), 3), np.float32)
         frames = np.c_[onset_s - own_s, np.maximum(offset_s - onset_s, 0)] / bands.HOP_S
         targets[rows >= 0] = np.c_[np.ones(len(frames)), frames[:, 0], np.log1p(frames[:, 1])]
@@ -122,8 +122,12 @@ def train(model: Model, every: Sequence[Examples], epochs: int, pace: float = 1.
         for name in ("inputs", "targets", "rough")
     )
     shown = np.where(targets[:, 0] > 0, 1, logistic(rough + 3).clip(_LEAST_SHOWN, 1))
-    says = np.repeat(say_of([each.clip for each in every], SHARES), [len(e.rough) for e in every])
-    says = np.sqrt(says / says.mean()) / shown  # the root, or a few short clips would rule a step
+    importances = np.repeat(
+        importance_of([each.clip for each in every], SHARES), [len(e.rough) for e in every]
+    )
+    importances = (
+        np.sqrt(importances / importances.mean()) / shown
+    )  # the root, or a few short clips would rule a step
     firsts = [each.neighbours(each.rough) for each in every]
     neighbours = np.stack([np.vstack(firsts)] * 2)
     steps = int(shown.sum()) // _STEP_ROWS
@@ -142,7 +146,7 @@ def train(model: Model, every: Sequence[Examples], epochs: int, pace: float = 1.
         order = rng.permutation(np.flatnonzero(rng.random(len(shown)) < shown))
         for rows in np.resize(order, (steps, _STEP_ROWS)):
             passes = rng.integers(2, size=_STEP_ROWS)
-            batch = inputs[rows], neighbours[passes, rows], targets[rows], says[rows]
+            batch = inputs[rows], neighbours[passes, rows], targets[rows], importances[rows]
             optimiser.zero_grad()
             _loss(model, *(torch.from_numpy(each).float() for each in batch)).backward()
             optimiser.step()
@@ -151,13 +155,13 @@ def train(model: Model, every: Sequence[Examples], epochs: int, pace: float = 1.
 
 
 def _loss(
-    model: Model, inputs: Tensor, neighbours: Tensor, targets: Tensor, says: Tensor
+    model: Model, inputs: Tensor, neighbours: Tensor, targets: Tensor, importances: Tensor
 ) -> Tensor:
     outputs, is_note = model(inputs, neighbours), targets[:, 0]
     odds = functional.binary_cross_entropy_with_logits(outputs[:, 0], is_note, reduction="none")
     errors = functional.smooth_l1_loss(outputs[:, 1:], targets[:, 1:], reduction="none", beta=0.5)
     return torch.mean(
-        says * (odds + is_note * (errors @ torch.tensor([_DELAY_WEIGHT, _LENGTH_WEIGHT])))
+        importances * (odds + is_note * (errors @ torch.tensor([_DELAY_WEIGHT, _LENGTH_WEIGHT])))
     )
 
 
@@ -197,7 +201,7 @@ def main(corpus: Path) -> None:
 
 
 def _analyse(fitted: Fitted, model: Model, sums: log_linear.Weights) -> tuple[Analysis, Judge]:
-    verdicts = weighing.weigh(fitted.piece, model.plain(), sums.rough, sums.final)
+    verdicts = weighing.weigh(fitted.chunk, model.plain(), sums.rough, sums.final)
     return fitted.analysis(verdicts), partial(weighing.judge_ends, usual=sums.judge)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.measure import run_gpseg
-from gpseg.config import TEMPLATES
+from gpseg.base.settings import TEMPLATES
 from gpseg.io.plots.picture import picture
 from gpseg.models.templates import Template
 

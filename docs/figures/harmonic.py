@@ -8,7 +8,7 @@ from gpseg.commands.evaluate import load_notes
 from gpseg.io.audio.recording import Recording
 from gpseg.io.plots.backdrop import draw_backdrop, label_pitches
 from gpseg.io.plots.picture import picture
-from gpseg.notes import CONCERT_A_HZ
+from gpseg.music.notes import CONCERT_A_HZ
 from gpseg.poly.harmonic.frames import HOP_S, infer
 from gpseg.poly.harmonic.model import RATE
 from gpseg.poly.harmonic.settings import HarmonicSettings

@@ -7,7 +7,7 @@ import numpy as np
 from gpseg.commands.segment.command import segment_mono
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.io.plots.picture import picture
-from gpseg.notes import CONTOUR_HOP_S
+from gpseg.music.notes import CONTOUR_HOP_S
 
 ROOT = Path(__file__).parents[2]
 

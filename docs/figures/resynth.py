@@ -6,9 +6,9 @@ import numpy as np
 
 from gpseg.commands.resynth import resynth
 from gpseg.commands.segment.command import segment_poly
+from gpseg.dsp.sound import ArraySignal
 from gpseg.io.plots.backdrop import draw_backdrop, spectrogram
 from gpseg.io.plots.picture import picture
-from gpseg.sound import ArraySignal
 
 ROOT = Path(__file__).parents[2]
 SECONDS, TOP_HZ = 6, 2500

@@ -8,8 +8,8 @@ import tempfile
 from pathlib import Path
 
 import gpseg
-from gpseg.commands.segment.arrangement import Arrangement
-from gpseg.commands.segment.options import ExportOptions
+from gpseg.commands.writing.arrangement import Arrangement
+from gpseg.commands.writing.options import ExportOptions
 from gpseg.io.score.sheet import engrave
 
 ROOT = Path(__file__).parents[2]

@@ -16,11 +16,11 @@ from pathlib import Path
 from typing import Any
 
 import gpseg
-from gpseg import progress
-from gpseg.batch.drafts import Account, Order
+from gpseg.base import progress
+from gpseg.base.errors import ConfigError, GpsegError, InputError, warn
+from gpseg.batch.drafts import Order, Recap
 from gpseg.batch.task import all_suffixes
 from gpseg.batch.workers import Workers
-from gpseg.errors import ConfigError, GpsegError, InputError, warn
 from gpseg.io.files import temporary_folder
 from gpseg.io.text import reason
 
@@ -72,7 +72,7 @@ class Cluster:
         if self._mismatch:
             warn(self._mismatch)
 
-    def write_drafts(self, order: Order) -> Account:
+    def write_drafts(self, order: Order) -> Recap:
         """`drafts.write_drafts`, on one of the cluster's workers. Any thread may call it."""
         if order.source.stat().st_size > MOST_CLUSTER_BYTES:
             limit = f"the limit of {MOST_CLUSTER_BYTES / 1e9:g} GB for --scheduler"
@@ -82,14 +82,14 @@ class Cluster:
         )
         try:
             with progress.step("on the cluster"):
-                account, files = self._wait_for(call)
+                recap, files = self._wait_for(call)
         except GpsegError:
             raise
         except (Exception, CancelledError) as error:
             raise GpsegError(f"{order.name}: {self._explain(error)}") from None
         for suffix in all_suffixes(order.task):
             order.draft(suffix).write_bytes(files[suffix])
-        return account
+        return recap
 
     def close(self) -> None:
         """Abandon any orders that are under way. The cluster itself goes on."""
@@ -171,7 +171,7 @@ def _with_absolute_paths(value: Any, name: str = "") -> Any:
 
 
 class _RemoteCall:
-    """An order and its input's content. Called on a worker, it returns the account and drafts."""
+    """An order and its input's content. Called on a worker, it returns the recap and drafts."""
 
     def __init__(self, order: Order, content: bytes) -> None:
         self.order = order
@@ -179,7 +179,7 @@ class _RemoteCall:
         self._version = gpseg.__version__
         self.__name__ = "gpseg"  # for Dask's dashboard
 
-    def __call__(self) -> tuple[Account, dict[str, bytes]]:
+    def __call__(self) -> tuple[Recap, dict[str, bytes]]:
         name = self.order.name
         if self._version != gpseg.__version__:
             raise GpsegError(f"{name}: a worker has gpseg {gpseg.__version__}, not {self._version}")
@@ -188,13 +188,13 @@ class _RemoteCall:
         except OSError as error:
             raise GpsegError(f"{name}: on a worker, {reason(error)}") from None
 
-    def _write_drafts(self) -> tuple[Account, dict[str, bytes]]:
+    def _write_drafts(self) -> tuple[Recap, dict[str, bytes]]:
         with temporary_folder() as inbox, temporary_folder() as outbox:
             order = replace(self.order, source=inbox / self.order.source.name, folder=outbox)
             order.source.write_bytes(self._content)
-            account = _local_workers().write_drafts(order)
+            recap = _local_workers().write_drafts(order)
             suffixes = all_suffixes(order.task)
-            return account, {suffix: order.draft(suffix).read_bytes() for suffix in suffixes}
+            return recap, {suffix: order.draft(suffix).read_bytes() for suffix in suffixes}
 
 
 @cache

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from gpseg import progress
+from gpseg.base import progress
+from gpseg.base.errors import GpsegError, GpsegWarning, OutputError
 from gpseg.batch.task import Report, Task
-from gpseg.errors import GpsegError, GpsegWarning, OutputError
 from gpseg.io.text import reason, write_lines
 
 
@@ -39,7 +39,7 @@ class Order:
 
 
 @dataclass(frozen=True)
-class Account:
+class Recap:
     """What there is to tell of a finished input: its `Report`, less the files, and its warnings."""
 
     summary: str
@@ -49,10 +49,10 @@ class Account:
     warnings: Sequence[str]
 
 
-Drafter = Callable[[Order], Account]
+Drafter = Callable[[Order], Recap]
 
 
-def write_drafts(order: Order) -> Account:
+def write_drafts(order: Order) -> Recap:
     """Analyse, and draft the files and the record. Whatever goes wrong is a GpsegError."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", GpsegWarning)
@@ -67,7 +67,7 @@ def write_drafts(order: Order) -> Account:
             raise GpsegError(f"{order.name}: {_explain(error)}") from None
     messages = (_as_typed(order, str(w.message)) for w in caught if w.category is GpsegWarning)
     distinct = list(dict.fromkeys(messages))
-    return Account(report.summary, facts, report.computed, report.reused, distinct)
+    return Recap(report.summary, facts, report.computed, report.reused, distinct)
 
 
 def _write(order: Order, report: Report) -> None:

@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 from pathlib import Path
 
+from gpseg.base.errors import GpsegError
 from gpseg.batch.receipts import read_receipt
 from gpseg.batch.task import AUDIO_EXTENSIONS, Task, all_suffixes, task_for
-from gpseg.errors import GpsegError
 from gpseg.io.text import reason
 
 STDIN = "-"

@@ -9,9 +9,9 @@ from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from gpseg.batch.drafts import Account, Order
+from gpseg.base.errors import InputError, OutputError
+from gpseg.batch.drafts import Order, Recap
 from gpseg.batch.receipts import Receipt, add_receipt, read_receipt
-from gpseg.errors import InputError, OutputError
 from gpseg.io.files import locked, sha256, stamp
 
 
@@ -32,10 +32,10 @@ class Destination:
         """The files, with the record last."""
         return [*self._files, self._record]
 
-    def claim(self) -> Account | None:
+    def claim(self) -> Recap | None:
         """Raise OutputError if anything but this input's earlier results is in the way.
 
-        Returns the earlier run's account if it left just what this one would write.
+        Returns the earlier run's recap if it left just what this one would write.
         """
         with locked(self._folder):
             receipt, own = self._survey()
@@ -48,9 +48,9 @@ class Destination:
             )
             and receipt.input_sha256 == self._input_sha256
         )
-        return receipt.account if receipt and is_finished else None
+        return receipt.recap if receipt and is_finished else None
 
-    def commit(self, account: Account) -> None:
+    def commit(self, recap: Recap) -> None:
         """Move the drafts into place, unless something has come in the way since the claim.
 
         The record goes first, and lists the old files as well as the new, so that a run killed
@@ -62,7 +62,7 @@ class Destination:
             raise InputError(f"{order.name}: the file changed while it was being read")
         new = {path: sha256(order.folder / path.name) for path in self._files}
         # Kept as if all was reused, so that the record does not vary with the state of the cache.
-        kept = replace(account, computed=[], reused=sorted({*account.computed, *account.reused}))
+        kept = replace(recap, computed=[], reused=sorted({*recap.computed, *recap.reused}))
         with locked(self._folder):
             earlier, own = self._survey()
             files = dict(earlier.files) if earlier else {}

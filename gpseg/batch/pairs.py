@@ -3,7 +3,7 @@
 import warnings
 from pathlib import Path
 
-from gpseg.errors import GpsegWarning, InputError
+from gpseg.base.errors import GpsegWarning, InputError
 
 # Where several files share a name, the first of these is taken.
 _SUFFIXES = (".notes.csv", ".csv", ".mid", ".midi", ".json", ".notes.txt", ".tsv", ".lab", ".txt")

@@ -5,10 +5,11 @@ import json
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-from gpseg.batch.drafts import Account
+from gpseg.batch.drafts import Recap
 
 _KEY = b',"written":'
 _START = _KEY + b'{"input":'
+_RECAP = "account"  # its key in stored files
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class Receipt:
         input: The input's full path. A pipe has none.
         files: The hashes under which each file beside the record is gpseg's own, newest first.
         task: The `fingerprint` of the task.
-        account: What the run had to tell, to be told again when the input is skipped.
+        recap: What the run had to tell, to be told again when the input is skipped.
         is_intact: Whether the rest of the record is as it was written.
     """
 
@@ -27,7 +28,7 @@ class Receipt:
     input_sha256: str
     files: dict[str, list[str]]
     task: str
-    account: Account
+    recap: Recap
     is_intact: bool = True
 
 
@@ -35,6 +36,7 @@ def add_receipt(record: Path, receipt: Receipt) -> None:
     """Make the receipt the last key of a drafted record."""
     content = asdict(receipt)
     del content["is_intact"]
+    content[_RECAP] = content.pop("recap")
     with record.open("r+b") as file:
         file.truncate(record.stat().st_size - len(b"}\n"))
         content["record_sha256"] = hashlib.file_digest(file, "sha256").hexdigest()
@@ -50,16 +52,16 @@ def read_receipt(record: Path) -> Receipt | None:
             content = json.JSONDecoder().raw_decode((start + rest)[len(_KEY) :].decode())[0]
         else:  # the record may have been reformatted
             content = json.loads(data if b'"written"' in data else b"")["written"]
-        account = content["account"]
+        recap = content[_RECAP]
         receipt = Receipt(
             content["input"],
             content["input_sha256"],
             {name: list(hashes) for name, hashes in content["files"].items()},
             content["task"],
-            Account(
-                str(account["summary"]),
-                dict(account["facts"]),
-                *(list(map(str, account[key])) for key in ("computed", "reused", "warnings")),
+            Recap(
+                str(recap["summary"]),
+                dict(recap["facts"]),
+                *(list(map(str, recap[key])) for key in ("computed", "reused", "warnings")),
             ),
         )
         is_intact = content["record_sha256"] == hashlib.sha256(body).hexdigest()

@@ -9,27 +9,27 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+from gpseg.base.errors import GpsegError, InputError, OutputError
+from gpseg.base.threads import threads_each
 from gpseg.batch.cluster import Cluster
-from gpseg.batch.drafts import Account, Drafter, Order, write_drafts
+from gpseg.batch.drafts import Drafter, Order, Recap, write_drafts
 from gpseg.batch.inputs import Item, check_outputs
 from gpseg.batch.outputs import Destination
 from gpseg.batch.task import Task, all_suffixes, fingerprint, task_for
 from gpseg.batch.workers import Workers
-from gpseg.errors import GpsegError, InputError, OutputError
 from gpseg.io.files import drafts, sweep, temporary_folder
 from gpseg.io.pipes import as_file
 from gpseg.io.text import reason
-from gpseg.threads import threads_each
 
 Watch = Callable[[str], AbstractContextManager[object]]  # encloses the work on the named input
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """What became of one input: an account or an error. ``text`` is for standard output."""
+    """What became of one input: a recap or an error. ``text`` is for standard output."""
 
     item: Item
-    account: Account | None = None
+    recap: Recap | None = None
     error: GpsegError | None = None
     is_skipped: bool = False
     files: Sequence[Path] = ()
@@ -119,9 +119,9 @@ class Batch:
         if self.folder is None:
             with temporary_folder() as scratch:
                 order = Order(task, source, item.name, home, scratch, item.stem.name)
-                account = write_drafts(order)
+                recap = write_drafts(order)
                 suffix = all_suffixes(task)[0]
-                return Outcome(item, account, text=order.draft(suffix).read_bytes())
+                return Outcome(item, recap, text=order.draft(suffix).read_bytes())
         folder = (self.folder / item.stem).parent
         try:
             with drafts(folder) as scratch:
@@ -131,9 +131,9 @@ class Batch:
                 earlier = destination.claim()
                 if earlier and getattr(task, "use_cache", True):
                     return Outcome(item, earlier, is_skipped=True, files=destination.paths)
-                account = write_drafts(order)
-                destination.commit(account)
-                return Outcome(item, account, files=destination.paths)
+                recap = write_drafts(order)
+                destination.commit(recap)
+                return Outcome(item, recap, files=destination.paths)
         except OSError as error:
             raise OutputError(f"cannot write to {folder}: {reason(error)}") from None
 

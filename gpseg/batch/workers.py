@@ -1,7 +1,7 @@
 """Worker processes. Each has one order at a time, so a crash costs that input and no other.
 
 A worker reads orders from its standard input and ends when that closes, so it cannot outlive the
-run. It answers with progress and announcements, and then an account or an error.
+run. It answers with progress and announcements, and then a recap or an error.
 """
 
 import os
@@ -15,9 +15,9 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import IO
 
-from gpseg import progress
-from gpseg.batch.drafts import Account, Order, write_drafts
-from gpseg.errors import GpsegError
+from gpseg.base import progress
+from gpseg.base.errors import GpsegError
+from gpseg.batch.drafts import Order, Recap, write_drafts
 
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS")
 _BLAS_VARIABLES = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
@@ -41,7 +41,7 @@ class Workers:
         self._busy: set[_Process] = set()
         self._is_closed = False
 
-    def write_drafts(self, order: Order) -> Account:
+    def write_drafts(self, order: Order) -> Recap:
         """`drafts.write_drafts`, in another process. Call it from any number of threads."""
         process = self._take()
         try:
@@ -90,7 +90,7 @@ class Workers:
         )
 
 
-def _ask(process: _Process, order: Order) -> Account | GpsegError:
+def _ask(process: _Process, order: Order) -> Recap | GpsegError:
     """Send a worker an order, and pass on its progress until it answers."""
     assert process.stdin and process.stdout
     _send(process.stdin, order)

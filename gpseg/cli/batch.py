@@ -13,14 +13,14 @@ from typing import Any
 
 import click
 
+from gpseg.base.errors import ConfigError
+from gpseg.base.threads import core_count
 from gpseg.batch.inputs import find_inputs
 from gpseg.batch.runner import Batch, Outcome
 from gpseg.batch.task import Task
 from gpseg.cli.options import complete_folder, name_option, together
 from gpseg.cli.terminal import console
 from gpseg.cli.terminal.tally import tally
-from gpseg.errors import ConfigError
-from gpseg.threads import core_count
 
 STDOUT = "-"
 JSON_LINE_VERSION = 1
@@ -140,20 +140,20 @@ def _check_is_folder(out: str, inputs: Sequence[str]) -> None:
 
 def _tell(outcome: Outcome, quiet: bool) -> None:
     """Print one input's error, or its warnings, its summary and any text for standard output."""
-    account = outcome.account
-    if account is None:
+    recap = outcome.recap
+    if recap is None:
         console.fail(str(outcome.error))
         return
-    for warning in account.warnings:
+    for warning in recap.warnings:
         console.warn(warning)
-    first, *rest = account.summary.split("\n")
+    first, *rest = recap.summary.split("\n")
     files = console.printable(", ".join(map(str, outcome.files)))
     if outcome.is_skipped:
-        stages = f" ({', '.join(account.reused)})" if account.reused else ""
+        stages = f" ({', '.join(recap.reused)})" if recap.reused else ""
         rest += [f"skipped, already done: every stage reused{stages}", f"kept {files}"]
     else:
-        if account.reused:
-            rest.append(f"reused from the cache: {', '.join(account.reused)}")
+        if recap.reused:
+            rest.append(f"reused from the cache: {', '.join(recap.reused)}")
         if files:
             rest.append(f"wrote {files} in {outcome.seconds:.1f} s")
     if not quiet:
@@ -163,7 +163,7 @@ def _tell(outcome: Outcome, quiet: bool) -> None:
 
 
 def _json_line(outcome: Outcome) -> bytes:
-    account = outcome.account
+    recap = outcome.recap
     line = {
         "format_version": JSON_LINE_VERSION,
         "input": outcome.item.name,
@@ -171,7 +171,7 @@ def _json_line(outcome: Outcome) -> bytes:
         "error": outcome.error and str(outcome.error),
         "seconds": round(outcome.seconds, 3),
         "files": [str(path) for path in outcome.files],
-        **{key: getattr(account, key, []) for key in ("warnings", "computed", "reused")},
+        **{key: getattr(recap, key, []) for key in ("warnings", "computed", "reused")},
     }
-    facts = {key: fact for key, fact in account.facts.items() if key not in line} if account else {}
+    facts = {key: fact for key, fact in recap.facts.items() if key not in line} if recap else {}
     return f"{json.dumps(line | facts)}\n".encode()

@@ -2,8 +2,8 @@
 
 import click
 
+from gpseg.base.errors import OutputError
 from gpseg.engine.cache import Cache
-from gpseg.errors import OutputError
 
 
 @click.group("cache", epilog="Example: gpseg cache info")
@@ -26,11 +26,11 @@ def info() -> None:
 def clear() -> None:
     """Remove every entry."""
     cache = Cache.default()
-    held = _holding(cache)
+    contents = _holding(cache)
     cache.trim(0)
     if cache.entries():
         raise OutputError(f"could not remove {_holding(cache)} from {cache.folder}")
-    click.echo(f"removed {held} from {cache.folder}")
+    click.echo(f"removed {contents} from {cache.folder}")
 
 
 def _holding(cache: Cache) -> str:

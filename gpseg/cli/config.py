@@ -4,11 +4,11 @@ from dataclasses import asdict
 
 import click
 
+from gpseg.base.errors import ConfigError
 from gpseg.cli.options import complete_config, config_options
 from gpseg.cli.terminal import console
 from gpseg.engine.catalogue import METHODS, command_with, find_method
 from gpseg.engine.configure import best_reader, read_entries, settings_from
-from gpseg.errors import ConfigError
 from gpseg.io.config import format_config, preset_title, presets
 
 

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import click
 
+from gpseg.base.errors import InputError
 from gpseg.batch.pairs import pair_files
 from gpseg.cli.options import excerpt_options
 from gpseg.cli.terminal import console
 from gpseg.commands.evaluate import evaluate
-from gpseg.errors import InputError
 from gpseg.scoring.scores import MEASURES, Scores, mean_scores
 
 _PLACE = click.Path(readable=False, path_type=Path)

@@ -5,11 +5,11 @@ from typing import Any
 
 import click
 
+from gpseg.base.errors import ConfigError
 from gpseg.cli.options import TIME, format_option, together
 from gpseg.cli.terminal import console
-from gpseg.commands.segment.formats import FORMATS, SCORE_FORMATS, needs_beats
-from gpseg.commands.segment.options import DEFAULT_TEMPO_BPM, ExportOptions, Known
-from gpseg.errors import ConfigError
+from gpseg.commands.writing.formats import FORMATS, SCORE_FORMATS, needs_beats
+from gpseg.commands.writing.options import DEFAULT_TEMPO_BPM, ExportOptions, Hints
 
 DEFAULT_FORMATS = "mid,csv,wav"
 
@@ -40,13 +40,13 @@ export_options = together(
 def take_export_options(options: dict[str, Any], formats: Collection[str]) -> ExportOptions:
     """Remove the values of `writing_options` from a command's options."""
     take = options.pop
-    known = Known(take("bpm"), take("meter"), take("key"), take("downbeat"))
+    hints = Hints(take("bpm"), take("meter"), take("key"), take("downbeat"))
     tempo = take("tempo").strip().lower()
     try:
         tempo = tempo if tempo == "auto" else float(tempo)
     except ValueError:
         raise ConfigError(f"tempo is {tempo!r}; give beats a minute, or auto") from None
-    chosen = ExportOptions(tempo, take("pitch_bends"), take("quantize"), take("parts"), known)
+    chosen = ExportOptions(tempo, take("pitch_bends"), take("quantize"), take("parts"), hints)
     if "mid" not in formats:
         if tempo != DEFAULT_TEMPO_BPM or chosen.pitch_bends:
             console.warn("--tempo and --pitch-bends act on the MIDI file alone; add mid to -f")
@@ -54,6 +54,6 @@ def take_export_options(options: dict[str, Any], formats: Collection[str]) -> Ex
             console.warn("--quantize acts on the MIDI file alone; add mid to -f")
         if chosen.parts and not set(formats) & set(SCORE_FORMATS):
             console.warn("--parts acts on the MIDI file and the score; add mid or musicxml to -f")
-    elif known != Known() and not needs_beats(formats, chosen):
+    elif hints != Hints() and not needs_beats(formats, chosen):
         console.warn("--bpm, --meter, --key and --downbeat reach the MIDI file with --tempo auto")
     return chosen

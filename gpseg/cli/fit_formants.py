@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from gpseg.base.errors import ConfigError
 from gpseg.batch.inputs import find_inputs
 from gpseg.batch.runner import Outcome
 from gpseg.cli.batch import STDOUT, batch_options, run_task
@@ -27,7 +28,6 @@ from gpseg.commands.formants.command import FormantTask
 from gpseg.commands.formants.formats import FORMATS
 from gpseg.commands.formants.selection import Selection, parse_labels, parse_points
 from gpseg.engine.catalogue import find_method
-from gpseg.errors import ConfigError
 from gpseg.io.files import temporary_folder
 from gpseg.io.tables.formants import from_record, write_csv
 

@@ -5,6 +5,8 @@ from typing import Any
 
 import click
 
+from gpseg.base.errors import ConfigError
+from gpseg.base.text import parse_time, shorten
 from gpseg.cli.batch import batch_options, run_task
 from gpseg.cli.options import (
     cache_option,
@@ -17,8 +19,6 @@ from gpseg.cli.values import take_excerpt, take_formats, take_settings
 from gpseg.commands.inpaint.command import InpaintTask
 from gpseg.commands.inpaint.formats import FORMATS
 from gpseg.engine.catalogue import find_method
-from gpseg.errors import ConfigError
-from gpseg.spelling import parse_time, shorten
 
 DEFAULT_FORMATS = "wav"
 

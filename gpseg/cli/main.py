@@ -14,14 +14,14 @@ from click.exceptions import NoArgsIsHelpError
 from click.shell_completion import CompletionItem
 
 import gpseg
-from gpseg import forks
+from gpseg.base import forks
+from gpseg.base.errors import ConfigError, GpsegError
+from gpseg.base.text import shorten, suggestion
 from gpseg.cli import memory
 from gpseg.cli.terminal import console, interrupts
 from gpseg.engine.catalogue import COMMANDS
-from gpseg.errors import ConfigError, GpsegError
 from gpseg.io.files import hash_ahead
 from gpseg.io.text import reason
-from gpseg.spelling import shorten, suggestion
 
 
 class _LazyGroup(click.Group):

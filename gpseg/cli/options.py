@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 import click
 from click.shell_completion import CompletionItem
 
+from gpseg.base.text import parse_time
 from gpseg.engine.catalogue import method_names
-from gpseg.spelling import parse_time
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -19,7 +19,7 @@ from gpseg.cli.options import (
 )
 from gpseg.cli.values import take_excerpt, take_formats, take_settings
 from gpseg.commands.segment.command import SegmentTask, formats_of
-from gpseg.commands.segment.formats import check_formats
+from gpseg.commands.writing.formats import check_formats
 from gpseg.engine.catalogue import find_method
 
 

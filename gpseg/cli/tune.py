@@ -5,6 +5,8 @@ from pathlib import Path
 
 import click
 
+from gpseg.base.errors import ConfigError
+from gpseg.base.text import counted
 from gpseg.cli.batch import STDOUT, check_names_are_given
 from gpseg.cli.options import (
     cache_option,
@@ -17,10 +19,8 @@ from gpseg.cli.terminal import console
 from gpseg.commands.tune import Tuned, recordings, tune
 from gpseg.engine.catalogue import DEFAULT_METHOD, find_method
 from gpseg.engine.configure import settings_class
-from gpseg.errors import ConfigError
 from gpseg.io.config import format_config
 from gpseg.io.tuned_config import claim, write_tuned
-from gpseg.spelling import counted
 
 _ENDINGS = (".yaml", ".yml")
 

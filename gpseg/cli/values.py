@@ -7,13 +7,13 @@ Each ``take_`` function removes what it reads from a command's options, and the 
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from gpseg.base.errors import ConfigError
+from gpseg.base.text import suggestion
 from gpseg.batch.formats import Format
 from gpseg.cli.batch import STDOUT
 from gpseg.engine.catalogue import Method
 from gpseg.engine.configure import configure
-from gpseg.errors import ConfigError
 from gpseg.io.audio.recording import check_excerpt
-from gpseg.spelling import suggestion
 
 
 def take_settings(options: dict[str, Any], method: Method) -> Any:

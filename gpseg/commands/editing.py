@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.config import Settings
+from gpseg.base.settings import Settings
 from gpseg.engine.catalogue import find_method
 from gpseg.engine.configure import configure
 from gpseg.engine.stages import Run
 from gpseg.io.audio.recording import Audio
-from gpseg.notes import Note, Source
+from gpseg.music.notes import Note
+from gpseg.music.transcription import Source
 
 FORMAT_VERSION = 1
 

@@ -5,11 +5,12 @@ import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
+from gpseg.base.errors import GpsegWarning
 from gpseg.batch.pairs import pair_files
-from gpseg.errors import GpsegWarning
 from gpseg.io.audio.recording import check_excerpt
 from gpseg.io.notes.reader import read_notes
-from gpseg.notes import Note, Transcription, notes_between
+from gpseg.music.notes import Note, notes_between
+from gpseg.music.transcription import Transcription
 from gpseg.scoring.scores import Scores, mean_scores, score_notes
 
 Notes = str | os.PathLike[str] | Transcription | Iterable[Note]

@@ -5,21 +5,22 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from gpseg import progress
+from gpseg.base import progress
+from gpseg.base.errors import ConfigError, InputError, warn
+from gpseg.base.fields import Value
+from gpseg.base.settings import TemplateSettings
 from gpseg.commands.evaluate import Notes
-from gpseg.config import TemplateSettings
+from gpseg.dsp.sound import Signal
 from gpseg.engine.catalogue import find_method
 from gpseg.engine.configure import configure
-from gpseg.errors import ConfigError, InputError, warn
 from gpseg.io.audio.mixdown import as_signal
 from gpseg.io.audio.recording import MOST_HOURS, TOO_LONG, Recording
 from gpseg.io.audio.wav import write_wav
 from gpseg.io.files import sha256
 from gpseg.io.notes.reader import read_notes
-from gpseg.keys import Value
 from gpseg.models.templates import Template
-from gpseg.notes import Note, Source, Transcription
-from gpseg.sound import Signal
+from gpseg.music.notes import Note
+from gpseg.music.transcription import Source, Transcription
 from gpseg.synth.mix import Mix, side_by_side
 from gpseg.synth.partials import RATE
 from gpseg.synth.synthesiser import Synthesiser
@@ -30,7 +31,7 @@ MOST_VOICES = 256  # notes sounding at once, on average
 
 def comparison(transcription: Transcription, recording: Recording, rate: int | None = None) -> Mix:
     """The recording in mono on the left, and the synthesis of the same stretch on the right."""
-    return Piece.of(transcription, {}).beside(recording, rate, seed=0)
+    return Playback.of(transcription, {}).beside(recording, rate, seed=0)
 
 
 def recording_path(source: Source | None, name: str) -> Path:
@@ -52,7 +53,7 @@ def write_mix(path: Path, mix: Mix) -> None:
 
 
 @dataclass(frozen=True)
-class Piece:
+class Playback:
     """Notes, and all that is known of how they should sound. ``name`` is for messages."""
 
     name: str
@@ -62,7 +63,7 @@ class Piece:
     source: Source | None = None
 
     @classmethod
-    def of(cls, notes: Notes, keys: Mapping[str, Value]) -> "Piece":
+    def of(cls, notes: Notes, keys: Mapping[str, Value]) -> "Playback":
         """``keys`` replace those that are stored with a result."""
         name = str(notes) if isinstance(notes, str | os.PathLike) else "the notes"
         read = read_notes(Path(notes)) if isinstance(notes, str | os.PathLike) else notes

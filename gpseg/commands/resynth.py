@@ -7,18 +7,18 @@ from pathlib import Path
 
 import numpy as np
 
+from gpseg.base.errors import ConfigError, InputError
+from gpseg.base.fields import Value
+from gpseg.base.text import counted
 from gpseg.batch.formats import Format, suffixes_of, writers_of
 from gpseg.batch.task import Report
 from gpseg.commands.evaluate import Notes
-from gpseg.commands.playback import METHOD, Piece, recording_path, write_mix
+from gpseg.commands.playback import METHOD, Playback, recording_path, write_mix
+from gpseg.dsp.sound import Samples
 from gpseg.engine.configure import Config, Overrides, given_keys
-from gpseg.errors import ConfigError, InputError
 from gpseg.io.audio.recording import LEAST_RATE, MOST_RATE, Recording, check_channel, check_excerpt
-from gpseg.keys import Value
-from gpseg.sound import Samples
-from gpseg.spelling import counted
+from gpseg.music.timbre import RELEASE_S
 from gpseg.synth.mix import Mix, alone
-from gpseg.timbre import RELEASE_S
 
 DEFAULT_RATE = 44_100
 FORMATS = {
@@ -66,7 +66,7 @@ def resynth(
     task = ResynthTask(
         given_keys(METHOD, config, overrides), rate, seed, compare, recording, start, end, channel
     )
-    mix = task.mix(Piece.of(notes, task.keys))
+    mix = task.mix(Playback.of(notes, task.keys))
     samples = np.concatenate(list(mix.blocks()))
     return (samples if len(mix.channels) > 1 else samples[:, 0]), mix.rate
 
@@ -108,32 +108,32 @@ class ResynthTask:
         return suffixes_of(FORMATS, ["compare" if self.compare or self.original else "wav"])
 
     def run(self, source: Path) -> Report:
-        piece = Piece.of(source, self.keys)
-        mix, count = self.mix(piece), len(piece.notes)
+        playback = Playback.of(source, self.keys)
+        mix, count = self.mix(playback), len(playback.notes)
         facts = {"notes": count, "duration_s": round(mix.length / mix.rate, 3), "rate": mix.rate}
         record = {
             "format": "gpseg-resynthesis",
             "format_version": 1,
-            "config": asdict(piece.settings),
+            "config": asdict(playback.settings),
             "seed": self.seed,
             **facts,
         }
         summary = f"{counted(count, 'note')}, {facts['duration_s']:.1f} s at {mix.rate} Hz"
         return Report(record, writers_of(FORMATS, mix), summary, facts)
 
-    def mix(self, piece: Piece) -> Mix:
+    def mix(self, playback: Playback) -> Mix:
         """The sound that the options ask for."""
-        source = piece.source
+        source = playback.source
         start_s = (source.start_s if source else 0.0) if self.start_s is None else self.start_s
         end_s = self.end_s or (source.end_s if source else None)
-        last_s = end_s or max((note.offset_s for note in piece.notes), default=0) + RELEASE_S
+        last_s = end_s or max((note.offset_s for note in playback.notes), default=0) + RELEASE_S
         if start_s >= last_s:
-            raise InputError(f"{piece.name}: nothing lies between {start_s:g} and {last_s:g} s")
+            raise InputError(f"{playback.name}: nothing lies between {start_s:g} and {last_s:g} s")
         if self.compare or self.original:
-            path = self.original or recording_path(source, piece.name)
+            path = self.original or recording_path(source, playback.name)
             channel = self.channel or (source.channel if source and not self.original else None)
             recording = Recording(path, None, start_s, end_s, channel)
-            return piece.beside(recording, self.rate, self.seed)
+            return playback.beside(recording, self.rate, self.seed)
         rate = int(self.rate or (source.rate if source else DEFAULT_RATE))
         length = max(round((last_s - start_s) * rate), 1)
-        return alone(piece.synthesis(start_s, length, rate, self.seed), length)
+        return alone(playback.synthesis(start_s, length, rate, self.seed), length)

@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg import progress
+from gpseg.base import progress
+from gpseg.base.errors import ConfigError, warn
+from gpseg.base.text import counted
 from gpseg.batch.formats import Format, suffixes_of, writers_of
 from gpseg.batch.task import Report
 from gpseg.commands.editing import bare_notes, gather, record
@@ -16,14 +18,12 @@ from gpseg.dsp.tape import Tape
 from gpseg.engine.catalogue import default_method, find_method
 from gpseg.engine.configure import Config, Overrides, configure
 from gpseg.engine.stages import Run
-from gpseg.errors import ConfigError, warn
 from gpseg.io.audio.recording import Audio, Recording
 from gpseg.io.audio.wav import write_wav
 from gpseg.scaling import transients
 from gpseg.scaling.oscillators import stretch_melody
 from gpseg.scaling.settings import StretchSettings
 from gpseg.scaling.vocoder import vocode
-from gpseg.spelling import counted
 
 MOST_FACTOR = 10
 MOST_SEMITONES = 36

@@ -13,7 +13,10 @@ from typing import Any
 
 import numpy as np
 
-from gpseg import progress
+from gpseg.base import progress
+from gpseg.base.errors import ConfigError, InputError
+from gpseg.base.fields import Value
+from gpseg.base.threads import core_count
 from gpseg.batch.inputs import find_inputs
 from gpseg.batch.pairs import note_files
 from gpseg.commands.evaluate import load_notes
@@ -21,14 +24,11 @@ from gpseg.commands.segment.methods.poly_notes import analysis_stage
 from gpseg.engine.catalogue import DEFAULT_METHOD, Method, find_method
 from gpseg.engine.configure import Config, Overrides, configure
 from gpseg.engine.stages import Run
-from gpseg.errors import ConfigError, InputError
 from gpseg.io.audio.recording import Recording
-from gpseg.keys import Value
-from gpseg.notes import Note, notes_between
+from gpseg.music.notes import Note, notes_between
 from gpseg.poly.notes.note_cost import cautious_c2
 from gpseg.scoring.scores import Scores, mean_scores, score_notes
 from gpseg.scoring.search import cross_validate, search
-from gpseg.threads import core_count
 
 Name = str | os.PathLike[str]
 

@@ -11,10 +11,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from gpseg.dsp.arrays import Floats, split
 from gpseg.dsp.prediction import interpolate, whitening_filter
 from gpseg.dsp.running import running_max, shifted
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import read_centred
-from gpseg.sound import Signal
 
-_BLOCK_S, _PIECE_BLOCKS = 0.004, 4000
+_BLOCK_S, _CHUNK_BLOCKS = 0.004, 4000
 _REACH = 10  # blocks each side, which is longer than the lowest note's period
 _LOUDER, _SHARPER = 1.5, 4.0  # a click's peak and its curvature, over those before and after
 _ORDER = 48  # of the linear predictor
@@ -24,9 +24,9 @@ def find_clicks(signal: Signal) -> Iterator[tuple[int, Floats]]:
     """The first sample of each click, and its waveform."""
     block = round(_BLOCK_S * signal.rate)
     margin = _REACH + 2
-    for piece in split(range(len(signal) // block), _PIECE_BLOCKS):
-        start = (piece.start - margin) * block
-        samples = read_centred(signal, start, (piece.stop + margin) * block)
+    for chunk in split(range(len(signal) // block), _CHUNK_BLOCKS):
+        start = (chunk.start - margin) * block
+        samples = read_centred(signal, start, (chunk.stop + margin) * block)
         peaks = np.maximum.reduceat(np.abs(samples), np.arange(0, len(samples), block))
         around = np.maximum(
             shifted(running_max(peaks, _REACH, 0), -2), shifted(running_max(peaks, 0, _REACH), 2)

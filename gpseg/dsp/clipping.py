@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from gpseg.dsp.arrays import quantile
-from gpseg.sound import Samples
+from gpseg.dsp.sound import Samples
 
 _WINDOW = 2048
 _HOP = _WINDOW // 2

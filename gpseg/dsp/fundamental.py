@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.dsp.sound import Samples
 from gpseg.dsp.spectrogram import hann
-from gpseg.sound import Samples
 
 _RATIOS = 2 ** (np.arange(-45, 46) / 1200)  # tried on either side of the semitone
 _PADDING = 4  # the transform is at least this many times as long as the samples

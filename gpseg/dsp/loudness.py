@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpseg.dsp.arrays import split
-from gpseg.sound import Signal
+from gpseg.dsp.sound import Signal
 
-_PIECE = 4096  # frames in memory at once
+_CHUNK = 4096  # frames in memory at once
 _RANGE = 1e-5  # of power: a frame 50 dB under the loudest is a rest
 _CLICK_FRAMES = 3  # this many of the loudest frames may be a click
 
@@ -31,7 +31,7 @@ def measure_loudness(signal: Signal, hop: int) -> Loudness:
     """Frame n is the ``hop`` samples from n × ``hop``. A last part of a frame is left out."""
     count = len(signal) // hop
     powers = np.zeros(count)
-    for frames in split(range(count), _PIECE):
+    for frames in split(range(count), _CHUNK):
         samples = signal.read(frames.start * hop, frames.stop * hop).reshape(-1, hop)
         powers[frames] = samples.var(axis=1, dtype=np.float64)
     if not powers.any():

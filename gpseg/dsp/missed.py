@@ -7,20 +7,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gpseg.base.text import counted, note_name
 from gpseg.dsp.arrays import TINY, Floats, Mask, split, true_runs
 from gpseg.dsp.hum import semitones_from_mains
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.dsp.running import running_max, running_mean
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import peaks, spectra
-from gpseg.notes import Note
-from gpseg.sound import Signal
-from gpseg.spelling import counted, note_name
+from gpseg.music.notes import Note
 
 _WINDOW_S = 0.128  # frames are this far apart too
 _LEAST_FRAMES = 8  # of a passage
 _BRIDGED_FRAMES = 2  # each side of a pitched frame, which spans a change of note
 _RINGING_S = 0.4  # after a note's offset, the sound may still be its own
-_LEVEL_FRAMES, _PIECE_FRAMES = 200, 200
+_LEVEL_FRAMES, _CHUNK_FRAMES = 200, 200
 _QUIET = 0.01  # of the power of the loud frames
 _LOWEST_BIN, _TOP_HZ = 4, 5000  # below that bin, about 30 Hz, is rumble
 _NEAR_BINS, _SHARP = 12, 25.0  # a partial's power over the geometric mean of the bins near by
@@ -66,9 +66,9 @@ def missed_passages(signal: Signal, notes: Sequence[Note]) -> list[tuple[float, 
     sampled = list(range(0, count, count // _LEVEL_FRAMES + 1))
     loud = float(np.quantile(_powers(signal, sampled, window).sum(axis=1), 0.95))
     pitched = np.zeros(count, np.float32)
-    for piece in (piece for gap in gaps for piece in split(gap, _PIECE_FRAMES)):
-        powers = _powers(signal, range(piece.start, piece.stop + 1), window)
-        pitched[piece] = _is_pitched(powers, _QUIET * loud)
+    for chunk in (chunk for gap in gaps for chunk in split(gap, _CHUNK_FRAMES)):
+        powers = _powers(signal, range(chunk.start, chunk.stop + 1), window)
+        pitched[chunk] = _is_pitched(powers, _QUIET * loud)
     bridged = running_max(pitched, _BRIDGED_FRAMES, _BRIDGED_FRAMES) > 0
     runs = (first + np.flatnonzero(pitched[first:stop]) for first, stop in true_runs(bridged))
     return [

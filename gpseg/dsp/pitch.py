@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpseg.notes import CONCERT_A_HZ, CONTOUR_HOP_S, Note
+from gpseg.music.notes import CONCERT_A_HZ, CONTOUR_HOP_S, Note
 
 # A piano's inharmonicity doubles about every eight semitones up from its wound bass strings,
 # where it levels off (Young, "Inharmonicity of plain wire piano strings", 1952).

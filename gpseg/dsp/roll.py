@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpseg.dsp.arrays import Floats, Integers, Mask
-from gpseg.notes import Note
+from gpseg.music.notes import Note
 
 TOGETHER_S = 0.035  # onsets this close are heard as one
 STRUM_GAP_S = 0.055  # so are these, if the earlier note rings on under the later

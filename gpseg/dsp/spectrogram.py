@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from gpseg.dsp.arrays import TINY, Floats, Integers, vertex
-from gpseg.sound import Samples, Signal
+from gpseg.dsp.sound import Samples, Signal
 
 _BLOCK_FRAMES = 64  # that are tapered at a time, and stay in the processor's cache
 

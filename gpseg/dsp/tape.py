@@ -27,11 +27,11 @@ class Tape:
                 break
             self._held.append((self._end, block))
             self._end += len(block)
-        piece = np.zeros((stop - start, self.channels))
+        chunk = np.zeros((stop - start, self.channels))
         for first, block in self._held:
-            inside, part = overlap(start, len(piece), first, len(block))
-            piece[inside] = block[part]
-        return piece
+            inside, part = overlap(start, len(chunk), first, len(block))
+            chunk[inside] = block[part]
+        return chunk
 
 
 def overlap(start: int, length: int, other_start: int, other_length: int) -> tuple[slice, slice]:

@@ -6,17 +6,17 @@ from itertools import pairwise
 
 import numpy as np
 
+from gpseg.base.threads import thread_map
 from gpseg.dsp.arrays import TINY, Complexes, Floats, Integers, split
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import peaks, spectra
 from gpseg.dsp.viterbi import cheapest_path
-from gpseg.notes import CONCERT_A_HZ
-from gpseg.sound import Signal
-from gpseg.threads import thread_map
+from gpseg.music.notes import CONCERT_A_HZ
 
 _WINDOW_S = 0.128
 _LEAST_FRAMES = 400  # that are looked at
-_PIECE_FRAMES = 200  # at a time
+_CHUNK_FRAMES = 200  # at a time
 _BAND_HZ = (130, 2200)  # above mains hum, and below the partials that stray from the scale
 _PEAK_FLOOR = 0.03  # of the frame's highest peak
 _HALF_VIBRATO_S = 0.09
@@ -57,11 +57,11 @@ def follow_tuning(signal: Signal) -> tuple[Section, ...]:
     count = max(_LEAST_FRAMES, round(len(signal) / signal.rate / _VOTE_S))
     places = np.linspace(0, len(signal), count)
     votes, totals = np.zeros(count, complex), np.zeros(count)
-    pieces = split(range(count), _PIECE_FRAMES)
-    polls = thread_map(lambda piece: _votes(signal, places[piece]), pieces)
-    for (frame, pitches, weights), piece in zip(polls, pieces, strict=True):
-        np.add.at(votes, piece.start + frame, weights * np.exp(2j * np.pi * pitches))
-        np.add.at(totals, piece.start + frame, weights)
+    chunks = split(range(count), _CHUNK_FRAMES)
+    polls = thread_map(lambda chunk: _votes(signal, places[chunk]), chunks)
+    for (frame, pitches, weights), chunk in zip(polls, chunks, strict=True):
+        np.add.at(votes, chunk.start + frame, weights * np.exp(2j * np.pi * pitches))
+        np.add.at(totals, chunk.start + frame, weights)
     votes *= places[1] / signal.rate / (totals + _QUIET * np.quantile(totals, 0.9) + TINY)
     path = _best_offsets(votes)
     sections = []

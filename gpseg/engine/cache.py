@@ -15,12 +15,12 @@ from typing import Any
 
 import platformdirs
 
+from gpseg.base.errors import ConfigError, warn
+from gpseg.base.text import parse_number
 from gpseg.engine.packing import pack, unpack
-from gpseg.errors import ConfigError, warn
 from gpseg.io.files import replacing, sweep
 from gpseg.io.read_only import private_folder
 from gpseg.io.text import reason
-from gpseg.spelling import parse_number
 
 DEFAULT_CAP_MB = 2000
 MOST_ENTRIES = 20_000  # so that listing the cache stays quick

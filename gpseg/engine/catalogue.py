@@ -5,7 +5,7 @@ from functools import partial
 from importlib import import_module
 from types import ModuleType
 
-from gpseg.errors import ConfigError
+from gpseg.base.errors import ConfigError
 
 # A command's options are in the module of its name in `cli`.
 COMMANDS = {
@@ -66,7 +66,7 @@ METHODS = (
     _mono("notes", "mono.settings:MelodySettings", "mono_notes"),
     _mono("poisson", "mono.settings:PoissonSettings", "poisson"),
     _mono("tracker", "mono.settings:TrackerSettings", "tracker"),
-    Method("resynth", "", "gpseg.config:TemplateSettings"),
+    Method("resynth", "", "gpseg.base.settings:TemplateSettings"),
     Method("export", "", "gpseg.commands.export.settings:ExportSettings"),
     Method("fit-formants", "free", "gpseg.formants.settings:FormantSettings"),
     Method("fit-formants", "published", "gpseg.formants.settings:FormantSettings"),

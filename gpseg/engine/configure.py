@@ -7,12 +7,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from gpseg.config import Entry, Settings
+from gpseg.base.errors import ConfigError, GpsegWarning
+from gpseg.base.fields import Key, Value
+from gpseg.base.settings import Entry, Settings
+from gpseg.base.text import shorten, suggestion
 from gpseg.engine.catalogue import METHODS, Method
-from gpseg.errors import ConfigError, GpsegWarning
 from gpseg.io.config import make_entry, parse_override, read_config
-from gpseg.keys import Key, Value
-from gpseg.spelling import shorten, suggestion
 
 Config = str | os.PathLike[str] | Mapping[str, Value] | None  # a file, a preset, or the keys
 Overrides = Mapping[str, Value] | Iterable[str] | None  # the keys, or "KEY=VALUE" texts

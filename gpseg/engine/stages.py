@@ -10,13 +10,14 @@ from contextlib import suppress
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
-from gpseg import progress
+from gpseg.base import progress
+from gpseg.dsp.sound import Signal
 from gpseg.engine.cache import Cache
 from gpseg.engine.code import code_hash
 from gpseg.engine.packing import pack
 from gpseg.io.audio.recording import Recording
-from gpseg.notes import Note, Source, shift_notes
-from gpseg.sound import Signal
+from gpseg.music.notes import Note, shift_notes
+from gpseg.music.transcription import Source
 
 T = TypeVar("T")
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg import progress
+from gpseg.base import progress
 from gpseg.dsp.arrays import Floats
+from gpseg.dsp.sound import Signal
 from gpseg.formants import published, vowel
 from gpseg.formants.levels import measure_levels, outside_closures
 from gpseg.formants.model import HOP, RATE
@@ -15,8 +16,7 @@ from gpseg.formants.resynthesis import resynthesise
 from gpseg.formants.settings import FormantSettings
 from gpseg.formants.track import Track, track_formants
 from gpseg.formants.voicing import find_voicing
-from gpseg.sound import Signal
-from gpseg.vowels import Formants, Interval, VowelSpectra
+from gpseg.measurements.vowels import Formants, Interval, VowelSpectra
 
 _LEAST_PUBLISHED_S, _MOST_PUBLISHED_S = 0.05, 0.5  # of sound for one fit, which assumes one pitch
 _HELD_FRAMES = 15  # either side of a lone vowel's middle, over which its fit is played

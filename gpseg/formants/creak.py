@@ -9,8 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from gpseg.dsp.arrays import Floats, vertex
 from gpseg.dsp.running import running_sum
+from gpseg.dsp.sound import Signal
 from gpseg.formants.model import HOP, RATE
-from gpseg.sound import Signal
 
 HIGHEST_HZ = 80
 

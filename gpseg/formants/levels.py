@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from gpseg.base.threads import thread_map
 from gpseg.dsp.arrays import Floats, Mask, split, true_runs
 from gpseg.dsp.running import running_max
+from gpseg.dsp.sound import Signal
 from gpseg.formants.model import HOP, RATE
-from gpseg.sound import Signal
-from gpseg.threads import thread_map
 
-_PIECE_FRAMES = 1000
+_CHUNK_FRAMES = 1000
 _WINDOW = np.hanning(512)  # 32 ms
 _SILENCE_DB = -200
 _MURMUR_HZ, _TOP_HZ = 800, 4000
@@ -37,8 +37,8 @@ class Levels(NamedTuple):
 
 def measure_levels(signal: Signal) -> Levels:
     """The levels of a signal at `RATE`. Frame ``i`` is centred on sample ``i * HOP``."""
-    pieces = split(range(len(signal) // HOP + 1), _PIECE_FRAMES)
-    return Levels(*np.concatenate(list(thread_map(partial(_levels, signal), pieces)), axis=1))
+    chunks = split(range(len(signal) // HOP + 1), _CHUNK_FRAMES)
+    return Levels(*np.concatenate(list(thread_map(partial(_levels, signal), chunks)), axis=1))
 
 
 def outside_closures(f0_hz: Floats, levels: Levels) -> Mask:

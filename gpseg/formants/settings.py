@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from gpseg import keys
-from gpseg.config import Settings
-from gpseg.errors import ConfigError
+from gpseg.base import fields
+from gpseg.base.errors import ConfigError
+from gpseg.base.settings import Settings
 
 _LOWEST_HZ, _LOWEST_CREAK_HZ = 65.0, 40.0
 
@@ -13,10 +13,10 @@ _LOWEST_HZ, _LOWEST_CREAK_HZ = 65.0, 40.0
 class FormantSettings(Settings):
     """Where to look for the pitch, and how much of the spectrum to fit."""
 
-    f0_min: float | None = keys.number(None, "the lowest pitch of the voice, in Hz", 40, 1000)
-    f0_max: float = keys.number(600.0, "the highest pitch of the voice, in Hz", 50, 1000)
-    band: float | None = keys.number(None, "the highest frequency to fit, in Hz", 2500, 6500)
-    skip_closures: bool = keys.flag(True, "measure nothing in the murmur of a closed mouth")
+    f0_min: float | None = fields.number(None, "the lowest pitch of the voice, in Hz", 40, 1000)
+    f0_max: float = fields.number(600.0, "the highest pitch of the voice, in Hz", 50, 1000)
+    band: float | None = fields.number(None, "the highest frequency to fit, in Hz", 2500, 6500)
+    skip_closures: bool = fields.flag(True, "measure nothing in the murmur of a closed mouth")
 
     @property
     def lowest_hz(self) -> float:

@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.base.threads import thread_map
 from gpseg.dsp.arrays import Floats, Mask, split, true_runs
 from gpseg.dsp.running import running_sum
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.viterbi import cheapest_path
 from gpseg.formants import model
 from gpseg.formants.model import HOP, Observation
 from gpseg.formants.solver import Fit, fit_frame, posterior_deviations
-from gpseg.sound import Signal
-from gpseg.threads import thread_map
 
 # Where searches begin: F1 to F3 of [i], [ɑ], [u], [ɝ] and [æ], as multiples of a neutral vowel's.
 _CORNERS = np.log([
@@ -23,7 +23,7 @@ _BLUNTING = 0.5  # added to the log bandwidths of a start, since broad peaks are
 _SEARCH_EVERY = 4  # frames
 _MOVE_COST = 15.0  # for a unit of log frequency that one of F1 to F3 moves between searches
 _SMOOTHING = np.exp(-0.5 * (np.arange(-4, 5) / 1.5) ** 2)  # over frames
-_PIECE_FRAMES, _MARGIN_FRAMES = 600, 20
+_CHUNK_FRAMES, _MARGIN_FRAMES = 600, 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,10 +69,10 @@ def track_formants(signal: Signal, f0_hz: Floats, intensity_db: Floats, band_hz:
     size = len(model.prior_precision(model.resonator_count(band_hz)))
     found = np.full((len(f0_hz), size + 3), np.nan, np.float32)
     runs = [range(first, stop) for first, stop in true_runs(np.isfinite(f0_hz))]
-    pieces = [(run, piece) for run in runs for piece in split(run, _PIECE_FRAMES)]
-    fitted = thread_map(partial(_fit_piece, signal, f0_hz, band_hz), pieces)
-    for (_, piece), values in zip(pieces, fitted, strict=True):
-        found[piece] = values
+    chunks = [(run, chunk) for run in runs for chunk in split(run, _CHUNK_FRAMES)]
+    fitted = thread_map(partial(_fit_chunk, signal, f0_hz, band_hz), chunks)
+    for (_, chunk), values in zip(chunks, fitted, strict=True):
+        found[chunk] = values
     return Track(f0_hz, found[:, :size], found[:, size:], intensity_db, band_hz)
 
 
@@ -82,15 +82,15 @@ def frame_samples(signal: Signal, frame: int, f0_hz: float) -> Floats:
     return signal.read(centre - reach, centre + reach + 1).astype(np.float64)
 
 
-def _fit_piece(signal: Signal, f0_hz: Floats, band_hz: float, where: tuple[range, range]) -> Floats:
-    """Fit a piece of a voiced run; ``where`` is the run and the piece, as ranges of frames.
+def _fit_chunk(signal: Signal, f0_hz: Floats, band_hz: float, where: tuple[range, range]) -> Floats:
+    """Fit a chunk of a voiced run; ``where`` is the run and the chunk, as ranges of frames.
 
     Each row has a frame's parameters and then its three deviations. A margin of the run is fitted
-    too, so that pieces join smoothly.
+    too, so that chunks join smoothly.
     """
-    run, piece = where
+    run, chunk = where
     frames = range(
-        max(piece.start - _MARGIN_FRAMES, run.start), min(piece.stop + _MARGIN_FRAMES, run.stop)
+        max(chunk.start - _MARGIN_FRAMES, run.start), min(chunk.stop + _MARGIN_FRAMES, run.stop)
     )
     count = model.resonator_count(band_hz)
     observed = (
@@ -114,7 +114,7 @@ def _fit_piece(signal: Signal, f0_hz: Floats, band_hz: float, where: tuple[range
         parameters[:, k] = weighted / running_sum(trust[:, k], _SMOOTHING)
     parameters[:, [2 * count, -1]] += np.log(scales)[:, None]  # the level and the floor
     found = np.c_[parameters, posterior_deviations(curvatures)[:, :3]]
-    return found[piece.start - frames.start :][: len(piece)]
+    return found[chunk.start - frames.start :][: len(chunk)]
 
 
 def _search(seen: Observation, mean: Floats, count: int) -> list[Fit]:

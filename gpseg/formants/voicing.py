@@ -11,17 +11,17 @@ from functools import partial
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from gpseg.base.threads import thread_map
 from gpseg.dsp.arrays import Floats, split, vertex
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.viterbi import cheapest_path
 from gpseg.formants import creak
 from gpseg.formants.model import FFT_SIZE, FREQUENCIES_HZ, HOP, RATE
 from gpseg.formants.settings import FormantSettings
-from gpseg.sound import Signal
-from gpseg.threads import thread_map
 
 _WIDEST_BAND_HZ = 5000.0  # above this a vowel holds little but noise and side branches' zeros
 
-_PIECE_FRAMES = 500
+_CHUNK_FRAMES = 500
 _WINDOW_PERIODS = 3  # of the lowest pitch
 _FLATTENING = 0.6  # the power to which the spectrum is raised
 _CLEAR_BELOW_HZ = 1500  # higher harmonics are blurred by jitter, and count for less
@@ -53,11 +53,11 @@ class Voicing:
 def find_voicing(signal: Signal, settings: FormantSettings) -> Voicing:
     """Track the pitch of a signal at `RATE`. Frame ``i`` is centred on sample ``i * HOP``."""
     frames = range(len(signal) // HOP + 1)
-    pieces = split(frames, _PIECE_FRAMES)
+    chunks = split(frames, _CHUNK_FRAMES)
     f0_min, f0_max = settings.lowest_hz, settings.f0_max
-    found = zip(*thread_map(partial(_candidates, signal, f0_min, f0_max), pieces), strict=True)
+    found = zip(*thread_map(partial(_candidates, signal, f0_min, f0_max), chunks), strict=True)
     f0_hz, correlation, level_db, spectra = map(np.concatenate, found)
-    pulses = thread_map(partial(creak.candidates, signal, settings.lowest_creak_hz), pieces)
+    pulses = thread_map(partial(creak.candidates, signal, settings.lowest_creak_hz), chunks)
     creak_hz, regularity = np.concatenate(list(pulses), axis=1)
     f0_hz, correlation = np.c_[f0_hz, creak_hz], np.c_[correlation, _CREAK_WORTH * regularity]
     chosen = _choose_pitches(f0_hz, correlation, level_db)

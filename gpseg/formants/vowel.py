@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.prediction import toeplitz, whitening_filter
+from gpseg.dsp.sound import Signal
 from gpseg.formants import model
 from gpseg.formants.model import FFT_SIZE, FREQUENCIES_HZ, HOP, RATE
 from gpseg.formants.track import frame_samples
-from gpseg.sound import Signal
-from gpseg.vowels import VowelSpectra
+from gpseg.measurements.vowels import VowelSpectra
 
 # The columns of a frame's measures. The errors are those of the formants.
 F0, FORMANTS, BANDWIDTHS, ERRORS, INTENSITY = 0, slice(1, 4), slice(4, 7), slice(7, 10), 10

@@ -12,11 +12,11 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from pathlib import Path
 
-from gpseg.config import Entry
-from gpseg.errors import ConfigError, InputError
+from gpseg.base.errors import ConfigError, InputError
+from gpseg.base.fields import Key, Value
+from gpseg.base.settings import Entry
+from gpseg.base.text import shorten, suggestion
 from gpseg.io.text import read_text
-from gpseg.keys import Key, Value
-from gpseg.spelling import shorten, suggestion
 
 MOST_CONFIG_BYTES = 100_000
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.dictionary import Dictionary
-from gpseg.errors import InputError
+from gpseg.base.errors import InputError
 from gpseg.io.records import number_within, read_record
 from gpseg.io.text import write_lines
+from gpseg.measurements.dictionary import Dictionary
 
 FORMAT = "gpseg-dictionary"
 FORMAT_VERSION = 1

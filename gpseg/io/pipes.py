@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
-from gpseg.errors import InputError
+from gpseg.base.errors import InputError
 from gpseg.io.files import temporary_folder
 from gpseg.io.text import reason
 

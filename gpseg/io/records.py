@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from gpseg.errors import InputError
+from gpseg.base.errors import InputError
+from gpseg.base.text import shorten
 from gpseg.io.text import read_text, write_lines
-from gpseg.spelling import shorten
 
 
 def write_record(path: Path, record: Mapping[str, Any]) -> None:

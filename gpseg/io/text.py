@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from gpseg.errors import InputError
+from gpseg.base.errors import InputError
 
 _BYTE_ORDER_MARKS = (  # UTF-32's marks begin with UTF-16's, so they go first
     (codecs.BOM_UTF32_LE, "utf-32"),

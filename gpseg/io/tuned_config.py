@@ -9,7 +9,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
-from gpseg.errors import InputError, OutputError
+from gpseg.base.errors import InputError, OutputError
 from gpseg.io.config import MOST_CONFIG_BYTES
 from gpseg.io.files import replacing
 from gpseg.io.text import read_text, reason

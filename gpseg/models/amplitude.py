@@ -29,10 +29,10 @@ def fit_amplitude(
     cells = (len(white) + cell - 1) // cell
     edges, sums = np.zeros(cells + 1), np.zeros(cells + 1)
     for t in range(cells):
-        piece, total = white[t * cell : (t + 1) * cell], 0.0
-        for k in range(len(piece)):
-            total += piece[k] * piece[k] + floor
-        edges[t + 1], sums[t + 1] = edges[t] + len(piece), sums[t] + total
+        chunk, total = white[t * cell : (t + 1) * cell], 0.0
+        for k in range(len(chunk)):
+            total += chunk[k] * chunk[k] + floor
+        edges[t + 1], sums[t + 1] = edges[t] + len(chunk), sums[t] + total
 
     best, starts, trial = np.zeros(cells + 1), np.zeros(cells + 1, np.int64), np.empty(cells)
     for t in range(1, cells + 1):

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpseg.config import TemplateName, TemplateSettings
+from gpseg.base.settings import TemplateName, TemplateSettings
 
 THESIS_RATE = 8000
 """Samples per second at which the thesis states its parameters."""

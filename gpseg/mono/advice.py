@@ -6,10 +6,10 @@ import numpy as np
 
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.missed import missed_warnings, range_warnings
+from gpseg.dsp.sound import Signal
 from gpseg.mono.melody import Melody
 from gpseg.mono.texture import Texture
-from gpseg.notes import Found
-from gpseg.sound import Signal
+from gpseg.music.notes import FoundNotes
 
 _CHORDS = "several notes seem to sound at once: segment-mono follows only one, so try segment-poly"
 _LEAD = "followed the lead through an accompaniment; segment-poly gives the other parts too"
@@ -18,7 +18,7 @@ _LEAST_FRAMES = 10  # of a note outside the range
 _NEW_NOTE = 0.6  # semitones from one frame to the next
 
 
-def with_advice(found: Found, signal: Signal, texture: Texture, start_s: float) -> Found:
+def with_advice(found: FoundNotes, signal: Signal, texture: Texture, start_s: float) -> FoundNotes:
     """The same notes, with a warning of chords, or else of any pitched passage without notes."""
     if found.notes and texture.is_chordal:
         return replace(found, warnings=(*found.warnings, _CHORDS))
@@ -28,14 +28,14 @@ def with_advice(found: Found, signal: Signal, texture: Texture, start_s: float) 
 
 
 def with_melody_advice(
-    found: Found,
+    found: FoundNotes,
     signal: Signal,
     texture: Texture,
     melody: Melody,
     lowest: int,
     highest: int,
     start_s: float,
-) -> Found:
+) -> FoundNotes:
     """As `with_advice`, unless there is a lead to remark on, or notes out of range to count."""
     if melody.leads:
         return replace(found, remarks=(*found.remarks, _LEAD))

@@ -4,9 +4,9 @@ import numpy as np
 
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.running import running_median
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import spectra
 from gpseg.mono.peaks import strongest_peaks
-from gpseg.sound import Signal
 
 _WINDOW_S, _LEAST_FRAMES, _MOST_FRAMES = 0.128, 6, 200
 _BAND_HZ = (30, 2500)

@@ -5,8 +5,8 @@ from bisect import bisect_left
 import numpy as np
 
 from gpseg.dsp.clicks import find_clicks
+from gpseg.dsp.sound import Samples, Signal
 from gpseg.mono.hum import find_hum
-from gpseg.sound import Samples, Signal
 
 _PROBES, _PROBE_SAMPLES = 25, 512  # the stretches on which a constant signal is recognised
 _RIPPLE = 1e-4  # well above the most that resampling makes a constant vary, as a share of it

@@ -8,7 +8,7 @@ import numpy as np
 from gpseg.dsp.hum import semitones_from_mains
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
 from gpseg.mono.tuning import follow_tuning
-from gpseg.notes import CONCERT_A_HZ, Found, Note
+from gpseg.music.notes import CONCERT_A_HZ, FoundNotes, Note
 
 _FAINTEST_DB = 45  # below the loudest note
 _ON_MAINS = 0.06  # semitones: a note this near 50 or 60 Hz is hum
@@ -28,7 +28,7 @@ class Event:
     transient_s: float | None = None
 
 
-def to_notes(events: Sequence[Event], tuning_hz: float | None) -> Found:
+def to_notes(events: Sequence[Event], tuning_hz: float | None) -> FoundNotes:
     """The events that are music, named under ``tuning_hz`` or else under their own tuning."""
     loudest_db = max((event.level_db for event in events), default=0.0)
     events = [event for event in events if not _is_background(event, loudest_db)]
@@ -48,7 +48,7 @@ def to_notes(events: Sequence[Event], tuning_hz: float | None) -> Found:
         )
         for event, shift in zip(events, shifts.tolist(), strict=True)
     )
-    return Found(tuple(notes), tuning_hz)
+    return FoundNotes(tuple(notes), tuning_hz)
 
 
 def _is_background(event: Event, loudest_db: float) -> bool:

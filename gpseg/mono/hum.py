@@ -10,12 +10,12 @@ import numpy as np
 from gpseg.dsp.arrays import TINY, Complexes, Floats, split
 from gpseg.dsp.hum import find_mains, steady_spectrum
 from gpseg.dsp.running import running_sum
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import spectra
-from gpseg.sound import Signal
 
 _HOP_S, _WINDOW_HOPS = 0.1, 2  # a hop holds whole cycles of either mains, so harmonics are bins
 _TOP_HZ = 1000
-_LEAST_FRAMES, _SAMPLED_FRAMES, _PIECE_FRAMES = 10, 100, 100
+_LEAST_FRAMES, _SAMPLED_FRAMES, _CHUNK_FRAMES = 10, 100, 100
 _FAINTEST = 1e-3  # of the loudest partial: fainter hum does no harm
 _STRONGEST = 3.0  # times the first two harmonics: a higher one above this is a held note
 _SMOOTHING_FRAMES = 21
@@ -59,8 +59,8 @@ def find_hum(signal: Signal) -> Hum | None:
         return None
     bins = np.arange(0, len(steady), round(mains_hz / bin_hz))[1:]
     bins = bins[steady[bins] <= _STRONGEST * steady[bins[:2]].max()]
-    pieces = split(frames, _PIECE_FRAMES)
-    heard = np.vstack([spectra(signal, piece, window, hop)[:, bins] for piece in pieces])
+    chunks = split(frames, _CHUNK_FRAMES)
+    heard = np.vstack([spectra(signal, chunk, window, hop)[:, bins] for chunk in chunks])
     tracks = [_steady_part(*pair) for pair in zip(heard.T, steady[bins], strict=True)]
     cycles = np.exp(2j * np.pi * bins[:, None] * np.arange(hop) / window)
     return Hum(hop, np.transpose(tracks), cycles)

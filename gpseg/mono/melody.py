@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass
 
+from gpseg.dsp.sound import Signal
 from gpseg.mono.lead.notes import as_contour
 from gpseg.mono.lead.track import follow_lead
 from gpseg.mono.notes.contour import Contour
 from gpseg.mono.notes.decode import decode
 from gpseg.mono.notes.follow import follow
 from gpseg.mono.texture import Texture
-from gpseg.notes import Found
-from gpseg.sound import Signal
+from gpseg.music.notes import FoundNotes
 
 _DOUBTFUL_ODDS = -3.0  # among chords, even a line with these log odds of leading is the best guess
 
@@ -35,6 +35,6 @@ def follow_melody(
 
 def melody_notes(
     melody: Melody, c2: float, drift: float, articulation: str, tuning: float | None
-) -> Found:
+) -> FoundNotes:
     """The melody's notes. The other arguments are config keys."""
     return decode(melody.contour, c2, drift, articulation, tuning)

@@ -11,12 +11,12 @@ import numpy as np
 from gpseg.dsp.arrays import TINY, Floats
 from gpseg.dsp.pitch import midi_to_hz
 from gpseg.dsp.running import running_max
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import spectra
 from gpseg.mono.notes.contour import HOP, RATE
 from gpseg.mono.notes.path import best_pitch
 from gpseg.mono.notes.salience import Combs
 from gpseg.mono.peaks import strongest_peaks
-from gpseg.sound import Signal
 
 _STRETCHES, _STRETCH_FRAMES = 10, 500
 _RANGE = (21, 98)  # MIDI numbers

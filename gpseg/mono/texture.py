@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
+from gpseg.dsp.sound import Signal
 from gpseg.mono.chords import chord_share, rings
 from gpseg.mono.tails import unexplained_share
-from gpseg.sound import Signal
 
 _OFTEN, _MOSTLY = 0.35, 0.5  # the `chord_share` that may mean several parts, and that means chords
 _UNEXPLAINED = 0.055  # a flute in a hall leaves less of its peaks unexplained, and a band more

@@ -7,8 +7,8 @@ import numpy as np
 
 from gpseg.dsp.arrays import Floats, Mask
 from gpseg.dsp.running import running_median
-from gpseg.metre import Beats
-from gpseg.score import TICKS, Bar
+from gpseg.music.bars import Beats
+from gpseg.music.score import TICKS, Bar
 
 _USUAL_PERIOD_S = 0.5  # where too few beats are known to give one
 _EARLY = 0.1  # of a beat: a first note this early is on the first beat

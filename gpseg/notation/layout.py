@@ -6,7 +6,11 @@ import numpy as np
 
 from gpseg.dsp.arrays import Integers
 from gpseg.dsp.roll import Roll
-from gpseg.metre import STRAIGHT, Beats, Tonality
+from gpseg.music.bars import STRAIGHT, Beats
+from gpseg.music.notes import Note
+from gpseg.music.score import TICKS, Clef, Fretboard, Head, Placed, Score
+from gpseg.music.timbre import ENVELOPE_HOP_S
+from gpseg.music.tonality import Tonality
 from gpseg.notation.fingering import finger
 from gpseg.notation.grid import Grid, grid_around
 from gpseg.notation.lengths import Chord, chords_of, split_voices
@@ -14,9 +18,6 @@ from gpseg.notation.parts import ONE_NOTE_PROGRAMS, Parts
 from gpseg.notation.pitch_names import spell
 from gpseg.notation.quantise import SOFT_S, STRUCK_S, quantise
 from gpseg.notation.staves import best_clef, measures_of
-from gpseg.notes import Note
-from gpseg.score import TICKS, Clef, Fretboard, Head, Placed, Score
-from gpseg.timbre import ENVELOPE_HOP_S
 
 _SWELL_S = 0.11  # a struck or plucked note is at its loudest sooner than this
 _SURE = 0.9  # a chord's notes of lower confidence have no say in the hand's position

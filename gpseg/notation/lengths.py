@@ -14,7 +14,7 @@ import numpy as np
 
 from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.roll import Roll
-from gpseg.score import TICKS, Bar
+from gpseg.music.score import TICKS, Bar
 
 _INTO_BEAT = 0.3 * TICKS  # a note that lasts this far into a beat is written through it
 _GRACE_S = 0.15  # the longest grace note

@@ -10,8 +10,8 @@ import numpy as np
 
 from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.roll import Roll
-from gpseg.notes import Note
-from gpseg.timbre import from_steps
+from gpseg.music.notes import Note
+from gpseg.music.timbre import from_steps
 
 MOST_ROUNDS = 4
 BEAM = 24

@@ -7,11 +7,11 @@ import numpy as np
 
 from gpseg.dsp.arrays import Integers
 from gpseg.dsp.roll import Roll
+from gpseg.music.notes import Note
+from gpseg.music.score import Fretboard
 from gpseg.notation.hands import share_hands
 from gpseg.notation.lines import follow_lines
 from gpseg.notation.tunings import usual_strings
-from gpseg.notes import Note
-from gpseg.score import Fretboard
 
 # General MIDI's bowed strings but the harp, its ensembles and voices, brass, reeds and pipes.
 ONE_NOTE_PROGRAMS = frozenset(range(41, 81)) - {47}

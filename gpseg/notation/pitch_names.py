@@ -5,7 +5,7 @@ import numpy as np
 from gpseg.dsp.arrays import Integers, Mask
 from gpseg.dsp.roll import Roll
 from gpseg.dsp.running import running_mean
-from gpseg.metre import Tonality
+from gpseg.music.tonality import Tonality
 
 # Places on the line of fifths count from C, and costs are distances along it.
 _MAJOR_CENTRE, _MINOR_CENTRE = 2.4, 3.2  # the middle of a key's notes, above its signature

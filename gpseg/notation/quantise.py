@@ -9,9 +9,9 @@ import numpy as np
 
 from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.viterbi import cheapest_path
-from gpseg.metre import STRAIGHT, Beats
+from gpseg.music.bars import STRAIGHT, Beats
+from gpseg.music.score import TICKS
 from gpseg.notation.grid import Grid
-from gpseg.score import TICKS
 
 # The price of dividing a beat in so many, in nats.
 SIMPLE_PRICES = {1: 0.0, 2: 1.0, 4: 3.2, 3: 4.5, 6: 7.5, 8: 8.0}

@@ -7,10 +7,10 @@ from itertools import pairwise
 import numpy as np
 
 from gpseg.dsp.viterbi import cheapest_path
-from gpseg.metre import Metre
+from gpseg.music.metre import Metre
+from gpseg.music.score import TICKS, Bar, Clef, Head, Measure, Symbol
 from gpseg.notation.lengths import Chord
 from gpseg.notation.values import triplet_beats, values_of
-from gpseg.score import TICKS, Bar, Clef, Head, Measure, Symbol
 
 _MIDDLE_LINES: dict[Clef, int] = {"treble": 71, "treble-8": 59, "bass": 50, "bass-8": 38}
 _EASY_SEMITONES = 12  # from the middle line: a note within this needs at most one ledger line

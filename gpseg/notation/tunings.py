@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from gpseg.base.fields import TUNINGS, parse_strings
 from gpseg.dsp.arrays import Integers
-from gpseg.keys import TUNINGS, parse_strings
 
 GUITARS, BASSES = range(25, 33), range(33, 39)  # General MIDI's programs, from 1
 

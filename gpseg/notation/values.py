@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from functools import cache
 
-from gpseg.metre import Metre
-from gpseg.score import TICKS
+from gpseg.music.metre import Metre
+from gpseg.music.score import TICKS
 
 Value = tuple[int, int, bool, bool]  # ticks, the value (4 for a crotchet), is dotted, is a triplet
 

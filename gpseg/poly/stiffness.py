@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from gpseg.base.threads import thread_map
+from gpseg.dsp.sound import Signal
 from gpseg.models.templates import Template
 from gpseg.poly.notes import amplitudes, bands, dictionary
-from gpseg.sound import Signal
-from gpseg.threads import thread_map
 
 _STIFFNESSES = (0.0, 3e-5, 7e-5, 1.5e-4, 3e-4, 6e-4)  # winds and bows; guitars; pianos
 _FRAMES = 256  # spread over the recording; the louder half are used

@@ -5,7 +5,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg import progress
+from gpseg.base import progress
 from gpseg.dsp.arrays import Floats, Mask, true_runs
 from gpseg.dsp.running import running_mean
 from gpseg.dsp.tape import Tape

@@ -14,14 +14,14 @@ from scipy import fft
 
 from gpseg.dsp.arrays import Floats, Mask, true_runs
 from gpseg.dsp.running import running_max
+from gpseg.dsp.sound import ArraySignal
 from gpseg.dsp.spectrogram import hann
-from gpseg.notes import Note
+from gpseg.music.notes import Note
 from gpseg.restore import evidence, prior
 from gpseg.restore.gaps import Gap, Passage, Patch
 from gpseg.restore.pitch import refine
 from gpseg.restore.posterior import Posterior
 from gpseg.restore.settings import InpaintSettings
-from gpseg.sound import ArraySignal
 
 _RATE = 11_025  # of the low band
 _TRUSTED_SHARE = 0.5  # a taper with more of its weight on drafted samples is not used

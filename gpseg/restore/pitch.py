@@ -14,13 +14,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
-from gpseg import progress
+from gpseg.base import progress
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.pitch import partial_hz
-from gpseg.notes import Note
+from gpseg.dsp.sound import Signal
+from gpseg.music.notes import Note
 from gpseg.restore.kernels import eq
 from gpseg.restore.toeplitz import autocorrelation, spectrum
-from gpseg.sound import Signal
 
 ECQ_LENGTHS_S = (math.inf, 0.1, 0.03, 0.01, 0.004)  # the length scales that a partial may have
 

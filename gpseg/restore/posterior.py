@@ -2,7 +2,7 @@
 
 The covariance is a sum of Toeplitz matrices, each scaled on both sides by its window (eq. 11), so
 a product with it costs a few FFTs, and conjugate gradients never form it. They are preconditioned
-by cutting the samples at every gap and onset, and solving each piece as if it were stationary.
+by cutting the samples at every gap and onset, and solving each chunk as if it were stationary.
 """
 
 from itertools import pairwise
@@ -35,7 +35,7 @@ class Posterior:
         self._spectra = spectrum(kernels, self._size)
         edges = np.flatnonzero(np.diff(observed)) + 1
         cuts = sorted({0, len(observed), *edges, *(windows > 0).argmax(axis=1)})
-        self._pieces = [
+        self._chunks = [
             (slice(a, b), ToeplitzInverse(np.mean(windows[:, a:b] ** 2, 1) @ kernels[:, : b - a]))
             for a, b in pairwise(cuts)
             if observed[a]
@@ -57,8 +57,8 @@ class Posterior:
 
     def _precondition(self, vector: Floats) -> Floats:
         result = np.zeros_like(vector)
-        for piece, inverse in self._pieces:
-            result[piece] = inverse @ vector[piece]
+        for chunk, inverse in self._chunks:
+            result[chunk] = inverse @ vector[chunk]
         return result
 
     def _solve(self, samples: Floats) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 
 from gpseg.dsp.arrays import Floats, vertex
 from gpseg.dsp.running import running_max, running_mean
-from gpseg.notes import Note
+from gpseg.music.notes import Note
 from gpseg.restore import kernels
 from gpseg.restore.evidence import Component, periodograms
 from gpseg.restore.settings import InpaintSettings

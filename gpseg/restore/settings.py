@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from gpseg import keys
-from gpseg.config import Settings
+from gpseg.base import fields
+from gpseg.base.settings import Settings
 
 KERNELS = ("ecq", "ec", "eq")
 
@@ -12,9 +12,9 @@ KERNELS = ("ecq", "ec", "eq")
 class InpaintSettings(Settings):
     """How gaps are found and filled."""
 
-    kernel: str = keys.choice("ecq", "the covariance of a note", KERNELS)
-    mixture: bool = keys.flag(True, "also model the sound that the notes' kernels leave out")
-    context: float = keys.number(0.12, "seconds of sound used on each side of a gap", 0.01, 0.5)
-    longest_dropout: float = keys.number(
+    kernel: str = fields.choice("ecq", "the covariance of a note", KERNELS)
+    mixture: bool = fields.flag(True, "also model the sound that the notes' kernels leave out")
+    context: float = fields.number(0.12, "seconds of sound used on each side of a gap", 0.01, 0.5)
+    longest_dropout: float = fields.number(
         0.25, "the longest silence that --auto takes for a dropout, in seconds", 0.001, 1
     )

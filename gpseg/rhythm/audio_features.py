@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gpseg.base.threads import thread_map
 from gpseg.dsp.arrays import TINY, Floats, split
 from gpseg.dsp.onsets import spectral_rise
 from gpseg.dsp.pitch import hz_to_midi
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import spectra
-from gpseg.sound import Signal
-from gpseg.threads import thread_map
 
 FRAME_S = 0.01
 CHROMA_FRAME_S = 0.08
@@ -22,7 +22,7 @@ _BANDS = 40  # spaced evenly in pitch, though never narrower than a bin
 _FAINT = 0.02  # of all bands' mean magnitude: a rise from below this counts for little
 # A recording is cut from mid-piece if its very edge has this share of its opening's amplitude.
 _CUT, _EDGE_S, _OPENING_S = 0.3, 0.015, 2.0
-_PIECE_FRAMES = 2000
+_CHUNK_FRAMES = 2000
 _BACK_FRAMES = 2  # a band's rise is measured over this many frames
 
 
@@ -68,8 +68,8 @@ def _flux(signal: Signal) -> Floats:
         floor = bands.mean(axis=0) + _FAINT * bands.mean() + TINY
         return spectral_rise(bands, floor, back=_BACK_FRAMES)[_BACK_FRAMES:] @ means
 
-    pieces = split(range(len(signal) // hop + 1), _PIECE_FRAMES)
-    return np.concatenate(list(thread_map(flux_of, pieces)))
+    chunks = split(range(len(signal) // hop + 1), _CHUNK_FRAMES)
+    return np.concatenate(list(thread_map(flux_of, chunks)))
 
 
 def _chroma(signal: Signal) -> Floats:
@@ -86,5 +86,5 @@ def _chroma(signal: Signal) -> Floats:
         sides = np.maximum(magnitudes[:, bins + 2], magnitudes[:, np.maximum(bins - 2, 0)])
         return np.maximum(magnitudes[:, bins] - sides, 0) @ folding
 
-    pieces = split(range(len(signal) // hop + 1), _PIECE_FRAMES // 8)
-    return np.concatenate(list(thread_map(chroma_of, pieces))).reshape(-1, 2, 12)
+    chunks = split(range(len(signal) // hop + 1), _CHUNK_FRAMES // 8)
+    return np.concatenate(list(thread_map(chroma_of, chunks))).reshape(-1, 2, 12)

@@ -11,11 +11,12 @@ from itertools import chain, islice, pairwise
 
 import numpy as np
 
+from gpseg.base.forks import fork_map
 from gpseg.dsp.arrays import Floats, split
 from gpseg.dsp.roll import Roll
 from gpseg.dsp.viterbi import cheapest_path
-from gpseg.forks import fork_map
-from gpseg.metre import STRAIGHT, Beats, Metre
+from gpseg.music.bars import STRAIGHT, Beats
+from gpseg.music.metre import Metre
 from gpseg.rhythm import weights
 from gpseg.rhythm.accents import Accents, accents_of
 from gpseg.rhythm.audio_features import FRAME_S, AudioFeatures

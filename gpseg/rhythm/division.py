@@ -3,7 +3,7 @@
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
-from gpseg.metre import STRAIGHT
+from gpseg.music.bars import STRAIGHT
 
 _NEAR = 0.07  # of a beat: an onset this near to a subdivision counts for it
 _LATE = (0.58, 0.73)  # where in the beat a swung quaver falls

@@ -4,7 +4,7 @@ import numpy as np
 
 from gpseg.dsp.arrays import TINY, Floats
 from gpseg.dsp.roll import Roll
-from gpseg.metre import Tonality
+from gpseg.music.tonality import Tonality
 from gpseg.rhythm import weights
 
 DEGREES = ("1", "b2", "2", "b3", "3", "4", "#4", "5", "b6", "6", "b7", "7")

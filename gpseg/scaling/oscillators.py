@@ -8,7 +8,7 @@ import numpy as np
 
 from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.tape import Tape, overlap
-from gpseg.notes import Note
+from gpseg.music.notes import Note
 from gpseg.scaling.partials import measure_bank
 from gpseg.scaling.settings import StretchSettings
 from gpseg.scaling.timemap import TimeMap, plan

@@ -7,7 +7,7 @@ from gpseg.dsp.arrays import Floats, vertex
 from gpseg.dsp.pitch import bend_at
 from gpseg.dsp.running import running_sum
 from gpseg.dsp.spectrogram import hann
-from gpseg.notes import Note
+from gpseg.music.notes import Note
 from gpseg.scaling.bank import Bank
 
 _MOST_PARTIALS = 48
@@ -31,8 +31,10 @@ def measure_bank(samples: Floats, rate: int, note: Note, start_s: float, highest
     for _ in range(2):
         radians = _track_fundamental(samples, radians, step, hann(span))
     fundamental = np.repeat(radians, step)[: len(samples)]
-    held = slice(max(round((note.offset_s - start_s) * rate), span * step))
-    ratios, decays = _partials(samples[held], fundamental[held], highest / fundamental.max())
+    sounding = slice(max(round((note.offset_s - start_s) * rate), span * step))
+    ratios, decays = _partials(
+        samples[sounding], fundamental[sounding], highest / fundamental.max()
+    )
     return Bank(fundamental, ratios, decays)
 
 

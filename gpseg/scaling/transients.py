@@ -4,12 +4,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from gpseg import progress
+from gpseg.base import progress
 from gpseg.dsp.arrays import DB_A_NEPER, Floats
 from gpseg.dsp.onsets import spectral_rise
 from gpseg.dsp.running import running_max
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import spectra
-from gpseg.sound import Signal
 
 RATE = 16_000
 LEAST_APART_S = 0.05
@@ -19,7 +19,7 @@ _LAG = 5  # a frame is compared with the loudest of the `_MEMORY` frames that en
 _MEMORY = 12  # longer than the period of any note, whose pulses are not attacks
 _FLOOR = 3e-3  # of the loudest bin within `_LEVEL_FRAMES`; what is softer is not heard to rise
 _LEVEL_FRAMES = 250
-_PIECE = 4096  # frames in memory at once
+_CHUNK = 4096  # frames in memory at once
 
 
 def find_transients(signal: Signal, rise_db: float) -> NDArray[np.float64]:
@@ -27,11 +27,11 @@ def find_transients(signal: Signal, rise_db: float) -> NDArray[np.float64]:
 
     An attack is a peak of the spectral flux, averaged over the bins, that exceeds ``rise_db``.
     """
-    firsts = range(0, len(signal) // _HOP + 1, _PIECE)
+    firsts = range(0, len(signal) // _HOP + 1, _CHUNK)
     apart = round(LEAST_APART_S * RATE / _HOP)
     frames = []
     for first in progress.track(firsts, len(firsts)):
-        rise = _rise(signal, first - apart, _PIECE + 2 * apart)
+        rise = _rise(signal, first - apart, _CHUNK + 2 * apart)
         is_peak = sliding_window_view(rise, 2 * apart + 1).argmax(axis=1) == apart
         frames.append(first + np.flatnonzero(is_peak & (rise[apart:-apart] > rise_db)))
     times_s = np.concatenate(frames) * _HOP / RATE

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.errors import InputError
-from gpseg.notes import CONCERT_A_HZ, Note
+from gpseg.base.errors import InputError
+from gpseg.music.notes import CONCERT_A_HZ, Note
 
 MEASURES = ("precision", "recall", "note_f", "offset_f", "frame_f")
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from gpseg.dsp.arrays import Floats, Mask
 from gpseg.dsp.pitch import hz_to_midi
-from gpseg.notes import Note
+from gpseg.music.notes import Note
 
 _NEAR_SEMITONES = 0.8  # a table in whole semitones may be over a quarter tone from the sound
 _MOMENTS = np.array([0.1, 0.3, 0.5, 0.7, 0.9])  # where a note is looked for, in shares of it

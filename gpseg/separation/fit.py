@@ -13,11 +13,11 @@ from scipy.ndimage import uniform_filter1d
 from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.pitch import bend_at, partial_hz
 from gpseg.dsp.running import running_mean
+from gpseg.music.timbre import MOST_PARTIALS
 from gpseg.separation.combs import Combs, draw, gather
 from gpseg.separation.frames import Framing
 from gpseg.separation.parts import Parts
 from gpseg.separation.timbres import Timbres
-from gpseg.timbre import MOST_PARTIALS
 
 FLOOR = np.float32(1e-6)  # of the mean magnitude: the rest is never less
 

@@ -9,11 +9,11 @@ import numpy as np
 from gpseg.dsp.arrays import Floats, Integers, true_runs
 from gpseg.dsp.pitch import midi_to_hz
 from gpseg.dsp.running import running_max
-from gpseg.notes import CONTOUR_HOP_S, Note
+from gpseg.music.notes import CONTOUR_HOP_S, Note
 
 # A lead is taken to sound wherever its voicing passes this, and for so many frames each way.
 _LEAST_VOICING, _EDGE_FRAMES = 0.1, 4
-_PIECE_FRAMES = 10  # a vowel keeps its spectrum for about this many frames of the contour
+_CHUNK_FRAMES = 10  # a vowel keeps its spectrum for about this many frames of the contour
 
 
 @dataclass(frozen=True)
@@ -96,8 +96,8 @@ def lead_part(pitch: Floats, voicing: Floats) -> Parts:
     notes = []
     near = running_max(voicing, _EDGE_FRAMES, _EDGE_FRAMES) if len(voicing) else voicing
     for start, stop in true_runs(near > _LEAST_VOICING):
-        pieces = max(round((stop - start) / _PIECE_FRAMES), 1)
-        for first, last in pairwise(np.linspace(start, stop, pieces + 1).astype(int).tolist()):
+        chunks = max(round((stop - start) / _CHUNK_FRAMES), 1)
+        for first, last in pairwise(np.linspace(start, stop, chunks + 1).astype(int).tolist()):
             middle = float(np.median(pitch[first:last]))
             cents = tuple((100 * (pitch[first : last + 1] - middle)).tolist())
             times_s = first * CONTOUR_HOP_S, last * CONTOUR_HOP_S

@@ -7,14 +7,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from gpseg import progress
+from gpseg.base import progress
 from gpseg.dsp.arrays import Floats, Integers, split
 from gpseg.dsp.tape import Tape
+from gpseg.music.timbre import HIGHEST_PARTIAL_HZ
 from gpseg.separation.fit import fit_magnitudes
 from gpseg.separation.frames import Framing, Spectra
 from gpseg.separation.parts import Parts
 from gpseg.separation.wiener import posterior_means, spatial_covariances
-from gpseg.timbre import HIGHEST_PARTIAL_HZ
 
 _MARGIN_FRAMES = 16  # of context, fitted on each side of a passage and then dropped
 _PASSAGE_SAMPLES = 1 << 22  # about the most in a passage, over all its channels

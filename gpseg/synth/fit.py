@@ -11,14 +11,12 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.base.forks import fork_map
 from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.pitch import partial_hz
-from gpseg.forks import fork_map
-from gpseg.notes import CONTOUR_HOP_S, Found, Note
-from gpseg.sound import Signal
-from gpseg.synth import sharing
-from gpseg.synth.sharing import ragged, starts_of
-from gpseg.timbre import (
+from gpseg.dsp.sound import Signal
+from gpseg.music.notes import CONTOUR_HOP_S, FoundNotes, Note
+from gpseg.music.timbre import (
     ENVELOPE_HOP_S,
     HOPS_PER_FILTER,
     RELEASE_S,
@@ -28,8 +26,10 @@ from gpseg.timbre import (
     to_steps,
     velocity_of,
 )
+from gpseg.synth import sharing
+from gpseg.synth.sharing import ragged, starts_of
 
-_PIECE_FRAMES = 256
+_CHUNK_FRAMES = 256
 _RELEASE_HOPS = round(RELEASE_S / ENVELOPE_HOP_S)
 _RELEASE_GUESS = 0.3  # of a released note's power that is left after each hop
 _SILENCE = 1e-30
@@ -60,13 +60,13 @@ class Timbres:
             yield Timbre(level_db, envelope, filters.reshape(stretches, partials))
 
 
-def fit_timbres(found: Found, signal: Signal) -> Timbres:
+def fit_timbres(found: FoundNotes, signal: Signal) -> Timbres:
     """How each note sounds in ``signal``, which is at `sharing.RATE`."""
     layout = _Layout(found.notes, found.stiffness)
     envelopes = np.zeros(layout.rows.sum(), np.float32)
     filters = np.zeros((layout.stretches * layout.partials).sum(), np.float32)
-    pieces = range(0, (layout.first + layout.rows).max(initial=0), _PIECE_FRAMES)
-    for rows, envelope, slots, power in fork_map(lambda at: layout.fit(signal, at), pieces):
+    chunks = range(0, (layout.first + layout.rows).max(initial=0), _CHUNK_FRAMES)
+    for rows, envelope, slots, power in fork_map(lambda at: layout.fit(signal, at), chunks):
         envelopes[rows] = envelope
         filters[slots] += power
     envelopes = layout.from_onsets(envelopes)
@@ -79,7 +79,7 @@ def fit_timbres(found: Found, signal: Signal) -> Timbres:
     return Timbres(shapes, levels_db, to_steps(envelopes), to_steps(filters))
 
 
-def with_timbres(found: Found, timbres: Timbres) -> Found:
+def with_timbres(found: FoundNotes, timbres: Timbres) -> FoundNotes:
     """The same notes, each with its timbre, and a velocity that follows its level."""
     if not found.notes:
         return found
@@ -104,7 +104,7 @@ class _Layout:
 
     Attributes:
         first: The note's first frame. Frames are `ENVELOPE_HOP_S` apart.
-        held: How many frames lie between its onset and its offset.
+        sounding: How many frames lie between its onset and its offset.
         rows: The length of its envelope, which is those frames and the frames of its release.
         stretches: How many filters it has, one for each `HOPS_PER_FILTER` frames.
         partials: How many partials each of its filters has.
@@ -117,9 +117,11 @@ class _Layout:
         table = np.array([(n.onset_s, n.offset_s, n.frequency_hz) for n in notes]).reshape(-1, 3)
         self.onset_s, offset_s, self.hz = table.T
         self.first = np.ceil(self.onset_s / ENVELOPE_HOP_S).astype(np.intp).clip(0, None)
-        self.held = (np.ceil(offset_s / ENVELOPE_HOP_S).astype(np.intp) - self.first).clip(1, None)
-        self.rows = self.held + _RELEASE_HOPS
-        self.stretches = -(-self.held // HOPS_PER_FILTER)
+        self.sounding = (np.ceil(offset_s / ENVELOPE_HOP_S).astype(np.intp) - self.first).clip(
+            1, None
+        )
+        self.rows = self.sounding + _RELEASE_HOPS
+        self.stretches = -(-self.sounding // HOPS_PER_FILTER)
         self.partials = partial_count(self.hz)
         self.envelope_at = starts_of(self.rows)
         self.filters_at = starts_of(self.stretches * self.partials)
@@ -135,7 +137,7 @@ class _Layout:
             Indices into the long array of envelopes and the power at each, and then indices into
             the long array of filters, none twice, and the power to add at each.
         """
-        stop, last = start + _PIECE_FRAMES, self.first + self.rows
+        stop, last = start + _CHUNK_FRAMES, self.first + self.rows
         active = np.flatnonzero((self.first < stop) & (last > start))
         if not len(active):
             return active, np.zeros(0, np.float32), active, np.zeros(0, np.float32)
@@ -149,7 +151,7 @@ class _Layout:
         age_s = frame * ENVELOPE_HOP_S - self.onset_s[note]
         step = np.minimum(np.rint(age_s / CONTOUR_HOP_S).astype(np.intp), self.bend_count[note] - 1)
         bend = self.bends[self.bends_at[note] + step]
-        guess = (_RELEASE_GUESS ** np.maximum(hop + 1 - self.held[note], 0)).astype(np.float32)
+        guess = (_RELEASE_GUESS ** np.maximum(hop + 1 - self.sounding[note], 0)).astype(np.float32)
         stretch = np.minimum(hop // HOPS_PER_FILTER, self.stretches[note] - 1)
 
         # These have one for each partial of each note, and then for each of those in each frame.
@@ -158,22 +160,24 @@ class _Layout:
         row, partial = ragged(self.partials[note])
         slot = starts_of(self.partials[active])[member][row] + partial
 
-        spectra = sharing.power_spectra(signal, start, _PIECE_FRAMES)
+        spectra = sharing.power_spectra(signal, start, _CHUNK_FRAMES)
         cells = sharing.Cells((frame - start)[row], steady_hz[slot] * bend[row], row, slot)
         power = sharing.share_power(spectra, cells, guess, index + 1)
         envelope = np.add.reduceat(power, starts_of(self.partials[note]))
         envelope /= sharing.coverage(age_s)
         # A release is mostly the next note's attack, so it has no say in the filter.
-        power *= (hop < self.held[note])[row]
+        power *= (hop < self.sounding[note])[row]
         filter_at = self.filters_at[note] + stretch * self.partials[note]
         slots, sums = _summed(filter_at, self.partials[note], row, partial, power)
         return self.envelope_at[note] + hop, envelope, slots, sums
 
     def from_onsets(self, framed: Floats) -> Floats:
         """Resample each envelope to start at its note's onset, and stop it rising in release."""
-        last_held = self.envelope_at + self.held - 1
+        last_sounding = self.envelope_at + self.sounding - 1
         for hop in range(1, _RELEASE_HOPS + 1):
-            framed[last_held + hop] = np.minimum(framed[last_held + hop], framed[last_held])
+            framed[last_sounding + hop] = np.minimum(
+                framed[last_sounding + hop], framed[last_sounding]
+            )
         before = np.roll(framed, 1)
         before[self.envelope_at] = framed[self.envelope_at]
         lags = (self.first - self.onset_s / ENVELOPE_HOP_S).clip(0, 1).astype(np.float32)

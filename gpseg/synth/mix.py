@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gpseg.base.threads import thread_map
 from gpseg.dsp.arrays import split
-from gpseg.sound import Samples, Signal
-from gpseg.threads import thread_map
+from gpseg.dsp.sound import Samples, Signal
 
 _BLOCK_SAMPLES = 1 << 17
 _HIGHEST_PEAK = 0.98

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpseg.dsp.arrays import Floats
-from gpseg.sound import Samples
-from gpseg.timbre import MOST_PARTIALS
+from gpseg.dsp.sound import Samples
+from gpseg.music.timbre import MOST_PARTIALS
 
 RATE = 20_000  # the synthesis is made at one rate, so that a seed sounds the same at every other
 HOP_SAMPLES = 250

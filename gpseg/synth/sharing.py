@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from gpseg.dsp import spectrogram
 from gpseg.dsp.arrays import Floats, Integers
-from gpseg.sound import Signal
-from gpseg.timbre import ENVELOPE_HOP_S, HIGHEST_PARTIAL_HZ
+from gpseg.dsp.sound import Signal
+from gpseg.music.timbre import ENVELOPE_HOP_S, HIGHEST_PARTIAL_HZ
 
 RATE = 16_000
 
@@ -28,7 +28,7 @@ _WINDOW = spectrogram.periodic_hann(_WINDOW_SAMPLES).astype(np.float32)
 _ENERGY_AFTER = np.cumsum(_WINDOW[::-1] ** 2)[::-1] / np.sum(_WINDOW**2)
 _NOISE_BINS = 1.5  # what the squares of the window's response add up to
 _BINS = _WINDOW_SAMPLES // 2 + 1
-_TINY = np.float32(1e-12)  # of the piece's greatest power
+_TINY = np.float32(1e-12)  # of the chunk's greatest power
 
 # How the window spreads a partial over its three nearest bins, by sixteenths of a bin.
 _FRACTIONS = 16

@@ -1,4 +1,4 @@
-"""Notes played through the model, a piece at a time. No sample of a recording is used."""
+"""Notes played through the model, a chunk at a time. No sample of a recording is used."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,12 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.base.forks import fork_map
 from gpseg.dsp.arrays import Integers
 from gpseg.dsp.pitch import partial_hz
-from gpseg.forks import fork_map
+from gpseg.dsp.sound import Samples
 from gpseg.models.templates import Template
-from gpseg.notes import Note
-from gpseg.sound import Samples
+from gpseg.music.notes import Note
+from gpseg.music.timbre import (
+    ENVELOPE_HOP_S,
+    HIGHEST_PARTIAL_HZ,
+    HOPS_PER_FILTER,
+    from_steps,
+    loudness_db,
+)
 from gpseg.synth.partials import (
     HOP_S,
     HOP_SAMPLES,
@@ -26,15 +33,8 @@ from gpseg.synth.partials import (
 )
 from gpseg.synth.sharing import ragged
 from gpseg.synth.voice import Voice, between, span
-from gpseg.timbre import (
-    ENVELOPE_HOP_S,
-    HIGHEST_PARTIAL_HZ,
-    HOPS_PER_FILTER,
-    from_steps,
-    loudness_db,
-)
 
-_PIECE_SAMPLES = 30 * RATE
+_CHUNK_SAMPLES = 30 * RATE
 _BATCH_HOPS = 1024  # of all the notes whose partials are worked out together
 _EVENING = np.hanning(13)  # in hops: 150 ms
 _MOST_EVENING = 2.0  # the largest gain of `_even_out`, up or down
@@ -65,9 +65,9 @@ class Synthesiser:
         rng = np.random.default_rng(self.seed)
         noise, draws = white_noise(rng), rng.integers(NOISE_STARTS, size=len(notes))
 
-        def piece(start: int) -> Samples:
-            stop = min(start + _PIECE_SAMPLES, end)
-            # Whole hops, with a margin for `_even_out`, so that pieces meet without a seam.
+        def chunk(start: int) -> Samples:
+            stop = min(start + _CHUNK_SAMPLES, end)
+            # Whole hops, with a margin for `_even_out`, so that chunks meet without a seam.
             low = (start // HOP_SAMPLES - len(_EVENING)) * HOP_SAMPLES
             high = (stop // HOP_SAMPLES + len(_EVENING)) * HOP_SAMPLES
             samples, power = np.zeros((2, high - low), np.float32)
@@ -79,7 +79,7 @@ class Synthesiser:
                     power[voice.place] += sound**2
             return _even_out(samples, power)[start - low : stop - low]
 
-        return fork_map(piece, range(begin, end, _PIECE_SAMPLES))
+        return fork_map(chunk, range(begin, end, _CHUNK_SAMPLES))
 
     def _sounds(self, batch: Sequence[Voice]) -> Iterator[Samples]:
         """The samples of each voice of a batch. Its arrays have a column for each partial."""

@@ -1,14 +1,14 @@
-"""One note in one piece of a synthesis: where it sounds, how it is bent, and its two ends."""
+"""One note in one chunk of a synthesis: where it sounds, how it is bent, and its two ends."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.notes import CONTOUR_HOP_S, Note
-from gpseg.sound import Samples
+from gpseg.dsp.sound import Samples
+from gpseg.music.notes import CONTOUR_HOP_S, Note
+from gpseg.music.timbre import RELEASE_S, partial_count, to_steps
 from gpseg.synth.partials import HOP_S, HOP_SAMPLES, RATE, Amplitudes, cycle_length
-from gpseg.timbre import RELEASE_S, partial_count, to_steps
 
 _ATTACK_S, _FADE_S = 0.004, 0.04  # the ends of a note are rounded, so that they do not pop
 _FAINTEST = to_steps(np.array([1e-6]))[0]  # a partial's least share of its note's power

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.base.errors import InputError
 from gpseg.dsp.arrays import Floats
-from gpseg.errors import InputError
-from gpseg.series import UNITS_S, Segment, Series, Trend
+from gpseg.measurements.series import UNITS_S, Segment, Series, Trend
 from gpseg.trend import changes, noise
 from gpseg.trend.corners import find_corners
 from gpseg.trend.cycles import fit_cycles

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpseg import progress
+from gpseg.base import progress
 from gpseg.dsp.arrays import Floats
 from gpseg.trend.lines import Lines, separate_lines
 from gpseg.trend.model import Parameters, Rows

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from gpseg.base.text import counted
 from gpseg.dsp.arrays import Floats
-from gpseg.spelling import counted
 from gpseg.trend.decomposition import Decomposition
 from gpseg.trend.learning import (
     UNBROKEN,

@@ -12,11 +12,11 @@ import numpy as np
 import pytest
 import soundfile
 
+from gpseg.base.errors import ConfigError, GpsegError, GpsegWarning
 from gpseg.batch import cluster
 from gpseg.batch.inputs import find_inputs
 from gpseg.batch.runner import Batch
 from gpseg.commands.resynth import ResynthTask
-from gpseg.errors import ConfigError, GpsegError, GpsegWarning
 from tests.toy import ENVIRONMENT, Shout, arrivals, listing, make, wait_until
 
 distributed = pytest.importorskip("distributed")
@@ -58,7 +58,7 @@ def start_scheduler(dask):
 
 def run(folder, **options):
     outcomes = Batch(Shout(), Path(folder), **options).run(find_inputs(Shout(), ["in"]))
-    return {outcome.item.name: (outcome.account, str(outcome.error)) for outcome in outcomes}
+    return {outcome.item.name: (outcome.recap, str(outcome.error)) for outcome in outcomes}
 
 
 def contents(folder):

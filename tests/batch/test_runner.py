@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from gpseg import progress, threads
+from gpseg.base import progress, threads
 from gpseg.batch.inputs import find_inputs
 from gpseg.batch.runner import Batch
 from gpseg.io.notes.result import FORMAT
@@ -87,13 +87,13 @@ class TestReruns:
         make(HERE, {"song.txt": "warn"})
         self.first = one()
 
-    def test_a_finished_file_is_skipped_and_its_account_told_again(self):
+    def test_a_finished_file_is_skipped_and_its_recap_told_again(self):
         before = {path: path.stat().st_ino for path in OUT.iterdir()}
         again = one()
         assert again.status == "skipped"
-        assert again.account.warnings == self.first.account.warnings == ["song.txt: rather quiet"]
-        assert (again.account.computed, again.account.reused) == ([], ["shout"])
-        assert again.account.facts == self.first.account.facts
+        assert again.recap.warnings == self.first.recap.warnings == ["song.txt: rather quiet"]
+        assert (again.recap.computed, again.recap.reused) == ([], ["shout"])
+        assert again.recap.facts == self.first.recap.facts
         assert {path: path.stat().st_ino for path in OUT.iterdir()} == before
 
     def test_force_or_no_cache_never_skips(self):
@@ -308,7 +308,7 @@ class TestInputs:
     def test_a_named_pipe(self):
         os.mkfifo("song.txt")
         threading.Thread(target=make, args=(HERE, {"song.txt": "warn"}), daemon=True).start()
-        assert one().account.warnings == ["song.txt: rather quiet"]
+        assert one().recap.warnings == ["song.txt: rather quiet"]
         assert json.loads((OUT / "song.json").read_text())["source"] is None
 
     def test_a_device_is_refused(self):
@@ -340,9 +340,9 @@ class TestWorkers:
         serial = run(*parallel, folder=Path("serial"))
         assert contents() == contents(Path("serial"))
         for name, outcome in serial.items():
-            assert (outcome.status, outcome.account) == (
+            assert (outcome.status, outcome.recap) == (
                 parallel[name].status,
-                parallel[name].account,
+                parallel[name].recap,
             )
 
     def test_they_run_at_once_and_share_the_cores(self, monkeypatch):
@@ -351,7 +351,7 @@ class TestWorkers:
         gate = Path("gate")
         make(HERE, {"1.txt": "wait gate", "2.txt": "wait gate", "3.txt": "who", "gate/x": ""})
         threading.Thread(target=lambda: arrivals(gate, 2) and make(gate, {"open": ""})).start()
-        facts = run("1.txt", "2.txt", "3.txt", jobs=2)["3.txt"].account.facts
+        facts = run("1.txt", "2.txt", "3.txt", jobs=2)["3.txt"].recap.facts
         assert facts["threads"] == 3
         assert (facts["pid"], os.getpid()) in arrivals(gate)
 

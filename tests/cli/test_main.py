@@ -11,12 +11,12 @@ import soundfile
 from click.testing import CliRunner
 
 import gpseg
+from gpseg.base.errors import ConfigError
 from gpseg.cli.main import group
 from gpseg.cli.values import choose_formats
-from gpseg.commands.segment.formats import FORMATS
+from gpseg.commands.writing.formats import FORMATS
 from gpseg.engine.catalogue import COMMANDS, METHODS
 from gpseg.engine.configure import configure
-from gpseg.errors import ConfigError
 from gpseg.io.config import presets, read_config
 from tests.io.audio.encoded import encode
 from tests.sounds import RATE, play

@@ -6,7 +6,7 @@ import mido
 import soundfile
 
 from gpseg.commands.export.saving import save
-from gpseg.commands.segment.formats import FORMATS
+from gpseg.commands.writing.formats import FORMATS
 from tests.sounds import RATE, play
 from tests.transcriptions import bare, note
 

@@ -10,7 +10,7 @@ import soundfile
 
 import gpseg
 from gpseg.io.score import sheet
-from tests.music import performed, random_rows
+from tests.pieces import performed, random_rows
 from tests.sounds import RATE, play
 from tests.transcriptions import bare
 

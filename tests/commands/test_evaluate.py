@@ -1,9 +1,9 @@
 import pytest
 
+from gpseg.base.errors import GpsegWarning, InputError
 from gpseg.batch.pairs import pair_files
 from gpseg.commands.evaluate import evaluate
 from gpseg.commands.export.saving import save
-from gpseg.errors import GpsegWarning, InputError
 from tests.transcriptions import bare, note
 
 TUNE = [note(0, 1, 60), note(1, 2, 62)]

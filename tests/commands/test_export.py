@@ -12,7 +12,7 @@ import pytest
 import soundfile
 
 import gpseg
-from gpseg.batch.drafts import Account
+from gpseg.batch.drafts import Recap
 from gpseg.batch.receipts import Receipt, add_receipt
 from gpseg.commands.export.formats import FORMATS
 from gpseg.io.notes.reader import read_parts
@@ -125,7 +125,7 @@ def test_a_result_that_no_one_has_touched_is_never_corrected(tmp_path):
     gpseg.save(
         [replace(note(0, 1, 60), frequency_hz=hz(65)), note(1, 2, 60), note(2, 3, 60)], "a.json"
     )
-    add_receipt(tmp_path / "a.json", Receipt(None, "", {}, "", Account("", {}, [], [], [])))
+    add_receipt(tmp_path / "a.json", Receipt(None, "", {}, "", Recap("", {}, [], [], [])))
     assert pitches("a.json") == [60, 60, 60]
 
 

@@ -10,8 +10,8 @@ import soundfile
 import soxr
 
 from data.examples import RATE, VOWELS, formants_of, vowel
+from gpseg.base.errors import ConfigError, GpsegWarning, InputError
 from gpseg.commands.formants.command import fit_formants
-from gpseg.errors import ConfigError, GpsegWarning, InputError
 from gpseg.formants import track
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -11,13 +11,15 @@ from scipy.signal import butter, lfilter, sosfilt
 
 from data.examples import BANDWIDTHS_HZ, RATE, formants_of, vowel
 from gpseg import fit_formants
-from gpseg.errors import ConfigError, GpsegWarning
+from gpseg.base.errors import ConfigError, GpsegWarning
 from gpseg.formants.normalisation import lobanov
 from gpseg.io.plots.formants import plot_tracks
 from gpseg.io.plots.vowel_chart import plot_chart
 from gpseg.io.tables.formants import from_record, to_record
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "error::gpseg.errors.GpsegWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "error::RuntimeWarning", "error::gpseg.base.errors.GpsegWarning"
+)
 
 EXAMPLE = Path(__file__).parents[2] / "data" / "vowels.flac"
 MAN, WOMAN = vowel(110, formants_of("ɑ"), 0.5), vowel(205, formants_of("i", 1.17), 0.5)

@@ -5,8 +5,8 @@ import pytest
 import soundfile
 import soxr
 
+from gpseg.base.errors import ConfigError, GpsegWarning, InputError
 from gpseg.commands.resynth import resynth
-from gpseg.errors import ConfigError, GpsegWarning, InputError
 from tests.sounds import RATE
 from tests.transcriptions import bare, fitted, note
 

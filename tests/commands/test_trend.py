@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
+from gpseg.base.errors import ConfigError, GpsegWarning, InputError
 from gpseg.commands.trend.command import fit_trend
-from gpseg.errors import ConfigError, GpsegWarning, InputError
 
 RESERVOIR = Path(__file__).parents[2] / "data" / "reservoir.csv"
 T = np.arange(200.0)

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from gpseg.dsp.missed import missed_passages
-from gpseg.notes import Note
-from gpseg.sound import ArraySignal
+from gpseg.dsp.sound import ArraySignal
+from gpseg.music.notes import Note
 from tests.mono.melodies import NOTHING, RATE
 from tests.sounds import play
 

@@ -5,7 +5,7 @@ import pytest
 
 from gpseg.dsp.roll import Roll
 from gpseg.dsp.viterbi import cheapest_path
-from tests.music import performed, random_rows
+from tests.pieces import performed, random_rows
 
 
 def test_chroma_is_the_overlap_of_each_note_with_each_stretch():

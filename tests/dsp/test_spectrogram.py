@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gpseg.dsp import running
+from gpseg.dsp.sound import ArraySignal
 from gpseg.dsp.spectrogram import hann_response, peaks, spectra
 from gpseg.dsp.tuning import measure_tuning
-from gpseg.sound import ArraySignal
 from tests.sounds import RATE, play
 
 

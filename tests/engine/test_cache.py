@@ -13,14 +13,14 @@ import pytest
 import soundfile
 
 import gpseg
+from gpseg.base.errors import ConfigError, GpsegWarning
 from gpseg.engine import cache as cache_module
 from gpseg.engine.cache import Cache
 from gpseg.engine.packing import pack, unpack
 from gpseg.engine.stages import Run
-from gpseg.errors import ConfigError, GpsegWarning
 from gpseg.io.audio.recording import Recording
 from gpseg.io.files import DRAFT_PREFIX, replacing
-from gpseg.notes import Found, Note
+from gpseg.music.notes import FoundNotes, Note
 
 A, B, C = (hashlib.sha256(bytes(size)).hexdigest() for size in range(3))
 SOUND = np.linspace(0, 1, 8000)
@@ -33,7 +33,7 @@ def round_trip(value):
 
 class TestPacking:
     def test_plain_values_and_dataclasses_come_back_as_they_were(self):
-        found = Found(
+        found = FoundNotes(
             (Note(0.1, 1 / 3, 440.0, 69, contour_cents=(1.0,)),), details={"a": ["array"]}
         )
         value = [None, True, 2**70, -np.inf, "é\n", (), {"list": (1, [2])}, found, np.float32(0.1)]
@@ -42,7 +42,7 @@ class TestPacking:
     def test_long_lists_that_are_stored_by_column_come_back_too(self):
         floats = (np.nan, -0.0, *np.geomspace(1e-300, 1e300, 40).tolist())
         notes = [Note(n / 3, n, 440.0, n, contour_cents=floats[:n]) for n in range(40)]
-        value = [floats, [*floats, 1], notes, tuple(notes), [*notes, None], [Found(())] * 40]
+        value = [floats, [*floats, 1], notes, tuple(notes), [*notes, None], [FoundNotes(())] * 40]
         assert repr(round_trip(value)) == repr(value)
 
     @pytest.mark.parametrize("dtype", ["?", "i1", ">u2", "f2", "f4", "f8", "c8"])
@@ -65,7 +65,7 @@ class TestPacking:
         [
             b'["os:getcwd"]',
             b'["gpseg.engine.cache:os.getcwd"]',
-            b'["gpseg.errors:InputError"]',
+            b'["gpseg.base.errors:InputError"]',
             b'["columns","list","os:getcwd",["list",1]]',
             b'["array","O",[1]]',
             b'["array","f8",[2]]',

@@ -1,11 +1,11 @@
 import pytest
 
+from gpseg.base.errors import ConfigError, GpsegWarning
 from gpseg.engine.catalogue import find_method
 from gpseg.engine.configure import check_entry, configure, read_entries, settings_class
-from gpseg.errors import ConfigError, GpsegWarning
 from gpseg.io.config import presets
 
-pytestmark = pytest.mark.filterwarnings("error::gpseg.errors.GpsegWarning")
+pytestmark = pytest.mark.filterwarnings("error::gpseg.base.errors.GpsegWarning")
 
 NOTES, TREND = find_method("segment-poly", "notes"), find_method("trend")
 

@@ -5,18 +5,18 @@ from dataclasses import asdict, dataclass
 import pytest
 import yaml
 
-from gpseg import keys
-from gpseg.config import ChordSettings, PitchSettings, TemplateSettings
+from gpseg.base import fields
+from gpseg.base.errors import ConfigError
+from gpseg.base.settings import ChordSettings, PitchSettings, TemplateSettings
 from gpseg.engine.configure import parse_entry
-from gpseg.errors import ConfigError
 from gpseg.io import config
 from gpseg.io.config import format_config, parse_config, parse_override, read_config
 
 
 @dataclass(frozen=True, kw_only=True)
 class Every(ChordSettings, TemplateSettings, PitchSettings):
-    on: bool = keys.flag(False, "a switch")
-    file_name: str | None = keys.text(None, "a file")
+    on: bool = fields.flag(False, "a switch")
+    file_name: str | None = fields.text(None, "a file")
 
 
 CLEAN = "c2: 1000\ngamma: 0.5\n"

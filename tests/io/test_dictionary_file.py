@@ -3,9 +3,9 @@ import json
 import numpy as np
 import pytest
 
-from gpseg.dictionary import Dictionary
-from gpseg.errors import InputError
+from gpseg.base.errors import InputError
 from gpseg.io.dictionary_file import read_dictionary, write_dictionary
+from gpseg.measurements.dictionary import Dictionary
 
 BANDS_HZ = np.array([100.0, 200.0, 400.0])
 ATOMS = np.array([[0.7, 0.2, 0.1], [0.25, 0.25, 0.5]])

@@ -11,16 +11,16 @@ import pytest
 import soundfile
 from click.testing import CliRunner
 
+from gpseg.base.errors import InputError
 from gpseg.cli import fit_formants, trend
 from gpseg.cli.main import group
 from gpseg.commands.trend.command import fit_trend
-from gpseg.errors import InputError
 from gpseg.io.tables.series import TableOptions, read_series
 from gpseg.io.tables.textgrid import read_textgrid
 from tests.io.tables.textgrids import LONG, SHORT
 
 pytestmark = [
-    pytest.mark.filterwarnings("ignore::gpseg.errors.GpsegWarning"),
+    pytest.mark.filterwarnings("ignore::gpseg.base.errors.GpsegWarning"),
     pytest.mark.filterwarnings("error::RuntimeWarning"),
 ]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from gpseg.errors import InputError
+from gpseg.base.errors import InputError
 from gpseg.io.text import decode
 
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import gpseg
+from gpseg.dsp.sound import ArraySignal
 from gpseg.mono.clean import Cleaned
-from gpseg.sound import ArraySignal
 from tests.mono.melodies import PITCHES, RATE, TUNE, hum, noise, through, tune
 from tests.sounds import play
 

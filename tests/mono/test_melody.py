@@ -6,17 +6,17 @@ import pytest
 import soundfile
 
 import gpseg
-from gpseg.errors import GpsegWarning
+from gpseg.base.errors import GpsegWarning
+from gpseg.dsp.sound import ArraySignal
 from gpseg.mono.lead.notes import lead_notes
 from gpseg.mono.lead.track import follow_lead
 from gpseg.mono.notes.decode import decode
 from gpseg.mono.notes.follow import follow
-from gpseg.sound import ArraySignal
 from tests.mono import songs
 from tests.mono.melodies import RATE, noise, run_in_a_hall, run_of, seconds, sing, through
 from tests.sounds import hz, play
 
-pytestmark = pytest.mark.filterwarnings("error::gpseg.errors.GpsegWarning")
+pytestmark = pytest.mark.filterwarnings("error::gpseg.base.errors.GpsegWarning")
 
 
 def pitches(sound, **keys):

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from gpseg.dsp.sound import ArraySignal
 from gpseg.mono.texture import measure_texture
-from gpseg.sound import ArraySignal
 from tests.mono import songs
 from tests.mono.melodies import NOTHING, PLAYED, RATE, SPOILT, run_in_a_hall
 from tests.sounds import play

@@ -2,7 +2,7 @@ from collections import defaultdict
 
 import pytest
 
-from tests.music import random_rows, written
+from tests.pieces import random_rows, written
 
 OPEN_CHORDS = {
     "x32010": (48, 52, 55, 60, 64),

@@ -2,8 +2,8 @@ from itertools import accumulate
 
 import pytest
 
-from gpseg.score import TICKS
-from tests.music import accompaniment, random_rows, written
+from gpseg.music.score import TICKS
+from tests.pieces import accompaniment, random_rows, written
 
 
 def tune(starts, last=1):

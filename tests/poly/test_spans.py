@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gpseg.dsp.loudness import measure_loudness
+from gpseg.dsp.sound import ArraySignal
 from gpseg.models.priors import OverlappingChords
 from gpseg.poly.spans import SHORTEST, Span, best_runs, find_spans, rises
-from gpseg.sound import ArraySignal
 
 
 def every_total(gains, openings, start=0):

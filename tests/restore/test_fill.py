@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gpseg.notes import Note
+from gpseg.music.notes import Note
 from gpseg.restore.draft import draft
 from gpseg.restore.fill import fill, uncertainty
 from gpseg.restore.gaps import Gap, merged, passages, patched

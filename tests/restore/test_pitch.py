@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from gpseg.notes import Note
+from gpseg.dsp.sound import ArraySignal
+from gpseg.music.notes import Note
 from gpseg.restore.pitch import line_evidence, refine
-from gpseg.sound import ArraySignal
 from tests.sounds import hz, play
 
 RATE = 16_000

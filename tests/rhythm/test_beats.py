@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 
 from gpseg.dsp.roll import Roll
-from gpseg.metre import Metre
+from gpseg.dsp.sound import ArraySignal
+from gpseg.music.metre import Metre
 from gpseg.rhythm.audio_features import extract_features
 from gpseg.rhythm.beats import find_beats
 from gpseg.rhythm.key import find_key
 from gpseg.rhythm.pulses import FREE, STEADY, STEPS, _rewards, follow
-from gpseg.sound import ArraySignal
-from tests.music import accompaniment, performed, random_rows
+from tests.pieces import accompaniment, performed, random_rows
 
 
 def found(rows, time_of=lambda beat: 0.5 + 0.55 * beat, **known):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.linalg import block_diag
 
-from gpseg.notes import Note
+from gpseg.music.notes import Note
 from gpseg.scaling.bank import Bank
 from gpseg.scaling.partials import measure_bank
 from tests.sounds import RATE, tone

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from gpseg.dsp.sound import ArraySignal
 from gpseg.scaling.timemap import plan
 from gpseg.scaling.transients import RATE, find_transients
-from gpseg.sound import ArraySignal
 from tests.sounds import play
 
 

@@ -2,7 +2,7 @@ import mir_eval
 import numpy as np
 import pytest
 
-from gpseg.errors import InputError
+from gpseg.base.errors import InputError
 from gpseg.scoring import scores
 from gpseg.scoring.scores import MEASURES, Scores, mean_scores, score_notes
 from tests.transcriptions import note

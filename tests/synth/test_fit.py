@@ -4,10 +4,10 @@ import sys
 import numpy as np
 import pytest
 
-from gpseg.notes import Found, Note
-from gpseg.sound import ArraySignal
+from gpseg.dsp.sound import ArraySignal
+from gpseg.music.notes import FoundNotes, Note
+from gpseg.music.timbre import from_steps
 from gpseg.synth import fit
-from gpseg.timbre import from_steps
 from tests.sounds import hz, play, tone
 from tests.transcriptions import CHORALE, note
 
@@ -15,7 +15,7 @@ RATE = 16000
 
 
 def fitted(sound, notes, stiffness=0.0):
-    found = Found(tuple(notes), stiffness=stiffness)
+    found = FoundNotes(tuple(notes), stiffness=stiffness)
     return fit.with_timbres(found, fit.fit_timbres(found, ArraySignal(sound, RATE))).notes
 
 

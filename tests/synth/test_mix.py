@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from gpseg.sound import ArraySignal
+from gpseg.dsp.sound import ArraySignal
 from gpseg.synth.mix import side_by_side
 
 WAVE = np.sin(np.arange(200_000) / 9)

@@ -5,7 +5,7 @@ import pytest
 from scipy.signal import lfilter
 
 from gpseg import fit_trend
-from gpseg.errors import ConfigError, InputError
+from gpseg.base.errors import ConfigError, InputError
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

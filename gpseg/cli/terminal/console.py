@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from gpseg import progress
+from gpseg.base import progress
 
 if TYPE_CHECKING:
     from rich.progress import Progress

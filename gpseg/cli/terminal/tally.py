@@ -18,6 +18,6 @@ def tally(outcomes: Sequence[Outcome], seconds: float) -> str:
     failed = [printable(outcome.item.name) for outcome in outcomes if outcome.error]
     if failed and len(outcomes) > _SCREENFUL:
         line += f" ({', '.join(failed[:_MOST_NAMED])}{', ...' * (len(failed) > _MOST_NAMED)})"
-    if warned := sum(bool(outcome.account and outcome.account.warnings) for outcome in outcomes):
+    if warned := sum(bool(outcome.recap and outcome.recap.warnings) for outcome in outcomes):
         line += f"; {warned} with warnings"
     return line

@@ -7,6 +7,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
+from gpseg.base.errors import ConfigError, InputError, OutputError, warn
+from gpseg.base.fields import Value
+from gpseg.base.text import counted, shorten
 from gpseg.batch.formats import suffixes_of, writers_of
 from gpseg.batch.receipts import read_receipt
 from gpseg.batch.task import AUDIO_EXTENSIONS, Report
@@ -14,12 +17,11 @@ from gpseg.commands.evaluate import Notes
 from gpseg.commands.export.formats import FORMATS, SOUND_FORMATS, format_for, write_whole
 from gpseg.commands.export.music import Music
 from gpseg.commands.playback import recording_path
-from gpseg.commands.segment.formats import Export, check_formats, describe_rhythm, needs_beats
-from gpseg.commands.segment.options import DEFAULT_TEMPO_BPM, ExportOptions, Known
+from gpseg.commands.writing.formats import Export, check_formats, describe_rhythm, needs_beats
+from gpseg.commands.writing.options import DEFAULT_TEMPO_BPM, ExportOptions, Hints
 from gpseg.engine.catalogue import find_method
 from gpseg.engine.configure import Config, Overrides, given_keys
 from gpseg.engine.stages import Run
-from gpseg.errors import ConfigError, InputError, OutputError, warn
 from gpseg.io.audio.recording import (
     MOST_HOURS,
     TOO_LONG,
@@ -29,9 +31,7 @@ from gpseg.io.audio.recording import (
     check_excerpt,
 )
 from gpseg.io.files import sha256
-from gpseg.keys import Value
-from gpseg.notes import Transcription
-from gpseg.spelling import counted, shorten
+from gpseg.music.transcription import Transcription
 
 METHOD = find_method("export")
 
@@ -82,7 +82,7 @@ def export(
     """
     path = Path(path)
     name = format_for(path)
-    options = ExportOptions(tempo, pitch_bends, quantize, parts, Known(bpm, meter, key, downbeat))
+    options = ExportOptions(tempo, pitch_bends, quantize, parts, Hints(bpm, meter, key, downbeat))
     keys = given_keys(METHOD, config, overrides)
     task = ExportTask((name,), options, keys, None, channel, start, end, cache)
     for given in (notes, original):
@@ -128,7 +128,7 @@ class ExportTask:
     def prepare(self, music: Music, original: Audio | None, rate: int | None = None) -> Export:
         """All that the writers of the task's formats need."""
         music = music.played_with(self.keys).excerpt(self.start_s, self.end_s)
-        transcription, known = music.transcription, self.options.known
+        transcription, hints = music.transcription, self.options.hints
         lacks_beats, source = self._lacks_beats(transcription), transcription.source
         grows_with_length = (
             lacks_beats
@@ -144,12 +144,12 @@ class ExportTask:
             if run and (original is not None or self.channel):
                 transcription = replace(transcription, source=run.source())
             if lacks_beats:
-                from gpseg.commands.segment.arrangement import with_rhythm
+                from gpseg.commands.writing.arrangement import with_rhythm
 
-                transcription = with_rhythm(transcription, _with_stated(known, music), run)
-            elif known.key:
-                transcription = replace(transcription, key=str(known.tonality()))
-        options = replace(self.options, known=Known())  # it is in the beats and the key by now
+                transcription = with_rhythm(transcription, _with_stated(hints, music), run)
+            elif hints.key:
+                transcription = replace(transcription, key=str(hints.tonality()))
+        options = replace(self.options, hints=Hints())  # it is in the beats and the key by now
         return Export(
             transcription, recording, {}, options, music.title, music.parts, music.programs
         )
@@ -183,12 +183,12 @@ class ExportTask:
 
     def _lacks_beats(self, transcription: Transcription) -> bool:
         """Whether beats are wanted, and the notes bring none that agree with the options."""
-        known = self.options.known
-        if not needs_beats(self.formats, self.options) and known == Known():
+        hints = self.options.hints
+        if not needs_beats(self.formats, self.options) and hints == Hints():
             return False
-        from gpseg.commands.segment.arrangement import agree
+        from gpseg.commands.writing.arrangement import agree
 
-        return not (transcription.beats and agree(transcription.beats, known))
+        return not (transcription.beats and agree(transcription.beats, hints))
 
     def _open(
         self, music: Music, original: Audio | None, rate: int | None, lacks_beats: bool
@@ -236,12 +236,12 @@ class ExportTask:
         return named[0]
 
 
-def _with_stated(known: Known, music: Music) -> Known:
+def _with_stated(hints: Hints, music: Music) -> Hints:
     """Add the notes' own key. A MIDI file given only a new downbeat keeps its tempo and metre."""
     beats = music.transcription.beats
-    if beats and not music.has_source and known.bpm is None and known.meter is None:
-        known = replace(known, bpm=beats.bpm, meter=str(beats.metre))
-    return replace(known, key=known.key or music.transcription.key)
+    if beats and not music.has_source and hints.bpm is None and hints.meter is None:
+        hints = replace(hints, bpm=beats.bpm, meter=str(beats.metre))
+    return replace(hints, key=hints.key or music.transcription.key)
 
 
 def _warn_of_edits_beside(result: Path) -> None:

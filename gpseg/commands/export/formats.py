@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TypeVar
 
+from gpseg.base.errors import ConfigError, OutputError
 from gpseg.batch.formats import Format
-from gpseg.commands.segment import formats as segment
-from gpseg.errors import ConfigError, OutputError
+from gpseg.commands.writing import formats as writing
 from gpseg.io.files import replacing
 from gpseg.io.notes.f0 import write_f0
 from gpseg.io.notes.result import write_result
@@ -14,8 +14,8 @@ from gpseg.io.text import reason
 
 T = TypeVar("T")
 
-FORMATS: dict[str, Format[segment.Export]] = {
-    **segment.FORMATS,
+FORMATS: dict[str, Format[writing.Export]] = {
+    **writing.FORMATS,
     "f0": Format(".f0.csv", lambda path, export: write_f0(path, export.transcription), True),
     "json": Format(".json", lambda path, export: write_result(path, export.transcription), True),
 }

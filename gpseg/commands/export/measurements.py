@@ -5,17 +5,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from gpseg.base.errors import ConfigError
 from gpseg.commands.export.formats import by_ending, write_whole
 from gpseg.commands.trend.formats import trend_record
-from gpseg.errors import ConfigError
 from gpseg.io.plots.formants import plot_tracks
 from gpseg.io.plots.trend import plot_trend
 from gpseg.io.plots.vowel_chart import plot_chart
 from gpseg.io.records import write_record
 from gpseg.io.tables import formants as formant_tables
 from gpseg.io.tables import trend as trend_tables
-from gpseg.series import Trend
-from gpseg.vowels import Formants
+from gpseg.measurements.series import Trend
+from gpseg.measurements.vowels import Formants
 
 Measurement = Formants | Trend | Mapping[Any, Trend]
 

@@ -7,14 +7,15 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from gpseg.base.errors import ConfigError
+from gpseg.base.fields import Value
 from gpseg.commands.evaluate import Notes
 from gpseg.dsp.pitch import midi_to_hz
-from gpseg.errors import ConfigError
 from gpseg.io.notes.midi_reader import read_performance
 from gpseg.io.notes.reader import is_midi, read_parts
-from gpseg.keys import Value
-from gpseg.notes import CONCERT_A_HZ, Note, Source, Transcription
-from gpseg.timbre import RELEASE_S
+from gpseg.music.notes import CONCERT_A_HZ, Note
+from gpseg.music.timbre import RELEASE_S
+from gpseg.music.transcription import Source, Transcription
 
 _NOMINAL_RATE = 44_100  # stands in the source of notes that have no recording
 _WIDEST_TUNING = 1.25  # as a ratio to concert pitch: about the range of the key `tuning`

@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import mido
 
+from gpseg.base.errors import GpsegWarning
 from gpseg.commands.export.command import export
-from gpseg.commands.segment.options import DEFAULT_TEMPO_BPM
-from gpseg.errors import GpsegWarning
+from gpseg.commands.writing.options import DEFAULT_TEMPO_BPM
 from gpseg.io.audio.recording import Audio
 from gpseg.io.files import temporary_folder
-from gpseg.notes import Note, Transcription
-from gpseg.series import Trend
-from gpseg.vowels import Formants
+from gpseg.measurements.series import Trend
+from gpseg.measurements.vowels import Formants
+from gpseg.music.notes import Note
+from gpseg.music.transcription import Transcription
 
 if TYPE_CHECKING:
     from gpseg.commands.export.measurements import Measurement

@@ -10,17 +10,17 @@ from typing import Any
 
 import numpy as np
 
+from gpseg.base.errors import ConfigError, InputError, OutputError, warn
 from gpseg.batch.drafts import Order, write_drafts
 from gpseg.batch.formats import Format, suffixes_of, writers_of
 from gpseg.batch.outputs import Destination
 from gpseg.batch.task import Report
-from gpseg.errors import ConfigError, InputError, OutputError, warn
 from gpseg.formants.normalisation import FEWEST_ROWS, lobanov
 from gpseg.io.files import drafts
 from gpseg.io.plots.vowel_chart import plot_chart
 from gpseg.io.tables.formants import FORMAT_VERSION, write_csv
 from gpseg.io.text import reason
-from gpseg.vowels import Formants
+from gpseg.measurements.vowels import Formants
 
 STEM = "combined"
 FORMATS: dict[str, Format[Formants]] = {

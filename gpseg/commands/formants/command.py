@@ -8,6 +8,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from gpseg.base.errors import ConfigError, InputError, warn
 from gpseg.batch.formats import suffixes_of, writers_of
 from gpseg.batch.inputs import find_inputs
 from gpseg.batch.task import Report
@@ -17,7 +18,6 @@ from gpseg.commands.formants.selection import Selection, parse_labels, parse_poi
 from gpseg.engine.catalogue import default_method, find_method
 from gpseg.engine.configure import Config, Overrides, configure
 from gpseg.engine.stages import Run
-from gpseg.errors import ConfigError, InputError, warn
 from gpseg.formants import published
 from gpseg.formants.analysis import Analysis, fit_track, refit_as_published
 from gpseg.formants.channels import hold_different_sounds
@@ -26,7 +26,7 @@ from gpseg.formants.settings import FormantSettings
 from gpseg.formants.vowel import medians
 from gpseg.io.audio.recording import Audio, Recording
 from gpseg.io.tables.formants import FORMAT_VERSION, to_record
-from gpseg.vowels import Formants
+from gpseg.measurements.vowels import Formants
 
 _MOST_EMPTY = 0.5  # of the intervals, before a warning; a tier of phones has its consonants
 _USABLE_SHARE = 0.47  # of a recording's rate, below its converter's filter

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from gpseg import progress
+from gpseg.base import progress
 from gpseg.batch.formats import Format
 from gpseg.commands.formants.selection import Selection
 from gpseg.dsp.arrays import Floats
@@ -17,7 +17,7 @@ from gpseg.io.audio.wav import write_wav
 from gpseg.io.plots.formants import plot_tracks, plot_vowel
 from gpseg.io.plots.vowel_chart import plot_chart
 from gpseg.io.tables.formants import write_csv
-from gpseg.vowels import Formants
+from gpseg.measurements.vowels import Formants
 
 
 @dataclass(frozen=True, eq=False)

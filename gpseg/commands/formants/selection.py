@@ -10,12 +10,12 @@ from unicodedata import normalize
 
 import numpy as np
 
-from gpseg.errors import ConfigError, InputError, warn
+from gpseg.base.errors import ConfigError, InputError, warn
+from gpseg.base.text import shorten
 from gpseg.formants.model import HOP, RATE
 from gpseg.io.audio.recording import Audio, Recording, check_excerpt, check_time
 from gpseg.io.tables.textgrid import read_tier
-from gpseg.spelling import shorten
-from gpseg.vowels import Interval
+from gpseg.measurements.vowels import Interval
 
 _MOST_POINTS = 101
 _CONTEXT_S = 0.3  # either side of one vowel, to settle its pitch and its path

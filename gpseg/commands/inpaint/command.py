@@ -10,6 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.base.errors import ConfigError, InputError, warn
+from gpseg.base.text import counted
 from gpseg.batch.formats import suffixes_of, writers_of
 from gpseg.batch.task import Report
 from gpseg.commands.editing import gather, record
@@ -19,13 +21,11 @@ from gpseg.dsp.tape import Tape
 from gpseg.engine.catalogue import find_method
 from gpseg.engine.configure import Config, Overrides, configure
 from gpseg.engine.stages import Product, Run
-from gpseg.errors import ConfigError, InputError, warn
 from gpseg.io.audio.recording import Audio, Recording, check_channel, check_has_channel
 from gpseg.restore.dropouts import find_dropouts
 from gpseg.restore.fill import Uncertainty
 from gpseg.restore.gaps import Gap, Patch, merged, patched
 from gpseg.restore.settings import InpaintSettings
-from gpseg.spelling import counted
 
 LONGEST_GAP_S = 2
 MOST_PLOTTED = 4

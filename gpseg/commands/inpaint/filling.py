@@ -6,12 +6,12 @@ from contextlib import AbstractContextManager
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg import progress
+from gpseg.base import progress
 from gpseg.commands.editing import bare_notes
 from gpseg.dsp.tape import Tape
 from gpseg.engine.stages import Run
 from gpseg.io.audio.recording import Recording
-from gpseg.notes import Note, shift_notes
+from gpseg.music.notes import Note, shift_notes
 from gpseg.restore.draft import draft
 from gpseg.restore.fill import Uncertainty, fill, uncertainty
 from gpseg.restore.gaps import Gap, Passage, Patch, passages, patched

@@ -4,21 +4,22 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
+from gpseg.base.errors import warn
+from gpseg.base.fields import Value
+from gpseg.base.settings import Settings
+from gpseg.base.text import counted, note_name
 from gpseg.batch.formats import Format, suffixes_of, writers_of
 from gpseg.batch.task import Report
-from gpseg.commands.segment.formats import FORMATS, Export, describe_rhythm, needs_beats
-from gpseg.commands.segment.options import ExportOptions, Known
 from gpseg.commands.segment.timbre import timbre_stage
-from gpseg.config import Settings
+from gpseg.commands.writing.formats import FORMATS, Export, describe_rhythm, needs_beats
+from gpseg.commands.writing.options import ExportOptions, Hints
 from gpseg.engine.catalogue import DEFAULT_METHOD, Method, find_method
 from gpseg.engine.configure import Config, Overrides, configure
 from gpseg.engine.stages import Product, Run
-from gpseg.errors import warn
 from gpseg.io.audio.recording import Audio, Recording
 from gpseg.io.notes.result import to_record
-from gpseg.keys import Value
-from gpseg.notes import Found, Transcription
-from gpseg.spelling import counted, note_name
+from gpseg.music.notes import FoundNotes
+from gpseg.music.transcription import Transcription
 
 
 def segment_poly(
@@ -63,8 +64,8 @@ def segment_poly(
         InputError: The recording cannot be read.
         ConfigError: The config or an argument is wrong.
     """
-    chosen, known = find_method("segment-poly", method), Known(bpm, meter, key, downbeat)
-    task = _task(chosen, configure(chosen, config, overrides), refine_pitch, cache, beats, known)
+    chosen, hints = find_method("segment-poly", method), Hints(bpm, meter, key, downbeat)
+    task = _task(chosen, configure(chosen, config, overrides), refine_pitch, cache, beats, hints)
     return task.transcribe(Recording(audio, rate, start, end, channel))
 
 
@@ -90,13 +91,13 @@ def segment_mono(
 
     ``method`` is ``notes``, ``poisson`` or ``tracker``. The rest is as for `segment_poly`.
     """
-    chosen, known = find_method("segment-mono", method), Known(bpm, meter, key, downbeat)
-    task = _task(chosen, configure(chosen, config, overrides), refine_pitch, cache, beats, known)
+    chosen, hints = find_method("segment-mono", method), Hints(bpm, meter, key, downbeat)
+    task = _task(chosen, configure(chosen, config, overrides), refine_pitch, cache, beats, hints)
     return task.transcribe(Recording(audio, rate, start, end, channel))
 
 
 def _task(
-    method: Method, settings: Settings, refine_pitch: bool, cache: bool, beats: bool, known: Known
+    method: Method, settings: Settings, refine_pitch: bool, cache: bool, beats: bool, hints: Hints
 ) -> "SegmentTask":
     """The task of a call from Python. It writes nothing, but asks for beats by their format."""
     return SegmentTask(
@@ -105,7 +106,7 @@ def _task(
         refine_pitch=refine_pitch,
         use_cache=cache,
         formats=("beats",) if beats else (),
-        options=ExportOptions(known=known),
+        options=ExportOptions(hints=hints),
     )
 
 
@@ -145,7 +146,7 @@ class SegmentTask:
             recording.expect_mono()
         with Run(recording, self.use_cache) as run:
             transcription, found = self._analyse(run)
-        options = replace(self.options, known=Known())  # it is in the beats and the key by now
+        options = replace(self.options, hints=Hints())  # it is in the beats and the key by now
         export = Export(transcription, recording, found.details, options)
         writers = writers_of(formats_of(self.method), export)
         facts: dict[str, Value] = {
@@ -161,8 +162,8 @@ class SegmentTask:
         record, summary = to_record(transcription), "\n".join(lines)
         return Report(record, writers, summary, facts, computed=run.computed, reused=run.reused)
 
-    def _analyse(self, run: Run) -> tuple[Transcription, Found]:
-        stages: Product[Found] = self.method.module().transcribe(run, self.settings)
+    def _analyse(self, run: Run) -> tuple[Transcription, FoundNotes]:
+        stages: Product[FoundNotes] = self.method.module().transcribe(run, self.settings)
         if self.refine_pitch:
             from gpseg.commands.segment.refine import refine_stage
 
@@ -181,10 +182,10 @@ class SegmentTask:
             found.tuning_hz,
             found.stiffness,
         )
-        if needs_beats(self.formats, self.options) or self.options.known != Known():
-            from gpseg.commands.segment.arrangement import with_rhythm
+        if needs_beats(self.formats, self.options) or self.options.hints != Hints():
+            from gpseg.commands.writing.arrangement import with_rhythm
 
-            transcription = with_rhythm(transcription, self.options.known, run)
+            transcription = with_rhythm(transcription, self.options.hints, run)
         return transcription, found
 
 

@@ -9,27 +9,27 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg import progress
+from gpseg.base import progress
+from gpseg.base.errors import ConfigError
+from gpseg.base.settings import PitchSettings
+from gpseg.base.text import counted, shorten
 from gpseg.batch.task import Report
 from gpseg.commands.editing import gather, record
 from gpseg.commands.evaluate import Notes
 from gpseg.commands.separate import finding
 from gpseg.commands.separate.listed import MOST_PARTS, Listed, NoteFiles
 from gpseg.commands.separate.names import REST, find_parts, mixes
-from gpseg.config import PitchSettings
 from gpseg.dsp.arrays import Floats
 from gpseg.engine.catalogue import Method
 from gpseg.engine.configure import Config, Overrides, configure
 from gpseg.engine.stages import Run
-from gpseg.errors import ConfigError
 from gpseg.io.audio.recording import Audio, Recording
 from gpseg.io.audio.wav import write_wavs
 from gpseg.separation.parts import Parts
-from gpseg.spelling import counted, shorten
 
 LEAD = "lead"
 
-_LEAD_METHOD = Method("separate --lead", "", "gpseg.config:PitchSettings")
+_LEAD_METHOD = Method("separate --lead", "", "gpseg.base.settings:PitchSettings")
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,20 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from gpseg.base.errors import warn
+from gpseg.base.settings import PitchSettings
 from gpseg.commands.segment.methods.lead import lead_stage
 from gpseg.commands.segment.timbre import timbre_stage
 from gpseg.commands.separate.listed import Listed
-from gpseg.config import PitchSettings
 from gpseg.dsp.arrays import Mask
+from gpseg.dsp.sound import Signal
 from gpseg.engine.catalogue import find_method
 from gpseg.engine.stages import Product, Run
-from gpseg.errors import warn
 from gpseg.mono.lead.line import RATE, Lead
+from gpseg.music.notes import FoundNotes, Note, shift_notes
 from gpseg.notation.lines import follow_lines
-from gpseg.notes import Found, Note, shift_notes
 from gpseg.separation.agreement import is_among
 from gpseg.separation.parts import Parts, lead_part
-from gpseg.sound import Signal
 
 TRANSCRIBER = find_method("segment-poly")
 
@@ -71,7 +71,7 @@ def as_listed(run: Run, settings: PitchSettings, listed: Listed) -> Parts:
     return Parts(notes, np.array(owners, np.int64), len(listed.parts), found.stiffness)
 
 
-def _transcribed(run: Run, settings: PitchSettings) -> Product[Found]:
+def _transcribed(run: Run, settings: PitchSettings) -> Product[FoundNotes]:
     return TRANSCRIBER.module().transcribe(run, settings)
 
 

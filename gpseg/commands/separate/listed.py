@@ -11,12 +11,12 @@ from statistics import fmean
 
 import numpy as np
 
+from gpseg.base.errors import GpsegWarning, InputError
 from gpseg.batch.pairs import note_files
 from gpseg.commands.evaluate import Notes, load_notes
 from gpseg.commands.separate.names import part_names
-from gpseg.errors import GpsegWarning, InputError
 from gpseg.io.notes.reader import read_parts
-from gpseg.notes import Note
+from gpseg.music.notes import Note
 
 MOST_PARTS = 64
 MOST_AT_ONCE = 256  # notes that sound together; the fit's memory grows with them

@@ -3,8 +3,8 @@
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from gpseg.errors import ConfigError
-from gpseg.spelling import shorten, suggestion
+from gpseg.base.errors import ConfigError
+from gpseg.base.text import shorten, suggestion
 
 REST = "rest"
 UNNAMED = "notes"  # the part of notes for which a table names none

@@ -10,17 +10,17 @@ from typing import Any, Literal, TypedDict, Unpack, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpseg import progress
+from gpseg.base import progress
+from gpseg.base.errors import ConfigError, InputError
+from gpseg.base.text import shorten
 from gpseg.batch.formats import suffixes_of, writers_of
 from gpseg.batch.task import Report
 from gpseg.commands.trend.formats import FORMATS, Fitted, describe_each, trend_record
 from gpseg.commands.trend.summary import summarise
 from gpseg.engine.catalogue import find_method
 from gpseg.engine.configure import Config, Overrides, configure
-from gpseg.errors import ConfigError, InputError
 from gpseg.io.tables.series import Key, Reading, TableOptions, read_series
-from gpseg.series import Series, Trend
-from gpseg.spelling import shorten
+from gpseg.measurements.series import Series, Trend
 from gpseg.trend.settings import TrendSettings
 
 Data = str | os.PathLike[str] | ArrayLike

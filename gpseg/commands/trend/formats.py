@@ -9,7 +9,7 @@ from gpseg.batch.formats import Format
 from gpseg.io.plots.trend import plot_trend
 from gpseg.io.tables.series import Key, Reading
 from gpseg.io.tables.trend import FORMAT_VERSION, to_record, write_points, write_segments
-from gpseg.series import Trend
+from gpseg.measurements.series import Trend
 
 
 @dataclass(frozen=True, eq=False)

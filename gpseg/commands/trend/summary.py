@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from gpseg.base.text import shorten
 from gpseg.io.tables.series import Key, Reading
 from gpseg.io.tables.trend import cell
-from gpseg.series import UNITS_S, Segment, Series, Trend
-from gpseg.spelling import shorten
+from gpseg.measurements.series import UNITS_S, Segment, Series, Trend
 
 _MOST_PRINTED = 30  # segments, or series
 _MOST_EACH = 3  # changes, for each of several series

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from gpseg.errors import InputError
+from gpseg.base.errors import InputError
 from gpseg.io.audio.ogg import channel_order, survey_pages
 from gpseg.io.audio.overrun import PLAIN_TYPES, Overrun, find_overrun, is_placeholder, read_plain
 from gpseg.io.audio.stream import BLOCK_SAMPLES, CUT_SHORT, DAMAGED, Block, Complain, Stream

@@ -16,7 +16,7 @@ import numpy as np
 from av.container import InputContainer
 from av.stream import Disposition
 
-from gpseg.errors import InputError
+from gpseg.base.errors import InputError
 from gpseg.io.audio.stream import BLOCK_SAMPLES, CUT_SHORT, DAMAGED, Block, Complain, Stream
 
 # Only containers that hold their own sound. A playlist (HLS, DASH, concat, SDP) would have FFmpeg
@@ -63,10 +63,10 @@ def open_media(name: str, path: Path, complain: Complain) -> Stream:
         position = min(lead, 0) - start
         try:
             with _open(path) as container:
-                for piece in _timeline(container, max(lead, 0), complain):
-                    position += len(piece)
+                for chunk in _timeline(container, max(lead, 0), complain):
+                    position += len(chunk)
                     if position > 0:
-                        yield piece[-position:].astype(dtype, copy=False)
+                        yield chunk[-position:].astype(dtype, copy=False)
         except av.FFmpegError as error:
             raise InputError(f"{name}: damaged audio ({error.strerror})") from None
         if (start + position) / rate < stated_s - _SLACK_S:
@@ -192,7 +192,7 @@ def _stated_s(container: InputContainer) -> float:
 
 
 def _timeline(container: InputContainer, lead: int, complain: Complain) -> Iterator[Block]:
-    """The track in pieces, after ``lead`` samples of silence and with silence in its gaps."""
+    """The track in chunks, after ``lead`` samples of silence and with silence in its gaps."""
     converter: _Converter | None = None
     due_s: float | None = None  # the timestamp that the next frame should have
     damaged = False

@@ -13,11 +13,11 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
-from gpseg.errors import OutputError
+from gpseg.base.errors import OutputError
+from gpseg.base.threads import consume
+from gpseg.dsp.sound import Samples, Signal
 from gpseg.io.audio.stream import Block
 from gpseg.io.text import reason
-from gpseg.sound import Samples, Signal
-from gpseg.threads import consume
 
 _SPOOL_BYTES = 4 << 20  # a longer signal moves to a temporary file
 _CANCELLED_POWER = 0.25  # a mix this much weaker than one with channels inverted has cancelled
@@ -104,18 +104,18 @@ class _SpooledSignal:
         self._length += len(samples)
 
     def read(self, start: int, stop: int) -> Samples:
-        piece = np.zeros(stop - start, np.float32)
+        chunk = np.zeros(stop - start, np.float32)
         first, last = max(start, 0), min(stop, self._length)
         if first >= last:
-            return piece
-        wanted, offset = piece[first - start : last - start].data, first * piece.itemsize
-        if sys.platform == "linux" and self._length * piece.itemsize > _SPOOL_BYTES:
+            return chunk
+        wanted, offset = chunk[first - start : last - start].data, first * chunk.itemsize
+        if sys.platform == "linux" and self._length * chunk.itemsize > _SPOOL_BYTES:
             os.preadv(self._file.fileno(), [wanted], offset)  # forked copies share its position
         else:
             with self._lock:
                 self._file.seek(offset)
                 self._file.readinto(wanted)
-        return piece
+        return chunk
 
 
 def _discard(file: IO[bytes]) -> None:

@@ -12,17 +12,17 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from gpseg import progress
-from gpseg.errors import ConfigError, InputError, warn
+from gpseg.base import progress
+from gpseg.base.errors import ConfigError, InputError, warn
+from gpseg.base.text import counted
+from gpseg.dsp.sound import Signal
 from gpseg.io.audio.decoders import open_stream
 from gpseg.io.audio.mixdown import mix_down
 from gpseg.io.audio.stream import BLOCK_SAMPLES, Block, Stream
 from gpseg.io.files import sha256, stamp
 from gpseg.io.pipes import as_file
 from gpseg.io.text import reason
-from gpseg.notes import Source
-from gpseg.sound import Signal
-from gpseg.spelling import counted
+from gpseg.music.transcription import Source
 
 MOST_HOURS = 12
 TOO_LONG = f"longer than the limit of {MOST_HOURS} hours; use --start and --end"

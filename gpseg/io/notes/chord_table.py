@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from itertools import chain, starmap
 from pathlib import Path
 
+from gpseg.base.text import note_name
 from gpseg.io.text import write_lines
-from gpseg.spelling import note_name
 
 COLUMNS = "time_s,probability,pitches_midi,notes"
 

@@ -9,7 +9,8 @@ import numpy as np
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.pitch import bend_at
 from gpseg.io.text import write_lines
-from gpseg.notes import CONTOUR_HOP_S, Transcription
+from gpseg.music.notes import CONTOUR_HOP_S
+from gpseg.music.transcription import Transcription
 
 
 def write_f0(path: Path, transcription: Transcription, between_hz: Floats | None = None) -> None:

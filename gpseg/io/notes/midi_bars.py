@@ -17,7 +17,9 @@ from gpseg.io.notes.midi_codes import (
     TIME_SIGNATURE,
 )
 from gpseg.io.notes.player.events import Song
-from gpseg.metre import MOST_BEATS, MOST_SHARPS, Beats, Metre, Tonality
+from gpseg.music.bars import Beats
+from gpseg.music.metre import MOST_BEATS, Metre
+from gpseg.music.tonality import MOST_SHARPS, Tonality
 
 _PLACES = np.array([0, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 3 / 4, 1])  # in a beat, of most written notes
 _COMPOUND_PLACES = np.arange(7) / 6

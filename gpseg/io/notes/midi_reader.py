@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
+from gpseg.base.errors import InputError, warn
 from gpseg.dsp.pitch import midi_to_hz
-from gpseg.errors import InputError, warn
 from gpseg.io.notes.limits import LATEST_S, STRAY_SEMITONES
 from gpseg.io.notes.midi_codes import DEVICE_NAME, META, PORT, SYSEX, TRACK_NAME
 from gpseg.io.notes.pitches import usual_detuning
@@ -18,7 +18,7 @@ from gpseg.io.notes.player.events import Song, parse_song
 from gpseg.io.notes.player.exclusive import apply_exclusive
 from gpseg.io.notes.player.synthesiser import Synthesiser
 from gpseg.io.text import read_bytes
-from gpseg.notes import CONTOUR_HOP_S, Note
+from gpseg.music.notes import CONTOUR_HOP_S, Note
 
 MOST_BYTES = 10_000_000
 

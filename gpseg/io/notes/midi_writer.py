@@ -16,7 +16,7 @@ from gpseg.io.notes.midi_bytes import Timed, file_bytes, message, meta
 from gpseg.io.notes.midi_codes import CENTRE, MELODIC_CHANNELS
 from gpseg.io.notes.tempo_map import TempoMap
 from gpseg.io.notes.voices import deal_voices
-from gpseg.notes import CONTOUR_HOP_S, Note
+from gpseg.music.notes import CONTOUR_HOP_S, Note
 
 _TICKS_PER_BEAT = 960  # at 120 beats a minute; a slower tempo gets a multiple
 _MOST_TICKS_PER_BEAT = 34 * _TICKS_PER_BEAT  # the header has 15 bits
@@ -180,13 +180,13 @@ def _bend_semitones(note: Note) -> NDArray[np.float64]:
 
 def _bend_events(press: _Press, bend_range: int, ticks: list[int]) -> Iterator[_Event]:
     """The wheel's moves along a note whose contour falls at ``ticks``, and its reset after."""
-    held = 0.0
+    sent = 0.0
     for tick, measured in zip(ticks, _bend_semitones(press.note).tolist(), strict=True):
-        if tick < press.off and abs(measured - held) >= _IN_TUNE_SEMITONES:
-            held = measured if abs(measured) >= _IN_TUNE_SEMITONES else 0.0
-            bend = min(max(round(held / bend_range * CENTRE), -CENTRE), CENTRE - 1)
+        if tick < press.off and abs(measured - sent) >= _IN_TUNE_SEMITONES:
+            sent = measured if abs(measured) >= _IN_TUNE_SEMITONES else 0.0
+            bend = min(max(round(sent / bend_range * CENTRE), -CENTRE), CENTRE - 1)
             yield tick, _BEND, press.channel, bend, 0
-    if held:
+    if sent:
         yield press.off, _RESET, press.channel, 0, 0
 
 

@@ -2,12 +2,13 @@
 
 from pathlib import Path
 
-from gpseg.errors import InputError
+from gpseg.base.errors import InputError
 from gpseg.io.notes.midi_reader import read_performance
 from gpseg.io.notes.result import load_result
 from gpseg.io.notes.table.reader import read_table_parts
 from gpseg.io.text import reason
-from gpseg.notes import Note, Transcription
+from gpseg.music.notes import Note
+from gpseg.music.transcription import Transcription
 
 _BEFORE_JSON = b"\xef\xbb\xbf\xff\xfe\0 \t\r\n"  # byte-order marks, UTF-16's zeros, and spaces
 

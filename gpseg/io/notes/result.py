@@ -15,17 +15,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gpseg.errors import GpsegWarning, InputError
+from gpseg.base.errors import GpsegWarning, InputError
+from gpseg.base.text import parse_pitch
 from gpseg.io.audio.recording import LEAST_RATE, MOST_CHANNELS, MOST_RATE
 from gpseg.io.notes.limits import HIGHEST_HZ, LATEST_S, LOWEST_HZ
 from gpseg.io.notes.result_edits import with_edits
 from gpseg.io.records import number_within, read_record, write_record
-from gpseg.notes import Note, Source, Transcription
-from gpseg.spelling import parse_pitch
-from gpseg.timbre import MOST_PARTIALS, Steps, Timbre
+from gpseg.music.notes import Note
+from gpseg.music.timbre import MOST_PARTIALS, Steps, Timbre
+from gpseg.music.transcription import Source, Transcription
 
 if TYPE_CHECKING:
-    from gpseg.metre import Beats
+    from gpseg.music.bars import Beats
 
 FORMAT = "gpseg-transcription"
 FORMAT_VERSION = 1
@@ -156,13 +157,14 @@ def _matches_receipt(record: dict[str, Any]) -> bool | None:
 def _key(record: dict[str, Any]) -> str | None:
     if record.get("key") is None:
         return None
-    from gpseg.metre import Tonality
+    from gpseg.music.tonality import Tonality
 
     return str(Tonality.parse(_field(record, "key", str)))
 
 
 def _beats(record: dict[str, Any]) -> "Beats":
-    from gpseg.metre import MOST_BEATS, Beats, Metre
+    from gpseg.music.bars import Beats
+    from gpseg.music.metre import MOST_BEATS, Metre
 
     times_s = [
         number_within(t, "a beat's time", 0, 2 * LATEST_S) for t in _field(record, "times_s", list)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.io.notes.limits import HIGHEST_HZ, LOWEST_HZ, MOVED_SEMITONES, STRAY_SEMITONES
 from gpseg.io.notes.pitches import NEIGHBOURS, Stated, settle
-from gpseg.notes import CONCERT_A_HZ, Note
+from gpseg.music.notes import CONCERT_A_HZ, Note
 
 _TYPED_DIGITS = 2  # a measured frequency is stored with many more decimals than anyone types
 _WIDEST_DRIFT = 1.5  # semitones from the result's tuning, that neighbouring notes may share

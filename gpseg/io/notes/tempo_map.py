@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
-from gpseg.metre import Metre, Tonality
-from gpseg.score import TICKS, Score
+from gpseg.music.metre import Metre
+from gpseg.music.score import TICKS, Score
+from gpseg.music.tonality import Tonality
 
 _LONGEST_QUARTER_US = 0xFFFFFF  # that a MIDI file can state
 _SLACK_S = 0.002  # a tempo is kept while it puts the beats this near to their times

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from gpseg.io.notes.voices import deal_voices
 from gpseg.io.text import write_lines
-from gpseg.notes import COLUMNS, TRANSIENT_COLUMNS, Note
+from gpseg.music.notes import COLUMNS, TRANSIENT_COLUMNS, Note
 
 _DIGITS = 4  # of a time in seconds
 

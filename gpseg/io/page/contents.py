@@ -10,18 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from gpseg.base.text import note_name
+from gpseg.dsp.sound import Signal
 from gpseg.io.plots.backdrop import BLACK, pitch_spectrogram
-from gpseg.metre import Beats, Tonality, name_of_fifths
-from gpseg.notes import (
-    COLUMNS,
-    CONTOUR_HOP_S,
-    DEFAULT_VELOCITY,
-    TRANSIENT_COLUMNS,
-    Note,
-    Transcription,
-)
-from gpseg.sound import Signal
-from gpseg.spelling import note_name
+from gpseg.music.bars import Beats
+from gpseg.music.notes import COLUMNS, CONTOUR_HOP_S, DEFAULT_VELOCITY, TRANSIENT_COLUMNS, Note
+from gpseg.music.tonality import Tonality, name_of_fifths
+from gpseg.music.transcription import Transcription
 
 _COLUMNS_PER_S = 60
 _MOST_COLUMNS = 60_000

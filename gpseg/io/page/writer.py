@@ -17,11 +17,12 @@ from typing import Any
 
 import numpy as np
 
+from gpseg.dsp.sound import Samples, Signal
 from gpseg.io.audio.wav import write_mp3
 from gpseg.io.page.contents import contents
 from gpseg.io.page.linking import link
-from gpseg.notes import Note, Transcription
-from gpseg.sound import Samples, Signal
+from gpseg.music.notes import Note
+from gpseg.music.transcription import Transcription
 
 RATE = 24_000
 MOST_HOURS = 2  # of sound

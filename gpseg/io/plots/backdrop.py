@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.base.text import note_name
+from gpseg.base.threads import thread_map
 from gpseg.dsp.pitch import midi_to_hz
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import spectra
-from gpseg.notes import CONCERT_A_HZ
-from gpseg.sound import Signal
-from gpseg.spelling import note_name
-from gpseg.threads import thread_map
+from gpseg.music.notes import CONCERT_A_HZ
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,8 +47,8 @@ def spectrogram(
         power = heights.reshape(-1, frames, size // 2 + 1).mean(axis=1) ** 2
         return np.maximum.reduceat(power, bins, axis=1)[:, :-1].T
 
-    pieces = thread_map(columns, range(0, len(centres), _COLUMNS_AT_ONCE))
-    power = np.concatenate(list(pieces), axis=1)
+    chunks = thread_map(columns, range(0, len(centres), _COLUMNS_AT_ONCE))
+    power = np.concatenate(list(chunks), axis=1)
     power /= max(np.quantile(power.max(axis=0), 0.95), 1e-30)
     shades = np.log10(np.maximum(power, 1e-30, out=power), out=power)
     shades *= 10 / _RANGE_DB

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.dictionary import Denoising, Dictionary
+from gpseg.base.text import note_name
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.io.plots.picture import ACCENT, picture
-from gpseg.spelling import note_name
+from gpseg.measurements.dictionary import Denoising, Dictionary
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
+from gpseg.base.text import shorten
 from gpseg.dsp.arrays import Floats
+from gpseg.dsp.sound import Signal
 from gpseg.io.plots.backdrop import draw_backdrop, spectrogram
 from gpseg.io.plots.picture import ACCENT, picture
-from gpseg.sound import Signal
-from gpseg.spelling import shorten
-from gpseg.vowels import Formants, VowelSpectra
+from gpseg.measurements.vowels import Formants, VowelSpectra
 
 _COLOURS = {"F0": "#1f77b4", "F1": ACCENT, "F2": "#f0a000", "F3": "#1fa05a"}
 _BROAD_WINDOW_S = 0.006  # short enough to blur the harmonics and show the formants

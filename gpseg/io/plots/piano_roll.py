@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from gpseg.dsp.pitch import hz_to_midi
+from gpseg.dsp.sound import Signal
 from gpseg.io.plots.backdrop import draw_backdrop, label_pitches, pitch_spectrogram
 from gpseg.io.plots.picture import ACCENT, picture
-from gpseg.notes import CONTOUR_HOP_S, Note, Transcription
-from gpseg.sound import Signal
+from gpseg.music.notes import CONTOUR_HOP_S, Note
+from gpseg.music.transcription import Transcription
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

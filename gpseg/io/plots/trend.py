@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gpseg.base.text import shorten
 from gpseg.io.plots.picture import ACCENT, picture
 from gpseg.io.tables.trend import Trends, labelled
-from gpseg.series import Times, Trend, clock_label, time_labels
-from gpseg.spelling import shorten
+from gpseg.measurements.series import Times, Trend, clock_label, time_labels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

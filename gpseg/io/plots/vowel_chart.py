@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from gpseg.base.text import shorten
 from gpseg.dsp.arrays import Floats
 from gpseg.io.plots.picture import picture
-from gpseg.spelling import shorten
-from gpseg.vowels import Formants
+from gpseg.measurements.vowels import Formants
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
-from gpseg.metre import Metre, Tonality
-from gpseg.score import TICKS, Bar, Head, Measure, Symbol
+from gpseg.music.metre import Metre
+from gpseg.music.score import TICKS, Bar, Head, Measure, Symbol
+from gpseg.music.tonality import Tonality
 
 _QUAVER = 8
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement
 
+from gpseg.base.fields import INSTRUMENTS
 from gpseg.io.notes.midi_codes import MELODIC_CHANNELS
 from gpseg.io.score import marks
 from gpseg.io.score.xml_text import xml_text
-from gpseg.keys import INSTRUMENTS
-from gpseg.score import TICKS, Clef, Fretboard, Head, Measure, Score, Symbol
+from gpseg.music.score import TICKS, Clef, Fretboard, Head, Measure, Score, Symbol
 
 _PROLOGUE = (
     '<?xml version="1.0" encoding="UTF-8"?>\n'

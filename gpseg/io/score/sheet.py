@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
-from gpseg import progress
-from gpseg.errors import ConfigError, OutputError
+from gpseg.base import progress
+from gpseg.base.errors import ConfigError, OutputError
 from gpseg.io.score.musicxml import Player, to_musicxml
 from gpseg.io.text import write_lines
-from gpseg.score import Score
+from gpseg.music.score import Score
 
 # Verovio's lengths are tenths of a millimetre. The page is A4 at 4/5, for staves about 6 mm high.
 _OPTIONS = {

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
+from gpseg.base.text import note_name
 from gpseg.io.text import write_lines
-from gpseg.score import TICKS, Bar, Head, Measure, Score
-from gpseg.spelling import note_name
+from gpseg.music.score import TICKS, Bar, Head, Measure, Score
 
 WIDTH = 80  # characters, unless one bar needs more
 

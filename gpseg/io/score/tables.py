@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from gpseg.io.text import write_lines
-from gpseg.metre import Beats
-from gpseg.notes import Note
-from gpseg.score import TICKS, Score
+from gpseg.music.bars import Beats
+from gpseg.music.notes import Note
+from gpseg.music.score import TICKS, Score
 
 BEAT_COLUMNS = "time_s,bar,beat"
 NOTATION_COLUMNS = "onset_s,pitch_midi,part,bar,beat,duration_beats,spelling,string,fret"

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
-from gpseg.spelling import parse_number, shorten
+from gpseg.base.text import parse_number, shorten
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 

@@ -14,10 +14,10 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.errors import InputError, warn
+from gpseg.base.errors import InputError, warn
+from gpseg.base.text import shorten, suggestion
 from gpseg.io.tables import cells
 from gpseg.io.tables.reader import Table
-from gpseg.spelling import shorten, suggestion
 
 _PARTS = {
     "year": r"(fiscal |calendar |iso )?year|yr|yyyy|fy|jahr|ann[ée]e|año",

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpseg.io.tables.cells import as_text
-from gpseg.vowels import Formants, Interval
+from gpseg.measurements.vowels import Formants, Interval
 
 FORMAT_VERSION = 1
 

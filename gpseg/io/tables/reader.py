@@ -13,7 +13,7 @@ from functools import cache
 from itertools import chain, islice
 from pathlib import Path
 
-from gpseg.errors import InputError, warn
+from gpseg.base.errors import InputError, warn
 from gpseg.io.tables import cells
 from gpseg.io.text import decode, read_bytes
 

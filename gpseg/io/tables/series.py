@@ -7,13 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
-from gpseg.errors import ConfigError, InputError, warn
+from gpseg.base.errors import ConfigError, InputError, warn
+from gpseg.base.text import shorten
 from gpseg.io.tables import cells
 from gpseg.io.tables.columns import Columns, series_keys
 from gpseg.io.tables.reader import MOST_COLUMNS, Row, Table, open_table
 from gpseg.io.tables.times import Column, past_midnight, read_times
-from gpseg.series import MOST_ROWS, Series, Times
-from gpseg.spelling import shorten
+from gpseg.measurements.series import MOST_ROWS, Series, Times
 
 MOST_SERIES = 10_000
 

@@ -9,10 +9,10 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from gpseg.errors import InputError, warn
+from gpseg.base.errors import InputError, warn
+from gpseg.base.text import parse_number, shorten, suggestion
 from gpseg.io.text import decode, is_guessed, read_bytes
-from gpseg.spelling import parse_number, shorten, suggestion
-from gpseg.vowels import Interval
+from gpseg.measurements.vowels import Interval
 
 MOST_TEXTGRID_BYTES = 50_000_000
 

@@ -11,10 +11,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from gpseg.errors import InputError
+from gpseg.base.errors import InputError
+from gpseg.base.text import shorten
 from gpseg.io.tables import cells
-from gpseg.series import Times
-from gpseg.spelling import shorten
+from gpseg.measurements.series import Times
 
 T = TypeVar("T")
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from gpseg.io.tables.cells import as_text
-from gpseg.series import Segment, Trend, time_labels
+from gpseg.measurements.series import Segment, Trend, time_labels
 
 FORMAT_VERSION = 1
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from gpseg.dsp.arrays import Floats, Integers, vertex
 from gpseg.dsp.pitch import midi_to_hz
+from gpseg.dsp.sound import Samples
 from gpseg.mono.lead.foreground import BIN_HZ, BINS, Peaks
-from gpseg.sound import Samples
 
 COUNT = 12  # candidates in a frame
 HARMONICS = 20

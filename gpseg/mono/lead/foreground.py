@@ -12,9 +12,9 @@ import numpy as np
 from gpseg.dsp.arrays import TINY, split
 from gpseg.dsp.banded import Banded
 from gpseg.dsp.running import running_mean
+from gpseg.dsp.sound import Samples, Signal
 from gpseg.dsp.spectrogram import spectra
 from gpseg.mono.lead.line import RATE
-from gpseg.sound import Samples, Signal
 
 HOP = 320  # 20 ms
 

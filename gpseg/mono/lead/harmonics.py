@@ -5,10 +5,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from gpseg.dsp.arrays import TINY, Floats, Mask
 from gpseg.dsp.pitch import midi_to_hz
+from gpseg.dsp.sound import Samples
 from gpseg.dsp.spectrogram import hann
 from gpseg.mono.lead.heterodyne import BLOCK, BLOCKS, Amplitudes, Oscillators, in_blocks
 from gpseg.mono.lead.line import RATE
-from gpseg.sound import Samples
 
 _NUMBERS = np.arange(1, 17, dtype=np.float32)  # of the harmonics that are measured
 _WINDOW_BLOCKS = 24

@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 
 from gpseg.dsp.arrays import Floats, Mask
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
+from gpseg.dsp.sound import Samples
 from gpseg.mono.lead.line import RATE
 from gpseg.mono.notes import contour
-from gpseg.sound import Samples
 
 Amplitudes = NDArray[np.complex64]
 

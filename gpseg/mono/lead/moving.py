@@ -9,8 +9,8 @@ import numpy as np
 
 from gpseg.dsp.arrays import TINY, Floats, split
 from gpseg.dsp.medians import inner_medians, row_medians
+from gpseg.dsp.sound import Samples, Signal
 from gpseg.dsp.spectrogram import periodic_hann, spectra
-from gpseg.sound import Samples, Signal
 
 _WINDOW, _OVERLAP = 8192, 4
 _HOP = _WINDOW // _OVERLAP

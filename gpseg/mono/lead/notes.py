@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from gpseg.dsp.sound import Signal
 from gpseg.mono.chords import chord_share, rings
 from gpseg.mono.lead.line import HIGHEST, LOWEST, Lead
 from gpseg.mono.notes.contour import Contour
 from gpseg.mono.notes.decode import decode
 from gpseg.mono.notes.salience import NOISE_SALIENCE
 from gpseg.mono.notes.speech import without_syllables
-from gpseg.notes import Note
-from gpseg.sound import Signal
+from gpseg.music.notes import Note
 
 _SALIENCE_SPAN = 0.6  # how much more salience a sure lead is given than a sure rest
 _C2, _DRIFT = 80.0, 90.0  # the keys of the `voice` preset

@@ -20,7 +20,10 @@ WEIGHTS = {
 _LEAST_FRAMES = 30
 _BASS_LINE = 44.5  # a line that lies mostly below A2 is no tune
 _MOVE_FRAMES = 3
-_STILL, _HELD = 0.01, 0.5  # semitones in that time: less is no move, and more is a change of note
+_STILL, _NEW_NOTE = (
+    0.01,
+    0.5,
+)  # semitones in that time: less is no move, and more is a change of note
 _SILENT_DB = 30  # below the sound's usual level under the line
 
 
@@ -33,14 +36,14 @@ def signs(
     ``cues`` are the means along the line of those general cues that `WEIGHTS` names.
     """
     moves = np.abs(shifted(pitch, _MOVE_FRAMES) - pitch)
-    held = voiced & (moves < _HELD)
-    if held.sum() < _LEAST_FRAMES or np.median(pitch[held]) < _BASS_LINE:
+    steady = voiced & (moves < _NEW_NOTE)
+    if steady.sum() < _LEAST_FRAMES or np.median(pitch[steady]) < _BASS_LINE:
         return None
     sounding = whole_db > np.median(whole_db[voiced]) - _SILENT_DB
     return cues | {
         "constant": 1.0,
         "voiced": float(np.sqrt(voiced.sum() / (sounding.sum() + TINY))),
-        "wavering": float(np.log(np.median(moves[held]) + _STILL)),
+        "wavering": float(np.log(np.median(moves[steady]) + _STILL)),
         "dominance": float(np.median((level_db - whole_db)[voiced])),
     }
 

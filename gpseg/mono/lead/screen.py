@@ -7,11 +7,11 @@ string waver all together.
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.base.threads import thread_map
 from gpseg.dsp.arrays import TINY, Floats, Integers
 from gpseg.dsp.running import running_mean
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import peaks, spectra
-from gpseg.sound import Signal
-from gpseg.threads import thread_map
 
 _MOST_PLACES = 800  # in the recording, at each of which two spectra are compared
 _WINDOW_S, _APART_S = 0.064, 0.04

@@ -7,10 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from gpseg.base.forks import fork_map
 from gpseg.dsp.arrays import TINY, Floats, decibels
 from gpseg.dsp.running import running_max, running_mean, shifted
+from gpseg.dsp.sound import ArraySignal, Signal
 from gpseg.dsp.spectrogram import read_centred
-from gpseg.forks import fork_map
 from gpseg.mono.lead import presence
 from gpseg.mono.lead.candidates import Sieve
 from gpseg.mono.lead.chain import weigh
@@ -22,7 +23,6 @@ from gpseg.mono.lead.line import HIGHEST, LOWEST, RATE, Lead, no_lead
 from gpseg.mono.lead.moving import moving_part
 from gpseg.mono.lead.weights import FIRST, SECOND
 from gpseg.mono.notes.onsets import spectral_cues
-from gpseg.sound import ArraySignal, Signal
 
 _PASSAGE_FRAMES = 1500  # the lead's register and timbre are learned afresh in each passage
 _MARGIN_FRAMES = 75  # of context on each side of one

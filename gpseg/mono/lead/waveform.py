@@ -9,15 +9,15 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from gpseg.base.forks import fork_map
 from gpseg.dsp.arrays import split
 from gpseg.dsp.pitch import midi_to_hz
 from gpseg.dsp.running import running_max, running_mean
-from gpseg.forks import fork_map
+from gpseg.dsp.sound import Samples, Signal
 from gpseg.mono.lead.heterodyne import FINE_HOP, MOST_HARMONICS, Oscillators, in_blocks
 from gpseg.mono.lead.line import Lead
-from gpseg.sound import Samples, Signal
 
-_PIECE_FRAMES, _MARGIN_FRAMES = 1600, 8
+_CHUNK_FRAMES, _MARGIN_FRAMES = 1600, 8
 # A low harmonic keeps to the contour, and is smoothed over more blocks than a high one can be.
 _LOW_HARMONICS, _LOW_REACH, _HIGH_REACH = 4, 12, 6
 _LEAST_VOICING, _EDGE_FRAMES = 0.3, 2  # a doubtful frame, and a few beside it, are taken out too
@@ -27,11 +27,11 @@ _RUN_BLOCKS = 16  # that are smoothed by one product of matrices
 def accompaniment(signal: Signal, lead: Lead) -> Iterator[Samples]:
     """A signal at `RATE` less its lead, in successive blocks."""
 
-    def piece(frames: range) -> Samples:
+    def chunk(frames: range) -> Samples:
         start, stop = frames.start * FINE_HOP, min(frames.stop * FINE_HOP, len(signal))
         return signal.read(start, stop) - lead_sound(signal, lead, frames)[: stop - start]
 
-    return fork_map(piece, split(range(-(-len(signal) // FINE_HOP)), _PIECE_FRAMES))
+    return fork_map(chunk, split(range(-(-len(signal) // FINE_HOP)), _CHUNK_FRAMES))
 
 
 def lead_sound(signal: Signal, lead: Lead, frames: range) -> Samples:

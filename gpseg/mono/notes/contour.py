@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from gpseg.dsp.arrays import Floats
-from gpseg.notes import CONTOUR_HOP_S
+from gpseg.music.notes import CONTOUR_HOP_S
 
 RATE = 16000  # of the signal in which a melody is followed
 HOP = round(CONTOUR_HOP_S * RATE)  # samples from one frame to the next

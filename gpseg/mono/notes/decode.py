@@ -5,6 +5,7 @@ from statistics import median
 
 import numpy as np
 
+from gpseg.base.text import counted
 from gpseg.dsp.arrays import Mask
 from gpseg.dsp.pitch import midi_to_hz
 from gpseg.mono.events import to_notes
@@ -14,8 +15,7 @@ from gpseg.mono.notes.join import LEAP, Joiner, Span
 from gpseg.mono.notes.measure import ON_PITCH, measure_notes
 from gpseg.mono.notes.search import best_notes
 from gpseg.mono.notes.speech import spoken, without_syllables
-from gpseg.notes import Found
-from gpseg.spelling import counted
+from gpseg.music.notes import FoundNotes
 
 _FITTED_C2 = 90.0  # the value of c2 at which a note costs just its fitted weight
 _CENTRES_PER_SEMITONE = 5
@@ -25,7 +25,7 @@ _LEAST_VOICING, _LEAST_RUN = -1.5, 4.0  # of each frame of a pitched run, and su
 
 def decode(
     contour: Contour, c2: float, drift: float, articulation: str, tuning: float | None
-) -> Found:
+) -> FoundNotes:
     """The notes of a contour. The other arguments are config keys.
 
     The detail ``f0_hz`` is the frequency in each frame, between the notes too, or 0 if it has none.

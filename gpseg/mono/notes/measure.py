@@ -9,7 +9,7 @@ from gpseg.dsp.medians import inner_medians
 from gpseg.mono.events import Event
 from gpseg.mono.notes.evidence import Evidence
 from gpseg.mono.notes.join import LEAP, Span
-from gpseg.notes import CONTOUR_HOP_S
+from gpseg.music.notes import CONTOUR_HOP_S
 
 ON_PITCH = 1.0  # semitones: frames this near a note's centre measure its pitch and its level
 

@@ -5,9 +5,9 @@ import numpy as np
 from gpseg.dsp.arrays import DB_A_NEPER, TINY, Floats, Mask, decibels
 from gpseg.dsp.onsets import spectral_rise
 from gpseg.dsp.running import running_max, running_mean, running_median, shifted
+from gpseg.dsp.sound import Samples
 from gpseg.mono.notes.contour import RATE
 from gpseg.mono.notes.salience import SHORT_WINDOW
-from gpseg.sound import Samples
 
 _BANDS = 26  # evenly spaced in mels
 _RANGE_HZ = (30, 7000)

@@ -4,8 +4,8 @@ import numpy as np
 from numba import njit
 
 from gpseg.dsp.arrays import Floats, Integers, vertex
+from gpseg.dsp.sound import Samples
 from gpseg.mono.notes.salience import STEP
-from gpseg.sound import Samples
 
 _GLIDE_COST, _LEAP_COST = 0.08, 0.9  # in salience: for each semitone moved, and the most
 

@@ -5,9 +5,9 @@ from numba import njit
 
 from gpseg.dsp.arrays import TINY, Floats, Integers
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
+from gpseg.dsp.sound import Samples, Signal
 from gpseg.dsp.spectrogram import read_centred
 from gpseg.mono.notes.contour import HOP, RATE
-from gpseg.sound import Samples, Signal
 
 _GAMMA = 0.5  # the thesis's smoothing, undone before the residual is taken
 _RESIDUAL_SAMPLES = 320

@@ -17,9 +17,9 @@ import numpy as np
 
 from gpseg.dsp.arrays import TINY, Floats
 from gpseg.dsp.pitch import midi_to_hz
+from gpseg.dsp.sound import Samples, Signal
 from gpseg.dsp.spectrogram import spectra
 from gpseg.mono.notes.contour import HOP, RATE
-from gpseg.sound import Samples, Signal
 
 STEP = 0.25  # semitones between the pitches tried
 SHORT_WINDOW = 512  # samples, for the highest pitches and for onsets

@@ -9,7 +9,7 @@ from gpseg.dsp.arrays import Floats, Mask
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.dsp.running import running_max, running_mean
 from gpseg.mono.notes.vibrato import slopes
-from gpseg.notes import CONTOUR_HOP_S, Note
+from gpseg.music.notes import CONTOUR_HOP_S, Note
 
 _REACH_FRAMES = 200  # each way, over which a frame's surroundings are judged
 _LEAST_FRAMES = 80  # with fewer pitched frames in that time, it may be one slide or ornament

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import read_centred
 from gpseg.models.determinants import periodic_root
-from gpseg.sound import Signal
 
 RATE = 8000
 

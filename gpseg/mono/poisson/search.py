@@ -1,4 +1,4 @@
-"""The thesis's dynamic program (eqs. 31 and 33), pruned without loss and fed a piece at a time.
+"""The thesis's dynamic program (eqs. 31 and 33), pruned without loss and fed a chunk at a time.
 
 A candidate is a possible start of the last segment under one model. With log amplitude θ, its ``n``
 samples with sum of squares ``S`` cost ``n (θ - 1) + S exp(-θ)``, and what comes later adds the same
@@ -33,11 +33,11 @@ class Segmentation:
     segments: list[tuple[int, int, int]]
 
 
-def segment(pieces: Iterable[tuple[Floats, Floats]], costs: Floats, jumps: Floats) -> Segmentation:
+def segment(chunks: Iterable[tuple[Floats, Floats]], costs: Floats, jumps: Floats) -> Segmentation:
     """Minimise the sum over segments of ``(n + 1) log(S / (n + 1))``, its cost and its jump.
 
     Args:
-        pieces: For successive runs of blocks, the samples in each block, and its positive sum of
+        chunks: For successive runs of blocks, the samples in each block, and its positive sum of
             squares under each model: (blocks,) and (blocks, models).
         costs: Of a segment, by model.
         jumps: Of each model (column) after each model (row). The first segment pays none.
@@ -49,7 +49,7 @@ def segment(pieces: Iterable[tuple[Floats, Floats]], costs: Floats, jumps: Float
     candidates[:, _LOW], candidates[:, _HIGH] = -np.inf, np.inf
     history = np.empty((0, 3), np.int64)  # rows of model, the row before, and length
     energies = np.zeros(models)
-    for counts, squares in pieces:
+    for counts, squares in chunks:
         history = _forget(history, candidates)
         known = len(history)
         history = np.vstack([history, np.empty((squares.size, 3), np.int64)])

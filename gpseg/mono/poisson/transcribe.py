@@ -6,18 +6,18 @@ from itertools import groupby
 
 import numpy as np
 
-from gpseg import progress
+from gpseg.base import progress
 from gpseg.dsp.arrays import TINY, Floats, decibels
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import hann, read_centred
 from gpseg.mono.events import Event, to_notes
 from gpseg.mono.poisson.energy import RATE, Models
 from gpseg.mono.poisson.search import segment
 from gpseg.mono.settings import PoissonSettings
-from gpseg.notes import Found
-from gpseg.sound import Signal
+from gpseg.music.notes import FoundNotes
 
-_PIECE_BLOCKS, _PIECE_SAMPLES = 2000, 16000  # a piece holds no more of either
+_CHUNK_BLOCKS, _CHUNK_SAMPLES = 2000, 16000  # a chunk holds no more of either
 _NOISE_FLOOR = 1e-6  # of the signal's power: added to each square, so silence has finite energy
 _SHORTEST_PERIOD = 2  # samples, which is half the rate
 _SHORTEST_S = 0.03  # when joining, what is shorter is a transition
@@ -27,7 +27,7 @@ _MEASURED_SAMPLES = 2048
 _MEASURED_SEMITONES = np.linspace(-0.7, 0.7, 71)
 
 
-def find_notes(signal: Signal, tuning_hz: float, settings: PoissonSettings) -> Found:
+def find_notes(signal: Signal, tuning_hz: float, settings: PoissonSettings) -> FoundNotes:
     """The notes of a signal at `RATE`. A tempered grid has its A4 at ``tuning_hz``."""
     periods = RATE / midi_to_hz(np.arange(settings.lowest, settings.highest + 1), tuning_hz)
     if settings.periods == "whole":
@@ -51,8 +51,8 @@ def find_notes(signal: Signal, tuning_hz: float, settings: PoissonSettings) -> F
 
 
 def _block_sums(signal: Signal, models: Models, block: int) -> Iterator[tuple[Floats, Floats]]:
-    """The pieces that `segment` takes, for the signal scaled to unit power."""
-    size = block * min(_PIECE_BLOCKS, _PIECE_SAMPLES // block)
+    """The chunks that `segment` takes, for the signal scaled to unit power."""
+    size = block * min(_CHUNK_BLOCKS, _CHUNK_SAMPLES // block)
     spans = [(start, min(start + size, len(signal))) for start in range(0, len(signal), size)]
     squares = (np.square(read_centred(signal, *span), dtype=float).sum() for span in spans)
     power = math.fsum(squares) / max(len(signal), 1) + TINY

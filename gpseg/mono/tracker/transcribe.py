@@ -7,9 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from gpseg import progress
+from gpseg.base import progress
+from gpseg.base.threads import thread_map
 from gpseg.dsp.arrays import TINY, Floats, Integers, decibels, split
 from gpseg.dsp.pitch import midi_to_hz
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import spectra
 from gpseg.mono.events import Event, to_notes
 from gpseg.mono.peaks import strongest_peaks
@@ -24,9 +26,7 @@ from gpseg.mono.tracker.likelihood import (
     unpitched,
 )
 from gpseg.mono.tracker.modes import CP, CT, OP, OT, PITCHED, poisson_start
-from gpseg.notes import CONTOUR_HOP_S, Found
-from gpseg.sound import Signal
-from gpseg.threads import thread_map
+from gpseg.music.notes import CONTOUR_HOP_S, FoundNotes
 
 RATE = 16000
 
@@ -54,8 +54,8 @@ class Peaks:
 def find_peaks(signal: Signal) -> Peaks:
     """The peaks of a signal at `RATE`. Those below the quietest amplitude are silence."""
     frames = range(len(signal) // _HOP + 1)
-    pieces = thread_map(partial(_piece_peaks, signal), split(frames, _SECTION_FRAMES))
-    hz, heights = np.concatenate(list(pieces), axis=1)
+    chunks = thread_map(partial(_chunk_peaks, signal), split(frames, _SECTION_FRAMES))
+    hz, heights = np.concatenate(list(chunks), axis=1)
     heights /= heights.max() + TINY
     heights[heights.max(1) < AMPLITUDES[0]] = 0
     return Peaks(len(signal) / RATE, hz, heights)
@@ -63,7 +63,7 @@ def find_peaks(signal: Signal) -> Peaks:
 
 def track(
     peaks: Peaks, lowest: int, highest: int, likelihood: str, em_steps: int, tuning: float | None
-) -> Found:
+) -> FoundNotes:
     """The notes, each with its transient. The other arguments are config keys."""
     pitches = np.arange(lowest, highest + 1)[:, None] + TUNINGS
     model = PeakModel(midi_to_hz(pitches.ravel()), likelihood)
@@ -89,7 +89,7 @@ def regions(modes: Integers) -> Iterator[tuple[int, int, int]]:
             yield (onset if modes[onset] in (OT, OP) else first), first, stop
 
 
-def _piece_peaks(signal: Signal, frames: range) -> Floats:
+def _chunk_peaks(signal: Signal, frames: range) -> Floats:
     low, high = (round(hz * _WINDOW / RATE) for hz in BAND_HZ)
     magnitudes = np.abs(spectra(signal, frames, _WINDOW, _HOP)[:, :high])
     floor = np.where(np.arange(high) < low, np.inf, _PEAK_FLOOR * magnitudes.max(1, keepdims=True))

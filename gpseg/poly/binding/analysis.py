@@ -9,12 +9,13 @@ from typing import cast
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.base.errors import InputError
 from gpseg.dsp.pitch import midi_to_hz, partial_hz
-from gpseg.errors import InputError
+from gpseg.dsp.sound import Samples, Signal
 from gpseg.models.energies import Energy, EnergyName
 from gpseg.models.priors import OverlappingChords, Prior, RandomChords
 from gpseg.models.templates import THESIS_RATE, Template
-from gpseg.notes import Found
+from gpseg.music.notes import FoundNotes
 from gpseg.poly.binding.bands import Bands, make_bands, transform_size
 from gpseg.poly.binding.chords import Stretch
 from gpseg.poly.binding.extended import ExtendedStretch
@@ -25,7 +26,6 @@ from gpseg.poly.binding.runs import find_runs, span_of, to_note
 from gpseg.poly.binding.settings import HIGHEST_PITCH, BindingSettings
 from gpseg.poly.binding.strikes import Strikes
 from gpseg.poly.binding.survey import Survey
-from gpseg.sound import Samples, Signal
 
 MOST_BLOCKS = 500_000
 _PUBLISHED_BLOCK, _EXTENDED_BLOCK = 80, 400  # samples: 10 ms and 50 ms
@@ -63,7 +63,7 @@ class Analysis:
             edges += [start + (stop - start) * (i + 1) // count for i in range(count)]
         return edges
 
-    def notes(self, segments: Sequence[Segment]) -> Found:
+    def notes(self, segments: Sequence[Segment]) -> FoundNotes:
         """The notes of a parse that merging has finished with."""
         partials_hz = partial_hz(self._f0_hz[:, None], _PARTIALS, self.stiffness)
         if self.settings.published:
@@ -73,7 +73,7 @@ class Analysis:
             spans = Strikes(self.signal, self._extended, revised, partials_hz).notes()
         lowest = self.settings.lowest
         notes = (to_note(self.signal, s, lowest + s.pitch, partials_hz[s.pitch]) for s in spans)
-        return Found(tuple(filter(None, notes)), self.tuning_hz, self.stiffness)
+        return FoundNotes(tuple(filter(None, notes)), self.tuning_hz, self.stiffness)
 
     @cached_property
     def _published(self) -> Search[PublishedStretch]:

@@ -11,11 +11,11 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from gpseg.dsp.sound import Samples
 from gpseg.models.amplitude import CELL, fit_amplitude
 from gpseg.models.energies import Energy, Spectra
 from gpseg.poly.binding.bands import NOISE_BANDS, Bands
 from gpseg.poly.binding.chords import Chord
-from gpseg.sound import Samples
 
 _TAPER = 320  # samples that are tapered at each end: 40 ms
 _MASKING = 0.003  # what lies 25 dB under the stretch's mean power is not evidence

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Generic, TypeVar
 
-from gpseg import progress
+from gpseg.base import progress
 from gpseg.models.priors import Prior
 from gpseg.poly.binding.chords import REST, Chord, Stretch, best_chord
 

@@ -6,12 +6,12 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.dsp.sound import Samples
 from gpseg.models.amplitude import CELL, fit_amplitude
 from gpseg.models.circulant import multiplicity, periodogram
 from gpseg.models.energies import Energy, Spectra
 from gpseg.models.templates import THESIS_RATE, Template
 from gpseg.poly.binding.chords import Chord
-from gpseg.sound import Samples
 
 _DEEPEST = 1e-15  # of the highest peak: keeps extreme settings within single precision
 _SILENT_POWER = 1e-10  # added to every sample's, so that digital silence has a finite energy

@@ -6,7 +6,7 @@ every step lowers the same energy.
 
 from collections.abc import Iterator, Sequence
 
-from gpseg import progress
+from gpseg.base import progress
 from gpseg.poly.binding.chords import Chord, Stretch
 from gpseg.poly.binding.merging import LONGEST, Search, Segment, chord_at, note_end
 

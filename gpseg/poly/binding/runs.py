@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpseg.dsp.fundamental import measure_fundamental
+from gpseg.dsp.sound import Signal
 from gpseg.models.templates import THESIS_RATE
-from gpseg.notes import Note
+from gpseg.music.notes import Note
 from gpseg.poly.binding.chords import Stretch
 from gpseg.poly.binding.merging import Search, Segment, chord_at, note_end
-from gpseg.sound import Signal
 
 _EXTRA_LENGTH = 800  # samples added to a note's length, since a brief note's evidence is often luck
 _SURE = 0.3  # the evidence at which confidence is 1 - 1/e

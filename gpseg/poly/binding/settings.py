@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass
 
-from gpseg import keys
-from gpseg.config import (
+from gpseg.base import fields
+from gpseg.base.errors import ConfigError
+from gpseg.base.settings import (
     AmplitudeSettings,
     ChordSettings,
     FilterSettings,
     PitchSettings,
     TemplateSettings,
 )
-from gpseg.errors import ConfigError
-from gpseg.spelling import note_name, parse_number, shorten
+from gpseg.base.text import note_name, parse_number, shorten
 
 ENERGIES = ("gaussian", "gamma-gaussian", "log-gaussian")
 HIGHEST_PITCH = 105  # A7: the next semitone may lie above what 8 kHz can hold
@@ -25,14 +25,18 @@ class BindingSettings(
 ):
     """The thesis's model and search."""
 
-    published: bool = keys.flag(False, "run the thesis's algorithm, without gpseg's extensions")
-    prior: str = keys.choice("overlapping", "the prior on chords", ("overlapping", "random"))
-    energy: str = keys.choice("gaussian", "how a spectrum is compared with a chord's", ENERGIES)
-    a: float = keys.number(5.0, "shape of the Gamma prior on the random filter", 1, 1e3)
-    iterations: int = keys.whole(4, "steps in fitting the random filter", 1, 200)
-    polyphony: int = keys.whole(6, "the most notes at once", 1, 16)
-    block: int | None = keys.whole(None, "size of the first segments, in samples at 8 kHz", 1, 8000)
-    resonances: str | None = keys.text(None, "peaks in each note's spectrum, as HZ/WIDTH HZ/WIDTH")
+    published: bool = fields.flag(False, "run the thesis's algorithm, without gpseg's extensions")
+    prior: str = fields.choice("overlapping", "the prior on chords", ("overlapping", "random"))
+    energy: str = fields.choice("gaussian", "how a spectrum is compared with a chord's", ENERGIES)
+    a: float = fields.number(5.0, "shape of the Gamma prior on the random filter", 1, 1e3)
+    iterations: int = fields.whole(4, "steps in fitting the random filter", 1, 200)
+    polyphony: int = fields.whole(6, "the most notes at once", 1, 16)
+    block: int | None = fields.whole(
+        None, "size of the first segments, in samples at 8 kHz", 1, 8000
+    )
+    resonances: str | None = fields.text(
+        None, "peaks in each note's spectrum, as HZ/WIDTH HZ/WIDTH"
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()

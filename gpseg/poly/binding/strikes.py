@@ -11,14 +11,14 @@ from itertools import chain, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg import progress
+from gpseg.base import progress
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import spectra
 from gpseg.models.templates import THESIS_RATE
 from gpseg.poly.binding.extended import ExtendedStretch
 from gpseg.poly.binding.merging import Search, Segment, chord_at
 from gpseg.poly.binding.runs import Run, Span, find_runs, span_of
 from gpseg.poly.binding.survey import HOP, WINDOW
-from gpseg.sound import Signal
 
 _SIDE = 560  # 70 ms before a boundary is compared with 70 ms after
 _MOST_RISE = 100  # in power, so that a rise out of silence is finite
@@ -46,14 +46,14 @@ class Strikes:
         greatest = np.full(len(self.segments), -np.inf)
         for index, strength in chain.from_iterable(map(dict.items, strengths)):
             greatest[index] = max(greatest[index], strength)
-        pieces = [
-            piece
+        chunks = [
+            chunk
             for run, own in zip(runs, strengths, strict=True)
-            for piece in self._cut(run, own, greatest)
+            for chunk in self._cut(run, own, greatest)
         ]
-        pieces.sort(key=lambda piece: piece.first)
-        spans = [span_of(self.search, self.segments, piece) for piece in pieces]
-        return _prominent(spans, [self._level(piece) for piece in pieces]) if spans else []
+        chunks.sort(key=lambda chunk: chunk.first)
+        spans = [span_of(self.search, self.segments, chunk) for chunk in chunks]
+        return _prominent(spans, [self._level(chunk) for chunk in chunks]) if spans else []
 
     def _strength(self, index: int, pitch: int) -> float:
         """By how many nepers a pitch grows at the start of a segment.
@@ -101,7 +101,7 @@ class Strikes:
     def _cut(
         self, run: Run, strengths: dict[int, float], greatest: NDArray[np.float64]
     ) -> Iterator[Run]:
-        """The pieces of a run that each begin with a strike.
+        """The stretches of a run that each begin with a strike.
 
         ``greatest`` is the greatest strength of any pitch, by segment. Something caused each
         attack, so the pitch that grows most there needs less proof that it was struck again.

@@ -5,19 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from gpseg.base.threads import thread_map
 from gpseg.dsp.arrays import TINY, Floats, split
 from gpseg.dsp.loudness import measure_loudness
 from gpseg.dsp.onsets import spectral_rise
 from gpseg.dsp.running import running_max, running_median
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import spectra
 from gpseg.models.templates import THESIS_RATE
-from gpseg.sound import Signal
-from gpseg.threads import thread_map
 
 WINDOW, HOP = 512, 80  # 64 ms every 10 ms
 _BINS_HZ = np.fft.rfftfreq(WINDOW, 1 / THESIS_RATE)
 _MEAN_FRAMES = 1000  # from all over the recording, that give its mean spectrum
-_PIECE = 2000  # frames in memory at once
+_CHUNK = 2000  # frames in memory at once
 _SMOOTHING_OCTAVES = 0.4  # the standard deviation of the smoothing
 _SMOOTHING_KNEE_HZ = 100  # below it the smoothing is even in hertz, and above it in pitch
 _GROWTH_KNEE_HZ = 500  # likewise for the weights of the bins in an attack
@@ -59,13 +59,13 @@ def _attacks(signal: Signal, loudness: float) -> NDArray[np.int64]:
     count = len(signal) // HOP + 1
     weights = 1 / (_BINS_HZ + _GROWTH_KNEE_HZ)
 
-    def growth_in(piece: range) -> Floats:
-        frames = range(piece.start - _LAG, piece.stop)
+    def growth_in(chunk: range) -> Floats:
+        frames = range(chunk.start - _LAG, chunk.stop)
         heights = np.abs(spectra(signal, frames, WINDOW, HOP)) / loudness
         rise = spectral_rise(heights, _AUDIBLE, back=_LAG, spread=1)
         return rise[_LAG:] @ weights / weights.sum()
 
-    growth = np.concatenate(list(thread_map(growth_in, split(range(count), _PIECE))))
+    growth = np.concatenate(list(thread_map(growth_in, split(range(count), _CHUNK))))
     least = _OVER_MEDIAN * running_median(growth, _MEDIAN_REACH) + _LEAST_GROWTH
     peaks = np.flatnonzero((growth == running_max(growth, _SPACING, _SPACING)) & (growth > least))
     attacks = peaks * HOP + HOP // 2

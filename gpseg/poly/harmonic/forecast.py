@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager
 import numpy as np
 from numba.core import event
 
-from gpseg import progress
+from gpseg.base import progress
 from gpseg.dsp.loudness import Loudness
 from gpseg.poly.harmonic.model import Chord
 from gpseg.poly.harmonic.search import Search

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg import progress
+from gpseg.base import progress
 from gpseg.dsp.loudness import measure_loudness
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import spectra
 from gpseg.models.templates import THESIS_RATE
 from gpseg.poly.harmonic.forecast import announce_duration
 from gpseg.poly.harmonic.model import FRAME, HOP, RATE, Chord, Frame, Model, weight_spectrum
 from gpseg.poly.harmonic.search import Search
-from gpseg.sound import Signal
 
 HOP_S = HOP / RATE
 

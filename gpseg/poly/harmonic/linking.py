@@ -7,7 +7,7 @@ import numpy as np
 from gpseg.dsp.arrays import Floats, logistic
 from gpseg.dsp.pitch import midi_to_hz
 from gpseg.models.priors import OverlappingChords
-from gpseg.notes import Found, Note
+from gpseg.music.notes import FoundNotes, Note
 from gpseg.poly.harmonic.frames import HOP_S, Posteriors, note_cost
 from gpseg.poly.spans import SHORTEST, Span, find_spans, rises
 
@@ -16,7 +16,7 @@ _ATTACK_FRAMES = 4  # in which a rise is still the note's own attack
 _STRIKE = 1.5  # the least ratio of amplitudes across a new strike
 
 
-def link_notes(posteriors: Posteriors, *, c1: float, c2: float, c3: float) -> Found:
+def link_notes(posteriors: Posteriors, *, c1: float, c2: float, c3: float) -> FoundNotes:
     """Join frames into notes. A note's confidence is its pitch's mean posterior over its frames."""
     lowest = posteriors.lowest
 
@@ -39,7 +39,7 @@ def link_notes(posteriors: Posteriors, *, c1: float, c2: float, c3: float) -> Fo
     pitches = range(lowest, lowest + posteriors.odds.shape[1])
     spans = find_spans(evidence, pitches, HOP_S, OverlappingChords(c1, c2, c3))
     notes = (note(part) for span in spans for part in _strikes(span, posteriors))
-    return Found(tuple(notes), posteriors.tuning_hz, details={"chords": posteriors.chords})
+    return FoundNotes(tuple(notes), posteriors.tuning_hz, details={"chords": posteriors.chords})
 
 
 def _strikes(span: Span, posteriors: Posteriors) -> list[Span]:

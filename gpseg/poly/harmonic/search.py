@@ -95,10 +95,10 @@ class Search:
             for pitch in self._propose(magnitudes, rest, chord)[:1]
         ]
 
-    def _propose(self, magnitudes: Floats, held: Chord, barred: Chord) -> list[int]:
-        """All pitches but the ``barred``, by how much they explain beyond the notes ``held``."""
+    def _propose(self, magnitudes: Floats, chosen: Chord, barred: Chord) -> list[int]:
+        """All pitches but the ``barred``, by how much they explain beyond the notes ``chosen``."""
         combs, lowest = _combs(self._model), self._model.lowest
-        known = np.vstack([np.ones(BINS), combs[[pitch - lowest for pitch in held]]])
+        known = np.vstack([np.ones(BINS), combs[[pitch - lowest for pitch in chosen]]])
         basis = np.linalg.qr(known.T)[0]
         fresh = combs - combs @ basis @ basis.T
         gains = fresh @ (magnitudes * np.sqrt(self._frame.weights))

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from gpseg import keys
-from gpseg.config import ChordSettings, PitchSettings
+from gpseg.base import fields
+from gpseg.base.settings import ChordSettings, PitchSettings
 
 INFERENCES = ("dependence", "distance", "laplace")
 
@@ -12,8 +12,8 @@ INFERENCES = ("dependence", "distance", "laplace")
 class HarmonicSettings(ChordSettings, PitchSettings):
     """The range is the paper's: a 46 ms frame cannot part the partials of lower notes."""
 
-    lowest: int = keys.pitch(34, "the lowest note")
-    highest: int = keys.pitch(96, "the highest note")
-    inference: str = keys.choice(
+    lowest: int = fields.pitch(34, "the lowest note")
+    highest: int = fields.pitch(96, "the highest note")
+    inference: str = fields.choice(
         "dependence", "how partials are grouped for integration; laplace is fastest", INFERENCES
     )

@@ -8,11 +8,11 @@ than powers, which makes it more forgiving of a partial that is too loud.
 
 import numpy as np
 
+from gpseg.base.threads import quiet_map
 from gpseg.dsp.arrays import TINY, Floats, split
 from gpseg.dsp.banded import Banded, band_order
 from gpseg.poly.notes.dictionary import TUNINGS, Dictionary
 from gpseg.poly.notes.levels import reference_level, subharmonic_levels, transposed
-from gpseg.threads import quiet_map
 
 FLOOR = 0.015  # of a loud frame's peak: added to spectrum and model, so that less does not count
 

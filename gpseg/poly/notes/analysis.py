@@ -1,4 +1,4 @@
-"""From a recording to every pitch's level and its candidate notes, a piece at a time."""
+"""From a recording to every pitch's level and its candidate notes, a chunk at a time."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -8,26 +8,26 @@ from itertools import pairwise
 
 import numpy as np
 
+from gpseg.base.forks import fork_map
+from gpseg.base.threads import MOST_THREADS
 from gpseg.dsp.arrays import Floats, Integers
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.tuning import Section, main_tuning
-from gpseg.forks import fork_map
 from gpseg.models.templates import Template
 from gpseg.poly.notes import bands, dictionary, evidence
+from gpseg.poly.notes.chunk import Chunk, fit_chunk
 from gpseg.poly.notes.dictionary import PITCHES
 from gpseg.poly.notes.evidence import Verdicts
 from gpseg.poly.notes.frequency import measure_frequency
 from gpseg.poly.notes.levels import transposed
-from gpseg.poly.notes.piece import Piece, fit_piece
-from gpseg.sound import Signal
-from gpseg.threads import MOST_THREADS
 
-PIECE_FRAMES = 1600  # 32 s at most: each piece has its own whitening, filters and register
+CHUNK_FRAMES = 1600  # 32 s at most: each chunk has its own whitening, filters and register
 HOPELESS = -6.0  # log odds: no candidate below this is kept
 
-_MANY_PIECES = 12
-_MARGIN_FRAMES = 50  # of each neighbour, analysed with a piece as its context
+_MANY_CHUNKS = 12
+_MARGIN_FRAMES = 50  # of each neighbour, analysed with a chunk as its context
 _EDGE_FRAMES = 8  # of the silence beyond the recording, for a note at the first sample to rise from
-_SEAM_FRAMES = 2  # both pieces propose this near a seam, since they may place one onset differently
+_SEAM_FRAMES = 2  # both chunks propose this near a seam, since they may place one onset differently
 
 
 @dataclass(frozen=True)
@@ -76,35 +76,35 @@ def analyse(
     stiffness: float,
     template: Template,
     b: float,
-    weigh: Callable[[Piece], Verdicts] = evidence.weigh,
+    weigh: Callable[[Chunk], Verdicts] = evidence.weigh,
 ) -> Analysis:
-    """Fit the model to overlapping pieces, weigh their candidates, and join them."""
+    """Fit the model to overlapping chunks, weigh their candidates, and join them."""
     count = len(signal) // bands.HOP + 1
 
     @lru_cache(maxsize=2)
     def plain(tuning_hz: float) -> dictionary.Dictionary:
         return dictionary.build(template, PITCHES, tuning_hz, stiffness)
 
-    def analyse_piece(tuned: tuple[range, float]) -> Part:
+    def analyse_chunk(tuned: tuple[range, float]) -> Part:
         own, tuning_hz = tuned
-        piece = fit_piece(signal, with_margins(own, count), plain(tuning_hz), b)
-        return part_of(weigh(piece), own, count)
+        chunk = fit_chunk(signal, with_margins(own, count), plain(tuning_hz), b)
+        return part_of(weigh(chunk), own, count)
 
-    parts = fork_map(analyse_piece, pieces(count, sections))
+    parts = fork_map(analyse_chunk, chunks(count, sections))
     duration_s = len(signal) / signal.rate
     return Analysis(main_tuning(sections, duration_s), stiffness, duration_s, *join(parts, count))
 
 
 def part_of(verdicts: Verdicts, own: range, count: int) -> Part:
-    """What is kept of a piece, whose ``own`` frames are some of the recording's ``count``."""
-    piece = verdicts.candidates.piece
-    frames = np.array(piece.frames)
+    """What is kept of a chunk, whose ``own`` frames are some of the recording's ``count``."""
+    chunk = verdicts.candidates.chunk
+    frames = np.array(chunk.frames)
     inside = (frames >= 0) & (frames < count)
     fade = _fade_in(frames, own.start, count) - _fade_in(frames, own.stop, count)
     span = slice(frames[inside][0], frames[inside][-1] + 1)
-    levels = (transposed(piece.levels, -piece.transposition) * fade[:, None])[inside]
-    reference = (piece.reference * fade)[inside]
-    return span, levels, reference, _candidates(piece, verdicts, own)
+    levels = (transposed(chunk.levels, -chunk.transposition) * fade[:, None])[inside]
+    reference = (chunk.reference * fade)[inside]
+    return span, levels, reference, _candidates(chunk, verdicts, own)
 
 
 def join(parts: Iterable[Part], count: int) -> tuple[Floats, Floats, Candidates]:
@@ -118,8 +118,8 @@ def join(parts: Iterable[Part], count: int) -> tuple[Floats, Floats, Candidates]
     return levels, reference, Candidates(*map(np.concatenate, zip(*found, strict=True)))
 
 
-def pieces(count: int, sections: Sequence[Section]) -> list[tuple[range, float]]:
-    """Each section's frames in equal pieces that are short enough, with its tuning.
+def chunks(count: int, sections: Sequence[Section]) -> list[tuple[range, float]]:
+    """Each section's frames in equal chunks that are short enough, with its tuning.
 
     They are as few as can be. But many are made a multiple of `MOST_THREADS`, whatever the machine,
     so that its cores finish together.
@@ -127,8 +127,8 @@ def pieces(count: int, sections: Sequence[Section]) -> list[tuple[range, float]]
     starts = [round(section.start_s / bands.HOP_S) for section in sections]
     cut = []
     for section, (start, end) in zip(sections, pairwise([*starts, count]), strict=True):
-        number = math.ceil((end - start) / PIECE_FRAMES)
-        if number > _MANY_PIECES:
+        number = math.ceil((end - start) / CHUNK_FRAMES)
+        if number > _MANY_CHUNKS:
             number += -number % MOST_THREADS
         edges = np.linspace(start, end, number + 1).astype(int)
         cut += [(range(*ends), section.tuning_hz) for ends in pairwise(edges.tolist())]
@@ -141,26 +141,26 @@ def with_margins(own: range, count: int) -> range:
 
 
 def _fade_in(frames: Integers, seam: int, count: int) -> Floats:
-    """The share of each frame that belongs to the pieces after a seam. The ends are no seams."""
+    """The share of each frame that belongs to the chunks after a seam. The ends are no seams."""
     if seam in (0, count):
         return np.full(len(frames), seam == 0, np.float32)
     ramp = (seam - _MARGIN_FRAMES, seam + _MARGIN_FRAMES - 1)
     return np.interp(frames, ramp, (0, 1)).astype(np.float32)
 
 
-def _candidates(piece: Piece, verdicts: Verdicts, own: range) -> Candidates:
-    found, frame = verdicts.candidates, verdicts.candidates.frame + piece.frames.start
+def _candidates(chunk: Chunk, verdicts: Verdicts, own: range) -> Candidates:
+    found, frame = verdicts.candidates, verdicts.candidates.frame + chunk.frames.start
     is_own = (frame >= own.start - _SEAM_FRAMES) & (frame < own.stop + _SEAM_FRAMES)
-    pitch = found.pitch + piece.transposition
+    pitch = found.pitch + chunk.transposition
     kept = is_own & (verdicts.log_odds > HOPELESS) & (pitch < len(PITCHES))
     life = found.alive[kept].sum(axis=1).astype(int)
     shares = found.shares[kept]
-    frequency_hz = measure_frequency(piece, found.frame[kept], found.pitch[kept], life, shares)
+    frequency_hz = measure_frequency(chunk, found.frame[kept], found.pitch[kept], life, shares)
     return Candidates(
         np.maximum(frame[kept], 0),
         pitch[kept],
-        np.maximum(verdicts.time_s[kept] + piece.frames.start * bands.HOP_S, 0),
-        frequency_hz * 2 ** (piece.transposition / 12),
+        np.maximum(verdicts.time_s[kept] + chunk.frames.start * bands.HOP_S, 0),
+        frequency_hz * 2 ** (chunk.transposition / 12),
         verdicts.log_odds[kept],
         found.restruck[kept],
         verdicts.traits[kept].astype(np.float16),

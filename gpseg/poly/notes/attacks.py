@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from gpseg.dsp.arrays import TINY, Floats, Integers
 from gpseg.dsp.onsets import spectral_rise
 from gpseg.dsp.running import running_mean
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import spectra
 from gpseg.poly.notes import bands
-from gpseg.sound import Signal
 
 STEPS = 2  # short frames in one frame of the bands
 STEP_S = bands.HOP_S / STEPS

@@ -8,8 +8,8 @@ import numpy as np
 from gpseg.dsp.arrays import TINY, Floats, quantile
 from gpseg.dsp.banded import Banded
 from gpseg.dsp.running import running_max
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import spectra
-from gpseg.sound import Signal
 
 RATE = 16000
 WINDOW = 2048

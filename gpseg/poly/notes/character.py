@@ -1,4 +1,4 @@
-"""What kind of sound a piece holds, told from its bands before any note is known."""
+"""What kind of sound a chunk holds, told from its bands before any note is known."""
 
 from functools import lru_cache
 
@@ -13,7 +13,10 @@ from gpseg.poly.notes.dictionary import PARTIALS, PITCHES, TUNINGS, Dictionary
 _STRONG = 0.1  # of the frame's peak
 _FADE_FRAMES = 3
 _FADE_STEADY, _FADE_JUMP = 0.03, 0.7  # nepers over those frames: no change; a start or an end
-_FADE_STRUCK, _FADE_HELD = -0.28, -0.12  # the vote of struck and of held sounds, at their nearest
+_FADE_STRUCK, _FADE_SUSTAINED = (
+    -0.28,
+    -0.12,
+)  # the vote of struck and of sustained sounds, at their nearest
 
 _FUNDAMENTAL = 0.4  # of the frame's peak
 _OVERTONES = np.array([2, 3])
@@ -53,7 +56,7 @@ def starting_templates(
     return organ, 12 if is_low else 0
 
 
-@lru_cache(maxsize=1)  # the pieces of a recording share their plain templates
+@lru_cache(maxsize=1)  # the chunks of a recording share their plain templates
 def _as_organ(plain: Dictionary) -> Dictionary:
     return plain.filtered(_ORGAN_GAINS)
 
@@ -84,11 +87,11 @@ def _is_pure_toned(magnitudes: Floats) -> bool:
     return bool(is_pure.sum() > _MOSTLY * len(frame))
 
 
-def held_share(magnitudes: Floats) -> float:
-    """0 for struck sounds and 1 for held: strong partials vote on whether they fade or grow."""
+def sustained_share(magnitudes: Floats) -> float:
+    """0 for struck sounds and 1 for sustained, by whether the strong partials fade or grow."""
     now, soon = magnitudes[::4] + TINY, shifted(magnitudes, _FADE_FRAMES)[::4] + TINY
     change = np.log(soon / now)
     strong = now > _STRONG * now.max(axis=1, keepdims=True)
     weights = np.minimum(now, soon) * (strong & (abs(change) < _FADE_JUMP))
     vote = (weights * np.tanh(change / _FADE_STEADY)).sum() / (weights.sum() + TINY)
-    return float(np.interp(vote, (_FADE_STRUCK, _FADE_HELD), (0, 1)))
+    return float(np.interp(vote, (_FADE_STRUCK, _FADE_SUSTAINED), (0, 1)))

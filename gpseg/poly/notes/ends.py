@@ -11,26 +11,26 @@ from functools import cached_property, partial, reduce
 
 import numpy as np
 
+from gpseg.base.threads import thread_map
 from gpseg.dsp.arrays import Floats, Integers, Mask, split
 from gpseg.dsp.running import running_max, running_mean, shifted
 from gpseg.poly.notes.analysis import Analysis
-from gpseg.threads import thread_map
 
 SHORTEST_FRAMES = 2
 
 # What a frame gains by being in the note, and what an end gains by lying at a frame.
 GAIN_WEIGHTS = {
     "always": 0.383,
-    "always, held": -0.019,
+    "always, sustained": -0.019,
     "always, dry": 0.028,
     "fade": 0.022,
-    "fade, held": 0.009,
+    "fade, sustained": 0.009,
     "fade, dry": 0.009,
     "level": -0.003,
-    "level, held": -0.006,
+    "level, sustained": -0.006,
     "level, dry": -0.012,
     "drop": 0.12,
-    "drop, held": 0.083,
+    "drop, sustained": 0.083,
     "drop, dry": 0.067,
     "faint": 0.042,
     "faint, dry": 0.001,
@@ -40,17 +40,17 @@ GAIN_WEIGHTS = {
 }
 END_WEIGHTS = {
     "fall": 1.155,
-    "fall, held": 0.585,
+    "fall, sustained": 0.585,
     "fall, dry": 0.443,
     "fall ahead": 0.565,
-    "fall ahead, held": -0.448,
+    "fall ahead, sustained": -0.448,
     "new note": 0.868,
     "new note, dry": 0.205,
     "new note near": 0.633,
-    "new note near, held": 0.538,
+    "new note near, sustained": 0.538,
     "no more room": 3.837,
     "cut off": -0.172,
-    "no more room, held": 0.264,
+    "no more room, sustained": 0.264,
     "no more room, dry": 0.071,
     "age": -1.308,
     "drop": 0.075,
@@ -71,7 +71,7 @@ _STEP = 5  # semitones: how far a part usually moves at most
 
 
 @dataclass(frozen=True, eq=False)
-class Begun:
+class UnendedNotes:
     """Notes whose onsets are settled.
 
     Attributes:
@@ -135,12 +135,12 @@ class Begun:
 
 Weights = Mapping[str, float]
 
-# From `Begun.cues` and `Begun.traits` to what each frame gains in the note, and as its end.
+# From the cues and traits of `UnendedNotes` to what each frame gains in the note, and as its end.
 Judge = Callable[[Mapping[str, Floats], Floats], tuple[Floats, Floats]]
 
 
 def terms(names: Weights, cues: Mapping[str, Floats], traits: Floats) -> list[Floats]:
-    """What each weight multiplies. ``fade, held`` is that cue times that trait."""
+    """What each weight multiplies. ``fade, sustained`` is that cue times that trait."""
     return [cues[cue] * factor for cue, factor in _factors(names, traits)]
 
 
@@ -162,26 +162,26 @@ def weighted_sums(
 
 def _factors(names: Weights, traits: Floats) -> list[tuple[str, Floats]]:
     """For each weight's name, its cue's name and each note's trait, or 1 if it names none."""
-    factors = {"": np.ones_like(traits[:, 0]), "held": traits[:, 0], "dry": traits[:, 1]}
+    factors = {"": np.ones_like(traits[:, 0]), "sustained": traits[:, 0], "dry": traits[:, 1]}
     return [(cue, factors[trait]) for cue, _, trait in (name.partition(", ") for name in names)]
 
 
-def lengths(begun: Begun, judge: Judge, frame_cost: float) -> Integers:
+def lengths(unended: UnendedNotes, judge: Judge, frame_cost: float) -> Integers:
     """Each note's length in frames, when each frame costs ``frame_cost`` in log odds."""
 
     def within(look: int, notes: Integers) -> tuple[Integers, Mask]:
         """The notes' lengths if none is longer than ``look`` frames, and which of them may be."""
-        cues = begun.cues(notes, look)
-        gains, ends = judge(cues, begun.traits(notes))
+        cues = unended.cues(notes, look)
+        gains, ends = judge(cues, unended.traits(notes))
         gains = gains - frame_cost - (cues["fade"] <= _GONE)
         gains[_OLD_FRAMES:] = np.minimum(gains, cues["level"] - _AUDIBLE)[_OLD_FRAMES:]
         totals = np.cumsum(gains, axis=0) - gains
         is_lost = np.logical_or.accumulate(np.maximum.accumulate(totals) - totals > _LOST)
         ages = np.arange(look)[:, None]
-        is_possible = (ages >= SHORTEST_FRAMES) & (ages <= begun.room[notes]) & ~is_lost
+        is_possible = (ages >= SHORTEST_FRAMES) & (ages <= unended.room[notes]) & ~is_lost
         return _likeliest(np.where(is_possible, totals + ends, -1e9)), is_possible[-1]
 
-    found = np.zeros(len(begun.chosen), np.int64)
+    found = np.zeros(len(unended.chosen), np.int64)
     pending, look = np.arange(len(found)), _FIRST_LOOK_FRAMES
     while len(pending):
         parts = [pending[part] for part in split(range(len(pending)), max(_MOST_CELLS // look, 1))]

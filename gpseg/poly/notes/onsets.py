@@ -7,7 +7,7 @@ import numpy as np
 from gpseg.dsp.arrays import TINY, Floats, Integers, Mask, vertex
 from gpseg.dsp.running import running_max, running_mean, shifted
 from gpseg.poly.notes import attacks, bands
-from gpseg.poly.notes.piece import Piece
+from gpseg.poly.notes.chunk import Chunk
 
 _CLEAR_ATTACK = 0.15  # nepers a band, above the usual flutter: half as telling as any can be
 _ATTACK_WORTH = 0.35  # a clear attack counts as a rise of this share of the pitch's level
@@ -21,7 +21,7 @@ _SILENCE_LEAD_S = 0.012  # how early the attack curve peaks for a sound out of s
 
 @dataclass(frozen=True, eq=False)
 class Onsets:
-    """Each candidate's row and column in a piece's levels, its time there, and its rise."""
+    """Each candidate's row and column in a chunk's levels, its time there, and its rise."""
 
     frame: Integers
     pitch: Integers
@@ -32,18 +32,18 @@ class Onsets:
         return Onsets(self.frame[kept], self.pitch[kept], self.time_s[kept], self.strength[kept])
 
 
-def find_onsets(piece: Piece) -> Onsets:
+def find_onsets(chunk: Chunk) -> Onsets:
     """Several candidates for every true note. `evidence` tells them apart."""
-    near = running_max(piece.attacks.curve, 1, 1)[:: attacks.STEPS, None]
-    levels = piece.levels
+    near = running_max(chunk.attacks.curve, 1, 1)[:: attacks.STEPS, None]
+    levels = chunk.levels
     rise = (shifted(levels, 1) + shifted(levels, 2) - shifted(levels, -1) - shifted(levels, -2)) / 2
     after = shifted(running_mean(levels, 0, 2), 2)
     strength = np.maximum(rise, 0) + _ATTACK_WORTH * near / (near + _CLEAR_ATTACK) * after
-    strength /= piece.reference[:, None]
-    audible = np.minimum(strength, after / piece.reference[:, None]) > _LEAST_STRENGTH
+    strength /= chunk.reference[:, None]
+    audible = np.minimum(strength, after / chunk.reference[:, None]) > _LEAST_STRENGTH
     frame, pitch = np.nonzero(audible & (strength >= running_max(strength, 2, 2)))
     around = [strength[np.clip(frame + step, 0, len(levels) - 1), pitch] for step in (-1, 0, 1)]
-    time_s = _placed((frame + vertex(*around)) * bands.HOP_S, piece.attacks.curve)
+    time_s = _placed((frame + vertex(*around)) * bands.HOP_S, chunk.attacks.curve)
     return Onsets(frame, pitch, time_s, around[1])
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from gpseg.dsp.arrays import Floats, Integers, logistic
 from gpseg.models.priors import OverlappingChords
 from gpseg.models.templates import THESIS_RATE
-from gpseg.notes import Found, Note
+from gpseg.music.notes import FoundNotes, Note
 from gpseg.poly.notes import ends
 from gpseg.poly.notes.analysis import Analysis, Candidates
 from gpseg.poly.notes.bands import HOP_S
@@ -32,7 +32,7 @@ _BLURRED_BELOW = 48  # C3, below which a semitone is less than a band
 
 def find_notes(
     analysis: Analysis, c0: float, prior: OverlappingChords, judge: ends.Judge = ends.weighted_sums
-) -> Found:
+) -> FoundNotes:
     """Choose the onsets, and then the end of each note.
 
     The detail ``doubtful`` holds the notes that just missed, for a person to bring back.
@@ -43,7 +43,7 @@ def find_notes(
     plausible = _unrepeated(found, np.flatnonzero(found.log_odds > _DOUBTFUL))
     doubtful = _ended(analysis, np.setdiff1d(plausible, chosen), frame_cost, judge)
     notes = _ended(analysis, chosen, frame_cost, judge)
-    return Found(notes, analysis.tuning_hz, analysis.stiffness, details={"doubtful": doubtful})
+    return FoundNotes(notes, analysis.tuning_hz, analysis.stiffness, details={"doubtful": doubtful})
 
 
 def choose(found: Candidates, c0: float, prior: OverlappingChords) -> Integers:
@@ -53,24 +53,24 @@ def choose(found: Candidates, c0: float, prior: OverlappingChords) -> Integers:
     return _pay_for_chords(found.onset_s, surplus, distinct, prior.c1)
 
 
-def begin(analysis: Analysis, chosen: Integers) -> tuple[ends.Begun, Floats]:
+def begin(analysis: Analysis, chosen: Integers) -> tuple[ends.UnendedNotes, Floats]:
     """The chosen candidates by pitch and time, and the time by which each must have ended."""
     found = analysis.candidates
     chosen = chosen[np.lexsort((found.onset_s[chosen], found.pitch[chosen]))]
     is_cut = np.diff(found.pitch[chosen], append=-1) == 0
     latest_s = np.where(is_cut, np.roll(found.onset_s[chosen], -1), analysis.duration_s)
     room = np.rint(latest_s / HOP_S).astype(int) - found.frame[chosen]
-    return ends.Begun(analysis, chosen, np.maximum(room, ends.SHORTEST_FRAMES)), latest_s
+    return ends.UnendedNotes(analysis, chosen, np.maximum(room, ends.SHORTEST_FRAMES)), latest_s
 
 
 def _ended(
     analysis: Analysis, chosen: Integers, frame_cost: float, judge: ends.Judge
 ) -> tuple[Note, ...]:
-    found, (begun, latest_s) = analysis.candidates, begin(analysis, chosen)
-    chosen, lengths = begun.chosen, ends.lengths(begun, judge, frame_cost)
+    found, (unended, latest_s) = analysis.candidates, begin(analysis, chosen)
+    chosen, lengths = unended.chosen, ends.lengths(unended, judge, frame_cost)
     onset_s = found.onset_s[chosen]
     offset_s = np.maximum((found.frame[chosen] + lengths) * HOP_S, onset_s + HOP_S)
-    offset_s = np.where(lengths < begun.room, np.minimum(offset_s, latest_s), latest_s)
+    offset_s = np.where(lengths < unended.room, np.minimum(offset_s, latest_s), latest_s)
     pitch, confidence = found.pitch[chosen] + PITCHES.start, logistic(found.log_odds[chosen])
     columns = onset_s, offset_s, found.frequency_hz[chosen], pitch, confidence
     kept = onset_s + HOP_S <= latest_s  # else the recording ends with it

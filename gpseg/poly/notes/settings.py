@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from gpseg import keys
-from gpseg.config import (
+from gpseg.base import fields
+from gpseg.base.settings import (
     AmplitudeSettings,
     ChordSettings,
     FilterSettings,
@@ -18,6 +18,6 @@ class NotesSettings(
 ):
     """The thesis's seven keys, the range, and the strings' stiffness."""
 
-    stiffness: float | None = keys.number(
+    stiffness: float | None = fields.number(
         None, "the strings' inharmonicity B at middle C; 0 for none", 0, 0.01
     )

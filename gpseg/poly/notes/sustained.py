@@ -24,8 +24,8 @@ def with_sustained(found: Surroundings, log_odds: Floats, even: float) -> Floats
     Args:
         even: The log odds above which a candidate will be a note.
     """
-    piece = found.piece
-    levels = running_mean(piece.levels / piece.reference[:, None], *[_SMOOTHING_FRAMES] * 2)
+    chunk = found.chunk
+    levels = running_mean(chunk.levels / chunk.reference[:, None], *[_SMOOTHING_FRAMES] * 2)
     excess = np.log(np.maximum(levels / (_PLAIN + _LEAK * subharmonic_levels(levels)), 1))
     excess *= levels >= running_max(levels.T, 1, 1).T  # a low note blurs into its neighbours
     totals = np.cumsum(np.pad(excess, ((1, 0), (0, 0))), axis=0)
@@ -36,7 +36,7 @@ def with_sustained(found: Surroundings, log_odds: Floats, even: float) -> Floats
         own = np.flatnonzero((found.pitch == pitch) & is_possible)
         frames, total = found.frame[own], totals[:, pitch]
         runs = true_runs(levels[:, pitch] > _AUDIBLE)
-        runs = runs[(runs[:, 0] > 0) | (piece.frames.start <= 0)]  # else an earlier piece began it
+        runs = runs[(runs[:, 0] > 0) | (chunk.frames.start <= 0)]  # else an earlier chunk began it
         for first, stop in runs[total[runs[:, 1]] - total[runs[:, 0]] > _ENOUGH]:
             within = (frames >= first - _LEAD_FRAMES) & (frames < stop)
             covered = frames[within & (log_odds[own] > even)].min(initial=stop)

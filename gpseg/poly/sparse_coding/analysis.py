@@ -4,19 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpseg.dictionary import Denoising, Dictionary
+from gpseg.base.threads import thread_map
 from gpseg.dsp.arrays import Floats, split
 from gpseg.dsp.loudness import Loudness
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.dsp.running import running_mean
+from gpseg.dsp.sound import Signal
+from gpseg.measurements.dictionary import Denoising, Dictionary
 from gpseg.poly.sparse_coding.atoms import find_pitches, starting_atoms
 from gpseg.poly.sparse_coding.coding import encode, learn
 from gpseg.poly.sparse_coding.spectra import CENTRES_HZ, HOP, Scale, band_power, flattening
-from gpseg.sound import Signal
-from gpseg.threads import thread_map
 
 _TRAINING_FRAMES = 1000  # that the dictionary is learned from, however long the recording
-_PIECE = 500  # frames in memory at once
+_CHUNK = 500  # frames in memory at once
 _MOST_SHOWN = 1500  # frames of the spectrograms that are kept for the picture
 _IN_TUNE = 0.3  # semitones: an atom further than this from both neighbours is shared by them
 
@@ -85,8 +85,8 @@ def code_recording(
         shown = slice(-frames.start % stride, None, stride)
         return np.sqrt(_gather(codes, own, shared)), power[shown].copy(), codes[shown] @ atoms
 
-    pieces = zip(*thread_map(code, split(range(count), _PIECE)), strict=True)
-    amplitudes, observed, rebuilt = map(np.concatenate, pieces)
+    chunks = zip(*thread_map(code, split(range(count), _CHUNK)), strict=True)
+    amplitudes, observed, rebuilt = map(np.concatenate, chunks)
     return Activity(amplitudes, lowest, tuning_hz, dictionary, Denoising(observed, rebuilt))
 
 

@@ -7,7 +7,7 @@ has d = 2 degrees of freedom, and a code s has the prior (s + ε)^-sparsity.
 
 import numpy as np
 
-from gpseg import progress
+from gpseg.base import progress
 from gpseg.dsp.arrays import Floats
 
 _EPSILON = 1e-4  # of the prior: 40 dB under a loud partial

@@ -12,12 +12,12 @@ from gpseg.dsp.arrays import Floats
 from gpseg.dsp.fundamental import measure_fundamental
 from gpseg.dsp.pitch import midi_to_hz, partial_hz
 from gpseg.dsp.running import running_max, running_mean
+from gpseg.dsp.sound import Signal
 from gpseg.models.priors import OverlappingChords
-from gpseg.notes import Found, Note
+from gpseg.music.notes import FoundNotes, Note
 from gpseg.poly.spans import Span, find_spans, rises
 from gpseg.poly.sparse_coding.analysis import Activity
 from gpseg.poly.sparse_coding.spectra import HOP, HOP_S, RATE
-from gpseg.sound import Signal
 
 _CONTEXT_FRAMES = 25  # on either side
 _QUIETEST = 0.05  # added to the loudest amplitude, so that a rest is not lifted to a note's level
@@ -28,7 +28,9 @@ _OPENING_FRAMES, _EVEN_LEVEL = 8, 0.2  # a note that opens at this level has con
 _MEASURED_FRAMES, _MEASURED_PARTIALS = 25, np.arange(1, 6)  # that a frequency is measured on
 
 
-def find_notes(signal: Signal, activity: Activity, *, c1: float, c2: float, c3: float) -> Found:
+def find_notes(
+    signal: Signal, activity: Activity, *, c1: float, c2: float, c3: float
+) -> FoundNotes:
     """The notes that are worth their costs, each with its frequency measured on the signal."""
     amplitudes = activity.amplitudes
     loudest = running_max(amplitudes.max(axis=1), _CONTEXT_FRAMES, _CONTEXT_FRAMES)
@@ -63,6 +65,6 @@ def find_notes(signal: Signal, activity: Activity, *, c1: float, c2: float, c3: 
     pitches = range(activity.lowest, activity.lowest + amplitudes.shape[1])
     spans = find_spans(evidence, pitches, HOP_S, OverlappingChords(c1, c2, c3))
     details = {"dictionary": activity.dictionary, "denoising": activity.denoising}
-    return Found(
+    return FoundNotes(
         tuple(map(note, spans)), activity.tuning_hz, activity.dictionary.stiffness, details=details
     )

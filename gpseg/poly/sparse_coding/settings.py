@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from gpseg import keys
-from gpseg.config import ChordSettings, PitchSettings
+from gpseg.base import fields
+from gpseg.base.settings import ChordSettings, PitchSettings
 
 ROUNDS = 20
 
@@ -12,8 +12,8 @@ ROUNDS = 20
 class SparseCodingSettings(ChordSettings, PitchSettings):
     """How the dictionary is learned, and how sparse the codes are."""
 
-    sparsity: float = keys.number(1.0, "how strongly a frame is held to few atoms", 0, 100)
-    dictionary: str | None = keys.text(None, "a saved dictionary to use; auto learns one")
-    rounds: int | None = keys.whole(
+    sparsity: float = fields.number(1.0, "how strongly a frame is held to few atoms", 0, 100)
+    dictionary: str | None = fields.text(None, "a saved dictionary to use; auto learns one")
+    rounds: int | None = fields.whole(
         None, f"rounds of learning; auto is {ROUNDS}, or 0 with a saved dictionary", 0, 1000
     )

@@ -7,8 +7,8 @@ import numpy as np
 
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.running import running_median
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import spectra
-from gpseg.sound import Signal
 
 RATE = 16000
 WINDOW, HOP, SIZE = 1792, 320, 2048  # 112 ms, every 20 ms

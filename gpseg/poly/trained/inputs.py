@@ -12,7 +12,7 @@ from gpseg.poly.notes.cues import attack, context, levels, partials
 from gpseg.poly.notes.cues.context import Context
 from gpseg.poly.notes.cues.surroundings import QUIET
 from gpseg.poly.notes.dictionary import PITCHES, TUNINGS
-from gpseg.poly.notes.evidence import held, restruck
+from gpseg.poly.notes.evidence import restruck, sustained
 
 # Frames of 20 ms from the onset.
 _SPECTRUM_FRAMES = np.array([-8, -5, -3, -1, 1, 3, 5, 8, 13])
@@ -28,7 +28,7 @@ _LOW_PARTIALS = 5
 _RAW_FLOOR = 0.002
 
 _CUES = (
-    held, restruck, levels.rise, levels.total_level, levels.loudness, levels.noise,
+    sustained, restruck, levels.rise, levels.total_level, levels.loudness, levels.noise,
     levels.overtone, levels.voice_leading, levels.octaves_up, levels.above_register,
     levels.pitch_usage, partials.partial_rise, partials.missing_fundamental, partials.splash,
     partials.prominence, partials.raw_prominence, attack.dip, attack.disturbance, attack.surprise,
@@ -48,22 +48,22 @@ _MARGIN = 24  # semitones beyond the pitches, in which nothing is counted
 
 def sound_inputs(s: Context) -> Floats:
     """(candidates, inputs): all that does not depend on the verdicts on other candidates."""
-    piece, pitch, reference = s.piece, s.pitch[:, None], s.reference[:, None, None]
-    fundamentals_hz = piece.dictionary.partials_hz[:, TUNINGS // 2, :1]
+    chunk, pitch, reference = s.chunk, s.pitch[:, None], s.reference[:, None, None]
+    fundamentals_hz = chunk.dictionary.partials_hz[:, TUNINGS // 2, :1]
     between = np.rint(bands.place(fundamentals_hz * _BETWEEN)).astype(int)[s.pitch]
-    related = s.at(piece.levels, _RELATED_FRAMES, pitch + _RELATED)
+    related = s.at(chunk.levels, _RELATED_FRAMES, pitch + _RELATED)
     related *= ((pitch + _RELATED >= 0) & (pitch + _RELATED < len(PITCHES)))[:, None]
-    tunings = s.at(piece.amplitudes, _TUNING_FRAMES, TUNINGS * pitch + np.arange(-1, TUNINGS + 1))
+    tunings = s.at(chunk.amplitudes, _TUNING_FRAMES, TUNINGS * pitch + np.arange(-1, TUNINGS + 1))
     errors = np.stack([s.close_up.error(*each)[:, :_LOW_PARTIALS] for each in _PREDICTIONS], axis=1)
     steps = np.rint(s.onsets.time_s / attacks.STEP_S).astype(int)[:, None] + np.arange(-9, 10)
     heights = (
-        s.at(piece.spectrum, _SPECTRUM_FRAMES, np.c_[s.partial_bands, between]) + FLOOR,
-        s.at(piece.magnitudes, _RAW_FRAMES, s.partial_bands) + _RAW_FLOOR,
-        s.at(piece.levels, _OWN_FRAMES, pitch) / reference + QUIET,
+        s.at(chunk.spectrum, _SPECTRUM_FRAMES, np.c_[s.partial_bands, between]) + FLOOR,
+        s.at(chunk.magnitudes, _RAW_FRAMES, s.partial_bands) + _RAW_FLOOR,
+        s.at(chunk.levels, _OWN_FRAMES, pitch) / reference + QUIET,
         related / reference + QUIET,
         tunings / reference + QUIET,
         errors + attacks.DEEPEST,
-        piece.attacks.curve.take(steps, mode="clip") + QUIET,
+        chunk.attacks.curve.take(steps, mode="clip") + QUIET,
         s.heights / s.others,
     )
     rest = (

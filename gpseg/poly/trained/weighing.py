@@ -5,24 +5,24 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.tuning import Section
 from gpseg.models.priors import OverlappingChords
 from gpseg.models.templates import Template
-from gpseg.notes import Found
+from gpseg.music.notes import FoundNotes
 from gpseg.poly.notes import analysis, bands, ends, evidence, search
+from gpseg.poly.notes.chunk import Chunk
 from gpseg.poly.notes.cues import context
 from gpseg.poly.notes.cues.context import Context
 from gpseg.poly.notes.evidence import Term, Verdicts
-from gpseg.poly.notes.piece import Piece
 from gpseg.poly.notes.sustained import with_sustained
 from gpseg.poly.trained.inputs import neighbour_inputs, sound_inputs
 from gpseg.poly.trained.network import Network, shipped
-from gpseg.sound import Signal
 
 _HOPELESS = -6.5  # rough log odds: the network can tell apart more than the default lets through
 _PASSES = 3  # the first sees its neighbours' rough odds, and each other the last one's
 _SUM_SHARE = 0.4  # the default's sum steadies the network on sound unlike what it was trained on
-_CAUTION = 0.3  # log odds, by which the two were too sure of held-out notes
+_CAUTION = 0.3  # log odds, by which the two were too sure of sustained-out notes
 _DELAY_SHARE = 0.5  # of the correction of an onset, since labels disagree on when a soft one is
 _LENGTH_WEIGHT = 1.5  # log odds against an end a factor of e from the length that is expected
 
@@ -34,24 +34,24 @@ def analyse(
     return analysis.analyse(signal, sections, stiffness, template, b, weigh)
 
 
-def find_notes(analysed: analysis.Analysis, c0: float, prior: OverlappingChords) -> Found:
+def find_notes(analysed: analysis.Analysis, c0: float, prior: OverlappingChords) -> FoundNotes:
     """As the default method's, with each end drawn to the length that the network expects."""
     return search.find_notes(analysed, c0, prior, judge_ends)
 
 
-def propose(piece: Piece, rough: Sequence[Term] = evidence.ROUGH) -> Context:
+def propose(chunk: Chunk, rough: Sequence[Term] = evidence.ROUGH) -> Context:
     """The default method's candidates, and some that it finds hopeless."""
-    return evidence.propose(piece, rough, _HOPELESS)
+    return evidence.propose(chunk, rough, _HOPELESS)
 
 
 def weigh(
-    piece: Piece,
+    chunk: Chunk,
     network: Network | None = None,
     rough: Sequence[Term] = evidence.ROUGH,
     final: Sequence[Term] = evidence.FINAL,
 ) -> Verdicts:
-    """The piece's candidates, each with its odds, a corrected onset and an expected length."""
-    network, found = network or shipped(), propose(piece, rough)
+    """The chunk's candidates, each with its odds, a corrected onset and an expected length."""
+    network, found = network or shipped(), propose(chunk, rough)
     heard, log_odds = network.hear(sound_inputs(found)), found.log_odds
     for _ in range(_PASSES):
         neighbours = neighbour_inputs(found.frame, found.pitch, log_odds)
@@ -62,7 +62,7 @@ def weigh(
         found,
         with_sustained(found, log_odds, evidence.EVEN_LOG_ODDS),
         found.onsets.time_s + _DELAY_SHARE * delay * bands.HOP_S,
-        np.c_[evidence.held(found), found.measure(context.dryness), log_length],
+        np.c_[evidence.sustained(found), found.measure(context.dryness), log_length],
     )
 
 

@@ -4,9 +4,9 @@ import pytest
 import soundfile
 from matplotlib.image import imread
 
+from gpseg.base.errors import ConfigError, OutputError
 from gpseg.commands.export.saving import save
-from gpseg.commands.segment.formats import FORMATS, Export, ExportOptions
-from gpseg.errors import ConfigError, OutputError
+from gpseg.commands.writing.formats import FORMATS, Export, ExportOptions
 from gpseg.io.audio import wav
 from gpseg.io.audio.recording import Recording
 from tests.transcriptions import bare, fitted, note

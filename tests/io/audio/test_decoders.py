@@ -12,14 +12,14 @@ import numpy as np
 import pytest
 import soundfile
 
-from gpseg.errors import GpsegWarning, InputError
+from gpseg.base.errors import GpsegWarning, InputError
 from gpseg.io.audio import decoders
 from gpseg.io.audio.decoders import open_stream
 from gpseg.io.audio.media import open_media
 from gpseg.io.audio.recording import Recording
 from tests.io.audio.encoded import chirp, encode, lag
 
-pytestmark = pytest.mark.filterwarnings("error::gpseg.errors.GpsegWarning")
+pytestmark = pytest.mark.filterwarnings("error::gpseg.base.errors.GpsegWarning")
 
 RATE = 48000
 SOUND = chirp(2, RATE)

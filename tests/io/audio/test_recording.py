@@ -6,7 +6,7 @@ import pytest
 import soundfile
 import soxr
 
-from gpseg.errors import ConfigError, InputError, OutputError
+from gpseg.base.errors import ConfigError, InputError, OutputError
 from gpseg.io import pipes
 from gpseg.io.audio import mixdown
 from gpseg.io.audio import recording as audio

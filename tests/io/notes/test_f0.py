@@ -1,5 +1,6 @@
 from gpseg.io.notes.f0 import write_f0
-from gpseg.notes import Note, Source, Transcription
+from gpseg.music.notes import Note
+from gpseg.music.transcription import Source, Transcription
 
 
 def test_frames_follow_contours_and_keep_the_times_of_the_whole_file(tmp_path):

@@ -5,7 +5,7 @@ import mido
 import numpy as np
 import pytest
 
-from gpseg.errors import GpsegWarning, InputError
+from gpseg.base.errors import GpsegWarning, InputError
 from gpseg.io.notes.reader import read_notes, read_parts
 
 
@@ -96,7 +96,7 @@ def test_refusals_name_the_cause(midi):
         read_notes(path)
 
 
-@pytest.mark.filterwarnings("ignore::gpseg.errors.GpsegWarning")
+@pytest.mark.filterwarnings("ignore::gpseg.base.errors.GpsegWarning")
 def test_damaged_files_give_notes_or_a_clear_error(midi):
     wheel = mido.Message("pitchwheel", pitch=900, time=5)
     path = midi([tempo(400_000), control(64, 99), on(60), wheel, off(60, 90)], [on(70), off(70, 9)])

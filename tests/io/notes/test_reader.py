@@ -5,8 +5,8 @@ from contextlib import suppress
 import numpy as np
 import pytest
 
+from gpseg.base.errors import GpsegWarning, InputError
 from gpseg.commands.export.saving import save
-from gpseg.errors import GpsegWarning, InputError
 from gpseg.io.notes.reader import read_notes, read_parts
 from tests.transcriptions import bare, note
 

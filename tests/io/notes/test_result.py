@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from gpseg.base.errors import InputError
 from gpseg.commands.resynth import resynth
-from gpseg.errors import InputError
 from gpseg.io.notes.result import load_result, to_record, write_result
-from gpseg.notes import Note, Source
+from gpseg.music.notes import Note
+from gpseg.music.transcription import Source
 from tests.transcriptions import fitted, note
 
 VERSION_1 = Path(__file__).with_name("result-v1.json")  # frozen: every gpseg must read it

@@ -4,7 +4,7 @@ import csv
 import time
 from contextlib import contextmanager
 
-from gpseg.commands.segment.formats import FORMATS, Export, ExportOptions
+from gpseg.commands.writing.formats import FORMATS, Export, ExportOptions
 from tests.browser import DESKTOP
 
 # Taps whatever reaches the speakers. `ears()` gives the loudest MIDI pitch in each, or 0 for none.

@@ -8,7 +8,7 @@ import soundfile
 
 import gpseg
 from gpseg.io.notes.reader import read_notes
-from gpseg.notes import Note
+from gpseg.music.notes import Note
 from tests.io.page.driver import opened, write
 from tests.sounds import RATE, play
 from tests.transcriptions import bare

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from gpseg.metre import Beats
+from gpseg.music.bars import Beats
 from tests.browser import PHONE
 from tests.io.page.driver import Editor, opened, write
 from tests.transcriptions import bare, note

@@ -3,7 +3,7 @@ import pytest
 import soundfile
 
 from gpseg.io.audio.recording import Recording
-from gpseg.notes import Transcription
+from gpseg.music.transcription import Transcription
 from tests.io.page.driver import opened, write
 from tests.sounds import RATE, hz
 from tests.transcriptions import bare, fitted, note

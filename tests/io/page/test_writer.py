@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from gpseg.io.page.linking import link
-from gpseg.metre import Beats, Metre
+from gpseg.music.bars import Beats
+from gpseg.music.metre import Metre
 from tests.io.page.driver import write
 from tests.transcriptions import bare, fitted, note
 

@@ -1,7 +1,7 @@
 import numpy as np
 
+from gpseg.dsp.sound import ArraySignal
 from gpseg.io.plots.backdrop import ROWS_PER_SEMITONE, pitch_spectrogram
-from gpseg.sound import ArraySignal
 from tests.sounds import RATE, play
 
 

@@ -6,13 +6,13 @@ import pretty_midi
 import pytest
 from music21 import converter
 
-from gpseg.commands.segment import score_writers
-from gpseg.commands.segment.arrangement import Arrangement
-from gpseg.commands.segment.options import ExportOptions, Known
+from gpseg.commands.writing import score_writers
+from gpseg.commands.writing.arrangement import Arrangement
+from gpseg.commands.writing.options import ExportOptions, Hints
 from gpseg.io.notes.midi_writer import write_midi
 from gpseg.io.score.musicxml import to_musicxml
-from gpseg.score import TICKS
-from tests.music import accompaniment, performed, random_rows, written
+from gpseg.music.score import TICKS
+from tests.pieces import accompaniment, performed, random_rows, written
 from tests.transcriptions import note
 
 
@@ -77,7 +77,7 @@ def test_a_tempo_map_moves_the_bars_to_the_notes(tmp_path, first_s, beats, parts
         return first_s + 0.55 * beat + 0.2 * np.sin(beat / 5)
 
     notes = performed(accompaniment(8, beats, parts, upbeat, tonic=62), time_of)
-    options = ExportOptions("auto", known=Known(meter="4/4" if beats == 4 else "6/8"))
+    options = ExportOptions("auto", hints=Hints(meter="4/4" if beats == 4 else "6/8"))
     file, heard = midi_of(Arrangement(notes, options=options), tmp_path)
     assert [at for at, _ in heard] == pytest.approx([n.onset_s for n in notes], abs=1e-3)
     downbeats_s = time_of(upbeat + beats * np.arange(1, 8))

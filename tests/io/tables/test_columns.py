@@ -5,7 +5,7 @@ import datetime as dt
 import openpyxl
 import pytest
 
-from gpseg.errors import GpsegWarning, InputError
+from gpseg.base.errors import GpsegWarning, InputError
 from gpseg.io.tables.series import TableOptions, read_series
 
 pytestmark = pytest.mark.filterwarnings("error")

@@ -4,7 +4,7 @@ import numpy as np
 import openpyxl
 import pytest
 
-from gpseg.errors import GpsegWarning, InputError
+from gpseg.base.errors import GpsegWarning, InputError
 from gpseg.io.tables import reader as table
 from gpseg.io.tables import series as series_reader
 from gpseg.io.tables.series import TableOptions, read_series

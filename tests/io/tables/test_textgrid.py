@@ -1,9 +1,9 @@
 import parselmouth
 import pytest
 
-from gpseg.errors import GpsegWarning, InputError
+from gpseg.base.errors import GpsegWarning, InputError
 from gpseg.io.tables.textgrid import read_textgrid, read_tier
-from gpseg.vowels import Interval
+from gpseg.measurements.vowels import Interval
 from tests.io.tables.textgrids import LONG, SHORT
 
 

@@ -5,6 +5,7 @@ import pytest
 
 from gpseg.dsp.pitch import midi_to_hz
 from gpseg.dsp.running import running_mean
+from gpseg.dsp.sound import ArraySignal
 from gpseg.mono.lead.candidates import COUNT, heights_at, highest_maxima
 from gpseg.mono.lead.chain import forward_backward
 from gpseg.mono.lead.contours import link, sums_along
@@ -13,7 +14,6 @@ from gpseg.mono.lead.harmonics import harmonic_power, refine
 from gpseg.mono.lead.heterodyne import BLOCK, FINE_HOP, Oscillators
 from gpseg.mono.lead.moving import moving_part
 from gpseg.mono.lead.waveform import smoothed
-from gpseg.sound import ArraySignal
 from tests.mono.melodies import RATE, seconds, sing, vibrato
 
 

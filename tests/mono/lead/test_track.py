@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
+from gpseg.dsp.sound import ArraySignal
 from gpseg.mono.lead import track
 from gpseg.mono.lead.screen import may_have_lead
-from gpseg.sound import ArraySignal
 from tests.mono import songs
 from tests.mono.melodies import NOTHING, RATE
 from tests.sounds import play

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import gpseg
+from gpseg.dsp.sound import ArraySignal
 from gpseg.mono.notes import follow
 from gpseg.mono.notes.decode import decode
-from gpseg.sound import ArraySignal
 from tests.mono import melodies
 from tests.mono.melodies import NOTHING, PITCHES, PLAYED, RATE, SPOILT, TUNE
 from tests.sounds import hz, play

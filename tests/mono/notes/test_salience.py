@@ -1,9 +1,9 @@
 import numpy as np
 
+from gpseg.dsp.sound import ArraySignal
 from gpseg.dsp.spectrogram import spectra
 from gpseg.mono.notes.contour import HOP, RATE
 from gpseg.mono.notes.salience import SHORT_WINDOW, Combs
-from gpseg.sound import ArraySignal
 from tests.mono.melodies import noise, tune
 
 

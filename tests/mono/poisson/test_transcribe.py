@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import gpseg
+from gpseg.dsp.sound import ArraySignal
 from gpseg.models.circulant import periodic_brownian_motion
 from gpseg.mono.poisson import energy
 from gpseg.mono.settings import PRIORS
-from gpseg.sound import ArraySignal
 from tests.mono.melodies import NOTHING, PITCHES, RATE, tune
 from tests.sounds import hz
 

@@ -8,6 +8,7 @@ import pytest
 from scipy.optimize import minimize
 
 from gpseg.dsp.pitch import midi_to_hz
+from gpseg.dsp.sound import ArraySignal
 from gpseg.models.circulant import multiplicity, periodogram, sample
 from gpseg.models.templates import Template
 from gpseg.poly.binding import extended
@@ -18,7 +19,6 @@ from gpseg.poly.binding.merging import LONGEST, choose_pairs, first_parse, merge
 from gpseg.poly.binding.revision import revise
 from gpseg.poly.binding.settings import BindingSettings
 from gpseg.poly.binding.survey import survey
-from gpseg.sound import ArraySignal
 
 LOWEST = 48
 CHORDS = [(52, 59, 68), (50, 57), (57, 61, 66), (63,)]

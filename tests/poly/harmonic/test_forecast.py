@@ -1,6 +1,6 @@
 from numba import njit
 
-from gpseg import progress
+from gpseg.base import progress
 from gpseg.poly.harmonic.forecast import announce_compiling, spoken_duration
 
 

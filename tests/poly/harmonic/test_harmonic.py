@@ -4,6 +4,7 @@ from scipy.optimize import minimize
 from scipy.special import logsumexp
 from scipy.stats import norm
 
+from gpseg.dsp.sound import ArraySignal
 from gpseg.poly.harmonic.evidence import Peak
 from gpseg.poly.harmonic.fit import evaluate, fit_chord
 from gpseg.poly.harmonic.frames import read_frame
@@ -12,7 +13,6 @@ from gpseg.poly.harmonic.model import BIN_HZ, BINS, FRAME, RATE, Frame, Model
 from gpseg.poly.harmonic.search import Search
 from gpseg.poly.harmonic.settings import INFERENCES
 from gpseg.poly.harmonic.window import WIDTH, place
-from gpseg.sound import ArraySignal
 from tests.sounds import hz, tone
 
 MODEL = Model(34, 96, 440.0)

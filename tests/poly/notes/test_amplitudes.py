@@ -53,8 +53,8 @@ def test_a_transposed_level_is_that_of_the_pitch_so_far_above(semitones):
 
 
 @pytest.mark.parametrize(("count", "number"), [(1, 1), (1600, 1), (4000, 3), (30001, 20)])
-def test_pieces_cover_the_frames_and_many_divide_among_the_cores(count, number):
-    pieces = [frames for frames, _ in analysis.pieces(count, [Section(0.0, 440.0)])]
-    assert len(pieces) == number
-    assert [frame for piece in pieces for frame in piece] == list(range(count))
-    assert max(map(len, pieces)) <= analysis.PIECE_FRAMES
+def test_chunks_cover_the_frames_and_many_divide_among_the_cores(count, number):
+    chunks = [frames for frames, _ in analysis.chunks(count, [Section(0.0, 440.0)])]
+    assert len(chunks) == number
+    assert [frame for chunk in chunks for frame in chunk] == list(range(count))
+    assert max(map(len, chunks)) <= analysis.CHUNK_FRAMES

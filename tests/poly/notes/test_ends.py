@@ -8,7 +8,7 @@ from gpseg.poly.notes import ends, search
 from gpseg.poly.notes.analysis import Analysis, Candidates
 
 
-def begun(levels, frames):
+def unended(levels, frames):
     frames, count = np.array(frames), len(frames)
     rows = np.zeros((len(levels), 88), np.float16)
     rows[:, 40] = levels
@@ -23,7 +23,7 @@ def begun(levels, frames):
 @given(st.integers(10, 3000))
 def test_a_note_is_followed_for_as_long_as_it_lasts(frames):
     levels = np.r_[np.ones(frames), np.zeros(60), np.ones(200)]
-    (length,) = ends.lengths(begun(levels, [0]), ends.weighted_sums, 0)
+    (length,) = ends.lengths(unended(levels, [0]), ends.weighted_sums, 0)
     assert abs(length - frames) <= 2
 
 
@@ -32,12 +32,12 @@ def test_looking_a_little_way_first_finds_the_end_that_a_whole_look_does(seed):
     rng = np.random.default_rng(seed)
     held = rng.integers(5, 400)
     levels = np.r_[rng.uniform(0.7, 1, held), np.zeros(500 - held)]
-    notes = begun(levels, [0])
+    notes = unended(levels, [0])
     gains, at_end = ends.weighted_sums(notes.cues(np.array([0]), 480), notes.traits(np.array([0])))
     scores = [gains[:end].sum() + at_end[end, 0] for end in range(2, 480)]
     assert abs(ends.lengths(notes, ends.weighted_sums, 0)[0] - 2 - np.argmax(scores)) <= 1
 
 
 def test_a_note_ends_where_its_pitch_is_struck_again():
-    notes = begun(np.ones(100), [0, 30, 70])
+    notes = unended(np.ones(100), [0, 30, 70])
     assert ends.lengths(notes, ends.weighted_sums, 0).tolist() == [30, 40, 30]

@@ -160,10 +160,10 @@ def test_stiffness_is_found(stiffness):
     assert found(play(notes, slope=0.7, stiffness=stiffness)).stiffness == stiffness
 
 
-@pytest.mark.parametrize("piece_frames", [110, 170])
-def test_pieces_leave_no_seam(monkeypatch, piece_frames):
+@pytest.mark.parametrize("chunk_frames", [110, 170])
+def test_chunks_leave_no_seam(monkeypatch, chunk_frames):
     truth = [(0.2 + 0.23 * n, 0.42 + 0.23 * n, SCALE[n % 8]) for n in range(40)] + [(0.5, 9, 45)]
-    monkeypatch.setattr(analysis, "PIECE_FRAMES", piece_frames)
+    monkeypatch.setattr(analysis, "CHUNK_FRAMES", chunk_frames)
     assert abs(errors(truth, found(play(truth, decay=0.05)).notes)).max() < 0.06
 
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from scipy.optimize import minimize
 
 from gpseg.dsp.clipping import declipped
+from gpseg.dsp.sound import ArraySignal
 from gpseg.models.templates import Template
 from gpseg.poly.notes import amplitudes, bands, dictionary, note_cost, search
-from gpseg.sound import ArraySignal
 from tests.sounds import play
 
 seeds = st.integers(0, 2**32 - 1)

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 import gpseg
+from gpseg.dsp.sound import ArraySignal
 from gpseg.dsp.tuning import follow_tuning
 from gpseg.mono.lead.track import follow_lead
 from gpseg.mono.lead.waveform import accompaniment
-from gpseg.sound import ArraySignal
 from tests.mono import melodies, songs
 from tests.mono.melodies import RATE, noise, seconds
 from tests.sounds import hz, play
@@ -89,7 +89,7 @@ def test_an_organs_stops_are_not_notes(lowest_rank):
     assert scores(rows, found(partials(rows, ranks, decay=0))).note_f > 0.8
 
 
-def test_two_pieces_at_two_tunings_both_get_their_names():
+def test_two_chunks_at_two_tunings_both_get_their_names():
     sound = np.concatenate([play(ROWS, 7, RATE, tuning_hz=hertz) for hertz in (446, 432)])
     sections = follow_tuning(ArraySignal(sound, RATE))
     assert [section.tuning_hz for section in sections] == pytest.approx([446, 432], abs=1)

@@ -4,10 +4,10 @@ from scipy.optimize import minimize
 from scipy.stats import gamma
 
 from gpseg.dsp.fundamental import measure_fundamental
+from gpseg.dsp.sound import ArraySignal
 from gpseg.poly.sparse_coding import coding
 from gpseg.poly.sparse_coding.atoms import broad_atoms, find_pitches, starting_atoms
 from gpseg.poly.sparse_coding.spectra import RATE, band_power, flattening
-from gpseg.sound import ArraySignal
 from tests.sounds import hz, tone
 
 

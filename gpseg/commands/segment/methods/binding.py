@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
+from gpseg.base.errors import GpsegWarning
 from gpseg.batch.formats import Format
-from gpseg.commands.segment.formats import Export
 from gpseg.commands.segment.methods.instrument import stiffness_stage, tuning_stage
+from gpseg.commands.writing.formats import Export
 from gpseg.engine.stages import Product, Run
-from gpseg.errors import GpsegWarning
 from gpseg.io.plots.rounds import Round, write_rounds
 from gpseg.models.templates import THESIS_RATE
-from gpseg.notes import Found
+from gpseg.music.notes import FoundNotes
 from gpseg.poly.binding.analysis import Analysis
 from gpseg.poly.binding.merging import Parse, first_parse, merge_round
 from gpseg.poly.binding.settings import BindingSettings
@@ -22,7 +22,7 @@ from gpseg.poly.binding.survey import survey
 _LEAST_STIFFNESS = 1e-4  # below 4 kHz, a guitar's slight stretch is better left out
 
 
-def transcribe(run: Run, settings: BindingSettings) -> Product[Found]:
+def transcribe(run: Run, settings: BindingSettings) -> Product[FoundNotes]:
     """Survey the recording, merge until nothing binds, and read off the notes."""
     if idle := settings.idle_keys():
         chosen = f"energy {settings.energy} and prior {settings.prior}"
@@ -79,7 +79,7 @@ def _round(analysis: Analysis, parse: Parse) -> Parse:
     return merge_round(analysis.search, parse)
 
 
-def _notes(analysis: Analysis, merged: tuple[Parse, list[Round]]) -> Found:
+def _notes(analysis: Analysis, merged: tuple[Parse, list[Round]]) -> FoundNotes:
     parse, rounds = merged
     return replace(analysis.notes(parse.segments), details={"rounds": rounds})
 

@@ -3,18 +3,18 @@
 from pathlib import Path
 
 from gpseg.batch.formats import Format
-from gpseg.commands.segment.formats import Export
 from gpseg.commands.segment.methods.instrument import tuning_stage
+from gpseg.commands.writing.formats import Export
 from gpseg.engine.stages import Product, Run
 from gpseg.io.notes.chord_table import write_chords
-from gpseg.notes import Found
+from gpseg.music.notes import FoundNotes
 from gpseg.poly.harmonic.frames import infer
 from gpseg.poly.harmonic.linking import link_notes
 from gpseg.poly.harmonic.model import RATE
 from gpseg.poly.harmonic.settings import HarmonicSettings
 
 
-def transcribe(run: Run, settings: HarmonicSettings) -> Product[Found]:
+def transcribe(run: Run, settings: HarmonicSettings) -> Product[FoundNotes]:
     """Find each frame's posterior over chords, and link the frames into notes."""
     signal = run.signal(RATE)
     posteriors = run.stage(

@@ -1,10 +1,10 @@
 """The stages that measure the instrument: its tuning, and its strings' stiffness."""
 
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.tuning import Section, follow_tuning, measure_tuning
 from gpseg.engine.stages import Product, Run
 from gpseg.poly.notes.bands import RATE
 from gpseg.poly.stiffness import measure_stiffness
-from gpseg.sound import Signal
 
 
 def tuning_stage(run: Run, signal: Product[Signal], given_hz: float | None) -> Product[float]:

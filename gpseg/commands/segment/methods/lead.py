@@ -3,12 +3,12 @@
 The tracker's modules are imported only for a recording that passes the screen.
 """
 
+from gpseg.dsp.sound import Signal
 from gpseg.engine.stages import Product, Run
 from gpseg.io.audio.mixdown import as_signal
 from gpseg.mono.lead.line import RATE, Lead, no_lead
 from gpseg.mono.lead.screen import may_have_lead
-from gpseg.notes import Note
-from gpseg.sound import Signal
+from gpseg.music.notes import Note
 
 _SURE_ODDS = 1.5  # log odds: a chorale's soprano can reach about 0.7, and a singer is over 2
 

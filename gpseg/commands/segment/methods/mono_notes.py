@@ -6,12 +6,12 @@ from gpseg.mono.advice import with_melody_advice
 from gpseg.mono.melody import follow_melody, melody_notes
 from gpseg.mono.notes.contour import RATE
 from gpseg.mono.settings import MelodySettings
-from gpseg.notes import Found
+from gpseg.music.notes import FoundNotes
 
 __all__ = ["FORMATS", "transcribe"]
 
 
-def transcribe(run: Run, settings: MelodySettings) -> Product[Found]:
+def transcribe(run: Run, settings: MelodySettings) -> Product[FoundNotes]:
     """Follow the pitch from frame to frame, cut that contour into notes, and add any warnings."""
     signal = clean_signal(run, RATE)
     texture = texture_stage(run, signal)

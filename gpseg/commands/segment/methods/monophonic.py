@@ -3,15 +3,15 @@
 from pathlib import Path
 
 from gpseg.batch.formats import Format
-from gpseg.commands.segment.formats import Export
+from gpseg.commands.writing.formats import Export
+from gpseg.dsp.sound import Signal
 from gpseg.engine.stages import Product, Run
 from gpseg.io.notes.f0 import write_f0
 from gpseg.mono.advice import with_advice
 from gpseg.mono.clean import Cleaned
 from gpseg.mono.notes.contour import RATE
 from gpseg.mono.texture import Texture, measure_texture
-from gpseg.notes import Found
-from gpseg.sound import Signal
+from gpseg.music.notes import FoundNotes
 
 
 def _write_f0(path: Path, export: Export) -> None:
@@ -32,7 +32,7 @@ def texture_stage(run: Run, signal: Product[Signal]) -> Product[Texture]:
     return run.stage("texture", measure_texture, signal)
 
 
-def advice_stage(run: Run, notes: Product[Found]) -> Product[Found]:
+def advice_stage(run: Run, notes: Product[FoundNotes]) -> Product[FoundNotes]:
     """The notes, with a warning of chords or of passages that got none."""
     signal, texture = run.signal(RATE), texture_stage(run, clean_signal(run, RATE))
     return run.stage("advice", with_advice, notes, signal, texture, start_s=run.recording.start_s)

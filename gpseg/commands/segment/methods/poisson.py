@@ -6,12 +6,12 @@ from gpseg.engine.stages import Product, Run
 from gpseg.mono.poisson.energy import RATE
 from gpseg.mono.poisson.transcribe import find_notes
 from gpseg.mono.settings import PoissonSettings
-from gpseg.notes import Found
+from gpseg.music.notes import FoundNotes
 
 __all__ = ["FORMATS", "transcribe"]
 
 
-def transcribe(run: Run, settings: PoissonSettings) -> Product[Found]:
+def transcribe(run: Run, settings: PoissonSettings) -> Product[FoundNotes]:
     """Divide the recording into segments of one period each, and add any warnings."""
     signal = clean_signal(run, RATE)
     tuning = tuning_stage(run, signal, settings.tuning)

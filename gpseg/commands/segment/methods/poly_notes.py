@@ -7,25 +7,25 @@ from collections.abc import Callable
 
 from gpseg.commands.segment.methods.instrument import sections_stage, stiffness_stage
 from gpseg.commands.segment.methods.lead import accompaniment_of, lead_notes_stage, lead_stage
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.tuning import Section, main_tuning
 from gpseg.engine.stages import Product, Run
 from gpseg.models.priors import OverlappingChords
 from gpseg.models.templates import Template
-from gpseg.notes import Found
+from gpseg.music.notes import FoundNotes
 from gpseg.poly.notes import analysis, search
-from gpseg.poly.notes.account import account
 from gpseg.poly.notes.analysis import Analysis
 from gpseg.poly.notes.bands import RATE
+from gpseg.poly.notes.reporting import notes_to_report
 from gpseg.poly.notes.settings import NotesSettings
-from gpseg.sound import Signal
 
 
 def transcribe(
     run: Run,
     settings: NotesSettings,
     analyse: Callable[..., Analysis] = analysis.analyse,
-    find_notes: Callable[..., Found] = search.find_notes,
-) -> Product[Found]:
+    find_notes: Callable[..., FoundNotes] = search.find_notes,
+) -> Product[FoundNotes]:
     """The notes. Only the last two stages read the costs and the range, and they are quick.
 
     The trained method gives its own ``analyse`` and ``find_notes``.
@@ -35,7 +35,7 @@ def transcribe(
     backing = run.stage("notes", find_notes, analysed, c0=settings.c0, prior=prior)
     return run.stage(
         "range",
-        account,
+        notes_to_report,
         backing,
         lead_notes_stage(run, lead_stage(run)),
         _backing(run, settings)[1],

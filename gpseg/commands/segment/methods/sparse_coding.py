@@ -3,20 +3,20 @@
 from pathlib import Path
 
 from gpseg.batch.formats import Format
-from gpseg.commands.segment.formats import Export
 from gpseg.commands.segment.methods.instrument import stiffness_stage, tuning_stage
+from gpseg.commands.writing.formats import Export
 from gpseg.dsp.loudness import measure_loudness
 from gpseg.engine.stages import Product, Run
 from gpseg.io.dictionary_file import read_dictionary, write_dictionary
 from gpseg.io.plots.dictionary import plot_dictionary
-from gpseg.notes import Found
+from gpseg.music.notes import FoundNotes
 from gpseg.poly.sparse_coding.analysis import code_recording, learn_dictionary
 from gpseg.poly.sparse_coding.events import find_notes
 from gpseg.poly.sparse_coding.settings import ROUNDS, SparseCodingSettings
 from gpseg.poly.sparse_coding.spectra import CENTRES_HZ, HOP, RATE
 
 
-def transcribe(run: Run, settings: SparseCodingSettings) -> Product[Found]:
+def transcribe(run: Run, settings: SparseCodingSettings) -> Product[FoundNotes]:
     """Learn a dictionary, code the recording with it, and find the notes in the codes."""
     saved = None
     if settings.dictionary is not None:

@@ -4,12 +4,12 @@ from gpseg.commands.segment.methods.monophonic import FORMATS, advice_stage, cle
 from gpseg.engine.stages import Product, Run
 from gpseg.mono.settings import TrackerSettings
 from gpseg.mono.tracker.transcribe import RATE, find_peaks, track
-from gpseg.notes import Found
+from gpseg.music.notes import FoundNotes
 
 __all__ = ["FORMATS", "transcribe"]
 
 
-def transcribe(run: Run, settings: TrackerSettings) -> Product[Found]:
+def transcribe(run: Run, settings: TrackerSettings) -> Product[FoundNotes]:
     """Find each frame's spectral peaks, track notes through them, and add any warnings."""
     signal = clean_signal(run, RATE)
     notes = run.stage(

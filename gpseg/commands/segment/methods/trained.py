@@ -2,11 +2,11 @@
 
 from gpseg.commands.segment.methods import poly_notes
 from gpseg.engine.stages import Product, Run
-from gpseg.notes import Found
+from gpseg.music.notes import FoundNotes
 from gpseg.poly.notes.settings import NotesSettings
 from gpseg.poly.trained.weighing import analyse, find_notes
 
 
-def transcribe(run: Run, settings: NotesSettings) -> Product[Found]:
+def transcribe(run: Run, settings: NotesSettings) -> Product[FoundNotes]:
     """The default method's stages, with the network's versions of the two that weigh notes."""
     return poly_notes.transcribe(run, settings, analyse, find_notes)

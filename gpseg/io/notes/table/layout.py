@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from gpseg.spelling import parse_number, parse_pitch, shorten
+from gpseg.base.text import parse_number, parse_pitch, shorten
 
 TIMES = ("onset", "offset", "duration")
 UNCLEAR = "cannot tell the columns apart; head them onset_s, offset_s, pitch_midi or frequency_hz"

@@ -8,15 +8,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from gpseg.base.errors import InputError, warn
+from gpseg.base.text import parse_number, parse_pitch, parse_time, shorten
 from gpseg.dsp.pitch import hz_to_midi
-from gpseg.errors import InputError, warn
 from gpseg.io.notes.limits import HIGHEST_HZ, LATEST_S, LOWEST_HZ
 from gpseg.io.notes.pitches import Stated, settle
 from gpseg.io.notes.table.layout import TIMES, Layout, find_layout, is_number, is_pitch
 from gpseg.io.notes.table.unheaded import LONGEST_LIKELY_S, name_columns
 from gpseg.io.text import decode, is_guessed, read_bytes
-from gpseg.notes import DEFAULT_VELOCITY, Note
-from gpseg.spelling import parse_number, parse_pitch, parse_time, shorten
+from gpseg.music.notes import DEFAULT_VELOCITY, Note
 
 MOST_BYTES = 50_000_000
 

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from gpseg.base.text import parse_number
 from gpseg.dsp.arrays import Floats
 from gpseg.io.notes.limits import HIGHEST_HZ
 from gpseg.io.notes.table.layout import UNCLEAR, Layout, is_number, is_pitch
-from gpseg.spelling import parse_number
 
 LONGEST_LIKELY_S = 20  # of a note
 

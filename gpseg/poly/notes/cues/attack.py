@@ -14,7 +14,7 @@ _LEAST_SURPRISE = 0.003  # of a loud frame's peak
 
 def flux(s: Surroundings) -> Floats:
     """The whole spectrum's flux at the onset."""
-    greatest = running_max(s.piece.attacks.curve, 1, 1)
+    greatest = running_max(s.chunk.attacks.curve, 1, 1)
     steps = np.rint(s.onsets.time_s / attacks.STEP_S).astype(int)
     return np.log(greatest.take(steps, mode="clip") + _NO_ATTACK)
 
@@ -59,7 +59,7 @@ def tonal_surprise(s: Surroundings) -> Floats:
 
     A drum spoils the prediction of a held note too, but no more there than anywhere else.
     """
-    noise = s.piece.attacks.beside(s.onsets.time_s, s.partials_hz)
+    noise = s.chunk.attacks.beside(s.onsets.time_s, s.partials_hz)
     return s.over_own_partials(_ratio(s.close_up.error(2, 4), noise))
 
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from gpseg.dsp.arrays import TINY, Floats, logistic
 from gpseg.dsp.running import running_max, running_mean
+from gpseg.poly.notes.chunk import Chunk
 from gpseg.poly.notes.cues import attack, levels, partials
 from gpseg.poly.notes.cues.surroundings import AFTER, Cue, Surroundings
 from gpseg.poly.notes.dictionary import PITCHES
 from gpseg.poly.notes.levels import HARMONIC_STEPS
 from gpseg.poly.notes.onsets import Onsets
-from gpseg.poly.notes.piece import Piece
 
 _PASSAGE_FRAMES = 150  # each side
 _MOMENT_FRAMES = 35
@@ -32,14 +32,14 @@ class Context(Surroundings):
 
     Attributes:
         chance: That each is a note.
-        trust: How far each is relied on to show what the piece's notes are like.
+        trust: How far each is relied on to show what the chunk's notes are like.
         together: (candidates, pitches): how many other notes are expected within 40 ms.
         passage: The same, within three seconds.
         at_first: ``together``, ``chance`` and ``trust`` as the first weighing had them.
     """
 
-    def __init__(self, piece: Piece, onsets: Onsets, log_odds: Floats) -> None:
-        super().__init__(piece, onsets)
+    def __init__(self, chunk: Chunk, onsets: Onsets, log_odds: Floats) -> None:
+        super().__init__(chunk, onsets)
         self.believe(log_odds)
         self.at_first = self.together, self.chance, self.trust
 
@@ -48,7 +48,7 @@ class Context(Surroundings):
         self.log_odds = log_odds.astype(np.float32)
         self.chance = logistic(self.log_odds)
         self.trust = logistic(self.log_odds - _SURE_LOG_ODDS)
-        starts = np.zeros((len(self.piece.levels) + 1, len(PITCHES)), np.float32)
+        starts = np.zeros((len(self.chunk.levels) + 1, len(PITCHES)), np.float32)
         starts[self.frame + 1, self.pitch] = self.chance
         self._notes_before = np.cumsum(starts, axis=0)
         self.together = self.notes_within(-2, 2)
@@ -66,13 +66,13 @@ class Context(Surroundings):
         return np.maximum(counts, 0)
 
     def typical(self, cue: Cue) -> Floats:
-        """A cue's mean over the piece's surest notes, the same for every candidate."""
+        """A cue's mean over the chunk's surest notes, the same for every candidate."""
         mean = self.trust @ self.measure(cue) / (self.trust.sum() + TINY)
         return np.full(len(self.frame), mean, np.float32)
 
     def typical_nearby(self, cue: Cue) -> Floats:
         """A cue's mean over the likely notes within 0.7 s."""
-        frames = len(self.piece.levels)
+        frames = len(self.chunk.levels)
         sums = [
             np.bincount(self.frame, self.chance * each, frames) for each in (self.measure(cue), 1)
         ]
@@ -91,7 +91,7 @@ class Context(Surroundings):
 
 
 def dryness(s: Context) -> Floats:
-    """How far all the low partials of the piece's sure notes rise, less one neper.
+    """How far all the low partials of the chunk's sure notes rise, less one neper.
 
     It is 1 for a close microphone on a few notes, and negative where each note begins in the
     tail of the last, as in a hall or under a pedal.
@@ -100,17 +100,17 @@ def dryness(s: Context) -> Floats:
 
 
 def brightness(s: Context) -> Floats:
-    """How high the partials of the piece's sure notes stand."""
+    """How high the partials of the chunk's sure notes stand."""
     return s.typical(partials.partial_level)
 
 
 def usual_surprise(s: Context) -> Floats:
-    """How abruptly the piece's sure notes begin."""
+    """How abruptly the chunk's sure notes begin."""
     return s.typical(attack.surprise)
 
 
 def usual_prominence(s: Context) -> Floats:
-    """How prominent the partials of the piece's sure notes are."""
+    """How prominent the partials of the chunk's sure notes are."""
     return s.typical(partials.raw_prominence)
 
 
@@ -155,7 +155,7 @@ def repetition(s: Context) -> Floats:
 
 
 def in_key(s: Context) -> Floats:
-    """The share of the piece's notes that have the pitch's name, in any octave."""
+    """The share of the chunk's notes that have the pitch's name, in any octave."""
     counts = np.bincount(s.pitch % 12, s.chance, 12)
     return np.log(7 * np.maximum(counts[s.pitch % 12] - s.chance, 0) / (counts.sum() + 1) + 0.1)
 

@@ -9,7 +9,7 @@ from gpseg.poly.notes.dictionary import PITCHES, TUNINGS
 from gpseg.poly.notes.levels import HARMONIC_STEPS
 
 _FAINT = 0.1  # of the reference level: added where only loud pitches should count
-_RARE = 0.003  # the same, for a pitch's share of the piece
+_RARE = 0.003  # the same, for a pitch's share of the chunk
 _FIFTH, _NEAR_OCTAVE, _REGISTER = 7, 11, 6  # semitones; the last is each side of the mean pitch
 _MIDDLE_C = PITCHES.index(60)
 
@@ -47,13 +47,13 @@ def loudness(s: Surroundings) -> Floats:
 
 def in_tune(s: Surroundings) -> Floats:
     """The share of the pitch's level that is on its middle template, and not flat or sharp."""
-    own = s.at(s.piece.amplitudes, np.arange(2, 6), TUNINGS * s.pitch[:, None] + range(TUNINGS))
+    own = s.at(s.chunk.amplitudes, np.arange(2, 6), TUNINGS * s.pitch[:, None] + range(TUNINGS))
     return own[:, :, TUNINGS // 2].sum(axis=1) / (own.sum(axis=(1, 2)) + TINY)
 
 
 def noise(s: Surroundings) -> Floats:
     """The level of the noise templates, compared with the pitch's own."""
-    level = s.mean_rows(s.piece.amplitudes[:, s.piece.dictionary.pitched :], AFTER).sum(axis=1)
+    level = s.mean_rows(s.chunk.amplitudes[:, s.chunk.dictionary.pitched :], AFTER).sum(axis=1)
     return np.log1p(level / s.reference / s.level(AFTER))
 
 
@@ -81,16 +81,16 @@ def octaves_up(s: Surroundings) -> Floats:
 
 
 def above_register(s: Surroundings) -> Floats:
-    """Octaves above the piece's usual pitches, if a lower note could explain this one."""
-    usage = s.piece.usage
+    """Octaves above the chunk's usual pitches, if a lower note could explain this one."""
+    usage = s.chunk.usage
     centre = usage @ np.arange(len(usage)) / (usage.sum() + TINY)
     lower = (s.chord * (_steps(s) <= -_NEAR_OCTAVE)).sum(axis=1)
     return np.maximum(s.pitch - centre - _REGISTER, 0) / 12 * lower / (lower + s.level(AFTER))
 
 
 def pitch_usage(s: Surroundings) -> Floats:
-    """How much the whole piece uses this pitch, compared with its commonest pitch."""
-    usage = s.piece.usage
+    """How much the whole chunk uses this pitch, compared with its commonest pitch."""
+    usage = s.chunk.usage
     return np.log(usage[s.pitch] / (usage.max() + TINY) + _RARE)
 
 

@@ -44,7 +44,7 @@ def missing_fundamental(s: Surroundings) -> Floats:
 
     The notes of a chord can pass for the partials of a bass note that nobody played.
     """
-    height = s.piece.dictionary.matrix[s.pitch * TUNINGS + TUNINGS // 2, s.partial_bands[:, 0]]
+    height = s.chunk.dictionary.matrix[s.pitch * TUNINGS + TUNINGS // 2, s.partial_bands[:, 0]]
     return np.minimum(np.log(s.heights[:, 0] / (s.level(AFTER) * s.reference * height + FLOOR)), 0)
 
 
@@ -52,7 +52,7 @@ def splash(s: Surroundings) -> Floats:
     """How much the partials widen at the onset, as a sinusoid does that starts abruptly."""
 
     def skirt(span: tuple[int, int]) -> Floats:
-        sides = (s.at_partials(s.piece.magnitudes, span, side) for side in (-_SKIRT, _SKIRT))
+        sides = (s.at_partials(s.chunk.magnitudes, span, side) for side in (-_SKIRT, _SKIRT))
         return np.log(np.minimum(*sides) + _DEEPEST)
 
     widening = skirt((-1, 1)) - (skirt((-6, -3)) + skirt((3, 6))) / 2
@@ -61,12 +61,12 @@ def splash(s: Surroundings) -> Floats:
 
 def prominence(s: Surroundings) -> Floats:
     """How far the partials stand above the bands on either side."""
-    return s.over_partials(standing(s, s.piece.spectrum, FLOOR))
+    return s.over_partials(standing(s, s.chunk.spectrum, FLOOR))
 
 
 def raw_prominence(s: Surroundings) -> Floats:
     """The same, in the spectrum as it was measured."""
-    return s.over_partials(standing(s, s.piece.magnitudes, _DEEPEST))
+    return s.over_partials(standing(s, s.chunk.magnitudes, _DEEPEST))
 
 
 def standing(s: Surroundings, spectrum: Floats, floor: float) -> Floats:
@@ -79,5 +79,5 @@ def standing(s: Surroundings, spectrum: Floats, floor: float) -> Floats:
 
 
 def _growth(s: Surroundings) -> Floats:
-    after, before = (s.at_partials(s.piece.magnitudes, span) + _DEEPEST for span in (AFTER, BEFORE))
+    after, before = (s.at_partials(s.chunk.magnitudes, span) + _DEEPEST for span in (AFTER, BEFORE))
     return np.log(after / before)

@@ -15,9 +15,9 @@ from gpseg.dsp.arrays import TINY, Floats, Integers
 from gpseg.poly.notes import bands
 from gpseg.poly.notes.amplitudes import FLOOR
 from gpseg.poly.notes.attacks import CloseUp
+from gpseg.poly.notes.chunk import Chunk
 from gpseg.poly.notes.dictionary import TUNINGS
 from gpseg.poly.notes.onsets import Onsets
-from gpseg.poly.notes.piece import Piece
 
 QUIET = 0.02  # of the reference level: added to levels, so that ratios of faint ones say little
 PARTIALS = 8  # that cues look at
@@ -31,12 +31,12 @@ Span = tuple[int, int]  # a first and a last frame
 
 
 class Surroundings:
-    """Some candidates of one piece. Every array has a row for each candidate."""
+    """Some candidates of one chunk. Every array has a row for each candidate."""
 
-    def __init__(self, piece: Piece, onsets: Onsets) -> None:
-        self.piece, self.onsets = piece, onsets
+    def __init__(self, chunk: Chunk, onsets: Onsets) -> None:
+        self.chunk, self.onsets = chunk, onsets
         self.frame, self.pitch = onsets.frame, onsets.pitch
-        self.reference = piece.reference[onsets.frame]
+        self.reference = chunk.reference[onsets.frame]
         self._measured: dict[Cue, Floats] = {}
 
     def measure(self, cue: Cue) -> Floats:
@@ -46,12 +46,12 @@ class Surroundings:
         return self._measured[cue]
 
     def at(self, values: Floats, frames: Integers, columns: Integers) -> Floats:
-        """(candidates, frames, columns): a patch of a piece's array, at each one's own columns."""
+        """(candidates, frames, columns): a patch of a chunk's array, at each one's own columns."""
         rows = np.clip(self.frame[:, None] + frames, 0, len(values) - 1) * values.shape[1]
         return values.take(rows[:, :, None] + np.clip(columns, 0, values.shape[1] - 1)[:, None])
 
     def mean_rows(self, values: Floats, span: Span) -> Floats:
-        """(candidates, columns): the mean of a piece's array over those frames."""
+        """(candidates, columns): the mean of a chunk's array over those frames."""
         first, last = span
         frames, inverse = self._distinct_frames
         total = values.take(frames + first, axis=0, mode="clip")
@@ -92,17 +92,17 @@ class Surroundings:
     @cached_property
     def chord_before(self) -> Floats:
         """(candidates, pitches): every pitch's level just before the onset."""
-        return self.mean_rows(self.piece.levels, BEFORE) / self.reference[:, None]
+        return self.mean_rows(self.chunk.levels, BEFORE) / self.reference[:, None]
 
     @cached_property
     def chord(self) -> Floats:
         """(candidates, pitches): every pitch's level just after the onset."""
-        return self.mean_rows(self.piece.levels, AFTER) / self.reference[:, None]
+        return self.mean_rows(self.chunk.levels, AFTER) / self.reference[:, None]
 
     @cached_property
     def amplitudes(self) -> Floats:
         """(candidates, templates), just after the onset."""
-        return self.mean_rows(self.piece.amplitudes, AFTER)
+        return self.mean_rows(self.chunk.amplitudes, AFTER)
 
     @cached_property
     def restruck(self) -> Floats:
@@ -119,11 +119,11 @@ class Surroundings:
 
     @cached_property
     def partials_hz(self) -> Floats:
-        return self.piece.dictionary.partials_hz[self.pitch, TUNINGS // 2, :PARTIALS]
+        return self.chunk.dictionary.partials_hz[self.pitch, TUNINGS // 2, :PARTIALS]
 
     @cached_property
     def partial_bands(self) -> Integers:
-        every_hz = self.piece.dictionary.partials_hz[:, TUNINGS // 2, :PARTIALS]
+        every_hz = self.chunk.dictionary.partials_hz[:, TUNINGS // 2, :PARTIALS]
         return np.rint(bands.place(every_hz)).astype(int)[self.pitch]
 
     @cached_property
@@ -134,12 +134,12 @@ class Surroundings:
     @cached_property
     def heights(self) -> Floats:
         """(candidates, partials): the spectrum just after the onset, plus the model's floor."""
-        return self.at_partials(self.piece.spectrum, AFTER) + FLOOR
+        return self.at_partials(self.chunk.spectrum, AFTER) + FLOOR
 
     @cached_property
     def others(self) -> Floats:
         """The same, as the model gives it without the candidate's pitch."""
-        matrix, columns = self.piece.dictionary.matrix, self.partial_bands
+        matrix, columns = self.chunk.dictionary.matrix, self.partial_bands
         rows = np.arange(len(columns))[:, None]
         model = (self.amplitudes @ matrix)[rows, columns]
         for tuning in range(TUNINGS):
@@ -158,7 +158,7 @@ class Surroundings:
 
     @cached_property
     def close_up(self) -> CloseUp:
-        return self.piece.attacks.around(self.onsets.time_s, self.partials_hz)
+        return self.chunk.attacks.around(self.onsets.time_s, self.partials_hz)
 
     @cached_property
     def _partial_weights(self) -> Floats:
@@ -167,7 +167,7 @@ class Surroundings:
     @cached_property
     def _course(self) -> Floats:
         frames = np.arange(_EARLIEST, _LATEST + 1)
-        levels = self.at(self.piece.levels, frames, self.pitch[:, None])
+        levels = self.at(self.chunk.levels, frames, self.pitch[:, None])
         return levels[:, :, 0] / self.reference[:, None]
 
     @cached_property

@@ -1,4 +1,4 @@
-"""Work on the pieces of one recording side by side. NumPy and ``nogil`` kernels release the GIL."""
+"""Work on the chunks of one recording side by side. NumPy and ``nogil`` kernels release the GIL."""
 
 import os
 import sys
@@ -10,12 +10,12 @@ from contextvars import ContextVar
 from functools import lru_cache
 from typing import Any, TypeVar
 
-from gpseg import progress
+from gpseg.base import progress
 
 T = TypeVar("T")
 R = TypeVar("R")
 
-MOST_THREADS = 4  # each holds a piece in memory
+MOST_THREADS = 4  # each holds a chunk in memory
 
 _is_busy = ContextVar("is_busy", default=False)
 
@@ -60,7 +60,7 @@ def consume(function: Callable[[T], object], items: Iterable[T]) -> None:
 
 
 def quiet_map(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
-    """As `thread_map`, without progress, so that it may be used within one piece of another map.
+    """As `thread_map`, without progress, so that it may be used within one chunk of another map.
 
     If that map is already keeping the cores busy, no more threads are started.
     """
@@ -83,7 +83,7 @@ def quiet_map(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
 
 
 def is_busy() -> bool:
-    """Whether this is within one of several pieces that are already keeping the cores busy."""
+    """Whether this is within one of several chunks that are already keeping the cores busy."""
     return _is_busy.get()
 
 
@@ -101,7 +101,7 @@ def busy_with(function: Callable[[T], R]) -> Callable[[T], R]:
 
 
 def blas_alone() -> AbstractContextManager[object]:
-    """Hold BLAS to one thread, even for a lone piece, so that results never vary with the count."""
+    """Hold BLAS to one thread, even for a lone chunk, so that results never vary with the count."""
     return _libraries(len(sys.modules)).limit(limits=1, user_api="blas")
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import threadpoolctl
 
-from gpseg import progress, threads
+from gpseg.base import progress, threads
 
 
 @pytest.mark.parametrize(
@@ -18,7 +18,7 @@ def test_threads_never_outnumber_the_cores(monkeypatch, cores, asked, alone, eac
     assert (threads.thread_count(), threads.threads_each(2)) == (alone, each_of_two)
 
 
-def test_pieces_run_side_by_side_and_come_in_order_a_few_at_a_time(monkeypatch):
+def test_chunks_run_side_by_side_and_come_in_order_a_few_at_a_time(monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "2")
     together, begun, heard = threading.Barrier(2, timeout=60), [], []
 
@@ -67,7 +67,7 @@ def test_items_are_consumed_in_order_and_a_failure_is_raised(monkeypatch, count)
         threads.consume(lambda n: 1 / n, [2, 1, 0])
 
 
-def test_a_map_within_a_piece_has_threads_only_if_the_piece_is_alone(monkeypatch):
+def test_a_map_within_a_chunk_has_threads_only_if_the_chunk_is_alone(monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "2")
 
     def stays_in_its_thread(_):

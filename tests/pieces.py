@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from gpseg.commands.segment.arrangement import Arrangement, Instrument
-from gpseg.commands.segment.options import ExportOptions
-from gpseg.metre import Beats, Metre, Tonality
+from gpseg.commands.writing.arrangement import Arrangement, Instrument
+from gpseg.commands.writing.options import ExportOptions
+from gpseg.music.bars import Beats
+from gpseg.music.metre import Metre
+from gpseg.music.tonality import Tonality
 from tests.transcriptions import note
 
 CHORDS = [(0, 4, 7), (5, 9, 12), (7, 11, 14), (0, 4, 7)]

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import numpy as np
 
-from gpseg.commands.segment.arrangement import Arrangement
+from gpseg.commands.writing.arrangement import Arrangement
 from gpseg.io.score.musicxml import write_musicxml
 from gpseg.io.score.sheet import write_sheet
 from gpseg.io.score.tablature import write_tablature
 from gpseg.io.score.tables import write_beats, write_notation
-from gpseg.score import TICKS
+from gpseg.music.score import TICKS
 
 _GRACE_TICKS = 3  # a quantised grace note comes this long before its main note
 

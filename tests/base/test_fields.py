@@ -2,18 +2,18 @@ import math
 
 import pytest
 
-from gpseg import keys
-from gpseg.config import PitchSettings
-from gpseg.errors import ConfigError
+from gpseg.base import fields
+from gpseg.base.errors import ConfigError
+from gpseg.base.settings import PitchSettings
 
 KINDS = {
-    "number": keys.number(1.0, "", 0, 2000),
-    "optional": keys.number(None, ""),
-    "whole": keys.whole(1, "", 1, 10),
-    "pitch": keys.pitch(60, ""),
-    "instrument": keys.instrument(1, ""),
-    "choice": keys.choice("a-b", "", ("a-b", "white")),
-    "flag": keys.flag(False, ""),
+    "number": fields.number(1.0, "", 0, 2000),
+    "optional": fields.number(None, ""),
+    "whole": fields.whole(1, "", 1, 10),
+    "pitch": fields.pitch(60, ""),
+    "instrument": fields.instrument(1, ""),
+    "choice": fields.choice("a-b", "", ("a-b", "white")),
+    "flag": fields.flag(False, ""),
 }
 
 

@@ -1,7 +1,8 @@
 import pytest
 
-from gpseg.keys import parse_strings
-from gpseg.metre import Metre, Tonality
+from gpseg.base.fields import parse_strings
+from gpseg.music.metre import Metre
+from gpseg.music.tonality import Tonality
 
 
 @pytest.mark.parametrize(

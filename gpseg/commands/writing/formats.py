@@ -9,18 +9,19 @@ from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
+from gpseg.base.errors import ConfigError
+from gpseg.base.fields import Value
 from gpseg.batch.formats import Format
-from gpseg.commands.segment.options import ExportOptions, program_of
-from gpseg.errors import ConfigError
+from gpseg.commands.writing.options import ExportOptions, program_of
 from gpseg.io.audio.recording import Recording
 from gpseg.io.notes import text_writers
-from gpseg.keys import Value
-from gpseg.metre import Beats
-from gpseg.notes import Note, Transcription
+from gpseg.music.bars import Beats
+from gpseg.music.notes import Note
+from gpseg.music.transcription import Transcription
 from gpseg.synth import sharing
 
 if TYPE_CHECKING:
-    from gpseg.commands.segment.arrangement import Arrangement
+    from gpseg.commands.writing.arrangement import Arrangement
 
 SCORE_FORMATS = ("notation", "musicxml", "tab", "sheet")
 BEAT_FORMATS = ("beats", *SCORE_FORMATS)
@@ -32,7 +33,7 @@ class Export:
 
     Attributes:
         recording: None if it is not at hand. Only the format ``wav`` cannot do without it.
-        details: The by-products of the method, as in `Found`.
+        details: The by-products of the method, as in `FoundNotes`.
         title: What the music is called, if not after its recording.
         parts: The name of each note's part, if a file gave them.
         programs: The General MIDI instrument of each of those parts that has its own.
@@ -49,8 +50,8 @@ class Export:
     @cached_property
     def arrangement(self) -> "Arrangement":
         """The transcription's score, on its own beats if it has any and the options agree."""
-        from gpseg.commands.segment.arrangement import Arrangement
-        from gpseg.commands.segment.named_parts import NamedParts
+        from gpseg.commands.writing.arrangement import Arrangement
+        from gpseg.commands.writing.named_parts import NamedParts
 
         named = NamedParts.of(self.transcription.notes, self.parts, self.programs)
         return Arrangement.of(self.transcription, self.options, named)
@@ -117,14 +118,14 @@ def _picture(path: Path, export: Export) -> None:
 
 
 def _page(path: Path, export: Export) -> None:
-    from gpseg.commands.segment.page import write_page
+    from gpseg.commands.writing.page import write_page
 
     write_page(path, export, _title(export))
 
 
 def _score_writers() -> ModuleType:
     """`score_writers`, imported only now, since the usual formats need no beats and no score."""
-    return import_module("gpseg.commands.segment.score_writers")
+    return import_module("gpseg.commands.writing.score_writers")
 
 
 def _of_notes(suffix: str, write: Callable[[Path, Sequence[Note]], None]) -> Format[Export]:

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import filterfalse
 
+from gpseg.base.text import counted
 from gpseg.dsp.missed import missed_warnings, range_warnings
 from gpseg.dsp.pitch import hz_to_midi
+from gpseg.dsp.sound import Signal
 from gpseg.dsp.tuning import Section
-from gpseg.notes import Found, Note
-from gpseg.sound import Signal
-from gpseg.spelling import counted
+from gpseg.music.notes import FoundNotes, Note
 
 _SURE = 0.75  # a note less likely than this is not worth a warning
 _SAME_ONSET_S = 0.06
@@ -18,15 +18,15 @@ _ECHO_S, _ECHO_STEPS, _MOSTLY = 0.4, (-1, 0, 1, 12, 19), 0.55  # seconds, semito
 _MOST_NAMED = 4
 
 
-def account(
-    found: Found,
+def notes_to_report(
+    found: FoundNotes,
     lead: Sequence[Note],
     sections: Sequence[Section],
     signal: Signal,
     lowest: int,
     highest: int,
     start_s: float,
-) -> Found:
+) -> FoundNotes:
     """The notes to report. ``start_s`` is added to the times in messages."""
 
     def is_in_range(note: Note) -> bool:

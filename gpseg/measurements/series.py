@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from gpseg.errors import InputError, warn
+from gpseg.base.errors import InputError, warn
 
 MOST_ROWS = 1_000_000
 

@@ -7,22 +7,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from gpseg.commands.segment.named_parts import NamedParts
-from gpseg.commands.segment.options import ExportOptions, Known, program_of
+from gpseg.base.errors import ConfigError, InputError, warn
+from gpseg.base.fields import INSTRUMENTS, Value, parse_strings
+from gpseg.base.text import counted
+from gpseg.commands.writing.named_parts import NamedParts
+from gpseg.commands.writing.options import ExportOptions, Hints, program_of
 from gpseg.dsp.roll import Roll
 from gpseg.engine.stages import Run
-from gpseg.errors import ConfigError, InputError, warn
-from gpseg.keys import INSTRUMENTS, Value, parse_strings
-from gpseg.metre import Beats, Tonality
+from gpseg.music.bars import Beats
+from gpseg.music.notes import Note
+from gpseg.music.score import Score
+from gpseg.music.tonality import Tonality
+from gpseg.music.transcription import Transcription
 from gpseg.notation.layout import write_out
 from gpseg.notation.parts import Parts, divide
 from gpseg.notation.tunings import BASSES, GUITARS
-from gpseg.notes import Note, Transcription
 from gpseg.rhythm.audio_features import extract_features
 from gpseg.rhythm.beats import find_beats
 from gpseg.rhythm.key import find_key
-from gpseg.score import Score
-from gpseg.spelling import counted
 from gpseg.synth.sharing import RATE
 
 _FURTHEST_DOWNBEAT_S = 60  # from the notes
@@ -49,9 +51,9 @@ class Instrument:
         return cls(program_of(config), pitches, capo if isinstance(capo, int) and capo > 0 else 0)
 
 
-def find_rhythm(notes: Sequence[Note], known: Known, run: Run | None = None) -> Beats:
+def find_rhythm(notes: Sequence[Note], hints: Hints, run: Run | None = None) -> Beats:
     """The beats of notes in order of onset. A ``run`` adds its sound and its cache."""
-    roll, downbeat_s = Roll.of(notes), known.downbeat_s
+    roll, downbeat_s = Roll.of(notes), hints.downbeat_s
     if notes and downbeat_s is not None:
         first_s, last_s = roll.onsets_s[0], roll.offsets_s.max()
         if not first_s - _FURTHEST_DOWNBEAT_S <= downbeat_s <= last_s + _FURTHEST_DOWNBEAT_S:
@@ -59,20 +61,20 @@ def find_rhythm(notes: Sequence[Note], known: Known, run: Run | None = None) -> 
                 f"downbeat is {downbeat_s:g} s; the notes are from {first_s:.1f} to {last_s:.1f} s"
             )
     if run is None or not notes:
-        return find_beats(None, roll, known.bpm, known.metre(), downbeat_s)
+        return find_beats(None, roll, hints.bpm, hints.metre(), downbeat_s)
     accents = run.stage(
         "accents", extract_features, run.signal(RATE), start_s=run.recording.start_s
     )
-    hints = {"bpm": known.bpm, "metre": known.metre(), "downbeat_s": downbeat_s}
-    return run.stage("beats", find_beats, accents, roll=roll, **hints).value
+    given = {"bpm": hints.bpm, "metre": hints.metre(), "downbeat_s": downbeat_s}
+    return run.stage("beats", find_beats, accents, roll=roll, **given).value
 
 
 def with_rhythm(
-    transcription: Transcription, known: Known, run: Run | None = None
+    transcription: Transcription, hints: Hints, run: Run | None = None
 ) -> Transcription:
     """The same transcription, with its beats and key."""
-    key = known.tonality() or find_key(Roll.of(transcription.notes))
-    beats = find_rhythm(transcription.notes, known, run)
+    key = hints.tonality() or find_key(Roll.of(transcription.notes))
+    beats = find_rhythm(transcription.notes, hints, run)
     return replace(transcription, key=str(key) if key else None, beats=beats)
 
 
@@ -82,7 +84,7 @@ class Arrangement:
 
     Attributes:
         notes: In order of onset.
-        found_beats: Beats that are already known, as from `find_rhythm` with the sound. They are
+        found_beats: Beats that are already hints, as from `find_rhythm` with the sound. They are
             used unless the options contradict them.
         found_key: Likewise, the key.
         named: The parts that a file gave the notes. They are used unless the options ask for
@@ -102,7 +104,7 @@ class Arrangement:
     ) -> "Arrangement":
         """From a transcription, with its own instrument and any beats and key that it has."""
         notes = sorted(transcription.notes, key=lambda note: note.onset_s)
-        key = Known(key=transcription.key).tonality()
+        key = Hints(key=transcription.key).tonality()
         played = Instrument.of(transcription.config)
         named = named if named and options.parts in (None, len(named.names)) else None
         return cls(notes, played, options, transcription.beats, key, named)
@@ -110,13 +112,13 @@ class Arrangement:
     @cached_property
     def beats(self) -> Beats:
         """Those already found if they suit the options, or else beats from the notes alone."""
-        found, known = self.found_beats, self.options.known
-        return found if found and agree(found, known) else find_rhythm(self.notes, known)
+        found, hints = self.found_beats, self.options.hints
+        return found if found and agree(found, hints) else find_rhythm(self.notes, hints)
 
     @cached_property
     def key(self) -> Tonality | None:
         """The key as given, as already found, or else from the notes. None if there are none."""
-        return self.options.known.tonality() or self.found_key or find_key(Roll.of(self.notes))
+        return self.options.hints.tonality() or self.found_key or find_key(Roll.of(self.notes))
 
     @cached_property
     def parts(self) -> Parts:
@@ -157,14 +159,14 @@ class Arrangement:
             warn(message)
 
 
-def agree(beats: Beats, known: Known) -> bool:
+def agree(beats: Beats, hints: Hints) -> bool:
     """Whether beats have the metre, the tempo and the downbeat that the user gave, if any."""
     firsts_s = [t for t, place in zip(beats.times_s, beats.positions, strict=True) if place == 1]
     return (
-        known.metre() in (None, beats.metre)
-        and (not known.bpm or not beats.bpm or abs(beats.bpm / known.bpm - 1) < _SAME_TEMPO)
+        hints.metre() in (None, beats.metre)
+        and (not hints.bpm or not beats.bpm or abs(beats.bpm / hints.bpm - 1) < _SAME_TEMPO)
         and (
-            known.downbeat_s is None
-            or any(abs(t - known.downbeat_s) < _SAME_TIME_S for t in firsts_s)
+            hints.downbeat_s is None
+            or any(abs(t - hints.downbeat_s) < _SAME_TIME_S for t in firsts_s)
         )
     )

@@ -10,7 +10,7 @@ Samples = NDArray[np.float32]
 
 
 class Signal(Protocol):
-    """One channel at one rate. It may live on disk, so read it in pieces, from any thread."""
+    """One channel at one rate. It may live on disk, so read it in chunks, from any thread."""
 
     @property
     def rate(self) -> int:
@@ -33,8 +33,8 @@ class ArraySignal:
         return len(self.samples)
 
     def read(self, start: int, stop: int) -> Samples:
-        piece = np.zeros(stop - start, np.float32)
+        chunk = np.zeros(stop - start, np.float32)
         first, last = max(start, 0), min(stop, len(self))
         if first < last:
-            piece[first - start : last - start] = self.samples[first:last]
-        return piece
+            chunk[first - start : last - start] = self.samples[first:last]
+        return chunk

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from gpseg.metre import Metre, Tonality, name_of_fifths
+from gpseg.music.metre import Metre
+from gpseg.music.tonality import Tonality, name_of_fifths
 
 TICKS = 24  # in a beat, so that it can be divided in 2, 3, 4, 6, 8 or 12
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from gpseg.spelling import note_name, parse_number, parse_pitch, parse_time, shorten, suggestion
+from gpseg.base.text import note_name, parse_number, parse_pitch, parse_time, shorten, suggestion
 
 
 @pytest.mark.parametrize(

@@ -3,15 +3,16 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from gpseg.base.errors import OutputError
 from gpseg.commands.playback import comparison
-from gpseg.commands.segment.options import DEFAULT_TEMPO_BPM, program_of
-from gpseg.errors import OutputError
+from gpseg.commands.writing.options import DEFAULT_TEMPO_BPM, program_of
 from gpseg.io.audio.recording import Recording
 from gpseg.io.page import writer
-from gpseg.notes import Transcription, shift_notes
+from gpseg.music.notes import shift_notes
+from gpseg.music.transcription import Transcription
 
 if TYPE_CHECKING:
-    from gpseg.commands.segment.formats import Export
+    from gpseg.commands.writing.formats import Export
 
 
 def write_page(path: Path, export: "Export", title: str) -> None:

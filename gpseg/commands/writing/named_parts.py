@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpseg.commands.segment.options import MOST_PARTS
+from gpseg.base.errors import warn
+from gpseg.commands.writing.options import MOST_PARTS
 from gpseg.dsp.arrays import Integers
 from gpseg.dsp.roll import Roll
-from gpseg.errors import warn
+from gpseg.music.notes import Note
 from gpseg.notation.parts import Parts
-from gpseg.notes import Note
 
 _KEYBOARDS = frozenset((*range(1, 9), *range(17, 22)))  # General MIDI's pianos and organs
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from gpseg.spelling import note_name, parse_number, parse_pitch, shorten, suggestion
+from gpseg.base.text import note_name, parse_number, parse_pitch, shorten, suggestion
 
 Value = bool | int | float | str | None
 

@@ -10,7 +10,7 @@ import psutil
 import pytest
 import soundfile
 
-from gpseg import forks, progress, threads
+from gpseg.base import forks, progress, threads
 from gpseg.io.audio.mixdown import as_signal
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
@@ -43,7 +43,7 @@ def test_a_program_that_has_not_allowed_it_is_not_forked(monkeypatch):
     assert {*forks.fork_map(lambda _: os.getpid(), range(4))} == {os.getpid()}
 
 
-def test_a_map_within_a_piece_stays_in_its_process():
+def test_a_map_within_a_chunk_stays_in_its_process():
     def stays(_):
         return {*forks.fork_map(lambda _: os.getpid(), range(3))} == {os.getpid()}
 
@@ -86,7 +86,7 @@ def test_copies_end_when_their_results_are_no_longer_wanted():
 def test_copies_end_when_the_original_is_killed():
     program = """
 import os, signal
-from gpseg import forks
+from gpseg.base import forks
 forks.allow()
 for _ in forks.fork_map(bytes, [2 << 20] * 9):
     os.kill(os.getpid(), signal.SIGKILL)

@@ -1,4 +1,4 @@
-"""Work on the pieces of one recording in forked copies of the command's process.
+"""Work on the chunks of one recording in forked copies of the command's process.
 
 Work made of many short NumPy calls gains little from threads, which spend their time handing
 Python's lock to each other. A forked copy shares the memory that it only reads, and has its own
@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from typing import BinaryIO, TypeVar
 
-from gpseg import progress, threads
+from gpseg.base import progress, threads
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -80,7 +80,7 @@ def _copy_giving(results: Iterator[object], others: Sequence[BinaryIO]) -> Itera
             fcntl.fcntl(writer, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
         held_before = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
         try:
-            # Python warns of other threads. The command's hold no lock that a piece needs.
+            # Python warns of other threads. The command's hold no lock that a chunk needs.
             with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
                 copy = os.fork()
             if not copy:

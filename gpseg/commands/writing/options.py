@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from gpseg.errors import ConfigError
-from gpseg.keys import Value
-from gpseg.metre import Metre, Tonality
+from gpseg.base.errors import ConfigError
+from gpseg.base.fields import Value
+from gpseg.music.metre import Metre
+from gpseg.music.tonality import Tonality
 
 DEFAULT_TEMPO_BPM = 120.0
 SLOWEST_BPM, FASTEST_BPM = 10, 1000  # of a MIDI file
@@ -16,7 +17,7 @@ MOST_PARTS = 15  # MIDI's channels, less the drums'
 
 
 @dataclass(frozen=True)
-class Known:
+class Hints:
     """What the user knows of the music, in place of what would be found."""
 
     bpm: float | None = None
@@ -54,7 +55,7 @@ class ExportOptions:
     pitch_bends: bool = False
     quantize: bool = False
     parts: int | None = None
-    known: Known = Known()
+    hints: Hints = Hints()
 
     def __post_init__(self) -> None:
         tempo = self.tempo_bpm

@@ -1,4 +1,4 @@
-"""The model, fitted to one piece of a recording."""
+"""The model, fitted to one chunk of a recording."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,15 +9,15 @@ from gpseg.dsp.arrays import Floats
 from gpseg.dsp.clicks import find_clicks
 from gpseg.dsp.clipping import declipped
 from gpseg.dsp.running import running_mean, shifted
+from gpseg.dsp.sound import ArraySignal, Signal
 from gpseg.dsp.spectrogram import read_centred
 from gpseg.poly.notes import amplitudes, bands
 from gpseg.poly.notes.attacks import Attacks, measure_attacks
-from gpseg.poly.notes.character import held_share, starting_templates
+from gpseg.poly.notes.character import starting_templates, sustained_share
 from gpseg.poly.notes.dictionary import Dictionary
 from gpseg.poly.notes.hum import without_hum
 from gpseg.poly.notes.levels import reference_level
 from gpseg.poly.notes.vibrato import Vibrato, find_vibrato
-from gpseg.sound import ArraySignal, Signal
 
 _PAD_FRAMES = bands.WINDOW // bands.HOP
 _FIRST_ROUNDS = 6  # on every second frame, to learn the filters from
@@ -26,19 +26,19 @@ _EASE_FRAMES = 12  # each side, over which steps in the reference level are smoo
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class Chunk:
     """The arrays have one row for each of ``frames``.
 
     Attributes:
         magnitudes: The bands as measured, scaled so that a loud frame peaks at 1.
         spectrum: The bands as the model is fitted to them: whitened, and less their noise floor.
-        dictionary: The templates, with this piece's filters.
+        dictionary: The templates, with this chunk's filters.
         amplitudes: Of each template.
         levels: Of each pitch, whatever its tuning.
         reference: The level of the loudest pitch nearby.
         vibrato: Where it is. The levels have it folded in.
         attacks: The same sound under a short window.
-        held: 0 where notes are struck and fade, up to 1 where they are blown, bowed or sung.
+        sustained: 0 where notes are struck and fade, up to 1 where they are blown, bowed or sung.
         transposition: The semitones from a template's pitch up to that of the note that it finds.
     """
 
@@ -51,7 +51,7 @@ class Piece:
     reference: Floats
     vibrato: Vibrato
     attacks: Attacks
-    held: float
+    sustained: float
     transposition: int = 0
 
     @cached_property
@@ -60,7 +60,7 @@ class Piece:
         return ((self.levels / self.reference[:, None]) ** 2).mean(axis=0)
 
 
-def fit_piece(signal: Signal, frames: range, plain: Dictionary, b: float) -> Piece:
+def fit_chunk(signal: Signal, frames: range, plain: Dictionary, b: float) -> Chunk:
     """Fit amplitudes under the plain templates, learn filters from them, and fit again."""
     start, stop = (frames.start - _PAD_FRAMES) * bands.HOP, (frames.stop + _PAD_FRAMES) * bands.HOP
     sound = _mended(signal, start, stop)
@@ -76,7 +76,7 @@ def fit_piece(signal: Signal, frames: range, plain: Dictionary, b: float) -> Pie
     levels = dictionary.levels(fitted)
     reference = running_mean(reference_level(levels), _EASE_FRAMES, _EASE_FRAMES)
     vibrato = find_vibrato(dictionary, fitted)
-    return Piece(
+    return Chunk(
         frames=frames,
         magnitudes=magnitudes / np.float32(bands.loud_peak(magnitudes)),
         spectrum=spectrum,
@@ -86,7 +86,7 @@ def fit_piece(signal: Signal, frames: range, plain: Dictionary, b: float) -> Pie
         reference=reference,
         vibrato=vibrato,
         attacks=measure_attacks(sound, inner),
-        held=held_share(magnitudes),
+        sustained=sustained_share(magnitudes),
         transposition=transposition,
     )
 

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, progress, threads, forks, config fields and text."""

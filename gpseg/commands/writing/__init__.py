@@ -1,0 +1,1 @@
+"""From a transcription to its files: the options, the arrangement and each format."""
