@@ -78,9 +78,13 @@ def test_the_work_is_done_here_if_no_copy_can_be_made(monkeypatch):
 
 
 def test_copies_end_when_their_results_are_no_longer_wanted():
+    before = {*psutil.Process().children()}
     results = forks.fork_map(time.sleep, [0, 600, 600])
     next(results)
+    copies = {*psutil.Process().children()} - before
+    assert [copy.is_running() for copy in copies] == [True, True]
     results.close()
+    assert [copy.is_running() for copy in copies] == [False, False]
 
 
 def test_copies_end_when_the_original_is_killed():
@@ -108,7 +112,7 @@ def test_copies_read_a_signal_on_disk_without_disturbing_each_other():
 
 
 def test_the_command_writes_the_same_files_alone_and_with_a_copy(tmp_path):
-    sound, rate = soundfile.read(Path(__file__).parents[1] / "data" / "segovia.flac")
+    sound, rate = soundfile.read(Path(__file__).parents[2] / "data" / "segovia.flac")
     soundfile.write(tmp_path / "long.wav", np.resize(sound, 40 * rate), rate)
     for count in "12":
         command = [sys.executable, "-m", "gpseg", "segment-poly", "long.wav", "--no-cache"]
