@@ -75,7 +75,7 @@ def test_a_track_is_smooth_and_empty_where_nothing_is_voiced():
 def test_pieces_leave_no_seams(monkeypatch):
     sound = vowel((110, 160), formants_of("ɔ"), seconds=1)
     whole = fit_formants(sound, RATE, cache=False)
-    monkeypatch.setattr(track, "_PIECE_FRAMES", 32)
+    monkeypatch.setattr(track, "_CHUNK_FRAMES", 32)
     pieces = fit_formants(sound, RATE, cache=False)
     assert pieces.formants_hz == pytest.approx(whole.formants_hz, rel=0.005, nan_ok=True)
 

@@ -72,7 +72,7 @@ def test_velocity_follows_loudness_but_not_gain_or_offset():
 
 def test_pieces_leave_no_seam(monkeypatch):
     whole = from_rows(CHORALE)
-    monkeypatch.setattr(fit, "_PIECE_FRAMES", 13)
+    monkeypatch.setattr(fit, "_CHUNK_FRAMES", 13)
     for a, b in zip(whole, from_rows(CHORALE), strict=True):
         assert from_steps(b.timbre.envelope) == pytest.approx(
             from_steps(a.timbre.envelope), abs=0.15

@@ -21,7 +21,7 @@ def test_pieces_and_excerpts_leave_no_seam(tmp_path, monkeypatch):
     bent = note(0.3, 1.7, 70, contour_cents=tuple(150 * np.sin(np.arange(100) / 5)))
     notes = [*fitted(tmp_path / "x.wav")[0].notes, bent]
     whole = played(notes)
-    monkeypatch.setattr(render, "_PIECE_SAMPLES", 2001)
+    monkeypatch.setattr(render, "_CHUNK_SAMPLES", 2001)
     assert np.allclose(played(notes), whole, atol=1e-5)
     assert np.allclose(played(notes, 0.7), whole[14000:], atol=1e-5)
 

@@ -91,7 +91,7 @@ def test_a_dearer_note_gives_fewer():
 def test_the_joins_between_pieces_do_not_show(monkeypatch):
     sound = melodies.tune() + 1e-3 * melodies.noise(4)
     whole = transcribe(sound).notes
-    monkeypatch.setattr(follow, "_PIECE_FRAMES", 47)
+    monkeypatch.setattr(follow, "_CHUNK_FRAMES", 47)
     pieces = transcribe(sound).notes
     times = ([(n.onset_s, n.offset_s) for n in notes] for notes in (pieces, whole))
     np.testing.assert_allclose(*times, atol=0.011)  # each piece has its own DC offset removed
