@@ -44,10 +44,10 @@ bench bench-all: .venv/developing $(PEER)/installed
 	set -e; for name in $(BENCHMARKS); do \
 		PATH="$$PATH:$(CURDIR)/$(PEER)/bin" $(BIN)/python -m benchmarks.$$name "$(CORPUS)"; done
 
-# make weights CORPUS=folder: render the material, fit both methods' weights, and cross-validate them.
+# make weights CORPUS=folder [MODELS="lead beats"] [OUT=folder]: see docs/weights.md.
 weights: $(TRAINER)/installed
-	OPENBLAS_NUM_THREADS=1 $(TRAINER)/bin/python -m training.log_linear "$(CORPUS)"
-	OPENBLAS_NUM_THREADS=1 $(TRAINER)/bin/python -m training.network "$(CORPUS)"
+	OPENBLAS_NUM_THREADS=1 $(TRAINER)/bin/python -m training "$(CORPUS)" $(MODELS) \
+		$(if $(OUT),--out "$(OUT)")
 
 # Redraw docs/img/.
 figures: .venv/developing

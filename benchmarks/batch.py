@@ -14,7 +14,8 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from benchmarks.measure import print_table, run_gpseg
+from benchmarks.measure import run_gpseg
+from training.report import print_table
 
 SETS = ("guitar", "piano", "ensemble")
 CLIP_S = 30

@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from benchmarks.measure import print_table, run_gpseg
+from benchmarks.measure import run_gpseg
 from gpseg.commands.evaluate import evaluate
+from training.report import print_table
 
 SETS = ("guitar", "piano", "ensemble")
 PRESETS = ("guitar", "ensemble")  # the sets whose presets narrow the pitch range

@@ -9,9 +9,10 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from benchmarks.measure import print_table, run_gpseg
+from benchmarks.measure import run_gpseg
 from benchmarks.resynthesis import DATA, likeness
 from gpseg.commands.evaluate import evaluate, load_notes
+from training.report import print_table
 
 EXCERPT_S = 30  # of a user's own recording
 KEPT = {".compare.wav": ".wav", ".mid": ".mid", ".csv": ".csv", ".png": ".png"}

@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import minimize
 
-from benchmarks.measure import print_table
 from gpseg.base.errors import GpsegError, InputError
 from gpseg.base.settings import TemplateName
 from gpseg.dsp.arrays import Floats
@@ -17,6 +16,7 @@ from gpseg.models import circulant
 from gpseg.models.circulant import SparseModel
 from gpseg.models.energies import Energy
 from gpseg.models.templates import THESIS_RATE, Template
+from training.report import print_table
 
 HELD = Path(__file__).parent.parent / "data" / "held"
 # Section 3.3.1 gives neither its periods nor its lengths. These periods are those of 2.3 and 2.2.3.

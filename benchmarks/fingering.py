@@ -14,7 +14,6 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.measure import print_table
 from benchmarks.rhythm_material import roll_of
 from benchmarks.rhythm_weights import write_tables
 from gpseg.base.fields import TUNINGS, parse_strings
@@ -22,6 +21,7 @@ from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.roll import Roll
 from gpseg.notation import fingering_costs
 from gpseg.notation.fingering import MOVE_CUES, STATE_CUES, finger, move_cues, steps_of
+from training.report import print_table
 
 STRINGS = parse_strings(TUNINGS["guitar"])
 UPDATES = 500

@@ -16,10 +16,11 @@ import parselmouth
 import soundfile
 import soxr
 
-from benchmarks.measure import print_table, run, run_gpseg
+from benchmarks.measure import run, run_gpseg
 from data.examples import RATE, VOWELS, formants_of, vowel
 from gpseg.commands.formants.command import fit_formants
 from gpseg.dsp.arrays import Floats
+from training.report import print_table
 
 Case = tuple[Floats, float, Sequence[float]]  # samples at RATE, a time, and the true F1 to F3
 Measure = Callable[[Floats, float], Floats]

@@ -14,7 +14,6 @@ import soundfile
 from numpy.typing import NDArray
 
 import gpseg
-from benchmarks.measure import print_table
 from gpseg.commands.evaluate import load_notes
 from gpseg.dsp.sound import ArraySignal
 from gpseg.music.notes import CONCERT_A_HZ
@@ -23,6 +22,7 @@ from gpseg.poly.harmonic.model import FRAME, RATE, Chord, Frame, Model
 from gpseg.poly.harmonic.search import Search
 from gpseg.poly.harmonic.settings import INFERENCES, HarmonicSettings
 from gpseg.scoring.scores import score_notes
+from training.report import print_table
 
 WINDS = ("flute", "oboe", "clarinet", "trombone", "bassoon")
 MIXES_AN_INTERVAL = 8

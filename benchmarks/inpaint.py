@@ -16,7 +16,7 @@ import numpy as np
 import soundfile
 import soxr
 
-from benchmarks.measure import print_table, run_gpseg
+from benchmarks.measure import run_gpseg
 from gpseg.base.fields import Value
 from gpseg.commands.inpaint.command import inpaint
 from gpseg.commands.segment.refine import RATE
@@ -30,6 +30,7 @@ from gpseg.restore.draft import draft, predict_between
 from gpseg.restore.dropouts import find_dropouts
 from gpseg.restore.gaps import Gap, passages
 from gpseg.restore.settings import InpaintSettings
+from training.report import print_table
 
 SETS = ("guitar", "piano", "solo")
 SMEARS = ("48 kHz", "16 kHz", "MP3", "OGG")

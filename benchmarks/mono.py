@@ -20,7 +20,7 @@ import soundfile
 import soxr
 from mir_eval.melody import evaluate
 
-from benchmarks.measure import Cost, print_table, run, run_gpseg
+from benchmarks.measure import Cost, run, run_gpseg
 from benchmarks.poly import note_events
 from gpseg.commands.evaluate import load_notes
 from gpseg.commands.segment.command import segment_mono
@@ -28,6 +28,7 @@ from gpseg.engine.catalogue import method_names
 from gpseg.music.notes import Note
 from gpseg.scoring.scores import mean_scores, score_notes
 from training.material.clip import Array
+from training.report import print_table
 
 SETS = {"solo": (), "flute": (), "singing": ("-c", "voice")}
 METHODS = method_names("segment-mono")

@@ -10,7 +10,6 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import print_table
 from gpseg.commands.evaluate import load_notes
 from gpseg.dsp.pitch import midi_to_hz
 from gpseg.engine.catalogue import find_method
@@ -23,6 +22,7 @@ from gpseg.mono.notes.follow import follow
 from gpseg.mono.settings import MelodySettings
 from gpseg.music.notes import CONTOUR_HOP_S, Note
 from gpseg.scoring.scores import Scores, score_notes
+from training.report import print_table
 
 PRESETS = {"solo": None, "singing": "voice"}
 FOLDS = 3

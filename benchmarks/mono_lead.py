@@ -11,7 +11,6 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import print_table
 from benchmarks.mono_mixes import Mix, mixes, unled
 from gpseg.dsp.sound import ArraySignal
 from gpseg.mono.lead import presence
@@ -24,6 +23,7 @@ from gpseg.mono.lead.moving import moving_part
 from gpseg.mono.lead.track import follow_passage
 from gpseg.mono.lead.weights import FIRST, SECOND
 from training.material.clip import Array
+from training.report import print_table
 
 SIEVE = Sieve(LOWEST, HIGHEST)
 FOLDS = 3

@@ -11,11 +11,11 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 import gpseg
-from benchmarks.measure import print_table
 from benchmarks.poly import clips
 from gpseg.commands.writing.arrangement import Arrangement
 from gpseg.commands.writing.options import ExportOptions
 from gpseg.music.score import Placed, Score
+from training.report import print_table
 
 SAME_ONSET_S = 0.05
 

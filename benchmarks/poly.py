@@ -19,11 +19,12 @@ import numpy as np
 import soundfile
 import soxr
 
-from benchmarks.measure import Cost, peak_with_copies_mb, print_table, run, run_gpseg
+from benchmarks.measure import Cost, peak_with_copies_mb, run, run_gpseg
 from gpseg.commands.evaluate import load_notes
 from gpseg.dsp.pitch import midi_to_hz
 from gpseg.music.notes import Note
 from gpseg.scoring.scores import MEASURES, mean_scores, score_notes
+from training.report import print_table
 
 SETS = {  # and their presets
     "guitar": "guitar", "guitar-pickup": "guitar", "piano": "piano", "ensemble": "ensemble",

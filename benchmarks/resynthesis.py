@@ -13,7 +13,7 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from benchmarks.measure import print_table, run_gpseg
+from benchmarks.measure import run_gpseg
 from gpseg.commands.evaluate import load_notes
 from gpseg.commands.resynth import resynth
 from gpseg.dsp.pitch import hz_to_midi
@@ -24,6 +24,7 @@ from gpseg.music.notes import FoundNotes, Note
 from gpseg.music.transcription import Transcription
 from gpseg.synth.fit import fit_timbres, with_timbres
 from gpseg.synth.sharing import RATE
+from training.report import print_table
 
 T = TypeVar("T")
 

@@ -16,11 +16,11 @@ import mir_eval
 import numpy as np
 from scipy.optimize import minimize
 
-from benchmarks.measure import print_table
 from benchmarks.rhythm_material import Clip, material, roll_of
 from gpseg.dsp.arrays import Floats
 from gpseg.rhythm import bars, beats, key, pulse_features, weights
 from gpseg.rhythm.accents import accents_of
+from training.report import print_table
 
 FOLDS = 6
 # How much a clip of each kind counts in the fit, where that is not 1.

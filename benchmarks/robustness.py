@@ -15,9 +15,9 @@ import soxr
 from numpy.typing import NDArray
 
 import gpseg
-from benchmarks.measure import print_table
 from benchmarks.poly import DRY, SETS, clips
 from gpseg.scoring.scores import score_notes
+from training.report import print_table
 
 Sound = tuple[NDArray[Any], int]
 

@@ -16,9 +16,10 @@ from scipy.optimize import linear_sum_assignment
 from scipy.signal import fftconvolve, resample_poly
 
 import gpseg
-from benchmarks.measure import print_table, run_gpseg
+from benchmarks.measure import run_gpseg
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.pitch import midi_to_hz
+from training.report import print_table
 
 RATE = 22050
 INSTRUMENTS = ("violin", "clarinet", "saxophone", "bassoon")

@@ -12,8 +12,9 @@ import numpy as np
 import soundfile
 
 from benchmarks.binding import growth
-from benchmarks.measure import print_table, run_gpseg
+from benchmarks.measure import run_gpseg
 from gpseg.commands.evaluate import evaluate
+from training.report import print_table
 
 COMMAND = ("segment-poly", "--method=sparse-coding")
 

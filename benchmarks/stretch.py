@@ -18,7 +18,6 @@ import soundfile
 import soxr
 from numpy.lib.stride_tricks import sliding_window_view
 
-from benchmarks.measure import print_table
 from gpseg.commands.stretch import stretch
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.pitch import midi_to_hz
@@ -26,6 +25,7 @@ from gpseg.dsp.spectrogram import periodic_hann
 from gpseg.music.notes import Note
 from gpseg.scaling.partials import measure_bank
 from gpseg.scaling.settings import StretchSettings
+from training.report import print_table
 
 Stretcher = Callable[[Floats, int, float, float], Floats]
 

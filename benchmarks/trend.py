@@ -17,10 +17,11 @@ import numpy as np
 import ruptures
 from scipy.signal import lfilter
 
-from benchmarks.measure import print_table, run_gpseg
+from benchmarks.measure import run_gpseg
 from gpseg.commands.trend.command import fit_trend
 from gpseg.dsp.arrays import Floats
 from gpseg.engine.configure import Overrides
+from training.report import print_table
 
 FIRST_SEED = 1000  # the rules for cycles, counts and skew were chosen with other seeds
 LONG_ROWS = 100_000

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 import gpseg
-from benchmarks.measure import print_table
 from benchmarks.poly import clips, truth
 from gpseg.engine.configure import Config
+from training.report import print_table
 
 BAD_STARTS = (9, 900)
 

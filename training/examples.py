@@ -7,7 +7,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from benchmarks.measure import print_table
 from gpseg.commands.segment.methods.lead import find_lead, notes_of, without_lead
 from gpseg.dsp.arrays import logistic
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
@@ -24,6 +23,7 @@ from gpseg.poly.notes.reporting import with_lead
 from gpseg.poly.stiffness import measure_stiffness
 from gpseg.scoring.scores import Scores, score_notes
 from training.material.clip import Array, Clip
+from training.report import print_table
 
 _FEW_NOTES = 8  # a clip with fewer counts for less
 

@@ -20,11 +20,12 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from gpseg.base.threads import core_count
+from gpseg.base.weights import FOLDER
 from gpseg.dsp.arrays import logistic
 from gpseg.poly.notes import bands
 from gpseg.poly.notes.analysis import Analysis
 from gpseg.poly.notes.ends import Judge
-from gpseg.poly.trained import network, weighing
+from gpseg.poly.trained import weighing
 from gpseg.poly.trained.inputs import neighbour_inputs, sound_inputs
 from gpseg.poly.trained.network import Network
 from training import log_linear
@@ -32,6 +33,7 @@ from training.examples import Fitted, importance_of, report
 from training.material.clip import Array, Clip
 from training.material.recipes import REMIXES, RENDERS, Recipes
 from training.material.recordings import POLYPHONIC, recordings
+from training.weights import write_weights
 
 SEED, BATCHES = log_linear.SEED, 12
 WIDTHS = (256, 128)
@@ -166,10 +168,7 @@ def _loss(
 
 
 def write(weights: Network) -> None:
-    path = Path(str(network.__file__)).with_name(network.WEIGHTS_FILE)
-    np.savez(
-        path, allow_pickle=False, **{k: v.astype(np.float16) for k, v in asdict(weights).items()}
-    )
+    write_weights(FOLDER, "network", {k: v.astype(np.float16) for k, v in asdict(weights).items()})
 
 
 def fit_and_report(fitted: Sequence[Fitted], made: Sequence[Examples]) -> None:

@@ -1,14 +1,11 @@
-"""A perceptron with two hidden layers, in NumPy, and the file that holds its weights."""
+"""A perceptron with two hidden layers, in NumPy."""
 
-from dataclasses import dataclass, fields
-from functools import cache
-from importlib.resources import files
+from dataclasses import dataclass
 
 import numpy as np
 
+from gpseg.base.weights import load_arrays
 from gpseg.dsp.arrays import Floats
-
-WEIGHTS_FILE = "weights.npz"  # plain arrays, which ``make weights`` writes
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +37,6 @@ class Network:
         return (second @ self.last + self.last_bias).T
 
 
-@cache
 def shipped() -> Network:
     """The network that comes with gpseg."""
-    with files(__package__).joinpath(WEIGHTS_FILE).open("rb") as file, np.load(file) as arrays:
-        return Network(*(arrays[field.name].astype(np.float32) for field in fields(Network)))
+    return Network(**load_arrays("network"))

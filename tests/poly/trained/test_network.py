@@ -14,7 +14,7 @@ from tests.sounds import RATE, play
 
 
 def test_the_weights_are_plain_arrays_of_under_a_megabyte():
-    file = files("gpseg.poly.trained") / network.WEIGHTS_FILE
+    file = files("gpseg") / "weights" / "network.npz"
     assert len(file.read_bytes()) < 1_000_000
     assert all(np.isfinite(array).all() for array in astuple(network.shipped()))
 

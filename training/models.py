@@ -1,0 +1,21 @@
+"""The table of fitted models.
+
+A fitter is a module with ``fit(corpus: Corpus) -> dict[str, Any]``. It prints its scores on
+held-out folds, and returns the weights that all of the material gives, for `write_weights`.
+A model comes after those whose results it reads.
+"""
+
+from importlib import import_module
+from pathlib import Path
+
+from training.corpus import Corpus
+from training.weights import write_weights
+
+FITTERS: dict[str, str] = {}
+
+
+def rebuild(model: str, corpus: Corpus, folder: Path) -> None:
+    """Run one model's fitter, and write what it returns."""
+    weights = import_module(FITTERS[model]).fit(corpus)
+    for path in write_weights(folder, model, weights):
+        print(f"\nWrote {path}", flush=True)

@@ -1,0 +1,25 @@
+"""Tables of scores, printed as the docs have them."""
+
+from collections.abc import Sequence
+
+
+def print_table(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+    """Print a Markdown table, as the docs have them. Floats get three significant digits."""
+    cells = [[_cell(value) for value in row] for row in (header, *rows)]
+    widths = [max(len(row[column]) for row in cells) for column in range(len(header))]
+    cells.insert(1, ["-" * width for width in widths])
+    print(f"\n{title}\n")
+    for row in cells:
+        print("|", " | ".join(map(str.ljust, row, widths)), "|", flush=True)
+
+
+def _cell(value: object) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    return (
+        f"{value:.0f}"
+        if abs(value) >= 100
+        else f"{value:.3f}"
+        if abs(value) < 1
+        else f"{value:#.3g}"
+    )
