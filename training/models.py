@@ -11,7 +11,10 @@ from pathlib import Path
 from training.corpus import Corpus
 from training.weights import write_weights
 
-FITTERS: dict[str, str] = {}
+FITTERS = {
+    "lead": "training.lead",
+    "melody": "training.melody",
+}
 
 
 def rebuild(model: str, corpus: Corpus, folder: Path) -> None:

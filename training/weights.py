@@ -1,11 +1,16 @@
 """The one writer of the files that `gpseg.base.weights` reads."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+
+
+def named(names: Iterable[str], values: Iterable[float], decimals: int = 3) -> dict[str, float]:
+    """A table of weights, rounded so that a person can read it."""
+    return {name: round(float(v), decimals) for name, v in zip(names, values, strict=True)}
 
 
 def write_weights(folder: Path, model: str, weights: Mapping[str, Any]) -> list[Path]:

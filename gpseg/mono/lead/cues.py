@@ -1,7 +1,7 @@
 """What tells a lead from an accompaniment, as numbers for each candidate.
 
 There are two kinds: general cues, which hold for any lead, and adapted cues, which compare a
-candidate with what a first weighing showed of this lead. `weights.WEIGHTS` says what each means.
+candidate with what a first weighing showed of this lead. The module `weights` says what each means.
 """
 
 import numpy as np

@@ -1,21 +1,13 @@
 """Tell a lead from the most prominent part of music that has none, such as a chorale's soprano."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from gpseg.dsp.arrays import TINY, Floats, Mask
 from gpseg.dsp.running import shifted
 
-# The log odds that a passage has a lead, from `benchmarks.mono_lead`.
-WEIGHTS = {
-    "constant": 11.91,
-    "voiced": 8.13,  # the root of the share of its frames that the line fills
-    "wavering": 2.97,  # the log of the line's median move in 30 ms, in semitones
-    "dominance": 0.69,  # the line's median level, in dB above the whole sound's
-    "in tune": -5.32,  # the means of four of its cues
-    "upper": -0.84,
-    "between": -2.84,
-    "bass": -14.01,
-}
+MEAN_CUES = ("in tune", "upper", "between", "bass")  # the general cues whose means are signs
 
 _LEAST_FRAMES = 30
 _BASS_LINE = 44.5  # a line that lies mostly below A2 is no tune
@@ -30,10 +22,12 @@ _SILENT_DB = 30  # below the sound's usual level under the line
 def signs(
     pitch: Floats, voiced: Mask, level_db: Floats, whole_db: Floats, cues: dict[str, float]
 ) -> dict[str, float] | None:
-    """What `WEIGHTS` multiply, or None if the line is too short to judge, or is the bass.
+    """The signs that a line leads, or None if it is too short to judge, or is the bass.
 
     The arrays have a value every 10 ms: ``level_db`` is the line's and ``whole_db`` the sound's.
-    ``cues`` are the means along the line of those general cues that `WEIGHTS` names.
+    ``cues`` are the means of `MEAN_CUES` along the line. The other signs are the root of the share
+    of frames that the line fills, the log of its median move in 30 ms in semitones, and its median
+    level in dB above the whole sound's.
     """
     moves = np.abs(shifted(pitch, _MOVE_FRAMES) - pitch)
     steady = voiced & (moves < _NEW_NOTE)
@@ -48,8 +42,8 @@ def signs(
     }
 
 
-def log_odds(measured: dict[str, float] | None) -> float:
+def log_odds(measured: dict[str, float] | None, weights: Mapping[str, float]) -> float:
     """The log odds that a passage has a lead, given its `signs`."""
     if measured is None:
         return -np.inf
-    return sum(weight * measured[name] for name, weight in WEIGHTS.items())
+    return sum(weight * measured[name] for name, weight in weights.items())

@@ -21,7 +21,7 @@ from gpseg.mono.lead.harmonics import harmonic_power, refine
 from gpseg.mono.lead.heterodyne import FINE_HOP
 from gpseg.mono.lead.line import HIGHEST, LOWEST, RATE, Lead, no_lead
 from gpseg.mono.lead.moving import moving_part
-from gpseg.mono.lead.weights import FIRST, SECOND
+from gpseg.mono.lead.weights import SHIPPED, LeadWeights
 from gpseg.mono.notes.onsets import spectral_cues
 
 _PASSAGE_FRAMES = 1500  # the lead's register and timbre are learned afresh in each passage
@@ -51,7 +51,11 @@ class Passage:
 
 
 def follow_lead(
-    signal: Signal, lowest: int = LOWEST, highest: int = HIGHEST, least_odds: float = 0.0
+    signal: Signal,
+    lowest: int = LOWEST,
+    highest: int = HIGHEST,
+    least_odds: float = 0.0,
+    weights: LeadWeights = SHIPPED,
 ) -> Lead:
     """The lead of a signal at `RATE`, between two MIDI numbers. It is false if there is none.
 
@@ -63,8 +67,8 @@ def follow_lead(
     sieve = Sieve(max(lowest, LOWEST), min(highest, HIGHEST))
     edges = np.linspace(0, count, math.ceil(count / _PASSAGE_FRAMES) + 1).astype(int)
     spans = [range(*ends) for ends in pairwise(edges.tolist())]
-    passages = list(fork_map(partial(follow_passage, signal, sieve), spans))
-    odds = np.array([presence.log_odds(passage.signs) for passage in passages])
+    passages = list(fork_map(partial(follow_passage, signal, sieve, weights), spans))
+    odds = np.array([presence.log_odds(passage.signs, weights.presence) for passage in passages])
     powers_db = np.array([passage.power_db for passage in passages])
     ranked = np.sort(odds[powers_db > powers_db.max() - _SILENT_DB])
     overall = float(ranked[-math.ceil(_LEAST_PASSAGES * len(ranked))])
@@ -77,7 +81,7 @@ def follow_lead(
     return Lead(duration_s, *rows[:, : len(signal) // FINE_HOP + 1], log_odds=overall)
 
 
-def follow_passage(signal: Signal, sieve: Sieve, frames: range) -> Passage:
+def follow_passage(signal: Signal, sieve: Sieve, weights: LeadWeights, frames: range) -> Passage:
     """The most lead-like line of some frames, whether or not it is a lead."""
     last = min(frames.stop + _MARGIN_FRAMES, len(signal) // HOP + 1)
     wider = range(max(frames.start - _MARGIN_FRAMES, 0), last)
@@ -85,7 +89,7 @@ def follow_passage(signal: Signal, sieve: Sieve, frames: range) -> Passage:
     moved = moving_part(signal, wider.start * HOP, wider.stop * HOP)
     found = sieve.candidates(find_peaks(signal, wider, ArraySignal(moved, RATE)))
     cues = general_cues(found)
-    lead = weigh(found, cues, FIRST, SECOND)
+    lead = weigh(found, cues, weights.first, weights.second)
 
     likeliest = found.pitch[np.arange(len(lead)), lead.argmax(1)]
     rough, voicing = _every_10_ms(likeliest, lead.sum(1))
@@ -96,8 +100,7 @@ def follow_passage(signal: Signal, sieve: Sieve, frames: range) -> Passage:
     level_db = decibels(harmonic_power(bright, pitch, near))
     whole = running_mean(bright.reshape(-1, FINE_HOP).var(axis=1), 2, 1)
     means = {
-        name: float(np.sum(lead * cues[name]) / (lead.sum() + TINY))
-        for name in presence.WEIGHTS.keys() & cues.keys()
+        name: float(np.sum(lead * cues[name]) / (lead.sum() + TINY)) for name in presence.MEAN_CUES
     }
     signs = presence.signs(pitch, voicing > 0.5, level_db, decibels(whole), means)
     rows = np.array([pitch, voicing, level_db, *spectral_cues(amplitudes**2)], np.float32)

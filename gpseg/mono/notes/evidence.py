@@ -1,9 +1,12 @@
 """What each frame says for a note, against it, and for an onset: the terms that the search adds."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from gpseg.base.weights import load_weights
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.running import running_max, running_median
 from gpseg.mono.notes import onsets
@@ -22,50 +25,50 @@ _PEAK_FRAMES = 4  # an onset's evidence counts in full only where it is greatest
 
 @dataclass(frozen=True)
 class Weights:
-    """The fitted constants. The unit is the cost of a frame that is ``drift`` cents off pitch."""
+    """The weights of one kind of melody. `training.melody` fits all that have no default here.
 
-    note: float = 16.5  # the cost of a note, at the published c2
-    least_note: float = 3.7  # and the least that it costs away from a peak of the onset evidence
-    dip: float = 0.31  # evidence of an onset, for each unit of the cues in `onsets`
-    rise: float = 0.47
-    novelty: float = 0.58
-    blur: float = 7.5
-    break_: float = 5.0
-    salience: float = 11.0  # evidence that a note sounds
-    clarity: float = 1.1
-    most_for: float = 1.8  # bounds on that evidence, in one frame
-    most_against: float = 3.0
-    fade: float = 0.022  # the cost of each dB that the level has just lost
-    slope: float = 5.4  # the cost of moving a semitone a frame
-    worst_frame: float = 2.5  # the most that a frame's pitch can cost
-    sure_salience: float = 0.39  # below this, a frame's pitch is trusted less
+    The unit is the cost of a frame that is ``drift`` cents off pitch.
+    """
+
+    note: float  # the cost of a note, at the published c2
+    least_note: float  # and the least that it costs away from a peak of the onset evidence
+    dip: float  # evidence of an onset, for each unit of the cues in `onsets`
+    rise: float
+    novelty: float
+    blur: float
+    break_: float
+    salience: float  # evidence that a note sounds
+    clarity: float
+    most_for: float  # bounds on that evidence, in one frame
+    most_against: float
+    fade: float  # the cost of each dB that the level has just lost
+    slope: float  # the cost of moving a semitone a frame
+    worst_frame: float  # the most that a frame's pitch can cost
+    sure_salience: float  # below this, a frame's pitch is trusted less
     dropout_frames: int = 40  # a gap this long is bridged if one pitch goes on with no onset
     noise_salience: float = NOISE_SALIENCE
 
 
-# A voice is never as periodic as an instrument, and a consonant is no part of a note.
-WEIGHTS = {"played": Weights(), "sung": Weights(break_=0.57, fade=0.072, dropout_frames=0)}
+Tables = Mapping[str, Mapping[str, float]]  # as in ``gpseg/weights/melody.json``
 
 
-def weights_for(articulation: str, surroundings: Surroundings) -> Weights:
-    """The weights for a kind of melody.
+def weights_for(
+    articulation: str, surroundings: Surroundings, tables: Tables | None = None
+) -> Weights:
+    """The weights for a kind of melody: the table "played", with the changes that the others hold.
 
-    Where earlier notes ring on, no waveform is periodic, and all saliences are lower. A lead in a
-    mix is heard no more clearly than a voice.
+    A voice is never as periodic as an instrument, and a consonant is no part of a note. A lead in a
+    mix is heard no more clearly than a voice. Where earlier notes ring on, no waveform is periodic,
+    and all saliences are lower.
     """
-    weights = WEIGHTS["sung" if surroundings == "accompanied" else articulation]
-    if surroundings != "ringing":
-        return weights
-    break_ = min(weights.break_, 2.0)
-    return replace(
-        weights,
-        note=13.0,
-        least_note=5.0,
-        clarity=0.0,
-        break_=break_,
-        noise_salience=0.15,
-        worst_frame=2.0,
-    )
+    tables = tables or load_weights("melody")
+    weights: dict[str, Any] = dict(tables["played"])
+    if articulation == "sung" or surroundings == "accompanied":
+        weights |= {**tables["sung"], "dropout_frames": 0}
+    if surroundings == "ringing":
+        break_ = min(weights["break_"], tables["ringing"]["break_"])
+        weights |= {**tables["ringing"], "clarity": 0.0, "break_": break_}
+    return Weights(**weights)
 
 
 class Evidence:

@@ -8,6 +8,7 @@ from gpseg.engine.stages import Product, Run
 from gpseg.io.audio.mixdown import as_signal
 from gpseg.mono.lead.line import RATE, Lead, no_lead
 from gpseg.mono.lead.screen import may_have_lead
+from gpseg.mono.lead.weights import SHIPPED, LeadWeights
 from gpseg.music.notes import Note
 
 _SURE_ODDS = 1.5  # log odds: a chorale's soprano can reach about 0.7, and a singer is over 2
@@ -54,10 +55,12 @@ def without_lead(signal: Signal, lead: Lead) -> Signal:
     return as_signal(accompaniment(signal, lead), RATE, RATE)
 
 
-def find_lead(signal: Signal, lowest: int, highest: int, screened: bool) -> Lead:
-    """The lead of a signal at `RATE`. The other arguments are those of `lead_stage`."""
+def find_lead(
+    signal: Signal, lowest: int, highest: int, screened: bool, weights: LeadWeights = SHIPPED
+) -> Lead:
+    """The lead of a signal at `RATE`. The next three arguments are those of `lead_stage`."""
     if screened and not may_have_lead(signal):
         return no_lead(len(signal) / RATE)
     from gpseg.mono.lead.track import follow_lead
 
-    return follow_lead(signal, lowest, highest, _SURE_ODDS if screened else 0)
+    return follow_lead(signal, lowest, highest, _SURE_ODDS if screened else 0, weights)
