@@ -13,7 +13,6 @@ from scipy.optimize import linear_sum_assignment
 import gpseg
 from benchmarks.poly import clips
 from gpseg.commands.writing.arrangement import Arrangement
-from gpseg.commands.writing.options import ExportOptions
 from gpseg.music.score import Placed, Score
 from training.report import print_table
 
@@ -22,7 +21,7 @@ SAME_ONSET_S = 0.05
 
 def arranged(path: Path, preset: str, parts: int | None = None) -> Arrangement:
     found = gpseg.segment_poly(path, config=preset, beats=True)
-    return Arrangement.of(found, ExportOptions(parts=parts))
+    return Arrangement.of(found, parts)
 
 
 def labelled(music: Arrangement, labels: Path, column: str) -> list[tuple[str, Placed]]:

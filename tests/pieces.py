@@ -1,13 +1,15 @@
 """Notes in time, for the tests of rhythm and notation."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from gpseg.commands.writing.arrangement import Arrangement, Instrument
-from gpseg.commands.writing.options import ExportOptions
+from gpseg.commands.writing.arrangement import Arrangement
+from gpseg.commands.writing.players import Players
 from gpseg.music.bars import Beats
 from gpseg.music.metre import Metre
-from gpseg.music.tonality import Tonality
-from tests.transcriptions import note
+from gpseg.music.parts import Part
+from tests.transcriptions import bare, note
 
 CHORDS = [(0, 4, 7), (5, 9, 12), (7, 11, 14), (0, 4, 7)]
 
@@ -40,8 +42,9 @@ def written(rows, metre="4/4", key="C", program=1, swing=0.5, jitter_s=0.0, part
     count = np.arange(int(max(start for start, _, _ in rows)) + 2)
     times_s, places = (0.5 + 0.5 * count).tolist(), (count % metre.beats + 1).tolist()
     beats = Beats(tuple(times_s), tuple(places), metre, swing, is_clear=True)
-    notes, options = performed(rows, jitter_s=jitter_s), ExportOptions(parts=parts)
-    return Arrangement(notes, Instrument(program, **strings), options, beats, Tonality.parse(key))
+    notes = performed(rows, jitter_s=jitter_s)
+    player = Players.one(Part(program=program, **strings), notes)
+    return Arrangement(replace(bare(notes), beats=beats, key=key), player, parts)
 
 
 def random_rows(seed, count=60):

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import gpseg
 from gpseg.commands.writing.arrangement import Arrangement
-from gpseg.commands.writing.options import ExportOptions
 from gpseg.io.score.sheet import engrave
 
 ROOT = Path(__file__).parents[2]
@@ -17,9 +16,9 @@ DOWNBEAT_S = 1.85  # the Chaconne begins on a second beat, which gpseg takes for
 
 if __name__ == "__main__":
     found = gpseg.segment_poly(ROOT / "data/segovia.flac", config="guitar", downbeat=DOWNBEAT_S)
-    music = Arrangement.of(found, ExportOptions())
+    music = Arrangement.of(found)
     size = {"pageWidth": 1800, "pageHeight": 560, "pageMarginTop": 20, "pageMarginLeft": 30}
-    (drawing,) = engrave(music.score, music.instrument.program, minLastJustification=0, **size)
+    (drawing,) = engrave(music.score, music.program, minLastJustification=0, **size)
     with tempfile.TemporaryDirectory() as folder:
         page = Path(folder, "score.html")
         page.write_text(f'<meta charset="utf-8"><body style="margin:0">{drawing}', "utf-8")

@@ -1,7 +1,7 @@
 """The options that say how a transcription is written."""
 
 from collections.abc import Collection
-from typing import Any
+from typing import Any, Literal
 
 import click
 
@@ -17,9 +17,10 @@ writing_options = together(
     click.option(
         "--tempo",
         metavar="BPM|auto",
-        default=f"{DEFAULT_TEMPO_BPM:g}",
-        show_default=True,
-        help="The MIDI file's tempo; auto follows the beat. It moves bar lines, never the sound.",
+        help=(
+            "The MIDI file's tempo; auto follows the beat. It moves bar lines, never the sound."
+            f"  [default: the music's own if it states one, or {DEFAULT_TEMPO_BPM:g}]"
+        ),
     ),
     click.option("--quantize", is_flag=True, help="Follow the beat, and move MIDI notes onto it."),
     click.option("--pitch-bends", is_flag=True, help="Bend MIDI notes to the measured pitch."),
@@ -41,11 +42,7 @@ def take_export_options(options: dict[str, Any], formats: Collection[str]) -> Ex
     """Remove the values of `writing_options` from a command's options."""
     take = options.pop
     hints = Hints(take("bpm"), take("meter"), take("key"), take("downbeat"))
-    tempo = take("tempo").strip().lower()
-    try:
-        tempo = tempo if tempo == "auto" else float(tempo)
-    except ValueError:
-        raise ConfigError(f"tempo is {tempo!r}; give beats a minute, or auto") from None
+    tempo = _tempo(take("tempo"))
     chosen = ExportOptions(tempo, take("pitch_bends"), take("quantize"), take("parts"), hints)
     if "mid" not in formats:
         if tempo != DEFAULT_TEMPO_BPM or chosen.pitch_bends:
@@ -57,3 +54,12 @@ def take_export_options(options: dict[str, Any], formats: Collection[str]) -> Ex
     elif hints != Hints() and not needs_beats(formats, chosen):
         console.warn("--bpm, --meter, --key and --downbeat reach the MIDI file with --tempo auto")
     return chosen
+
+
+def _tempo(text: str | None) -> float | Literal["auto"]:
+    if text is None:
+        return DEFAULT_TEMPO_BPM
+    try:
+        return "auto" if (word := text.strip().lower()) == "auto" else float(word)
+    except ValueError:
+        raise ConfigError(f"tempo is {word!r}; give beats a minute, or auto") from None

@@ -1,12 +1,21 @@
 """The beats of a piece, and the bars that they make."""
 
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from operator import itemgetter
 from statistics import median
+from typing import TypeVar
 
 from gpseg.music.metre import Metre
+from gpseg.music.tonality import Tonality
+
+T = TypeVar("T")
 
 STRAIGHT = 0.5  # where in the beat an off-beat quaver falls, with no swing
+
+_ON_BAR_LINE_S = 0.001  # a change this soon after a bar line is at it
 
 
 @dataclass(frozen=True)
@@ -19,6 +28,7 @@ class Beats:
         metre: The time signature of most bars.
         swing: Where in the beat an off-beat quaver falls: 0.5 if straight, about 0.67 if swung.
         is_clear: False if the notes keep to these beats little better than chance would.
+        is_stated: True if a file stated them, and False if they were found.
     """
 
     times_s: tuple[float, ...] = ()
@@ -26,6 +36,7 @@ class Beats:
     metre: Metre = Metre()
     swing: float = STRAIGHT
     is_clear: bool = False
+    is_stated: bool = False
 
     @property
     def bpm(self) -> float | None:
@@ -49,3 +60,69 @@ class Beats:
         if self.swing != STRAIGHT:
             found += " with swing"
         return found if self.is_clear else f"no clear beat (barred at {found})"
+
+
+@dataclass(frozen=True)
+class Markings:
+    """A piece's signatures and tempo marks, each after the time in seconds from which it holds.
+
+    Attributes:
+        tempos: In crotchets (quarter notes) a minute. Only a file that states its tempo has any.
+    """
+
+    metres: tuple[tuple[float, Metre], ...] = ()
+    keys: tuple[tuple[float, Tonality], ...] = ()
+    tempos: tuple[tuple[float, float], ...] = ()
+
+
+@dataclass(frozen=True)
+class PlayedBar:
+    """One bar, as it falls in time.
+
+    Attributes:
+        number: The first whole bar is 1, so that an upbeat is 0.
+        beats_s: The times of its beats. An upbeat, or a last bar, may have fewer than its metre.
+        end_s: When the next bar begins.
+    """
+
+    number: int
+    beats_s: tuple[float, ...]
+    end_s: float
+    metre: Metre
+    key: Tonality | None
+
+    @property
+    def start_s(self) -> float:
+        return self.beats_s[0]
+
+    @property
+    def bpm(self) -> float:
+        """Its mean tempo, in beats a minute."""
+        return 60 * len(self.beats_s) / (self.end_s - self.start_s)
+
+
+def bars_of(beats: Beats, markings: Markings, key: Tonality | None) -> Iterator[PlayedBar]:
+    """The bars that two or more beats make. ``key`` holds until another is marked."""
+    times_s, numbers = beats.times_s, beats.bars
+    if len(times_s) < 2:
+        return
+    # A file's own metres say nothing of beats that were found in spite of them.
+    metres = markings.metres if beats.is_stated or not markings.tempos else ()
+    ends_s = (*times_s, 2 * times_s[-1] - times_s[-2])
+    firsts = [0, *(at for at, place in enumerate(beats.positions) if at and place == 1)]
+    for first, stop in pairwise([*firsts, len(times_s)]):
+        is_whole = beats.positions[first] == 1 and stop < len(times_s)
+        counted = beats.metre.of_bar(stop - first) if is_whole else beats.metre
+        yield PlayedBar(
+            numbers[first],
+            times_s[first:stop],
+            ends_s[stop],
+            _marked_at(metres, times_s[first]) or counted,
+            _marked_at(markings.keys, times_s[first]) or key,
+        )
+
+
+def _marked_at(changes: Sequence[tuple[float, T]], time_s: float) -> T | None:
+    """The value that holds at a time, or None before the first change."""
+    count = bisect_right(changes, time_s + _ON_BAR_LINE_S, key=itemgetter(0))
+    return changes[count - 1][1] if count else None

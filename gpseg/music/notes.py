@@ -32,6 +32,11 @@ class Note:
             Empty where the method holds pitch constant.
         transient_s: How long the attack lasts, where the method measures it.
         timbre: The fitted envelope and filter, from which the note is resynthesised.
+        part: The name of its `Part`. Empty if the piece has only one, or does not tell.
+        syllable: The words that are sung to it, as its file spells them.
+        pedalled_s: For how long before ``offset_s`` its key was up, and only the pedal held it.
+
+    Notes are equal if they sound alike, whatever their last four attributes.
     """
 
     onset_s: float
@@ -43,6 +48,9 @@ class Note:
     contour_cents: tuple[float, ...] = field(default=(), repr=False)
     transient_s: float | None = None
     timbre: Timbre | None = field(default=None, repr=False, compare=False)
+    part: str = field(default="", repr=False, compare=False)
+    syllable: str = field(default="", repr=False, compare=False)
+    pedalled_s: float = field(default=0.0, repr=False, compare=False)
 
     @property
     def name(self) -> str:

@@ -2,12 +2,16 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, overload
 
 from gpseg.base.fields import Value
-from gpseg.music.bars import Beats
+from gpseg.music.bars import Beats, Markings, PlayedBar, bars_of
+from gpseg.music.chords import Chord
+from gpseg.music.drums import Hit
 from gpseg.music.notes import COLUMNS, CONCERT_A_HZ, TRANSIENT_COLUMNS, Note
+from gpseg.music.parts import Part, Pedal
+from gpseg.music.tonality import Tonality
 
 if TYPE_CHECKING:
     import mido
@@ -36,9 +40,10 @@ class Source:
 
 @dataclass(frozen=True)
 class Transcription:
-    """The notes of a recording, in order of onset, and how they were found.
+    """A whole piece: its notes, parts, drums, chords and bars, and how they were found.
 
-    It has a length, iterates and is indexed as its notes are, and a notebook shows its picture.
+    It has a length, iterates and is indexed as its pitched notes are, and a notebook shows its
+    picture. Notes, hits, chords and the pedal are each in order of time.
 
     Attributes:
         command: ``segment-poly`` or ``segment-mono``; ``export`` for notes from another file.
@@ -47,7 +52,12 @@ class Transcription:
         tuning_hz: The frequency of A4, measured or given.
         stiffness: The strings' inharmonicity coefficient B at middle C; 0 for none.
         key: Such as ``Eb major``, if the beats were looked for and there are notes.
-        beats: The beats and bars, if they were looked for.
+        beats: The beats and bars, if they were looked for or a file stated them.
+        parts: What plays the notes and the hits. With none, the config's instrument does.
+        hits: The drum strokes.
+        chords: The chord symbols, if they were looked for.
+        pedal: Where the sustain pedal is down.
+        markings: The changes of metre, key and tempo.
     """
 
     notes: tuple[Note, ...]
@@ -59,6 +69,17 @@ class Transcription:
     stiffness: float = 0.0
     key: str | None = None
     beats: Beats | None = None
+    parts: tuple[Part, ...] = ()
+    hits: tuple[Hit, ...] = ()
+    chords: tuple[Chord, ...] = ()
+    pedal: tuple[Pedal, ...] = ()
+    markings: Markings = field(default=Markings(), repr=False)
+
+    @property
+    def bars(self) -> tuple[PlayedBar, ...]:
+        """Each bar, with its own beats, metre, key and tempo. Empty if there are no beats."""
+        key = Tonality.parse(self.key) if self.key else None
+        return tuple(bars_of(self.beats or Beats(), self.markings, key))
 
     def __len__(self) -> int:
         return len(self.notes)
@@ -89,6 +110,8 @@ class Transcription:
             table[ends] = [
                 None if n.transient_s is None else n.onset_s + n.transient_s for n in self
             ]
+        if any(note.part for note in self.notes):
+            table["part"] = [note.part for note in self]
         return table
 
     # The methods below call on the writers, which build on this module, so they import them late.

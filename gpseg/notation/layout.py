@@ -12,7 +12,7 @@ from gpseg.music.score import TICKS, Clef, Fretboard, Head, Placed, Score
 from gpseg.music.timbre import ENVELOPE_HOP_S
 from gpseg.music.tonality import Tonality
 from gpseg.notation.fingering import finger
-from gpseg.notation.grid import Grid, grid_around
+from gpseg.notation.grid import Grid
 from gpseg.notation.lengths import Chord, chords_of, split_voices
 from gpseg.notation.parts import ONE_NOTE_PROGRAMS, Parts
 from gpseg.notation.pitch_names import spell
@@ -25,15 +25,13 @@ _GUITAR_TOP = 55  # an instrument whose first string is below this is written in
 
 
 def write_out(
-    notes: Sequence[Note], program: int, parts: Parts, beats: Beats, key: Tonality
+    notes: Sequence[Note], program: int, parts: Parts, beats: Beats, grid: Grid, key: Tonality
 ) -> Score:
     """The score of notes in order of onset, played by General MIDI ``program``, from 1.
 
-    With no notes it is one bar's rest.
+    The ``grid`` of the ``beats`` must cover the notes. With no notes it is one bar's rest.
     """
     roll, timing_s = Roll.of(notes), SOFT_S if _begin_softly(notes, program) else STRUCK_S
-    span_s = (roll.onsets_s[0], roll.offsets_s.max()) if len(roll) else (0.0, 0.0)
-    grid = grid_around(beats, *span_s)
     staves = []
     for staff in range(parts.count):
         chosen = np.flatnonzero(parts.staves == staff)

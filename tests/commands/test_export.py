@@ -15,7 +15,6 @@ import gpseg
 from gpseg.batch.drafts import Recap
 from gpseg.batch.receipts import Receipt, add_receipt
 from gpseg.commands.export.formats import FORMATS
-from gpseg.io.notes.reader import read_parts
 from tests.sounds import RATE, hz, play
 from tests.transcriptions import bare, fitted, note
 
@@ -151,8 +150,8 @@ def test_a_tables_parts_become_staves_and_tracks(tmp_path):
     assert names == ["=up, <b>", "down"]
     assert [row["part"] for row in rows("b.notation.csv")] == ["1", "2"] * 8 + ["2"]
     assert [row["part"] for row in rows("b.csv")][-3:] == ["'=up, <b>", "down", ""]
-    played = zip(*read_parts(tmp_path / "b.mid"), strict=True)
-    assert [n.pitch_midi for n, part in played if part != "down"] == [row[2] for row in SCALE]
+    played = gpseg.load_notes("b.mid")
+    assert [n.pitch_midi for n in played if n.part != "down"] == [row[2] for row in SCALE]
     gpseg.export("a.csv", "b.mid", parts=1)
     assert len(mido.MidiFile("b.mid").tracks) == 1
 

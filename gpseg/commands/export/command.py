@@ -31,6 +31,7 @@ from gpseg.io.audio.recording import (
     check_excerpt,
 )
 from gpseg.io.files import sha256
+from gpseg.io.notes.reader import warn_if_only_drums
 from gpseg.music.transcription import Transcription
 
 METHOD = find_method("export")
@@ -130,6 +131,8 @@ class ExportTask:
         music = music.played_with(self.keys).excerpt(self.start_s, self.end_s)
         transcription, hints = music.transcription, self.options.hints
         lacks_beats, source = self._lacks_beats(transcription), transcription.source
+        if not {"mid", "json"} >= {*self.formats}:
+            warn_if_only_drums(transcription, music.name)
         grows_with_length = (
             lacks_beats
             or needs_beats(self.formats, self.options)
@@ -143,28 +146,23 @@ class ExportTask:
         with Run(recording, self.cache_stages) if recording else nullcontext() as run:
             if run and (original is not None or self.channel):
                 transcription = replace(transcription, source=run.source())
+            transcription = _with_hints(transcription, hints, lacks_beats)
             if lacks_beats:
-                from gpseg.commands.writing.arrangement import with_rhythm
+                from gpseg.commands.rhythm import with_rhythm
 
                 transcription = with_rhythm(transcription, _with_stated(hints, music), run)
-            elif hints.key:
-                transcription = replace(transcription, key=str(hints.tonality()))
-        options = replace(self.options, hints=Hints())  # it is in the beats and the key by now
-        return Export(
-            transcription, recording, {}, options, music.title, music.parts, music.programs
-        )
+        return Export(transcription, recording, {}, self.options, music.title)
 
     def run(self, source: Path) -> Report:
         music = Music.of(source)
         _warn_of_edits_beside(source)
         prepared = self.prepare(music, self._original_for(source))
-        transcription, names = (
-            prepared.transcription,
-            list(filter(None, dict.fromkeys(prepared.parts))),
-        )
+        transcription = prepared.transcription
         facts: dict[str, Value] = {"notes": len(transcription.notes)}
         lines = [counted(len(transcription.notes), "note")]
-        if len(names) > 1:
+        if hits := transcription.hits:
+            lines[0] += f" and {counted(len(hits), 'drum hit')}"
+        if len(names := [part.name for part in transcription.parts]) > 1:
             lines[0] += f" in {len(names)} parts: {shorten(', '.join(names), 60)}"
         if (beats := transcription.beats) and needs_beats(self.formats, self.options):
             key = prepared.arrangement.key
@@ -186,7 +184,7 @@ class ExportTask:
         hints = self.options.hints
         if not needs_beats(self.formats, self.options) and hints == Hints():
             return False
-        from gpseg.commands.writing.arrangement import agree
+        from gpseg.commands.rhythm import agree
 
         return not (transcription.beats and agree(transcription.beats, hints))
 
@@ -236,12 +234,22 @@ class ExportTask:
         return named[0]
 
 
+def _with_hints(transcription: Transcription, hints: Hints, lacks_beats: bool) -> Transcription:
+    """The transcription with any key that the user gave, less the markings that hints replace."""
+    markings = transcription.markings
+    if lacks_beats and replace(hints, key=None) != Hints():
+        markings = replace(markings, metres=(), tempos=())
+    if key := hints.tonality():
+        markings = replace(markings, keys=((0.0, key),) if markings.keys else ())
+    return replace(transcription, key=str(key) if key else transcription.key, markings=markings)
+
+
 def _with_stated(hints: Hints, music: Music) -> Hints:
-    """Add the notes' own key. A MIDI file given only a new downbeat keeps its tempo and metre."""
+    """A MIDI file that is given only a new downbeat keeps its tempo and metre."""
     beats = music.transcription.beats
     if beats and not music.has_source and hints.bpm is None and hints.meter is None:
-        hints = replace(hints, bpm=beats.bpm, meter=str(beats.metre))
-    return replace(hints, key=hints.key or music.transcription.key)
+        return replace(hints, bpm=beats.bpm, meter=str(beats.metre))
+    return hints
 
 
 def _warn_of_edits_beside(result: Path) -> None:

@@ -52,7 +52,8 @@ def save(
             ``.csv``, ``.json``, ``.png`` or ``.chart.png``. For trends: ``.csv``, ``.points.csv``,
             ``.json`` or ``.png``.
         tempo: A MIDI file's beats a minute, or ``"auto"`` for a tempo map that follows the beat.
-            It moves the bar lines, never the sound.
+            It moves the bar lines, never the sound. If it is not given, music that came from a MIDI
+            file keeps its own tempos and time signatures.
         pitch_bends: Bend MIDI notes to the measured pitch.
         quantize: Move MIDI notes to their written places, under a tempo map.
         parts: Follow this many lines, and give each a staff and a MIDI track.

@@ -1,7 +1,7 @@
 """Transcription: a method's stages, then the stages that all methods share."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from gpseg.base.errors import warn
@@ -146,8 +146,7 @@ class SegmentTask:
             recording.expect_mono()
         with Run(recording, self.use_cache) as run:
             transcription, found = self._analyse(run)
-        options = replace(self.options, hints=Hints())  # it is in the beats and the key by now
-        export = Export(transcription, recording, found.details, options)
+        export = Export(transcription, recording, found.details, self.options)
         writers = writers_of(formats_of(self.method), export)
         facts: dict[str, Value] = {
             "notes": len(transcription.notes),
@@ -183,7 +182,7 @@ class SegmentTask:
             found.stiffness,
         )
         if needs_beats(self.formats, self.options) or self.options.hints != Hints():
-            from gpseg.commands.writing.arrangement import with_rhythm
+            from gpseg.commands.rhythm import with_rhythm
 
             transcription = with_rhythm(transcription, self.options.hints, run)
         return transcription, found

@@ -15,7 +15,7 @@ from gpseg.base.errors import GpsegWarning, InputError
 from gpseg.batch.pairs import note_files
 from gpseg.commands.evaluate import Notes, load_notes
 from gpseg.commands.separate.names import part_names
-from gpseg.io.notes.reader import read_parts
+from gpseg.io.notes.reader import read_music, warn_if_only_drums
 from gpseg.music.notes import Note
 
 MOST_PARTS = 64
@@ -93,10 +93,14 @@ def _by_label(notes: Notes | Mapping[str, Notes]) -> Mapping[str, Sequence[Note]
         return {str(label): load_notes(part) for label, part in notes.items()}
     if not isinstance(notes, str | os.PathLike):
         return {"": load_notes(notes)}
-    read, labels = read_parts(Path(notes))
+    music = read_music(Path(notes))
+    warn_if_only_drums(music, str(notes))
+    named = any(note.part for note in music)
+    lone = "" if named or not music.parts else music.parts[0].name
     parts = defaultdict(list)
     spellings: dict[str, str] = {}  # "Viola" and "viola" are one part, spelt as it first was
-    for note, label in zip(load_notes(read), labels, strict=True):
+    for note in music:
+        label = note.part or lone
         plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
         parts[spellings.setdefault(plain, label)].append(note)
     return parts

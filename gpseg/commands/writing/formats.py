@@ -2,17 +2,17 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from gpseg.base.errors import ConfigError
 from gpseg.base.fields import Value
 from gpseg.batch.formats import Format
-from gpseg.commands.writing.options import ExportOptions, program_of
+from gpseg.commands.writing.options import ExportOptions
+from gpseg.commands.writing.players import Players
 from gpseg.io.audio.recording import Recording
 from gpseg.io.notes import text_writers
 from gpseg.music.bars import Beats
@@ -35,8 +35,6 @@ class Export:
         recording: None if it is not at hand. Only the format ``wav`` cannot do without it.
         details: The by-products of the method, as in `FoundNotes`.
         title: What the music is called, if not after its recording.
-        parts: The name of each note's part, if a file gave them.
-        programs: The General MIDI instrument of each of those parts that has its own.
     """
 
     transcription: Transcription
@@ -44,17 +42,18 @@ class Export:
     details: Mapping[str, Any]
     options: ExportOptions
     title: str | None = None
-    parts: Sequence[str] = ()
-    programs: Mapping[str, int] = field(default_factory=dict)
+
+    @cached_property
+    def players(self) -> Players:
+        """The transcription's own parts, unless the options ask for another number of them."""
+        return Players.of(self.transcription, self.options.parts)
 
     @cached_property
     def arrangement(self) -> "Arrangement":
-        """The transcription's score, on its own beats if it has any and the options agree."""
+        """The transcription as written music."""
         from gpseg.commands.writing.arrangement import Arrangement
-        from gpseg.commands.writing.named_parts import NamedParts
 
-        named = NamedParts.of(self.transcription.notes, self.parts, self.programs)
-        return Arrangement.of(self.transcription, self.options, named)
+        return Arrangement(self.transcription, self.players, self.options.parts)
 
     @property
     def original(self) -> Recording:
@@ -93,15 +92,9 @@ def _title(export: Export) -> str:
 
 
 def _midi(path: Path, export: Export) -> None:
-    from gpseg.io.notes.midi_writer import write_midi
+    from gpseg.commands.writing import midi
 
-    transcription, options = export.transcription, export.options
-    name = _title(export)
-    if options.follows_beat or options.parts or export.parts:
-        _score_writers().midi(path, export.arrangement, name)
-    else:
-        program, bpm = program_of(transcription.config), float(options.tempo_bpm)
-        write_midi(path, transcription.notes, name, program, bpm, options.pitch_bends)
+    midi.write(path, export, _title(export))
 
 
 def _comparison(path: Path, export: Export) -> None:
@@ -123,11 +116,6 @@ def _page(path: Path, export: Export) -> None:
     write_page(path, export, _title(export))
 
 
-def _score_writers() -> ModuleType:
-    """`score_writers`, imported only now, since the usual formats need no beats and no score."""
-    return import_module("gpseg.commands.writing.score_writers")
-
-
 def _of_notes(suffix: str, write: Callable[[Path, Sequence[Note]], None]) -> Format[Export]:
     return Format(suffix, lambda path, export: write(path, export.transcription.notes), True)
 
@@ -136,13 +124,14 @@ def _of_score(suffix: str, writer: str) -> Format[Export]:
     """A format whose writer, a function of `score_writers`, is imported only when it is used."""
 
     def write(path: Path, export: Export) -> None:
-        getattr(_score_writers(), writer)(path, export.arrangement, _title(export))
+        writers = import_module("gpseg.commands.writing.score_writers")
+        getattr(writers, writer)(path, export.arrangement, _title(export))
 
     return Format(suffix, write, is_text=True)
 
 
 def _table(path: Path, export: Export) -> None:
-    text_writers.write_csv(path, export.transcription.notes, export.parts)
+    text_writers.write_csv(path, export.transcription.notes)
 
 
 def _textgrid(path: Path, export: Export) -> None:

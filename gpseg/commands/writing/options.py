@@ -1,16 +1,19 @@
 """The options that say how a transcription is written, checked as they are made."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 from gpseg.base.errors import ConfigError
-from gpseg.base.fields import Value
 from gpseg.music.metre import Metre
 from gpseg.music.tonality import Tonality
 
-DEFAULT_TEMPO_BPM = 120.0
+
+class _DefaultTempo(float):
+    """The tempo when none is given, which can be told from the same number when it is."""
+
+
+DEFAULT_TEMPO_BPM: float = _DefaultTempo(120)
 SLOWEST_BPM, FASTEST_BPM = 10, 1000  # of a MIDI file
 SLOWEST_BEAT_BPM, FASTEST_BEAT_BPM = 20, 400  # of a beat that can be followed
 MOST_PARTS = 15  # MIDI's channels, less the drums'
@@ -76,8 +79,7 @@ class ExportOptions:
         """Whether a MIDI file gets a tempo map."""
         return self.quantize or self.tempo_bpm == "auto"
 
-
-def program_of(config: Mapping[str, Value]) -> int:
-    """The General MIDI instrument that a config names, from 1; by default the piano."""
-    given = config.get("instrument")
-    return given if isinstance(given, int) and 1 <= given <= 128 else 1
+    @property
+    def keeps_tempo(self) -> bool:
+        """Whether no tempo was given, so that music which states its own keeps that."""
+        return isinstance(self.tempo_bpm, _DefaultTempo)

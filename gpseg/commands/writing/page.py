@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 
 from gpseg.base.errors import OutputError
 from gpseg.commands.playback import comparison
-from gpseg.commands.writing.options import DEFAULT_TEMPO_BPM, program_of
+from gpseg.commands.writing.options import DEFAULT_TEMPO_BPM
+from gpseg.commands.writing.players import instrument_of
 from gpseg.io.audio.recording import Recording
 from gpseg.io.page import writer
 from gpseg.music.notes import shift_notes
@@ -25,7 +26,7 @@ def write_page(path: Path, export: "Export", title: str) -> None:
         title,
         sound=None if export.recording is None else _sound(transcription, export.recording),
         doubtful=doubtful,
-        program=program_of(transcription.config),
+        program=instrument_of(transcription.config).program or 1,
         tempo_bpm=DEFAULT_TEMPO_BPM if tempo == "auto" else tempo,
     )
 

@@ -1,4 +1,4 @@
-"""The bars and the key that a MIDI file states, where they can be believed.
+"""The signatures and tempos that a MIDI file states, and its beats where they can be believed.
 
 Every file has a tempo and a metre, if only the defaults. One that was played freely or transcribed
 pays them no heed, and its beats are better found from its notes.
@@ -14,10 +14,12 @@ from gpseg.io.notes.midi_codes import (
     KEY_SIGNATURE,
     META,
     NOTE_ON,
+    TEMPO,
     TIME_SIGNATURE,
 )
 from gpseg.io.notes.player.events import Song
-from gpseg.music.bars import Beats
+from gpseg.io.notes.player.performance import Performance
+from gpseg.music.bars import Beats, Markings
 from gpseg.music.metre import MOST_BEATS, Metre
 from gpseg.music.tonality import MOST_SHARPS, Tonality
 
@@ -28,16 +30,37 @@ _LEAST_ON_GRID = 0.7  # of the onsets
 _LEAST_ON_BEAT = 0.6  # of the onsets or of the beats, whichever are fewer
 _SHORTEST_BEAT_S, _LONGEST_BEAT_S = 0.15, 3.0
 _MOST_BEATS_IN_ALL = 200_000
+_FINEST_POWER = 7  # of two, in a time signature's lower number
 
 
-def stated_key(song: Song) -> Tonality | None:
+def stated_markings(song: Song, played: Performance) -> Markings:
+    """Every signature and tempo, with the standard's defaults before the first.
+
+    Of several at one time, the last holds. A file that is timed in SMPTE frames has keys alone.
+    """
+    keys = {
+        time_s: Tonality(sharps, is_minor=data[1] == 1)
+        for time_s, _, data in played.events_of(KEY_SIGNATURE)
+        if len(data) > 1 and abs(sharps := int.from_bytes(data[:1], signed=True)) <= MOST_SHARPS
+    }
+    if song.division <= 0:
+        return Markings(keys=tuple(keys.items()))
+    metres = {0.0: Metre()} | {
+        time_s: Metre(data[0], 2 ** data[1])
+        for time_s, _, data in played.events_of(TIME_SIGNATURE)
+        if len(data) > 1 and data[0] and data[1] <= _FINEST_POWER
+    }
+    tempos = {0.0: 60 / DEFAULT_QUARTER_S} | {
+        time_s: 60e6 / int.from_bytes(data[:3])
+        for time_s, _, data in played.events_of(TEMPO)
+        if len(data) > 2 and any(data[:3])
+    }
+    return Markings(tuple(metres.items()), tuple(keys.items()), tuple(tempos.items()))
+
+
+def believed_key(markings: Markings) -> Tonality | None:
     """The first key signature. C major is passed over, since programs write it by default."""
-    signatures = _signatures(song, KEY_SIGNATURE)
-    if not signatures:
-        return None
-    _, data = signatures[0]
-    key = Tonality(int.from_bytes(data[:1], signed=True), is_minor=data[1] == 1)
-    return key if abs(key.sharps) <= MOST_SHARPS and key != Tonality() else None
+    return next((key for _, key in markings.keys[:1] if key != Tonality()), None)
 
 
 def stated_beats(song: Song) -> Beats | None:
@@ -63,24 +86,16 @@ def stated_beats(song: Song) -> Beats | None:
         return None
     if np.allclose(lengths_s, DEFAULT_QUARTER_S) and not _fall_on_beats(counts):
         return None
-    return Beats(tuple(beats_s.tolist()), tuple(positions), metre, is_clear=True)
-
-
-def _signatures(song: Song, kind: int) -> list[tuple[int, bytes]]:
-    """The tick and the data of each signature of one kind, in order of time."""
-    found = [
-        (tick, data[1:])
-        for tick, _, status, data in song.events
-        if status == META and data[0] == kind and len(data) > 2
-    ]
-    return sorted(found, key=itemgetter(0))
+    return Beats(tuple(beats_s.tolist()), tuple(positions), metre, is_clear=True, is_stated=True)
 
 
 def _bars(song: Song, last_tick: int) -> tuple[Metre, Floats, list[int]] | None:
     """The main metre, and each beat's tick and place in its bar, if all bars are whole beats."""
     signatures = {0: (4, 4)}
-    for tick, data in _signatures(song, TIME_SIGNATURE):
-        signatures[tick] = data[0], 2 ** data[1]
+    metas = (event for event in song.events if event[2] == META)
+    for tick, _, _, data in sorted(metas, key=itemgetter(0)):
+        if data[0] == TIME_SIGNATURE and len(data) > 2:
+            signatures[tick] = data[1], 2 ** data[2]
     starts = np.array(list(signatures), float)
     lengths = np.diff(starts, append=last_tick + 1)
     numerator, denominator = list(signatures.values())[lengths.argmax()]

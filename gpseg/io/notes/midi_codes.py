@@ -6,7 +6,7 @@ NOTE_OFF, NOTE_ON, CONTROL, PROGRAM, WHEEL = 0x80, 0x90, 0xB0, 0xC0, 0xE0
 SYSEX, META = 0xF0, 0xFF
 
 # Types of meta event.
-TRACK_NAME, DEVICE_NAME, PORT, END_OF_TRACK = 0x03, 0x09, 0x21, 0x2F
+TEXT, TRACK_NAME, LYRIC, DEVICE_NAME, PORT, END_OF_TRACK = 0x01, 0x03, 0x05, 0x09, 0x21, 0x2F
 TEMPO, TIME_SIGNATURE, KEY_SIGNATURE = 0x51, 0x58, 0x59
 
 # Controllers. Data entry sets whichever parameter, registered or not, was chosen last.

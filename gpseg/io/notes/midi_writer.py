@@ -1,9 +1,11 @@
-"""Notes as a MIDI file. The tempo moves the bar lines, and never the sound."""
+"""Parts as the tracks of a MIDI file. The tempo moves the bar lines, and never the sound."""
 
 import math
 import struct
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
@@ -13,10 +15,14 @@ from gpseg.dsp.arrays import Floats
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.io.notes import midi_codes
 from gpseg.io.notes.midi_bytes import Timed, file_bytes, message, meta
-from gpseg.io.notes.midi_codes import CENTRE, MELODIC_CHANNELS
+from gpseg.io.notes.midi_channels import addresses_of
+from gpseg.io.notes.midi_codes import CENTRE
 from gpseg.io.notes.tempo_map import TempoMap
 from gpseg.io.notes.voices import deal_voices
+from gpseg.music.chords import NO_CHORD, Chord
+from gpseg.music.drums import Hit
 from gpseg.music.notes import CONTOUR_HOP_S, Note
+from gpseg.music.parts import Part, Pedal
 
 _TICKS_PER_BEAT = 960  # at 120 beats a minute; a slower tempo gets a multiple
 _MOST_TICKS_PER_BEAT = 34 * _TICKS_PER_BEAT  # the header has 15 bits
@@ -25,29 +31,40 @@ _GRID_TICKS = 48  # a multiple of this holds every written rhythm exactly
 _CLOCKS_PER_QUARTER, _32NDS_PER_QUARTER = 24, 8
 _USUAL_RANGE, _WIDEST_RANGE = 2, 24  # of the pitch wheel, in semitones each way
 _IN_TUNE_SEMITONES = 0.02  # a smaller bend, or change of bend, is not heard and not written
+_HIT_QUARTERS = 1 / 8  # for which a drum's key is down
 
-# At one tick: the old note ends and its wheel is reset, then the new note is bent and begins.
-_OFF, _RESET, _BEND, _ON = range(4)
-_Event = tuple[int, int, int, int, int]  # tick, kind, channel, pitch or bend, velocity
+# At one tick: the old notes end and their wheel is reset, then the new are bent and begin.
+_OFF, _PEDAL_UP, _RESET, _BEND, _PEDAL_DOWN, _ON = range(6)
+_Event = tuple[int, int, int, int, int]  # tick, kind, channel, pitch or bend or pedal, velocity
 
 
 @dataclass(frozen=True)
 class Track:
-    """Notes, and the quarter notes at which each starts and ends, as (notes, 2).
+    """One part's notes. A drum's hits are short notes, on its key.
 
-    A track with no ``program`` of its own is played by the file's instrument.
+    Attributes:
+        quarters: The quarter notes at which each note starts and ends, as (notes, 2).
+        pedal: Where its sustain pedal is down.
     """
 
-    name: str
+    part: Part
     notes: Sequence[Note]
     quarters: Floats
-    program: int | None = None
+    pedal: Sequence[Pedal] = ()
 
     @classmethod
-    def as_played(cls, name: str, notes: Sequence[Note], tempo_map: TempoMap) -> "Track":
+    def as_played(
+        cls, part: Part, notes: Sequence[Note], tempo_map: TempoMap, pedal: Sequence[Pedal] = ()
+    ) -> "Track":
         """A track whose notes sound at their own times."""
         times_s = np.array([(note.onset_s, note.offset_s) for note in notes]).reshape(-1, 2)
-        return cls(name, notes, tempo_map.quarters_at(times_s))
+        return cls(part, notes, tempo_map.quarters_at(times_s), pedal)
+
+    @classmethod
+    def of_hits(cls, part: Part, hits: Sequence[Hit], quarters: Floats) -> "Track":
+        """A track of drums, which are struck at those quarter notes."""
+        notes = [Note(h.time_s, h.time_s, 0.0, h.midi_key, velocity=h.velocity) for h in hits]
+        return cls(part, notes, np.c_[quarters, quarters + _HIT_QUARTERS])
 
 
 @dataclass
@@ -61,58 +78,70 @@ class _Press:
 
 
 def write_midi(
-    path: Path, notes: Sequence[Note], name: str, instrument: int, tempo_bpm: float, bends: bool
+    path: Path,
+    tracks: Sequence[Track],
+    tempo_map: TempoMap,
+    chords: Sequence[Chord] = (),
+    bends: bool = False,
 ) -> None:
-    """Write one track called ``name`` at a steady tempo. The rest is as for `write_tracks`."""
-    tempo_map = TempoMap.steady(tempo_bpm)
-    write_tracks(path, [Track.as_played(name, notes, tempo_map)], tempo_map, instrument, bends)
-
-
-def write_tracks(
-    path: Path, tracks: Sequence[Track], tempo_map: TempoMap, instrument: int, bends: bool
-) -> None:
-    """Write tracks on a channel each, for General MIDI program ``instrument`` (from 1).
+    """Write tracks on a channel each. The first also has the tempo map and the chord symbols.
 
     With ``bends``, the pitch wheel follows each note's measured pitch. A wheel bends a whole
-    channel, so notes that sound together then get a channel each.
+    channel, so notes that sound together then get a channel each, and no pedal holds them.
     """
     resolution = _resolution(tracks, tempo_map)
-    channels_each = max(len(MELODIC_CHANNELS) // len(tracks), 1) if bends else 1
     bend_range = None
     if bends:
-        notes = (note for track in tracks for note in track.notes)
+        notes = (note for track in tracks if not track.part.is_drums for note in track.notes)
         widest = max((np.abs(_bend_semitones(note)).max() for note in notes), default=0)
         bend_range = min(max(math.ceil(widest), _USUAL_RANGE), _WIDEST_RANGE)
     written = []
-    for number, track in enumerate(tracks):
-        channels = MELODIC_CHANNELS[number * channels_each % len(MELODIC_CHANNELS) :][
-            :channels_each
-        ]
-        program = track.program or instrument
-        presses = _presses(track, resolution, channels[0])
-        events = []
-        if bend_range:
-            events = _deal_channels(presses, channels, bend_range, tempo_map, resolution)
-        for press in presses:
-            events.append(
-                (press.on, _ON, press.channel, press.note.pitch_midi, press.note.velocity)
-            )
-            events.append((press.off, _OFF, press.channel, press.note.pitch_midi, 0))
-        timed = [(0, meta(midi_codes.TRACK_NAME, track.name.encode()))]
+    addresses = addresses_of([track.part for track in tracks], bends)
+    for number, (track, (port, channels)) in enumerate(zip(tracks, addresses, strict=True)):
+        timed = [(0, _text(midi_codes.TRACK_NAME, track.part.name))]
+        if any(port for port, _ in addresses):
+            timed.append((0, meta(midi_codes.PORT, bytes([port]))))
         if number == 0:
             timed += _tempo_map_events(tempo_map, resolution)
-        for channel in sorted({channels[0], *(press.channel for press in presses)}):
-            timed += ((0, step) for step in _setup(channel, program, bend_range))
-        timed += _messages(events)
-        written.append(timed)
+            timed += _chord_events(chords, tempo_map, resolution)
+        own_range = None if track.part.is_drums else bend_range
+        written.append([*timed, *_played(track, channels, own_range, tempo_map, resolution)])
     path.write_bytes(file_bytes(written, resolution))
+
+
+def _played(
+    track: Track,
+    channels: Sequence[int],
+    bend_range: int | None,
+    tempo_map: TempoMap,
+    resolution: int,
+) -> Iterator[Timed]:
+    """A track's program, words, notes, wheel and pedal."""
+    presses = _presses(track, resolution, channels[0])
+    if bend_range:
+        events = _deal_channels(presses, channels, bend_range, tempo_map, resolution)
+    else:
+        events = _pedal(presses, track.pedal, channels[0], tempo_map, resolution)
+    for press in presses:
+        events.append((press.on, _ON, press.channel, press.note.pitch_midi, press.note.velocity))
+        events.append((press.off, _OFF, press.channel, press.note.pitch_midi, 0))
+    for channel in sorted({channels[0], *(press.channel for press in presses)}):
+        yield from ((0, step) for step in _setup(channel, track.part.program or 1, bend_range))
+    for note, (quarter, _) in zip(track.notes, track.quarters.tolist(), strict=True):
+        if note.syllable:
+            yield max(round(quarter * resolution), 0), _text(midi_codes.LYRIC, note.syllable)
+    yield from _messages(events)
+
+
+def _text(kind: int, text: str) -> bytes:
+    return meta(kind, text.encode(errors="replace"))
 
 
 def _resolution(tracks: Sequence[Track], tempo_map: TempoMap) -> int:
     """The ticks to a quarter note: finer for a slow tempo, and coarser for a very long file."""
     usual_us = np.median([length_us for _, length_us in tempo_map.tempi])
     finest = min(_TICKS_PER_BEAT * math.ceil(usual_us / 500_000), _MOST_TICKS_PER_BEAT)
-    last = max(tempo_map.tempi[-1][0], *(track.quarters.max(initial=1) for track in tracks))
+    last = max(1, tempo_map.tempi[-1][0], *(track.quarters.max(initial=1) for track in tracks))
     fitting = max(int(_MOST_TICKS / last), 1)
     if fitting >= _GRID_TICKS:
         fitting -= fitting % _GRID_TICKS
@@ -122,13 +151,50 @@ def _resolution(tracks: Sequence[Track], tempo_map: TempoMap) -> int:
 def _tempo_map_events(tempo_map: TempoMap, resolution: int) -> Iterator[Timed]:
     for quarter, metre in tempo_map.metres:
         power = metre.denominator.bit_length() - 1
-        clocks = round(_CLOCKS_PER_QUARTER * metre.quarters_per_beat)
+        clocks = min(round(_CLOCKS_PER_QUARTER * metre.quarters_per_beat), 255)
         signature = bytes((metre.numerator, power, clocks, _32NDS_PER_QUARTER))
         yield round(quarter * resolution), meta(midi_codes.TIME_SIGNATURE, signature)
-    if key := tempo_map.key:
-        yield 0, meta(midi_codes.KEY_SIGNATURE, struct.pack("b?", key.sharps, key.is_minor))
+    for quarter, key in tempo_map.keys:
+        signature = struct.pack("b?", key.sharps, key.is_minor)
+        yield round(quarter * resolution), meta(midi_codes.KEY_SIGNATURE, signature)
     for quarter, length_us in tempo_map.tempi:
         yield round(quarter * resolution), meta(midi_codes.TEMPO, length_us.to_bytes(3))
+
+
+def _chord_events(chords: Sequence[Chord], tempo_map: TempoMap, resolution: int) -> Iterator[Timed]:
+    """A text event in Harte's syntax at each change, and ``N`` where no chord follows."""
+    labels: dict[int, str] = {}
+    spans = _ticks([(chord.start_s, chord.end_s) for chord in chords], tempo_map, resolution)
+    for chord, (start, end) in zip(chords, spans, strict=True):
+        labels |= {start: chord.label, end: NO_CHORD}
+    return ((tick, _text(midi_codes.TEXT, label)) for tick, label in labels.items())
+
+
+def _ticks(
+    spans_s: Sequence[tuple[float, float]], tempo_map: TempoMap, resolution: int
+) -> list[list[int]]:
+    quarters = tempo_map.quarters_at(np.array(spans_s, float).reshape(-1, 2))
+    return np.rint(quarters * resolution).clip(0).astype(int).tolist()
+
+
+def _pedal(
+    presses: list[_Press],
+    pedal: Sequence[Pedal],
+    channel: int,
+    tempo_map: TempoMap,
+    resolution: int,
+) -> list[_Event]:
+    """The pedal's moves. A key that was lifted under the pedal is lifted at that time again."""
+    spans = _ticks([(each.start_s, each.end_s) for each in pedal], tempo_map, resolution)
+    spans = [[down, up] for down, up in spans if up > down]
+    early = [press for press in presses if spans and press.note.pedalled_s]
+    keyed_s = [(p.note.onset_s, p.note.offset_s - p.note.pedalled_s) for p in early]
+    for press, (_, lifted) in zip(early, _ticks(keyed_s, tempo_map, resolution), strict=True):
+        down, up = spans[max(bisect_right(spans, lifted, key=itemgetter(0)) - 1, 0)]
+        if down <= lifted and press.off <= up:
+            press.off = min(max(lifted, down + 1, press.on + 1), press.off)
+    moves = [move for down, up in spans for move in ((down, _PEDAL_DOWN), (up, _PEDAL_UP))]
+    return [(tick, kind, channel, 127 * (kind == _PEDAL_DOWN), 0) for tick, kind in moves]
 
 
 def _deal_channels(
@@ -211,6 +277,8 @@ def _messages(events: list[_Event]) -> Iterator[Timed]:
         if kind in (_ON, _OFF):
             status = midi_codes.NOTE_ON if kind == _ON else midi_codes.NOTE_OFF
             yield tick, message(status, channel, value, velocity)
+        elif kind in (_PEDAL_UP, _PEDAL_DOWN):
+            yield tick, message(midi_codes.CONTROL, channel, midi_codes.SUSTAIN, value)
         else:
             coarse, fine = divmod(value + CENTRE, 128)
             yield tick, message(midi_codes.WHEEL, channel, fine, coarse)

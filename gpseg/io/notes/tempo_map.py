@@ -1,14 +1,19 @@
 """The tempi and signatures of a MIDI file, and the place among its beats of any time."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
+from gpseg.music.bars import Markings
 from gpseg.music.metre import Metre
-from gpseg.music.score import TICKS, Score
+from gpseg.music.score import TICKS, Bar
 from gpseg.music.tonality import Tonality
+
+T = TypeVar("T")
 
 _LONGEST_QUARTER_US = 0xFFFFFF  # that a MIDI file can state
 _SLACK_S = 0.002  # a tempo is kept while it puts the beats this near to their times
@@ -22,15 +27,33 @@ class TempoMap:
     Attributes:
         tempi: The place of each change of tempo, from 0, and the microseconds to a quarter note.
         metres: The place of each change of time signature, from 0, and the signature.
+        keys: The same for key signatures.
     """
 
     tempi: tuple[tuple[float, int], ...]
     metres: tuple[tuple[float, Metre], ...] = ((0, Metre()),)
-    key: Tonality | None = None
+    keys: tuple[tuple[float, Tonality], ...] = ()
 
     @classmethod
     def steady(cls, bpm: float) -> "TempoMap":
         return cls(((0, round(60e6 / bpm)),))
+
+    @classmethod
+    def stated(cls, markings: Markings) -> "TempoMap":
+        """The tempi and time signatures of markings that have a tempo. The first holds from 0."""
+        times_s, bpms = np.array(markings.tempos).T
+        times_s[0], lengths_us = 0, np.rint(60e6 / bpms).clip(1, _LONGEST_QUARTER_US)
+        quarters = np.append(0, np.cumsum(np.diff(times_s) * 1e6 / lengths_us[:-1]))
+        timed = cls(tuple(zip(quarters.tolist(), lengths_us.astype(int).tolist(), strict=True)))
+        return replace(timed, metres=timed._placed(markings.metres) or timed.metres)
+
+    def with_keys(self, keys: Sequence[tuple[float, Tonality]]) -> "TempoMap":
+        """The same map, with key signatures that are timed in seconds."""
+        return replace(self, keys=self._placed(keys))
+
+    def _placed(self, changes: Sequence[tuple[float, T]]) -> tuple[tuple[float, T], ...]:
+        quarters = self.quarters_at(np.array([time_s for time_s, _ in changes])).tolist()
+        return tuple(zip(quarters, (value for _, value in changes), strict=True))
 
     @cached_property
     def _columns(self) -> tuple[Floats, Floats, Floats]:
@@ -45,15 +68,16 @@ class TempoMap:
         return quarters[tempo] + (times_s - starts_s[tempo]) * 1e6 / lengths_us[tempo]
 
 
-def following(score: Score) -> tuple[TempoMap, float]:
-    """The map whose beats are a score's, and the quarter note at which its first bar begins.
+def following(bars: Sequence[Bar], times_s: Floats, metre: Metre) -> tuple[TempoMap, Floats]:
+    """The map in which those bars' beats fall at those times, and the place of each beat in it.
 
     The file starts with the recording. So beats are added to fill the time before the first bar,
     or taken from the first bar if it began before the recording did; that bar is then a short one.
     """
-    times_s, added = _beats_from_zero(np.array(score.beat_times_s), score.metre.beats)
-    quarters = score.metre.quarters_per_beat
-    return TempoMap(_tempi(times_s, quarters), _metres(score, added), score.key), added * quarters
+    from_zero_s, added = _beats_from_zero(times_s, metre.beats)
+    quarters = metre.quarters_per_beat
+    tempo_map = TempoMap(_tempi(from_zero_s, quarters), _metres(bars, metre, added))
+    return tempo_map, quarters * (added + np.arange(len(times_s), dtype=float))
 
 
 def _beats_from_zero(times_s: Floats, bar_beats: int) -> tuple[Floats, int]:
@@ -80,12 +104,11 @@ def _tempi(times_s: Floats, quarters: float) -> tuple[tuple[float, int], ...]:
     return tuple(tempi)
 
 
-def _metres(score: Score, added: int) -> tuple[tuple[float, Metre], ...]:
-    """The changes of time signature, once ``added`` beats come before the score's first bar."""
-    metre = score.metre
+def _metres(bars: Sequence[Bar], metre: Metre, added: int) -> tuple[tuple[float, Metre], ...]:
+    """The changes of time signature, once ``added`` beats come before the first bar."""
     last_size = min(added, metre.beats)
     sizes = {0: last_size} if added > 0 else {}  # the beats to a bar, from the beat of each change
-    for bar in score.bars:
+    for bar in bars:
         start, end = max(bar.start // TICKS + added, 0), bar.end // TICKS + added
         if end > start and end - start != last_size:
             sizes[start] = last_size = end - start

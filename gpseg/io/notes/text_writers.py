@@ -10,8 +10,8 @@ from gpseg.music.notes import COLUMNS, TRANSIENT_COLUMNS, Note
 _DIGITS = 4  # of a time in seconds
 
 
-def write_csv(path: Path, notes: Sequence[Note], parts: Sequence[str] = ()) -> None:
-    """One row a note. There are columns of transients and of ``parts`` only if there are any."""
+def write_csv(path: Path, notes: Sequence[Note], with_parts: bool = False) -> None:
+    """One row a note. There are columns of transients and of parts if any note has one."""
     has_transients = any(note.transient_s is not None for note in notes)
 
     def row(note: Note) -> list[str]:
@@ -25,8 +25,9 @@ def write_csv(path: Path, notes: Sequence[Note], parts: Sequence[str] = ()) -> N
 
     header = COLUMNS + TRANSIENT_COLUMNS if has_transients else COLUMNS
     lines = map(",".join, (header, *map(row, notes)))
-    if parts:
-        lines = map("{},{}".format, lines, ("part", *map(_csv_cell, parts)))
+    if with_parts or any(note.part for note in notes):
+        cells = {name: _csv_cell(name) for name in {note.part for note in notes}}
+        lines = map("{},{}".format, lines, ("part", *(cells[note.part] for note in notes)))
     write_lines(path, lines)
 
 

@@ -6,7 +6,11 @@ import numpy as np
 import pytest
 
 from gpseg.base.errors import GpsegWarning, InputError
-from gpseg.io.notes.reader import read_notes, read_parts
+from gpseg.io.notes.reader import read_music, read_notes
+
+
+def parts(path):
+    return [note.part for note in read_notes(path)]
 
 
 def on(pitch, time=0, velocity=64, channel=0):
@@ -275,7 +279,7 @@ def test_parts_are_tracks_or_else_channels(midi):
         return [mido.MetaMessage("track_name", name=name), on(pitch), off(pitch, 9)]
 
     tracks = track("Flûte ", 72), track("", 60), track("Horn", 50), track("Horn", 40)
-    assert read_parts(midi([tempo(9)], *tracks))[1] == ["Horn 4", "Horn 3", "2", "Flûte"]
+    assert parts(midi([tempo(9)], *tracks)) == ["Horn 4", "Horn 3", "2", "Flûte"]
     band = [on(60), on(40, channel=2), off(60, 9), off(40, 0, 2)]
-    assert read_parts(midi(band, kind=0))[1] == ["3", "1"]
-    assert read_parts(midi(band))[1] == ["1", "1"]
+    assert parts(midi(band, kind=0)) == ["3", "1"]
+    assert [part.name for part in read_music(midi(band)).parts] == ["1"]

@@ -3,15 +3,19 @@ import numpy as np
 import pretty_midi
 import pytest
 
-from gpseg.io.notes.midi_writer import write_midi
+from gpseg.io.notes.midi_writer import Track, write_midi
 from gpseg.io.notes.reader import read_notes
+from gpseg.io.notes.tempo_map import TempoMap
+from gpseg.music.parts import Part
 from tests.transcriptions import note
 
 
 @pytest.fixture
 def written(tmp_path):
     def write(notes, tempo_bpm=120, bends=False, name="song"):
-        write_midi(tmp_path / "song.mid", notes, name, 25, tempo_bpm, bends)
+        tempo_map = TempoMap.steady(tempo_bpm)
+        track = Track.as_played(Part(name, 25), notes, tempo_map)
+        write_midi(tmp_path / "song.mid", [track], tempo_map, bends=bends)
         return tmp_path / "song.mid"
 
     return write

@@ -7,7 +7,7 @@ import pytest
 
 from gpseg.base.errors import GpsegWarning, InputError
 from gpseg.commands.export.saving import save
-from gpseg.io.notes.reader import read_notes, read_parts
+from gpseg.io.notes.reader import read_notes
 from tests.transcriptions import bare, note
 
 
@@ -149,9 +149,9 @@ def test_a_whole_column_may_be_transposed(table):
 def test_parts_follow_their_notes_into_order(tmp_path):
     path = tmp_path / "x.csv"
     path.write_text("onset;offset;pitch;instrument;part\n1,250;2;60;41;Vln. 1\n0;1;48;43;\n")
-    notes, parts = read_parts(path)
+    notes = read_notes(path)
     assert [n.onset_s for n in notes] == [0, 1.25]
-    assert parts == ["", "Vln. 1"]
+    assert [n.part for n in notes] == ["", "Vln. 1"]
 
 
 def test_thousands_are_told_from_decimals(table):

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -6,10 +5,8 @@ import pretty_midi
 import pytest
 from music21 import converter
 
+import gpseg
 from gpseg.commands.writing import score_writers
-from gpseg.commands.writing.arrangement import Arrangement
-from gpseg.commands.writing.options import ExportOptions, Hints
-from gpseg.io.notes.midi_writer import write_midi
 from gpseg.io.score.musicxml import to_musicxml
 from gpseg.music.score import TICKS
 from tests.pieces import accompaniment, performed, random_rows, written
@@ -62,8 +59,8 @@ def test_tablature_shows_the_rhythm_by_spacing(tmp_path):
     assert (lines[5], lines[-1]) == ("    1   2", "E |-0---1-2-|")
 
 
-def midi_of(music, tmp_path):
-    score_writers.midi(tmp_path / "x.mid", music, "x")
+def midi_of(music, tmp_path, **options):
+    gpseg.save(music, tmp_path / "x.mid", **options)
     file = pretty_midi.PrettyMIDI(str(tmp_path / "x.mid"))
     return file, sorted((n.start, n.pitch) for track in file.instruments for n in track.notes)
 
@@ -77,8 +74,7 @@ def test_a_tempo_map_moves_the_bars_to_the_notes(tmp_path, first_s, beats, parts
         return first_s + 0.55 * beat + 0.2 * np.sin(beat / 5)
 
     notes = performed(accompaniment(8, beats, parts, upbeat, tonic=62), time_of)
-    options = ExportOptions("auto", hints=Hints(meter="4/4" if beats == 4 else "6/8"))
-    file, heard = midi_of(Arrangement(notes, options=options), tmp_path)
+    file, heard = midi_of(notes, tmp_path, tempo="auto", meter="4/4" if beats == 4 else "6/8")
     assert [at for at, _ in heard] == pytest.approx([n.onset_s for n in notes], abs=1e-3)
     downbeats_s = time_of(upbeat + beats * np.arange(1, 8))
     assert np.abs(file.get_downbeats() - downbeats_s[:, None]).min(axis=1).max() < 0.03
@@ -87,7 +83,7 @@ def test_a_tempo_map_moves_the_bars_to_the_notes(tmp_path, first_s, beats, parts
 
 def test_quantised_notes_lie_on_the_grid_and_parts_get_tracks(tmp_path):
     music = written(accompaniment(2), jitter_s=0.01)
-    file, heard = midi_of(replace(music, options=ExportOptions(quantize=True, parts=4)), tmp_path)
+    file, heard = midi_of(music.transcription, tmp_path, quantize=True, parts=4)
     assert len(file.instruments) == 4
     expected = sorted((0.5 + start / 2, pitch) for start, _, pitch in accompaniment(2))
     assert np.array(heard) == pytest.approx(np.array(expected))
@@ -95,6 +91,6 @@ def test_quantised_notes_lie_on_the_grid_and_parts_get_tracks(tmp_path):
 
 @pytest.mark.parametrize(("hours", "bpm"), [(1.5, 120), (24, 1000)])
 def test_a_long_file_opens_in_pretty_midi(tmp_path, hours, bpm):
-    write_midi(tmp_path / "x.mid", [note(3600 * hours, 3600 * hours + 1, 60)], "x", 1, bpm, False)
+    gpseg.save([note(3600 * hours, 3600 * hours + 1, 60)], tmp_path / "x.mid", tempo=bpm)
     (heard,) = pretty_midi.PrettyMIDI(str(tmp_path / "x.mid")).instruments[0].notes
     assert heard.start == pytest.approx(3600 * hours, abs=0.006)

@@ -53,6 +53,7 @@ class Press:
         bends: The curves that add to its pitch. The first is its channel's.
         instrument: The channel (in MPE, its zone's manager) and the program.
         is_mpe: Whether it is on a member channel of an MPE (MIDI Polyphonic Expression) zone.
+        pedal: When its channel's sustain pedal goes down and comes up, in turn.
         lifted_s: When its key was lifted. A pedal may hold it on from then until ``offset_s``.
     """
 
@@ -65,8 +66,20 @@ class Press:
     bends: tuple[Curve, ...]
     instrument: tuple[int, int]
     is_mpe: bool
+    pedal: list[float]
     lifted_s: float | None = None
     offset_s: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Stroke:
+    """One stroke of a drum. ``instrument`` is the channel and its kit's program."""
+
+    key: int
+    velocity: int
+    track: int
+    time_s: float
+    instrument: tuple[int, int]
 
 
 @dataclass
@@ -107,7 +120,7 @@ class Channel:
         self.bend = Curve()
         self._down: dict[int, dict[int, deque[Press]]] = {}  # by key, and then by track
         self._ringing: dict[int, list[Press]] = defaultdict(list)  # lifted, but held by a pedal
-        self._is_sustained = False
+        self.pedal: list[float] = []  # when the sustain pedal goes down and comes up, in turn
         self._caught: set[int] | None = None  # the keys that were down when the sostenuto fell
 
     def retune(self, now_s: float) -> None:
@@ -139,13 +152,14 @@ class Channel:
     def control(self, now_s: float, number: int, value: int) -> None:
         """Act on a pedal or a channel mode message."""
         if number == SUSTAIN:
-            self._is_sustained = value >= 64
+            self._sustain(now_s, value >= 64)
         elif number == SOSTENUTO and value < 64:
             self._caught = None
         elif number == SOSTENUTO and self._caught is None:
             self._caught = set(self._down)
         elif number == RESET_CONTROLLERS:
-            self._is_sustained, self._caught = False, None
+            self._sustain(now_s, False)
+            self._caught = None
             self.setup.wheel, self.setup.parameter = 0.0, (127, 127)
             self.retune(now_s)
         elif number == ALL_SOUND_OFF or number >= ALL_NOTES_OFF:
@@ -156,6 +170,14 @@ class Channel:
         for key in list(self._ringing):
             if number == ALL_SOUND_OFF or not self._is_held(key):
                 self._damp(key, now_s)
+
+    @property
+    def _is_sustained(self) -> bool:
+        return len(self.pedal) % 2 == 1
+
+    def _sustain(self, now_s: float, is_down: bool) -> None:
+        if is_down != self._is_sustained:
+            self.pedal.append(now_s)
 
     def _is_held(self, key: int) -> bool:
         return self._is_sustained or key in (self._caught or ())

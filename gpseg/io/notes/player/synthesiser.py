@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from gpseg.io.notes import midi_codes
 from gpseg.io.notes.midi_codes import CENTRE, DRUM_CHANNEL
-from gpseg.io.notes.player.channel import Channel, Curve, Press, Setup
+from gpseg.io.notes.player.channel import Channel, Curve, Press, Setup, Stroke
 
 # Registered parameters, by their upper and lower bytes.
 _BEND_RANGE, _FINE, _COARSE = (0, 0), (0, 1), (0, 2)
@@ -19,7 +19,7 @@ class Synthesiser:
 
     Attributes:
         presses: Every pitched note so far.
-        drum_strokes: How many notes were left out as drums.
+        strokes: Every drum stroke so far.
         standard: ``GM``, ``GS`` or ``XG``, as the latest reset chose. Banks differ among them.
         tuning: The master fine tuning.
         transposition: The master coarse tuning, in semitones.
@@ -28,13 +28,14 @@ class Synthesiser:
 
     def __init__(self) -> None:
         self.presses: list[Press] = []
-        self.drum_strokes = 0
+        self.strokes: list[Stroke] = []
         self.standard = "GM"
         self.tuning = Curve()
         self.transposition = 0
         self.tables: dict[tuple[int, int], dict[int, float]] = defaultdict(dict)
         self._channels: dict[int, Channel] = {}
         self._managers: dict[int, int] = {}  # of each channel in an MPE zone, its manager included
+        self._programs: dict[tuple[int, int], int] = {}  # that each track chose for each channel
 
     def channel(self, number: int) -> Channel:
         if number not in self._channels:
@@ -61,6 +62,7 @@ class Synthesiser:
             channel.retune(now_s)
         elif kind == midi_codes.PROGRAM:
             self.choose_program(number, data[0])
+            self._programs[track, number] = data[0]
         elif kind == midi_codes.CONTROL:
             self._control(now_s, number, data[0], data[1])
 
@@ -81,8 +83,10 @@ class Synthesiser:
     def _strike(self, now_s: float, track: int, number: int, key: int, velocity: int) -> None:
         channel, manager = self.channel(number), self._managers.get(number, number)
         setup = channel.setup
+        # Tracks that share a channel, as those of a lost second port do, keep their own programs.
+        program = self._programs.get((track, manager), self.channel(manager).setup.program)
         if setup.is_drums and number not in self._managers:
-            self.drum_strokes += 1
+            self.strokes.append(Stroke(key, velocity, track, now_s, (number, program)))
             return
         # In an MPE zone, a note's pitch also follows the manager channel.
         followed = [channel] if manager == number else [channel, self.channel(manager)]
@@ -95,8 +99,9 @@ class Synthesiser:
             semitone=key + shift,
             detuning=self.tables[setup.tuning].get(key, key) - key + setup.scale[key % 12],
             bends=(*(each.bend for each in followed), self.tuning),
-            instrument=(manager, followed[-1].setup.program),
+            instrument=(manager, program),
             is_mpe=manager != number,
+            pedal=followed[-1].pedal,
         )
         self.presses.append(press)
         channel.strike(press)

@@ -32,8 +32,8 @@ _WHOLE = re.compile(r"\d+([.,]0*)?")
 Row = dict[str, str]  # the cells that are not empty, by their column's key
 
 
-def read_table_parts(path: Path) -> tuple[list[Note], list[str]]:
-    """The notes in order of onset, and each one's part, which is empty if none is given."""
+def read_table(path: Path) -> list[Note]:
+    """The notes in order of onset, each with its part if the table has a column of them."""
     data = read_bytes(path, MOST_BYTES)
     lines = _lines(decode(data, str(path)))
 
@@ -51,8 +51,7 @@ def read_table_parts(path: Path) -> tuple[list[Note], list[str]]:
         layout.doubts.append(f"it is not UTF-8, so a part's name was guessed: {shorten(foreign)!r}")
     for doubt in layout.doubts:
         warn(located(doubt))
-    order = sorted(notes, key=lambda line: notes[line].onset_s)
-    return [notes[line] for line in order], [rows[line].get("part", "") for line in order]
+    return sorted(notes, key=lambda note: note.onset_s)
 
 
 def _lines(text: str) -> list[str]:
@@ -93,7 +92,7 @@ def _decimal_mark(cells: Sequence[str]) -> str:
     return "," if 2 * commas > len(clear) else "."
 
 
-def _notes(layout: Layout, rows: Mapping[int, Row], mark: str) -> dict[int, Note]:
+def _notes(layout: Layout, rows: Mapping[int, Row], mark: str) -> list[Note]:
     if not layout.seconds:
         _check_seconds(layout, rows, mark)
     _name_pitches(layout, rows, mark)
@@ -107,10 +106,16 @@ def _notes(layout: Layout, rows: Mapping[int, Row], mark: str) -> dict[int, Note
             if "velocity" in row:
                 strength = _number(row, "velocity", mark, 0, full_velocity) / full_velocity
                 velocities[line] = max(round(127 * strength), 1)
-    return {
-        line: Note(*spans[line], *pitch, _confidence(rows[line], mark), velocities[line])
+    return [
+        Note(
+            *spans[line],
+            *pitch,
+            _confidence(rows[line], mark),
+            velocities[line],
+            part=rows[line].get("part", ""),
+        )
         for line, pitch in settle(pitches, layout.doubts).items()
-    }
+    ]
 
 
 @contextmanager

@@ -1,0 +1,60 @@
+"""The beats and the key of some notes, from them and from their sound if there is one."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from gpseg.base.errors import ConfigError
+from gpseg.commands.writing.options import Hints
+from gpseg.dsp.roll import Roll
+from gpseg.engine.stages import Run
+from gpseg.music.bars import Beats
+from gpseg.music.notes import Note
+from gpseg.music.transcription import Transcription
+from gpseg.rhythm.audio_features import extract_features
+from gpseg.rhythm.beats import find_beats
+from gpseg.rhythm.key import find_key
+from gpseg.synth.sharing import RATE
+
+_FURTHEST_DOWNBEAT_S = 60  # from the notes
+_SAME_TEMPO = 0.15  # stored beats this near to a given tempo, as a share of it, agree with it
+_SAME_TIME_S = 0.001
+
+
+def find_rhythm(notes: Sequence[Note], hints: Hints, run: Run | None = None) -> Beats:
+    """The beats of notes in order of onset. A ``run`` adds its sound and its cache."""
+    roll, downbeat_s = Roll.of(notes), hints.downbeat_s
+    if notes and downbeat_s is not None:
+        first_s, last_s = roll.onsets_s[0], roll.offsets_s.max()
+        if not first_s - _FURTHEST_DOWNBEAT_S <= downbeat_s <= last_s + _FURTHEST_DOWNBEAT_S:
+            raise ConfigError(
+                f"downbeat is {downbeat_s:g} s; the notes are from {first_s:.1f} to {last_s:.1f} s"
+            )
+    if run is None or not notes:
+        return find_beats(None, roll, hints.bpm, hints.metre(), downbeat_s)
+    accents = run.stage(
+        "accents", extract_features, run.signal(RATE), start_s=run.recording.start_s
+    )
+    given = {"bpm": hints.bpm, "metre": hints.metre(), "downbeat_s": downbeat_s}
+    return run.stage("beats", find_beats, accents, roll=roll, **given).value
+
+
+def with_rhythm(
+    transcription: Transcription, hints: Hints, run: Run | None = None
+) -> Transcription:
+    """The same transcription, with its beats found, and its key too unless that is known."""
+    key = hints.tonality() or transcription.key or find_key(Roll.of(transcription.notes))
+    beats = find_rhythm(transcription.notes, hints, run)
+    return replace(transcription, key=str(key) if key else None, beats=beats)
+
+
+def agree(beats: Beats, hints: Hints) -> bool:
+    """Whether beats have the metre, the tempo and the downbeat that the user gave, if any."""
+    firsts_s = [t for t, place in zip(beats.times_s, beats.positions, strict=True) if place == 1]
+    return (
+        hints.metre() in (None, beats.metre)
+        and (not hints.bpm or not beats.bpm or abs(beats.bpm / hints.bpm - 1) < _SAME_TEMPO)
+        and (
+            hints.downbeat_s is None
+            or any(abs(t - hints.downbeat_s) < _SAME_TIME_S for t in firsts_s)
+        )
+    )

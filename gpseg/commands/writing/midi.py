@@ -1,0 +1,109 @@
+"""The MIDI file of a transcription: its tempo map, and a track for each part."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gpseg.commands.writing.players import drummers
+from gpseg.dsp.arrays import Floats
+from gpseg.io.notes.midi_writer import Track, write_midi
+from gpseg.io.notes.tempo_map import TempoMap, following
+from gpseg.music.metre import Metre
+from gpseg.music.parts import Part, Pedal
+from gpseg.music.score import TICKS
+from gpseg.music.tonality import Tonality
+
+if TYPE_CHECKING:
+    from gpseg.commands.writing.formats import Export
+
+_GRACE_TICKS = 3  # a quantised grace note comes this long before its main note
+
+
+def write(path: Path, export: "Export", title: str) -> None:
+    """Write the file. A part with no name of its own is called ``title``."""
+    music, options = export.transcription, export.options
+    tempo_map, beats_s, beat_quarters = _tempo_map(export)
+    parts, numbers = _parts(export, title)
+    whole = Track.as_played(Part(), music.notes, tempo_map)
+    hit_quarters = tempo_map.quarters_at
+
+    if options.quantize:
+        score = export.arrangement.score
+        ticks = np.array([(each.start, each.end) for each in score.placed]).reshape(-1, 2)
+        ticks[ticks[:, 0] == ticks[:, 1], 0] -= _GRACE_TICKS
+        whole = replace(whole, quarters=_quarters_of(ticks / TICKS, beat_quarters))
+
+        def hit_quarters(times_s: Floats) -> Floats:
+            beats = np.interp(times_s, beats_s, np.arange(len(beats_s)))
+            return _quarters_of(_on_grid(beats, score.metre), beat_quarters)
+
+    pedals = _pedals(() if options.quantize else music.pedal, export, len(parts))
+    tracks = []
+    for number, part in enumerate(parts):
+        own = np.flatnonzero(np.equal(numbers, number)).tolist()
+        tracks.append(Track(part, [music[n] for n in own], whole.quarters[own], pedals[number]))
+    drums = [
+        Track.of_hits(part, hits, hit_quarters(np.array([hit.time_s for hit in hits])))
+        for part, hits in drummers(music)
+    ]
+    tracks = drums if drums and not music.notes else [*tracks, *drums]
+    write_midi(path, tracks, tempo_map, music.chords, options.pitch_bends)
+
+
+def _tempo_map(export: "Export") -> tuple[TempoMap, Floats, Floats]:
+    """The file's tempo map and, if that follows the beat, each beat's time and quarter note."""
+    markings, options = export.transcription.markings, export.options
+    if not options.follows_beat:
+        is_kept = markings.tempos and options.keeps_tempo
+        timed = TempoMap.stated(markings) if is_kept else TempoMap.steady(float(options.tempo_bpm))
+        return timed.with_keys(markings.keys), np.zeros(0), np.zeros(0)
+    music = export.arrangement
+    grid = music.grid
+    if markings.tempos and music.beats.is_stated:
+        timed = TempoMap.stated(markings)
+        quarters = timed.quarters_at(grid.times_s)
+    else:
+        timed, quarters = following(grid.bars, grid.times_s, music.beats.metre)
+    key = music.key or Tonality()
+    is_marked = len(markings.keys) > 1 or [each for _, each in markings.keys] == [key]
+    return timed.with_keys(markings.keys if is_marked else [(0, key)]), grid.times_s, quarters
+
+
+def _parts(export: "Export", title: str) -> tuple[Sequence[Part], Sequence[int]]:
+    """The part of each track of notes, and the number of each note's track."""
+    players, count = export.players, export.options.parts
+    if len(players.parts) > 1:
+        return players.parts, players.numbers
+    (part,) = players.parts
+    if not count:
+        return [replace(part, name=part.name or title)], players.numbers
+    lines = [replace(part, name=f"{title}, part {n + 1}") for n in range(count)]
+    return lines, export.arrangement.parts.staves.tolist()
+
+
+def _pedals(pedal: Sequence[Pedal], export: "Export", count: int) -> Sequence[Sequence[Pedal]]:
+    """The pedal of each of ``count`` tracks. If parts were merged, their notes are held instead."""
+    by_part = defaultdict(list)
+    for each in pedal:
+        by_part[each.part].append(each)
+    parts = export.players.parts
+    if len(parts) > 1:
+        return [by_part[part.name] for part in parts]
+    return [by_part[parts[0].name] or by_part[""]] * count
+
+
+def _quarters_of(beats: Floats, beat_quarters: Floats) -> Floats:
+    """Counts of beats from the first bar, as quarter notes. The first beat's length goes back."""
+    before = np.minimum(beats, 0) * (beat_quarters[1] - beat_quarters[0])
+    return np.interp(beats, np.arange(len(beat_quarters)), beat_quarters) + before
+
+
+def _on_grid(beats: Floats, metre: Metre) -> Floats:
+    """Counts of beats, moved to the nearest semiquaver or triplet."""
+    divisions = np.array([[6]] if metre.is_compound else [[4], [3]])
+    places = np.rint(beats * divisions) / divisions
+    return np.choose(abs(places - beats).argmin(axis=0), places)
