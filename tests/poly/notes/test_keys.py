@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import gpseg
+from gpseg.poly.notes import analysis
+from gpseg.poly.notes.dictionary import PITCHES
 from tests.sounds import RATE, hz, play
 
 CHORD = [(0.3, 1.2, pitch) for pitch in (55, 64, 70)]
@@ -19,6 +21,21 @@ def notes(sound=SOUND, **keys):
 def confidence(sound, pitch, **keys):
     """Of the first note of that pitch, however doubtful."""
     return next((n.confidence for n in notes(sound, c2=0, **keys) if n.pitch_midi == pitch), 0)
+
+
+def level_ratio(sound, upper, lower, **keys):
+    """How loud the model makes one pitch against another, before any fitted weight has a say."""
+    chunks, fit_chunk = [], analysis.fit_chunk
+
+    def fit_and_keep(*arguments, **options):
+        chunks.append(fit_chunk(*arguments, **options))
+        return chunks[-1]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(analysis, "fit_chunk", fit_and_keep)
+        gpseg.segment_poly(sound, RATE, config=keys, cache=False)
+    levels = chunks[-1].levels.sum(axis=0)
+    return levels[PITCHES.index(upper)] / levels[PITCHES.index(lower)]
 
 
 def tone(heights, pitch=57):
@@ -67,13 +84,16 @@ def test_a_high_gamma_leaves_more_of_the_upper_partials_to_other_notes():
 
 def test_b_lets_a_note_own_a_partial_that_is_too_loud():
     sound = tone([0.3, 0.3, 3, 0.25, 0.2, 1.6, 0.14, 0.12, 0.6])
-    assert confidence(sound, 76, b=0) > confidence(sound, 76, b=1) + 0.1
+    rigid, firm, usual = (level_ratio(sound, 76, 57, b=b) for b in (0, 0.3, 1))
+    assert rigid > 0.3 > firm > 0.04 > usual
     assert [note.pitch_midi for note in notes(sound)] == [57]
 
 
 def test_the_odd_template_hears_even_partials_as_a_note():
     sound = tone([1 / h for h in range(1, 5)], pitch=50)
-    assert confidence(sound, 62, template="odd") > confidence(sound, 62) + 0.03
+    assert level_ratio(sound, 62, 50, template="odd") > 0.25
+    assert level_ratio(sound, 62, 50) < 0.05
+    assert level_ratio(tone([1, 0, 1 / 3, 0, 1 / 5], pitch=50), 62, 50, template="odd") < 0.05
 
 
 def test_the_range_leaves_notes_out_and_invents_none():
