@@ -81,6 +81,16 @@ def test_an_interrupt_inside_another_error_is_still_an_interrupt():
     assert not OUT.exists()
 
 
+def test_a_warning_that_is_given_twice_is_told_once():
+    class Twice(Shout):
+        def run(self, source):
+            super().run(source)
+            return super().run(source)
+
+    make(HERE, {"song.txt": "warn"})
+    assert one(task=Twice()).recap.warnings == ["song.txt: rather quiet"]
+
+
 class TestReruns:
     @pytest.fixture(autouse=True)
     def _first_run(self, _in_tmp_path):

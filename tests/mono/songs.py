@@ -15,19 +15,20 @@ SUNG = [
 CHORDS = [(36, 55, 60, 64), (41, 57, 60, 65), (43, 55, 59, 62), (45, 57, 60, 64)]
 
 
-def sung_pitch(times_s):
-    """Each note has a scoop and a vibrato. A rest is 0."""
+def sung_pitch(times_s, wavering=1.0):
+    """Each note has a scoop and a vibrato, both scaled by ``wavering``. A rest is 0."""
     pitch = np.zeros(len(times_s))
     for onset_s, offset_s, centre in SUNG:
         inside = (times_s >= onset_s) & (times_s < offset_s)
         t = times_s[inside] - onset_s
-        pitch[inside] = centre - 0.8 * np.exp(-t / 0.04) + 0.35 * np.sin(2 * np.pi * 5.5 * t)
+        bend = 0.35 * np.sin(2 * np.pi * 5.5 * t) - 0.8 * np.exp(-t / 0.04)
+        pitch[inside] = centre + wavering * bend
     return pitch
 
 
 @cache
-def voice():
-    pitch = sung_pitch(seconds(LENGTH_S))
+def voice(wavering=1.0):
+    pitch = sung_pitch(seconds(LENGTH_S), wavering)
     phase = 2 * np.pi * np.cumsum(hz(pitch)) / RATE
     wave = sum(np.sin(h * phase) / h for h in range(1, 11)) * (pitch > 0)
     return wave / wave.std()

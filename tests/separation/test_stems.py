@@ -37,6 +37,36 @@ def test_passages_join_without_a_seam():
     assert min(map(sdr_db, truth, found[..., 0])) > 10
 
 
+def test_octaves_are_parted_by_how_each_part_sounded_before():
+    """In the last two notes, every partial of the high part lies on one of the low part's."""
+    high, low = (
+        [(0.1 + n / 2, 0.55 + n / 2, pitch) for n, pitch in enumerate(line)]
+        for line in ([69, 67, 69, 67, 67, 69], [55, 57] * 3)
+    )
+    parts = Parts([note(*row) for row in high + low], np.repeat([0, 1], 6), 2)
+    octaves = slice(round(2.1 * RATE), None)
+
+    def gain_db(high_slope, low_slope):
+        truth = np.array([play(high, slope=high_slope), play(low, slope=low_slope)])
+        with_timbre, without = (
+            sdr_db(truth[:, octaves], split(truth.sum(axis=0), each)[:2, octaves, 0])
+            for each in (parts, replace(parts, prior=replace(NOTES, pull=0)))
+        )
+        return with_timbre - without
+
+    assert np.mean([gain_db(0.5, 2), gain_db(1, 2.5), gain_db(2, 0.7)]) > 0.3
+
+
+def test_a_stiff_strings_sharp_partials_go_with_their_note():
+    sound = play([(0.1, 1.4, 60)], slope=0.5, stiffness=3e-4)
+    parts = Parts([note(0.1, 1.4, 60)], np.zeros(1, np.int64), 1)
+    stiff, harmonic = (
+        sdr_db(sound, split(sound, replace(parts, stiffness=stiffness))[0, :, 0])
+        for stiffness in (3e-4, 0)
+    )
+    assert stiff > harmonic + 3
+
+
 def test_panning_helps_and_is_kept():
     truth = stems()
     panned = truth[..., None] * np.array([[1, 0.3], [0.2, 1]])[:, None]

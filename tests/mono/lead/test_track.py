@@ -4,6 +4,7 @@ import pytest
 from gpseg.dsp.sound import ArraySignal
 from gpseg.mono.lead import track
 from gpseg.mono.lead.screen import may_have_lead
+from gpseg.mono.lead.waveform import accompaniment
 from tests.mono import songs
 from tests.mono.melodies import NOTHING, RATE
 from tests.sounds import play
@@ -37,6 +38,24 @@ def test_the_lead_keeps_within_its_range():
     lead = follow(songs.song(), 55, 72)
     assert 54 < lead.pitch[lead.voiced].min() < lead.pitch[lead.voiced].max() < 73
     assert not follow(songs.song(), 21, 30)
+
+
+def test_a_faint_line_in_an_interlude_is_not_the_lead():
+    interlude = 0.05 * (0.5 * songs.voice(wavering=0.2) + songs.band())
+    sound = np.concatenate([np.resize(part, 29 * RATE) for part in (songs.song(), interlude)])
+    signal = ArraySignal(sound, RATE)
+    strict, lax = (track.follow_lead(signal, least_odds=odds).voiced for odds in (1, -30))
+    assert lax[3000:].mean() > 0.4
+    assert not strict[3000:].any()
+    assert strict[:2800].mean() > 0.5
+
+
+def test_the_band_is_what_is_left_without_the_lead():
+    signal = ArraySignal(songs.song(), RATE)
+    left = np.concatenate(list(accompaniment(signal, track.follow_lead(signal))))
+    assert np.var(left - 0.05 * songs.band()) < 0.2 * np.var(0.05 * songs.voice())
+    rest = slice(round(3.9 * RATE), round(4.4 * RATE))
+    np.testing.assert_allclose(left[rest], songs.song()[rest], atol=1e-6)
 
 
 def chorale():

@@ -6,8 +6,6 @@ import pytest
 import gpseg
 from gpseg.dsp.sound import ArraySignal
 from gpseg.dsp.tuning import follow_tuning
-from gpseg.mono.lead.track import follow_lead
-from gpseg.mono.lead.waveform import accompaniment
 from tests.mono import melodies, songs
 from tests.mono.melodies import RATE, noise, seconds
 from tests.sounds import hz, play
@@ -49,14 +47,6 @@ def test_a_song_gives_the_singers_notes_and_the_chords_and_bass_beneath():
     backing = [note for note in notes if not note.contour_cents]
     assert scores(chords, backing).note_f > 0.75
     assert scores([row for row in chords if row[2] < 50], backing).recall > 0.8
-
-
-def test_the_lead_is_taken_out_and_its_rests_are_untouched():
-    signal = ArraySignal(songs.song(), RATE)
-    left = np.concatenate(list(accompaniment(signal, follow_lead(signal))))
-    assert np.var(left - 0.05 * songs.band()) < 0.2 * np.var(0.05 * songs.voice())
-    rest = slice(round(3.9 * RATE), round(4.4 * RATE))
-    np.testing.assert_allclose(left[rest], songs.song()[rest], atol=1e-6)
 
 
 def test_a_voice_alone_gives_its_notes_and_nothing_from_what_is_left_of_it():

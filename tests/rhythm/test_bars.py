@@ -1,0 +1,98 @@
+"""Where bars begin, and what in the notes and in the sound tells it."""
+
+import csv
+
+import numpy as np
+import pytest
+
+import gpseg
+from gpseg.dsp.roll import Roll
+from gpseg.dsp.sound import ArraySignal
+from gpseg.rhythm.accents import accents_of
+from gpseg.rhythm.audio_features import extract_features
+from gpseg.rhythm.bars import CUES, evidence
+from tests.pieces import accompaniment, performed
+from tests.sounds import hz
+
+RATE, BEATS = 16_000, 48
+CLOCK = np.arange((BEATS + 2) * RATE // 2) / RATE * 2 - 1  # in beats, which begin at 0.5 s
+EVEN_NOTES = [(beat, 0.9, 84) for beat in range(BEATS)]  # they say nothing of the bars
+HARMONIES = [(36, 60, 64, 67), (38, 62, 65, 69), (43, 59, 62, 67), (45, 61, 64, 69)]
+
+
+@pytest.fixture
+def beats_of(tmp_path):
+    """Gives the times of the beats that `gpseg.export` finds, and their places in the bar."""
+
+    def find(notes, **options):
+        gpseg.export(notes, tmp_path / "x.beats.csv", **options)
+        rows = list(csv.DictReader((tmp_path / "x.beats.csv").read_text().splitlines()))
+        return np.array([(float(row["time_s"]), int(row["beat"])) for row in rows]).T
+
+    return find
+
+
+def sine(pitch):
+    return np.sin(np.pi * hz(pitch) * CLOCK)
+
+
+def strokes(every, first, decay):
+    """An envelope that is struck every so many beats from the ``first``."""
+    return np.exp(-((CLOCK - first) % every) / decay) * (CLOCK >= 0)
+
+
+def kit(kick):
+    """A kick on every second beat from beat ``kick``, a snare between, and a hi-hat on quavers."""
+    noise = np.random.default_rng(0).standard_normal(len(CLOCK))
+    hihat = 0.05 * np.diff(noise, prepend=0) * strokes(0.5, 0, 0.02)
+    return (
+        0.5 * sine(35) * strokes(2, kick, 0.12) + 0.2 * noise * strokes(2, kick + 1, 0.08) + hihat
+    )
+
+
+def pad(first):
+    """Chords that fade into one another, with no attack, every four beats from the ``first``."""
+    sound = np.zeros(len(CLOCK))
+    for number, chord in enumerate(HARMONIES):
+        envelope = np.interp(
+            CLOCK - first - 4 * number, (-0.4, 0, 3.6, 4), (0, 1, 0.7, 0), period=16
+        )
+        sound += envelope * sum(map(sine, chord))
+    return 0.05 * sound * np.clip(CLOCK + 1, 0, 1)
+
+
+def test_a_change_of_metre_is_followed(beats_of):
+    waltz = [(64 + start, length, pitch) for start, length, pitch in accompaniment(16, beats=3)]
+    _, places = beats_of(performed(accompaniment(16) + waltz, jitter_s=0.008))
+    assert places[:112].tolist() == [1, 2, 3, 4] * 16 + [1, 2, 3] * 16
+
+
+@pytest.mark.parametrize("period_s", [0.4, 0.55])
+def test_the_beat_carries_on_through_half_a_minute_of_off_beats(beats_of, period_s):
+    rows = [row for row in accompaniment(44) if not 56 <= row[0] < 120 or row[0] % 1]
+    times_s, _ = beats_of(performed(rows, lambda beat: 0.5 + period_s * beat, jitter_s=0.008))
+    assert times_s[:176] == pytest.approx(0.5 + period_s * np.arange(176), abs=0.05)
+
+
+@pytest.mark.parametrize("kick", [0, 1])
+def test_bars_begin_on_the_kick_and_not_on_the_snare(beats_of, kick):
+    times_s, places = beats_of(performed(EVEN_NOTES), original=kit(kick), rate=RATE)
+    assert {*np.rint(2 * times_s[places == 1] - 1) % 2} == {kick}
+
+
+def test_each_drums_cue_is_high_on_its_own_beats():
+    """The flux alone finds a plain backbeat, so the bars cannot show these cues to be wrong."""
+    roll, audio = Roll.of(performed([(0, BEATS, 60)])), extract_features(ArraySignal(kit(0), RATE))
+    times_s = 0.5 + np.arange(BEATS) / 2
+    cues, _ = evidence(roll, audio, accents_of(roll, audio, 0, times_s[-1] + 1), times_s)
+    kick, snare = (cues[:, CUES.index(name)] for name in ("kick drum", "snare drum"))
+    assert kick[::2].mean() > 0 > kick[1::2].mean()
+    assert snare[1::2].mean() > 0 > snare[::2].mean()
+
+
+@pytest.mark.parametrize("start_s", [0, 1.2])
+@pytest.mark.parametrize("first", [1, 3])
+def test_a_harmony_that_is_only_in_the_sound_tells_which_kick_is_first(beats_of, first, start_s):
+    notes, sound = performed(EVEN_NOTES), kit(1) + pad(first)
+    times_s, places = beats_of(notes, original=sound, rate=RATE, start=start_s)
+    assert {*np.rint(2 * times_s[places == 1] - 1) % 4} == {first}
