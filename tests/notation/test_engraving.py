@@ -23,7 +23,8 @@ def test_a_pianos_hands_have_the_treble_and_the_bass_clef():
 
 
 def test_hands_near_middle_c_keep_their_usual_clefs():
-    rows = [(beat, 1, pitch) for beat in range(8) for pitch in (48, 59, 64, 72)]
+    """Either clef would hold these notes, so only custom decides."""
+    rows = [(4 * bar, 4, pitch) for bar in range(4) for pitch in (57, 64)]
     right, left = read_back(on_beats(rows)).parts
     assert (clefs_of(right), clefs_of(left)) == ([(0, "G", 0)], [(0, "F", 0)])
 

@@ -60,11 +60,12 @@ def test_a_time_signature_stands_at_each_change_of_metre(metre, crotchets, expec
 
 
 def test_a_midi_file_has_the_same_bars_and_key(tmp_path):
-    gpseg.export(on_beats(scale(16), bars=ODD_BARS), tmp_path / "x.mid", tempo="auto", key="g")
+    music = on_beats(scale(16), bars=ODD_BARS)
+    gpseg.export(music, tmp_path / "x.mid", tempo="auto", key="G minor")
     file = pretty_midi.PrettyMIDI(str(tmp_path / "x.mid"))
     assert file.get_downbeats()[-5:] == pytest.approx([0.5, 2.5, 4, 5.5, 6.5], abs=1e-3)
     assert [time.numerator for time in file.time_signature_changes][-4:] == [4, 3, 2, 4]
-    assert [m.key for m in mido.MidiFile(tmp_path / "x.mid") if m.type == "key_signature"] == ["G"]
+    assert [m.key for m in mido.MidiFile(tmp_path / "x.mid") if m.type == "key_signature"] == ["Gm"]
 
 
 @pytest.mark.parametrize(
