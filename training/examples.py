@@ -1,7 +1,7 @@
 """A clip as the default method's front end sees it, and the scoring of a weighing on it."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -13,6 +13,7 @@ from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
 from gpseg.dsp.sound import ArraySignal
 from gpseg.dsp.tuning import follow_tuning, main_tuning
 from gpseg.models.templates import Template
+from gpseg.mono.lead.weights import LeadWeights
 from gpseg.music.notes import Note
 from gpseg.poly.notes import analysis, bands, dictionary, ends, search
 from gpseg.poly.notes.analysis import Analysis
@@ -23,7 +24,7 @@ from gpseg.poly.notes.reporting import with_lead
 from gpseg.poly.stiffness import measure_stiffness
 from gpseg.scoring.scores import Scores, score_notes
 from training.material.clip import Array, Clip
-from training.report import print_table
+from training.report import print_means, print_table
 
 _FEW_NOTES = 8  # a clip with fewer counts for less
 
@@ -46,9 +47,9 @@ class Fitted:
     backing: Array
 
     @classmethod
-    def of(cls, clip: Clip) -> "Fitted":
+    def of(cls, clip: Clip, tracker: LeadWeights) -> "Fitted":
         whole = ArraySignal(clip.sound, bands.RATE)
-        lead, duration_s = find_lead(whole, 0, 127, screened=True), len(whole) / bands.RATE
+        lead, duration_s = find_lead(whole, 0, 127, True, tracker), len(whole) / bands.RATE
         signal, count = without_lead(whole, lead), len(whole) // bands.HOP + 1
         tuning_hz = main_tuning(follow_tuning(signal), duration_s)
         stiffness = measure_stiffness(signal, tuning_hz)
@@ -152,25 +153,27 @@ def report(
 ) -> None:
     """Print each set's scores under a weighing, and how well its confidence is calibrated."""
     analysed = list(map(analyse, real))
-    by_kind = defaultdict(list)
+    rows: list[tuple[str, Sequence[float]]] = []
     for fitted, (analysis_, judge) in zip(real, analysed, strict=True):
         scores = score(fitted.clip.published_notes, analysis_, fitted.lead, judge)
-        by_kind[fitted.clip.kind].append([scores.note_f, scores.offset_f, scores.frame_f])
-    rows = [[kind, *np.mean(scores, axis=0).tolist()] for kind, scores in by_kind.items()]
-    print_table(title, ["Set", "Note F", "Offset F", "Frame F"], rows)
-    rows = calibration(real, [each for each, _ in analysed])
-    print_table("Its confidence, the lead's notes aside", ["From", "Notes", "Mean", "Right"], rows)
+        rows.append((fitted.clip.kind, (scores.note_f, scores.offset_f, scores.frame_f)))
+    print_means(title, ["Note F", "Offset F", "Frame F"], rows)
+    notes = np.vstack([judged(f, each) for f, (each, _) in zip(real, analysed, strict=True)])
+    header = "From", "Notes", "Mean", "Right"
+    print_table("Its confidence, the lead's notes aside", header, _calibration(notes))
 
 
-def calibration(every: Sequence[Fitted], analyses: Sequence[Analysis]) -> list[list[object]]:
+def judged(fitted: Fitted, analysed: Analysis) -> Array:
+    """For each note that the search chooses, its log odds, and 1 if it is right or else 0."""
+    found = analysed.candidates
+    chosen = search.choose(found, search.PUBLISHED_C0, search.PUBLISHED)
+    is_right = fitted.matches(found.onset_s[chosen], found.pitch[chosen], 0.05) >= 0
+    return np.c_[found.log_odds[chosen], is_right]
+
+
+def _calibration(judged_notes: Array) -> list[list[object]]:
     """For each tenth of confidence: its start, its notes, their mean, and the share right."""
-    rows = []
-    for fitted, analysed in zip(every, analyses, strict=True):
-        found = analysed.candidates
-        chosen = search.choose(found, search.PUBLISHED_C0, search.PUBLISHED)
-        is_right = fitted.matches(found.onset_s[chosen], found.pitch[chosen], 0.05) >= 0
-        rows.append(np.c_[logistic(found.log_odds[chosen]), is_right])
-    notes = np.vstack(rows)
+    notes = np.c_[logistic(judged_notes[:, 0]), judged_notes[:, 1]]
     tenths = np.minimum(10 * notes[:, 0], 9).astype(int)
     return [
         [f"0.{tenth}", int(np.sum(tenths == tenth)), *notes[tenths == tenth].mean(axis=0).tolist()]
@@ -182,16 +185,3 @@ def importance_of(clips: Sequence[Clip], shares: Mapping[str, float]) -> list[fl
     """How much each note of each clip counts, so that kinds have those shares and clips equal."""
     counts = Counter(clip.kind for clip in clips)
     return [shares[c.kind] / counts[c.kind] / (len(c.notes) + _FEW_NOTES) for c in clips]
-
-
-def folds(clips: Iterable[Clip], count: int) -> list[frozenset[str]]:
-    """The players and pieces, dealt out so that each fold has some of every kind.
-
-    Those that a recording mixes are in one fold, so that it can be held out whole.
-    """
-    groups: list[frozenset[str]] = []
-    for sources in {clip.sources for clip in clips}:
-        joined = sources.union(*(group for group in groups if group & sources))
-        groups = [*(group for group in groups if not group & sources), joined]
-    groups.sort(key=min)
-    return [frozenset[str]().union(*groups[fold::count]) for fold in range(count)]

@@ -14,6 +14,8 @@ from training.weights import write_weights
 FITTERS = {
     "lead": "training.lead",
     "melody": "training.melody",
+    "notes": "training.log_linear",
+    "network": "training.network",
 }
 
 

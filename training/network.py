@@ -1,45 +1,44 @@
-"""Train the network of ``--method trained``, score it honestly, and write its weights.
-
-    python -m training.network CORPUS
+"""Train the network of ``--method trained``.
 
 It is first trained on renders alone, and then further on everything: once for the weights that
-ship, and once without each fold of players and pieces, for the figures that are published.
+ship, and once without each fold, for the figures that are published. Its candidates are proposed by
+rough weights that were fitted on renders alone too, so that they owe nothing to any fold.
 """
 
 import copy
-import sys
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict, dataclass
-from functools import cache, partial
-from pathlib import Path
+from functools import partial
+from typing import Any
 
 import numpy as np
 import torch
+from scipy.optimize import brentq
 from torch import Tensor, nn
 from torch.nn import functional
 
-from gpseg.base.threads import core_count
-from gpseg.base.weights import FOLDER
+from gpseg.base.threads import thread_count
 from gpseg.dsp.arrays import logistic
-from gpseg.poly.notes import bands
+from gpseg.poly.notes import bands, ends
 from gpseg.poly.notes.analysis import Analysis
-from gpseg.poly.notes.ends import Judge
+from gpseg.poly.notes.weights import NoteWeights, Table
 from gpseg.poly.trained import weighing
 from gpseg.poly.trained.inputs import neighbour_inputs, sound_inputs
 from gpseg.poly.trained.network import Network
-from training import log_linear
-from training.examples import Fitted, importance_of, report
+from gpseg.poly.trained.weights import TrainedWeights
+from training import log_linear, note_material
+from training.corpus import Corpus
+from training.examples import Fitted, importance_of, judged, report
+from training.folds import FOLDS, may_fit, scored_in
 from training.material.clip import Array, Clip
-from training.material.recipes import REMIXES, RENDERS, Recipes
-from training.material.recordings import POLYPHONIC, recordings
-from training.weights import write_weights
+from training.material.recordings import POLYPHONIC
+from training.note_material import KINDS, SEED, Order
 
-SEED, BATCHES = log_linear.SEED, 12
+BATCHES = 12
 WIDTHS = (256, 128)
 EPOCHS, FURTHER_EPOCHS = 16, 7
-_KINDS = RENDERS | REMIXES
-SHARES = {kind: count / 10 for kind, count in _KINDS.items()}
+SHARES = {kind: count / 10 for kind, count in KINDS.items()}
 SHARES |= dict.fromkeys(POLYPHONIC, 0.6) | {"tones": 0.6}
 
 _REACH_S = 0.08  # from a true onset: a candidate this near is taught to move to it
@@ -48,6 +47,7 @@ _NOISE = 0.45  # added to the standardised inputs
 _MASKS = 16  # of dropout and of noise, in a step
 _DELAY_WEIGHT, _LENGTH_WEIGHT = 0.4, 0.3  # of their losses, beside that of the odds
 _LEAST_SHOWN = 0.1  # the chance that a plainly false candidate is shown in an epoch
+_MOST_CAUTION = 5.0  # log odds, either way
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +67,8 @@ class Examples:
     targets: Array
 
     @classmethod
-    def of(cls, fitted: Fitted) -> "Examples":
-        found = weighing.propose(fitted.chunk)
+    def of(cls, fitted: Fitted, rough: Table) -> "Examples":
+        found = weighing.propose(fitted.chunk, rough)
         rows = fitted.true_notes(found, _REACH_S)
         onset_s, offset_s, _ = fitted.backing[rows[rows >= 0]].T
         own_s = found.onsets.time_s[rows >= 0] + fitted.chunk.frames.start * bands.HOP_S
@@ -167,52 +167,54 @@ def _loss(
     )
 
 
-def write(weights: Network) -> None:
-    write_weights(FOLDER, "network", {k: v.astype(np.float16) for k, v in asdict(weights).items()})
-
-
-def fit_and_report(fitted: Sequence[Fitted], made: Sequence[Examples]) -> None:
-    """``fitted`` is the material of the default method, whose weights are held out too."""
-    real = [each for each in fitted if each.clip.kind in POLYPHONIC]
-    every = [*map(Examples.of, real), *made]
-    renders = [each for each in made if not each.clip.sources]
-    start = train(Model(renders), renders, EPOCHS)
-    write(train(start, every, FURTHER_EPOCHS, 0.5).plain())
-
-    sums = log_linear.without_each_fold(fitted)
-    networks = {
-        fold: train(start, [e for e in every if not e.clip.sources & fold], FURTHER_EPOCHS, 0.5)
-        for fold in sums
-    }
-    own = {each: next(fold for fold in sums if fold & each.clip.sources) for each in real}
-    report("The default method, held out", real, lambda f: sums[own[f]].analyse(f))
-    report("Trained, held out", real, lambda f: _analyse(f, networks[own[f]], sums[own[f]]))
-    rendered, _ = log_linear.fit([each for each in fitted if not each.clip.sources])
-    report("Trained on renders alone", real, lambda f: _analyse(f, start, rendered))
-
-
-def main(corpus: Path) -> None:
+def fit(corpus: Corpus) -> dict[str, Any]:
+    """Print the held-out scores, and those of renders alone, and train on everything."""
     torch.manual_seed(SEED)
-    orders = [(kind, n) for kind, count in _KINDS.items() for n in range(count * BATCHES)]
-    with ProcessPoolExecutor(core_count()) as pool:
-        made, kept = zip(*pool.map(partial(_made, corpus), orders, chunksize=8), strict=True)
-    fit_and_report([*map(Fitted.of, recordings(corpus, POLYPHONIC)), *filter(None, kept)], made)
+    rendered = log_linear.on_renders_alone(corpus)
+    every = [Examples.of(fitted, rendered.rough) for fitted in note_material.real(corpus)]
+    with ProcessPoolExecutor(thread_count()) as pool:
+        orders = note_material.orders(corpus, BATCHES)
+        every += pool.map(partial(_made, corpus, rendered.rough), orders, chunksize=8)
+    renders = [each for each in every if not each.clip.folds]
+    start = train(Model(renders), renders, EPOCHS)
+    networks = {
+        fold: train(start, [e for e in every if may_fit(e.clip.folds, fold)], FURTHER_EPOCHS, 0.5)
+        for fold in (*FOLDS, None)
+    }
+
+    def held_out(fitted: Fitted, caution: float) -> tuple[Analysis, ends.Judge]:
+        fold = scored_in(fitted.clip.folds)
+        weights = TrainedWeights(networks[fold].plain(), rendered.rough, caution)
+        return _analyse(fitted, weights, log_linear.without_fold(corpus, fold))
+
+    real = note_material.scored(corpus)
+    bold = [(fitted.clip.folds, judged(fitted, held_out(fitted, 0)[0])) for fitted in real]
+    cautions = {
+        fold: _caution(np.vstack([notes for folds, notes in bold if may_fit(folds, fold)]))
+        for fold in networks
+    }
+    report("Trained, held out", real, lambda f: held_out(f, cautions[scored_in(f.clip.folds)]))
+    unheard = TrainedWeights(start.plain(), rendered.rough, caution=0)
+    report("Trained on renders alone", real, lambda f: _analyse(f, unheard, rendered))
+    arrays = {k: array.astype(np.float16) for k, array in asdict(networks[None].plain()).items()}
+    return {"caution": cautions[None], "rough": rendered.rough, **arrays}
 
 
-def _analyse(fitted: Fitted, model: Model, sums: log_linear.Weights) -> tuple[Analysis, Judge]:
-    verdicts = weighing.weigh(fitted.chunk, model.plain(), sums.rough, sums.final)
-    return fitted.analysis(verdicts), partial(weighing.judge_ends, usual=sums.judge)
+def _caution(notes: Array) -> float:
+    """What to take from the log odds of `judged` notes, to expect just as many as are right."""
+    log_odds, is_right = notes.T
+    caution = brentq(
+        lambda less: np.sum(logistic(log_odds - less) - is_right), -_MOST_CAUTION, _MOST_CAUTION
+    )
+    return round(caution, 2)
 
 
-def _made(corpus: Path, order: tuple[str, int]) -> tuple[Examples, Fitted | None]:
-    """A clip's examples, and its whole model too if the default method is fitted to it."""
-    kind, number = order
-    fitted = Fitted.of(_recipes(corpus).make(kind, SEED, number))
-    return Examples.of(fitted), fitted if number < _KINDS[kind] * log_linear.BATCHES else None
+def _analyse(
+    fitted: Fitted, weights: TrainedWeights, sums: NoteWeights
+) -> tuple[Analysis, ends.Judge]:
+    judge = partial(weighing.judge_ends, usual=partial(ends.weighted_sums, weights=sums))
+    return fitted.analysis(weighing.weigh(fitted.chunk, weights, sums.final)), judge
 
 
-_recipes = cache(Recipes)  # one for each process
-
-
-if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+def _made(corpus: Corpus, rough: Table, order: Order) -> Examples:
+    return Examples.of(note_material.made(corpus, order), rough)

@@ -16,6 +16,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from gpseg.poly.notes import bands
+from training.folds import NO_FOLDS, Folds
 
 T = TypeVar("T")
 Array = NDArray[Any]
@@ -31,15 +32,14 @@ class Clip:
 
     Attributes:
         kind: The corpus's set, or the recipe that made it.
-        sources: The players or pieces of the corpus's recordings that can be heard in it. A score
-            for one of them must come from weights that were fitted without this clip.
+        folds: Those of the players and pieces that are in it, as sound or as rendered notes.
         published: A recording's labels as their authors give them, before any were mended.
     """
 
     kind: str
     sound: Array
     notes: Array
-    sources: frozenset[str] = frozenset()
+    folds: Folds = NO_FOLDS
     name: str = ""
     published: Array | None = None
 

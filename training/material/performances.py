@@ -1,7 +1,8 @@
 """Scores that people played, from the corpus's ``scores`` folder.
 
 Any that shares a piece with one of the corpus's recordings is left out, so that a render of these
-scores tells the weights nothing about a recording that they will be judged on.
+scores tells the weights nothing about a piece that they will be judged on. The guitarists are
+those of the recordings, so each take keeps its player's fold.
 """
 
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ import numpy as np
 from numpy.random import Generator
 
 from gpseg.commands.evaluate import load_notes
+from training.folds import fold_of_source, sources
 from training.material.clip import SECONDS, Array, excerpt, pick
 from training.material.recordings import read_notes
 
@@ -25,13 +27,17 @@ class Performances:
     """Whole performances, as scores."""
 
     piano: list[Array]
-    guitar: list[Array]
+    guitar: list[tuple[Array, int]]
 
     @classmethod
     def of(cls, corpus: Path) -> "Performances":
         recorded = {_guitar_piece(path) for path in corpus.glob("guitar*/*.flac")}
         takes = sorted((corpus / "scores" / "guitar").glob("*.notes.csv"))
-        guitar = [read_notes(path) for path in takes if _guitar_piece(path) not in recorded]
+        guitar = [
+            (read_notes(path), _player_fold(path))
+            for path in takes
+            if _guitar_piece(path) not in recorded
+        ]
         tables = [t for kind in ("piano", "concert") for t in (corpus / kind).glob("*.notes.csv")]
         known = [_runs(read_notes(table)) for table in tables]
         piano = []
@@ -47,13 +53,14 @@ class Performances:
         score[:, 2] = np.clip(score[:, 2] + rng.integers(-3, 4), 21, 108)
         return score
 
-    def guitar_excerpt(self, rng: Generator) -> Array:
-        """The takes have no velocities, so the notes of a strum get one, give or take."""
-        notes = _some(pick(rng, self.guitar), rng)
+    def guitar_excerpt(self, rng: Generator) -> tuple[Array, int]:
+        """A score and its player's fold. The takes have no velocities, so each strum gets one."""
+        take, fold = pick(rng, self.guitar)
+        notes = _some(take, rng)
         strums = np.cumsum(np.diff(notes[:, 0], prepend=0) > _CHORD_S)
         velocities = rng.normal(80, 12, len(notes) + 1)[strums] + rng.normal(0, 9, len(notes))
         pitches = np.rint(notes[:, 2]) + rng.integers(-4, 4)
-        return np.c_[notes[:, :2], pitches, velocities.clip(35, 127)]
+        return np.c_[notes[:, :2], pitches, velocities.clip(35, 127)], fold
 
 
 def _some(score: Array, rng: Generator) -> Array:
@@ -62,6 +69,10 @@ def _some(score: Array, rng: Generator) -> Array:
     score[:, :2] *= rng.uniform(0.85, 1.2)
     firsts_s = score[score[:, 0] <= max(score[-1, 0] - SECONDS, score[0, 0]), 0]
     return excerpt(score, rng.choice(firsts_s) - rng.uniform(0, 0.3))
+
+
+def _player_fold(path: Path) -> int:
+    return fold_of_source("guitarist", sources("scores/guitar", path)["guitarist"])
 
 
 def _guitar_piece(path: Path) -> str:

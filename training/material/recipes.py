@@ -1,6 +1,6 @@
 """The kinds of clip that are made up: renders of scores, and remixes of the corpus's recordings."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -8,12 +8,13 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
+from training.folds import NO_FOLDS, sources
 from training.material import samplers, synthesis
 from training.material.clip import RATE, SECONDS, Array, Clip, excerpt, fitted, log_uniform, pick
 from training.material.composing import Song
 from training.material.effects import amplify, equalise, recorded
 from training.material.performances import Performances
-from training.material.recordings import MELODIC, POLYPHONIC, recordings
+from training.material.recordings import MELODIC, POLYPHONIC, recording
 from training.material.samplers import DRUMS, play_soundfont, separated
 from training.material.tones import plain_tones
 
@@ -36,17 +37,16 @@ class Recipes:
 
     def __init__(self, corpus: Path) -> None:
         self._corpus = corpus
+        self._rendered: set[int] = set()  # the folds of the takes played for the clip in hand
 
     def make(self, kind: str, seed: int, number: int) -> Clip:
         """The clip of that kind and number, which is the same whatever else has been made."""
         rng = np.random.default_rng([seed, number, *kind.encode()])
         recipe: Callable[[Generator], Clip] = getattr(self, kind)
-        return replace(recipe(rng), kind=kind, name=str(number), published=None)
-
-    def batches(self, kinds: Mapping[str, int], seed: int, count: int) -> Iterator[Clip]:
-        """Each kind's clips in so many batches."""
-        for kind, share in kinds.items():
-            yield from (self.make(kind, seed, number) for number in range(share * count))
+        self._rendered.clear()
+        clip = recipe(rng)
+        folds = clip.folds | self._rendered
+        return replace(clip, kind=kind, folds=folds, name=str(number), published=None)
 
     def pianist(self, rng: Generator) -> Clip:
         return recorded(self._piano(rng), rng, hall=0.5)
@@ -55,7 +55,7 @@ class Recipes:
         return recorded(self._guitar(rng), rng, hall=0.1)
 
     def overdrive(self, rng: Generator) -> Clip:
-        score = Song(rng).riff() if rng.random() < 0.3 else self._played.guitar_excerpt(rng)
+        score = Song(rng).riff() if rng.random() < 0.3 else self._take(rng)
         clean = _struck(score, _ELECTRIC, rng)
         loud = amplify(clean.sound, log_uniform(rng, 0.7, 25), rng)
         return recorded(replace(clean, sound=loud), rng, hall=0.05)
@@ -140,8 +140,9 @@ class Recipes:
 
     def regrouped(self, rng: Generator) -> Clip:
         """Some of the parts of a chorale, in a new balance."""
-        chorale, start_s = pick(rng, self._recordings["solo"]).sources, rng.uniform(0, 9)
-        parts = [clip for clip in self._recordings["solo"] if clip.sources == chorale]
+        solos = self._recordings["solo"]
+        chorale, start_s = sources("solo", pick(rng, solos).name), rng.uniform(0, 9)
+        parts = [clip for clip in solos if sources("solo", clip.name) == chorale]
         chosen = [
             _from(parts[n], start_s) for n in rng.permutation(len(parts))[: rng.integers(1, 5)]
         ]
@@ -160,7 +161,7 @@ class Recipes:
 
     def _any_score(self, rng: Generator) -> Array:
         if rng.random() < 0.4:
-            return separated(self._played.guitar_excerpt(rng))
+            return separated(self._take(rng))
         song = Song(rng)
         chords, tune = (
             song.accompaniment(pick(rng, (1, 2, 4))),
@@ -168,11 +169,16 @@ class Recipes:
         )
         return separated(np.vstack([chords, tune]))
 
+    def _take(self, rng: Generator) -> Array:
+        score, fold = self._played.guitar_excerpt(rng)
+        self._rendered.add(fold)
+        return score
+
     def _piano(self, rng: Generator) -> Clip:
         return self._strings(self._played.piano_excerpt(rng), _PIANOS, "piano", rng)
 
     def _guitar(self, rng: Generator) -> Clip:
-        return self._strings(self._played.guitar_excerpt(rng), _GUITARS, "guitar-nylon", rng)
+        return self._strings(self._take(rng), _GUITARS, "guitar-nylon", rng)
 
     def _backing(self, rng: Generator) -> Clip:
         return pick(rng, (self._piano, self._guitar))(rng)
@@ -217,7 +223,10 @@ class Recipes:
 
     @cached_property
     def _recordings(self) -> dict[str, list[Clip]]:
-        return {kind: recordings(self._corpus, (kind,)) for kind in (*POLYPHONIC, *MELODIC)}
+        return {
+            kind: list(map(recording, sorted((self._corpus / kind).glob("*.flac"))))
+            for kind in (*POLYPHONIC, *MELODIC)
+        }
 
 
 # How many clips of each kind there are in a batch. Plain tones are short, so there are many.
@@ -267,5 +276,5 @@ def _over(lead: Clip, backing: Clip, louder_db: float) -> Clip:
 
 def _sum(clips: Sequence[Clip], sounds: Sequence[Array]) -> Clip:
     notes = np.vstack([clip.notes[:, :3] for clip in clips])
-    sources = frozenset[str]().union(*(clip.sources for clip in clips))
-    return Clip("", fitted(np.sum(sounds, axis=0)), notes, sources)
+    folds = NO_FOLDS.union(*(clip.folds for clip in clips))
+    return Clip("", fitted(np.sum(sounds, axis=0)), notes, folds)

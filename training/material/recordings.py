@@ -1,10 +1,10 @@
-"""The corpus's labelled recordings, each with the players or pieces that it holds."""
+"""The corpus's labelled recordings, with the known faults of their labels mended."""
 
-import re
 from pathlib import Path
 
 import numpy as np
 
+from training.folds import folds_of
 from training.material.clip import Array, Clip, read_sound
 
 POLYPHONIC = (
@@ -16,41 +16,11 @@ MELODIC = ("solo", "flute", "singing")
 _SINGING_SHARP = 0.2  # semitones by which that set's labels lie above the sound
 
 
-def recordings(corpus: Path, kinds: tuple[str, ...]) -> list[Clip]:
-    """The clips of those sets, with the known faults of their labels mended."""
-    paths = [(kind, path) for kind in kinds for path in sorted((corpus / kind).glob("*.flac"))]
-    return [
-        Clip(
-            kind,
-            read_sound(path),
-            _true_notes(kind, path),
-            sources(kind, path.stem),
-            path.stem,
-            read_notes(path.with_suffix(".notes.csv")),
-        )
-        for kind, path in paths
-    ]
-
-
-def sources(kind: str, name: str) -> frozenset[str]:
-    """The player or piece of a clip of the corpus. A mix has two."""
-    if kind == "accompanied":
-        voice, backing = name.split("+")
-        return sources("singing", voice) | sources(_backing_kind(backing), backing)
-    pattern = {
-        "guitar": r"\d\d",  # the player
-        "guitar-pickup": r"\d\d",
-        "ensemble": r"\d\d-[^-]+",  # the chorale, whose parts are in solo
-        "solo": r"\d\d-[^-]+",
-        "piano": r"[a-z]+",  # the composer
-        "concert": r"[a-z]+_[a-z]+",  # where the excerpt was published
-        "amp": r"[a-z]+_\d+",  # the performance, which was played through several amplifiers
-        "band": r"[a-z]+_\d+",
-        "flute": r"[a-z]+",
-    }.get(kind, ".*")
-    found = re.match(pattern, name)
-    family = {"guitar-pickup": "guitar", "solo": "ensemble"}.get(kind, kind)
-    return frozenset([f"{family} {found[0] if found else name}"])
+def recording(path: Path) -> Clip:
+    """A clip of one of the corpus's sets of notes."""
+    kind, published = path.parent.name, read_notes(path.with_suffix(".notes.csv"))
+    sound, notes = read_sound(path), _true_notes(kind, path)
+    return Clip(kind, sound, notes, folds_of(kind, path), path.stem, published)
 
 
 def read_notes(path: Path) -> Array:

@@ -2,10 +2,10 @@
 
 Every frame after the onset is a possible end. Its score is the sum of what the frames before it
 gain by being in the note, plus what speaks for an end just there. That makes a small conditional
-random field, whose weights ``python -m training.log_linear`` fits to the ends of labelled notes.
+random field, whose weights `training.log_linear` fits to the ends of labelled notes.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial, reduce
 
@@ -15,47 +15,9 @@ from gpseg.base.threads import thread_map
 from gpseg.dsp.arrays import Floats, Integers, Mask, split
 from gpseg.dsp.running import running_max, running_mean, shifted
 from gpseg.poly.notes.analysis import Analysis
+from gpseg.poly.notes.weights import SHIPPED, NoteWeights, Table
 
 SHORTEST_FRAMES = 2
-
-# What a frame gains by being in the note, and what an end gains by lying at a frame.
-GAIN_WEIGHTS = {
-    "always": 0.383,
-    "always, sustained": -0.019,
-    "always, dry": 0.028,
-    "fade": 0.022,
-    "fade, sustained": 0.009,
-    "fade, dry": 0.009,
-    "level": -0.003,
-    "level, sustained": -0.006,
-    "level, dry": -0.012,
-    "drop": 0.12,
-    "drop, sustained": 0.083,
-    "drop, dry": 0.067,
-    "faint": 0.042,
-    "faint, dry": 0.001,
-    "leakage": -0.01,
-    "octaves": 0.003,
-    "age": -0.056,
-}
-END_WEIGHTS = {
-    "fall": 1.155,
-    "fall, sustained": 0.585,
-    "fall, dry": 0.443,
-    "fall ahead": 0.565,
-    "fall ahead, sustained": -0.448,
-    "new note": 0.868,
-    "new note, dry": 0.205,
-    "new note near": 0.633,
-    "new note near, sustained": 0.538,
-    "no more room": 3.837,
-    "cut off": -0.172,
-    "no more room, sustained": 0.264,
-    "no more room, dry": 0.071,
-    "age": -1.308,
-    "drop": 0.075,
-    "level": 0.261,
-}
 
 _FIRST_LOOK_FRAMES, _LOOK_GROWTH = 48, 4  # most notes are short, so the look starts so
 _PAST_FRAMES = 6  # beyond a look, which its last frames' cues need
@@ -133,34 +95,30 @@ class UnendedNotes:
         return self.analysis.candidates.traits[self.chosen[notes]].astype(np.float32)
 
 
-Weights = Mapping[str, float]
-
 # From the cues and traits of `UnendedNotes` to what each frame gains in the note, and as its end.
 Judge = Callable[[Mapping[str, Floats], Floats], tuple[Floats, Floats]]
 
 
-def terms(names: Weights, cues: Mapping[str, Floats], traits: Floats) -> list[Floats]:
+def terms(names: Iterable[str], cues: Mapping[str, Floats], traits: Floats) -> list[Floats]:
     """What each weight multiplies. ``fade, sustained`` is that cue times that trait."""
     return [cues[cue] * factor for cue, factor in _factors(names, traits)]
 
 
 def weighted_sums(
-    cues: Mapping[str, Floats],
-    traits: Floats,
-    weights: tuple[Weights, Weights] = (GAIN_WEIGHTS, END_WEIGHTS),
+    cues: Mapping[str, Floats], traits: Floats, weights: NoteWeights = SHIPPED
 ) -> tuple[Floats, Floats]:
     """The default method's `Judge`: each table's weights times their `terms`, summed."""
 
-    def total(table: Weights) -> Floats:
+    def total(table: Table) -> Floats:
         slopes: dict[str, Floats] = {}  # gathered by cue, since the cues are the large arrays
         for (cue, factor), weight in zip(_factors(table, traits), table.values(), strict=True):
             slopes[cue] = slopes.get(cue, 0) + weight * factor
         return reduce(np.add, (cues[cue] * slope for cue, slope in slopes.items()))
 
-    return total(weights[0]), total(weights[1])
+    return total(weights.in_note), total(weights.at_end)
 
 
-def _factors(names: Weights, traits: Floats) -> list[tuple[str, Floats]]:
+def _factors(names: Iterable[str], traits: Floats) -> list[tuple[str, Floats]]:
     """For each weight's name, its cue's name and each note's trait, or 1 if it names none."""
     factors = {"": np.ones_like(traits[:, 0]), "sustained": traits[:, 0], "dry": traits[:, 1]}
     return [(cue, factors[trait]) for cue, _, trait in (name.partition(", ") for name in names)]

@@ -2,8 +2,7 @@
 
 A rough sum of a few cheap cues drops the hopeless candidates, and tells the cues of `context` what
 the rest of the chunk is like. The final sum is then taken twice, the second time in the light of
-the first. The weights are the method's fitted constants: ``python -m training.log_linear`` fits
-them by logistic regression.
+the first. Each term's weight is in ``gpseg/weights/notes.json``, under the term's name.
 """
 
 import math
@@ -19,22 +18,27 @@ from gpseg.poly.notes.cues.context import Context
 from gpseg.poly.notes.cues.surroundings import Cue, Surroundings
 from gpseg.poly.notes.onsets import find_onsets
 from gpseg.poly.notes.sustained import with_sustained
+from gpseg.poly.notes.weights import SHIPPED, NoteWeights, Table
 
 
 @dataclass(frozen=True)
 class Term:
-    """A weight times a cue.
+    """What one weight multiplies.
 
     Attributes:
         least, most: The cue says no more beyond these, and is held at them.
         times: Another cue that scales this one, since what a sign means depends on the sound.
     """
 
-    weight: float
     cue: Cue
     least: float = -math.inf
     most: float = math.inf
     times: Cue | None = None
+
+    @property
+    def name(self) -> str:
+        """Its entry in a table of weights, such as ``risen level, sustained``."""
+        return ", ".join(cue.__name__ for cue in (self.cue, self.times) if cue).replace("_", " ")
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,104 +73,105 @@ def restruck(s: Surroundings) -> Floats:
 
 
 ROUGH = (
-    Term(5.81, always),
-    Term(3.65, levels.rise),
-    Term(-2.01, levels.risen_level),
-    Term(-1.02, levels.risen_level, times=sustained),
-    Term(1.32, levels.sustain, most=-1.92),
-    Term(1.12, levels.loudness),
-    Term(1.69, levels.in_tune, most=0.61),
-    Term(-1.91, levels.noise, most=1.22),
-    Term(0.63, levels.voice_leading, times=sustained),
-    Term(-1.33, levels.octaves_up, least=0.25),
-    Term(0.42, levels.pitch_usage, most=-1.06),
-    Term(0.25, attack.flux, times=sustained),
+    Term(always),
+    Term(levels.rise),
+    Term(levels.risen_level),
+    Term(levels.risen_level, times=sustained),
+    Term(levels.sustain, most=-1.92),
+    Term(levels.loudness),
+    Term(levels.in_tune, most=0.61),
+    Term(levels.noise, most=1.22),
+    Term(levels.voice_leading, times=sustained),
+    Term(levels.octaves_up, least=0.25),
+    Term(levels.pitch_usage, most=-1.06),
+    Term(attack.flux, times=sustained),
 )
 FINAL = (
-    Term(-0.62, always),
-    Term(2.08, levels.rise),
-    Term(-1.58, levels.risen_level),
-    Term(-0.51, levels.risen_level, times=sustained),
-    Term(0.46, levels.late_level, most=-0.7),
-    Term(0.57, levels.total_level, most=1.0),
-    Term(-2.29, levels.total_level, times=restruck),
-    Term(1.07, levels.loudness),
-    Term(-0.26, levels.loudness, times=restruck),
-    Term(-0.82, levels.leakage),
-    Term(-0.5, levels.overtone, least=0.9),
-    Term(0.27, levels.voice_leading, times=sustained),
-    Term(-1.05, levels.octaves_up, least=1.0),
-    Term(0.36, levels.octaves_up, times=context.dryness),
-    Term(-0.75, levels.above_register, times=context.dryness),
-    Term(1.59, partials.partial_rise, most=1.1),
-    Term(-0.1, partials.greatest_rise),
-    Term(0.76, partials.unexplained, most=1.2),
-    Term(0.29, partials.unexplained, times=context.dryness),
-    Term(0.46, partials.missing_fundamental, times=sustained),
-    Term(0.69, partials.splash, most=1.1),
-    Term(1.1, partials.prominence),
-    Term(-1.41, partials.raw_prominence, least=1.3),
-    Term(-0.54, attack.flux, least=-1.5),
-    Term(0.31, attack.flux, times=context.dryness),
-    Term(0.56, attack.flux, times=sustained),
-    Term(1.22, attack.dip, times=restruck),
-    Term(0.78, attack.early_fade, most=0.0),
-    Term(1.53, attack.disturbance, most=-0.3, times=restruck),
-    Term(0.59, attack.disturbance, times=context.dryness),
-    Term(1.17, attack.surprise, most=-0.7),
-    Term(-0.94, attack.surprise, times=sustained),
-    Term(0.66, attack.surprise, times=restruck),
-    Term(0.63, attack.sudden_surprise, most=0.6),
-    Term(0.73, attack.tonal_surprise, most=1.5, times=restruck),
-    Term(-0.16, context.dryness),
-    Term(-0.99, context.brightness),
-    Term(-0.04, context.usual_surprise),
-    Term(0.56, context.usual_prominence),
-    Term(-2.69, context.local_unsteadiness, least=-0.2),
-    Term(1.09, context.local_tuning),
-    Term(-7.41, context.usual_companion),
-    Term(-0.4, context.density, most=3.0),
-    Term(0.61, context.register_use),
-    Term(-0.2, context.repetition, times=sustained),
-    Term(0.2, context.in_key, most=-0.1),
-    Term(0.3, context.odds_elsewhere),
-    Term(-0.98, context.octave_below),
-    Term(-0.78, context.octave_below, times=context.dryness),
-    Term(0.92, context.octave_below, times=restruck),
-    Term(-1.07, context.harmonic_below, least=0.5),
-    Term(1.6, context.harmonic_below, times=restruck),
-    Term(1.2, context.level_in_register, most=-0.3),
-    Term(-0.56, context.strange_timbre, least=-0.8),
+    Term(always),
+    Term(levels.rise),
+    Term(levels.risen_level),
+    Term(levels.risen_level, times=sustained),
+    Term(levels.late_level, most=-0.7),
+    Term(levels.total_level, most=1.0),
+    Term(levels.total_level, times=restruck),
+    Term(levels.loudness),
+    Term(levels.loudness, times=restruck),
+    Term(levels.leakage),
+    Term(levels.overtone, least=0.9),
+    Term(levels.voice_leading, times=sustained),
+    Term(levels.octaves_up, least=1.0),
+    Term(levels.octaves_up, times=context.dryness),
+    Term(levels.above_register, times=context.dryness),
+    Term(partials.partial_rise, most=1.1),
+    Term(partials.greatest_rise),
+    Term(partials.unexplained, most=1.2),
+    Term(partials.unexplained, times=context.dryness),
+    Term(partials.missing_fundamental, times=sustained),
+    Term(partials.splash, most=1.1),
+    Term(partials.prominence),
+    Term(partials.raw_prominence, least=1.3),
+    Term(attack.flux, least=-1.5),
+    Term(attack.flux, times=context.dryness),
+    Term(attack.flux, times=sustained),
+    Term(attack.dip, times=restruck),
+    Term(attack.early_fade, most=0.0),
+    Term(attack.disturbance, most=-0.3, times=restruck),
+    Term(attack.disturbance, times=context.dryness),
+    Term(attack.surprise, most=-0.7),
+    Term(attack.surprise, times=sustained),
+    Term(attack.surprise, times=restruck),
+    Term(attack.sudden_surprise, most=0.6),
+    Term(attack.tonal_surprise, most=1.5, times=restruck),
+    Term(context.dryness),
+    Term(context.brightness),
+    Term(context.usual_surprise),
+    Term(context.usual_prominence),
+    Term(context.local_unsteadiness, least=-0.2),
+    Term(context.local_tuning),
+    Term(context.usual_companion),
+    Term(context.density, most=3.0),
+    Term(context.register_use),
+    Term(context.repetition, times=sustained),
+    Term(context.in_key, most=-0.1),
+    Term(context.odds_elsewhere),
+    Term(context.octave_below),
+    Term(context.octave_below, times=context.dryness),
+    Term(context.octave_below, times=restruck),
+    Term(context.harmonic_below, least=0.5),
+    Term(context.harmonic_below, times=restruck),
+    Term(context.level_in_register, most=-0.3),
+    Term(context.strange_timbre, least=-0.8),
 )
 
 EVEN_LOG_ODDS = -0.45  # F is greatest when a note is kept from a probability of about F / 2
 HOPELESS = -5.0  # rough log odds, below which a candidate is dropped
 
 
-def weigh(chunk: Chunk, rough: Sequence[Term] = ROUGH, final: Sequence[Term] = FINAL) -> Verdicts:
+def weigh(chunk: Chunk, weights: NoteWeights = SHIPPED) -> Verdicts:
     """The chunk's candidates, and the odds that each is a note."""
-    found = propose(chunk, rough)
-    found.believe(weighted_sum(final, found))
-    return verdicts(found, final)
+    found = propose(chunk, weights.rough)
+    found.believe(weighted_sum(FINAL, weights.final, found))
+    return verdicts(found, weights.final)
 
 
-def propose(chunk: Chunk, rough: Sequence[Term] = ROUGH, hopeless: float = HOPELESS) -> Context:
+def propose(chunk: Chunk, rough: Table = SHIPPED.rough, hopeless: float = HOPELESS) -> Context:
     """The chunk's candidates that survive the rough weighing."""
     onsets = find_onsets(chunk)
-    log_odds = weighted_sum(rough, Surroundings(chunk, onsets))
+    log_odds = weighted_sum(ROUGH, rough, Surroundings(chunk, onsets))
     kept = log_odds > hopeless
     return Context(chunk, onsets.only(kept), log_odds[kept])
 
 
-def verdicts(found: Context, final: Sequence[Term]) -> Verdicts:
+def verdicts(found: Context, final: Table) -> Verdicts:
     """The last weighing. A candidate's traits are how sustained and how dry its chunk is."""
     traits = np.c_[sustained(found), found.measure(context.dryness)]
-    log_odds = with_sustained(found, weighted_sum(final, found), EVEN_LOG_ODDS)
+    log_odds = with_sustained(found, weighted_sum(FINAL, final, found), EVEN_LOG_ODDS)
     return Verdicts(found, log_odds, found.onsets.time_s, traits)
 
 
-def weighted_sum(terms: Sequence[Term], candidates: Surroundings) -> Floats:
-    return values(terms, candidates) @ np.array([term.weight for term in terms])
+def weighted_sum(terms: Sequence[Term], weights: Table, candidates: Surroundings) -> Floats:
+    """Each candidate's log odds."""
+    return values(terms, candidates) @ np.array([weights[term.name] for term in terms])
 
 
 def values(terms: Sequence[Term], candidates: Surroundings) -> Floats:

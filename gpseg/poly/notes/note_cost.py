@@ -13,10 +13,9 @@ import numpy as np
 
 from gpseg.dsp.arrays import Floats
 from gpseg.poly.notes.search import ENERGY_A_LOG_ODD, PUBLISHED
+from gpseg.poly.notes.weights import SHIPPED
 
-# The log odds that a candidate is a note before its sound is heard, under the published costs:
-# on a new pitch, and on one that is already sounding. Fitted with the weights of the evidence.
-PRIOR_LOG_ODDS = (-0.24, -2.73)
+PRIOR_LOG_ODDS = SHIPPED.prior["new"], SHIPPED.prior["restruck"]
 
 _COSTS = np.arange(0.0, 301.0)
 _SPREAD = 10.0  # of a Gaussian prior on c2 about the published value, which few notes cannot move

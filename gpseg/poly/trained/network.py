@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpseg.base.weights import load_arrays
 from gpseg.dsp.arrays import Floats
 
 
@@ -35,8 +34,3 @@ class Network:
         first = np.maximum(heard + neighbour_inputs @ self.neighbours, 0)
         second = np.maximum(first @ self.second + self.second_bias, 0)
         return (second @ self.last + self.last_bias).T
-
-
-def shipped() -> Network:
-    """The network that comes with gpseg."""
-    return Network(**load_arrays("network"))

@@ -14,15 +14,16 @@ from gpseg.poly.notes import analysis, bands, ends, evidence, search
 from gpseg.poly.notes.chunk import Chunk
 from gpseg.poly.notes.cues import context
 from gpseg.poly.notes.cues.context import Context
-from gpseg.poly.notes.evidence import Term, Verdicts
+from gpseg.poly.notes.evidence import Verdicts
 from gpseg.poly.notes.sustained import with_sustained
+from gpseg.poly.notes.weights import SHIPPED, Table
 from gpseg.poly.trained.inputs import neighbour_inputs, sound_inputs
-from gpseg.poly.trained.network import Network, shipped
+from gpseg.poly.trained.weights import TrainedWeights, shipped
 
+# These were set by trial, with all the recordings in view.
 _HOPELESS = -6.5  # rough log odds: the network can tell apart more than the default lets through
 _PASSES = 3  # the first sees its neighbours' rough odds, and each other the last one's
 _SUM_SHARE = 0.4  # the default's sum steadies the network on sound unlike what it was trained on
-_CAUTION = 0.3  # log odds, by which the two were too sure of sustained-out notes
 _DELAY_SHARE = 0.5  # of the correction of an onset, since labels disagree on when a soft one is
 _LENGTH_WEIGHT = 1.5  # log odds against an end a factor of e from the length that is expected
 
@@ -39,25 +40,24 @@ def find_notes(analysed: analysis.Analysis, c0: float, prior: OverlappingChords)
     return search.find_notes(analysed, c0, prior, judge_ends)
 
 
-def propose(chunk: Chunk, rough: Sequence[Term] = evidence.ROUGH) -> Context:
+def propose(chunk: Chunk, rough: Table) -> Context:
     """The default method's candidates, and some that it finds hopeless."""
     return evidence.propose(chunk, rough, _HOPELESS)
 
 
 def weigh(
-    chunk: Chunk,
-    network: Network | None = None,
-    rough: Sequence[Term] = evidence.ROUGH,
-    final: Sequence[Term] = evidence.FINAL,
+    chunk: Chunk, weights: TrainedWeights | None = None, final: Table = SHIPPED.final
 ) -> Verdicts:
     """The chunk's candidates, each with its odds, a corrected onset and an expected length."""
-    network, found = network or shipped(), propose(chunk, rough)
+    weights = weights or shipped()
+    network, found = weights.network, propose(chunk, weights.rough)
     heard, log_odds = network.hear(sound_inputs(found)), found.log_odds
     for _ in range(_PASSES):
         neighbours = neighbour_inputs(found.frame, found.pitch, log_odds)
         log_odds, delay, log_length = network.outputs(heard, neighbours)
     found.believe(log_odds)
-    log_odds = log_odds + _SUM_SHARE * (evidence.weighted_sum(final, found) - log_odds) - _CAUTION
+    summed = evidence.weighted_sum(evidence.FINAL, final, found)
+    log_odds = log_odds + _SUM_SHARE * (summed - log_odds) - weights.caution
     return Verdicts(
         found,
         with_sustained(found, log_odds, evidence.EVEN_LOG_ODDS),

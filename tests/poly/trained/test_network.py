@@ -9,18 +9,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gpseg
-from gpseg.poly.trained import inputs, network
+from gpseg.poly.trained import inputs
+from gpseg.poly.trained.weights import shipped
 from tests.sounds import RATE, play
 
 
 def test_the_weights_are_plain_arrays_of_under_a_megabyte():
     file = files("gpseg") / "weights" / "network.npz"
     assert len(file.read_bytes()) < 1_000_000
-    assert all(np.isfinite(array).all() for array in astuple(network.shipped()))
+    assert all(np.isfinite(array).all() for array in astuple(shipped().network))
 
 
 def test_the_two_halves_of_the_first_layer_are_one_perceptron():
-    net, rng = network.shipped(), np.random.default_rng(0)
+    net, rng = shipped().network, np.random.default_rng(0)
     sound, neighbours = rng.normal(size=len(net.sound)), rng.random(len(net.neighbours))
     layer = np.r_[(sound - net.sound_mean) / net.sound_scale, neighbours]
     layer = np.maximum(layer @ np.vstack([net.sound, net.neighbours]) + net.first_bias, 0)
