@@ -11,6 +11,8 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 from typing import TypeVar
 
+from training.folds import FOLDS
+
 T = TypeVar("T")
 
 CACHE = Path(__file__).parents[1] / ".training_cache"
@@ -30,11 +32,11 @@ class Corpus:
     fraction: float = 1.0
 
     def paths(self, set_name: str, pattern: str = "*.flac") -> list[Path]:
-        """A set's files in order of name, or an evenly spread `fraction` of them."""
+        """A set's files in order of name, or an evenly spread `fraction`, of at least three."""
         paths = sorted((self.folder / set_name).glob(pattern))
         if not paths:
             raise SystemExit(f"no {pattern} in {self.folder / set_name}: see docs/weights.md")
-        count = self.some(len(paths))
+        count = min(max(self.some(len(paths)), len(FOLDS)), len(paths))
         return [paths[number * len(paths) // count] for number in range(count)]
 
     def some(self, count: int) -> int:

@@ -16,6 +16,8 @@ FITTERS = {
     "melody": "training.melody",
     "notes": "training.log_linear",
     "network": "training.network",
+    "beats": "training.beats",
+    "fingering": "training.fingering",
 }
 
 

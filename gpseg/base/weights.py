@@ -17,7 +17,7 @@ FOLDER = Path(__file__).parents[1] / "weights"
 
 @cache
 def load_weights(model: str) -> dict[str, Any]:
-    """A model's tables of named weights. They are read once and shared, so do not change them."""
+    """A model's tables of named weights. They are read once, and shared by all callers."""
     return json.loads((FOLDER / f"{model}.json").read_bytes())
 
 

@@ -10,10 +10,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from gpseg.base.weights import load_weights
 from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.roll import Roll
 from gpseg.dsp.viterbi import cheapest_path
-from gpseg.notation import fingering_costs
 
 FRETS = 24
 STATE_CUES = (
@@ -78,8 +78,9 @@ def finger(
     """
     sure = [[note for note in notes if note not in doubtful] or notes for notes in chords]
     steps = steps_of(roll, sure, strings)
-    state_costs = np.array([fingering_costs.STATE[cue] for cue in STATE_CUES])
-    move_costs = np.array([fingering_costs.MOVE[cue] for cue in MOVE_CUES])
+    fitted = load_weights("fingering")  # each cue's cost, in nats
+    state_costs = np.array([fitted["state"][cue] for cue in STATE_CUES])
+    move_costs = np.array([fitted["move"][cue] for cue in MOVE_CUES])
 
     def moves(before: Step, step: Step) -> Floats:
         cues = move_cues(before.states, step)

@@ -62,11 +62,11 @@ def count_bars(
         known = 0 if downbeat_s is None else np.abs(times_s - downbeat_s).argmin()
         return times_s, (np.arange(len(times_s)) - known) % allowed[-1] + 1, allowed[-1]
     cues, size_cues = evidence(roll, audio, accents, times_s)
-    costs = -np.outer(cues @ weights.row(weights.DOWNBEAT, CUES), places == 0)
+    costs = -np.outer(cues @ weights.row("downbeat", CUES), places == 0)
     is_strong = (places == 0) | ((sizes > 2) & (2 * places == sizes))
-    costs -= np.outer(cues @ weights.row(weights.STRONG_BEAT, CUES), is_strong)
+    costs -= np.outer(cues @ weights.row("strong_beat", CUES), is_strong)
     if len(allowed) > 1:
-        costs -= (size_cues @ weights.row(weights.BAR_SIZE, SIZE_CUES))[:, sizes - SIZES[0]]
+        costs -= (size_cues @ weights.row("bar_size", SIZE_CUES))[:, sizes - SIZES[0]]
     is_held = np.zeros(len(times_s), bool)
     for start, stop in _long_chords(roll, times_s):
         is_held[stop - _HOLD_BEATS : stop] = True

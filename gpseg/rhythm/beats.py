@@ -163,7 +163,7 @@ def _scored(
     """Each section with its candidate pulses and their scores."""
 
     def score(numbers: range) -> list[_Section]:
-        batch, row = sections[numbers.start : numbers.stop], weights.row(weights.PULSE, FEATURES)
+        batch, row = sections[numbers.start : numbers.stop], weights.row("pulse", FEATURES)
         found = candidates(batch, period_s, downbeat_s)
         return [
             _Section(section.start_s, section.end_s, pulses, features @ row)
@@ -199,7 +199,7 @@ def _join(sections: list[_Section]) -> tuple[Floats, bool]:
         pieces = [piece for piece in pieces if len(piece)]
     scores = [section.scores[choice] for section, choice in zip(sections, path, strict=True)]
     shortness = max(_CHANCE_S / (sections[-1].end_s - sections[0].start_s), 1)
-    return np.concatenate(pieces), bool(np.median(scores) > weights.CHANCE * np.sqrt(shortness))
+    return np.concatenate(pieces), bool(np.median(scores) > weights.chance() * np.sqrt(shortness))
 
 
 def _beats_between(pulses: list[Floats], start_s: float, end_s: float) -> tuple[Floats, Floats]:

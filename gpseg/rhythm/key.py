@@ -25,7 +25,7 @@ def find_key(roll: Roll) -> Tonality | None:
     """The likeliest of the 24 keys, or None if there are no notes."""
     if not len(roll):
         return None
-    is_minor, tonic = divmod(int(np.argmax(cues_of(roll) @ weights.row(weights.KEY, CUES))), 12)
+    is_minor, tonic = divmod(int(np.argmax(cues_of(roll) @ weights.row("key", CUES))), 12)
     return Tonality.on(tonic, bool(is_minor))
 
 

@@ -30,7 +30,8 @@ _PAUSE = 1.45  # an interval this many times the median holds a pause
 
 def overall_accent(section: Accents) -> Floats:
     """The weighted sum of a section's curves, with a mean of 0 and a deviation of 1."""
-    total = np.sqrt(np.maximum(section.curves @ weights.row(weights.ACCENT, KINDS), 0) + 0.1)
+    shares = np.array([weights.ACCENT[kind] for kind in KINDS])
+    total = np.sqrt(np.maximum(section.curves @ shares, 0) + 0.1)
     return (total - total.mean()) / (total.std() + TINY)
 
 

@@ -51,9 +51,10 @@ def test_material_is_kept_for_one_corpus_fraction_and_code(tmp_path):
 
 def test_a_trial_spreads_over_a_set_and_a_missing_set_is_named(tmp_path):
     (tmp_path / "piano").mkdir()
-    for name in "abcdef":
+    for name in "abcdefgh":
         (tmp_path / "piano" / f"{name}.flac").touch()
-    corpus = Corpus(tmp_path, fraction=0.3)
-    assert [path.stem for path in corpus.paths("piano")] == ["a", "d"]
+    corpus = Corpus(tmp_path, fraction=0.5)
+    assert [path.stem for path in corpus.paths("piano")] == ["a", "c", "e", "g"]
+    assert len(Corpus(tmp_path, fraction=0.01).paths("piano")) == 3
     with pytest.raises(SystemExit, match="guitar"):
         corpus.paths("guitar")

@@ -1,27 +1,26 @@
-"""Fit the costs of a fingering to GuitarSet's strings, and score them on each held-out player.
+"""Fit the costs of a fingering to the strings that GuitarSet's players chose.
 
-``python -m benchmarks.fingering CORPUS`` rewrites gpseg/notation/fingering_costs.py. The model is a
-conditional random field in which the hand's position is hidden.
+The model is a conditional random field in which the hand's position is hidden.
 """
 
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.rhythm_material import roll_of
-from benchmarks.rhythm_weights import write_tables
 from gpseg.base.fields import TUNINGS, parse_strings
+from gpseg.base.weights import load_weights
 from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.roll import Roll
-from gpseg.notation import fingering_costs
 from gpseg.notation.fingering import MOVE_CUES, STATE_CUES, finger, move_cues, steps_of
-from training.report import print_table
+from training.corpus import Corpus
+from training.folds import FOLDS, Folds, folds_of, may_fit, scored_in, sources
+from training.material.rhythms import roll_of
+from training.report import print_means
+from training.weights import named
 
 STRINGS = parse_strings(TUNINGS["guitar"])
 UPDATES = 500
@@ -34,20 +33,23 @@ class Take:
     """One of GuitarSet's note lists. ``strings`` gives the player's string for each note."""
 
     player: str
+    folds: Folds
     roll: Roll
     chords: list[list[int]]
     strings: Integers
 
 
-def takes(corpus: Path) -> list[Take]:
+def takes(corpus: Corpus) -> list[Take]:
+    """The corpus's note lists, each in order of onset and cut into chords."""
     found = []
-    for path in sorted((corpus / "scores" / "guitar").glob("*.notes.csv")):
+    for path in corpus.paths("scores/guitar", "*.notes.csv"):
         rows = np.genfromtxt(path, delimiter=",", skip_header=1)
         rows = rows[np.argsort(rows[:, 0], kind="stable")]
         roll = roll_of(rows)
         groups = np.split(np.arange(len(roll)), np.flatnonzero(np.diff(roll.chords())) + 1)
+        player, folds = sources("scores/guitar", path)["guitarist"], folds_of("scores/guitar", path)
         found.append(
-            Take(path.name[:2], roll, [g.tolist() for g in groups], rows[:, 3].astype(int))
+            Take(player, folds, roll, [g.tolist() for g in groups], rows[:, 3].astype(int))
         )
     return found
 
@@ -83,7 +85,7 @@ def gradient(take: Take, chords: list[list[int]], costs: Floats) -> Floats:
     return expected(true) - expected(free)
 
 
-def fit(some: Sequence[Take]) -> dict[str, Any]:
+def fit_costs(some: Sequence[Take]) -> dict[str, Any]:
     """The tables of costs, by AdaGrad on runs of chords, averaged over its second half."""
     rng = np.random.default_rng(0)
     costs = np.zeros(len(STATE_CUES) + len(MOVE_CUES))
@@ -95,23 +97,23 @@ def fit(some: Sequence[Take]) -> dict[str, Any]:
         squares += slope**2
         costs = costs - RATE * slope / np.sqrt(squares)
         history.append(costs)
-    mean = iter(np.mean(history[UPDATES // 2 :], axis=0).round(2).tolist())
-    return {
-        "STATE": {cue: next(mean) for cue in STATE_CUES},
-        "MOVE": {cue: next(mean) for cue in MOVE_CUES},
-    }
+    state, move = np.split(np.mean(history[UPDATES // 2 :], axis=0), [len(STATE_CUES)])
+    return {"state": named(STATE_CUES, state, 2), "move": named(MOVE_CUES, move, 2)}
 
 
-def main(corpus: Path) -> None:
+def right_share(take: Take) -> float:
+    """The share of notes that the costs now loaded put on the player's string."""
+    return float(np.mean(finger(take.roll, take.chords, STRINGS) == take.strings))
+
+
+def fit(corpus: Corpus) -> dict[str, Any]:
+    """Print each player's score under costs from other players and pieces, and fit to all."""
     every, rows = takes(corpus), []
-    for player in sorted({take.player for take in every}):
-        own = [take for take in every if take.player == player]
-        with patch.multiple(fingering_costs, **fit([t for t in every if t not in own])):
-            right = [np.mean(finger(t.roll, t.chords, STRINGS) == t.strings) for t in own]
-        rows.append((player, len(own), float(np.mean(right))))
-    print_table("Held out by player", ("Player", "Takes", "Right string"), rows)
-    write_tables(fingering_costs, fit(every))
-
-
-if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    for fold in FOLDS:
+        if not (scored := [take for take in every if scored_in(take.folds) == fold]):
+            continue
+        costs = fit_costs([take for take in every if may_fit(take.folds, fold)])
+        with patch.dict(load_weights("fingering"), costs):
+            rows += [(f"player {take.player}", [right_share(take)]) for take in scored]
+    print_means("Fingering, held out", ["Right string"], rows)
+    return fit_costs(every)

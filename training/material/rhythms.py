@@ -21,6 +21,8 @@ from gpseg.music.metre import Metre
 from gpseg.music.tonality import Tonality
 from gpseg.rhythm.audio_features import AudioFeatures, extract_features
 from gpseg.synth.sharing import RATE
+from training.corpus import Corpus
+from training.folds import Folds, fold_of_source, folds_of
 
 PRESETS = {"guitar": "guitar", "piano": "piano", "ensemble": "ensemble", "genres": None}
 SECONDS = 30  # of each score that is played
@@ -32,30 +34,30 @@ class Clip:
     """One piece of labelled music.
 
     Attributes:
-        piece: What it is a performance of. All the clips of a piece are held out together.
         audio: The features of its recording, if it has one.
         beats: The true beats, as rows of time in seconds and place in the bar.
     """
 
     kind: str
-    piece: str
+    folds: Folds
     roll: Roll
     audio: AudioFeatures | None
     beats: Floats
     key: Tonality | None
 
 
-def material(corpus: Path) -> list[Clip]:
-    return [*recordings(corpus), *guitar_takes(corpus), *played_scores()]
+def material(corpus: Corpus) -> list[Clip]:
+    """The clips of all three kinds."""
+    return [*recordings(corpus), *guitar_takes(corpus), *played_scores(corpus)]
 
 
-def recordings(corpus: Path) -> Iterator[Clip]:
+def recordings(corpus: Corpus) -> Iterator[Clip]:
     for kind, preset in PRESETS.items():
-        for path in sorted((corpus / kind).glob("*.flac")):
+        for path in corpus.paths(kind):
             label = path.with_suffix(".key.txt")
             yield Clip(
                 kind,
-                path.stem.split("_")[1] if kind == "guitar" else path.stem,
+                folds_of(kind, path),
                 Roll.of(gpseg.segment_poly(path, config=preset).notes),
                 extract_features(Recording(path).mono(RATE)),
                 _table(path.with_suffix(".beats.csv")),
@@ -63,34 +65,36 @@ def recordings(corpus: Path) -> Iterator[Clip]:
             )
 
 
-def guitar_takes(corpus: Path) -> Iterator[Clip]:
+def guitar_takes(corpus: Corpus) -> Iterator[Clip]:
     """A take's name gives its tonic, and each style's second progression is in the minor."""
-    for path in sorted((corpus / "scores" / "guitar").glob("*.notes.csv")):
-        piece = path.name.split("_")[1]
-        style, _, tonic = piece.split("-")
+    for path in corpus.paths("scores/guitar", "*.notes.csv"):
+        style, _, tonic = path.name.split("_")[1].split("-")
         key = Tonality.parse(tonic + " minor" * style.endswith("2"))
         beats = _table(path.with_name(path.name.replace(".notes.", ".beats.")))
-        yield Clip("guitar notes", piece, roll_of(_table(path)), None, beats, key)
+        yield Clip(
+            "guitar notes", folds_of("scores/guitar", path), roll_of(_table(path)), None, beats, key
+        )
 
 
-def played_scores() -> Iterator[Clip]:
+def played_scores(corpus: Corpus) -> Iterator[Clip]:
     """Scores from music21's corpus, each played once at a wandering tempo."""
-    from music21 import converter, corpus
+    from music21 import converter
+    from music21.corpus import getComposer
 
     rng = np.random.default_rng(0)
     classical = ("mozart", "haydn", "schumann_robert", "schumann_clara", "corelli", "joplin")
     paths = {
-        "chorales": [p for p in sorted(corpus.getComposer("bach")) if p.name < "bwv25"][::3],
-        "tunes": sorted(corpus.getComposer("ryansMammoth"))[::18],
+        "chorales": [p for p in sorted(getComposer("bach")) if p.name < "bwv25"][::3],
+        "tunes": sorted(getComposer("ryansMammoth"))[::18],
         "classical": [
             path
             for name in classical
-            for path in sorted(corpus.getComposer(name))
+            for path in sorted(getComposer(name))
             if path.suffix == ".mxl" and path.stat().st_size < 35_000
         ],
     }
     for kind, chosen in paths.items():
-        for path in chosen:
+        for path in chosen[: corpus.some(len(chosen))]:
             yield from _played(kind, f"{path.parent.name}/{path.stem}", converter.parse(path), rng)
 
 
@@ -132,7 +136,8 @@ def _played(kind: str, piece: str, score: Any, rng: Generator) -> Iterator[Clip]
     # As in a transcription, some notes are missed and the rest are a little out of time.
     notes = notes[(notes[:, 0] < count[-1]) & (rng.random(len(notes)) < 0.92)]
     notes[:, :2] = np.interp(notes[:, :2], count, times_s) + rng.normal(0, 0.012, (len(notes), 1))
-    yield Clip(kind, piece, roll_of(notes), None, np.column_stack([times_s, places]), key)
+    folds = frozenset([fold_of_source("score", piece)])
+    yield Clip(kind, folds, roll_of(notes), None, np.column_stack([times_s, places]), key)
 
 
 def _key_of(notes: Floats, signature: Any) -> Tonality | None:
