@@ -11,7 +11,14 @@ from pathlib import Path
 from training.corpus import Corpus
 from training.weights import write_weights
 
-FITTERS: dict[str, str] = {}
+FITTERS = {
+    "lead": "training.lead",
+    "melody": "training.melody",
+    "notes": "training.log_linear",
+    "network": "training.network",
+    "beats": "training.beats",
+    "fingering": "training.fingering",
+}
 
 
 def rebuild(model: str, corpus: Corpus, folder: Path) -> None:
