@@ -65,9 +65,10 @@ def log_uniform(rng: Generator, low: float, high: float) -> float:
     return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
-def fitted(sound: Array) -> Array:
+def fitted(sound: Array, rate: int = RATE) -> Array:
     """The sound cut or padded to `SECONDS`, with a root mean square of 1."""
-    sound = np.pad(sound[:LENGTH], (0, max(LENGTH - len(sound), 0))).astype(np.float32)
+    length = SECONDS * rate
+    sound = np.pad(sound[:length], (0, max(length - len(sound), 0))).astype(np.float32)
     return sound / (sound.std() + np.float32(1e-9))
 
 

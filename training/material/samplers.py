@@ -31,8 +31,19 @@ def separated(score: Array) -> Array:
     return score
 
 
-def play_soundfont(score: Array, program: int, rng: Generator, vibrato: float = 0.0) -> Array:
-    """A General MIDI program, from 0, of a random SoundFont. ``vibrato`` is in semitones."""
+def play_soundfont(
+    score: Array,
+    program: int,
+    rng: Generator,
+    vibrato: float = 0.0,
+    drift: float = 0.08,
+    rate: int = RATE,
+) -> Array:
+    """A General MIDI program, from 0, of a random SoundFont.
+
+    Args:
+        vibrato, drift: In semitones. The pitch drifts only if there is vibrato.
+    """
     synth, fonts = _synthesiser()
     synth.system_reset()
     bank, preset = (_DRUM_BANK, pick(rng, _DRUM_KITS)) if program == DRUMS else (0, program)
@@ -44,8 +55,8 @@ def play_soundfont(score: Array, program: int, rng: Generator, vibrato: float = 
     if vibrato:
         times_s = np.arange(0, SECONDS, _BEND_STEP_S)
         depth = vibrato * np.interp(times_s, range(SECONDS), rng.random(SECONDS))
-        drift = np.interp(times_s, range(SECONDS), rng.normal(0, 0.08, SECONDS))
-        bends = _BEND_UNITS * (drift + depth * np.sin(2 * np.pi * rng.uniform(5, 6.5) * times_s))
+        mean = np.interp(times_s, range(SECONDS), rng.normal(0, drift, SECONDS)) if drift else 0
+        bends = _BEND_UNITS * (mean + depth * np.sin(2 * np.pi * rng.uniform(5, 6.5) * times_s))
         events += [(t, synth.pitch_bend, (int(b),)) for t, b in zip(times_s, bends, strict=True)]
     blocks, done = [], 0
     for time_s, send, values in sorted(events, key=lambda event: event[0]):
@@ -54,7 +65,7 @@ def play_soundfont(score: Array, program: int, rng: Generator, vibrato: float = 
             done += count
         send(0, *values)
     stereo = np.concatenate(blocks).astype(np.float32)
-    return fitted(soxr.resample(stereo[::2] + stereo[1::2], _RENDER_RATE, RATE))
+    return fitted(soxr.resample(stereo[::2] + stereo[1::2], _RENDER_RATE, rate), rate)
 
 
 def play_samples(score: Array, folder: Path, rng: Generator) -> Array:

@@ -52,6 +52,13 @@ def sing(score: Array, rng: Generator) -> Array:
     return _voice(score, pitch + rng.uniform(0, 0.7) * swing, rng)
 
 
+def sing_tuned(score: Array, rng: Generator) -> Array:
+    """A voice whose pitch has been corrected, so that it steps from note to note."""
+    times_s = np.arange(SECONDS * _CONTROL_RATE) / _CONTROL_RATE
+    steps = score[np.maximum(np.searchsorted(score[:, 0], times_s + 0.005) - 1, 0), 2]
+    return _voice(score, running_mean(steps, 1, 1), rng)
+
+
 def speak(rng: Generator) -> Array:
     """Syllables whose pitch never rests."""
     onsets_s = np.cumsum(rng.uniform(0.12, 0.3, 10 * SECONDS))

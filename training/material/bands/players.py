@@ -9,11 +9,11 @@ import soxr
 from numpy.random import Generator
 
 from gpseg.dsp.running import running_mean
-from training.material import samplers, synthesis
+from training.material import synthesis
 from training.material.bands.render import BAND_LENGTH, BAND_RATE
 from training.material.clip import RATE, SECONDS, Array, log_uniform, pick
 from training.material.effects import amplify
-from training.material.samplers import DRUMS
+from training.material.samplers import DRUMS, play_soundfont
 
 VOICES = ("voice", "voice", "tuned voice", "doubled voice", "rough voice")
 KITS = ("soundfont", "soundfont", "soundfont", "avl", "avl", "muldjord", "tr808")
@@ -52,18 +52,16 @@ def play_instrument(score: Array, program: int, rng: Generator, vibrato: float =
     """A program, or the nearest one that sounds as written. Most overdrive is an amplifier's."""
     program = _STAND_INS.get(program, program)
     if program in _OVERDRIVEN and rng.random() < 0.7:
-        clean = samplers.play_soundfont(score, pick(rng, _CLEAN_GUITARS), rng, vibrato)
+        clean = play_soundfont(score, pick(rng, _CLEAN_GUITARS), rng, vibrato)
         return _widened(amplify(clean, log_uniform(rng, 1.5, 20), rng), rng)
     score = score + np.array([0, 0, 12, 0]) * (program in _DRAWBAR_ORGANS)
-    return _play_soundfont(score, program, rng, vibrato)
+    return play_soundfont(score, program, rng, vibrato, drift=0, rate=BAND_RATE)
 
 
 def play_voice(score: Array, kind: str, rng: Generator) -> Array:
     """One of `VOICES`."""
     if kind == "tuned voice":
-        times_s = np.arange(SECONDS * synthesis._CONTROL_RATE) / synthesis._CONTROL_RATE
-        steps = score[np.maximum(np.searchsorted(score[:, 0], times_s + 0.005) - 1, 0), 2]
-        return _widened(synthesis._voice(score, running_mean(steps, 1, 1), rng), rng)
+        return _widened(synthesis.sing_tuned(score, rng), rng)
     sound = synthesis.sing(score, rng)
     if kind == "doubled voice":
         late = np.abs(rng.normal(0, 0.012, (len(score), 1))) * [1, 1, 0, 0]
@@ -80,7 +78,7 @@ def play_drums(hits: Array, kit: str, folder: Path, rng: Generator) -> tuple[Arr
     if kit == "soundfont":
         hits = hits[(hits[:, 1] >= 35) & (hits[:, 1] <= 70)]
         score = np.c_[hits[:, 0], hits[:, 0] + 0.05, hits[:, 1:]]
-        return _play_soundfont(score, DRUMS, rng), hits
+        return play_soundfont(score, DRUMS, rng, rate=BAND_RATE), hits
     sound, is_played = np.zeros(BAND_LENGTH, np.float32), np.zeros(len(hits), bool)
     hihats_s = np.r_[hits[np.isin(hits[:, 1], _HIHATS), 0], SECONDS]
     for keys, *patterns, level in _STROKES:
@@ -114,27 +112,3 @@ def _widened(sound: Array, rng: Generator) -> Array:
     treble = np.sqrt(np.abs(running_mean(np.diff(sound, 4, prepend=[0] * 4) ** 2, 100, 100)))
     hiss = np.diff(rng.normal(size=BAND_LENGTH + 4), 4)
     return (sound + rng.uniform(0.002, 0.012) * treble * hiss).astype(np.float32)
-
-
-def _play_soundfont(score: Array, program: int, rng: Generator, vibrato: float = 0.0) -> Array:
-    synth, fonts = samplers._synthesiser()
-    synth.system_reset()
-    bank, preset = (128, pick(rng, samplers._DRUM_KITS)) if program == DRUMS else (0, program)
-    synth.program_select(0, pick(rng, fonts), bank, preset)
-    events = [(float(SECONDS), synth.all_sounds_off, ())]
-    for onset_s, offset_s, pitch, velocity in score:
-        events.append((onset_s, synth.noteon, (int(pitch), int(velocity))))
-        events.append((min(offset_s, SECONDS), synth.noteoff, (int(pitch),)))
-    if vibrato:
-        times_s = np.arange(0, SECONDS, 0.01)
-        depth = vibrato * np.interp(times_s, range(SECONDS), rng.random(SECONDS))
-        bends = 4096 * depth * np.sin(2 * np.pi * rng.uniform(5, 6.5) * times_s)
-        events += [(t, synth.pitch_bend, (int(b),)) for t, b in zip(times_s, bends, strict=True)]
-    blocks, done = [], 0
-    for time_s, send, values in sorted(events, key=lambda event: event[0]):
-        if (count := int(time_s * samplers._RENDER_RATE) - done) > 0:
-            blocks.append(synth.get_samples(count))
-            done += count
-        send(0, *values)
-    stereo = np.concatenate(blocks).astype(np.float32)
-    return soxr.resample(stereo[::2] + stereo[1::2], samplers._RENDER_RATE, BAND_RATE)[:BAND_LENGTH]

@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import soxr
 
+from training.folds import Folds, folds_of
 from training.material.clip import RATE, SECONDS, Array, Clip
 
 BAND_RATE = 22050
@@ -62,9 +63,12 @@ class BandRender:
         return np.sum(list(self.stems.values()), axis=0)
 
     @property
-    def sources(self) -> frozenset[str]:
-        """The piece, by which renders are dealt into folds."""
-        return frozenset([f"song {self.song}"])
+    def folds(self) -> Folds:
+        """Those of its song."""
+        collection, _, number = self.song.partition("_")
+        if collection == "POP909":
+            return folds_of("scores/pop", number)
+        return folds_of("scores/bands", self.song)
 
     def notes_of(self, part: str) -> Array:
         """The rows of `notes` that one part plays."""
@@ -73,7 +77,7 @@ class BandRender:
     def clip(self) -> Clip:
         """The mix and its pitched notes, in the form of the other material."""
         sound = soxr.resample(self.mix, BAND_RATE, RATE)
-        return Clip("record", sound, self.notes[:, :3], self.sources, self.song)
+        return Clip("record", sound, self.notes[:, :3], self.folds, self.song)
 
     def save(self, path: Path) -> None:
         """Store it as plain arrays. The file appears whole or not at all."""

@@ -16,7 +16,7 @@ import numpy as np
 from mir_eval.chord import encode
 from numpy.random import Generator
 
-from gpseg.io.notes.midi_reader import read_performance
+from gpseg.io.notes.midi_reader import read_midi
 from training.material.bands.render import Chord
 from training.material.clip import SECONDS, Array, excerpt, pick
 
@@ -96,7 +96,7 @@ def groove(folder: Path, beats: Array, rng: Generator) -> Array:
     ratios = np.abs(np.log(np.array(list(tempi.values())) * np.median(np.diff(beats[:, 0])) / 60))
     near = np.flatnonzero(ratios <= max(np.log(_GROOVE_TEMPO_RATIO), ratios.min()))
     path = list(tempi)[rng.choice(near)]
-    hits = _read_hits(path)
+    _, hits = _read(path)
     places = hits[:, 0] * tempi[path] / 60
     length = 4 * max(int(places.max() / 4 + 0.1), 1)  # in beats; a short groove is repeated
     hits, places = hits[places < length - 0.1], places[places < length - 0.1]
@@ -111,8 +111,9 @@ def groove(folder: Path, beats: Array, rng: Generator) -> Array:
 
 def _read_band(path: Path) -> Song:
     lead, bass, others = NO_NOTES, NO_NOTES, []
-    for (name, program), score in _read_scores(path).items():
-        if program in _UNPITCHED or _DRUM_NAME.search(name) or _EFFECT_NAME.search(name):
+    scores, hits = _read(path)
+    for (name, program), score in scores.items():
+        if program in _UNPITCHED or _EFFECT_NAME.search(name):
             continue
         if _LEAD_NAME.search(name):
             lead = max(lead, score, key=len)
@@ -125,11 +126,11 @@ def _read_band(path: Path) -> Song:
     if (table := path.with_suffix(".chords.csv")).exists():
         rows = list(csv.reader(table.read_text().splitlines()))[1:]
         chords = tuple((float(start), float(end), label) for start, end, label in rows)
-    return Song(path.stem, lead, bass, tuple(others), _read_hits(path), beats, chords)
+    return Song(path.stem, lead, bass, tuple(others), hits, beats, chords)
 
 
 def _read_pop(path: Path, rng: Generator) -> Song:
-    scores = {name: score for (name, _), score in _read_scores(path).items()}
+    scores = {name: score for (name, _), score in _read(path)[0].items()}
     times_s, _, is_downbeat = np.loadtxt(path.with_suffix(".beat_midi.txt")).T
     numbers = np.arange(len(times_s))
     downbeats = np.maximum.accumulate(np.where(is_downbeat, numbers, is_downbeat.argmax() - 4))
@@ -172,23 +173,17 @@ def _from_chords(
     return np.array(rows).reshape(-1, 4)
 
 
-def _read_scores(path: Path) -> dict[tuple[str, int], Array]:
-    """The score of each track's name and program."""
+def _read(path: Path) -> tuple[dict[tuple[str, int], Array], Array]:
+    """The score of each part's name and program, and the drum hits."""
     with warnings.catch_warnings(action="ignore"):
-        played = read_performance(path)
-    rows = defaultdict(list)
-    for note, name, program in zip(played.notes, played.parts, played.programs, strict=True):
-        if note.velocity >= _FAINTEST_VELOCITY:
+        piece = read_midi(path)
+    programs = {part.name: (part.program or 1) - 1 for part in piece.parts}
+    rows, hits = defaultdict(list), [(h.time_s, h.midi_key, h.velocity) for h in piece.hits]
+    for note in piece:
+        if _DRUM_NAME.search(note.part):  # on a channel that the file does not declare as drums
+            hits.append((note.onset_s, note.pitch_midi, note.velocity))
+        elif note.velocity >= _FAINTEST_VELOCITY:
             row = note.onset_s, note.offset_s, note.pitch_midi, note.velocity
-            rows[name, program - 1].append(row)
-    return {track: np.array(score) for track, score in rows.items()}
-
-
-def _read_hits(path: Path) -> Array:
-    import pretty_midi
-
-    with warnings.catch_warnings(action="ignore"):
-        tracks = pretty_midi.PrettyMIDI(str(path)).instruments
-    drums = [track for track in tracks if track.is_drum or _DRUM_NAME.search(track.name)]
-    rows = sorted((n.start, n.pitch, n.velocity) for track in drums for n in track.notes)
-    return np.array(rows).reshape(-1, 3)
+            rows[note.part, programs.get(note.part, 0)].append(row)
+    scores = {part: np.array(score) for part, score in rows.items()}
+    return scores, np.array(sorted(hits)).reshape(-1, 3)
