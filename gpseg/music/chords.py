@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from gpseg.base.text import shorten
 from gpseg.music.tonality import LETTERS_BY_FIFTHS, name_of_fifths
 
-NO_CHORD = "N"
+NO_CHORD, NO_CHORD_NAME = "N", "N.C."  # in Harte's syntax, and in a songbook
 
 # Harte's name for each quality, with a songbook's, and its notes as degrees above the root.
 QUALITIES = {

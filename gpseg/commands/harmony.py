@@ -1,0 +1,60 @@
+"""The ways in to the chords. All times here are from the start of the whole file."""
+
+from collections.abc import Sequence
+
+from gpseg.dsp.roll import Roll
+from gpseg.engine.stages import Product, Run
+from gpseg.harmony.chords import Heard, Written, find_chords
+from gpseg.harmony.grid import Grid
+from gpseg.music.bars import Beats
+from gpseg.music.chords import Chord
+from gpseg.music.notes import Note
+from gpseg.music.tonality import Tonality
+from gpseg.poly.notes.analysis import Analysis
+from gpseg.poly.notes.bands import HOP_S
+
+
+def chords_heard(
+    run: Run,
+    analysis: Product[Analysis],
+    beats: Beats,
+    key: Tonality | None,
+    *,
+    lead: Sequence[Note] = (),
+    bass: Sequence[Note] = (),
+) -> tuple[Chord, ...]:
+    """The chords of a recording, as a cached stage.
+
+    Args:
+        analysis: The fit of its notes, or of what is left without its drums, lead or bass.
+        lead: The notes of its tune, if that was found.
+        bass: The notes of its bass line. They must be given if it was taken out of the sound.
+    """
+    given = {"beats": beats, "key": key, "lead": _roll(lead), "bass": _roll(bass)}
+    return run.stage("chords", _of_levels, analysis, start_s=run.recording.start_s, **given).value
+
+
+def chords_of_notes(
+    notes: Sequence[Note],
+    beats: Beats,
+    key: Tonality | None,
+    start_s: float,
+    end_s: float,
+    *,
+    lead: Sequence[Note] = (),
+) -> tuple[Chord, ...]:
+    """The chords between two times, from notes alone. Any ``lead`` is left out of ``notes``."""
+    if not notes or end_s <= start_s:
+        return ()
+    return find_chords(Written(_roll(notes), _roll(lead)), Grid.of(beats, start_s, end_s), key)
+
+
+def _of_levels(
+    analysis: Analysis, start_s: float, beats: Beats, key: Tonality | None, lead: Roll, bass: Roll
+) -> tuple[Chord, ...]:
+    heard = Heard(analysis.levels, analysis.reference, start_s, HOP_S, lead, bass)
+    return find_chords(heard, Grid.of(beats, start_s, start_s + analysis.duration_s), key)
+
+
+def _roll(notes: Sequence[Note]) -> Roll:
+    return Roll.of(sorted(notes, key=lambda note: note.onset_s))

@@ -1,0 +1,1 @@
+"""Chord symbols, from the levels of a recording or from notes alone."""

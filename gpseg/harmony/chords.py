@@ -1,0 +1,90 @@
+"""The chords of a piece, from the levels of its recording or from its notes alone."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpseg.base.weights import load_arrays
+from gpseg.dsp.arrays import Floats, split
+from gpseg.dsp.roll import Roll
+from gpseg.harmony.decode import decode
+from gpseg.harmony.features import KEY_STEPS, Features, features_of, levels_of_notes
+from gpseg.harmony.grid import Grid
+from gpseg.harmony.network import DILATIONS, Odds, weigh
+from gpseg.harmony.spelling import spell_roots
+from gpseg.music.chords import Chord
+from gpseg.music.tonality import Tonality
+
+CHUNK_STEPS = 1024  # weighed at a time
+
+_MARGIN_STEPS = KEY_STEPS + sum(DILATIONS) + 8  # nothing further off bears on a step's odds
+
+
+@dataclass(frozen=True, eq=False)
+class Heard:
+    """A recording, as the fit of its notes shows it.
+
+    Attributes:
+        levels: (frames, `features.PITCHES`), with the first frame at ``start_s``.
+        reference: The level of the loudest pitch near each frame.
+        lead: The notes of its tune, if that was found.
+        bass: The notes of its bass line, if that was found. The levels may hold it too, or not.
+    """
+
+    levels: Floats
+    reference: Floats
+    start_s: float
+    hop_s: float
+    lead: Roll
+    bass: Roll
+
+    def features(self, grid: Grid) -> Features:
+        """Square roots are averaged over each step, so that a drum's stroke counts for little."""
+        first, last = np.rint((grid.edges_s[[0, -1]] - self.start_s) / self.hop_s).astype(int)
+        frames = slice(min(first, len(self.levels) - 1), last + 1)
+        roots = np.sqrt(self.levels[frames] / self.reference[frames, None])
+        levels = grid.means(roots, self.start_s + frames.start * self.hop_s, self.hop_s) ** 2
+        return features_of(grid, levels, self.lead, self.bass)
+
+
+@dataclass(frozen=True, eq=False)
+class Written:
+    """A piece's notes, with those of its tune apart if they are known."""
+
+    notes: Roll
+    lead: Roll
+
+    def features(self, grid: Grid) -> Features:
+        return features_of(grid, levels_of_notes(grid, self.notes), self.lead, self.lead[:0])
+
+
+def find_chords(
+    music: Heard | Written,
+    grid: Grid,
+    key: Tonality | None,
+    weights: Mapping[str, Floats] | None = None,
+) -> tuple[Chord, ...]:
+    """The chords in order, with gaps where there is none. The key only decides their spelling.
+
+    Args:
+        weights: The network's arrays, in place of those that come with gpseg.
+    """
+    spans = decode(odds_of(music.features, grid, weights or load_arrays("chords")))
+    roots, edges_s = spell_roots(spans, key or Tonality()), grid.edges_s.tolist()
+    return tuple(
+        Chord(edges_s[span.first], edges_s[span.stop], root, span.quality, span.bass)
+        for span, root in zip(spans, roots, strict=True)
+    )
+
+
+def odds_of(
+    features: Callable[[Grid], Features], grid: Grid, weights: Mapping[str, Floats]
+) -> Odds:
+    """The network's odds at every step, worked out a chunk at a time."""
+    parts = []
+    for own in split(range(len(grid)), CHUNK_STEPS):
+        first = max(own.start - _MARGIN_STEPS, 0)
+        odds = weigh(features(grid[range(first, own.stop + _MARGIN_STEPS)]), weights)
+        parts.append([each[own.start - first : own.stop - first] for each in odds])
+    return Odds(*map(np.concatenate, zip(*parts, strict=True)))

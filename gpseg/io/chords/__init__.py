@@ -1,0 +1,1 @@
+"""Chord symbols, as a table and as a chart."""

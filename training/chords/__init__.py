@@ -1,0 +1,1 @@
+"""The fit of the network that names chords, and its material."""
