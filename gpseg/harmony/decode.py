@@ -73,7 +73,7 @@ def _namings(
 
 
 def _basses(quality: str) -> list[str]:
-    """A chord's own notes. A plain triad may also stand on its second or its seventh, as F/G does."""
+    """A chord's own notes. A plain triad may also stand on its second or seventh, as in F/G."""
     others = {"maj": ["2", "b7", "7"], "min": ["b7"]}
     return QUALITIES[quality][1].split() + others.get(quality, [])
 

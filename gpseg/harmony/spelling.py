@@ -1,4 +1,4 @@
-"""The names of roots: sharp or flat, by nearness on the line of fifths to the key and the passage."""
+"""Sharp or flat for each root, by nearness on the line of fifths to the key and the passage."""
 
 from collections.abc import Sequence
 

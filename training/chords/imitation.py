@@ -86,8 +86,8 @@ def as_heard(song: Song, grid: Grid, rng: Generator) -> Features:
     is_inside = (rows >= 0) & (rows < len(PITCHES))
     cells = (steps[:, None] * len(PITCHES) + rows)[is_inside]
     powers = ((heights[:, None] * ghosts[notes]) ** 2)[is_inside]
-    levels = np.bincount(cells, powers, len(grid) * len(PITCHES)).reshape(len(grid), -1)
-    levels = (levels * _curve(rng, 0.7)) ** rng.uniform(0.45, 0.75)
+    sums = np.bincount(cells, powers, len(grid) * len(PITCHES)).reshape(len(grid), -1)
+    levels: Array = (sums * _curve(rng, 0.7)) ** rng.uniform(0.45, 0.75)
     levels[1:] += rng.uniform(0, 0.25) * levels[:-1]  # the room, and the length of the window
     levels = against_loudest(levels) * np.exp(rng.normal(0, rng.uniform(0.15, 0.6), levels.shape))
     levels = against_loudest(levels + _noise(len(grid), count > 3, rng))

@@ -1,18 +1,22 @@
 """Chord labels as data sets give them, and as the network is taught them."""
 
 import csv
+import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import mir_eval
 import numpy as np
 
 from gpseg.harmony.grid import Grid
 from gpseg.harmony.vocabulary import NONE, QUALITY_NAMES, STATES, TONES
-from gpseg.music.chords import NO_CHORD
+from gpseg.music.chords import NO_CHORD, Chord
 from training.material.clip import Array
 
+MEASURES = ("root", "majmin", "sevenths", "majmin_inv")
 UNKNOWN_BASS = -1
 
 
@@ -24,11 +28,33 @@ class Labels:
     names: list[str]
 
     @classmethod
-    def read(cls, path: Path) -> "Labels":
-        """From a ``.chords.csv`` file, or from POP909's table, which has tabs and no header."""
-        lines = path.read_text(encoding="utf-8").splitlines()
-        rows = list(csv.reader(lines[1:])) if path.suffix == ".csv" else [*map(str.split, lines)]
+    def of(cls, rows: Sequence[Sequence[Any]]) -> "Labels":
+        """From rows of start, end and label."""
         return cls(np.array([row[:2] for row in rows], float), [row[2] for row in rows])
+
+    @classmethod
+    def beside(cls, clip: Path) -> "Labels":
+        """From a clip's ``.chords.csv`` file."""
+        lines = clip.with_suffix(".chords.csv").read_text(encoding="utf-8").splitlines()
+        return cls.of(list(csv.reader(lines[1:])))
+
+    def scores(self, chords: Sequence[Chord]) -> list[float]:
+        """mir_eval's `MEASURES` of some chords, or NaN where no label is of a kind that counts."""
+        rows, end_s = [], 0.0
+        for chord in chords:
+            rows += [(end_s, chord.start_s, NO_CHORD), (chord.start_s, chord.end_s, chord.label)]
+            end_s = chord.end_s
+        rows.append((end_s, self.spans_s.max(), NO_CHORD))
+        found = Labels.of([row for row in rows if row[0] < row[1]])
+        truth = np.c_[self.spans_s[:, 0], np.append(self.spans_s[1:, 0], self.spans_s[-1, 1])]
+        with warnings.catch_warnings(action="ignore"):
+            scores = mir_eval.chord.evaluate(truth, self.names, found.spans_s, found.names)
+        counts = (
+            getattr(mir_eval.chord, each)(self.names, self.names).max() > 0 for each in MEASURES
+        )
+        return [
+            scores[each] if count else np.nan for each, count in zip(MEASURES, counts, strict=True)
+        ]
 
     def targets(self, grid: Grid) -> tuple[Array, Array]:
         """Which states are right at each step, as (steps, states), and the bass's interval."""

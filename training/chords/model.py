@@ -16,8 +16,8 @@ from training.material.clip import Array
 
 STEPS = 80  # of an example
 WIDTH, SHARED = 48, 4  # channels of each root, and those of them that the other roots see
-# Each set's labellers have their habits, such as how readily they name a seventh. The network learns
-# a bias for each, and ships with the songbook's.
+# Each set's labellers have their habits, such as how readily they name a seventh. The network
+# learns a bias for each, and ships with the songbook's.
 LABELLERS = SONGBOOK, RWC, POP909 = range(3)
 
 _BATCH, _DECAY, _BASS_WEIGHT, _CHANGE_WEIGHT = 16, 0.05, 0.5, 1.0

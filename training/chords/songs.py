@@ -1,7 +1,6 @@
 """Songs with chord labels and no sound: sequenced bands, piano arrangements, and made-up ones."""
 
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -9,17 +8,16 @@ from numpy.random import Generator
 
 from gpseg.dsp.roll import Roll
 from gpseg.harmony.vocabulary import QUALITY_NAMES, TONES
-from gpseg.io.notes.midi_reader import read_performance
 from gpseg.music.bars import Beats
 from gpseg.music.chords import NO_CHORD, QUALITIES
 from gpseg.music.metre import Metre
 from gpseg.music.tonality import name_of_fifths
 from training.chords.labels import Labels
+from training.material.bands.songs import read_song
 from training.material.clip import Array, log_uniform, pick
 
 LEAD, BASS = 0, 1  # the numbers of those tracks; the others follow
 
-_EFFECTS_FROM = 113  # General MIDI's percussion and sound effects
 _MADE_UP_BARS = 32
 # How often a made-up song has each quality. Rare ones are far commoner than in real songs.
 _SHARES = dict.fromkeys(QUALITY_NAMES, 1.0) | {"maj": 6, "min": 4, "7": 2.5, "min7": 1.5}
@@ -40,35 +38,28 @@ class Song:
     labels: Labels
 
 
-def band_song(labels: Path) -> Song:
-    """One of ``scores/bands``, from its table of chords."""
-    name = labels.name.partition(".")[0]
-    times_s, positions = np.loadtxt(
-        labels.with_name(f"{name}.beats.csv"), delimiter=",", skiprows=1, unpack=True
-    )
-    return _song(labels.with_name(f"{name}.mid"), times_s, positions, Labels.read(labels))
+def band_song(midi: Path, rng: Generator) -> Song:
+    """A file of ``scores/bands``, or one of ``scores/pop`` with the band that is made up for it."""
+    song = read_song(midi, rng)
+    scores = song.lead, song.bass, *(track.score for track in song.others)
+    onsets_s, offsets_s, pitches, velocities = np.concatenate(scores).T
+    roll = Roll(onsets_s, offsets_s, pitches.astype(int), velocities.astype(int))
+    tracks = np.repeat(range(len(scores)), [len(score) for score in scores])
+    order = np.argsort(onsets_s)
+    return Song(midi.stem, roll[order], tracks[order], beats_of(song.beats), Labels.of(song.chords))
 
 
-def pop_song(midi: Path) -> Song:
-    """One of ``scores/pop``, whose table of beats marks the first of each bar."""
-    times_s, _, is_first = np.loadtxt(midi.with_suffix(".beat_midi.txt"), unpack=True)
-    beats = np.arange(len(times_s))
-    positions = beats - np.maximum.accumulate(np.where(is_first, beats, -1)) + 1
-    return _song(midi, times_s, positions, Labels.read(midi.with_suffix(".chord_midi.txt")))
+def on_piano(song: Song) -> Song:
+    """A song of ``scores/pop`` as it was arranged: the tune, the piano and a counter-melody."""
+    is_kept = np.isin(song.tracks, (LEAD, BASS + 1, BASS + 2))
+    return replace(song, roll=song.roll[is_kept], tracks=song.tracks[is_kept])
 
 
-def _song(midi: Path, times_s: Array, positions: Array, labels: Labels) -> Song:
-    played = read_performance(midi)
-    names, tracks = np.unique(played.parts, return_inverse=True)
-    is_lead, is_bass = (
-        np.array([bool(re.search(word, name, re.IGNORECASE)) for name in names])[tracks]
-        for word in ("melo|vocal", "bass")
-    )
-    tracks = np.select([is_lead, is_bass], [LEAD, BASS], tracks + 2)
-    size = max(int(np.median(positions[np.roll(positions, -1) == 1])), 2)
-    beats = Beats(tuple(times_s), tuple(map(int, positions)), Metre(size, 4), is_clear=True)
-    is_pitched = np.array(played.programs) < _EFFECTS_FROM
-    return Song(midi.stem, Roll.of(played.notes)[is_pitched], tracks[is_pitched], beats, labels)
+def beats_of(rows: Array) -> Beats:
+    """From rows of time and place in the bar."""
+    times_s, positions = rows[:, 0], rows[:, 1].astype(int)
+    size = max(int(np.median(positions[np.roll(positions, -1) <= positions])), 2)
+    return Beats(tuple(times_s), tuple(positions), Metre(size, 4), is_clear=True)
 
 
 def made_up_song(rng: Generator) -> Song:
@@ -94,12 +85,12 @@ def made_up_song(rng: Generator) -> Song:
         lowest = rng.integers(1, len(tones)) if may_invert and rng.random() < inverted else 0
         degree = QUALITIES[quality][1].split()[lowest]
         names.append(f"{name_of_fifths(7 * root % 12)}:{quality}/{degree}")
-        notes += style.play(root + tones, lowest, edges[-2], edges[-1], rng)
+        notes += style.play(root + tones, int(lowest), edges[-2], edges[-1], rng)
     onsets, offsets, pitches, tracks = np.array(sorted(notes)).T
     velocities = rng.normal(80, pick(rng, (0, 6, 12)), len(notes)).clip(30, 127).astype(int)
     roll = Roll(onsets * beat_s, offsets * beat_s, pitches.astype(int), velocities)
     counts = np.arange(edges[-1] + 1)
-    beats = Beats(tuple(counts * beat_s), tuple(counts % size + 1), Metre(size, 4), is_clear=True)
+    beats = beats_of(np.c_[counts * beat_s, counts % size + 1])
     labels = Labels(beat_s * np.c_[edges[:-1], edges[1:]], names)
     return Song("made up", roll, tracks.astype(int), beats, labels)
 
