@@ -14,6 +14,7 @@ from training.weights import write_weights
 FITTERS = {
     "lead": "training.lead",
     "melody": "training.melody",
+    "bass": "training.bass.fit",
 }
 
 

@@ -1,0 +1,57 @@
+"""The bass's pitch in each frame, as the likeliest path of a Markov chain over pitches and rest."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpseg.dsp.arrays import Floats, Integers
+from gpseg.dsp.medians import row_medians
+from gpseg.dsp.viterbi import cheapest_path
+from gpseg.mono.bass.combs import comb_cues, range_cues
+from gpseg.mono.bass.passage import PITCHES, STRIDE, Passage
+from gpseg.mono.bass.weights import Cues, Weights, weighted_sum
+
+REST = len(PITCHES)  # the state after the pitches
+
+_STEADY_REACH = 3  # long spectra each way in a median, which outlasts a kick drum
+_CHANGE_COST, _LEAP_COST, _REST_COST = 5.0, 0.15, 3.5  # set by trial; a leap's is by the semitone
+
+
+@dataclass(frozen=True)
+class Line:
+    """The chain's path, and the evidence for it.
+
+    Attributes:
+        states: For each frame, an index into `PITCHES`, or `REST`.
+        chances: (states, frames): the probability of each state, from that frame alone.
+    """
+
+    states: Integers
+    chances: Floats
+
+
+def line_cues(passage: Passage) -> Cues:
+    """Each is (`PITCHES`, long spectra), and their weighted sum is the log odds against a rest."""
+    steady = row_medians(passage.long, _STEADY_REACH)
+    return range_cues() | comb_cues("steady", steady) | comb_cues("brief", passage.brief)
+
+
+def follow_line(passage: Passage, weights: Weights) -> Line:
+    """The line through a passage."""
+    logs = against_rest(weighted_sum(line_cues(passage), weights["line"]))
+    states = np.array(cheapest_path(-logs.T, _moves()))
+    return Line(states.repeat(STRIDE), np.exp(logs).repeat(STRIDE, axis=1))
+
+
+def against_rest(log_odds: Floats) -> Floats:
+    """The log probabilities of the pitches and then of `REST`, from the odds against it."""
+    logs = np.pad(log_odds, ((0, 1), (0, 0)))
+    logs -= logs.max(axis=0)
+    return logs - np.log(np.exp(logs).sum(axis=0))
+
+
+def _moves() -> Floats:
+    leaps = np.minimum(np.abs(PITCHES[:, None] - PITCHES), 12)
+    costs = np.pad(_CHANGE_COST + _LEAP_COST * leaps, (0, 1), constant_values=_REST_COST)
+    np.fill_diagonal(costs, 0)
+    return costs.astype(np.float32)

@@ -1,0 +1,48 @@
+"""Whether a passage's low line is a bass, and not a pianist's left hand or a guitar's low strings.
+
+A bass plays low and nearly all the time, one note at once, with its power in its first harmonics.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gpseg.dsp.arrays import TINY
+from gpseg.dsp.onsets import spectral_rise
+from gpseg.mono.bass.combs import tooth
+from gpseg.mono.bass.line import REST, Line
+from gpseg.mono.bass.passage import BASS_BINS, STRIDE, Passage
+from gpseg.mono.bass.weights import Cues
+from gpseg.music.notes import Note
+
+
+def presence_cues(passage: Passage, line: Line, notes: Sequence[Note]) -> Cues:
+    """The signs of a bass in a passage that has some notes. Each is one number."""
+    states = line.states[::STRIDE]
+    sounding = np.flatnonzero(states != REST)
+    power = passage.long**2
+    teeth = {h: tooth(power, h)[states[sounding], sounding] for h in (1, 2, 3, 4, 5, 6)}
+    low, whole = power[BASS_BINS, sounding].sum(axis=0), power[:, sounding].sum(axis=0)
+    pitches = np.array([note.pitch_midi for note in notes])
+    rise = spectral_rise(passage.treble[:, -3:], 1e-3, back=2).mean(axis=1)
+    cues = {
+        "share of the time": len(sounding) / len(states),
+        "sureness of the line": line.chances[:REST].max(axis=0).mean(),
+        "sureness of the notes": np.mean([note.confidence for note in notes]),
+        "number of notes a second": np.log(100 * len(notes) / len(line.states)),
+        "usual pitch": (np.median(pitches) - 38) / 12,
+        "share below the guitar": np.sqrt(np.mean(pitches < 40)),
+        "spread of pitch": np.std(pitches) / 12,
+        "wide leaps": np.mean(np.abs(np.diff(pitches, prepend=pitches[0])) > 12),
+        "fundamental's share of the bass": np.mean(np.sqrt(teeth[1] / low)),
+        "three harmonics' share of the bass": np.mean(
+            np.sqrt((teeth[1] + teeth[2] + teeth[3]) / low)
+        ),
+        "three harmonics' share of all": np.mean(np.sqrt((teeth[1] + teeth[2] + teeth[3]) / whole)),
+        "harmonics 4-6 against 1-3": np.mean(
+            np.log10((teeth[4] + teeth[5] + teeth[6]) / (teeth[1] + teeth[2] + teeth[3]) + 1e-3)
+        ),
+        "kick drum": np.sqrt(passage.kick.var() / (passage.kick.var() + passage.low.var() + TINY)),
+        "attacks in the treble": np.sqrt(np.mean(rise**2)),
+    }
+    return {name: np.array([value]) for name, value in cues.items()}

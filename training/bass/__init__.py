@@ -1,0 +1,1 @@
+"""The fit of the bass's weights, and the material for it."""
