@@ -15,6 +15,10 @@ FITTERS = {
     "lead": "training.lead",
     "melody": "training.melody",
     "bass": "training.bass.fit",
+    "notes": "training.log_linear",
+    "network": "training.network",
+    "beats": "training.beats",
+    "fingering": "training.fingering",
 }
 
 
