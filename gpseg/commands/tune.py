@@ -20,7 +20,7 @@ from gpseg.base.threads import core_count
 from gpseg.batch.inputs import find_inputs
 from gpseg.batch.pairs import note_files
 from gpseg.commands.evaluate import load_notes
-from gpseg.commands.segment.methods.poly_notes import analysis_stage
+from gpseg.commands.segment.methods.poly_notes import sources
 from gpseg.engine.catalogue import DEFAULT_METHOD, Method, find_method
 from gpseg.engine.configure import Config, Overrides, configure
 from gpseg.engine.stages import Run
@@ -110,7 +110,7 @@ def recordings(audio: Name | Iterable[Name]) -> list[Path]:
 
 def _from_audio(runs: Sequence[Run], initial: Any, pool: Executor) -> Any:
     """The initial settings, with the ``c2`` that the recordings' candidate notes suggest."""
-    analyses = pool.map(lambda run: analysis_stage(run, initial).value, runs)
+    analyses = pool.map(lambda run: sources(run, initial).analysis.value, runs)
     found = [analysis.candidates for analysis in progress.track(analyses, len(runs))]
     log_odds = np.concatenate([candidates.log_odds for candidates in found])
     restruck = np.concatenate([candidates.restruck for candidates in found])

@@ -11,6 +11,7 @@ from gpseg.dsp.pitch import hz_to_midi
 from gpseg.dsp.sound import Signal
 from gpseg.dsp.tuning import Section
 from gpseg.music.notes import FoundNotes, Note
+from gpseg.music.parts import LEAD
 
 _SURE = 0.75  # a note less likely than this is not worth a warning
 _SAME_ONSET_S = 0.06
@@ -20,7 +21,6 @@ _MOST_NAMED = 4
 
 def notes_to_report(
     found: FoundNotes,
-    lead: Sequence[Note],
     sections: Sequence[Section],
     signal: Signal,
     lowest: int,
@@ -32,7 +32,8 @@ def notes_to_report(
     def is_in_range(note: Note) -> bool:
         return lowest <= note.pitch_midi <= highest
 
-    notes = with_lead(found.notes, [_named(note, sections) for note in lead])
+    notes = found.notes
+    lead = [note for note in notes if note.part == LEAD]
     sure = [note.pitch_midi for note in notes if note.confidence > _SURE]
     warnings = *range_warnings(sure, lowest, highest), *missed_warnings(signal, notes, start_s)
     remarks = [f"followed a lead through the accompaniment, for {counted(len(lead), 'note')}"]
@@ -69,10 +70,15 @@ def with_lead(backing: Sequence[Note], lead: Sequence[Note]) -> list[Note]:
     return [*filterfalse(follows if is_alone else is_remnant, backing), *lead]
 
 
-def _named(note: Note, sections: Sequence[Section]) -> Note:
-    """Under the accompaniment's tuning."""
-    section = next(s for s in reversed(sections) if s.start_s <= note.onset_s)
-    return replace(note, pitch_midi=round(hz_to_midi(note.frequency_hz, section.tuning_hz)))
+def in_part(line: Sequence[Note], part: str, sections: Sequence[Section]) -> list[Note]:
+    """The notes of a line as those of a part, named under the tuning of the other notes."""
+
+    def named(note: Note) -> Note:
+        section = next(s for s in reversed(sections) if s.start_s <= note.onset_s)
+        pitch = round(hz_to_midi(note.frequency_hz, section.tuning_hz))
+        return replace(note, pitch_midi=pitch, part=part)
+
+    return list(map(named, line))
 
 
 def _tuning_remarks(sections: Sequence[Section], start_s: float) -> list[str]:

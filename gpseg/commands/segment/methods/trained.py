@@ -8,5 +8,10 @@ from gpseg.poly.trained.weighing import analyse, find_notes
 
 
 def transcribe(run: Run, settings: NotesSettings) -> Product[FoundNotes]:
+    """The notes, each with its part."""
+    return sources(run, settings).notes
+
+
+def sources(run: Run, settings: NotesSettings) -> poly_notes.Sources:
     """The default method's stages, with the network's versions of the two that weigh notes."""
-    return poly_notes.transcribe(run, settings, analyse, find_notes)
+    return poly_notes.sources(run, settings, analyse, find_notes)
