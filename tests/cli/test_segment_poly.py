@@ -44,7 +44,8 @@ def test_a_change_of_c2_redoes_only_the_stages_that_read_it(gpseg_command, song)
         return line["computed"]
 
     last = ["range", "timbre"]
-    assert stages() == ["lead", "tuning", "stiffness", "amplitudes", "notes", "lead notes", *last]
+    first = ["lead", "bass", "lead notes", "tuning", "stiffness"]
+    assert stages() == [*first, "amplitudes", "notes", *last]
     assert stages("-o", "elsewhere") == []
     assert stages("--set", "c2=95") == ["notes", *last]
     assert stages("--set", "gamma=0.6") == ["amplitudes", "notes", *last]
