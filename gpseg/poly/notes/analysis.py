@@ -36,6 +36,7 @@ class Candidates:
 
     Attributes:
         pitch: The row in the levels.
+        even: The log odds above which it is a note, at the published costs.
         restruck: The share of its level that was sounding before it.
         traits: What the weighing learned of it that bears on where it ends.
     """
@@ -45,6 +46,7 @@ class Candidates:
     onset_s: Floats
     frequency_hz: Floats
     log_odds: Floats
+    even: Floats
     restruck: Floats
     traits: Floats
 
@@ -162,6 +164,7 @@ def _candidates(chunk: Chunk, verdicts: Verdicts, own: range) -> Candidates:
         np.maximum(verdicts.time_s[kept] + chunk.frames.start * bands.HOP_S, 0),
         frequency_hz * 2 ** (chunk.transposition / 12),
         verdicts.log_odds[kept],
+        np.full(kept.sum(), verdicts.even, np.float32),
         found.restruck[kept],
         verdicts.traits[kept].astype(np.float16),
     )

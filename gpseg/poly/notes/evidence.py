@@ -20,6 +20,8 @@ from gpseg.poly.notes.onsets import find_onsets
 from gpseg.poly.notes.sustained import with_sustained
 from gpseg.poly.notes.weights import SHIPPED, NoteWeights, Table
 
+EVEN_LOG_ODDS = -0.45  # F is greatest when a note is kept from a probability of about F / 2
+
 
 @dataclass(frozen=True)
 class Term:
@@ -49,12 +51,14 @@ class Verdicts:
         log_odds: That each is a note.
         time_s: Its onset, from the chunk's first frame.
         traits: A few numbers for each, which the same method reads when it ends the note.
+        even: The log odds above which a candidate is a note, at the published costs.
     """
 
     candidates: Surroundings
     log_odds: Floats
     time_s: Floats
     traits: Floats
+    even: float = EVEN_LOG_ODDS
 
 
 def always(s: Surroundings) -> Floats:
@@ -143,7 +147,6 @@ FINAL = (
     Term(context.strange_timbre, least=-0.8),
 )
 
-EVEN_LOG_ODDS = -0.45  # F is greatest when a note is kept from a probability of about F / 2
 HOPELESS = -5.0  # rough log odds, below which a candidate is dropped
 
 
@@ -163,10 +166,14 @@ def propose(chunk: Chunk, rough: Table = SHIPPED.rough, hopeless: float = HOPELE
 
 
 def verdicts(found: Context, final: Table) -> Verdicts:
-    """The last weighing. A candidate's traits are how sustained and how dry its chunk is."""
-    traits = np.c_[sustained(found), found.measure(context.dryness)]
+    """The last weighing."""
     log_odds = with_sustained(found, weighted_sum(FINAL, final, found), EVEN_LOG_ODDS)
-    return Verdicts(found, log_odds, found.onsets.time_s, traits)
+    return Verdicts(found, log_odds, found.onsets.time_s, traits_of(found))
+
+
+def traits_of(found: Context) -> Floats:
+    """For each candidate, how sustained and how dry its chunk is."""
+    return np.c_[sustained(found), found.measure(context.dryness)]
 
 
 def weighted_sum(terms: Sequence[Term], weights: Table, candidates: Surroundings) -> Floats:

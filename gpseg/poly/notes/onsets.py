@@ -34,17 +34,28 @@ class Onsets:
 
 def find_onsets(chunk: Chunk) -> Onsets:
     """Several candidates for every true note. `evidence` tells them apart."""
-    near = running_max(chunk.attacks.curve, 1, 1)[:: attacks.STEPS, None]
-    levels = chunk.levels
-    rise = (shifted(levels, 1) + shifted(levels, 2) - shifted(levels, -1) - shifted(levels, -2)) / 2
-    after = shifted(running_mean(levels, 0, 2), 2)
-    strength = np.maximum(rise, 0) + _ATTACK_WORTH * near / (near + _CLEAR_ATTACK) * after
-    strength /= chunk.reference[:, None]
-    audible = np.minimum(strength, after / chunk.reference[:, None]) > _LEAST_STRENGTH
+    levels, strength = chunk.levels, strengths(chunk)
+    audible = np.minimum(strength, _after(levels) / chunk.reference[:, None]) > _LEAST_STRENGTH
     frame, pitch = np.nonzero(audible & (strength >= running_max(strength, 2, 2)))
     around = [strength[np.clip(frame + step, 0, len(levels) - 1), pitch] for step in (-1, 0, 1)]
     time_s = _placed((frame + vertex(*around)) * bands.HOP_S, chunk.attacks.curve)
     return Onsets(frame, pitch, time_s, around[1])
+
+
+def strengths(chunk: Chunk) -> Floats:
+    """(frames, pitches): each level's rise, and a share of it where there is an attack."""
+    near = running_max(chunk.attacks.curve, 1, 1)[:: attacks.STEPS, None]
+    struck = _ATTACK_WORTH * near / (near + _CLEAR_ATTACK) * _after(chunk.levels)
+    return (np.maximum(rises(chunk.levels), 0) + struck) / chunk.reference[:, None]
+
+
+def rises(levels: Floats) -> Floats:
+    """How much higher each level is in the next two frames than in the last two."""
+    return (shifted(levels, 1) + shifted(levels, 2) - shifted(levels, -1) - shifted(levels, -2)) / 2
+
+
+def _after(levels: Floats) -> Floats:
+    return shifted(running_mean(levels, 0, 2), 2)
 
 
 def _placed(rise_s: Floats, attack: Floats) -> Floats:

@@ -18,7 +18,6 @@ from gpseg.poly.notes import ends
 from gpseg.poly.notes.analysis import Analysis, Candidates
 from gpseg.poly.notes.bands import HOP_S
 from gpseg.poly.notes.dictionary import PITCHES
-from gpseg.poly.notes.evidence import EVEN_LOG_ODDS
 
 PUBLISHED_C0 = 100.0  # with `PUBLISHED`, the costs of the thesis's guitar demonstration
 PUBLISHED = OverlappingChords(c1=5.0, c2=90.0, c3=0.07)
@@ -85,7 +84,7 @@ def _surplus(found: Candidates, c0: float, prior: OverlappingChords) -> Floats:
             c0 * found.restruck + prior.c2 + prior.c3 * ends.SHORTEST_FRAMES * HOP_S * THESIS_RATE
         )
 
-    gain = ENERGY_A_LOG_ODD * (found.log_odds - EVEN_LOG_ODDS) + cost(PUBLISHED_C0, PUBLISHED)
+    gain = ENERGY_A_LOG_ODD * (found.log_odds - found.even) + cost(PUBLISHED_C0, PUBLISHED)
     return gain - cost(c0, prior)
 
 

@@ -53,7 +53,8 @@ class Context(Surroundings):
         self._notes_before = np.cumsum(starts, axis=0)
         self.together = self.notes_within(-2, 2)
         self.passage = self.notes_within(-_PASSAGE_FRAMES, _PASSAGE_FRAMES)
-        self._measured = {c: v for c, v in self._measured.items() if c.__module__ != __name__}
+        stale = __name__, type(self).__module__  # a subclass lies beside the cues that read it
+        self._measured = {c: v for c, v in self._measured.items() if c.__module__ not in stale}
 
     def notes_within(self, first: int, last: int) -> Floats:
         """(candidates, pitches): how many other notes are expected to begin in those frames."""

@@ -1,0 +1,64 @@
+"""What the other stages have heard of a band, as the model's frames see it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpseg.dsp.arrays import Floats, Integers
+from gpseg.dsp.pitch import hz_to_midi
+from gpseg.music.notes import Note
+from gpseg.poly.notes.bands import HOP_S
+from gpseg.poly.notes.chunk import Chunk
+from gpseg.poly.notes.dictionary import PITCHES, TUNINGS
+
+_DRUMMED_SHARE = 0.4  # of a chunk, from which it is weighed as a dense mix; set by trial
+_EARLY_FRAMES = 3  # before its onset, from which a line's note counts as sounding
+_NO_PITCH = -1000
+
+
+@dataclass(frozen=True)
+class Band:
+    """A recording's drums and lines. For a piano or a choir it is empty.
+
+    Attributes:
+        drum_odds: The log odds of drums in each block of ``block_s``.
+        lead, bass: Their notes, in order of onset.
+    """
+
+    drum_odds: Floats
+    block_s: float
+    lead: tuple[Note, ...]
+    bass: tuple[Note, ...]
+
+    def plays_in(self, chunk: Chunk) -> bool:
+        """Whether enough of a chunk has drums for it to be weighed as a dense mix."""
+        blocks = (np.array(chunk.frames) * HOP_S / self.block_s).astype(int)
+        return bool(np.mean(self.drum_odds.take(blocks, mode="clip") > 0) >= _DRUMMED_SHARE)
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """The lead or the bass, in each frame of a chunk.
+
+    Attributes:
+        pitch: The column in the levels of the note that sounds; far below them all in a rest.
+        begins: 1 within three frames of a note's onset, and else 0.
+    """
+
+    pitch: Integers
+    begins: Floats
+
+    @classmethod
+    def of(cls, notes: Sequence[Note], chunk: Chunk) -> "Line":
+        """The part of a line that lies in a chunk, under the chunk's tuning."""
+        count, first_s = len(chunk.frames), chunk.frames.start * HOP_S
+        pitch, begins = np.full(count, _NO_PITCH), np.zeros(count, np.float32)
+        tuning_hz = chunk.dictionary.partials_hz[PITCHES.index(69), TUNINGS // 2, 0]
+        for note in notes:
+            onset, offset = (round((t - first_s) / HOP_S) for t in (note.onset_s, note.offset_s))
+            if offset > 0 and onset < count:
+                first = max(onset - _EARLY_FRAMES, 0)
+                pitch[first:offset] = round(hz_to_midi(note.frequency_hz, tuning_hz)) - PITCHES[0]
+                begins[first : max(onset + _EARLY_FRAMES + 1, 0)] = 1
+        return cls(pitch, begins)
