@@ -8,10 +8,11 @@ from itertools import pairwise
 import numpy as np
 
 from gpseg.commands.segment.methods.lead import find_lead, notes_of, without_lead
+from gpseg.commands.segment.methods.poly_notes import joined
 from gpseg.dsp.arrays import logistic
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
 from gpseg.dsp.sound import ArraySignal
-from gpseg.dsp.tuning import follow_tuning, main_tuning
+from gpseg.dsp.tuning import Section, follow_tuning, main_tuning
 from gpseg.models.templates import Template
 from gpseg.mono.lead.weights import LeadWeights
 from gpseg.music.notes import Note
@@ -20,7 +21,6 @@ from gpseg.poly.notes.analysis import Analysis
 from gpseg.poly.notes.chunk import Chunk, fit_chunk
 from gpseg.poly.notes.cues.surroundings import Surroundings
 from gpseg.poly.notes.evidence import Verdicts
-from gpseg.poly.notes.reporting import with_lead
 from gpseg.poly.stiffness import measure_stiffness
 from gpseg.scoring.scores import Scores, score_notes
 from training.material.clip import Array, Clip
@@ -36,7 +36,8 @@ class Fitted:
     Attributes:
         clip: Without its sound.
         lead: The notes that were found for the lead.
-        backing: The clip's notes, less those that the lead took.
+        backing: The clip's notes, less those that the lead or the bass took.
+        bass: The notes that were found for the bass, if the clip is of a band.
     """
 
     clip: Clip
@@ -45,6 +46,7 @@ class Fitted:
     chunk: Chunk
     lead: tuple[Note, ...]
     backing: Array
+    bass: tuple[Note, ...] = ()
 
     @classmethod
     def of(cls, clip: Clip, tracker: LeadWeights) -> "Fitted":
@@ -141,11 +143,12 @@ def _heard_until(notes: Array) -> Array:
     return offsets_s
 
 
-def score(truth: Array, analysed: Analysis, lead: Sequence[Note], judge: ends.Judge) -> Scores:
+def score(fitted: Fitted, analysed: Analysis, judge: ends.Judge) -> Scores:
     """Of the whole method, at the published costs."""
+    truth, tuning = fitted.clip.published_notes, [Section(0.0, fitted.tuning_hz)]
     found = search.find_notes(analysed, search.PUBLISHED_C0, search.PUBLISHED, judge)
     true = [Note(a, b, float(midi_to_hz(pitch)), round(pitch)) for a, b, pitch in truth.tolist()]
-    return score_notes(true, with_lead(found.notes, lead))
+    return score_notes(true, joined(found.notes, fitted.lead, fitted.bass, tuning))
 
 
 def report(
@@ -155,7 +158,7 @@ def report(
     analysed = list(map(analyse, real))
     rows: list[tuple[str, Sequence[float]]] = []
     for fitted, (analysis_, judge) in zip(real, analysed, strict=True):
-        scores = score(fitted.clip.published_notes, analysis_, fitted.lead, judge)
+        scores = score(fitted, analysis_, judge)
         rows.append((fitted.clip.kind, (scores.note_f, scores.offset_f, scores.frame_f)))
     print_means(title, ["Note F", "Offset F", "Frame F"], rows)
     notes = np.vstack([judged(f, each) for f, (each, _) in zip(real, analysed, strict=True)])
@@ -181,7 +184,9 @@ def _calibration(judged_notes: Array) -> list[list[object]]:
     ]
 
 
-def importance_of(clips: Sequence[Clip], shares: Mapping[str, float]) -> list[float]:
+def importance_of(
+    clips: Sequence[Clip], shares: Mapping[str, float], few_notes: int = _FEW_NOTES
+) -> list[float]:
     """How much each note of each clip counts, so that kinds have those shares and clips equal."""
     counts = Counter(clip.kind for clip in clips)
-    return [shares[c.kind] / counts[c.kind] / (len(c.notes) + _FEW_NOTES) for c in clips]
+    return [shares[c.kind] / counts[c.kind] / (len(c.notes) + few_notes) for c in clips]

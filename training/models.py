@@ -17,6 +17,8 @@ FITTERS = {
     "bass": "training.bass.fit",
     "notes": "training.log_linear",
     "network": "training.network",
+    "dense": "training.dense",
+    "dense_network": "training.dense_network",
     "beats": "training.beats",
     "fingering": "training.fingering",
 }

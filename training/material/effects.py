@@ -28,7 +28,7 @@ def recorded(clip: Clip, rng: Generator, semitones: float = 0.45, hall: float = 
     elif rng.random() < 0.7:
         sound = reverberate(sound, rng.uniform(0.2, 0.9), rng.uniform(-18, -2), rng)
     sound = equalise(sound, rng.uniform(1, 6), rng)
-    sound += log_uniform(rng, 0.001, 0.08) * equalise(_pink_noise(rng), 6, rng)
+    sound += log_uniform(rng, 0.001, 0.08) * equalise(pink_noise(rng), 6, rng)
     if rng.random() < 0.15:
         sound = _encoded(sound, rng)
     notes = clip.notes[:, :3] / [speed, speed, 1] + [0, 0, shift]
@@ -66,7 +66,8 @@ def amplify(sound: Array, gain: float, rng: Generator) -> Array:
     return fitted(lfilter(*speaker, clipped - clipped[0]))
 
 
-def _pink_noise(rng: Generator) -> Array:
+def pink_noise(rng: Generator) -> Array:
+    """Noise that is stronger in the bass."""
     return lfilter([1, -0.7], [1, -0.98], rng.normal(size=LENGTH))
 
 

@@ -144,7 +144,7 @@ class Recipes:
         chorale, start_s = sources("solo", pick(rng, solos).name), rng.uniform(0, 9)
         parts = [clip for clip in solos if sources("solo", clip.name) == chorale]
         chosen = [
-            _from(parts[n], start_s) for n in rng.permutation(len(parts))[: rng.integers(1, 5)]
+            part_from(parts[n], start_s) for n in rng.permutation(len(parts))[: rng.integers(1, 5)]
         ]
         return recorded(_mixed(chosen, 3, rng), rng, semitones=4)
 
@@ -215,7 +215,7 @@ class Recipes:
 
     def _real(self, rng: Generator, kind: str) -> Clip:
         clip = pick(rng, self._recordings[kind])
-        return _from(clip, rng.uniform(0, max(len(clip.sound) / RATE - SECONDS, 0)))
+        return part_from(clip, rng.uniform(0, max(len(clip.sound) / RATE - SECONDS, 0)))
 
     @cached_property
     def _played(self) -> Performances:
@@ -256,7 +256,7 @@ def _drums(rng: Generator) -> Array:
     return play_soundfont(Song(rng).drums(), DRUMS, rng)
 
 
-def _from(clip: Clip, start_s: float) -> Clip:
+def part_from(clip: Clip, start_s: float) -> Clip:
     """An excerpt. A note that is sounding as it begins is taken to begin with it."""
     notes = clip.notes[clip.notes[:, 1] > start_s + 0.1]
     notes[:, 0] = np.maximum(notes[:, 0], start_s)

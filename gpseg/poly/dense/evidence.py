@@ -106,6 +106,10 @@ class DenseWeights:
     rough: Table
     passes: Sequence[Table]
 
+    def but_last(self) -> "DenseWeights":
+        """Without the last pass."""
+        return DenseWeights(self.rough, self.passes[:-1])
+
 
 @cache
 def shipped() -> DenseWeights:

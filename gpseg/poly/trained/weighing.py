@@ -10,21 +10,18 @@ from gpseg.dsp.tuning import Section
 from gpseg.models.priors import OverlappingChords
 from gpseg.models.templates import Template
 from gpseg.music.notes import FoundNotes
-from gpseg.poly.notes import analysis, bands, ends, evidence, search
+from gpseg.poly.notes import analysis, ends, evidence, search
 from gpseg.poly.notes.chunk import Chunk
-from gpseg.poly.notes.cues import context
 from gpseg.poly.notes.cues.context import Context
 from gpseg.poly.notes.evidence import Verdicts
 from gpseg.poly.notes.sustained import with_sustained
 from gpseg.poly.notes.weights import SHIPPED, Table
-from gpseg.poly.trained.inputs import neighbour_inputs, sound_inputs
+from gpseg.poly.trained.inputs import sound_inputs
+from gpseg.poly.trained.passes import network_verdicts
 from gpseg.poly.trained.weights import TrainedWeights, shipped
 
 # These were set by trial, with all the recordings in view.
 _HOPELESS = -6.5  # rough log odds: the network can tell apart more than the default lets through
-_PASSES = 3  # the first sees its neighbours' rough odds, and each other the last one's
-_SUM_SHARE = 0.4  # the default's sum steadies the network on sound unlike what it was trained on
-_DELAY_SHARE = 0.5  # of the correction of an onset, since labels disagree on when a soft one is
 _LENGTH_WEIGHT = 1.5  # log odds against an end a factor of e from the length that is expected
 
 
@@ -50,20 +47,12 @@ def weigh(
 ) -> Verdicts:
     """The chunk's candidates, each with its odds, a corrected onset and an expected length."""
     weights = weights or shipped()
-    network, found = weights.network, propose(chunk, weights.rough)
-    heard, log_odds = network.hear(sound_inputs(found)), found.log_odds
-    for _ in range(_PASSES):
-        neighbours = neighbour_inputs(found.frame, found.pitch, log_odds)
-        log_odds, delay, log_length = network.outputs(heard, neighbours)
-    found.believe(log_odds)
-    summed = evidence.weighted_sum(evidence.FINAL, final, found)
-    log_odds = log_odds + _SUM_SHARE * (summed - log_odds) - weights.caution
-    return Verdicts(
-        found,
-        with_sustained(found, log_odds, evidence.EVEN_LOG_ODDS),
-        found.onsets.time_s + _DELAY_SHARE * delay * bands.HOP_S,
-        np.c_[evidence.sustained(found), found.measure(context.dryness), log_length],
+    found = propose(chunk, weights.rough)
+    log_odds, time_s, log_length = network_verdicts(
+        found, weights.network, sound_inputs(found), evidence.FINAL, final
     )
+    log_odds = with_sustained(found, log_odds - weights.caution, evidence.EVEN_LOG_ODDS)
+    return Verdicts(found, log_odds, time_s, np.c_[evidence.traits_of(found), log_length])
 
 
 def judge_ends(

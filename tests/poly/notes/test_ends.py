@@ -14,7 +14,7 @@ def unended(levels, frames):
     rows[:, 40] = levels
     ones = np.ones(count)
     found = Candidates(
-        frames, np.full(count, 40), frames / 50, ones, ones, ones, np.ones((count, 2))
+        frames, np.full(count, 40), frames / 50, ones, ones, ones, ones, np.ones((count, 2))
     )
     analysis = Analysis(440, 0, len(levels) / 50, rows, np.ones(len(levels), "f"), found)
     return search.begin(analysis, np.arange(count))[0]

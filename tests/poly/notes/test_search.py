@@ -6,6 +6,7 @@ import pytest
 from gpseg.poly.notes import search
 from gpseg.poly.notes.analysis import Candidates
 from gpseg.poly.notes.dictionary import PITCHES
+from gpseg.poly.notes.evidence import EVEN_LOG_ODDS
 
 
 def chosen(onsets_s, pitches, log_odds):
@@ -16,6 +17,7 @@ def chosen(onsets_s, pitches, log_odds):
         onset_s=onsets_s,
         frequency_hz=zeros,
         log_odds=np.array(log_odds, float),
+        even=zeros + EVEN_LOG_ODDS,
         restruck=zeros,
         traits=zeros[:, None],
     )
