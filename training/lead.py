@@ -106,12 +106,17 @@ def without_fold(corpus: Corpus, held_out: int | None) -> LeadWeights:
     def fit_all() -> LeadWeights:
         examples, others = _material(corpus)
         examples = [each for each in examples if may_fit(each.mix.folds, held_out)]
-        first = _fit_cues(examples)
-        tracker = LeadWeights(first, _fit_cues([each.adapted(first) for each in examples]), {})
+        tracker = fit_tracker(examples)
         clips = [each.mix for each in examples] + [m for m in others if may_fit(m.folds, held_out)]
         return replace(tracker, presence=_fit_presence(clips, tracker))
 
     return corpus.kept(f"lead/without-{held_out}", fit_all, CODE)
+
+
+def fit_tracker(examples: Sequence[Example]) -> LeadWeights:
+    """The weights of both weighings, and none for the signs of presence."""
+    first = _fit_cues(examples)
+    return LeadWeights(first, _fit_cues([each.adapted(first) for each in examples]), {})
 
 
 @cache

@@ -13,6 +13,7 @@ from training.weights import write_weights
 
 FITTERS = {
     "lead": "training.lead",
+    "band_lead": "training.band_lead",
     "melody": "training.melody",
     "bass": "training.bass.fit",
     "notes": "training.log_linear",

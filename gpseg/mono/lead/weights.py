@@ -50,7 +50,7 @@ from gpseg.base.weights import load_weights
 
 @dataclass(frozen=True)
 class LeadWeights:
-    """The tables of ``gpseg/weights/lead.json``, or those of a fit that holds out a fold.
+    """The tables of a file in ``gpseg/weights/``, or those of a fit that holds out a fold.
 
     Attributes:
         first: What each general cue adds to a candidate's log odds against a rest.
@@ -64,3 +64,6 @@ class LeadWeights:
 
 
 SHIPPED = LeadWeights(**load_weights("lead"))
+# For a band, whose tune may be as steady as its accompaniment. It nearly always has one, so there
+# are no signs of presence to weigh. `training.band_lead` fits these.
+IN_A_BAND = LeadWeights(**load_weights("band_lead"))

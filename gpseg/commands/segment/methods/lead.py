@@ -3,12 +3,14 @@
 The tracker's modules are imported only for a recording that passes the screen.
 """
 
+import math
+
 from gpseg.dsp.sound import Signal
 from gpseg.engine.stages import Product, Run
 from gpseg.io.audio.mixdown import as_signal
 from gpseg.mono.lead.line import RATE, Lead, no_lead
 from gpseg.mono.lead.screen import may_have_lead
-from gpseg.mono.lead.weights import SHIPPED, LeadWeights
+from gpseg.mono.lead.weights import IN_A_BAND, SHIPPED, LeadWeights
 from gpseg.music.notes import Note
 
 _SURE_ODDS = 1.5  # log odds: a chorale's soprano can reach about 0.7, and a singer is over 2
@@ -25,6 +27,13 @@ def lead_stage(
     return run.stage(
         "lead", find_lead, run.signal(RATE), lowest=lowest, highest=highest, screened=screened
     )
+
+
+def band_lead_stage(run: Run, is_band: Product[bool]) -> Product[Lead]:
+    """The lead, which in a band is whatever line is most like a tune, and elsewhere is screened."""
+    in_a_band, elsewhere = run.stage("lead", find_band_lead, run.signal(RATE)), lead_stage(run)
+    key = f"{in_a_band.key} if {is_band.key} else {elsewhere.key}"
+    return Product(key, lambda: (in_a_band if is_band.value else elsewhere).value)
 
 
 def lead_notes_stage(run: Run, lead: Product[Lead]) -> Product[tuple[Note, ...]]:
@@ -53,6 +62,13 @@ def without_lead(signal: Signal, lead: Lead) -> Signal:
     from gpseg.mono.lead.waveform import accompaniment
 
     return as_signal(accompaniment(signal, lead), RATE, RATE)
+
+
+def find_band_lead(signal: Signal, weights: LeadWeights = IN_A_BAND) -> Lead:
+    """The lead of a band at `RATE`. It is false only if no line is found above the bass."""
+    from gpseg.mono.lead.track import follow_lead
+
+    return follow_lead(signal, least_odds=-math.inf, weights=weights)
 
 
 def find_lead(
