@@ -9,13 +9,14 @@ from functools import cache
 
 import numpy as np
 
+from gpseg.commands.segment.methods.lead import find_band_lead
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.dsp.sound import ArraySignal
 from gpseg.mono.bass.track import find_bass
 from gpseg.poly.dense.band import Band
 from gpseg.poly.notes.analysis import Analysis
 from gpseg.poly.notes.ends import Judge
-from training import lead, note_material
+from training import band_lead, note_material
 from training.corpus import Corpus
 from training.examples import Fitted, report
 from training.material.bands.remixes import BAND_REMIXES, BandRemixes, studio_recording
@@ -75,7 +76,7 @@ def report_bands(
 
 def _fit(corpus: Corpus, clip: Clip) -> FittedBand:
     held_out, signal = min(clip.folds, default=None), ArraySignal(clip.sound, RATE)
-    fitted = Fitted.of(clip, lead.without_fold(corpus, held_out))
+    fitted = Fitted.of(clip, find_band_lead(signal, band_lead.without_fold(corpus, held_out)))
     bass = find_bass(signal)
     is_left = np.ones(len(fitted.backing), bool)
     for note in bass:

@@ -7,14 +7,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from gpseg.commands.segment.methods.lead import find_lead, notes_of, without_lead
+from gpseg.commands.segment.methods.lead import notes_of, without_lead
 from gpseg.commands.segment.methods.poly_notes import joined
 from gpseg.dsp.arrays import logistic
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
 from gpseg.dsp.sound import ArraySignal
 from gpseg.dsp.tuning import Section, follow_tuning, main_tuning
 from gpseg.models.templates import Template
-from gpseg.mono.lead.weights import LeadWeights
+from gpseg.mono.lead.line import Lead
 from gpseg.music.notes import Note
 from gpseg.poly.notes import analysis, bands, dictionary, ends, search
 from gpseg.poly.notes.analysis import Analysis
@@ -49,9 +49,10 @@ class Fitted:
     bass: tuple[Note, ...] = ()
 
     @classmethod
-    def of(cls, clip: Clip, tracker: LeadWeights) -> "Fitted":
+    def of(cls, clip: Clip, lead: Lead) -> "Fitted":
+        """The model of a clip, given the lead that was found in it."""
         whole = ArraySignal(clip.sound, bands.RATE)
-        lead, duration_s = find_lead(whole, 0, 127, True, tracker), len(whole) / bands.RATE
+        duration_s = len(whole) / bands.RATE
         signal, count = without_lead(whole, lead), len(whole) // bands.HOP + 1
         tuning_hz = main_tuning(follow_tuning(signal), duration_s)
         stiffness = measure_stiffness(signal, tuning_hz)

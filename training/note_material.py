@@ -6,11 +6,13 @@ A clip's lead is taken out by a tracker that was fitted without the clip's fold.
 from collections.abc import Mapping
 from functools import cache
 
+from gpseg.commands.segment.methods.lead import find_lead
+from gpseg.dsp.sound import ArraySignal
 from training import lead
 from training.corpus import Corpus
 from training.examples import Fitted
 from training.folds import scored_in
-from training.material.clip import Clip
+from training.material.clip import RATE, Clip
 from training.material.recipes import REMIXES, RENDERS, Recipes
 from training.material.recordings import POLYPHONIC, recording
 
@@ -60,4 +62,5 @@ def made(corpus: Corpus, order: Order) -> Fitted:
 
 
 def _fit(corpus: Corpus, clip: Clip) -> Fitted:
-    return Fitted.of(clip, lead.without_fold(corpus, min(clip.folds, default=None)))
+    tracker = lead.without_fold(corpus, min(clip.folds, default=None))
+    return Fitted.of(clip, find_lead(ArraySignal(clip.sound, RATE), 0, 127, True, tracker))

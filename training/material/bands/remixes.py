@@ -1,7 +1,7 @@
 """The clips of bands on which the weights of a dense mix are fitted.
 
 Renders alone are too clean, so each is roughened, and many are given real sound: a singer, drums,
-or a recorded guitar or piano. Only the notes of the instruments are labelled, never a real singer's.
+or a recorded guitar or piano. A real singer's notes are not labelled.
 """
 
 from collections.abc import Callable
