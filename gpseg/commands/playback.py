@@ -19,8 +19,11 @@ from gpseg.io.audio.wav import write_wav
 from gpseg.io.files import sha256
 from gpseg.io.notes.reader import read_notes
 from gpseg.models.templates import Template
+from gpseg.music.drums import Hit
+from gpseg.music.kit import Kit
 from gpseg.music.notes import Note
 from gpseg.music.transcription import Source, Transcription
+from gpseg.synth.drums import WithDrums
 from gpseg.synth.mix import Mix, side_by_side
 from gpseg.synth.partials import RATE
 from gpseg.synth.synthesiser import Synthesiser
@@ -54,13 +57,15 @@ def write_mix(path: Path, mix: Mix) -> None:
 
 @dataclass(frozen=True)
 class Playback:
-    """Notes, and all that is known of how they should sound. ``name`` is for messages."""
+    """Notes and hits, and all that is known of how they should sound. ``name`` is for messages."""
 
     name: str
     notes: Sequence[Note]
     settings: TemplateSettings
     stiffness: float = 0.0
     source: Source | None = None
+    hits: Sequence[Hit] = ()
+    kit: Kit = ()
 
     @classmethod
     def of(cls, notes: Notes, keys: Mapping[str, Value]) -> "Playback":
@@ -80,7 +85,7 @@ class Playback:
         if unused and all(note.timbre for note in read.notes):
             message = f"{name}: the notes have fitted filters, which replace {', '.join(unused)}"
             warn(message)
-        return cls(name, read.notes, settings, read.stiffness, read.source)
+        return cls(name, read.notes, settings, read.stiffness, read.source, read.hits, read.kit)
 
     def beside(self, recording: Recording, rate: int | None, seed: int) -> Mix:
         """The recording in mono on the left, and the notes of its excerpt on the right."""
@@ -88,14 +93,15 @@ class Playback:
         return side_by_side(left, self.synthesis(recording.start_s, len(left), left.rate, seed))
 
     def synthesis(self, start_s: float, length: int, rate: int, seed: int) -> Signal:
-        """The notes played from ``start_s``, for at least ``length`` samples at ``rate``."""
+        """The music played from ``start_s``, for at least ``length`` samples at ``rate``."""
         end_s = start_s + length / rate
         self._check_size(start_s, end_s)
         settings = self.settings
         template = Template(settings.template, settings.alpha, settings.gamma)
         blocks = Synthesiser(template, self.stiffness, seed).play(self.notes, start_s, end_s)
         with progress.step("resynthesis"):
-            return as_signal(blocks, RATE, rate, "MQ")  # twice as quick, and clean to 16 bits
+            notes = as_signal(blocks, RATE, rate, "MQ")  # twice as quick, and clean to 16 bits
+        return WithDrums(notes, start_s, self.hits, self.kit, seed) if self.hits else notes
 
     def _check_size(self, start_s: float, end_s: float) -> None:
         if end_s - start_s > MOST_HOURS * 3600 + 1:

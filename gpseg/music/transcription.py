@@ -9,6 +9,7 @@ from gpseg.base.fields import Value
 from gpseg.music.bars import Beats, Markings, PlayedBar, bars_of
 from gpseg.music.chords import Chord
 from gpseg.music.drums import Hit
+from gpseg.music.kit import Kit
 from gpseg.music.notes import COLUMNS, CONCERT_A_HZ, TRANSIENT_COLUMNS, Note
 from gpseg.music.parts import Part, Pedal
 from gpseg.music.tonality import Tonality
@@ -58,6 +59,7 @@ class Transcription:
         chords: The chord symbols, if they were looked for.
         pedal: Where the sustain pedal is down.
         markings: The changes of metre, key and tempo.
+        kit: The drums' sounds, if they were learned from a recording.
     """
 
     notes: tuple[Note, ...]
@@ -74,6 +76,7 @@ class Transcription:
     chords: tuple[Chord, ...] = ()
     pedal: tuple[Pedal, ...] = ()
     markings: Markings = field(default=Markings(), repr=False)
+    kit: Kit = field(default=(), repr=False)
 
     @property
     def bars(self) -> tuple[PlayedBar, ...]:

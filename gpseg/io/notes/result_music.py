@@ -1,4 +1,4 @@
-"""What a JSON result holds besides its notes: parts, hits, chords, pedal, bars and key."""
+"""What a JSON result holds besides its notes: parts, hits, kit, chords, pedal, bars and key."""
 
 from collections.abc import Callable
 from dataclasses import asdict, replace
@@ -12,7 +12,8 @@ from gpseg.io.notes.result_fields import Fields, each, field, number, text, whol
 from gpseg.io.records import number_within
 from gpseg.music.bars import Beats, Markings
 from gpseg.music.chords import Chord
-from gpseg.music.drums import KINDS, Hit
+from gpseg.music.drums import KINDS, Drum, Hit
+from gpseg.music.kit import BAND_EDGES_HZ, DrumSound
 from gpseg.music.metre import MOST_BEATS, Metre
 from gpseg.music.parts import DRUMS, Part, Pedal
 from gpseg.music.tonality import Tonality
@@ -36,6 +37,7 @@ def music_fields(music: Transcription) -> Fields:
         "chords": list(map(_chord_fields, music.chords)),
         "pedal": list(map(asdict, music.pedal)),
         "hits": [{name: getattr(hit, name) for name in Hit.__slots__} for hit in music.hits],
+        "kit": list(map(asdict, music.kit)),
     }
     return {
         **({"key": music.key} if beats or music.key else {}),
@@ -58,6 +60,7 @@ def with_music(transcription: Transcription, record: Fields) -> Transcription:
         beats=None if record.get("beats") is None else _beats(field(record, "beats", dict)),
         parts=tuple(each(record, "parts", "part", _part)),
         hits=tuple(sorted(each(record, "hits", "hit", _hit), key=attrgetter("time_s"))),
+        kit=tuple(each(record, "kit", "drum", _drum_sound)),
         chords=tuple(sorted(each(record, "chords", "chord", _chord), key=by_start)),
         pedal=tuple(sorted(each(record, "pedal", "pedal", _pedal), key=by_start)),
         markings=Markings(
@@ -120,12 +123,26 @@ def _part(record: Fields) -> Part:
     )
 
 
-def _hit(record: Fields) -> Hit:
+def _drum(record: Fields) -> Drum:
     if record.get("drum") not in KINDS:
         raise ValueError(f"drum must be one of {', '.join(KINDS)}")
+    return record["drum"]
+
+
+def _drum_sound(record: Fields) -> DrumSound:
+    def bands(name: str, least: int, most: int) -> tuple[int, ...]:
+        values = field(record, name, list)
+        if len(values) != len(BAND_EDGES_HZ) - 1:
+            raise ValueError(f"{name} must hold {len(BAND_EDGES_HZ) - 1} numbers")
+        return tuple(int(number_within(value, name, least, most)) for value in values)
+
+    return DrumSound(_drum(record), bands("levels_db", -300, 300), bands("decays_ms", 1, 10_000))
+
+
+def _hit(record: Fields) -> Hit:
     return Hit(
         _time(record, "time_s"),
-        record["drum"],
+        _drum(record),
         whole(record, "velocity", 1, 127),
         number(record, "confidence", 0, 1),
         whole_or_none(record, "key", 0, 127),

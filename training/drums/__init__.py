@@ -1,0 +1,1 @@
+"""The material and the fits of `gpseg.drums`."""
