@@ -20,6 +20,7 @@ from numpy.random import Generator
 from scipy import fft
 
 from gpseg.drums.strokes import RATE
+from training.drums.desk import equaliser
 from training.material.clip import Array, log_uniform, pick
 from training.material.samplers import SOUNDFONTS
 
@@ -35,7 +36,7 @@ PIECES = {
     "open": ("hihat", -14, (26, 46), "(hat|hh).*(op|swish|free)|open hh|open hat|ohh|/oh"),
     "closed": ("hihat", -15, (22, 42), "hat|hh|cymbal_closed"),
     "tom": ("tom", -1, (41, 43, 45, 47, 48, 50, 58), "tom"),
-    "ride": ("cymbal", -16, (51, 53, 59), "ride"),
+    "ride": ("cymbal", -17, (51, 53, 59), "ride"),
     "crash": ("cymbal", -10, (49, 52, 55, 57), "crash|splash|china|cymbal"),
     "hand": (
         None, -12, (56, *range(60, 69), *range(75, 78), 80, 81),
@@ -49,6 +50,7 @@ _LOOSE_SAMPLES = Path("/usr/share/lmms/samples/drums"), Path("/usr/share/sonic-p
 _SOUNDFONT_KITS, _DRUM_BANK = (0, 8, 16, 24, 25, 32, 40), 128
 _BRUSH_KIT, _BRUSH_SLAP, _BRUSH_SWIRL = 40, 39, 40
 _LONGEST = 3 * RATE // 2
+_LEAST_DAMPING_S = {"ride": 1.5, "crash": 1.5, "open": 0.4, "tom": 0.2}
 
 Layers = list[Array]  # strokes of one instrument, from the softest
 
@@ -67,7 +69,7 @@ def play(pattern: Array, length: int, corpus: Path, rng: Generator) -> Array:
         hardest = np.quantile(pattern[pieces == piece, 2], 0.9)
         for key in np.unique(pattern[pieces == piece, 1]):
             layers = layers if piece in ("kick", "snare") and rng.random() < 0.7 else pick(rng, own)
-            strokes = _altered(layers, rng)
+            strokes = _altered(layers, _LEAST_DAMPING_S.get(piece, 0.07), rng)
             for row in np.flatnonzero(pattern[:, 1] == key):
                 force, start = pattern[row, 2] / hardest * rng.normal(1, 0.05), starts[row]
                 layer = np.clip(force * len(strokes) + rng.normal(-0.6, 0.5), 0, len(strokes) - 1)
@@ -79,20 +81,14 @@ def play(pattern: Array, length: int, corpus: Path, rng: Generator) -> Array:
     return sound[:length]
 
 
-def response(hz: Array, spread_db: float, rng: Generator) -> Array:
-    """The gains of a random smooth equaliser."""
-    knots_hz = np.geomspace(40, RATE / 2, 12)
-    return np.interp(hz, knots_hz, 10 ** (rng.normal(0, spread_db, 12) / 20)).astype(np.float32)
-
-
-def _altered(layers: Layers, rng: Generator) -> Layers:
+def _altered(layers: Layers, least_damping_s: float, rng: Generator) -> Layers:
     """An instrument retuned, damped and equalised, with each stroke at one loudness."""
-    speed, damping_s = 2 ** rng.normal(0, 0.13), log_uniform(rng, 0.06, 6)
+    speed, damping_s = 2 ** rng.normal(0, 0.13), log_uniform(rng, least_damping_s, 6)
     size = min(max(map(len, layers)), int(5 * damping_s * RATE))
     size = fft.next_fast_len(size + 256, real=True)
     new_size = fft.next_fast_len(int(size / speed), real=True)
     spectra = np.array([fft.rfft(layer, size) for layer in layers])
-    spectra *= response(fft.rfftfreq(size, 1 / RATE), 4, rng)
+    spectra *= equaliser(spectra.shape[1], 4, rng)
     strokes = fft.irfft(spectra, new_size)[:, :-256]
     strokes *= np.exp(np.arange(strokes.shape[1], dtype=np.float32) / -(damping_s * RATE))
     strokes[:, -200:] *= np.linspace(1, 0, 200)
