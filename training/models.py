@@ -13,7 +13,13 @@ from training.weights import write_weights
 
 FITTERS = {
     "lead": "training.lead",
+    "band_lead": "training.band_lead",
     "melody": "training.melody",
+    "bass": "training.bass.fit",
+    "notes": "training.log_linear",
+    "network": "training.network",
+    "beats": "training.beats",
+    "fingering": "training.fingering",
 }
 
 
