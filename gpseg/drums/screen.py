@@ -32,9 +32,9 @@ _MEASURES = (
 CUES = ("constant", *(f"{name}: {register}" for name in _MEASURES for register in _REGISTERS))
 
 
-def drum_odds(signal: Signal) -> Floats:
-    """The log odds of drums in each `BLOCK_S` of a signal at `RATE`."""
-    return odds_of(block_cues(signal), load_weights("drum_screen")["block"])
+def drum_odds(signal: Signal, weights: Mapping[str, float] | None = None) -> Floats:
+    """The log odds of drums in each `BLOCK_S` of a signal at `RATE`, by default as shipped."""
+    return odds_of(block_cues(signal), weights or load_weights("drum_screen")["block"])
 
 
 def odds_of(cues: Floats, weights: Mapping[str, float]) -> Floats:

@@ -57,7 +57,9 @@ def _with_fill(pattern: Array, beats_s: Array, rng: Generator) -> Array:
     """The hands leave the groove for a few beats of snare and toms, and return with a crash."""
     length, division = int(rng.integers(1, 5)), pick(rng, (2, 3, 4, 4))
     places = rng.integers(len(beats_s) - length) + np.arange(length * division + 1) / division
-    times_s = np.interp(places, np.arange(len(beats_s)), beats_s) + rng.normal(0, 0.005, len(places))
+    times_s = np.interp(places, np.arange(len(beats_s)), beats_s) + rng.normal(
+        0, 0.005, len(places)
+    )
     keys = np.sort(rng.choice((38, 41, 43, 45, 47, 48, 50), len(places)))[::-1]
     keys[: rng.integers(len(keys) // 2 + 1)], keys[-1] = 38, 49
     fill = np.c_[times_s, keys, rng.uniform(70, 120, len(keys))][rng.random(len(keys)) < 0.85]
