@@ -41,9 +41,9 @@ _START = {
     "sung": {"break_": 1, "fade": 0.1},
     "ringing": {"note": 10, "least_note": 3, "break_": 3, "noise_salience": 0.1, "worst_frame": 3},
 }  # fmt: skip
-_GENERATIONS, _BROOD, _PARENTS = 30, 12, 4
+_GENERATIONS, _BROOD, _PARENTS = 24, 12, 4
 _MUTATIONS = 0.35, 0.12  # the deviation of a weight's logarithm, at first and at last
-_JUDGES = 12  # the clips on which one generation is compared
+_JUDGES = 9  # the clips on which one generation is compared
 
 
 @dataclass(frozen=True, eq=False)

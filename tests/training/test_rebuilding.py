@@ -1,6 +1,8 @@
 """From a fitter to the files that the package reads."""
 
 import json
+from importlib.util import find_spec
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -58,3 +60,10 @@ def test_a_trial_spreads_over_a_set_and_a_missing_set_is_named(tmp_path):
     assert len(Corpus(tmp_path, fraction=0.01).paths("piano")) == 3
     with pytest.raises(SystemExit, match="guitar"):
         corpus.paths("guitar")
+
+
+def test_every_shipped_file_has_a_fitter_and_its_terms():
+    page = (Path(__file__).parents[2] / "docs" / "weights.md").read_text(encoding="utf-8")
+    assert {path.stem for path in shipped.FOLDER.iterdir()} == set(models.FITTERS)
+    for model, module in models.FITTERS.items():
+        assert find_spec(module) and f"\n| `{model}` |" in page
