@@ -10,10 +10,12 @@ from functools import cache
 import numpy as np
 
 from gpseg.commands.segment.methods.lead import find_band_lead
+from gpseg.commands.segment.methods.poly_notes import band_of
+from gpseg.drums.screen import drum_odds
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.dsp.sound import ArraySignal
 from gpseg.mono.bass.track import find_bass
-from gpseg.poly.dense.band import Band
+from gpseg.poly.dense.band import Band, steady_drums
 from gpseg.poly.notes.analysis import Analysis
 from gpseg.poly.notes.ends import Judge
 from training import band_lead, note_material
@@ -76,11 +78,13 @@ def report_bands(
 
 def _fit(corpus: Corpus, clip: Clip) -> FittedBand:
     held_out, signal = min(clip.folds, default=None), ArraySignal(clip.sound, RATE)
-    fitted = Fitted.of(clip, find_band_lead(signal, band_lead.without_fold(corpus, held_out)))
+    lead = find_band_lead(signal, band_lead.without_fold(corpus, held_out))
+    odds = steady_drums(drum_odds(signal))
+    fitted = Fitted.of(clip, lead, odds)
     bass = find_bass(signal)
     is_left = np.ones(len(fitted.backing), bool)
     for note in bass:
         errors = abs(fitted.backing - [note.onset_s, 0, hz_to_midi(note.frequency_hz)])
         is_left &= (errors[:, 0] > 0.05) | (errors[:, 2] > 0.5)
     fitted = replace(fitted, backing=fitted.backing[is_left], bass=bass)
-    return FittedBand(fitted, Band(np.ones(1), 4, fitted.lead, bass))
+    return FittedBand(fitted, band_of(odds, fitted.lead, bass))

@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from gpseg.commands.segment.methods.lead import notes_of, without_lead
-from gpseg.commands.segment.methods.poly_notes import joined
+from gpseg.commands.segment.methods.lead import notes_of
+from gpseg.commands.segment.methods.poly_notes import backing_of, joined
 from gpseg.dsp.arrays import logistic
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
 from gpseg.dsp.sound import ArraySignal
@@ -27,11 +27,12 @@ from training.material.clip import Array, Clip
 from training.report import print_means, print_table
 
 _FEW_NOTES = 8  # a clip with fewer counts for less
+_NO_DRUMS = np.zeros(1)
 
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """A clip's model, fitted as one chunk to what its lead leaves.
+    """A clip's model, fitted as one chunk to what its lead and drums leave.
 
     Attributes:
         clip: Without its sound.
@@ -49,11 +50,11 @@ class Fitted:
     bass: tuple[Note, ...] = ()
 
     @classmethod
-    def of(cls, clip: Clip, lead: Lead) -> "Fitted":
-        """The model of a clip, given the lead that was found in it."""
+    def of(cls, clip: Clip, lead: Lead, drum_odds: Array = _NO_DRUMS) -> "Fitted":
+        """The model of a clip, given the lead and the drums that were found in it."""
         whole = ArraySignal(clip.sound, bands.RATE)
         duration_s = len(whole) / bands.RATE
-        signal, count = without_lead(whole, lead), len(whole) // bands.HOP + 1
+        signal, count = backing_of(whole, lead, drum_odds), len(whole) // bands.HOP + 1
         tuning_hz = main_tuning(follow_tuning(signal), duration_s)
         stiffness = measure_stiffness(signal, tuning_hz)
         plain = dictionary.build(Template(), dictionary.PITCHES, tuning_hz, stiffness)

@@ -7,14 +7,31 @@ import numpy as np
 
 from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.pitch import hz_to_midi
+from gpseg.dsp.running import running_mean
 from gpseg.music.notes import Note
 from gpseg.poly.notes.bands import HOP_S
 from gpseg.poly.notes.chunk import Chunk
 from gpseg.poly.notes.dictionary import PITCHES, TUNINGS
 
-_DRUMMED_SHARE = 0.4  # of a chunk, from which it is weighed as a dense mix; set by trial
+# These two were set by trial.
+_DRUMMED_SHARE = 0.4  # of a stretch's blocks, from which its drums are steady
+_STEADY_BLOCKS = 4  # each side of a block, in such a stretch
 _EARLY_FRAMES = 3  # before its onset, from which a line's note counts as sounding
 _NO_PITCH = -1000
+
+
+def steady_drums(drum_odds: Floats) -> Floats:
+    """Each block's log odds of drums, held to 0 at most where few of the blocks around have any.
+
+    A few knocks or muted strums do not make a band.
+    """
+    share = running_mean((drum_odds > 0).astype(float), _STEADY_BLOCKS, _STEADY_BLOCKS)
+    return np.where(share >= _DRUMMED_SHARE, drum_odds, np.minimum(drum_odds, 0))
+
+
+def has_drums(drum_odds: Floats) -> bool:
+    """Whether any block is likely to have drums."""
+    return bool(np.any(drum_odds > 0))
 
 
 @dataclass(frozen=True)

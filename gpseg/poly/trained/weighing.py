@@ -10,12 +10,15 @@ from gpseg.dsp.tuning import Section
 from gpseg.models.priors import OverlappingChords
 from gpseg.models.templates import Template
 from gpseg.music.notes import FoundNotes
+from gpseg.poly.dense.analysis import analyse as analyse_either
+from gpseg.poly.dense.band import Band
 from gpseg.poly.notes import analysis, ends, evidence, search
 from gpseg.poly.notes.chunk import Chunk
 from gpseg.poly.notes.cues.context import Context
 from gpseg.poly.notes.evidence import Verdicts
 from gpseg.poly.notes.sustained import with_sustained
 from gpseg.poly.notes.weights import SHIPPED, Table
+from gpseg.poly.trained import dense
 from gpseg.poly.trained.inputs import sound_inputs
 from gpseg.poly.trained.passes import network_verdicts
 from gpseg.poly.trained.weights import TrainedWeights, shipped
@@ -26,10 +29,15 @@ _LENGTH_WEIGHT = 1.5  # log odds against an end a factor of e from the length th
 
 
 def analyse(
-    signal: Signal, sections: Sequence[Section], stiffness: float, template: Template, b: float
+    signal: Signal,
+    sections: Sequence[Section],
+    stiffness: float,
+    band: Band,
+    template: Template,
+    b: float,
 ) -> analysis.Analysis:
-    """As the default method's, with the candidates weighed by the network."""
-    return analysis.analyse(signal, sections, stiffness, template, b, weigh)
+    """As the default method's, with the candidates weighed by the networks."""
+    return analyse_either(signal, sections, stiffness, band, template, b, weigh, dense.weigh)
 
 
 def find_notes(analysed: analysis.Analysis, c0: float, prior: OverlappingChords) -> FoundNotes:

@@ -1,15 +1,19 @@
 """The stages of ``segment-poly --method notes``.
 
-A lead, if there is one, is followed first and taken out. The model is fitted to what is left, and
-its notes are joined to those of the lead and of any bass.
+A lead and drums, if there are any, are taken out first. The model is fitted to what is left, and
+its notes are joined to those of the lead and of any bass. Where there are drums the recording is
+taken to be a band's, and has weights of its own.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from gpseg.commands.segment.methods.bass import bass_stage
+from gpseg.commands.segment.methods.drums import screen_stage, take_out_drums
 from gpseg.commands.segment.methods.instrument import sections_stage, stiffness_stage
-from gpseg.commands.segment.methods.lead import accompaniment_of, lead_notes_stage, lead_stage
+from gpseg.commands.segment.methods.lead import band_lead_stage, lead_notes_stage, without_lead
+from gpseg.drums.screen import BLOCK_S
+from gpseg.dsp.arrays import Floats
 from gpseg.dsp.sound import Signal
 from gpseg.dsp.tuning import Section, main_tuning
 from gpseg.engine.stages import Product, Run
@@ -19,7 +23,9 @@ from gpseg.mono.bass.joining import above
 from gpseg.mono.lead.line import Lead
 from gpseg.music.notes import FoundNotes, Note
 from gpseg.music.parts import BASS, LEAD, OTHER
-from gpseg.poly.notes import analysis, search
+from gpseg.poly.dense import analysis as dense
+from gpseg.poly.dense.band import Band, has_drums, steady_drums
+from gpseg.poly.notes import search
 from gpseg.poly.notes.analysis import Analysis
 from gpseg.poly.notes.bands import RATE
 from gpseg.poly.notes.reporting import in_part, notes_to_report, with_lead
@@ -55,22 +61,25 @@ def transcribe(run: Run, settings: NotesSettings) -> Product[FoundNotes]:
 def sources(
     run: Run,
     settings: NotesSettings,
-    analyse: Callable[..., Analysis] = analysis.analyse,
+    analyse: Callable[..., Analysis] = dense.analyse,
     find_notes: Callable[..., FoundNotes] = search.find_notes,
 ) -> Sources:
     """All of the stages. Only the last two read the costs and the range, and they are quick.
 
     The trained method gives its own ``analyse`` and ``find_notes``.
     """
-    lead, bass = lead_stage(run), bass_stage(run)
-    lead_notes, signal = lead_notes_stage(run, lead), accompaniment_of(run, lead)
+    odds = run.derived("drums", steady_drums, screen_stage(run))
+    lead = band_lead_stage(run, run.derived("band", has_drums, odds))
+    lead_notes, bass = lead_notes_stage(run, lead), bass_stage(run)
+    band = run.derived("band", band_of, odds, lead_notes, bass)
+    signal = run.derived("backing", backing_of, run.signal(RATE), lead, odds)
     sections = sections_stage(run, signal, settings.tuning)
     tuning = Product(
         f"main of {sections.key}", lambda: main_tuning(sections.value, len(signal.value) / RATE)
     )
     stiffness = stiffness_stage(run, tuning, settings.stiffness, signal)
     template = Template(settings.template, settings.alpha, settings.gamma)
-    inputs = signal, sections, stiffness
+    inputs = signal, sections, stiffness, band
     analysed = run.stage("amplitudes", analyse, *inputs, template=template, b=settings.b)
     prior = OverlappingChords(settings.c1, settings.c2, settings.c3)
     others = run.stage("notes", find_notes, analysed, c0=settings.c0, prior=prior)
@@ -87,6 +96,19 @@ def sources(
         start_s=run.recording.start_s,
     )
     return Sources(lead, lead_notes, bass, sections, analysed, notes)
+
+
+def backing_of(signal: Signal, lead: Lead, drum_odds: Floats) -> Signal:
+    """The sound that the model is fitted to: a signal at `RATE` less its lead and its drums.
+
+    The bass stays in, since taking it out would take the notes that double it too.
+    """
+    return take_out_drums(without_lead(signal, lead), drum_odds)
+
+
+def band_of(drum_odds: Floats, lead: tuple[Note, ...], bass: tuple[Note, ...]) -> Band:
+    """What the weighing of the model's notes is told of the other sources."""
+    return Band(drum_odds, BLOCK_S, lead, bass)
 
 
 def joined(
