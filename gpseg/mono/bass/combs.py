@@ -23,9 +23,8 @@ def tooth(spectra: Floats, multiple: float) -> Floats:
     """(`PITCHES`, frames): (`GRID`, frames) read at a multiple of each fundamental."""
     first = round((PITCHES[0] + 12 * np.log2(multiple) - GRID[0]) * BINS_A_SEMITONE)
     read = spectra[first::BINS_A_SEMITONE][: len(PITCHES)]
-    return (
-        np.pad(read, ((0, len(PITCHES) - len(read)), (0, 0))) if len(read) < len(PITCHES) else read
-    )
+    missing = len(PITCHES) - len(read)  # the teeth that lie above the top of the spectrum
+    return np.concatenate([read, np.zeros_like(read[:missing])]) if missing else read
 
 
 def comb_cues(name: str, spectra: Floats) -> Cues:

@@ -12,10 +12,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from gpseg.dsp.arrays import TINY, Floats, Integers
-from gpseg.dsp.pitch import midi_to_hz
+from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
 from gpseg.dsp.sound import ArraySignal, Samples
-from gpseg.dsp.spectrogram import spectra
-from gpseg.dsp.tuning import measure_tuning
+from gpseg.dsp.spectrogram import peaks, spectra
+from gpseg.dsp.tuning import mean_tuning
 from gpseg.mono.bass.kick import kick_sound
 
 RATE, LOW_RATE = 16000, 2000  # of the recording, and of the copy in which pitch is sought
@@ -31,6 +31,7 @@ SHORT_BIN_HZ = LOW_RATE / 256
 
 _LONG_S, _MOST_CYCLES = 0.18, 48  # a long window, which is shorter for a high partial
 _SHORT_WINDOW, _TREBLE_WINDOW = 128, 256  # samples, at `LOW_RATE` and at `RATE`
+_TUNING_WINDOW = 400  # samples at `LOW_RATE`
 _TREBLE_EDGES_HZ = np.geomspace(500, 7000, 13)
 _LOUD = 0.8  # the quantile of the frames' strongest low partials that is the reference level
 
@@ -44,7 +45,7 @@ class Passage:
         self.low = soxr.resample(samples, RATE, LOW_RATE, "MQ")
         self.kick = kick_sound(self.low)
         self.low -= self.kick
-        self.tuning_hz = measure_tuning(ArraySignal(self.low, LOW_RATE))
+        self.tuning_hz = _tuning_hz(self.low)
         long = self._long_spectra(_LONG_S)
         self.reference = float(np.quantile(long[BASS_BINS].max(axis=0), _LOUD)) + 1e-9
         self.long = long / self.reference  # (`GRID`, every `STRIDE`th frame)
@@ -100,6 +101,15 @@ class Passage:
         parts = kernels @ np.ascontiguousarray(framed[: len(self.frames) // STRIDE]).T
         parts *= parts
         return np.sqrt(parts[: len(GRID)] + parts[len(GRID) :] + TINY)
+
+
+def _tuning_hz(low: Samples) -> float:
+    """The frequency of A4 that suits the peaks of the low spectrum."""
+    frames = range(len(low) // _TUNING_WINDOW + 1)
+    signal = ArraySignal(low, LOW_RATE)
+    magnitudes = np.abs(spectra(signal, frames, _TUNING_WINDOW, _TUNING_WINDOW, LOW_RATE // 2))
+    _, bins, heights = peaks(magnitudes, 0.1 * magnitudes.max(axis=1, keepdims=True))
+    return mean_tuning(hz_to_midi(2 * bins), heights * bins)  # a higher peak's pitch is surer
 
 
 @lru_cache(maxsize=8)
