@@ -38,7 +38,8 @@ def play_string(score: Array, rng: Generator) -> Array:
 def play_synthesiser(score: Array, rng: Generator) -> Array:
     """A sawtooth, pulse or nearly pure tone through a closing filter, at times doubled."""
     pulse = np.sin(np.pi * _NUMBERS * rng.uniform(0.2, 0.5)) / _NUMBERS
-    heights = pick(rng, (1 / _NUMBERS, 1 / _NUMBERS, pulse, _NUMBERS**-3))
+    shapes: list[Array] = [1 / _NUMBERS, 1 / _NUMBERS, pulse, _NUMBERS**-3]
+    heights = pick(rng, shapes)
     cutoff_hz, sweep = log_uniform(rng, 100, 900), rng.uniform(0, 5)
     closing, decay = log_uniform(rng, 4, 30), pick(rng, (0, 0.5, 2, 5))
     detuning = pick(rng, (0, 0, rng.uniform(0.002, 0.012)))

@@ -1,21 +1,21 @@
 """Clips whose bass is known, and clips of which it is known only whether they have one."""
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import soxr
 from numpy.random import Generator
-from scipy.signal import butter, sosfilt
+from scipy.signal import butter, lfilter, sosfilt
 
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.dsp.sound import ArraySignal
 from gpseg.dsp.spectrogram import spectra
 from training.bass.instruments import play_string, play_synthesiser
 from training.corpus import Corpus
-from training.folds import Folds, folds_of
+from training.folds import NO_FOLDS, Folds, folds_of
 from training.material.bands.render import BAND_RATE
 from training.material.bands.studio import band_renders
 from training.material.clip import (
@@ -23,6 +23,7 @@ from training.material.clip import (
     RATE,
     SECONDS,
     Array,
+    excerpt,
     fitted,
     log_uniform,
     pick,
@@ -33,7 +34,9 @@ from training.material.effects import equalise
 WITHOUT_BASS = (
     "piano", "concert", "guitar", "amp", "ensemble", "chamber", "choir", "accompanied",
 )  # fmt: skip
-_RENDERS = 140
+RENDER, REMIX, EQUALISED = "render", "remix", "equalised"  # the kinds that are not the corpus's
+
+_RENDERS, _TRACK_REMIXES, _HUMS = 220, 10, 16
 _SHIFTS = (-2.3, -1.1, 1.3, 2.6)  # semitones, by which a recording is also played faster or slower
 
 
@@ -44,8 +47,8 @@ class Example:
     Attributes:
         kind: The corpus's set, or how the clip was made.
         notes: Rows of onset, offset and MIDI number, if they are known.
-        track: Or else rows of a time, the published MIDI number, which is 0 if there is none, and
-            the same with its octave mended.
+        has_true_notes: False if they are model-labelled, and so not to be scored against.
+        track: Rows of a time, the published MIDI number, and the same with its octave mended.
     """
 
     kind: str
@@ -54,44 +57,57 @@ class Example:
     sound: Array
     has_bass: bool = True
     notes: Array | None = None
+    has_true_notes: bool = True
     track: Array | None = None
 
 
 def recordings(corpus: Corpus) -> Iterator[Example]:
-    """The clips whose bass is labelled, and copies of them at other speeds."""
-    for kind in ("studio", "band", "multitrack"):
+    """The clips whose bass's notes are published, and copies of the real ones at other speeds."""
+    for kind in ("studio", "band"):
         for path in corpus.paths(kind):
-            example = _recording(kind, path)
-            if kind == "multitrack":
-                yield (example := replace(example, track=_pitch_track(path)))
-            else:
-                yield (example := replace(example, notes=_bass_notes(path)))
-            for semitones in _SHIFTS[:: 1 if kind == "studio" else 3]:
-                yield replace(_at_speed(example, semitones), kind="transposed")
+            yield (example := replace(_recording(kind, path), notes=_bass_notes(path)))
+            for semitones in _SHIFTS if kind == "studio" else ():
+                yield replace(_at_speed(example, semitones), kind=REMIX)
+
+
+def multitracks(corpus: Corpus, label: Callable[[Array], Array], rng: Generator) -> Iterator[Example]:
+    """Real songs and remixes of their tracks. ``label`` finds the notes of a bass's own track."""
+    for path in corpus.paths("multitrack"):
+        tracks = {p.name.split(".")[1]: read_sound(p) for p in sorted(path.parent.glob(f"stems/{path.stem}.*"))}
+        bass = tracks.pop("bass")
+        notes = label(bass)
+        example = replace(_recording("multitrack", path), notes=notes, has_true_notes=False)
+        yield replace(example, track=_pitch_track(path, bass))
+        backing = np.sum(list(tracks.values()), axis=0)
+        yield Example("multitrack, less its bass", path.stem, example.folds, backing, has_bass=False)
+        yield Example("multitrack, drums alone", path.stem, example.folds, tracks["drums"], has_bass=False)
+        for _ in range(corpus.some(_TRACK_REMIXES)):
+            start = rng.integers(max(len(bass) - LENGTH, 1))
+            sound = equalise(_thinned(bass[start:], rng), 5, rng)
+            for track in tracks.values():
+                sound += equalise(track[start:], 4, rng) * log_uniform(rng, 0.6, 2)
+            remix = replace(example, kind=REMIX, sound=sound, notes=excerpt(notes, start / RATE))
+            yield _at_speed(remix, rng.uniform(-5, 2))
 
 
 def renders(corpus: Corpus, rng: Generator) -> Iterator[Example]:
-    """Each band's render as it is, and again with another bass and at times some real tracks."""
+    """Bands' renders, by turns as they are and with another bass and some real tracks."""
     tracks = [
         (read_sound(path), folds_of("multitrack", path))
         for part in ("drums", "other")
         for path in corpus.paths("multitrack", f"stems/*.{part}.flac")
     ]
-    for render in band_renders(corpus.folder, corpus.cache / "bands", range(corpus.some(_RENDERS))):
-        stems = {name: soxr.resample(stem, BAND_RATE, RATE) for name, stem in render.stems.items()}
-        bass, notes = stems.pop("bass"), render.notes_of("bass")
-        backing = np.sum(list(stems.values()), axis=0)
-        folds = folds_of(
-            "scores/bands" if render.song.startswith("RWC") else "scores/pop", render.song
-        )
-        example = Example(
-            "render", render.song, folds, backing + bass, len(notes) > 0, notes[:, :3]
-        )
-        yield example
-        if len(notes) > 5:
-            yield _remix(example, notes, backing, bass.std(), pick(rng, tracks), rng)
-            if rng.random() < 0.3:
-                yield Example("render less its bass", render.song, folds, backing, False)
+    numbers = range(corpus.some(_RENDERS))
+    for number, render in enumerate(band_renders(corpus.folder, corpus.cache / "bands", numbers)):
+        bass, mix = (soxr.resample(x, BAND_RATE, RATE) for x in (render.stems["bass"], render.mix))
+        score = render.notes_of("bass")
+        example = Example(RENDER, render.song, render.folds, mix, notes=score[:, :3])
+        if not len(score):
+            yield replace(example, has_bass=False, notes=None)
+        elif number % 2:
+            yield _replayed(example, score, bass, pick(rng, tracks), rng)
+        else:
+            yield example
 
 
 def unlabelled(corpus: Corpus, rng: Generator) -> Iterator[Example]:
@@ -101,14 +117,11 @@ def unlabelled(corpus: Corpus, rng: Generator) -> Iterator[Example]:
             has_bass = kind not in WITHOUT_BASS and not path.stem.startswith("classical")
             yield (example := replace(_recording(kind, path), has_bass=has_bass))
             lowered = _at_speed(example, rng.uniform(-3, 0) * (not has_bass))
-            sound = np.resize(lowered.sound[::-1], LENGTH)[::-1]
-            yield replace(lowered, kind="equalised", sound=equalise(sound, 6, rng))
-    for path in corpus.paths("multitrack"):
-        stems = [p for p in path.parent.glob(f"stems/{path.stem}.*") if ".bass." not in p.name]
-        sound = np.sum([read_sound(stem) for stem in sorted(stems)], axis=0)
-        yield Example(
-            "multitrack less its bass", path.stem, folds_of("multitrack", path), sound, False
-        )
+            sound = equalise(np.resize(lowered.sound[::-1], LENGTH)[::-1], 6, rng)
+            sound += _hum(rng) * log_uniform(rng, 0.03, 0.7) * (rng.random() < 0.25)
+            yield replace(lowered, kind=EQUALISED, sound=sound)
+    for _ in range(corpus.some(_HUMS)):
+        yield Example(EQUALISED, "hum", NO_FOLDS, _hum(rng), has_bass=False)
 
 
 def _recording(kind: str, path: Path) -> Example:
@@ -121,52 +134,55 @@ def _bass_notes(path: Path) -> Array:
     return np.array([row[:3] for row in rows], float).reshape(-1, 3)
 
 
-def _pitch_track(path: Path) -> Array:
-    """pYIN's pitch is mended to the octave below if the bass's own track has power at its half."""
+def _pitch_track(path: Path, bass: Array) -> Array:
+    """pYIN's pitch is mended to the octave below where the bass's track has that octave's partials."""
     times_s, hz = np.loadtxt(path.with_suffix(".bass-f0.csv"), delimiter=",", skiprows=1).T
-    stem = soxr.resample(read_sound(path.parent / "stems" / f"{path.stem}.bass.flac"), RATE, 2000)
-    sizes = np.abs(spectra(ArraySignal(stem, 2000), range(len(stem) // 20 + 1), 400, 20, 1000))
-    frames = np.rint(times_s * 100).astype(int).clip(0, len(sizes) - 1)
-    half, whole, fifth = (
-        sizes[frames, np.rint(m * hz / 2).astype(int).clip(0, 500)] for m in (0.5, 1, 1.5)
-    )
-    pitches = np.where(hz > 0, hz_to_midi(hz + 1e-9), 0)
-    return np.c_[times_s, pitches, pitches - 12 * ((half + fifth > 0.2 * whole) & (hz > 0))]
+    times_s, hz = times_s[hz > 0], hz[hz > 0]
+    low = ArraySignal(soxr.resample(bass, RATE, 2000), 2000)
+    sizes = np.abs(spectra(low, np.rint(times_s * 100).astype(int).tolist(), 400, 20, 1000))
+    bins = np.rint(np.outer(hz / 2, (0.5, 1, 1.5))).astype(int).clip(0, 500)
+    half, whole, fifth = np.take_along_axis(sizes, bins, axis=1).T
+    return np.c_[times_s, hz_to_midi(hz), hz_to_midi(hz) - 12 * (half + fifth > 0.2 * whole)]
 
 
-def _remix(
-    example: Example,
-    score: Array,
-    backing: Array,
-    level: float,
-    track: tuple[Array, Folds],
-    rng: Generator,
+def _replayed(
+    example: Example, score: Array, old: Array, track: tuple[Array, Folds], rng: Generator
 ) -> Example:
-    """The band with a bass of formulas, which may lack its fundamental or sit out a while."""
-    if rng.random() < 0.25:
+    """The band with a quieter bass of formulas in place of its own. It may sit out a while."""
+    if rng.random() < 0.2:
         rest_s = rng.uniform(-4, SECONDS - 4)
         kept = (score[:, 0] < rest_s) | (score[:, 0] > rest_s + 7)
         score = score[kept] if kept.sum() > 5 else score
     score = score.copy()
     latest_s = score[1:, 0] - log_uniform(rng, 0.003, 0.04)
-    score[:-1, 1] = np.maximum(np.minimum(score[:-1, 1], latest_s), score[:-1, 0] + 0.04)
+    ends_s = latest_s if rng.random() < 0.4 else np.minimum(score[:-1, 1], latest_s)
+    score[:-1, 1] = np.clip(ends_s, score[:-1, 0] + 0.04, score[:-1, 1] + 0.15)
     bass = pick(rng, (play_string, play_string, play_synthesiser))(score, rng)
-    bass = np.tanh(bass * log_uniform(rng, 0.1, 1.5))
-    bass = sosfilt(butter(2, log_uniform(rng, 30, 150), "highpass", fs=RATE, output="sos"), bass)
-    sound = backing + equalise(bass, rng.uniform(1, 5), rng) * level * 10 ** rng.uniform(-0.3, 0.1)
-    folds = example.folds
-    if rng.random() < 0.35:
+    bass = equalise(_thinned(np.tanh(bass * log_uniform(rng, 0.1, 2)), rng), rng.uniform(1, 5), rng)
+    sound, folds = (example.sound - old) / old.std() + bass * log_uniform(rng, 0.35, 1), example.folds
+    if rng.random() < 0.5:
         real = np.resize(np.roll(track[0], rng.integers(len(track[0]))), LENGTH)
-        sound, folds = sound + fitted(real) * level * rng.uniform(0.5, 1.2), folds | track[1]
-    remix = Example("remix", example.name, folds, sound.astype(np.float32), True, score[:, :3])
+        sound, folds = sound + fitted(real) * rng.uniform(0.5, 1.2), folds | track[1]
+    remix = Example(REMIX, example.name, folds, sound.astype(np.float32), notes=score[:, :3])
     return _at_speed(remix, rng.uniform(-4, 2))
 
 
+def _hum(rng: Generator) -> Array:
+    """The mains, with some of its harmonics, over hiss or rumble."""
+    radians = 2 * np.pi * pick(rng, (50, 60)) * np.arange(LENGTH) / RATE
+    hum = sum(np.sin(h * radians) * rng.lognormal(0, 1) / h**1.5 for h in range(1, 7))
+    noise = lfilter([1], [1, -pick(rng, (0, 0.9, 0.99))], rng.normal(size=LENGTH))
+    return fitted(hum + fitted(noise) * log_uniform(rng, 0.01, 10))
+
+
+def _thinned(bass: Array, rng: Generator) -> Array:
+    """Records often leave the bottom octave to the kick drum."""
+    return sosfilt(butter(2, log_uniform(rng, 30, 150), "highpass", fs=RATE, output="sos"), bass)
+
+
 def _at_speed(example: Example, semitones: float) -> Example:
-    speed, notes, track = 2 ** (semitones / 12), example.notes, example.track
+    speed, notes = 2 ** (semitones / 12), example.notes
+    sound = soxr.resample(example.sound, RATE * speed, RATE, "LQ")
     if notes is not None:
         notes = notes / [speed, speed, 1] + [0, 0, semitones]
-    if track is not None:
-        track = np.c_[track[:, 0] / speed, track[:, 1:] + semitones * (track[:, 1:] > 0)]
-    sound = soxr.resample(example.sound, RATE * speed, RATE, "LQ")
-    return replace(example, sound=sound, notes=notes, track=track)
+    return replace(example, sound=sound, notes=notes)

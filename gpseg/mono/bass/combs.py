@@ -27,14 +27,18 @@ def tooth(spectra: Floats, multiple: float) -> Floats:
     return np.concatenate([read, np.zeros_like(read[:missing])]) if missing else read
 
 
+def shares_of(spectra: Floats) -> Floats:
+    """The root of each magnitude of (`GRID`, frames) against its frame's strongest low one."""
+    return np.sqrt(np.minimum(spectra / _strongest(spectra), 1))
+
+
 def comb_cues(name: str, spectra: Floats) -> Cues:
     """The cues of (`GRID`, frames), each (`PITCHES`, frames), under names that begin with ``name``.
 
-    A bin's *share* is its magnitude against the strongest low one, and its *contrast* is how far
-    its logarithm stands above those near by.
+    A bin's *share* is as in `shares_of`. Its *contrast* is how far its logarithm stands above those
+    near by, and it is *clear* if it has both.
     """
-    strongest = spectra[BASS_BINS].max(axis=0) + _FLOOR
-    share = np.sqrt(np.minimum(spectra / strongest, 1))
+    share, strongest = shares_of(spectra), _strongest(spectra)
     level = np.log(spectra + _FLOOR * strongest)
     contrast = np.maximum(level - running_mean(level, _NEAR_BINS, _NEAR_BINS), 0)
     peak = share * (spectra >= running_max(spectra, 1, 1))
@@ -62,3 +66,7 @@ def range_cues() -> Cues:
     return {"constant": np.ones((1, 1), np.float32)} | {
         name: ramp[:, None].astype(np.float32) for name, ramp in ramps.items()
     }
+
+
+def _strongest(spectra: Floats) -> Floats:
+    return spectra[BASS_BINS].max(axis=0) + _FLOOR

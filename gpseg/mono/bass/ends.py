@@ -19,7 +19,7 @@ def sounding_cues(
     """For each frame from the first start on, the signs that the latest note still sounds."""
     frames, lengths = passage.frames[starts[0] :], np.diff(starts, append=len(passage.frames))
     age = frames - starts.repeat(lengths)
-    level = np.log(np.abs(passage.partials(frames, hz.repeat(lengths), 4)).sum(axis=0) + _FLOOR)
+    level = np.log(np.abs(passage.partials(hz.repeat(lengths), 4)[0]).sum(axis=0) + _FLOOR)
     fall = np.maximum.reduceat(level, starts - starts[0]).repeat(lengths) - level
     return {
         "constant": np.ones(len(frames)),

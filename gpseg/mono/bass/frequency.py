@@ -15,7 +15,7 @@ def fundamentals_hz(passage: Passage, starts: Integers, pitches: Integers) -> Fl
     """For stretches that each last until the next begins, the frequency near its MIDI number."""
     lengths = np.diff(starts, append=len(passage.frames))
     frames, named_hz = passage.frames[starts[0] :], midi_to_hz(pitches, passage.tuning_hz)
-    partials = passage.partials(frames, named_hz.repeat(lengths), _HARMONICS)
+    partials = passage.partials(named_hz.repeat(lengths), _HARMONICS)[0]
     trials_hz = (named_hz[:, None] * 2 ** (_OFFSETS / 12)).astype(np.float32)
     numbers = np.arange(1, _HARMONICS + 1, dtype=np.float32)[:, None, None]
     left = (starts + lengths).repeat(lengths) - frames

@@ -6,6 +6,7 @@ import numpy as np
 
 from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.medians import row_medians
+from gpseg.dsp.running import running_mean
 from gpseg.dsp.viterbi import cheapest_path
 from gpseg.mono.bass.combs import comb_cues, range_cues
 from gpseg.mono.bass.passage import PITCHES, STRIDE, Passage
@@ -13,8 +14,8 @@ from gpseg.mono.bass.weights import Cues, Weights, weighted_sum
 
 REST = len(PITCHES)  # the state after the pitches
 
-_STEADY_REACH = 3  # long spectra each way in a median, which outlasts a kick drum
-_CHANGE_COST, _LEAP_COST, _REST_COST = 5.0, 0.15, 3.5  # set by trial; a leap's is by the semitone
+_STEADY_REACH = 2  # long spectra each way in a median, which outlasts a kick drum
+_CHANGE_COST, _LEAP_COST, _REST_COST = 2.2, 0.07, 1.6  # set by trial; a leap's is by the semitone
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,16 @@ class Line:
     states: Integers
     chances: Floats
 
+    def __bool__(self) -> bool:
+        """Whether it ever has a pitch."""
+        return bool((self.states != REST).any())
+
+    @property
+    def changes(self) -> Floats:
+        """1 in each frame in which it takes a new pitch, and 0 in the others."""
+        is_new = np.diff(self.states, prepend=REST) != 0
+        return (is_new & (self.states != REST)).astype(np.float32)
+
 
 def line_cues(passage: Passage) -> Cues:
     """Each is (`PITCHES`, long spectra), and their weighted sum is the log odds against a rest."""
@@ -40,7 +51,9 @@ def follow_line(passage: Passage, weights: Weights) -> Line:
     """The line through a passage."""
     logs = against_rest(weighted_sum(line_cues(passage), weights["line"]))
     states = np.array(cheapest_path(-logs.T, _moves()))
-    return Line(states.repeat(STRIDE), np.exp(logs).repeat(STRIDE, axis=1))
+    chances = np.exp(logs).T.repeat(STRIDE, axis=0)
+    between = np.ascontiguousarray(running_mean(chances, 0, STRIDE - 1).T)  # which interpolates
+    return Line(states.take((passage.frames + STRIDE // 2) // STRIDE, mode="clip"), between)
 
 
 def against_rest(log_odds: Floats) -> Floats:

@@ -4,6 +4,7 @@ Frames are `HOP_S` apart, and frame 0 is centred on the passage's first sample. 
 units of the passage's reference level, so that no cue depends on the gain.
 """
 
+from collections.abc import Sequence
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -21,7 +22,7 @@ from gpseg.mono.bass.kick import kick_sound
 RATE, LOW_RATE = 16000, 2000  # of the recording, and of the copy in which pitch is sought
 HOP_S = 0.01
 HOP = round(HOP_S * LOW_RATE)
-STRIDE = 2  # frames from one long spectrum to the next
+STRIDE = 4  # frames from one long spectrum to the next
 
 PITCHES = np.arange(22, 61)  # MIDI numbers, from a five-string tuned down to middle C
 BINS_A_SEMITONE = 2
@@ -37,7 +38,14 @@ _LOUD = 0.8  # the quantile of the frames' strongest low partials that is the re
 
 
 class Passage:
-    """Samples at `RATE`, and their spectra."""
+    """Samples at `RATE`, and their spectra.
+
+    Attributes:
+        frames: The numbers of its frames, from 0.
+        low: The samples at `LOW_RATE`, less the kick drum. All spectra but `treble` are of these.
+        kick: The kick drum's share of them.
+        long: (`GRID`, every `STRIDE`th frame): magnitudes under windows of up to 180 ms.
+    """
 
     def __init__(self, samples: Samples) -> None:
         self.samples = samples
@@ -48,7 +56,7 @@ class Passage:
         self.tuning_hz = _tuning_hz(self.low)
         long = self._long_spectra(_LONG_S)
         self.reference = float(np.quantile(long[BASS_BINS].max(axis=0), _LOUD)) + 1e-9
-        self.long = long / self.reference  # (`GRID`, every `STRIDE`th frame)
+        self.long = long / self.reference
         self.low /= self.reference
         self.kick /= self.reference
 
@@ -72,25 +80,24 @@ class Passage:
         members = band[:, None] == np.arange(1, len(_TREBLE_EDGES_HZ))
         return magnitudes @ (members / members.sum(axis=0) / self.reference).astype(np.float32)
 
-    def partials(self, frames: Integers, hz: Floats, count: int) -> NDArray[np.complex64]:
-        """(count, frames): the short spectra at the first harmonics of each frame's frequency."""
-        width = self.short.shape[1]
-        bins = np.rint(np.arange(1, count + 1)[:, None] * (hz / SHORT_BIN_HZ)).astype(int)
-        return self.short.take(
-            frames.clip(0, len(self.frames) - 1) * width + bins.clip(0, width - 1)
-        )
+    def partials(self, hz: Floats, count: int, lags: Sequence[int] = (0,)) -> NDArray[np.complex64]:
+        """(lags, count, frames): the short spectra at the harmonics of each frame's frequency.
+
+        The frequencies are those of the last frames, and each is read so many frames later.
+        """
+        length, width = self.short.shape
+        bins = np.rint(np.outer(np.arange(1, count + 1), hz / SHORT_BIN_HZ)).astype(int)
+        frames = (self.frames[length - len(hz) :] + np.array(lags)[:, None]).clip(0, length - 1)
+        return self.short.take(frames[:, None] * width + bins.clip(0, width - 1))
 
     def between(self, starts: Integers, stops: Integers) -> Floats:
         """(`GRID`, stretches): a spectrum of each stretch of frames, under a window as long."""
         lengths = np.maximum(stops - starts, 4)[:, None] * HOP
         places = np.arange(lengths.max())
-        tapers = np.sin(np.pi * np.minimum(places / lengths, 1, dtype=np.float32)) * (
-            np.pi / lengths
-        ).astype(np.float32)
+        steps = (np.pi / lengths).astype(np.float32)
+        tapers = steps * np.sin(np.minimum(steps * places.astype(np.float32), np.pi))
         framed = self.low.take(starts[:, None] * HOP + places, mode="clip") * tapers
-        magnitudes = (
-            np.abs(np.fft.rfft(framed, LOW_RATE, norm="forward")) * LOW_RATE
-        )  # a bin a hertz
+        magnitudes = LOW_RATE * np.abs(np.fft.rfft(framed, LOW_RATE, norm="forward"))  # by the hertz
         edges = np.rint(midi_to_hz(np.r_[GRID, GRID[-1] + 0.5] - 0.25, self.tuning_hz)).astype(int)
         return np.maximum.reduceat(magnitudes.T, edges)[:-1] + np.float32(TINY)
 
@@ -117,8 +124,7 @@ def _kernels(window_s: float, tuning_hz: float) -> Samples:
     """(2 × `GRID`, samples): a tapered cosine for each bin, and then a tapered sine for each."""
     hz = midi_to_hz(GRID, tuning_hz)[:, None]
     times_s = np.arange(-window_s / 2, window_s / 2, 1 / LOW_RATE)
-    tapers = (
-        np.cos(np.pi * np.clip(times_s / np.minimum(window_s, _MOST_CYCLES / hz), -0.5, 0.5)) ** 2
-    )
+    lengths_s = np.minimum(window_s, _MOST_CYCLES / hz)
+    tapers = np.cos(np.pi * np.clip(times_s / lengths_s, -0.5, 0.5)) ** 2
     waves = 2 * tapers / tapers.sum(axis=1, keepdims=True) * np.exp(2j * np.pi * hz * times_s)
     return np.concatenate([waves.real, waves.imag], dtype=np.float32)

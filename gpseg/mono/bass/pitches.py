@@ -7,13 +7,24 @@ give the timbre, range and scale of this bass, under which each note is judged a
 import numpy as np
 
 from gpseg.dsp.arrays import TINY, Floats, Integers
-from gpseg.mono.bass.combs import comb_cues, range_cues, tooth
+from gpseg.mono.bass.combs import comb_cues, range_cues, shares_of, tooth
 from gpseg.mono.bass.line import REST, Line, against_rest
-from gpseg.mono.bass.passage import BASS_BINS, PITCHES, Passage
+from gpseg.mono.bass.passage import PITCHES, Passage
 from gpseg.mono.bass.weights import Cues, Weights, weighted_sum
 
 _MOST_FRAMES = 50  # of a note, that tell its pitch
-_TIMBRE_TEETH = (0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 6)
+_STEPS = PITCHES[:, None] - PITCHES  # semitones from each pitch (columns) up to each (rows)
+_INTERVALS = {"unison": (0, 0), "step": (1, 2), "skip": (3, 7), "octave": (12, 12), "wide leap": (13, 99)}
+_STRONG, _BETWEEN_AND_ABOVE = (1, 2, 3, 4), (0.5, 1.5, 2.5, 5, 6)  # the teeth of a timbre
+_SHARPNESS = 12  # of the kernel on the cosine between two notes' spectra
+
+
+def judge_pitches(passage: Passage, line: Line, starts: Integers, weights: Weights) -> Floats:
+    """(states, notes): the probability that each note has each of `PITCHES`, or is a rest."""
+    spectra = note_spectra(passage, starts)
+    alone = weighted_sum(note_cues(passage, line, starts, spectra), weights["pitch"])
+    cues = company_cues(alone, spectra)
+    return np.exp(against_rest(weighted_sum(cues, weights["pitch in context"])))
 
 
 def note_spectra(passage: Passage, starts: Integers) -> Floats:
@@ -35,74 +46,57 @@ def note_cues(passage: Passage, line: Line, starts: Integers, spectra: Floats) -
     return cues
 
 
-def company_cues(log_odds: Floats, spectra: Floats, starts: Integers) -> Cues:
+def company_cues(log_odds: Floats, spectra: Floats) -> Cues:
     """The signs of each pitch in each note, given the first log odds of all the notes."""
     chances = np.exp(against_rest(log_odds))[:REST]
+    cues = range_cues() | {"log odds alone": log_odds}
+    return cues | _habit_cues(chances) | _timbre_cues(chances, shares_of(spectra))
+
+
+def _habit_cues(chances: Floats) -> Cues:
+    """How each pitch would lie among the pitches of the other notes, and of the nearest ones."""
     others = chances.sum(axis=1, keepdims=True) - chances
     total = others.sum(axis=0) + 1
-    steps = PITCHES[:, None] - PITCHES
-    cues = range_cues() | {"log odds alone": log_odds}
-    cues["how often this pitch"] = np.log((others + 0.3) / total * 10)
-    cues["how often this pitch class"] = np.log(((steps % 12 == 0) @ others + 0.3) / total * 10)
-    cues["how often this register"] = np.log(
-        (np.exp(-0.5 * (steps / 3) ** 2) @ others + 0.3) / total
-    )
-    cues["share of notes well below"] = (steps > 7) @ others / total
-    cues["share of notes well above"] = (steps < -7) @ others / total
-    padded = np.pad(chances, ((0, 0), (2, 2)))
-    beside = {
-        "next to it": padded[:, 1:-3] + padded[:, 3:-1],
-        "but one": padded[:, :-4] + padded[:, 4:],
-    }
-    for place, near in beside.items():
-        for name, (least, most) in {
-            "unison": (0, 0),
-            "step": (1, 2),
-            "skip": (3, 7),
-            "octave": (12, 12),
-            "wide leap": (13, 99),
-        }.items():
-            cues[f"{name} from a note {place}"] = (
-                (abs(steps) >= least) & (abs(steps) <= most)
-            ) @ near
-    return cues | _timbre_cues(chances, spectra)
-
-
-def _timbre_cues(chances: Floats, spectra: Floats) -> Cues:
-    """How well a note at each pitch would fit the timbre of the others near that pitch."""
-    shares = np.sqrt(spectra / (spectra[BASS_BINS].max(axis=0) + 0.03))
-    teeth = np.array([tooth(shares, multiple) for multiple in _TIMBRE_TEETH])
-    steps = PITCHES[:, None] - PITCHES
-    near = (np.exp(-0.5 * (steps / 4) ** 2) + 0.01).astype(np.float32)
-    sure = chances**2
-    count = near @ sure.sum(axis=1) + 1e-3
-    mean = (teeth * sure).sum(axis=2) @ near / count
-    errors = teeth - mean[..., None]
-    variance = ((errors**2 * sure).sum(axis=2) @ near / count + 0.005)[..., None]
-    cues = {
-        "harmonics weaker than the timbre's": np.log1p(np.minimum(errors, 0) ** 2 / variance)[
-            [1, 3, 5, 6]
-        ].mean(axis=0),
-        "harmonics stronger than the timbre's": np.log1p(np.maximum(errors, 0) ** 2 / variance)[
-            [1, 3, 5, 6]
-        ].mean(axis=0),
-        "misfit to the timbre": np.log1p(errors**2 / variance).mean(axis=0),
-    }
-    shapes = shares - shares.mean(axis=0)
-    shapes /= np.linalg.norm(shapes, axis=0) + TINY
-    likeness = np.exp(12 * (shapes.T @ shapes - 1))
-    np.fill_diagonal(likeness, 0)
-    votes = chances @ likeness / (likeness.sum(axis=0) + 0.02)
-    cues["chance among notes that sound alike"] = np.sqrt(votes)
+    alike = {"pitch": _STEPS == 0, "pitch class": _STEPS % 12 == 0, "register": _near(3)}
+    cues = {f"how often this {name}": np.log((kernel @ others + 0.3) / total * 10) for name, kernel in alike.items()}
+    cues["share of notes well below"] = (_STEPS > 7) @ others / total
+    cues["share of notes well above"] = (_STEPS < -7) @ others / total
+    for place, apart in {"next to it": 1, "next but one": 2}.items():
+        padded = np.pad(chances, ((0, 0), (apart, apart)))
+        beside = padded[:, : -2 * apart] + padded[:, 2 * apart :]
+        for name, (least, most) in _INTERVALS.items():
+            is_interval = (abs(_STEPS) >= least) & (abs(_STEPS) <= most)
+            cues[f"{name} from a note {place}"] = is_interval @ beside
     return cues
 
 
-def judge_pitches(passage: Passage, line: Line, starts: Integers, weights: Weights) -> Floats:
-    """(states, notes): the probability that each note has each of `PITCHES`, or is a rest."""
-    spectra = note_spectra(passage, starts)
-    alone = weighted_sum(note_cues(passage, line, starts, spectra), weights["pitch"])
-    cues = company_cues(alone, spectra, starts)
-    return np.exp(against_rest(weighted_sum(cues, weights["pitch in context"])))
+def _timbre_cues(chances: Floats, shares: Floats) -> Cues:
+    """How well each note would fit the timbre that this bass has near each pitch."""
+    teeth = np.array([tooth(shares, multiple) for multiple in _STRONG + _BETWEEN_AND_ABOVE])
+    near, sure = _near(4) + 0.01, chances**2
+
+    def usual(values: Floats) -> Floats:
+        return ((values * sure).sum(axis=2) @ near / (sure.sum(axis=1) @ near + 1e-3))[..., None]
+
+    errors = teeth - usual(teeth)
+    misfits = np.log1p(errors**2 / (usual(errors**2) + 0.005))  # Student's t, but for a factor
+    strong = slice(len(_STRONG))
+    shapes = shares - shares.mean(axis=0)
+    shapes /= np.linalg.norm(shapes, axis=0) + TINY
+    likeness = np.exp(_SHARPNESS * (shapes.T @ shapes - 1))
+    np.fill_diagonal(likeness, 0)
+    votes = chances @ likeness / (likeness.sum(axis=0) + 0.02)
+    return {
+        "harmonics weaker than the timbre's": (misfits * (errors < 0))[strong].mean(axis=0),
+        "harmonics stronger than the timbre's": (misfits * (errors > 0))[strong].mean(axis=0),
+        "misfit to the timbre": misfits.mean(axis=0),
+        "chance among notes that sound alike": np.sqrt(votes),
+    }
+
+
+def _near(spread: float) -> Floats:
+    """A Gaussian kernel between pitches, whose spread is in semitones."""
+    return np.exp(-0.5 * (_STEPS / spread) ** 2, dtype=np.float32)
 
 
 def _stops(passage: Passage, starts: Integers) -> Integers:

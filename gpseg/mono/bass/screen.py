@@ -28,7 +28,7 @@ def balance_cues(signal: Signal, samples: range) -> Cues:
     if totals.max() < TINY:
         return {}
     shares = (bands / (totals[:, None] + TINY))[totals > _QUIET * totals.max()]
-    cues = {"constant": np.ones(1)}
+    cues: Cues = {"constant": np.ones(1)}
     for name, values in {
         "usual": np.median(shares, axis=0),
         "high": np.quantile(shares, 0.85, axis=0),

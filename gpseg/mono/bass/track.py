@@ -12,9 +12,8 @@ from gpseg.dsp.arrays import Mask
 from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import read_centred
 from gpseg.dsp.viterbi import cheapest_path
-from gpseg.mono.bass.line import REST, follow_line
+from gpseg.mono.bass.line import follow_line
 from gpseg.mono.bass.notes import passage_notes
-from gpseg.mono.bass.onsets import find_onsets
 from gpseg.mono.bass.passage import RATE, Passage
 from gpseg.mono.bass.presence import presence_cues
 from gpseg.mono.bass.screen import balance_cues
@@ -67,9 +66,7 @@ def _hear(signal: Signal, span: range, balance: Cues, weights: Weights) -> tuple
     """A passage's notes, with those of its margins, and the log odds that a bass played them."""
     passage, start_s = read_passage(signal, span)
     line = follow_line(passage, weights)
-    if (line.states == REST).all():
-        return [], _NO_BASS
-    notes = passage_notes(passage, line, find_onsets(passage, line, weights), weights)
+    notes = passage_notes(passage, line, weights)
     if not notes:
         return [], _NO_BASS
     cues = balance | presence_cues(passage, line, notes)

@@ -1,0 +1,79 @@
+"""The steps of the bass's model, each against a slow and obvious answer."""
+
+import numpy as np
+import pytest
+import soxr
+
+from gpseg.dsp.pitch import midi_to_hz
+from gpseg.dsp.sound import ArraySignal
+from gpseg.mono.bass import track
+from gpseg.mono.bass.combs import tooth
+from gpseg.mono.bass.joining import above
+from gpseg.mono.bass.kick import kick_sound
+from gpseg.mono.bass.passage import GRID, LOW_RATE, PITCHES, Passage
+from gpseg.mono.bass.removal import without_bass
+from gpseg.music.notes import Note
+from tests.mono.bass.bands import RATE, RIFF, kicks, line, play
+
+SECONDS = 9
+
+
+def error_db(found, truth):
+    return 10 * np.log10(np.sum((found - truth) ** 2) / np.sum(truth**2))
+
+
+def low(sound):
+    return soxr.resample(sound, RATE, LOW_RATE)
+
+
+def test_the_kick_is_learned_from_under_the_bass():
+    kick = low(kicks(SECONDS))
+    assert error_db(kick_sound(kick + low(play(line(), SECONDS))), kick) < -8
+
+
+def test_the_commonest_bass_note_is_not_taken_for_a_kick():
+    note = play(line([33], 0.5, start_s=0), 0.5)
+    assert not kick_sound(low(np.tile(note, 16))).any()
+
+
+def test_every_spectrum_reads_a_harmonic_at_its_own_height():
+    heights = (1, 0.5, 0.25)
+    passage = Passage(play(line([40], 2.0, held=1, start_s=0), 2, heights, decay=0))
+    middle, row = passage.long.shape[1] // 2, list(PITCHES).index(40)
+    stretch = passage.between(np.array([50]), np.array([90]))
+    for spectra in (passage.long[:, [middle]], passage.brief[:, [middle]], stretch):
+        read = [tooth(spectra, multiple)[row, 0] for multiple in (1, 2, 3, 1.5)]
+        assert read == pytest.approx([*heights, 0], abs=0.04)
+    partials = passage.partials(np.full(len(passage.frames), midi_to_hz(40)), 3)
+    assert np.abs(partials[0, :, 100]) == pytest.approx(heights, abs=0.05)
+
+
+def test_a_tooth_above_the_spectrum_reads_nothing():
+    read = tooth(GRID[:, None], 8)[:, 0]
+    assert read.tolist() == [pitch + 36 if pitch + 36 <= GRID[-1] else 0 for pitch in PITCHES]
+
+
+def removed(sound, notes):
+    return sound - np.concatenate(list(without_bass(ArraySignal(sound, RATE), notes)))
+
+
+def test_the_bass_is_taken_out_across_seams(monkeypatch):
+    monkeypatch.setattr(track, "_PASSAGE_S", 4.4)
+    bass = play(line(), SECONDS)
+    tune = play(line([pitch + 47 for pitch in RIFF * 2]), SECONDS, (1,))
+    assert error_db(removed(bass + tune, line()), bass) < -13
+
+
+def test_a_note_on_one_of_the_bass_s_harmonics_is_left_in():
+    notes = line(RIFF, 0.5)
+    bass, fifth = play(notes, SECONDS), play(line([RIFF[0] + 31], 0.5), SECONDS, (1,))
+    taken = removed(bass + fifth, notes) - removed(bass, notes)
+    assert np.sum(taken**2) < 0.1 * np.sum(fifth**2)
+
+
+def test_only_notes_that_are_the_bass_again_are_dropped():
+    bass = [Note(1.0, 1.5, 55.0, 33), Note(2.0, 2.5, 82.4, 40)]
+    again = [Note(0.95, 1.4, 55.0, 33), Note(1.3, 1.9, 55.0, 33), Note(2.0, 2.4, 41.2, 28)]
+    others = [Note(0.5, 1.2, 55.0, 33), Note(1.0, 1.5, 110.0, 45), Note(1.6, 1.8, 55.0, 33)]
+    assert above([*again, *others], bass) == others
+    assert above(again, []) == again
