@@ -1,0 +1,61 @@
+"""The stages that find the tune of a song for ``--method trained``."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from gpseg.base.weights import load_weights
+from gpseg.dsp.sound import ArraySignal, Signal
+from gpseg.dsp.tuning import Section
+from gpseg.engine.stages import Product, Run
+from gpseg.io.audio.mixdown import as_signal
+from gpseg.io.audio.recording import Recording
+from gpseg.mono.lead.line import RATE, Lead
+from gpseg.mono.tune.candidates import Candidates, find_candidates
+from gpseg.mono.tune.context import Backing
+from gpseg.mono.tune.notes import TuneWeights, as_notes, choose
+from gpseg.music.bars import Beats
+from gpseg.music.chords import Chord
+from gpseg.music.notes import Note
+from gpseg.music.tonality import Tonality
+
+
+def tune_stage(
+    run: Run,
+    lead: Product[Lead],
+    sections: Product[tuple[Section, ...]],
+    beats: Beats,
+    chords: Sequence[Chord],
+    key: Tonality | None,
+) -> Product[tuple[Note, ...]]:
+    """The tune's notes, timed from the excerpt's start. Only a quick last stage reads the music.
+
+    Args:
+        lead: What the tracker followed, if anything. It gives the notes their exact pitch.
+        beats, chords: Timed from the start of the whole file.
+    """
+    side = Product(f"side of {run.recording.identity}", partial(side_of, run.recording))
+    found = run.stage("tune candidates", find_candidates, run.signal(RATE), side, sections)
+    start_s = run.recording.start_s
+    backing = Backing(
+        tuple(time_s - start_s for time_s in beats.times_s),
+        tuple(replace(c, start_s=c.start_s - start_s, end_s=c.end_s - start_s) for c in chords),
+        key,
+    )
+    return run.stage("tune", _notes, found, lead, sections, backing=backing)
+
+
+def side_of(recording: Recording) -> Signal:
+    """Half the difference of the left and right channels at `RATE`, or silence if there is one."""
+    if recording.channels == 1:
+        return ArraySignal(np.zeros(0, np.float32), RATE)
+    halves = ((block[:, 0] - block[:, 1]) / 2 for block in recording.blocks())
+    return as_signal(halves, recording.rate, RATE, quality="LQ")
+
+
+def _notes(
+    found: Candidates, lead: Lead, sections: Sequence[Section], backing: Backing
+) -> tuple[Note, ...]:
+    return as_notes(choose(found, backing, TuneWeights(**load_weights("tune"))), lead, sections)
