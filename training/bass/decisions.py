@@ -57,7 +57,9 @@ class _Heard(NamedTuple):
         states, shares = self.case.states, np.r_[np.ones(REST), 0.25]
         stops = np.minimum([*self.starts[1:], len(states)], self.starts + 20)
         spans = zip(self.starts, stops, strict=True)
-        return np.array([np.argmax(np.bincount(states[a:b], minlength=REST + 1) * shares) for a, b in spans])
+        return np.array(
+            [np.argmax(np.bincount(states[a:b], minlength=REST + 1) * shares) for a, b in spans]
+        )
 
 
 def pitch_at(notes: Array, times_s: Array) -> Array:
@@ -121,7 +123,7 @@ def _fit_onsets(lines: Sequence[tuple[Case, Line]], rng: Generator) -> tuple[Tab
             is_onset = np.isin(range(len(away_s)), nearest)
             rows.append((_rows(context), is_onset, np.ones(len(is_onset))))
             candidates.append((case, line, found, context))
-    tables["onset in context"] = named(context, _regress(rows))
+    tables["onset in context"] = named(context, _regress(rows, ridge=10))
     heard = [
         _Heard(case, line, onsets.accepted(found, context, tables).frames)
         for case, line, found, context in candidates

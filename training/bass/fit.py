@@ -32,7 +32,9 @@ def fit(corpus: Corpus) -> Tables:
     for example in sorted((case.example for case in cases_of(corpus)), key=lambda each: each.kind):
         fold = scored_in(example.folds)
         if fold is not None and example.kind not in (material.REMIX, material.EQUALISED):
-            name = example.kind + " with no bass" * (example.kind == material.RENDER and not example.has_bass)
+            name = example.kind + " with no bass" * (
+                example.kind == material.RENDER and not example.has_bass
+            )
             results.append((name, scores(example, without_fold(corpus, fold))))
     print_means("The bass, held out", _HEADER, results)
     return without_fold(corpus, None)

@@ -70,17 +70,26 @@ def recordings(corpus: Corpus) -> Iterator[Example]:
                 yield replace(_at_speed(example, semitones), kind=REMIX)
 
 
-def multitracks(corpus: Corpus, label: Callable[[Array], Array], rng: Generator) -> Iterator[Example]:
+def multitracks(
+    corpus: Corpus, label: Callable[[Array], Array], rng: Generator
+) -> Iterator[Example]:
     """Real songs and remixes of their tracks. ``label`` finds the notes of a bass's own track."""
     for path in corpus.paths("multitrack"):
-        tracks = {p.name.split(".")[1]: read_sound(p) for p in sorted(path.parent.glob(f"stems/{path.stem}.*"))}
+        tracks = {
+            p.name.split(".")[1]: read_sound(p)
+            for p in sorted(path.parent.glob(f"stems/{path.stem}.*"))
+        }
         bass = tracks.pop("bass")
         notes = label(bass)
         example = replace(_recording("multitrack", path), notes=notes, has_true_notes=False)
         yield replace(example, track=_pitch_track(path, bass))
         backing = np.sum(list(tracks.values()), axis=0)
-        yield Example("multitrack, less its bass", path.stem, example.folds, backing, has_bass=False)
-        yield Example("multitrack, drums alone", path.stem, example.folds, tracks["drums"], has_bass=False)
+        yield Example(
+            "multitrack, less its bass", path.stem, example.folds, backing, has_bass=False
+        )
+        yield Example(
+            "multitrack, drums alone", path.stem, example.folds, tracks["drums"], has_bass=False
+        )
         for _ in range(corpus.some(_TRACK_REMIXES)):
             start = rng.integers(max(len(bass) - LENGTH, 1))
             sound = equalise(_thinned(bass[start:], rng), 5, rng)
@@ -135,7 +144,7 @@ def _bass_notes(path: Path) -> Array:
 
 
 def _pitch_track(path: Path, bass: Array) -> Array:
-    """pYIN's pitch is mended to the octave below where the bass's track has that octave's partials."""
+    """pYIN's pitch is mended to the octave below where the bass's own track has its partials."""
     times_s, hz = np.loadtxt(path.with_suffix(".bass-f0.csv"), delimiter=",", skiprows=1).T
     times_s, hz = times_s[hz > 0], hz[hz > 0]
     low = ArraySignal(soxr.resample(bass, RATE, 2000), 2000)
@@ -159,7 +168,10 @@ def _replayed(
     score[:-1, 1] = np.clip(ends_s, score[:-1, 0] + 0.04, score[:-1, 1] + 0.15)
     bass = pick(rng, (play_string, play_string, play_synthesiser))(score, rng)
     bass = equalise(_thinned(np.tanh(bass * log_uniform(rng, 0.1, 2)), rng), rng.uniform(1, 5), rng)
-    sound, folds = (example.sound - old) / old.std() + bass * log_uniform(rng, 0.35, 1), example.folds
+    sound, folds = (
+        (example.sound - old) / old.std() + bass * log_uniform(rng, 0.35, 1),
+        example.folds,
+    )
     if rng.random() < 0.5:
         real = np.resize(np.roll(track[0], rng.integers(len(track[0]))), LENGTH)
         sound, folds = sound + fitted(real) * rng.uniform(0.5, 1.2), folds | track[1]

@@ -15,7 +15,7 @@ from gpseg.mono.bass.weights import Cues, Weights, weighted_sum
 REST = len(PITCHES)  # the state after the pitches
 
 _STEADY_REACH = 2  # long spectra each way in a median, which outlasts a kick drum
-_CHANGE_COST, _LEAP_COST, _REST_COST = 2.2, 0.07, 1.6  # set by trial; a leap's is by the semitone
+_CHANGE_COST, _LEAP_COST, _REST_COST = 3.2, 0.1, 2.3  # set by trial; a leap's is by the semitone
 
 
 @dataclass(frozen=True)

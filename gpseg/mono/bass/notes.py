@@ -12,22 +12,21 @@ from gpseg.mono.bass.pitches import judge_pitches
 from gpseg.mono.bass.weights import Weights
 from gpseg.music.notes import Note
 
-_LEAST_CONFIDENCE = 0.25  # set by trial
+_LEAST_CONFIDENCE = 0.35  # set by trial
 
 
 def passage_notes(passage: Passage, line: Line, weights: Weights) -> list[Note]:
     """The line's notes, timed from the passage's first sample."""
     if not line or not len((onsets := find_onsets(passage, line, weights)).frames):
         return []
-    starts = onsets.frames
-    chances = judge_pitches(passage, line, starts, weights)
-    states = chances[:REST].argmax(axis=0)
+    chances = judge_pitches(passage, line, onsets.frames, weights)[:REST]
+    states, confidences = chances.argmax(axis=0), logistic(onsets.log_odds) * chances.max(axis=0)
+    # A doubtful note is left out. It still ends the last one, unless it has the same pitch.
+    cuts = (confidences > _LEAST_CONFIDENCE) | (np.diff(states, prepend=REST) != 0)
+    starts, onsets_s, states = onsets.frames[cuts], onsets.times_s[cuts], states[cuts]
     hz = fundamentals_hz(passage, starts, PITCHES[states])
     stops = find_ends(sounding_cues(passage, line, starts, states, hz), starts, weights)
-    offsets_s = np.minimum(stops * HOP_S, np.r_[onsets.times_s[1:], np.inf])
-    confidences = logistic(onsets.log_odds) * chances[:REST].max(axis=0)
-    columns = onsets.times_s, offsets_s, hz, PITCHES[states], confidences
-    is_note = confidences > _LEAST_CONFIDENCE
-    return [
-        Note(*row) for row in zip(*(column[is_note].tolist() for column in columns), strict=True)
-    ]
+    offsets_s = np.minimum(stops * HOP_S, np.r_[onsets_s[1:], np.inf])
+    columns = onsets_s, offsets_s, hz, PITCHES[states], confidences[cuts]
+    notes = map(Note, *(column.tolist() for column in columns))
+    return [note for note in notes if note.confidence > _LEAST_CONFIDENCE]

@@ -1,7 +1,8 @@
 """Where the line's notes begin.
 
-The peaks of the frames' log odds are candidates. Each is weighed again among the others, since a
-bass line repeats its rhythm and its notes begin alike.
+The peaks of the frames' log odds are candidates. Each is weighed again, under weights that
+tell it from a drum and not from the frames beside it, and among the others, since a bass line
+repeats its rhythm and its notes begin alike.
 """
 
 from dataclasses import dataclass
@@ -46,8 +47,9 @@ def candidates(attacks: Cues, line: Line, weights: Weights) -> tuple[Onsets, Cue
     found = Onsets(frames, (frames + between) * HOP_S, log_odds[frames])
     chances = np.zeros_like(log_odds)
     chances[frames] = logistic(found.log_odds)
-    context = _standing_cues(log_odds, chances, line) | _rhythm_cues(chances)
-    return found, {name: cue[frames] for name, cue in context.items()} | _likeness_cues(attacks, found)
+    context = attacks | _standing_cues(log_odds, chances, line) | _rhythm_cues(chances)
+    cues = {name: cue[frames] for name, cue in context.items()}
+    return found, cues | _likeness_cues(attacks, found)
 
 
 def accepted(found: Onsets, context: Cues, weights: Weights) -> Onsets:
@@ -61,7 +63,6 @@ def _standing_cues(log_odds: Floats, chances: Floats, line: Line) -> Cues:
     """How each frame stands among those near it. ``chances`` is 0 but at the candidates."""
     changes = running_max(line.changes, 5, 5)
     cues = {
-        "constant": np.ones_like(log_odds),
         "log odds": log_odds,
         "log odds over -1": np.maximum(log_odds + 1, 0),
         "against the best within 100 ms": log_odds - running_max(log_odds, 10, 10),

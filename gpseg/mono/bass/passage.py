@@ -22,7 +22,7 @@ from gpseg.mono.bass.kick import kick_sound
 RATE, LOW_RATE = 16000, 2000  # of the recording, and of the copy in which pitch is sought
 HOP_S = 0.01
 HOP = round(HOP_S * LOW_RATE)
-STRIDE = 4  # frames from one long spectrum to the next
+STRIDE = 3  # frames from one long spectrum to the next
 
 PITCHES = np.arange(22, 61)  # MIDI numbers, from a five-string tuned down to middle C
 BINS_A_SEMITONE = 2
@@ -31,9 +31,7 @@ BASS_BINS = slice(*np.searchsorted(GRID, (24, 58)))  # where a bass has its stro
 SHORT_BIN_HZ = LOW_RATE / 256
 
 _LONG_S, _MOST_CYCLES = 0.18, 48  # a long window, which is shorter for a high partial
-_SHORT_WINDOW, _TREBLE_WINDOW = 128, 256  # samples, at `LOW_RATE` and at `RATE`
-_TUNING_WINDOW = 400  # samples at `LOW_RATE`
-_TREBLE_EDGES_HZ = np.geomspace(500, 7000, 13)
+_SHORT_WINDOW, _TUNING_WINDOW = 128, 400  # samples at `LOW_RATE`
 _LOUD = 0.8  # the quantile of the frames' strongest low partials that is the reference level
 
 
@@ -42,13 +40,12 @@ class Passage:
 
     Attributes:
         frames: The numbers of its frames, from 0.
-        low: The samples at `LOW_RATE`, less the kick drum. All spectra but `treble` are of these.
+        low: The samples at `LOW_RATE`, less the kick drum. The spectra are of these.
         kick: The kick drum's share of them.
         long: (`GRID`, every `STRIDE`th frame): magnitudes under windows of up to 180 ms.
     """
 
     def __init__(self, samples: Samples) -> None:
-        self.samples = samples
         self.frames = np.arange(len(samples) // round(HOP_S * RATE) // STRIDE * STRIDE)
         self.low = soxr.resample(samples, RATE, LOW_RATE, "MQ")
         self.kick = kick_sound(self.low)
@@ -71,15 +68,6 @@ class Passage:
         """As `long`, under a window half as long, for quick notes."""
         return self._long_spectra(_LONG_S / 2)
 
-    @cached_property
-    def treble(self) -> Floats:
-        """(frames, 12): the magnitudes of bands from 500 Hz to 7 kHz, in spectra of 16 ms."""
-        signal, hop = ArraySignal(self.samples, RATE), round(HOP_S * RATE)
-        magnitudes = np.abs(spectra(signal, range(len(self.frames)), _TREBLE_WINDOW, hop))
-        band = np.digitize(np.fft.rfftfreq(_TREBLE_WINDOW, 1 / RATE), _TREBLE_EDGES_HZ)
-        members = band[:, None] == np.arange(1, len(_TREBLE_EDGES_HZ))
-        return magnitudes @ (members / members.sum(axis=0) / self.reference).astype(np.float32)
-
     def partials(self, hz: Floats, count: int, lags: Sequence[int] = (0,)) -> NDArray[np.complex64]:
         """(lags, count, frames): the short spectra at the harmonics of each frame's frequency.
 
@@ -97,7 +85,7 @@ class Passage:
         steps = (np.pi / lengths).astype(np.float32)
         tapers = steps * np.sin(np.minimum(steps * places.astype(np.float32), np.pi))
         framed = self.low.take(starts[:, None] * HOP + places, mode="clip") * tapers
-        magnitudes = LOW_RATE * np.abs(np.fft.rfft(framed, LOW_RATE, norm="forward"))  # by the hertz
+        magnitudes = LOW_RATE * np.abs(np.fft.rfft(framed, LOW_RATE, norm="forward"))  # 1 Hz apart
         edges = np.rint(midi_to_hz(np.r_[GRID, GRID[-1] + 0.5] - 0.25, self.tuning_hz)).astype(int)
         return np.maximum.reduceat(magnitudes.T, edges)[:-1] + np.float32(TINY)
 

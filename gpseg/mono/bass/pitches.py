@@ -14,7 +14,13 @@ from gpseg.mono.bass.weights import Cues, Weights, weighted_sum
 
 _MOST_FRAMES = 50  # of a note, that tell its pitch
 _STEPS = PITCHES[:, None] - PITCHES  # semitones from each pitch (columns) up to each (rows)
-_INTERVALS = {"unison": (0, 0), "step": (1, 2), "skip": (3, 7), "octave": (12, 12), "wide leap": (13, 99)}
+_INTERVALS = {
+    "unison": (0, 0),
+    "step": (1, 2),
+    "skip": (3, 7),
+    "octave": (12, 12),
+    "wide leap": (13, 99),
+}
 _STRONG, _BETWEEN_AND_ABOVE = (1, 2, 3, 4), (0.5, 1.5, 2.5, 5, 6)  # the teeth of a timbre
 _SHARPNESS = 12  # of the kernel on the cosine between two notes' spectra
 
@@ -58,7 +64,10 @@ def _habit_cues(chances: Floats) -> Cues:
     others = chances.sum(axis=1, keepdims=True) - chances
     total = others.sum(axis=0) + 1
     alike = {"pitch": _STEPS == 0, "pitch class": _STEPS % 12 == 0, "register": _near(3)}
-    cues = {f"how often this {name}": np.log((kernel @ others + 0.3) / total * 10) for name, kernel in alike.items()}
+    cues = {
+        f"how often this {name}": np.log((kernel @ others + 0.3) / total * 10)
+        for name, kernel in alike.items()
+    }
     cues["share of notes well below"] = (_STEPS > 7) @ others / total
     cues["share of notes well above"] = (_STEPS < -7) @ others / total
     for place, apart in {"next to it": 1, "next but one": 2}.items():

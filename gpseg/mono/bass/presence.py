@@ -8,7 +8,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpseg.dsp.arrays import TINY
-from gpseg.dsp.onsets import spectral_rise
 from gpseg.mono.bass.combs import tooth
 from gpseg.mono.bass.line import REST, Line
 from gpseg.mono.bass.passage import BASS_BINS, HOP_S, STRIDE, Passage
@@ -25,7 +24,6 @@ def presence_cues(passage: Passage, line: Line, notes: Sequence[Note]) -> Cues:
     strong, upper = teeth[:3].sum(axis=0), teeth[3:].sum(axis=0)
     low, whole = power[BASS_BINS, sounding].sum(axis=0), power[:, sounding].sum(axis=0)
     pitches = np.array([note.pitch_midi for note in notes])
-    rise = spectral_rise(passage.treble[:, -3:], 1e-3, back=2).mean(axis=1)
     cues = {
         "share of the time": len(sounding) / len(states),
         "sureness of the line": line.chances[:REST].max(axis=0).mean(),
@@ -41,6 +39,5 @@ def presence_cues(passage: Passage, line: Line, notes: Sequence[Note]) -> Cues:
         "three harmonics' share of all": np.mean(np.sqrt(strong / (whole + TINY))),
         "harmonics 4-6 against 1-3": np.mean(np.log10(upper / (strong + TINY) + 1e-3)),
         "kick drum": np.sqrt(passage.kick.var() / (passage.kick.var() + passage.low.var() + TINY)),
-        "attacks in the treble": np.sqrt(np.mean(rise**2)),
     }
     return {name: np.array([value]) for name, value in cues.items()}

@@ -22,7 +22,7 @@ from gpseg.music.notes import Note, shift_notes
 
 _PASSAGE_S = 30  # about how long a passage is
 _MARGIN = RATE  # samples that are heard on each side of it
-_LEAD_IN = RATE // 5  # samples of silence before a recording, so that a first note has an onset
+_SILENCE = RATE // 5  # samples
 _SAME_ONSET_S = 0.05
 _SCREEN_ODDS = -3.5  # log odds of a bass, below which a passage is passed over; set by trial
 _CHANGE_COST = 3.0  # of a bass that comes or goes between passages, in log odds; set by trial
@@ -32,7 +32,7 @@ _NO_BASS = -20.0  # the log odds of a passage with no sound or no notes
 def find_bass(signal: Signal, weights: Weights | None = None) -> tuple[Note, ...]:
     """The notes of the bass of a signal at `RATE`, in order, one at a time. There may be none."""
     tables = weights or load_weights("bass")
-    spans = passage_spans(len(signal))
+    spans = _spans(len(signal))
     balances = [balance_cues(signal, span) for span in spans]
     odds = [weighted_sum(cues, tables["screen"])[0] if cues else _NO_BASS for cues in balances]
     passed = np.flatnonzero(_steadied(np.array(odds) - _SCREEN_ODDS) & list(map(bool, balances)))
@@ -44,22 +44,24 @@ def find_bass(signal: Signal, weights: Weights | None = None) -> tuple[Note, ...
     notes: list[Note] = []
     for span, line in compress(zip(spans, lines, strict=True), _steadied(presences)):
         _join(notes, line, span.start / RATE, span.stop / RATE)
-    return tuple(_clipped(note, len(signal) / RATE) for note in notes)
+    return tuple(_clipped(note, len(signal) / RATE) for note in notes if note.offset_s > 0)
 
 
-def passage_spans(length: int) -> list[range]:
+def _spans(length: int) -> list[range]:
     """The samples of each passage of a signal of that length."""
     count = max(round(length / RATE / _PASSAGE_S), 1)
     return [range(*ends) for ends in pairwise(length * n // count for n in range(count + 1))]
 
 
 def read_passage(signal: Signal, span: range) -> tuple[Passage, float]:
-    """A passage with its margins, and the time of its first sample."""
-    start, stop = (
-        max(span.start - _MARGIN, -_LEAD_IN),
-        min(span.stop + _MARGIN, len(signal) + _LEAD_IN),
-    )
-    return Passage(read_centred(signal, start, stop)), start / RATE
+    """A passage with its margins, and the time of its first sample.
+
+    It opens with silence, so that a note that is already sounding has an onset.
+    """
+    start = max(span.start - _MARGIN, 0) - _SILENCE
+    samples = read_centred(signal, start, min(span.stop + _MARGIN, len(signal) + _SILENCE))
+    samples[:_SILENCE] = 0
+    return Passage(samples), start / RATE
 
 
 def _hear(signal: Signal, span: range, balance: Cues, weights: Weights) -> tuple[list[Note], float]:

@@ -5,15 +5,12 @@ import pytest
 import soxr
 
 from gpseg.dsp.pitch import midi_to_hz
-from gpseg.dsp.sound import ArraySignal
-from gpseg.mono.bass import track
 from gpseg.mono.bass.combs import tooth
 from gpseg.mono.bass.joining import above
 from gpseg.mono.bass.kick import kick_sound
 from gpseg.mono.bass.passage import GRID, LOW_RATE, PITCHES, Passage
-from gpseg.mono.bass.removal import without_bass
 from gpseg.music.notes import Note
-from tests.mono.bass.bands import RATE, RIFF, kicks, line, play
+from tests.mono.bass.bands import RATE, kicks, line, play
 
 SECONDS = 9
 
@@ -51,24 +48,6 @@ def test_every_spectrum_reads_a_harmonic_at_its_own_height():
 def test_a_tooth_above_the_spectrum_reads_nothing():
     read = tooth(GRID[:, None], 8)[:, 0]
     assert read.tolist() == [pitch + 36 if pitch + 36 <= GRID[-1] else 0 for pitch in PITCHES]
-
-
-def removed(sound, notes):
-    return sound - np.concatenate(list(without_bass(ArraySignal(sound, RATE), notes)))
-
-
-def test_the_bass_is_taken_out_across_seams(monkeypatch):
-    monkeypatch.setattr(track, "_PASSAGE_S", 4.4)
-    bass = play(line(), SECONDS)
-    tune = play(line([pitch + 47 for pitch in RIFF * 2]), SECONDS, (1,))
-    assert error_db(removed(bass + tune, line()), bass) < -13
-
-
-def test_a_note_on_one_of_the_bass_s_harmonics_is_left_in():
-    notes = line(RIFF, 0.5)
-    bass, fifth = play(notes, SECONDS), play(line([RIFF[0] + 31], 0.5), SECONDS, (1,))
-    taken = removed(bass + fifth, notes) - removed(bass, notes)
-    assert np.sum(taken**2) < 0.1 * np.sum(fifth**2)
 
 
 def test_only_notes_that_are_the_bass_again_are_dropped():

@@ -45,7 +45,9 @@ def test_frequencies_are_measured_and_names_follow_the_tuning(tuning_hz):
     truth = line(tuning_hz=tuning_hz)
     found = found_in(play(truth, SECONDS))
     assert [note.pitch_midi for note in found] == [note.pitch_midi for note in truth]
-    cents = [1200 * np.log2(a.frequency_hz / b.frequency_hz) for a, b in zip(found, truth, strict=True)]
+    cents = [
+        1200 * np.log2(a.frequency_hz / b.frequency_hz) for a, b in zip(found, truth, strict=True)
+    ]
     assert np.median(np.abs(cents)) < 4
 
 
