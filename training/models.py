@@ -14,6 +14,8 @@ from training.weights import write_weights
 FITTERS = {
     "lead": "training.lead",
     "band_lead": "training.band_lead",
+    "drum_screen": "training.drums.screen",
+    "drums": "training.drums.fit",
     "melody": "training.melody",
     "bass": "training.bass.fit",
     "notes": "training.log_linear",

@@ -9,13 +9,13 @@ from gpseg.base.forks import fork_map
 from gpseg.drums.kit import learn_kit
 from gpseg.drums.network import log_odds
 from gpseg.drums.strokes import HOP_S, find_strokes, frames_of
-from gpseg.dsp.arrays import Floats, Mask, logistic, split
+from gpseg.dsp.arrays import Floats, Mask, logistic, split_evenly
 from gpseg.dsp.sound import Signal
 from gpseg.music.drums import KINDS, Hit
 from gpseg.music.kit import USUAL_VELOCITY, Drums
 from gpseg.music.timbre import velocity_of
 
-_CHUNK_FRAMES, _MARGIN_FRAMES = 2000, 250  # 20 s are judged at a time, and 25 s are heard
+_CHUNK_FRAMES, _MARGIN_FRAMES = 2000, 150  # about 20 s are judged at a time
 
 # Set by trial.
 _LEAST_CHANCE = 0.35
@@ -56,16 +56,16 @@ def find_drums(signal: Signal, weights: Mapping[str, Floats]) -> Drums:
 
 
 def judge_strokes(signal: Signal, weights: Mapping[str, Floats]) -> Verdicts:
-    """Each chunk is heard with a margin, and a short last one with more of the one before."""
-    frames, heard = frames_of(signal), _CHUNK_FRAMES + 2 * _MARGIN_FRAMES
+    """The network's verdicts. It hears each chunk with a margin on either side."""
+    frames = frames_of(signal)
 
     def judge(chunk: range) -> Floats:
-        first = max(min(chunk.start - _MARGIN_FRAMES, frames.stop - heard), frames.start)
-        strokes = find_strokes(signal, range(first, min(first + heard, frames.stop)))
+        first = max(chunk.start - _MARGIN_FRAMES, frames.start)
+        strokes = find_strokes(signal, range(first, min(chunk.stop + _MARGIN_FRAMES, frames.stop)))
         if not len(strokes.time_s):
             return np.empty((0, 1 + len(KINDS)))
         rows = np.c_[strokes.time_s.clip(0), logistic(log_odds(strokes, weights))]
         return rows[(strokes.time_s >= chunk.start * HOP_S) & (strokes.time_s < chunk.stop * HOP_S)]
 
-    rows = np.vstack([*fork_map(judge, split(frames, _CHUNK_FRAMES))])
+    rows = np.vstack([*fork_map(judge, split_evenly(frames, _CHUNK_FRAMES))])
     return Verdicts(rows[:, 0], rows[:, 1:])

@@ -5,7 +5,6 @@ what each should add. A drum's spectrum is the median of its shares, so that the
 with some of its hits count for little. Spectra and forces are found from each other in turn.
 """
 
-
 import numpy as np
 
 from gpseg.drums.strokes import RATE

@@ -17,7 +17,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from gpseg.base.forks import fork_map
 from gpseg.drums.screen import BLOCK, RATE
-from gpseg.dsp.arrays import TINY, Floats, Integers, Mask, split
+from gpseg.dsp.arrays import TINY, Floats, Integers, Mask, split_evenly
 from gpseg.dsp.running import running_max, running_mean, shifted
 from gpseg.dsp.sound import ArraySignal, Samples, Signal
 from gpseg.dsp.spectrogram import periodic_hann, spectra
@@ -25,8 +25,9 @@ from gpseg.dsp.spectrogram import periodic_hann, spectra
 _LOW_RATE = 2000  # at which the waveforms are learned; the next lengths are in its samples
 _STEP = RATE // _LOW_RATE
 _LEAD_IN, _ATTACK, _SLACK, _RING, _MARGIN = 16, 100, 44, 640, 1000
+_LAGS = np.arange(-_SLACK, _SLACK + 1)  # by which a stroke may be moved to match another
 _GRAIN = 128  # of the short-time spectra of a waveform
-_CHUNK_BLOCKS, _HEARD_BLOCKS = 7, 8  # drums are learned from 32 s, and taken from 28 s
+_CHUNK_BLOCKS = 8  # the drums are learned afresh in about every 32 s
 _SEEDS, _MOST_TRIES, _ROUNDS = 48, 6, 3
 _LEAST_LIKENESS, _LEAST_GAIN, _LEAST_STROKES = 0.5, 0.4, 5
 _MOST_SUSTAIN = 0.4  # of the attack's power, 37 ms before and after it together
@@ -40,9 +41,8 @@ def drumless(signal: Signal, has_drums: Mask) -> Iterator[Samples]:
         """The sound of the strokes that begin in the blocks, with `_MARGIN` for their ringing."""
         sound = np.zeros(len(blocks) * BLOCK // _STEP + _MARGIN, np.float32)
         if has_drums[blocks].any():
-            start = max(min(blocks.start, len(has_drums) - _HEARD_BLOCKS), 0) * BLOCK
-            stop = min(start + _HEARD_BLOCKS * BLOCK, len(signal))
-            start, stop = start - _MARGIN * _STEP, stop + _MARGIN * _STEP
+            start = blocks.start * BLOCK - _MARGIN * _STEP
+            stop = min(blocks.stop * BLOCK, len(signal)) + _MARGIN * _STEP
             for first, waveform in shared_waveforms(signal.read(start, stop)):
                 at = start + first * _STEP
                 if (block := max(at, 0) // BLOCK) in blocks and has_drums[block]:
@@ -50,7 +50,8 @@ def drumless(signal: Signal, has_drums: Mask) -> Iterator[Samples]:
                     sound[max(at, 0) : at + _RING] += waveform[max(-at, 0) :]
         return soxr.resample(sound, _LOW_RATE, RATE)
 
-    chunks, ringing = split(range(len(has_drums)), _CHUNK_BLOCKS), np.zeros(1, np.float32)
+    chunks = split_evenly(range(len(has_drums)), _CHUNK_BLOCKS)
+    ringing = np.zeros(1, np.float32)
     for blocks, drums in zip(chunks, fork_map(drums_of, chunks), strict=True):
         drums[: len(ringing)] += ringing
         samples = signal.read(blocks.start * BLOCK, min(blocks.stop * BLOCK, len(signal)))
@@ -115,22 +116,26 @@ def _seeds(white: Samples, onsets: Integers) -> tuple[Floats, Floats]:
     )
     sharpness = np.sqrt(np.maximum(attack - np.maximum(before, after), 0))
     chosen = np.argsort(-sharpness)[: len(onsets) // 2 : len(onsets) // (2 * _SEEDS) + 1]
-    seeds, slid = _cut(white, onsets[chosen], _ATTACK), _slid(white, onsets)
-    likeness = np.tensordot(_unit(slid), _unit(seeds).T, 1).max(axis=1)
+    seeds, slid = (
+        _cut(white, onsets[chosen], _ATTACK),
+        _cut(white, onsets + _LAGS[:, None], _ATTACK),
+    )
+    likeness = np.tensordot(_unit(slid), _unit(seeds).T, 1).max(axis=0)
     likeness[chosen, range(len(chosen))] = 0
     return seeds, np.maximum(likeness - _LEAST_LIKENESS, 0) * sharpness[:, None]
 
 
 def _align(white: Samples, onsets: Integers, seed: Floats) -> tuple[Integers, Integers, Floats]:
     """Which strokes are like the seed, where each is most like their mean, and its gain."""
-    slid, strokes = _slid(white, onsets), np.arange(len(onsets))
+    around = _cut(white, onsets - _SLACK, _ATTACK + 2 * _SLACK)
     for _ in range(_ROUNDS):
-        lags = (slid @ seed).argmax(axis=1)
-        attacks = slid[strokes, lags]
+        moved = sliding_window_view(np.pad(seed, 2 * _SLACK), around.shape[1])[::-1].copy()
+        starts = onsets + _LAGS[(around @ moved.T).argmax(axis=1)]
+        attacks = _cut(white, starts, _ATTACK)
         gains = attacks @ seed / (seed @ seed + TINY)
         is_like = (_unit(attacks) @ _unit(seed) > _LEAST_LIKENESS) & (gains > _LEAST_GAIN)
         seed = attacks[is_like].mean(axis=0) if is_like.any() else seed
-    return strokes[is_like], (onsets + lags - _SLACK)[is_like], gains[is_like]
+    return np.flatnonzero(is_like), starts[is_like], gains[is_like]
 
 
 def _is_struck(white: Samples, starts: Integers) -> bool:
@@ -163,11 +168,6 @@ def _posterior_mean(strokes: Floats) -> Floats:
 
 def _cut(sound: Samples, starts: Integers, length: int) -> Floats:
     return sliding_window_view(sound, length)[starts]
-
-
-def _slid(sound: Samples, onsets: Integers) -> Floats:
-    """Shape (strokes, lags, samples): each attack, moved by up to `_SLACK` either way."""
-    return _cut(sound, onsets[:, None] + np.arange(-_SLACK, _SLACK + 1), _ATTACK)
 
 
 def _unit(attacks: Floats) -> Floats:

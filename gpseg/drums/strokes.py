@@ -10,6 +10,7 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from gpseg.dsp.arrays import TINY, Floats, Integers, quantile, vertex
 from gpseg.dsp.running import running_max, running_mean, shifted
@@ -136,7 +137,7 @@ def _added(power: Floats) -> Floats:
 
 
 def _softened(bels: Floats) -> Floats:
-    """A change of 2 dB may be a hi-hat in a full band, and one of 40 dB says little more than 20."""
+    """A change of 2 dB may be a hi-hat in a band, and one of 40 dB says little more than 20."""
     return np.arcsinh(3 * bels) * np.float32(0.6)
 
 
@@ -154,5 +155,6 @@ def _repetition(flux: Floats, at: Integers) -> tuple[Floats, Floats]:
     contexts = contexts.reshape(len(at), len(steps) * flux.shape[1])
     contexts /= np.linalg.norm(contexts, axis=1, keepdims=True) + TINY
     repetition = np.array([by_lag[abs(at[:, None] - at)], contexts @ contexts.T], np.float32)
-    weights = np.maximum(by_lag, 0)[abs(at[:, None] - np.arange(len(flux)))].astype(np.float32) ** 3
+    both_ways = np.maximum(np.r_[by_lag[:0:-1], by_lag], 0.001).astype(np.float32) ** 3
+    weights = sliding_window_view(both_ways, len(flux))[len(flux) - 1 - at]
     return repetition, 4 * weights @ smooth / (weights.sum(axis=1, keepdims=True) + TINY)

@@ -20,6 +20,12 @@ def split(frames: range, size: int) -> list[range]:
     return [frames[first : first + size] for first in range(0, len(frames), size)]
 
 
+def split_evenly(frames: range, size: int) -> list[range]:
+    """As `split`, in runs of about ``size`` frames, so that the last is no mere remnant."""
+    count = max(round(len(frames) / size), 1)
+    return [frames[n * len(frames) // count : (n + 1) * len(frames) // count] for n in range(count)]
+
+
 def decibels(power: Floats) -> Floats:
     """A power in decibels. Digital silence gives -200 and not minus infinity."""
     return 10 * np.log10(power + TINY)

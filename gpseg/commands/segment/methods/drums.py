@@ -12,7 +12,7 @@ from gpseg.engine.stages import Product, Run
 from gpseg.io.audio.mixdown import as_signal
 from gpseg.music.kit import Drums
 
-_LEAST_ODDS = -1.0  # by trial: the network can reject what the screen lets by, but not the reverse
+_LEAST_ODDS = -1.5  # by trial: the network can reject what the screen lets by, but not the reverse
 
 
 def drums_stage(run: Run) -> Product[Drums]:
