@@ -33,7 +33,7 @@ from gpseg.engine.configure import given_keys
 @channel_option
 @config_options
 @excerpt_options
-@writing_options
+@writing_options()
 @batch_options
 @cache_option
 def command(**options: Any) -> None:

@@ -1,41 +1,44 @@
 """The options that say how a transcription is written."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any, Literal
 
 import click
 
 from gpseg.base.errors import ConfigError
-from gpseg.cli.options import TIME, format_option, together
+from gpseg.cli.options import TIME, F, together
 from gpseg.cli.terminal import console
-from gpseg.commands.writing.formats import FORMATS, SCORE_FORMATS, needs_beats
-from gpseg.commands.writing.options import DEFAULT_TEMPO_BPM, ExportOptions, Hints
+from gpseg.commands.writing.formats import SCORE_FORMATS, needs_beats
+from gpseg.commands.writing.options import DEFAULT_TEMPO_BPM, ExportOptions, Hints, chosen_parts
 
-DEFAULT_FORMATS = "mid,csv,wav"
 
-writing_options = together(
-    click.option(
-        "--tempo",
-        metavar="BPM|auto",
-        help=(
-            "The MIDI file's tempo; auto follows the beat. It moves bar lines, never the sound."
-            f"  [default: the music's own if it states one, or {DEFAULT_TEMPO_BPM:g}]"
+def writing_options(tempo: str | None = None) -> Callable[[F], F]:
+    """One decorator that adds the options. ``tempo`` is the default that the help gives."""
+    own = f"the music's own if it states one, or {DEFAULT_TEMPO_BPM:g}"
+    return together(
+        click.option(
+            "--tempo",
+            metavar="BPM|auto",
+            help=(
+                "The MIDI file's tempo; auto follows the beat. It moves bar lines, never the sound."
+                f"  [default: {tempo or own}]"
+            ),
         ),
-    ),
-    click.option("--quantize", is_flag=True, help="Follow the beat, and move MIDI notes onto it."),
-    click.option("--pitch-bends", is_flag=True, help="Bend MIDI notes to the measured pitch."),
-    click.option(
-        "--parts", type=int, metavar="N", help="Follow N lines: a staff and a track each."
-    ),
-    click.option("--bpm", type=float, metavar="BPM", help="The music's tempo, if you know it."),
-    click.option("--meter", metavar="N/N", help="Its time signature, such as 6/8."),
-    click.option("--key", metavar="KEY", help="Its key, such as 'Eb major' or F#m."),
-    click.option("--downbeat", type=TIME, help="When any one bar begins."),
-)
-export_options = together(
-    format_option(DEFAULT_FORMATS, f"{', '.join(FORMATS)}, json, and any of the method's own"),
-    writing_options,
-)
+        click.option(
+            "--quantize", is_flag=True, help="Follow the beat, and move MIDI notes onto it."
+        ),
+        click.option("--pitch-bends", is_flag=True, help="Bend MIDI notes to the measured pitch."),
+        click.option(
+            "--parts", type=int, metavar="N", help="Follow N lines: a staff and a track each."
+        ),
+        click.option(
+            "--only", metavar="PARTS", help="Write these parts alone, such as lead,bass,drums."
+        ),
+        click.option("--bpm", type=float, metavar="BPM", help="The music's tempo, if you know it."),
+        click.option("--meter", metavar="N/N", help="Its time signature, such as 6/8."),
+        click.option("--key", metavar="KEY", help="Its key, such as 'Eb major' or F#m."),
+        click.option("--downbeat", type=TIME, help="When any one bar begins."),
+    )
 
 
 def take_export_options(options: dict[str, Any], formats: Collection[str]) -> ExportOptions:
@@ -43,7 +46,8 @@ def take_export_options(options: dict[str, Any], formats: Collection[str]) -> Ex
     take = options.pop
     hints = Hints(take("bpm"), take("meter"), take("key"), take("downbeat"))
     tempo = _tempo(take("tempo"))
-    chosen = ExportOptions(tempo, take("pitch_bends"), take("quantize"), take("parts"), hints)
+    only = chosen_parts(take("only"))
+    chosen = ExportOptions(tempo, take("pitch_bends"), take("quantize"), take("parts"), hints, only)
     if "mid" not in formats:
         if tempo != DEFAULT_TEMPO_BPM or chosen.pitch_bends:
             console.warn("--tempo and --pitch-bends act on the MIDI file alone; add mid to -f")

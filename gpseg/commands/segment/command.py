@@ -1,17 +1,24 @@
 """Transcription: a method's stages, then the stages that all methods share."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from gpseg.base.errors import warn
 from gpseg.base.fields import Value
 from gpseg.base.settings import Settings
 from gpseg.base.text import counted, note_name
-from gpseg.batch.formats import Format, suffixes_of, writers_of
+from gpseg.batch.formats import Format, Writer, suffixes_of, writers_of
 from gpseg.batch.task import Report
 from gpseg.commands.segment.timbre import timbre_stage
-from gpseg.commands.writing.formats import FORMATS, Export, describe_rhythm, needs_beats
+from gpseg.commands.writing.formats import (
+    FORMATS,
+    Export,
+    describe_rhythm,
+    needs_beats,
+    needs_chords,
+)
 from gpseg.commands.writing.options import ExportOptions, Hints
 from gpseg.engine.catalogue import DEFAULT_METHOD, Method, find_method
 from gpseg.engine.configure import Config, Overrides, configure
@@ -20,6 +27,9 @@ from gpseg.io.audio.recording import Audio, Recording
 from gpseg.io.notes.result import to_record
 from gpseg.music.notes import FoundNotes
 from gpseg.music.transcription import Transcription
+
+if TYPE_CHECKING:
+    from gpseg.commands.segment.methods.poly_notes import Sources
 
 
 def segment_poly(
@@ -146,13 +156,16 @@ class SegmentTask:
             recording.expect_mono()
         with Run(recording, self.use_cache) as run:
             transcription, found = self._analyse(run)
-        export = Export(transcription, recording, found.details, self.options)
-        writers = writers_of(formats_of(self.method), export)
+        writers = self._writers(Export(transcription, recording, found.details, self.options))
         facts: dict[str, Value] = {
             "notes": len(transcription.notes),
             "duration_s": round(transcription.source.end_s - transcription.source.start_s, 3),
             "tuning_hz": round(transcription.tuning_hz, 1),
         }
+        if transcription.parts:
+            facts["parts"] = ",".join(part.name for part in transcription.parts)
+        if transcription.hits:
+            facts["hits"] = len(transcription.hits)
         lines = [_summary(transcription), *found.remarks]
         if beats := transcription.beats:
             line, rhythm = describe_rhythm(beats, transcription.key)
@@ -162,30 +175,69 @@ class SegmentTask:
         return Report(record, writers, summary, facts, computed=run.computed, reused=run.reused)
 
     def _analyse(self, run: Run) -> tuple[Transcription, FoundNotes]:
-        stages: Product[FoundNotes] = self.method.module().transcribe(run, self.settings)
+        """The notes as one part, with whatever else the formats and the options ask for."""
+        found = self._finish(run, self.method.module().transcribe(run, self.settings))
+        notes = [replace(note, part="") if note.part else note for note in found.notes]
+        music, hints = self._record(run, replace(found, notes=tuple(notes))), self.options.hints
+        if needs_beats(self.formats, self.options) or hints != Hints():
+            from gpseg.commands.rhythm import with_rhythm
+
+            music = with_rhythm(music, hints, run)
+        if needs_chords(self.formats):
+            music = self._with_chords(run, music)
+        return with_drums(run, music) if "drums" in self.formats else music, found
+
+    def _finish(self, run: Run, notes: Product[FoundNotes]) -> FoundNotes:
+        """A method's notes, refined if that was asked for, with their timbres and any warnings."""
         if self.refine_pitch:
             from gpseg.commands.segment.refine import refine_stage
 
-            stages = refine_stage(run, stages)
-        found = timbre_stage(run, stages).value
+            notes = refine_stage(run, notes)
+        found = timbre_stage(run, notes).value
         for message in found.warnings:
             warn(message)
-        source = run.source()
+        return found
+
+    def _record(self, run: Run, found: FoundNotes) -> Transcription:
         notes = run.in_file_time(found.notes)
-        transcription = Transcription(
+        return Transcription(
             tuple(sorted(notes, key=lambda note: (note.onset_s, note.pitch_midi))),
-            source,
+            run.source(),
             self.method.command,
             self.method.name,
             asdict(self.settings),
             found.tuning_hz,
             found.stiffness,
         )
-        if needs_beats(self.formats, self.options) or self.options.hints != Hints():
-            from gpseg.commands.rhythm import with_rhythm
 
-            transcription = with_rhythm(transcription, self.options.hints, run)
-        return transcription, found
+    def _sources(self, run: Run) -> "Sources | None":
+        """The stages of the lead, the bass and the levels, if the method has those."""
+        sources = getattr(self.method.module(), "sources", None)
+        return sources(run, self.settings) if sources else None
+
+    def _with_chords(self, run: Run, music: Transcription) -> Transcription:
+        """With chords from the fitted levels or, if the method has none, from the notes."""
+        from gpseg.commands.harmony import with_chords_heard, with_chords_of_notes
+
+        if not (sources := self._sources(run)):
+            return with_chords_of_notes(music)
+        lead, bass = (run.in_file_time(line.value) for line in (sources.lead_notes, sources.bass))
+        return with_chords_heard(music, run, sources.analysis, lead, bass)
+
+    def _writers(self, export: Export) -> Mapping[str, Writer]:
+        """The writer of each format. The MIDI file is one track, even if drums were asked for."""
+        pitched = replace(export, transcription=replace(export.transcription, hits=()))
+        midi = writers_of({"mid": FORMATS["mid"]}, pitched) if export.transcription.hits else {}
+        return writers_of(formats_of(self.method), export) | midi
+
+
+def with_drums(run: Run, music: Transcription) -> Transcription:
+    """The same music, with the recording's drum hits and the kit that made them."""
+    from gpseg.commands.segment.methods.drums import drums_stage
+
+    drums, start_s = drums_stage(run).value, run.recording.start_s
+    hits = tuple(replace(hit, time_s=hit.time_s + start_s) for hit in drums.hits)
+    return replace(music, hits=hits, kit=drums.kit)
 
 
 def _summary(transcription: Transcription) -> str:
