@@ -20,6 +20,7 @@ FITTERS = {
     "bass": "training.bass.fit",
     "notes": "training.log_linear",
     "network": "training.network",
+    "lineup": "training.lineup",
     "beats": "training.beats",
     "fingering": "training.fingering",
 }

@@ -60,7 +60,7 @@ class _LazyGroup(click.Group):
 @click.group(
     cls=_LazyGroup,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    epilog="Example: gpseg segment-poly song.wav -c guitar.yaml\n\n"
+    epilog="Example: gpseg transcribe song.mp3\n\n"
     'Tab completion: eval "$(_GPSEG_COMPLETE=bash_source gpseg)", or zsh_source, fish_source',
 )
 @click.version_option(gpseg.__version__, prog_name="gpseg")
@@ -80,7 +80,7 @@ def _commands_for(word: str) -> tuple[str, ...]:
     if ending == ".xlsx":
         return ("trend",)
     is_path = os.path.lexists(word) and not suggestion(word, COMMANDS)
-    return ("segment-poly", "segment-mono") if ending in AUDIO_EXTENSIONS or is_path else ()
+    return ("transcribe", "segment-poly") if ending in AUDIO_EXTENSIONS or is_path else ()
 
 
 def main() -> None:

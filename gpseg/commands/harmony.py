@@ -1,6 +1,7 @@
 """The ways in to the chords. All times here are from the start of the whole file."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from gpseg.dsp.roll import Roll
 from gpseg.engine.stages import Product, Run
@@ -9,9 +10,36 @@ from gpseg.harmony.grid import Grid
 from gpseg.music.bars import Beats
 from gpseg.music.chords import Chord
 from gpseg.music.notes import Note
+from gpseg.music.parts import LEAD
 from gpseg.music.tonality import Tonality
+from gpseg.music.transcription import Transcription
 from gpseg.poly.notes.analysis import Analysis
 from gpseg.poly.notes.bands import HOP_S
+from gpseg.rhythm.key import find_key
+
+
+def with_chords_heard(
+    music: Transcription,
+    run: Run,
+    analysis: Product[Analysis],
+    lead: Sequence[Note],
+    bass: Sequence[Note],
+) -> Transcription:
+    """Music that has its beats and key, with the chords of `chords_heard`."""
+    beats = music.beats or Beats()
+    return replace(
+        music, chords=chords_heard(run, analysis, beats, music.tonality, lead=lead, bass=bass)
+    )
+
+
+def with_chords_of_notes(music: Transcription) -> Transcription:
+    """Music that has its beats, with the chords that its notes make."""
+    lead = [note for note in music if note.part == LEAD]
+    others = [note for note in music if note.part != LEAD]
+    key = music.tonality or find_key(Roll.of(music.notes))
+    span_s = music.source.start_s, music.source.end_s
+    chords = chords_of_notes(others, music.beats or Beats(), key, *span_s, lead=lead)
+    return replace(music, chords=chords, key=str(key) if key else None)
 
 
 def chords_heard(

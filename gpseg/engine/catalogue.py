@@ -1,6 +1,6 @@
 """Every command and every method, named without importing it, so that help is instant."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from importlib import import_module
 from types import ModuleType
@@ -9,6 +9,7 @@ from gpseg.base.errors import ConfigError
 
 # A command's options are in the module of its name in `cli`.
 COMMANDS = {
+    "transcribe": "Transcribe any song: its tune, bass, drums, chords and bars.",
     "segment-poly": "Transcribe music with chords: guitar, piano, ensembles.",
     "segment-mono": "Transcribe a melody, played or sung.",
     "export": "Write a result, an edited table or a MIDI file in any format.",
@@ -55,14 +56,23 @@ def _segment(command: str, name: str, settings: str, stages: str) -> Method:
 _poly, _mono = partial(_segment, "segment-poly"), partial(_segment, "segment-mono")
 
 DEFAULT_METHOD = "notes"  # of both segment commands
+SONG_METHOD = "trained"  # the default of transcribe
 
-# Each command's first method is its default. A command with only one leaves it unnamed.
-METHODS = (
+_POLY_METHODS = (
     _poly("notes", "poly.notes.settings:NotesSettings", "poly_notes"),
     _poly("trained", "poly.notes.settings:NotesSettings", "trained"),
     _poly("binding", "poly.binding.settings:BindingSettings", "binding"),
     _poly("sparse-coding", "poly.sparse_coding.settings:SparseCodingSettings", "sparse_coding"),
     _poly("harmonic", "poly.harmonic.settings:HarmonicSettings", "harmonic"),
+)
+
+# Each command's first method is its default. A command with only one leaves it unnamed.
+METHODS = (
+    *_POLY_METHODS,
+    *(
+        replace(method, command="transcribe")
+        for method in sorted(_POLY_METHODS, key=lambda method: method.name != SONG_METHOD)
+    ),
     _mono("notes", "mono.settings:MelodySettings", "mono_notes"),
     _mono("poisson", "mono.settings:PoissonSettings", "poisson"),
     _mono("tracker", "mono.settings:TrackerSettings", "tracker"),

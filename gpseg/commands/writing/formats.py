@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
@@ -13,6 +13,7 @@ from gpseg.base.fields import Value
 from gpseg.batch.formats import Format
 from gpseg.commands.writing.options import ExportOptions
 from gpseg.commands.writing.players import Players
+from gpseg.commands.writing.selection import for_the_stand
 from gpseg.io.audio.recording import Recording
 from gpseg.io.notes import text_writers
 from gpseg.music.bars import Beats
@@ -24,7 +25,8 @@ if TYPE_CHECKING:
     from gpseg.commands.writing.arrangement import Arrangement
 
 SCORE_FORMATS = ("notation", "musicxml", "tab", "sheet")
-BEAT_FORMATS = ("beats", *SCORE_FORMATS)
+CHORD_FORMATS = ("harmony", "chart")
+BEAT_FORMATS = ("beats", *SCORE_FORMATS, *CHORD_FORMATS)
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,14 @@ class Export:
 
         return Arrangement(self.transcription, self.players, self.options.parts)
 
+    @cached_property
+    def engraving(self) -> "Arrangement":
+        """The same for a page to play from, which leaves out a band's accompaniment."""
+        shown = for_the_stand(self.transcription, self.options.only)
+        if shown is self.transcription:
+            return self.arrangement
+        return replace(self, transcription=shown).arrangement
+
     @property
     def original(self) -> Recording:
         """The recording, for a format that cannot do without it."""
@@ -68,6 +78,11 @@ def needs_beats(formats: Collection[str], options: ExportOptions) -> bool:
     return any(name in formats for name in BEAT_FORMATS) or (
         "mid" in formats and options.follows_beat
     )
+
+
+def needs_chords(formats: Collection[str]) -> bool:
+    """Whether writing these formats needs the chords."""
+    return any(name in formats for name in CHORD_FORMATS)
 
 
 def describe_rhythm(beats: Beats, key: str | None) -> tuple[str, dict[str, Value]]:
@@ -120,18 +135,40 @@ def _of_notes(suffix: str, write: Callable[[Path, Sequence[Note]], None]) -> For
     return Format(suffix, lambda path, export: write(path, export.transcription.notes), True)
 
 
-def _of_score(suffix: str, writer: str) -> Format[Export]:
-    """A format whose writer, a function of `score_writers`, is imported only when it is used."""
+def _of_score(suffix: str, writer: str, is_whole: bool = False) -> Format[Export]:
+    """A format whose writer, a function of `score_writers`, is imported only when it is used.
+
+    Unless it ``is_whole``, it is a page to play from.
+    """
 
     def write(path: Path, export: Export) -> None:
         writers = import_module("gpseg.commands.writing.score_writers")
-        getattr(writers, writer)(path, export.arrangement, _title(export))
+        getattr(writers, writer)(
+            path, export.arrangement if is_whole else export.engraving, _title(export)
+        )
 
     return Format(suffix, write, is_text=True)
 
 
 def _table(path: Path, export: Export) -> None:
-    text_writers.write_csv(path, export.transcription.notes)
+    music = export.transcription
+    text_writers.write_csv(path, music.notes, with_parts=music.command == "transcribe")
+
+
+def _drums(path: Path, export: Export) -> None:
+    text_writers.write_drums(path, export.transcription.hits)
+
+
+def _harmony(path: Path, export: Export) -> None:
+    from gpseg.io.chords.table import write_harmony
+
+    write_harmony(path, export.transcription)
+
+
+def _chart(path: Path, export: Export) -> None:
+    from gpseg.io.chords.chart import write_chart
+
+    write_chart(path, export.transcription, _title(export))
 
 
 def _textgrid(path: Path, export: Export) -> None:
@@ -148,8 +185,11 @@ FORMATS: dict[str, Format[Export]] = {
     "textgrid": Format(".TextGrid", _textgrid, is_text=True),
     "mir_eval": _of_notes(".notes.txt", text_writers.write_mir_eval),
     "sv": _of_notes(".sv.csv", text_writers.write_sonic_visualiser),
-    "beats": _of_score(".beats.csv", "beats"),
-    "notation": _of_score(".notation.csv", "notation"),
+    "drums": Format(".drums.csv", _drums, is_text=True),
+    "harmony": Format(".harmony.csv", _harmony, is_text=True),
+    "chart": Format(".chart.txt", _chart, is_text=True),
+    "beats": _of_score(".beats.csv", "beats", is_whole=True),
+    "notation": _of_score(".notation.csv", "notation", is_whole=True),
     "musicxml": _of_score(".musicxml", "musicxml"),
     "tab": _of_score(".tab.txt", "tab"),
     "sheet": _of_score(".sheet.html", "sheet"),
