@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from gpseg.commands.segment.command import segment_mono, segment_poly
     from gpseg.commands.separate.command import Separated, separate
     from gpseg.commands.stretch import Stretched, stretch
+    from gpseg.commands.transcribe.command import transcribe
     from gpseg.commands.trend.command import fit_trend
     from gpseg.commands.tune import Tuned, tune
     from gpseg.io.notes.result import load_result
@@ -64,6 +65,7 @@ __all__ = [
     "segment_poly",
     "separate",
     "stretch",
+    "transcribe",
     "tune",
 ]
 
@@ -95,6 +97,7 @@ _HOMES = {
     "segment_poly": "gpseg.commands.segment.command",
     "separate": "gpseg.commands.separate.command",
     "stretch": "gpseg.commands.stretch",
+    "transcribe": "gpseg.commands.transcribe.command",
     "tune": "gpseg.commands.tune",
 }
 
