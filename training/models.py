@@ -14,12 +14,15 @@ from training.weights import write_weights
 FITTERS = {
     "lead": "training.lead",
     "band_lead": "training.band_lead",
+    "drum_screen": "training.drums.screen",
+    "drums": "training.drums.fit",
     "melody": "training.melody",
     "bass": "training.bass.fit",
     "notes": "training.log_linear",
     "network": "training.network",
     "dense": "training.dense",
     "dense_network": "training.dense_network",
+    "lineup": "training.lineup",
     "beats": "training.beats",
     "fingering": "training.fingering",
 }

@@ -1,7 +1,7 @@
 """``export``: a result, a table of notes or a MIDI file, written in other formats."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -17,8 +17,15 @@ from gpseg.commands.evaluate import Notes
 from gpseg.commands.export.formats import FORMATS, SOUND_FORMATS, format_for, write_whole
 from gpseg.commands.export.music import Music
 from gpseg.commands.playback import recording_path
-from gpseg.commands.writing.formats import Export, check_formats, describe_rhythm, needs_beats
-from gpseg.commands.writing.options import DEFAULT_TEMPO_BPM, ExportOptions, Hints
+from gpseg.commands.writing.formats import (
+    Export,
+    check_formats,
+    describe_rhythm,
+    needs_beats,
+    needs_chords,
+)
+from gpseg.commands.writing.options import DEFAULT_TEMPO_BPM, ExportOptions, Hints, chosen_parts
+from gpseg.commands.writing.selection import only_parts
 from gpseg.engine.catalogue import find_method
 from gpseg.engine.configure import Config, Overrides, given_keys
 from gpseg.engine.stages import Run
@@ -57,6 +64,7 @@ def export(
     key: str | None = None,
     downbeat: float | None = None,
     cache: bool = True,
+    only: str | Iterable[str] | None = None,
 ) -> None:
     """Write notes to one file, whole or not at all. It replaces any file but its own inputs.
 
@@ -83,7 +91,8 @@ def export(
     """
     path = Path(path)
     name = format_for(path)
-    options = ExportOptions(tempo, pitch_bends, quantize, parts, Hints(bpm, meter, key, downbeat))
+    hints = Hints(bpm, meter, key, downbeat)
+    options = ExportOptions(tempo, pitch_bends, quantize, parts, hints, chosen_parts(only))
     keys = given_keys(METHOD, config, overrides)
     task = ExportTask((name,), options, keys, None, channel, start, end, cache)
     for given in (notes, original):
@@ -131,7 +140,7 @@ class ExportTask:
         music = music.played_with(self.keys).excerpt(self.start_s, self.end_s)
         transcription, hints = music.transcription, self.options.hints
         lacks_beats, source = self._lacks_beats(transcription), transcription.source
-        if not {"mid", "json"} >= {*self.formats}:
+        if not {"mid", "json", "drums"} >= {*self.formats}:
             warn_if_only_drums(transcription, music.name)
         grows_with_length = (
             lacks_beats
@@ -151,6 +160,11 @@ class ExportTask:
                 from gpseg.commands.rhythm import with_rhythm
 
                 transcription = with_rhythm(transcription, _with_stated(hints, music), run)
+        if needs_chords(self.formats) and not transcription.chords:
+            from gpseg.commands.harmony import with_chords_of_notes
+
+            transcription = with_chords_of_notes(transcription)
+        transcription = only_parts(transcription, self.options.only, music.name)
         return Export(transcription, recording, {}, self.options, music.title)
 
     def run(self, source: Path) -> Report:

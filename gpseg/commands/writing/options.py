@@ -1,6 +1,8 @@
 """The options that say how a transcription is written, checked as they are made."""
 
 import math
+import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -52,13 +54,18 @@ class Hints:
 
 @dataclass(frozen=True)
 class ExportOptions:
-    """The options that change what is written, but not the notes that are found."""
+    """The options that change what is written, but not the notes that are found.
+
+    Attributes:
+        only: The names of the parts to write, as `chosen_parts` gives them. With none, all are.
+    """
 
     tempo_bpm: float | Literal["auto"] = DEFAULT_TEMPO_BPM
     pitch_bends: bool = False
     quantize: bool = False
     parts: int | None = None
     hints: Hints = Hints()
+    only: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         tempo = self.tempo_bpm
@@ -83,3 +90,19 @@ class ExportOptions:
     def keeps_tempo(self) -> bool:
         """Whether no tempo was given, so that music which states its own keeps that."""
         return isinstance(self.tempo_bpm, _DefaultTempo)
+
+
+def chosen_parts(only: str | Iterable[str] | None) -> tuple[str, ...]:
+    """The parts that a user asked for, from a list of names or from ``"lead,bass"``."""
+    if only is None:
+        return ()
+    given = only.split(",") if isinstance(only, str) else map(str, only)
+    names = tuple(dict.fromkeys(filter(None, map(plain_name, given))))
+    if not names:
+        raise ConfigError("only names no part; give some, such as lead,bass")
+    return names
+
+
+def plain_name(name: str) -> str:
+    """A part's name as it is compared with a user's, whatever its case and spacing."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

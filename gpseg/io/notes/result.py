@@ -54,7 +54,7 @@ def write_result(path: Path, transcription: Transcription) -> None:
 
 
 def load_result(path: str | os.PathLike[str]) -> Transcription:
-    """Read the ``.json`` result of ``segment-poly`` or ``segment-mono``.
+    """Read the ``.json`` result of ``transcribe``, ``segment-poly`` or ``segment-mono``.
 
     Where a note's ``pitch_midi``, ``note`` and ``frequency_hz`` disagree, the odd one out is taken
     for a correction, and the others follow it.

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from gpseg.io.notes.voices import deal_voices
 from gpseg.io.text import write_lines
+from gpseg.music.drums import Hit
 from gpseg.music.notes import COLUMNS, TRANSIENT_COLUMNS, Note
 
 _DIGITS = 4  # of a time in seconds
@@ -29,6 +30,12 @@ def write_csv(path: Path, notes: Sequence[Note], with_parts: bool = False) -> No
         cells = {name: _csv_cell(name) for name in {note.part for note in notes}}
         lines = map("{},{}".format, lines, ("part", *(cells[note.part] for note in notes)))
     write_lines(path, lines)
+
+
+def write_drums(path: Path, hits: Sequence[Hit]) -> None:
+    """One row a drum stroke."""
+    rows = (f"{_time(hit.time_s)},{hit.drum},{hit.velocity},{hit.confidence:.3f}" for hit in hits)
+    write_lines(path, ["time_s,drum,velocity,confidence", *rows])
 
 
 def write_audacity(path: Path, notes: Sequence[Note]) -> None:

@@ -1,0 +1,1 @@
+"""``transcribe``: any recording as its parts, drums, chords and bars."""
