@@ -11,7 +11,7 @@ import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import astuple, replace
 from functools import partial
-from itertools import cycle
+from itertools import compress, cycle
 from operator import attrgetter
 from pathlib import Path
 
@@ -24,11 +24,13 @@ from gpseg.commands.evaluate import load_notes
 from gpseg.dsp.pitch import midi_to_hz
 from gpseg.music.notes import Note
 from gpseg.scoring.scores import MEASURES, mean_scores, score_notes
+from training.material.bands.render import is_doubling
 from training.report import print_table
 
 SETS = {  # and their presets
     "guitar": "guitar", "guitar-pickup": "guitar", "piano": "piano", "ensemble": "ensemble",
     "concert": "piano", "amp": "guitar", "chamber": "ensemble", "band": None, "accompanied": None,
+    "choir": None, "studio": None,
 }  # fmt: skip
 DRY = ("guitar", "guitar-pickup", "piano", "ensemble")
 SURE = 0.9
@@ -51,7 +53,12 @@ def clips(corpus: Path, name: str) -> list[Path]:
 
 
 def truth(clip: Path) -> Sequence[Note]:
-    return load_notes(clip.with_suffix(".notes.csv"))
+    """A clip's labels. In ``studio``, notes that several instruments play in unison count once."""
+    notes = load_notes(clip.with_suffix(".notes.csv"))
+    if clip.parent.name != "studio":
+        return notes
+    rows = np.array([(note.onset_s, note.offset_s, note.pitch_midi) for note in notes])
+    return list(compress(notes, ~is_doubling(rows)))
 
 
 def by_gpseg(paths: Sequence[Path], out: Path, *options: str) -> tuple[Cost, list[Sequence[Note]]]:

@@ -1,6 +1,7 @@
 """The clips on which the weights of a dense mix are fitted, each made and analysed once.
 
-A clip's lead and bass are found with weights that were fitted without the clip's fold.
+A clip's lead, bass and drums are found with weights that were fitted without the clip's fold. Every
+clip is taken to be a band's, however thin it is.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -19,7 +20,9 @@ from gpseg.poly.dense.band import Band, steady_drums
 from gpseg.poly.notes.analysis import Analysis
 from gpseg.poly.notes.ends import Judge
 from training import band_lead, note_material
+from training.bass import fit as bass_fit
 from training.corpus import Corpus
+from training.drums import screen
 from training.examples import Fitted, report
 from training.material.bands.remixes import BAND_REMIXES, BandRemixes, studio_recording
 from training.material.clip import RATE, Clip
@@ -28,7 +31,15 @@ from training.note_material import SEED, Order
 CODE = (*note_material.CODE, "training.material.bands", "training.dense_material")
 
 # How much each kind of material counts in a fit.
-SHARES = {"record": 3.0, "sung": 0.7, "respun": 1.2, "session": 0.7, "sparse": 0.3, "studio": 0.6}
+SHARES = {
+    "record": 3.0,
+    "ringing": 0.5,
+    "sung": 0.7,
+    "respun": 1.2,
+    "session": 0.7,
+    "sparse": 0.3,
+    "studio": 0.6,
+}
 
 _remixes = cache(BandRemixes)
 
@@ -79,12 +90,12 @@ def report_bands(
 def _fit(corpus: Corpus, clip: Clip) -> FittedBand:
     held_out, signal = min(clip.folds, default=None), ArraySignal(clip.sound, RATE)
     lead = find_band_lead(signal, band_lead.without_fold(corpus, held_out))
-    odds = steady_drums(drum_odds(signal))
+    odds = steady_drums(drum_odds(signal, screen.without_fold(corpus, held_out)))
     fitted = Fitted.of(clip, lead, odds)
-    bass = find_bass(signal)
+    bass = find_bass(signal, bass_fit.without_fold(corpus, held_out))
     is_left = np.ones(len(fitted.backing), bool)
     for note in bass:
         errors = abs(fitted.backing - [note.onset_s, 0, hz_to_midi(note.frequency_hz)])
         is_left &= (errors[:, 0] > 0.05) | (errors[:, 2] > 0.5)
     fitted = replace(fitted, backing=fitted.backing[is_left], bass=bass)
-    return FittedBand(fitted, band_of(odds, fitted.lead, bass))
+    return FittedBand(fitted, band_of(True, odds, fitted.lead, bass))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpseg.dsp.arrays import Floats, Integers
+from gpseg.dsp.arrays import Floats, Integers, Mask
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.dsp.running import running_mean
 from gpseg.music.notes import Note
@@ -29,29 +29,24 @@ def steady_drums(drum_odds: Floats) -> Floats:
     return np.where(share >= _DRUMMED_SHARE, drum_odds, np.minimum(drum_odds, 0))
 
 
-def has_drums(drum_odds: Floats) -> bool:
-    """Whether any block is likely to have drums."""
-    return bool(np.any(drum_odds > 0))
-
-
 @dataclass(frozen=True)
 class Band:
-    """A recording's drums and lines. For a piano or a choir it is empty.
+    """Where a recording is a band's, and its lines.
 
     Attributes:
-        drum_odds: The log odds of drums in each block of ``block_s``.
+        playing: For each block of ``block_s``, whether a band with drums plays in it.
         lead, bass: Their notes, in order of onset.
     """
 
-    drum_odds: Floats
+    playing: Mask
     block_s: float
     lead: tuple[Note, ...]
     bass: tuple[Note, ...]
 
     def plays_in(self, chunk: Chunk) -> bool:
-        """Whether enough of a chunk has drums for it to be weighed as a dense mix."""
+        """Whether the band plays in enough of a chunk for it to be weighed as a dense mix."""
         blocks = (np.array(chunk.frames) * HOP_S / self.block_s).astype(int)
-        return bool(np.mean(self.drum_odds.take(blocks, mode="clip") > 0) >= _DRUMMED_SHARE)
+        return bool(np.mean(self.playing.take(blocks, mode="clip")) >= _DRUMMED_SHARE)
 
 
 @dataclass(frozen=True, eq=False)

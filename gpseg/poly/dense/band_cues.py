@@ -6,6 +6,7 @@ from gpseg.dsp.arrays import Floats
 from gpseg.dsp.running import running_mean
 from gpseg.poly.dense.band import Band, Line
 from gpseg.poly.dense.repeats import at_repeats
+from gpseg.poly.dense.sound_cues import plunge
 from gpseg.poly.notes.chunk import Chunk
 from gpseg.poly.notes.cues import attack, partials
 from gpseg.poly.notes.cues.context import Context
@@ -68,6 +69,12 @@ def chord_splash(s: BandContext) -> Floats:
     return s.of_chord(partials.splash)
 
 
+def usual_plunge(s: BandContext) -> Floats:
+    """How far the level plunges after the likely notes of this pitch, wherever they are."""
+    total, count = (np.bincount(s.pitch, s.chance * each) for each in (s.measure(plunge), 1))
+    return (total / (count + 1))[s.pitch]
+
+
 def clash(s: BandContext) -> Floats:
     """The chance that a note begins a semitone away at the same time."""
     return s.beside(s.together, -1) + s.beside(s.together, 1)
@@ -116,8 +123,3 @@ def on_lead(s: BandContext) -> Floats:
 def partial_of_lead(s: BandContext) -> Floats:
     """1 on a partial of the lead."""
     return np.isin(s.above(s.lead), HARMONIC_STEPS).astype(np.float32)
-
-
-def lead_begins(s: BandContext) -> Floats:
-    """1 if a note of the lead begins at the same time."""
-    return s.lead.begins[s.frame]

@@ -21,7 +21,6 @@ from gpseg.poly.notes.chunk import Chunk
 from gpseg.poly.notes.cues import attack, context, levels, partials
 from gpseg.poly.notes.cues.surroundings import Surroundings
 from gpseg.poly.notes.evidence import Term, Verdicts, always, restruck, weighted_sum
-from gpseg.poly.notes.sustained import with_sustained
 from gpseg.poly.notes.weights import Table
 
 ROUGH = (
@@ -68,7 +67,11 @@ FULL = (
     Term(sound_cues.lasting_level),
     Term(sound_cues.lasting_contrast),
     Term(sound_cues.level_before),
-    Term(sound_cues.level_an_octave_down),
+    Term(sound_cues.in_harmony),
+    Term(sound_cues.plunge),
+    Term(sound_cues.plunge, times=attack.flux),
+    Term(partials.unexplained, most=1.2),
+    Term(sound_cues.overtones_stand_out),
     Term(sound_cues.fundamental_level),
     Term(sound_cues.off_centre),
     Term(sound_cues.on_pulse),
@@ -78,6 +81,7 @@ FULL = (
     Term(band_cues.close_chord_size, times=restruck),
     Term(band_cues.chord_rise),
     Term(band_cues.chord_splash, times=restruck),
+    Term(band_cues.usual_plunge),
     Term(band_cues.clash),
     Term(band_cues.rival),
     Term(band_cues.rival, times=restruck),
@@ -87,16 +91,15 @@ FULL = (
     Term(band_cues.close_to_bass),
     Term(band_cues.partial_of_bass),
     Term(band_cues.partial_of_bass, times=band_cues.bass_begins),
-    Term(band_cues.bass_begins),
     Term(band_cues.on_lead),
     Term(band_cues.partial_of_lead),
-    Term(band_cues.lead_begins),
 )
 PASSES = ("first", "second", "third")
 
 # These were set by trial.
 HOPELESS = -4.3  # rough log odds, below which a candidate is dropped
 _PROPOSED = 0.75  # the share of a band's notes that have a candidate
+_LEAST_CHANCE = 0.2  # of a note that is kept
 
 
 @dataclass(frozen=True)
@@ -137,18 +140,16 @@ def believed(chunk: Chunk, band: Band, weights: DenseWeights) -> BandContext:
 
 def verdicts(found: BandContext, log_odds: Floats, time_s: Floats, traits: Floats) -> Verdicts:
     """The verdicts of those odds, under which a note is kept the sooner the harder the mix is."""
-    even = even_log_odds(log_odds)
-    return Verdicts(found, with_sustained(found, log_odds, even), time_s, traits, even)
+    return Verdicts(found, log_odds, time_s, traits, even_log_odds(log_odds))
 
 
 def even_log_odds(log_odds: Floats) -> float:
     """The log odds from which to keep notes, so that the expected note F is greatest.
 
-    That is a probability of half the greatest F (Lipton, Elkan and Naryanaswamy, 2014). A mix in
-    which few notes are expected is treated as a piano is, or drums alone would be given some.
+    That is a probability of half the greatest F (Lipton, Elkan and Naryanaswamy, 2014).
+    It is never more than is asked of a piano's notes.
     """
     chances = np.sort(logistic(log_odds))[::-1]
     kept, played = np.arange(1, len(chances) + 1), chances.sum() / _PROPOSED
-    half = np.max(np.cumsum(chances) / (kept + played), initial=0)
-    half = max(half, 0.2)
+    half = np.max(np.cumsum(chances) / (kept + played), initial=_LEAST_CHANCE)
     return min(float(np.log(half / (1 - half))), evidence.EVEN_LOG_ODDS)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import expit, logit
 
-from gpseg.poly.dense.band import has_drums, steady_drums
+from gpseg.poly.dense.band import steady_drums
 from gpseg.poly.dense.evidence import even_log_odds
 from gpseg.poly.dense.repeats import at_repeats
 from gpseg.poly.notes.evidence import EVEN_LOG_ODDS
@@ -46,5 +46,5 @@ def test_the_odds_that_keep_a_note_stay_within_bounds():
 def test_a_few_knocks_are_no_drums_but_a_late_entry_is():
     knocks, late = np.full(60, -3.0), np.full(60, -3.0)
     knocks[[10, 11, 30]], late[45:] = 2, 2
-    assert not has_drums(steady_drums(knocks))
+    assert steady_drums(knocks).max() <= 0
     assert steady_drums(late).tolist() == late.tolist()

@@ -13,7 +13,7 @@ import soxr
 from numpy.random import Generator
 
 from training.folds import NO_FOLDS, folds_of
-from training.material.bands.render import BAND_RATE, BandRender
+from training.material.bands.render import BAND_RATE, BandRender, is_doubling
 from training.material.bands.studio import BAND_COUNT, band_renders
 from training.material.clip import LENGTH, RATE, SECONDS, Array, Clip, fitted, pick, read_sound
 from training.material.effects import amplify, equalise, pink_noise, recorded, reverberate
@@ -21,19 +21,21 @@ from training.material.recipes import Recipes, part_from
 from training.material.recordings import read_notes, recording
 
 # How many clips there are of each kind.
-BAND_REMIXES = {"record": BAND_COUNT, "sung": 60, "respun": 96, "session": 70, "sparse": 50}
-
-_UNISON_S = 0.03
+BAND_REMIXES = {
+    "record": BAND_COUNT,
+    "ringing": 50,
+    "sung": 60,
+    "respun": 96,
+    "session": 70,
+    "sparse": 50,
+}
 
 
 def studio_recording(path: Path) -> Clip:
     """A clip of ``studio``. Notes that several instruments play in unison count once."""
-    notes, kept = read_notes(path.with_suffix(".notes.csv")), list[int]()
-    for number, (onset_s, _, pitch) in enumerate(notes):
-        earlier = notes[:number]
-        if not np.any((earlier[:, 2] == pitch) & (abs(earlier[:, 0] - onset_s) < _UNISON_S)):
-            kept.append(number)
-    return Clip("studio", read_sound(path), notes[kept], folds_of("studio", path), path.stem)
+    notes = read_notes(path.with_suffix(".notes.csv"))
+    notes = notes[~is_doubling(notes)]
+    return Clip("studio", read_sound(path), notes, folds_of("studio", path), path.stem)
 
 
 class BandRemixes:
@@ -52,6 +54,18 @@ class BandRemixes:
         """A render. Its song is in no fold, since no render is ever scored."""
         clip = replace(self._render(number).clip(), folds=NO_FOLDS)
         return replace(clip, sound=_roughened(clip.sound, rng)) if rng.random() < 0.75 else clip
+
+    def ringing(self, number: int, rng: Generator) -> Clip:
+        """A render whose snare rings at a pitch, for too long to be taken out with the drums."""
+        render, times_s = self._render(BAND_COUNT - 1 - number), np.arange(RATE) / RATE
+        phase = 2 * np.pi * rng.uniform(170, 450) * times_s
+        modes = np.sin(phase) + rng.uniform(0, 0.5) * np.sin(rng.uniform(1.4, 1.9) * phase)
+        ring = rng.uniform(0.7, 2.5) * modes * np.exp(-times_s / rng.uniform(0.05, 0.16))
+        sound = fitted(render.clip().sound)
+        for time_s, _, velocity in render.hits[np.isin(render.hits[:, 1], (38, 40))]:
+            span = sound[int(time_s * RATE) :][:RATE]
+            span += ring[: len(span)] * (velocity / 110) ** 2
+        return Clip("", _roughened(sound, rng), render.notes[:, :3])
 
     def sung(self, _: int, rng: Generator) -> Clip:
         """A render with a real singer in place of its lead."""

@@ -21,8 +21,16 @@ STEMS = ("lead", "bass", "drums", "other")
 
 Chord = tuple[float, float, str]  # start, end, and a label in Harte's syntax
 
+UNISON_S = 0.03  # strokes of one key that are this close are one
+
 _ARRAYS = ("notes", "parts", "hits", "beats")
 _FULL_SCALE = 2**14  # of a stored stem; one may peak above the mix, whose peak is 1
+
+
+def is_doubling(notes: Array) -> Array:
+    """Which rows of onset, offset and pitch are in unison with an earlier row."""
+    unisons = (notes[:, 2:3] == notes[:, 2]) & (abs(notes[:, :1] - notes[:, 0]) < UNISON_S)
+    return np.tril(unisons, -1).any(axis=1)
 
 
 @dataclass(frozen=True, eq=False)

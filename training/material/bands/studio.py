@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from training.material.bands import players
 from training.material.bands.mixing import at_level, mix_down
-from training.material.bands.render import BAND_LENGTH, BAND_RATE, STEMS, BandRender
+from training.material.bands.render import BAND_LENGTH, BAND_RATE, STEMS, UNISON_S, BandRender, is_doubling
 from training.material.bands.songs import NO_HITS, NO_NOTES, Song, groove, read_song
 from training.material.clip import SECONDS, Array, pick
 from training.material.samplers import separated
@@ -20,7 +20,6 @@ _LEAD_PROGRAMS = (0, 11, 22, 26, 27, 29, 30, 40, 56, 64, 65, 66, 71, 73, 80, 81)
 _BASS_PROGRAMS = (32, 33, 33, 33, 34, 34, 35, 36, 37, 38, 38, 39)
 _MOST_TRACKS = 7  # of the other instruments
 _SOFTEST_VELOCITY = 45  # a softer note would be lost in the mix
-_UNISON_S = 0.03
 _SILENCE = np.zeros(BAND_LENGTH, np.float32)
 
 
@@ -99,7 +98,7 @@ def _drums(song: Song, corpus: Path, rng: Generator) -> tuple[Array, Array, str]
     if not len(hits) or rng.random() < 0.08:
         return NO_HITS, _SILENCE, ""
     hits = hits[np.lexsort((hits[:, 0], hits[:, 1]))]
-    hits = hits[np.r_[True, (np.diff(hits[:, 1]) != 0) | (np.diff(hits[:, 0]) > _UNISON_S)]]
+    hits = hits[np.r_[True, (np.diff(hits[:, 1]) != 0) | (np.diff(hits[:, 0]) > UNISON_S)]]
     kit = pick(rng, players.KITS)
     sound, hits = players.play_drums(hits[np.argsort(hits[:, 0])], kit, corpus / "hits", rng)
     return (hits, sound, kit) if len(hits) else (NO_HITS, _SILENCE, "")
@@ -139,8 +138,7 @@ def _merged(scores: Mapping[str, Array]) -> tuple[Array, Array]:
     """All the notes in order of onset, and their parts. A unison goes to the first part."""
     notes = np.vstack(list(scores.values()))
     parts = np.repeat(list(scores), [len(score) for score in scores.values()])
-    unisons = (notes[:, 2:3] == notes[:, 2]) & (abs(notes[:, :1] - notes[:, 0]) < _UNISON_S)
-    kept = np.flatnonzero(~np.tril(unisons, -1).any(axis=1))
+    kept = np.flatnonzero(~is_doubling(notes))
     kept = kept[np.argsort(notes[kept, 0], kind="stable")]
     return notes[kept], parts[kept]
 

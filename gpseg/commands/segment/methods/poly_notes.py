@@ -1,8 +1,8 @@
 """The stages of ``segment-poly --method notes``.
 
 A lead and drums, if there are any, are taken out first. The model is fitted to what is left, and
-its notes are joined to those of the lead and of any bass. Where there are drums the recording is
-taken to be a band's, and has weights of its own.
+its notes are joined to those of the lead and of any bass. A dense mix with drums is taken to be
+a band's, and has weights of its own.
 """
 
 from collections.abc import Callable, Sequence
@@ -24,7 +24,8 @@ from gpseg.mono.lead.line import Lead
 from gpseg.music.notes import FoundNotes, Note
 from gpseg.music.parts import BASS, LEAD, OTHER
 from gpseg.poly.dense import analysis as dense
-from gpseg.poly.dense.band import Band, has_drums, steady_drums
+from gpseg.poly.dense.band import Band, steady_drums
+from gpseg.poly.dense.crowding import is_dense
 from gpseg.poly.notes import search
 from gpseg.poly.notes.analysis import Analysis
 from gpseg.poly.notes.bands import RATE
@@ -69,9 +70,10 @@ def sources(
     The trained method gives its own ``analyse`` and ``find_notes``.
     """
     odds = run.derived("drums", steady_drums, screen_stage(run))
-    lead = band_lead_stage(run, run.derived("band", has_drums, odds))
+    is_band = run.stage("band", sounds_like_a_band, run.signal(RATE), odds)
+    lead = band_lead_stage(run, is_band)
     lead_notes, bass = lead_notes_stage(run, lead), bass_stage(run)
-    band = run.derived("band", band_of, odds, lead_notes, bass)
+    band = run.derived("band", band_of, is_band, odds, lead_notes, bass)
     signal = run.derived("backing", backing_of, run.signal(RATE), lead, odds)
     sections = sections_stage(run, signal, settings.tuning)
     tuning = Product(
@@ -98,6 +100,11 @@ def sources(
     return Sources(lead, lead_notes, bass, sections, analysed, notes)
 
 
+def sounds_like_a_band(signal: Signal, drum_odds: Floats) -> bool:
+    """Whether a signal at `RATE` has drums and a dense mix. A tune over a beat has only drums."""
+    return bool((drum_odds > 0).any()) and is_dense(signal)
+
+
 def backing_of(signal: Signal, lead: Lead, drum_odds: Floats) -> Signal:
     """The sound that the model is fitted to: a signal at `RATE` less its lead and its drums.
 
@@ -106,9 +113,11 @@ def backing_of(signal: Signal, lead: Lead, drum_odds: Floats) -> Signal:
     return take_out_drums(without_lead(signal, lead), drum_odds)
 
 
-def band_of(drum_odds: Floats, lead: tuple[Note, ...], bass: tuple[Note, ...]) -> Band:
+def band_of(
+    is_band: bool, drum_odds: Floats, lead: tuple[Note, ...], bass: tuple[Note, ...]
+) -> Band:
     """What the weighing of the model's notes is told of the other sources."""
-    return Band(drum_odds, BLOCK_S, lead, bass)
+    return Band(is_band & (drum_odds > 0), BLOCK_S, lead, bass)
 
 
 def joined(
