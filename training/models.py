@@ -19,6 +19,7 @@ FITTERS = {
     "notes": "training.log_linear",
     "network": "training.network",
     "beats": "training.beats",
+    "tune": "training.tune.fit",
     "fingering": "training.fingering",
 }
 
