@@ -47,7 +47,7 @@ class Transcription:
     picture. Notes, hits, chords and the pedal are each in order of time.
 
     Attributes:
-        command: ``segment-poly`` or ``segment-mono``; ``export`` for notes from another file.
+        command: ``transcribe``, ``segment-poly`` or ``segment-mono``, or else ``export``.
         method: The command's ``--method``. Empty for ``export``.
         config: Every key that the method read, defaults included.
         tuning_hz: The frequency of A4, measured or given.
@@ -79,10 +79,14 @@ class Transcription:
     kit: Kit = field(default=(), repr=False)
 
     @property
+    def tonality(self) -> Tonality | None:
+        """``key``, parsed."""
+        return Tonality.parse(self.key) if self.key else None
+
+    @property
     def bars(self) -> tuple[PlayedBar, ...]:
         """Each bar, with its own beats, metre, key and tempo. Empty if there are no beats."""
-        key = Tonality.parse(self.key) if self.key else None
-        return tuple(bars_of(self.beats or Beats(), self.markings, key))
+        return tuple(bars_of(self.beats or Beats(), self.markings, self.tonality))
 
     def __len__(self) -> int:
         return len(self.notes)

@@ -36,6 +36,7 @@ def save(
     downbeat: float | None = None,
     original: Audio | None = None,
     rate: int | None = None,
+    only: str | Iterable[str] | None = None,
 ) -> None:
     """Write a result to one file, whole or not at all. A file of that name is replaced.
 
@@ -48,7 +49,8 @@ def save(
         path: Its ending gives the format. For notes: ``.mid``, ``.csv``, ``.json``, ``.png``,
             ``.html``, ``.compare.wav``, ``.TextGrid``, ``.labels.txt`` (Audacity), ``.notes.txt``
             (mir_eval), ``.sv.csv`` (Sonic Visualiser), ``.f0.csv``, ``.beats.csv``,
-            ``.notation.csv``, ``.musicxml``, ``.tab.txt`` or ``.sheet.html``. For formants:
+            ``.drums.csv``, ``.harmony.csv``, ``.chart.txt``, ``.notation.csv``, ``.musicxml``,
+            ``.tab.txt`` or ``.sheet.html``. For formants:
             ``.csv``, ``.json``, ``.png`` or ``.chart.png``. For trends: ``.csv``, ``.points.csv``,
             ``.json`` or ``.png``.
         tempo: A MIDI file's beats a minute, or ``"auto"`` for a tempo map that follows the beat.
@@ -64,6 +66,7 @@ def save(
         original: The recording, as a path or an array, for a page, a comparison or a picture. The
             default is the file that was transcribed.
         rate: That array's samples a second. The default is the transcription's.
+        only: The parts to write, such as ``["lead", "bass"]``. ``drums`` is every drum kit.
 
     Raises:
         ConfigError: The ending or an option is wrong.
@@ -77,6 +80,7 @@ def save(
     return export(
         transcription, path, original=original, rate=rate, tempo=tempo, pitch_bends=pitch_bends,
         quantize=quantize, parts=parts, bpm=bpm, meter=meter, key=key, downbeat=downbeat,
+        only=only,
     )  # fmt: skip
 
 
