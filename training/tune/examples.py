@@ -63,11 +63,21 @@ def made_examples(corpus: Corpus, numbers: Sequence[int] | None = None) -> list[
 
 def real_example(path: Path) -> Example:
     """A clip of ``charts`` or ``studio``."""
+    return Example(path.stem, folds_of(path.parent.name, path), _read(path), labelled_tune(path))
+
+
+def drums_alone(corpus: Corpus) -> list[Example]:
+    """Real drums, whose toms ring at a pitch but play no tune."""
+    takes = [("kit", path) for path in corpus.paths("kit", "*_sticks_*.flac")]
+    takes += [("multitrack", path) for path in corpus.paths("multitrack", "stems/*.drums.flac")]
+    return [Example(p.stem, folds_of(name, p), _read(p), np.zeros((0, 3))) for name, p in takes]
+
+
+def _read(path: Path) -> Array:
     channels, rate = soundfile.read(path, always_2d=True, dtype="float32")
     left, right = soxr.resample(channels, rate, RATE).T[[0, -1]]
     sound = np.array([left + right, left - right]) / 2
-    packed = _packed(sound, measure_tuning(ArraySignal(sound[0], RATE)))
-    return Example(path.stem, folds_of(path.parent.name, path), packed, labelled_tune(path))
+    return _packed(sound, measure_tuning(ArraySignal(sound[0], RATE)))
 
 
 def _packed(sound: Array, tuning_hz: float) -> Array:

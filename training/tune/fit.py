@@ -22,29 +22,36 @@ from training.folds import FOLDS, may_fit, scored_in
 from training.material.clip import Array, pick
 from training.report import print_means
 from training.tune.choosing import Heard, fit_choosing
-from training.tune.examples import Example, made_examples, real_example
+from training.tune.examples import Example, drums_alone, made_examples, real_example
 from training.tune.network import train, untrained
 from training.tune.scores import exact_f, songbook_f
 
 Network = Mapping[str, Array]
 
 _STEPS, _RATE = 3000, 5e-3
-_FINISHING_STEPS, _FINISHING_RATE = 250, 2e-3
-_REAL_SHARE = 0.5  # of the examples in the finishing steps
+_FINISHING_STEPS, _FINISHING_RATE = 350, 2e-3
+_SHARES = (0.45, 0.07, 0.48)  # of songs, drums alone and made records, in the finishing steps
 
 
 def fit(corpus: Corpus) -> dict[str, Any]:
     """Print the held-out scores, and return the network and the weights that choose the notes."""
     charts, studio = _heard(corpus, "charts"), _heard(corpus, "studio")
-    rows = []
+    rows, strays = [], []
     for fold in FOLDS:
         weights = fit_choosing([clip for clip in charts if may_fit(clip.example.folds, fold)])
         for name, clips, score in (("charts", charts, songbook_f), ("studio", studio, exact_f)):
             for clip in clips:
                 if scored_in(clip.example.folds) == fold and len(clip.example.notes):
-                    tunes = [choose(clip.found, each, weights) for each in (Backing(), clip.backing)]
+                    tunes = [
+                        choose(clip.found, each, weights) for each in (Backing(), clip.backing)
+                    ]
                     scores = [score(clip.example.notes, tune) for tune in tunes]
                     rows.append((name, [*scores, float(len(tunes[1]) > 0)]))
+        for drums in drums_alone(corpus):
+            if scored_in(drums.folds) == fold:
+                found = Heard.by(_finished(corpus, fold), drums, Backing()).found
+                strays.append((drums.name, [float(len(choose(found, Backing(), weights)))]))
+    print_means("Drums alone, held out", ["Notes"], strays)
     header = "Note F by the sound", "With key, chords and beat", "Has a tune"
     print_means("The tune, held out", header, rows)
     halves = {name: array.astype(np.float16) for name, array in _finished(corpus, None).items()}
@@ -92,10 +99,13 @@ def _finished(corpus: Corpus, held_out: int | None) -> Network:
 
     def run() -> Network:
         rng = np.random.default_rng(1)
-        real = [each for each in _aligned(corpus) if may_fit(each.folds, held_out)]
+        songs, drums = (
+            [each for each in real if may_fit(each.folds, held_out)]
+            for real in (_aligned(corpus), drums_alone(corpus))
+        )
 
         def draw() -> Example:
-            return pick(rng, real if rng.random() < _REAL_SHARE else _made(corpus))
+            return pick(rng, (songs, drums, _made(corpus))[rng.choice(3, p=_SHARES)])
 
         return train(_begun(corpus), draw, corpus.some(_FINISHING_STEPS), _FINISHING_RATE, rng)
 
