@@ -18,7 +18,7 @@ from gpseg.music.timbre import velocity_of
 _CHUNK_FRAMES, _MARGIN_FRAMES = 2000, 150  # about 20 s are judged at a time
 
 # Set by trial.
-_LEAST_CHANCE = 0.35
+_LEAST_CHANCE = 0.38
 _SURE_CHANCE, _LEAST_SURE, _COMPANY_S = 0.8, 8, 6
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from gpseg.drums.strokes import RATE
 from gpseg.dsp.arrays import TINY, Floats, Mask, decibels, split
+from gpseg.dsp.running import running_mean
 from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import periodic_hann, spectra
 from gpseg.music.drums import KINDS
@@ -36,11 +37,14 @@ def learn_kit(signal: Signal, times_s: Floats, is_hit: Mask) -> tuple[Kit, Float
             powers[drum] *= usual
         excess = early / (gains @ powers + TINY)
         for drum in played:
-            change = powers[drum] * _typical(excess, gains[:, drum]) / plain[drum] + TINY
+            change = powers[drum] * _typical(excess, gains[:, drum]) / plain[drum]
             middle = change @ plain[drum] / plain[drum].sum()
             powers[drum] = plain[drum] * change.clip(middle / _MOST_CHANGE, middle * _MOST_CHANGE)
-    lasting = late / (gains @ powers + TINY)
-    kit = (_sound(drum, powers[drum], _typical(lasting, gains[:, drum])) for drum in played)
+    lasting = np.ones_like(powers)  # the share of each power that is left under the late window
+    for _ in range(_ROUNDS):
+        excess = late / (gains @ (powers * lasting) + TINY)
+        lasting[played] *= [_typical(excess, gains[:, drum]) for drum in played]
+    kit = (_sound(drum, powers[drum], lasting[drum]) for drum in played)
     return tuple(kit), decibels(gains)
 
 
@@ -52,22 +56,28 @@ def _added_powers(signal: Signal, times_s: Floats) -> Floats:
         middles = np.add.outer((_BEFORE_S, _EARLY_S, _LATE_S), times_s[strokes]) * RATE
         power = np.abs(spectra(signal, middles.astype(int).ravel().tolist(), _WINDOW, 1)) ** 2
         bands = np.add.reduceat(power / 3, edges, axis=1)[:, :-1].reshape(3, len(strokes), -1)
-        added.append(np.maximum(bands[1:] - bands[0], bands[1:] / 100))
+        added.append(np.maximum(bands[1:] - bands[0], bands[1:] / 100) + TINY)
     return np.hstack(added)
 
 
 def _typical(values: Floats, gains: Floats) -> Floats:
     """The median of (strokes, bands) over the firmer half of one drum's hits."""
-    return np.median(values[gains >= np.median(gains[gains > 0] if gains.any() else 0)], axis=0)
+    return np.median(values[gains >= np.median(gains[gains > 0])], axis=0)
 
 
 def _sound(drum: int, early: Floats, lasting: Floats) -> DrumSound:
     """A drum from its power under the early window, and the share of it under the late one."""
     plain_s = np.array(PLAIN_KIT[KINDS[drum]].decays_ms) / 1000
-    decay_s = (_LATE_S - _EARLY_S) / -np.log(lasting.clip(1e-6, 0.99))
+    tried_s = np.geomspace(0.005, 1, 50)
+    decay_s = np.interp(lasting, _seen(tried_s, _LATE_S) / _seen(tried_s, _EARLY_S), tried_s)
     decay_s = decay_s.clip(plain_s / _MOST_SLOWING, plain_s * _MOST_SLOWING)
-    times_s = (np.arange(_WINDOW) - _WINDOW / 2) / RATE + _EARLY_S
+    decay_s = np.exp(running_mean(np.log(decay_s), 1, 1))
+    levels_db = np.rint(decibels(early / _seen(decay_s, _EARLY_S))).astype(int).tolist()
+    return DrumSound(KINDS[drum], tuple(levels_db), tuple(round(1000 * s) for s in decay_s))
+
+
+def _seen(decay_s: Floats, middle_s: float) -> Floats:
+    """The mean of a power that decays from 1, under a window whose middle is at that time."""
+    times_s = (np.arange(_WINDOW) - _WINDOW / 2) / RATE + middle_s
     weights = periodic_hann(_WINDOW) ** 2
-    seen = np.exp(-times_s / decay_s[:, None]) @ (weights * (times_s >= 0)) / weights.sum()
-    levels_db, decays_ms = np.rint([decibels(early / seen), 1000 * decay_s]).astype(int).tolist()
-    return DrumSound(KINDS[drum], tuple(levels_db), tuple(decays_ms))
+    return np.exp(-times_s / decay_s[:, None]) @ (weights * (times_s >= 0)) / weights.sum()
