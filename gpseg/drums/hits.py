@@ -15,7 +15,7 @@ from gpseg.music.drums import KINDS, Hit
 from gpseg.music.kit import USUAL_VELOCITY, Drums
 from gpseg.music.timbre import velocity_of
 
-_CHUNK_FRAMES, _MARGIN_FRAMES = 2000, 150  # about 20 s are judged at a time
+_CHUNK_FRAMES, _MARGIN_FRAMES = 3000, 150  # about 30 s are judged at a time
 
 # Set by trial.
 _LEAST_CHANCE = 0.38

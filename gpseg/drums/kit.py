@@ -27,7 +27,7 @@ def learn_kit(signal: Signal, times_s: Floats, is_hit: Mask) -> tuple[Kit, Float
     """The drums that were hit, and the level of each of (strokes, drums) against its usual one."""
     early, late = _added_powers(signal, times_s)
     plain = 10 ** (np.array([PLAIN_KIT[drum].levels_db for drum in KINDS]) / 10)
-    played = np.flatnonzero(is_hit.any(axis=0))
+    played = np.flatnonzero(is_hit.any(axis=0)).tolist()
     powers, gains = plain.copy(), is_hit.astype(float)
     for _ in range(_ROUNDS):
         excess = early / (gains @ powers + TINY)

@@ -7,7 +7,7 @@ from tests.sounds import RATE, play
 
 
 def stroke(drum, rate, rng):
-    """A falling sine for the kick, a ringing D under noise for the snare, and a hiss for the hat."""
+    """The kick is a falling sine, the snare a ringing D under noise, and the hi-hat a hiss."""
     t = np.arange(rate // 2) / rate
 
     def noise(low_hz, decay_s):

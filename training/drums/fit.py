@@ -2,7 +2,8 @@
 
 It is first trained on made-up bands alone, and then further on remixes of the labelled clips too:
 once for the weights that ship, and once without each fold. All of ``kit`` is one drummer, so that
-set is scored by weights that have heard none of it.
+set is scored by weights that have heard none of it. The weights that are kept lie halfway between
+those of the two steps, since the second alone takes on the habits of its few drummers.
 """
 
 from collections.abc import Callable, Mapping
@@ -49,7 +50,8 @@ def fit_further(corpus: Corpus, start: Model, made: list[Example]) -> dict[str, 
     def without(group: int | str | None) -> dict[str, Array]:
         real = [each for own, each in remixes if own != group]
         examples = real + made[: corpus.some(_FURTHER_MADE_UP)]
-        return train(start, examples, _FURTHER_EPOCHS, _FURTHER_PACE).arrays()
+        further = train(start, examples, _FURTHER_EPOCHS, _FURTHER_PACE).arrays()
+        return {name: (each + further[name]) / 2 for name, each in start.arrays().items()}
 
     _report("Drums, trained on made-up bands alone", corpus, lambda _: start.arrays())
     _report("Drums, held out", corpus, lambda path: without(_group(path)))

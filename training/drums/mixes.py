@@ -128,7 +128,7 @@ def _player(corpus: Corpus, kinds: tuple[str, ...], rng: Generator) -> Backing:
 def _excerpt(sound: Array, rng: Generator, octaves: float = 0.2) -> tuple[Array, float, float]:
     """`LENGTH` samples from a random start at a random speed, and that start and speed."""
     speed = 2 ** rng.uniform(-octaves, octaves)
-    start = int(rng.integers(max(len(sound) - 1.2 * LENGTH, 1)))
+    start = int(rng.integers(max(len(sound) - int(1.2 * LENGTH), 1)))
     sound = soxr.resample(sound[start:][: int(1.2 * LENGTH)], RATE * speed, RATE, "MQ")[:LENGTH]
     return np.pad(sound, (0, LENGTH - len(sound))), start / RATE, speed
 

@@ -17,8 +17,10 @@ from training.material.clip import Array
 from training.regression import logistic_regression
 from training.report import print_table
 
-DRUMLESS = ("piano", "concert", "guitar", "ensemble", "flute", "guitar-pickup", "amp", "chamber")
-DRUMLESS += ("band", "accompanied", "singing")
+DRUMLESS = (
+    "piano", "concert", "guitar", "ensemble", "flute", "guitar-pickup", "amp", "chamber", "band",
+    "accompanied", "singing",
+)  # fmt: skip
 
 _MADE_UP = 240
 _REMIXES = {"guitar": 10, "guitar-pickup": 3, "amp": 3, "band": 3, "piano": 2, "concert": 2}
