@@ -17,6 +17,8 @@ from gpseg.music.kit import BAND_EDGES_HZ, PLAIN_KIT, DrumSound, Kit
 
 _WINDOW = 1024
 _BEFORE_S, _EARLY_S, _LATE_S = -0.03, 0.018, 0.08  # the middles of three windows, from a stroke
+_HANN_GAIN = 3  # the sum of the bins' squares, over the mean-square power
+_NOISE_CREST = 2  # noise's mean power is 1.78 times its geometric mean; any more is partials
 _CHUNK_STROKES, _ROUNDS = 256, 4
 _MOST_CHANGE = 20  # of a band's share of the power, from the plain kit's, either way
 _MOST_SLOWING = 3  # of a decay, likewise
@@ -49,13 +51,18 @@ def learn_kit(signal: Signal, times_s: Floats, is_hit: Mask) -> tuple[Kit, Float
 
 
 def _added_powers(signal: Signal, times_s: Floats) -> Floats:
-    """Shape (2, strokes, bands): the mean-square power that each stroke adds, early and late."""
+    """Shape (2, strokes, bands): the power of the noise that each stroke adds, early and late."""
     edges = np.ceil(np.array(BAND_EDGES_HZ) * _WINDOW / RATE).astype(int)
     added = []
     for strokes in split(range(len(times_s)), _CHUNK_STROKES):
         middles = np.add.outer((_BEFORE_S, _EARLY_S, _LATE_S), times_s[strokes]) * RATE
         power = np.abs(spectra(signal, middles.astype(int).ravel().tolist(), _WINDOW, 1)) ** 2
-        bands = np.add.reduceat(power / 3, edges, axis=1)[:, :-1].reshape(3, len(strokes), -1)
+        mean, log_mean = (
+            np.add.reduceat(each, edges, axis=1)[:, :-1] / np.diff(edges)
+            for each in (power, np.log(power + TINY))
+        )
+        bands = np.minimum(mean, _NOISE_CREST * np.exp(log_mean)) * np.diff(edges) / _HANN_GAIN
+        bands = bands.reshape(3, len(strokes), -1)
         added.append(np.maximum(bands[1:] - bands[0], bands[1:] / 100) + TINY)
     return np.hstack(added)
 

@@ -143,7 +143,7 @@ def _trimmed(sound: Array) -> Array:
 
 
 def _soundfont_strokes() -> Iterator[tuple[str, str, Layers]]:
-    synth, fonts = synthesiser()
+    synth, fonts = _synthesiser()
     for font in fonts:
         for kit in _SOUNDFONT_KITS:
             synth.program_select(0, font, _DRUM_BANK, kit)
@@ -161,7 +161,7 @@ def _soundfont_strokes() -> Iterator[tuple[str, str, Layers]]:
 
 
 @cache
-def synthesiser() -> tuple[Any, list[int]]:
+def _synthesiser() -> tuple[Any, list[int]]:
     """FluidSynth at the drums' rate, and its SoundFonts."""
     import fluidsynth
 
