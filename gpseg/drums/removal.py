@@ -20,7 +20,7 @@ from gpseg.drums.screen import BLOCK, RATE
 from gpseg.dsp.arrays import TINY, Floats, Integers, Mask, split_evenly
 from gpseg.dsp.running import running_max, running_mean, shifted
 from gpseg.dsp.sound import ArraySignal, Samples, Signal
-from gpseg.dsp.spectrogram import periodic_hann, spectra
+from gpseg.dsp.spectrogram import periodic_hann, read_centred, spectra
 
 _LOW_RATE = 2000  # at which the waveforms are learned; the next lengths are in its samples
 _STEP = RATE // _LOW_RATE
@@ -43,7 +43,7 @@ def drumless(signal: Signal, has_drums: Mask) -> Iterator[Samples]:
         if has_drums[blocks].any():
             start = blocks.start * BLOCK - _MARGIN * _STEP
             stop = min(blocks.stop * BLOCK, len(signal)) + _MARGIN * _STEP
-            for first, waveform in shared_waveforms(signal.read(start, stop)):
+            for first, waveform in shared_waveforms(read_centred(signal, start, stop)):
                 at = start + first * _STEP
                 if (block := max(at, 0) // BLOCK) in blocks and has_drums[block]:
                     at = (at - blocks.start * BLOCK) // _STEP

@@ -4,7 +4,7 @@ import pytest
 import soxr
 
 from gpseg.base.weights import load_arrays
-from gpseg.commands.segment.methods.drums import drums_stage, without_drums
+from gpseg.commands.segment.methods.drums import drums_stage, screen_stage, take_out_drums
 from gpseg.drums import hits, network, screen, strokes
 from gpseg.dsp.sound import ArraySignal
 from gpseg.engine.stages import Run
@@ -67,7 +67,8 @@ def test_plucked_chords_stop_at_the_screen_and_are_left_as_they_are():
     chords = [(t / 2, t / 2 + 0.45, p + t % 5) for t in range(16) for p in (40, 47, 52, 56)]
     with Run(Recording(play(chords), RATE), use_cache=False) as run:
         assert not drums_stage(run).value
-        assert without_drums(run, signal := run.signal(screen.RATE)).value is signal.value
+        signal = run.signal(screen.RATE).value
+        assert take_out_drums(signal, screen_stage(run).value) is signal
         assert run.computed == ["drum screen"]
 
 

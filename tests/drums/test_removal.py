@@ -17,10 +17,10 @@ def low_db(sound):
     return 10 * np.log10(sosfiltfilt(butter(4, 500, fs=RATE, output="sos"), sound).var())
 
 
-@pytest.mark.parametrize("gain", [1, 1e-4])
-def test_the_kick_and_the_ring_of_the_snare_go_and_the_notes_stay(gain):
+@pytest.mark.parametrize(("gain", "offset"), [(1, 0), (1e-4, 0), (1, 0.3)])
+def test_the_kick_and_the_ring_of_the_snare_go_and_the_notes_stay(gain, offset):
     played, notes = drums(beat(0.25, 16), 16, RATE), tune(16, RATE)[1]
-    left = removed(gain * (played + notes)) / gain - notes
+    left = removed(gain * (played + notes) + offset) / gain - notes
     assert low_db(left) < low_db(played) - 8
     d3 = np.exp(2j * np.pi * 146.8 * np.arange(RATE // 3) / RATE)
     backbeats = np.arange(0.75, 15, 1) * RATE

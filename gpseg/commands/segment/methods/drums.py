@@ -29,11 +29,6 @@ def drums_stage(run: Run) -> Product[Drums]:
     return Product(f"drums after {odds.key}", heard)
 
 
-def without_drums(run: Run, signal: Product[Signal]) -> Product[Signal]:
-    """A signal at 16 kHz, made from the recording, less the drums wherever the screen hears any."""
-    return run.derived("taking out drums", take_out_drums, signal, screen_stage(run))
-
-
 def screen_stage(run: Run) -> Product[Floats]:
     """The log odds of drums in each `screen.BLOCK_S` of the recording, from no network."""
     return run.stage("drum screen", screen.drum_odds, run.signal(screen.RATE))
@@ -47,7 +42,7 @@ def drums_of(signal: Signal) -> Drums:
 
 
 def take_out_drums(signal: Signal, odds: Floats) -> Signal:
-    """The signal less its drums, or the same signal if no block is likely to have any."""
+    """A signal at `screen.RATE` less its drums, or the same one if the odds are against any."""
     if odds.max() <= 0:
         return signal
     from gpseg.drums.removal import drumless
