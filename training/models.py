@@ -24,6 +24,7 @@ FITTERS = {
     "dense_network": "training.dense_network",
     "lineup": "training.lineup",
     "beats": "training.beats",
+    "tune": "training.tune.fit",
     "fingering": "training.fingering",
 }
 
