@@ -4,5 +4,5 @@
 time, less its `kick` drum. `line` follows the pitch, `onsets` cuts the line into notes, `pitches`
 settles each note's pitch under the timbre of them all, and `presence` asks whether a bass played
 them. Each of those decisions is a weighted sum of named cues, whose shapes and constants were set
-by trial. `joining` sets the notes among those of a polyphonic method.
+by trial.
 """

@@ -57,17 +57,27 @@ def with_lead(backing: Sequence[Note], lead: Sequence[Note]) -> list[Note]:
         return list(backing)
     onsets_s, offsets_s = [n.onset_s for n in lead], [n.offset_s for n in lead]
 
-    def is_remnant(note: Note) -> bool:
-        first, stop = (bisect_left(onsets_s, note.onset_s + s * _SAME_ONSET_S) for s in (-1, 1))
-        return any(other.pitch_midi == note.pitch_midi for other in lead[first:stop])
-
     def follows(note: Note) -> bool:
         first = bisect_left(offsets_s, note.onset_s - _ECHO_S)
         stop = bisect_left(onsets_s, note.onset_s + 2 * _SAME_ONSET_S)
         return any(note.pitch_midi - other.pitch_midi in _ECHO_STEPS for other in lead[first:stop])
 
     is_alone = sum(map(follows, backing)) > _MOSTLY * len(backing)
-    return [*filterfalse(follows if is_alone else is_remnant, backing), *lead]
+    return [*filterfalse(follows, backing), *lead] if is_alone else with_line(backing, lead)
+
+
+def with_line(notes: Sequence[Note], line: Sequence[Note]) -> list[Note]:
+    """The notes and a line's, less any that begins with one of the line's on the same pitch.
+
+    The line's notes must be in order of onset.
+    """
+    onsets_s = [note.onset_s for note in line]
+
+    def is_in_line(note: Note) -> bool:
+        first, stop = (bisect_left(onsets_s, note.onset_s + s * _SAME_ONSET_S) for s in (-1, 1))
+        return any(other.pitch_midi == note.pitch_midi for other in line[first:stop])
+
+    return [*filterfalse(is_in_line, notes), *line]
 
 
 def in_part(line: Sequence[Note], part: str, sections: Sequence[Section]) -> list[Note]:

@@ -6,10 +6,8 @@ import soxr
 
 from gpseg.dsp.pitch import midi_to_hz
 from gpseg.mono.bass.combs import tooth
-from gpseg.mono.bass.joining import above
 from gpseg.mono.bass.kick import kick_sound
 from gpseg.mono.bass.passage import GRID, LOW_RATE, PITCHES, Passage
-from gpseg.music.notes import Note
 from tests.mono.bass.bands import RATE, kicks, line, play
 
 SECONDS = 9
@@ -48,11 +46,3 @@ def test_every_spectrum_reads_a_harmonic_at_its_own_height():
 def test_a_tooth_above_the_spectrum_reads_nothing():
     read = tooth(GRID[:, None], 8)[:, 0]
     assert read.tolist() == [pitch + 36 if pitch + 36 <= GRID[-1] else 0 for pitch in PITCHES]
-
-
-def test_only_notes_that_are_the_bass_again_are_dropped():
-    bass = [Note(1.0, 1.5, 55.0, 33), Note(2.0, 2.5, 82.4, 40)]
-    again = [Note(0.95, 1.4, 55.0, 33), Note(1.3, 1.9, 55.0, 33), Note(2.0, 2.4, 41.2, 28)]
-    others = [Note(0.5, 1.2, 55.0, 33), Note(1.0, 1.5, 110.0, 45), Note(1.6, 1.8, 55.0, 33)]
-    assert above([*again, *others], bass) == others
-    assert above(again, []) == again

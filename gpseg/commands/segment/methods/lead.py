@@ -41,11 +41,6 @@ def lead_notes_stage(run: Run, lead: Product[Lead]) -> Product[tuple[Note, ...]]
     return run.stage("lead notes", notes_of, run.signal(RATE), lead)
 
 
-def accompaniment_of(run: Run, lead: Product[Lead]) -> Product[Signal]:
-    """The recording in mono, less its lead if it has one."""
-    return run.derived("accompaniment", without_lead, run.signal(RATE), lead)
-
-
 def notes_of(signal: Signal, lead: Lead) -> tuple[Note, ...]:
     """The notes of a signal's lead, or none if it has no lead."""
     if not lead:

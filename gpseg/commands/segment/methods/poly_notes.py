@@ -19,7 +19,6 @@ from gpseg.dsp.tuning import Section, main_tuning
 from gpseg.engine.stages import Product, Run
 from gpseg.models.priors import OverlappingChords
 from gpseg.models.templates import Template
-from gpseg.mono.bass.joining import above
 from gpseg.mono.lead.line import Lead
 from gpseg.music.notes import FoundNotes, Note
 from gpseg.music.parts import BASS, LEAD, OTHER
@@ -29,7 +28,7 @@ from gpseg.poly.dense.crowding import is_dense
 from gpseg.poly.notes import search
 from gpseg.poly.notes.analysis import Analysis
 from gpseg.poly.notes.bands import RATE
-from gpseg.poly.notes.reporting import in_part, notes_to_report, with_lead
+from gpseg.poly.notes.reporting import in_part, notes_to_report, with_lead, with_line
 from gpseg.poly.notes.settings import NotesSettings
 
 
@@ -125,7 +124,7 @@ def joined(
 ) -> list[Note]:
     """The notes of the three parts, less those of the model that are the lead or the bass again."""
     lead, bass = in_part(lead, LEAD, sections), in_part(bass, BASS, sections)
-    return [*with_lead([replace(note, part=OTHER) for note in above(others, bass)], lead), *bass]
+    return with_line(with_lead([replace(note, part=OTHER) for note in others], lead), bass)
 
 
 def _reported(
