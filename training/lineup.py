@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ from training.corpus import Corpus
 from training.folds import FOLDS, Folds, folds_of, may_fit, scored_in
 from training.material.bands.studio import band_renders
 from training.material.clip import RATE, Clip, read_sound
+from training.material.effects import recorded
 from training.material.recipes import Recipes
 from training.regression import Choices, softmax_regression
 from training.report import print_table
@@ -40,8 +42,10 @@ RECORDINGS: dict[str, Lineup] = {
 RENDERS: dict[str, tuple[Lineup, int]] = {
     "pianist": ("piano", 60), "guitarist": ("guitar", 55), "overdrive": ("guitar", 15),
     "players": ("lines", 45), "keys": ("other", 15), "mallets": ("other", 10),
-    "organist": ("other", 10), "karaoke": ("band", 20),
+    "organist": ("other", 10), "karaoke": ("band", 40),
 }  # fmt: skip
+# These are also recorded again, so many times, in another key and room.
+RERECORDED = {"guitar": 3, "guitar-pickup": 2, "amp": 1, "piano": 1, "concert": 1}
 BANDS = 45  # renders, less their drums
 
 _CODE = ("gpseg.poly.notes", "gpseg.mono", "gpseg.synth.fit")  # on which the notes depend
@@ -81,6 +85,9 @@ def examples(corpus: Corpus) -> Iterator[Example]:
     makers: dict[str, Callable[[], tuple[Clip, Lineup]]] = {}
     for kind in RECORDINGS:
         makers |= {f"{kind}/{p.stem}": partial(_recorded, kind, p) for p in corpus.paths(kind)}
+    for kind, count in RERECORDED.items():
+        takes = product(corpus.paths(kind), range(count))
+        makers |= {f"again/{p.stem}-{n}": partial(_rerecorded, kind, p, n) for p, n in takes}
     for kind, (_, count) in RENDERS.items():
         numbers = range(corpus.some(count))
         makers |= {f"{kind}/{n}": partial(_rendered, corpus, kind, n) for n in numbers}
@@ -93,6 +100,12 @@ def examples(corpus: Corpus) -> Iterator[Example]:
 
 def _recorded(kind: str, path: Path) -> tuple[Clip, Lineup]:
     return Clip(kind, read_sound(path), np.zeros((0, 3)), folds_of(kind, path)), RECORDINGS[kind]
+
+
+def _rerecorded(kind: str, path: Path, number: int) -> tuple[Clip, Lineup]:
+    clip, lineup = _recorded(kind, path)
+    rng = np.random.default_rng([_SEED, number, *path.stem.encode()])
+    return replace(recorded(clip, rng, semitones=1.5), kind="rerecorded"), lineup
 
 
 def _rendered(corpus: Corpus, kind: str, number: int) -> tuple[Clip, Lineup]:

@@ -39,13 +39,16 @@ class Labels:
         return cls.of(list(csv.reader(lines[1:])))
 
     def scores(self, chords: Sequence[Chord]) -> list[float]:
-        """mir_eval's `MEASURES` of some chords, or NaN where no label is of a kind that counts."""
+        """The `scores_of` some chords, with no chord in their gaps."""
         rows, end_s = [], 0.0
         for chord in chords:
             rows += [(end_s, chord.start_s, NO_CHORD), (chord.start_s, chord.end_s, chord.label)]
             end_s = chord.end_s
         rows.append((end_s, self.spans_s.max(), NO_CHORD))
-        found = Labels.of([row for row in rows if row[0] < row[1]])
+        return self.scores_of(Labels.of([row for row in rows if row[0] < row[1]]))
+
+    def scores_of(self, found: "Labels") -> list[float]:
+        """mir_eval's `MEASURES` of other labels, or NaN where none here is of a counted kind."""
         truth = np.c_[self.spans_s[:, 0], np.append(self.spans_s[1:, 0], self.spans_s[-1, 1])]
         with warnings.catch_warnings(action="ignore"):
             scores = mir_eval.chord.evaluate(truth, self.names, found.spans_s, found.names)

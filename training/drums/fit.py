@@ -11,16 +11,15 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import mir_eval
 import numpy as np
 import torch
 
 from gpseg.drums.hits import find_drums
 from gpseg.drums.strokes import RATE
 from gpseg.dsp.sound import ArraySignal
-from gpseg.music.drums import KINDS
 from training.corpus import Corpus
 from training.drums.mixes import LABELLED, MATERIAL_CODE, made_up, recorded, remixed
+from training.drums.scores import COLUMNS, counts_of, scores_of
 from training.drums.transformer import Example, Model, train
 from training.folds import fold_of
 from training.material.clip import Array
@@ -30,7 +29,6 @@ _CODE = ["gpseg.drums.strokes", *MATERIAL_CODE]
 _MADE_UP, _EPOCHS = 3000, 12
 _REMIXES = {"studio": 16, "multitrack": 24, "kit": 10}  # of each clip
 _FURTHER_MADE_UP, _FURTHER_EPOCHS, _FURTHER_PACE = 500, 2, 0.3
-_TOLERANCE_S = 0.05
 _ONE_DRUMMER = "kit"
 
 
@@ -83,23 +81,10 @@ def _remixes(corpus: Corpus) -> list[tuple[int | str | None, Example]]:
 
 
 def _report(title: str, corpus: Corpus, weights_for: Callable[[Path], Mapping[str, Array]]) -> None:
-    """The mean over clips of the F of kick, snare and hi-hat together, and each drum's pooled F."""
-    rows = []
-    for name in LABELLED:
-        counts = np.array([_counts(path, weights_for(path)) for path in corpus.paths(name)])
-        together, pooled = counts[:, :3].sum(axis=1), counts.sum(axis=0)
-        scores = pooled[:, 0] / np.maximum(pooled[:, 1], 1)
-        rows.append((name, np.mean(together[:, 0] / together[:, 1]), *scores))
-    print_table(title, ("Set", "F", *KINDS), rows)
+    def counts(path: Path) -> list[tuple[int, int]]:
+        single = {name: each.astype(np.float32) for name, each in weights_for(path).items()}
+        take = recorded(path)
+        return counts_of(take.hits, find_drums(ArraySignal(take.sound, RATE), single).hits)
 
-
-def _counts(path: Path, weights: Mapping[str, Array]) -> list[tuple[int, int]]:
-    """For each drum, the numerator and the denominator of its F."""
-    take, single = recorded(path), {name: each.astype(np.float32) for name, each in weights.items()}
-    hits, counts = find_drums(ArraySignal(take.sound, RATE), single).hits, []
-    for number, drum in enumerate(KINDS):
-        true_s = take.hits[take.hits[:, 1] == number, 0]
-        found_s = np.array([hit.time_s for hit in hits if hit.drum == drum])
-        matches = mir_eval.util.match_events(true_s, found_s, _TOLERANCE_S)
-        counts.append((2 * len(matches), len(true_s) + len(found_s)))
-    return counts
+    rows = [(name, *scores_of(list(map(counts, corpus.paths(name))))) for name in LABELLED]
+    print_table(title, COLUMNS, rows)

@@ -26,6 +26,7 @@ from gpseg.engine.stages import Product, Run
 from gpseg.io.audio.recording import Audio, Recording
 from gpseg.io.notes.result import to_record
 from gpseg.music.notes import FoundNotes
+from gpseg.music.parts import LEAD
 from gpseg.music.transcription import Transcription
 
 if TYPE_CHECKING:
@@ -177,6 +178,9 @@ class SegmentTask:
     def _analyse(self, run: Run) -> tuple[Transcription, FoundNotes]:
         """The notes as one part, with whatever else the formats and the options ask for."""
         found = self._finish(run, self.method.module().transcribe(run, self.settings))
+        if led := sum(note.part == LEAD for note in found.notes):
+            remark = f"followed a lead through the accompaniment, for {counted(led, 'note')}"
+            found = replace(found, remarks=(remark, *found.remarks))
         notes = [replace(note, part="") if note.part else note for note in found.notes]
         music, hints = self._record(run, replace(found, notes=tuple(notes))), self.options.hints
         if needs_beats(self.formats, self.options) or hints != Hints():

@@ -52,6 +52,7 @@ def draw_bars(axes: "Axes", bars: Sequence[PlayedBar]) -> None:
                 xytext=(2, -2),
                 textcoords="offset points",
                 va="top",
+                clip_on=True,
                 fontsize=7,
                 color=_BAR_COLOUR,
             )

@@ -120,7 +120,14 @@ def _of_spectra(timbres: Sequence[Timbre], pitches: Floats) -> Cues:
         row[:, : filters.shape[1]] = filters
     brightness = np.log(shares[..., 2:].sum(axis=2) + 0.003)
     dulling = brightness[:, 0] - brightness[:, 1]
-    cues = {"dulls": float(np.mean(np.tanh(dulling)) * 3)}
+    heights = np.log(shares[:, 0, :8] + 1e-3) / 2
+    order = np.argsort(pitches, kind="stable")
+    changes = abs(np.diff(heights[order], axis=0)).mean(axis=1)
+    cues = {
+        "dulls": float(np.mean(np.tanh(dulling)) * 3),
+        "jagged spectrum": float(abs(np.diff(heights, 2)).mean()),
+        "timbre varies": 3 * float(np.median([*changes[np.diff(pitches[order]) == 0], 0.4])),
+    }
     for name, (low, high) in _REGISTERS.items():
         is_in = (pitches >= low) & (pitches < high)
         weights = (is_in + 2 / len(pitches)) / (is_in.sum() + 2)  # drawn to all the notes' mean

@@ -5,13 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import filterfalse
 
-from gpseg.base.text import counted
 from gpseg.dsp.missed import missed_warnings, range_warnings
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.dsp.sound import Signal
 from gpseg.dsp.tuning import Section
 from gpseg.music.notes import FoundNotes, Note
-from gpseg.music.parts import LEAD
 
 _SURE = 0.75  # a note less likely than this is not worth a warning
 _SAME_ONSET_S = 0.06
@@ -33,16 +31,14 @@ def notes_to_report(
         return lowest <= note.pitch_midi <= highest
 
     notes = found.notes
-    lead = [note for note in notes if note.part == LEAD]
     sure = [note.pitch_midi for note in notes if note.confidence > _SURE]
     warnings = *range_warnings(sure, lowest, highest), *missed_warnings(signal, notes, start_s)
-    remarks = [f"followed a lead through the accompaniment, for {counted(len(lead), 'note')}"]
     return replace(
         found,
         notes=tuple(filter(is_in_range, notes)),
         warnings=warnings,
         details={"doubtful": tuple(filter(is_in_range, found.details["doubtful"]))},
-        remarks=(*remarks * bool(lead), *_tuning_remarks(sections, start_s)),
+        remarks=tuple(_tuning_remarks(sections, start_s)),
     )
 
 
