@@ -16,6 +16,7 @@ from gpseg.commands.transcribe.parts import NAMES, what_was_heard, with_parts
 from gpseg.commands.writing.formats import Export
 from gpseg.commands.writing.options import ExportOptions, Hints, chosen_parts
 from gpseg.commands.writing.selection import only_parts
+from gpseg.drums import strokes
 from gpseg.engine.catalogue import SONG_METHOD, find_method
 from gpseg.engine.configure import Config, Overrides, configure, read_entries, settings_from
 from gpseg.engine.stages import Product, Run
@@ -95,6 +96,7 @@ class TranscribeTask(SegmentTask):
             raise ConfigError(f"only: no part is called {shorten(name)!r}{hint}")
 
     def _analyse(self, run: Run) -> tuple[Transcription, FoundNotes]:
+        run.recording.expect_mono(strokes.RATE)
         notes = self.method.module().transcribe(run, self.settings)
         lineup = self._lineup(run, notes)
         sources, is_line = self._sources(run), lineup in _MELODY_PRESETS

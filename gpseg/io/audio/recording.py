@@ -62,7 +62,7 @@ class Recording:
         self.faults: list[str] = []
         self._length: int | None = None
         self._signals: dict[int, Signal] = {}
-        self._expects_own_rate = False
+        self._expected_rates: set[int] = set()
         if self.path is None:
             stream, self._sha256 = _open_array(audio, rate)
             self._adopt(stream, start_s, end_s)
@@ -124,17 +124,15 @@ class Recording:
         """The mean of the channels at ``rate``, with any in opposite phase inverted."""
         rate = rate or self.rate
         if rate not in self._signals:
-            rates = {rate}
-            if self._expects_own_rate and self.rate not in self._signals:
-                rates.add(self.rate)
+            rates = {rate, *self._expected_rates} - self._signals.keys()
             with progress.step("reading"):
                 signals = mix_down(self._tracked, self.channels, self.rate, rates)
             self._signals |= {signal.rate: signal for signal in signals}
         return self._signals[rate]
 
-    def expect_mono(self) -> None:
-        """Say that `mono` will be wanted at the sound's own rate, so that one pass serves both."""
-        self._expects_own_rate = True
+    def expect_mono(self, rate: int | None = None) -> None:
+        """Say that `mono` will be wanted at this rate too, so that one pass serves for all."""
+        self._expected_rates.add(rate or self.rate)
 
     def _tracked(self) -> Iterator[Block]:
         return progress.track(self.blocks(), math.ceil(self._expected / BLOCK_SAMPLES))
