@@ -12,6 +12,7 @@ from gpseg.dsp.running import running_max, running_mean, shifted
 from gpseg.dsp.sound import Samples
 
 _LEAD, _HEAD, _LENGTH = 40, 200, 800  # samples at 2 kHz: before a stroke, matched, and in all
+_BLOCK = 2048  # samples that are correlated by one transform
 _APART = 160  # samples between strokes, at the least
 _THUMP_HOP, _THUMP_WINDOW, _THUMP_BINS = 20, 128, slice(2, 10)  # 30 to 140 Hz
 _MOST_SEEDS, _LEAST_STROKES = 24, 5
@@ -71,8 +72,10 @@ def _is_pitched(waveform: Floats) -> bool:
 
 def _matches(padded: Samples, head: Floats) -> tuple[Integers, Floats]:
     """Where the start of the waveform recurs, and at what gains."""
-    head = head.astype(np.float32)
-    products, power = np.correlate(padded[:-_LENGTH], head), head @ head + TINY
+    blocks = sliding_window_view(np.pad(padded[:-_LENGTH], (0, _BLOCK)), _BLOCK)[:: _BLOCK - _HEAD]
+    response = np.fft.rfft(head, _BLOCK).conj().astype(np.complex64)
+    circular = np.fft.irfft(np.fft.rfft(blocks, norm="ortho") * response, norm="ortho")
+    products, power = circular[:, :-_HEAD].ravel()[: len(padded) - _LENGTH], head @ head + TINY
     tops = np.flatnonzero(
         (products >= running_max(products, _APART, _APART)) & (products > _LEAST_GAIN * power)
     )

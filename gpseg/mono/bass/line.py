@@ -50,7 +50,9 @@ def line_cues(passage: Passage) -> Cues:
 def follow_line(passage: Passage, weights: Weights) -> Line:
     """The line through a passage."""
     logs = against_rest(weighted_sum(line_cues(passage), weights["line"]))
-    states = np.array(cheapest_path(-logs.T, _moves()))
+    likely = np.unique(logs.argmax(axis=0))  # the search keeps to states that win some frame
+    costs = np.ascontiguousarray(-logs[likely].T)
+    states = likely[cheapest_path(costs, _moves()[np.ix_(likely, likely)])]
     chances = np.exp(logs).T.repeat(STRIDE, axis=0)
     between = np.ascontiguousarray(running_mean(chances, 0, STRIDE - 1).T)  # which interpolates
     return Line(states.take((passage.frames + STRIDE // 2) // STRIDE, mode="clip"), between)

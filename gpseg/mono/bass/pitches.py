@@ -42,10 +42,11 @@ def note_cues(passage: Passage, line: Line, starts: Integers, spectra: Floats) -
     """The signs of each pitch in each note alone, as (`PITCHES`, notes)."""
     stops = _stops(passage, starts)
     first = np.minimum(starts + 2, stops - 1)
-    sums = np.pad(line.chances, ((0, 0), (1, 0))).cumsum(axis=1)
+    chances = np.pad(line.chances, ((0, 0), (0, 1)))
     cues = range_cues() | comb_cues("note", spectra)
     for name, last in {"whole": stops, "start": np.minimum(first + 8, stops)}.items():
-        mean = np.maximum(sums[:, last] - sums[:, first], 0) / (last - first)
+        sums = np.add.reduceat(chances, np.c_[first, last].ravel(), axis=1)[:, ::2]
+        mean = sums / (last - first).astype(np.float32)
         cues[f"line's odds over the {name}"] = np.log((mean[:REST] + 1e-3) / (mean[REST] + 1e-3))
         cues[f"line's chance over the {name}"] = mean[:REST]
     cues["length"] = np.log((stops - starts) / 20)[None]
