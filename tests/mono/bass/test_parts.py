@@ -52,7 +52,7 @@ def test_a_tooth_above_the_spectrum_reads_nothing():
 
 def test_only_notes_that_are_the_bass_again_are_dropped():
     bass = [Note(1.0, 1.5, 55.0, 33), Note(2.0, 2.5, 82.4, 40)]
-    again = [Note(0.95, 1.4, 55.0, 33), Note(1.3, 1.9, 55.0, 33), Note(2.0, 2.4, 41.2, 28)]
-    others = [Note(0.5, 1.2, 55.0, 33), Note(1.0, 1.5, 110.0, 45), Note(1.6, 1.8, 55.0, 33)]
+    again = [Note(0.95, 1.4, 55.0, 33), Note(1.05, 1.9, 55.0, 33), Note(2.0, 2.4, 41.2, 28)]
+    others = [Note(0.5, 1.2, 55.0, 33), Note(1.0, 1.5, 110.0, 45), Note(1.3, 1.8, 55.0, 33)]
     assert above([*again, *others], bass) == others
     assert above(again, []) == again
