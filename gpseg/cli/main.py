@@ -80,7 +80,8 @@ def _commands_for(word: str) -> tuple[str, ...]:
     if ending == ".xlsx":
         return ("trend",)
     is_path = os.path.lexists(word) and not suggestion(word, COMMANDS)
-    return ("transcribe", "segment-poly") if ending in AUDIO_EXTENSIONS or is_path else ()
+    is_sound = ending in AUDIO_EXTENSIONS or is_path
+    return ("transcribe", "segment-poly", "segment-mono") if is_sound else ()
 
 
 def main() -> None:
