@@ -65,11 +65,10 @@ def as_heard(song: Song, grid: Grid, rng: Generator) -> Features:
     count = tracks.max(initial=BASS) + 1
     gains = np.exp(rng.normal(0, 0.45, count)) * (rng.random(count) > 0.12 * (count > 6))
     gains[[LEAD, BASS]] = log_uniform(rng, 0.8, 2.5), log_uniform(rng, 0.5, 2.5)
-    lines = []
-    for track, is_found, is_removed in ((LEAD, 0.6, 0.9), (BASS, 0.6, 0.5)):
-        lines.append(_as_found(roll[(tracks == track) & (rng.random() < is_found)], rng))
-        if len(lines[-1]) and rng.random() < is_removed:
-            gains[track] *= rng.uniform(0.05, 0.5)
+    gains[BASS + 1 :] *= log_uniform(rng, 0.2, 1) if rng.random() < 0.35 and count > 3 else 1
+    lead, bass = (as_found(roll[(tracks == t) & (rng.random() < 0.7)], rng) for t in (LEAD, BASS))
+    if len(lead):
+        gains[LEAD] *= rng.uniform(0.05, 0.6)
     gains[LEAD] *= rng.random() > 0.1
     notes, steps, shares = grid.shares(roll)
     ages_s = np.maximum(grid.edges_s[steps] - roll.onsets_s[notes], 0)
@@ -79,6 +78,7 @@ def as_heard(song: Song, grid: Grid, rng: Generator) -> Features:
     ghosts = np.array([*_GHOSTS.values()]) * np.exp(rng.normal(0, 0.6, (count, len(_GHOSTS))))
     ghosts *= np.exp(rng.normal(0, 0.4, (count, 1)) + rng.normal(-0.4, 0.45))
     ghosts[LEAD, -2:] *= rng.uniform(1, 6)  # a voice wanders into the semitones beside it
+    ghosts[BASS, 1:-5] *= log_uniform(rng, 0.6, 3)  # a bright bass sounds like a major chord
     ghosts[:, 0] = 1
     ghosts = ghosts[tracks] * np.exp(rng.normal(0, 0.4, (len(roll), len(_GHOSTS))))
     ghosts[:, -2:] *= np.interp(roll.pitches, (28, 48), (4, 1))[:, None]  # low pitches blur
@@ -91,7 +91,7 @@ def as_heard(song: Song, grid: Grid, rng: Generator) -> Features:
     levels[1:] += rng.uniform(0, 0.25) * levels[:-1]  # the room, and the length of the window
     levels = against_loudest(levels) * np.exp(rng.normal(0, rng.uniform(0.15, 0.6), levels.shape))
     levels = against_loudest(levels + _noise(len(grid), count > 3, rng))
-    return features_of(grid, levels * rng.uniform(0.45, 0.9), *lines)
+    return features_of(grid, levels * rng.uniform(0.45, 0.9), lead, bass)
 
 
 def _near(song: Song, grid: Grid, rng: Generator) -> tuple[Roll, Array]:
@@ -105,7 +105,7 @@ def _near(song: Song, grid: Grid, rng: Generator) -> tuple[Roll, Array]:
     return replace(roll, pitches=roll.pitches + 12 * octaves[tracks]), tracks
 
 
-def _as_found(line: Roll, rng: Generator) -> Roll:
+def as_found(line: Roll, rng: Generator) -> Roll:
     """A line with some notes missed and some wrong."""
     is_wrong = rng.random(len(line)) < rng.uniform(0, 0.35)
     errors = rng.choice((-2, -1, -1, 1, 1, 2, 3, 4, 5, 7, 7, 9), len(line)) * is_wrong

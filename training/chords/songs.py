@@ -42,10 +42,9 @@ def band_song(midi: Path, rng: Generator) -> Song:
     """A file of ``scores/bands``, or one of ``scores/pop`` with the band that is made up for it."""
     song = read_song(midi, rng)
     scores = song.lead, song.bass, *(track.score for track in song.others)
-    onsets_s, offsets_s, pitches, velocities = np.concatenate(scores).T
-    roll = Roll(onsets_s, offsets_s, pitches.astype(int), velocities.astype(int))
+    roll = roll_of(np.concatenate(scores))
     tracks = np.repeat(range(len(scores)), [len(score) for score in scores])
-    order = np.argsort(onsets_s)
+    order = np.argsort(roll.onsets_s)
     return Song(midi.stem, roll[order], tracks[order], beats_of(song.beats), Labels.of(song.chords))
 
 
@@ -53,6 +52,12 @@ def on_piano(song: Song) -> Song:
     """A song of ``scores/pop`` as it was arranged: the tune, the piano and a counter-melody."""
     is_kept = np.isin(song.tracks, (LEAD, BASS + 1, BASS + 2))
     return replace(song, roll=song.roll[is_kept], tracks=song.tracks[is_kept])
+
+
+def roll_of(score: Array) -> Roll:
+    """From rows of onset, offset, MIDI number and velocity."""
+    pitches, velocities = np.rint(score[:, 2:]).astype(np.int64).T
+    return Roll(score[:, 0], score[:, 1], pitches, velocities)
 
 
 def beats_of(rows: Array) -> Beats:
