@@ -19,6 +19,7 @@ FITTERS = {
     "network": "training.network",
     "beats": "training.beats",
     "fingering": "training.fingering",
+    "chords": "training.chords.fit",
 }
 
 

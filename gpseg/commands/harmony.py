@@ -26,11 +26,11 @@ def chords_heard(
     """The chords of a recording, as a cached stage.
 
     Args:
-        analysis: The fit of its notes, or of what is left without its drums, lead or bass.
+        analysis: The fit of its notes, with or without its lead and drums.
         lead: The notes of its tune, if that was found.
-        bass: The notes of its bass line. They must be given if it was taken out of the sound.
+        bass: The notes of its bass line, if that was found.
     """
-    given = {"beats": beats, "key": key, "lead": _roll(lead), "bass": _roll(bass)}
+    given = {"beats": beats, "key": key, "lead": tuple(lead), "bass": tuple(bass)}
     return run.stage("chords", _of_levels, analysis, start_s=run.recording.start_s, **given).value
 
 
@@ -49,10 +49,22 @@ def chords_of_notes(
     return find_chords(Written(_roll(notes), _roll(lead)), Grid.of(beats, start_s, end_s), key)
 
 
+def heard_in(
+    analysis: Analysis, start_s: float, lead: Sequence[Note], bass: Sequence[Note]
+) -> Heard:
+    """What the chords are found from, for an excerpt that begins at ``start_s``."""
+    return Heard(analysis.levels, analysis.reference, start_s, HOP_S, _roll(lead), _roll(bass))
+
+
 def _of_levels(
-    analysis: Analysis, start_s: float, beats: Beats, key: Tonality | None, lead: Roll, bass: Roll
+    analysis: Analysis,
+    start_s: float,
+    beats: Beats,
+    key: Tonality | None,
+    lead: Sequence[Note],
+    bass: Sequence[Note],
 ) -> tuple[Chord, ...]:
-    heard = Heard(analysis.levels, analysis.reference, start_s, HOP_S, lead, bass)
+    heard = heard_in(analysis, start_s, lead, bass)
     return find_chords(heard, Grid.of(beats, start_s, start_s + analysis.duration_s), key)
 
 

@@ -29,7 +29,7 @@ class Heard:
         levels: (frames, `features.PITCHES`), with the first frame at ``start_s``.
         reference: The level of the loudest pitch near each frame.
         lead: The notes of its tune, if that was found.
-        bass: The notes of its bass line, if that was found. The levels may hold it too, or not.
+        bass: The notes of its bass line, if that was found. The levels hold it too.
     """
 
     levels: Floats
@@ -41,10 +41,12 @@ class Heard:
 
     def features(self, grid: Grid) -> Features:
         """Square roots are averaged over each step, so that a drum's stroke counts for little."""
-        first, last = np.rint((grid.edges_s[[0, -1]] - self.start_s) / self.hop_s).astype(int)
-        frames = slice(min(first, len(self.levels) - 1), last + 1)
+        edges = np.rint((grid.edges_s - self.start_s) / self.hop_s).astype(int)
+        edges = edges.clip(0, len(self.levels) - 1)
+        frames = slice(edges[0], max(edges[-1], edges[-2] + 1))
         roots = np.sqrt(self.levels[frames] / self.reference[frames, None])
-        levels = grid.means(roots, self.start_s + frames.start * self.hop_s, self.hop_s) ** 2
+        sums = np.add.reduceat(roots, edges[:-1] - edges[0])
+        levels = (sums / np.diff(edges).clip(1)[:, None]) ** 2
         return features_of(grid, levels, self.lead, self.bass)
 
 

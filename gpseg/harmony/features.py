@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpseg.dsp.arrays import Floats
+from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.medians import row_medians
 from gpseg.dsp.roll import Roll
 from gpseg.dsp.running import running_max, running_mean
@@ -74,7 +74,7 @@ def against_loudest(levels: Floats) -> Floats:
     return levels / (running_max(levels.max(axis=1), 2, 2)[:, None] + _FAINT)
 
 
-def _rows(roll: Roll) -> Floats:
+def _rows(roll: Roll) -> Integers:
     """Each note's place in `PITCHES`. One beyond them is moved in by octaves."""
     rows, last = roll.pitches - PITCHES.start, len(PITCHES) - 1
     return np.where(rows < 0, rows % 12, np.where(rows > last, last - (last - rows) % 12, rows))

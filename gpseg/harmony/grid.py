@@ -56,13 +56,6 @@ class Grid:
     def lengths_s(self) -> Floats:
         return np.diff(self.edges_s)
 
-    def means(self, frames: Floats, start_s: float, hop_s: float) -> Floats:
-        """Each step's mean of the rows of ``frames``, the first of which is at ``start_s``."""
-        edges = np.rint((self.edges_s - start_s) / hop_s).astype(int).clip(0, len(frames))
-        firsts = np.minimum(edges[:-1], len(frames) - 1)
-        sums = np.add.reduceat(frames[: max(edges[-1], firsts[-1] + 1)], firsts)
-        return sums / np.maximum(np.diff(edges), 1).astype(frames.dtype)[:, None]
-
     def shares(self, roll: Roll) -> tuple[Integers, Integers, Floats]:
         """For each note and step that overlap: their indices, and the share of the step covered."""
         firsts = (np.searchsorted(self.edges_s, roll.onsets_s, "right") - 1).clip(0)

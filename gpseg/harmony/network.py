@@ -14,7 +14,8 @@ from gpseg.dsp.arrays import Floats
 from gpseg.harmony.features import Features
 
 DILATIONS = (1, 2, 4, 8, 16, 1)  # how many steps away each layer looks
-ROTATIONS = (np.arange(12)[:, None] + np.arange(12)) % 12  # the pitch classes, from each root up
+
+_ROTATIONS = (np.arange(12)[:, None] + np.arange(12)) % 12  # pitch classes, from each root up
 
 
 class Odds(NamedTuple):
@@ -53,7 +54,7 @@ def weigh(features: Features, weights: Mapping[str, Floats]) -> Odds:
 
 def from_each_root(values: Floats) -> Floats:
     """(steps, 12, channels) as (steps, roots, 12 times channels), counted up from each root."""
-    return values[:, ROTATIONS].reshape(len(values), 12, -1)
+    return values[:, _ROTATIONS].reshape(len(values), 12, -1)
 
 
 def _log_shares(scores: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """Excerpts of songs with no sound, shown to the network as a recording of them might be.
 
-Rendering and analysing twenty hours of songs would take long. So their levels are imitated
+Rendering and analysing hundreds of whole songs would take long. So their levels are imitated
 directly: each track has its own loudness, decay and false notes at its overtones, under noise.
 All the ranges here were set by eye, beside the levels of real records.
 """
@@ -25,14 +25,14 @@ _GHOSTS = {
 _HEIGHTS = np.linspace(0, 1, len(PITCHES))
 
 
-def some_steps(beats: Beats, span_s: tuple[float, float], steps: int, rng: Generator) -> Grid:
+def some_steps(beats: Beats, duration_s: float, steps: int, rng: Generator) -> Grid:
     """At most that many successive steps, on beats that are as often wrong as found ones are."""
     times_s, positions = np.array(beats.times_s), np.array(beats.positions)
     chance, size = rng.random(), beats.metre.beats
     if chance < 0.1 or len(times_s) < 8:  # a pulse that has nothing to do with the music
         period_s = log_uniform(rng, 0.35, 0.9)
         times_s = (
-            np.arange(rng.random(), span_s[1], period_s) if rng.random() < 0.6 else times_s[:0]
+            np.arange(rng.random(), duration_s, period_s) if rng.random() < 0.6 else times_s[:0]
         )
         positions = np.arange(len(times_s)) % size + 1
     elif chance < 0.25:  # half or twice the tempo
@@ -42,9 +42,8 @@ def some_steps(beats: Beats, span_s: tuple[float, float], steps: int, rng: Gener
         positions = np.arange(len(times_s)) % size + 1
     elif chance < 0.4:  # the bar lines in the wrong place
         positions = (positions + pick(rng, (0, 1, 1, 2))) % size + 1
-    near_s = rng.uniform(span_s[0] - 5, max(span_s[1] - steps / 4, span_s[0]))
-    start_s = max(near_s, span_s[0])
-    end_s = min(start_s + steps / 2, span_s[1])
+    start_s = max(rng.uniform(-5, max(duration_s - steps / 4, 0)), 0)
+    end_s = min(start_s + steps / 2, duration_s)
     is_near = (times_s > start_s - 2) & (times_s < end_s + 2)
     beats = replace(beats, times_s=(*times_s[is_near],), positions=(*positions[is_near],))
     grid = Grid.of(beats, start_s, end_s)

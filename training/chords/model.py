@@ -10,8 +10,9 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from gpseg.harmony.features import Features
-from gpseg.harmony.network import DILATIONS, ROTATIONS
+from gpseg.harmony.network import DILATIONS
 from gpseg.harmony.vocabulary import NONE, QUALITY_NAMES
+from training.chords.labels import UNKNOWN_BASS
 from training.material.clip import Array
 
 STEPS = 80  # of an example
@@ -20,7 +21,7 @@ WIDTH, SHARED = 48, 4  # channels of each root, and those of them that the other
 # learns a bias for each, and ships with the songbook's.
 LABELLERS = SONGBOOK, RWC, POP909 = range(3)
 
-_BATCH, _DECAY, _BASS_WEIGHT, _CHANGE_WEIGHT = 16, 0.05, 0.5, 1.0
+_BATCH, _DECAY, _BASS_WEIGHT = 16, 0.05, 0.5
 
 
 class Example(NamedTuple):
@@ -42,6 +43,13 @@ class Example(NamedTuple):
         )
 
 
+class Pool(NamedTuple):
+    """Examples of one kind, and their weight in the draw for each batch."""
+
+    examples: Sequence[Example]
+    share: float
+
+
 class Model(nn.Module):
     """The layers have the names of the shipped arrays."""
 
@@ -59,6 +67,7 @@ class Model(nn.Module):
         self.habits = nn.Parameter(torch.zeros(len(LABELLERS), len(QUALITY_NAMES)))
 
     def forward(self, chroma: Tensor, common: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+        """The scores of each root's qualities and bass notes, and of no chord and of a change."""
         hidden = torch.relu(_from_each_root(self.chroma, chroma) + self.common(common)[:, :, None])
         layers = zip(DILATIONS, self.share, self.roots, self.steps, self.add, strict=True)
         for reach, share, roots, steps, add in layers:
@@ -70,6 +79,7 @@ class Model(nn.Module):
         return self.quality(hidden), self.bass(hidden), self.overall(hidden.amax(dim=2))
 
     def loss(self, batch: Example) -> Tensor:
+        """The surprise at the labels' chords, at their bass notes, and at their changes of root."""
         chroma, common, states, basses, labellers = map(torch.from_numpy, batch)
         with torch.autocast("cpu", torch.bfloat16):
             outputs = self(chroma.float(), common.float())
@@ -80,11 +90,11 @@ class Model(nn.Module):
         roots = (states.byte().argmax(dim=2) // len(QUALITY_NAMES)).clamp(max=11)
         bass = bass.take_along_dim(roots[..., None, None], dim=2).flatten(0, 2)
         inverting = functional.cross_entropy(
-            bass, basses.flatten().long(), ignore_index=-1, reduction="none"
+            bass, basses.flatten().long(), ignore_index=UNKNOWN_BASS, reduction="none"
         )
         changes = (roots.diff(dim=1) != 0) | (states[..., NONE].diff(dim=1))
         changing = functional.binary_cross_entropy_with_logits(overall[:, 1:, 1], changes.float())
-        return naming.mean() + _BASS_WEIGHT * inverting.mean() + _CHANGE_WEIGHT * changing
+        return naming.mean() + _BASS_WEIGHT * inverting.mean() + changing
 
     def arrays(self) -> dict[str, Array]:
         """As they ship: in half precision, with each matrix as (inputs, outputs)."""
@@ -95,21 +105,28 @@ class Model(nn.Module):
 
 def train(
     model: Model,
-    pools: Sequence[tuple[Sequence[Example], float]],
+    pools: Sequence[Pool],
     updates: int,
     rate: float,
     rng: Generator,
 ) -> None:
-    """Train on batches drawn from pools of examples, each of which has its share."""
+    """Train on batches drawn from pools of examples, at a rate that rises and then falls to 0."""
     optimiser = torch.optim.AdamW(
         model.parameters(), rate, (0.9, 0.98), weight_decay=_DECAY, fused=True
     )
     schedule = torch.optim.lr_scheduler.OneCycleLR(
-        optimiser, rate, updates, pct_start=0.1, anneal_strategy="linear", cycle_momentum=False
+        optimiser,
+        rate,
+        max(updates, 20),
+        pct_start=0.1,
+        anneal_strategy="linear",
+        cycle_momentum=False,
     )
-    shares = np.array([share for _, share in pools])
+    shares = np.array([pool.share for pool in pools])
     for _ in range(updates):
-        drawn = (pools[pool][0] for pool in rng.choice(len(pools), _BATCH, p=shares / shares.sum()))
+        drawn = (
+            pools[at].examples for at in rng.choice(len(pools), _BATCH, p=shares / shares.sum())
+        )
         examples = [pool[rng.integers(len(pool))] for pool in drawn]
         optimiser.zero_grad()
         model.loss(Example(*map(np.stack, zip(*examples, strict=True)))).backward()
@@ -120,7 +137,7 @@ def train(
 
 def _from_each_root(layer: nn.Linear, values: Tensor) -> Tensor:
     """A layer on `network.from_each_root` of the values. It is quicker to turn the weights."""
-    intervals = torch.from_numpy(-ROTATIONS[:, :1] + ROTATIONS[0]) % 12
+    intervals = (torch.arange(12) - torch.arange(12)[:, None]) % 12
     turned = layer.weight.unflatten(1, (12, -1))[:, intervals].transpose(0, 1)
     outputs = functional.linear(
         values.flatten(2), turned.reshape(12 * WIDTH, -1), layer.bias.repeat(12)

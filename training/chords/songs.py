@@ -54,6 +54,12 @@ def on_piano(song: Song) -> Song:
     return replace(song, roll=song.roll[is_kept], tracks=song.tracks[is_kept])
 
 
+def unaccompanied(song: Song) -> Song:
+    """A song's tune alone, which has no chords."""
+    is_lead, labels = song.tracks == LEAD, Labels.of([(0, song.labels.spans_s.max(), NO_CHORD)])
+    return replace(song, roll=song.roll[is_lead], tracks=song.tracks[is_lead], labels=labels)
+
+
 def roll_of(score: Array) -> Roll:
     """From rows of onset, offset, MIDI number and velocity."""
     pitches, velocities = np.rint(score[:, 2:]).astype(np.int64).T
