@@ -9,6 +9,7 @@ from gpseg.base.fields import Value
 from gpseg.music.bars import Beats, Markings, PlayedBar, bars_of
 from gpseg.music.chords import Chord
 from gpseg.music.drums import Hit
+from gpseg.music.kit import Kit
 from gpseg.music.notes import COLUMNS, CONCERT_A_HZ, TRANSIENT_COLUMNS, Note
 from gpseg.music.parts import Part, Pedal
 from gpseg.music.tonality import Tonality
@@ -46,7 +47,7 @@ class Transcription:
     picture. Notes, hits, chords and the pedal are each in order of time.
 
     Attributes:
-        command: ``segment-poly`` or ``segment-mono``; ``export`` for notes from another file.
+        command: ``transcribe``, ``segment-poly`` or ``segment-mono``, or else ``export``.
         method: The command's ``--method``. Empty for ``export``.
         config: Every key that the method read, defaults included.
         tuning_hz: The frequency of A4, measured or given.
@@ -58,6 +59,7 @@ class Transcription:
         chords: The chord symbols, if they were looked for.
         pedal: Where the sustain pedal is down.
         markings: The changes of metre, key and tempo.
+        kit: The drums' sounds, if they were learned from a recording.
     """
 
     notes: tuple[Note, ...]
@@ -74,12 +76,17 @@ class Transcription:
     chords: tuple[Chord, ...] = ()
     pedal: tuple[Pedal, ...] = ()
     markings: Markings = field(default=Markings(), repr=False)
+    kit: Kit = field(default=(), repr=False)
+
+    @property
+    def tonality(self) -> Tonality | None:
+        """``key``, parsed."""
+        return Tonality.parse(self.key) if self.key else None
 
     @property
     def bars(self) -> tuple[PlayedBar, ...]:
         """Each bar, with its own beats, metre, key and tempo. Empty if there are no beats."""
-        key = Tonality.parse(self.key) if self.key else None
-        return tuple(bars_of(self.beats or Beats(), self.markings, key))
+        return tuple(bars_of(self.beats or Beats(), self.markings, self.tonality))
 
     def __len__(self) -> int:
         return len(self.notes)

@@ -1,7 +1,6 @@
 """Parts whose notes the user lists: in a table, a MIDI file, or a folder of those."""
 
 import os
-import unicodedata
 import warnings
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -15,6 +14,7 @@ from gpseg.base.errors import GpsegWarning, InputError
 from gpseg.batch.pairs import note_files
 from gpseg.commands.evaluate import Notes, load_notes
 from gpseg.commands.separate.names import part_names
+from gpseg.commands.writing.options import plain_name
 from gpseg.io.notes.reader import read_music, warn_if_only_drums
 from gpseg.music.notes import Note
 
@@ -101,8 +101,7 @@ def _by_label(notes: Notes | Mapping[str, Notes]) -> Mapping[str, Sequence[Note]
     spellings: dict[str, str] = {}  # "Viola" and "viola" are one part, spelt as it first was
     for note in music:
         label = note.part or lone
-        plain = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
-        parts[spellings.setdefault(plain, label)].append(note)
+        parts[spellings.setdefault(plain_name(label), label)].append(note)
     return parts
 
 

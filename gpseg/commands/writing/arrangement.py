@@ -69,8 +69,7 @@ class Arrangement:
     @cached_property
     def key(self) -> Tonality | None:
         """The transcription's own, or else that of its notes. None if there are none."""
-        stated = self.transcription.key
-        return Tonality.parse(stated) if stated else find_key(Roll.of(self.notes))
+        return self.transcription.tonality or find_key(Roll.of(self.notes))
 
     @cached_property
     def grid(self) -> Grid:
