@@ -65,7 +65,7 @@ class Grid:
         steps = np.arange(len(notes)) + (firsts - np.cumsum(counts) + counts)[notes]
         starts_s = np.maximum(roll.onsets_s[notes], self.edges_s[steps])
         ends_s = np.minimum(roll.offsets_s[notes], self.edges_s[steps + 1])
-        return notes, steps, (ends_s - starts_s) / self.lengths_s[steps]
+        return notes, steps, (ends_s - starts_s).clip(0) / self.lengths_s[steps]
 
 
 def _half_beats(beats: Beats) -> list[tuple[float, int]]:

@@ -130,7 +130,7 @@ def train(
         examples = [pool[rng.integers(len(pool))] for pool in drawn]
         optimiser.zero_grad()
         model.loss(Example(*map(np.stack, zip(*examples, strict=True)))).backward()
-        nn.utils.clip_grad_norm_(model.parameters(), 1.0)
+        nn.utils.clip_grad_norm_(model.parameters(), 1.0, error_if_nonfinite=True)
         optimiser.step()
         schedule.step()
 

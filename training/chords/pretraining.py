@@ -21,7 +21,7 @@ CODE = (
     "training.chords.songs",
 )  # fmt: skip
 
-_EXAMPLES, _MADE_UP_SONGS, _UPDATES, _RATE = 16000, 700, 3000, 6e-3
+_EXAMPLES, _MADE_UP_SONGS, _UPDATES, _RATE = 16000, 700, 2200, 5e-3
 
 
 def pretrained(corpus: Corpus) -> tuple[Model, list[Pool]]:

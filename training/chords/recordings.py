@@ -9,8 +9,8 @@ import soxr
 from numpy.random import Generator
 
 from gpseg.commands.harmony import heard_in
+from gpseg.commands.rhythm import find_rhythm
 from gpseg.commands.segment.methods import trained
-from gpseg.commands.writing.arrangement import find_rhythm
 from gpseg.commands.writing.options import Hints
 from gpseg.dsp.roll import Roll
 from gpseg.dsp.sound import ArraySignal
