@@ -12,13 +12,14 @@ from gpseg.harmony.decode import decode
 from gpseg.harmony.features import KEY_STEPS, Features, features_of, levels_of_notes
 from gpseg.harmony.grid import Grid
 from gpseg.harmony.network import DILATIONS, Odds, weigh
+from gpseg.harmony.repeats import shared_among_repeats
 from gpseg.harmony.spelling import spell_roots
 from gpseg.music.chords import Chord
 from gpseg.music.tonality import Tonality
 
-CHUNK_STEPS = 1024  # weighed at a time
+CHUNK_STEPS = 1024  # weighed at a time: about four minutes, within which repeats are sought
 
-_MARGIN_STEPS = KEY_STEPS + sum(DILATIONS) + 8  # nothing further off bears on a step's odds
+_MARGIN_STEPS = KEY_STEPS + sum(DILATIONS) + 8  # the network sees no further from a step
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,6 +88,7 @@ def odds_of(
     parts = []
     for own in split(range(len(grid)), CHUNK_STEPS):
         first = max(own.start - _MARGIN_STEPS, 0)
-        odds = weigh(features(grid[range(first, own.stop + _MARGIN_STEPS)]), weights)
+        shown = features(grid[range(first, own.stop + _MARGIN_STEPS)])
+        odds = shared_among_repeats(weigh(shown, weights), shown)
         parts.append([each[own.start - first : own.stop - first] for each in odds])
     return Odds(*map(np.concatenate, zip(*parts, strict=True)))

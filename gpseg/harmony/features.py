@@ -16,20 +16,20 @@ from gpseg.harmony.grid import PLACES, Grid
 
 PITCHES = range(21, 109)
 REGISTERS = (28, 40, 52, 64, 76, 88, 100)  # the MIDI number at the middle of each
+LOW_REGISTERS = 2  # the first so many hold the bass
 KEY_STEPS = 40  # each side of a step: the pitch classes of this stretch show the key
 
 _FLOOR_SEMITONES = 4  # each side of a pitch: the median level among these is noise
 _LOUDNESS_STEPS = 4  # each side of a step, over which its levels are scaled
 _FAINT = 0.03  # no lower level is scaled up to full height
 _HALF_LEVEL_S = 2.0  # notes fade, so that a pedal that is never lifted does not hide the chords
-_LOW_REGISTERS = 2  # those that hold the bass
 
 
 class Features(NamedTuple):
     """The network's input.
 
     Attributes:
-        chroma: (steps, 12, channels), from C. It turns with the music when that is transposed.
+        chroma: (steps, 12, channels), from C: the registers, the lead, the bass line and the key.
         common: (steps, channels): what is the same in any key.
     """
 
@@ -46,7 +46,7 @@ def features_of(grid: Grid, levels: Floats, lead: Roll, bass: Roll) -> Features:
     scale = running_mean(tops, _LOUDNESS_STEPS, _LOUDNESS_STEPS)[:, None] + _FAINT
     registers = _folded(np.sqrt(peaks / scale))
     sung, played = (np.sqrt(_chroma(grid, line)) for line in (lead, bass))
-    low, high = (part.sum(axis=2) for part in np.split(registers, [_LOW_REGISTERS], axis=2))
+    low, high = (part.sum(axis=2) for part in np.split(registers, [LOW_REGISTERS], axis=2))
     key = _wide_mean(np.dstack([low + played, high + sung]))
     key -= key.mean(axis=1, keepdims=True)
     common = [

@@ -8,9 +8,10 @@ from gpseg.dsp.roll import Roll
 from gpseg.harmony import chords
 from gpseg.harmony.chords import Heard, odds_of
 from gpseg.harmony.decode import Span, decode
-from gpseg.harmony.features import PITCHES
+from gpseg.harmony.features import PITCHES, Features
 from gpseg.harmony.grid import BEAT, DOWNBEAT, HALF_BAR, OFFBEAT, UNKNOWN, Grid
 from gpseg.harmony.network import Odds, weigh
+from gpseg.harmony.repeats import shared_among_repeats
 from gpseg.harmony.vocabulary import QUALITY_NAMES, STATES
 from gpseg.music.bars import Beats
 from gpseg.music.metre import Metre
@@ -58,6 +59,7 @@ def test_shares_are_the_overlaps_of_notes_and_steps():
 def test_chunks_give_the_odds_of_the_whole(monkeypatch):
     (heard, grid), weights = random_sound(40), load_arrays("chords")
     monkeypatch.setattr(chords, "CHUNK_STEPS", 110)
+    monkeypatch.setattr(chords, "shared_among_repeats", lambda odds, _: odds)
     whole = weigh(heard.features(grid), weights)
     for found, expected in zip(odds_of(heard.features, grid, weights), whole, strict=True):
         np.testing.assert_allclose(found, expected, atol=1e-3)
@@ -98,3 +100,11 @@ def test_a_seventh_is_added_only_if_it_lasts():
     plain, seventh = [{(7, "maj"): 1}], [{(7, "7"): 1}]
     assert [span.quality for span in decode(odds_with(plain * 7 + seventh))] == ["maj"]
     assert [span.quality for span in decode(odds_with(plain * 8 + seventh * 8))] == ["maj", "7"]
+
+
+def test_a_passage_takes_the_chord_of_its_repeats_and_of_nothing_else():
+    verse, bridge = np.random.default_rng(0).random((2, 32, 12, 11))
+    features = Features(np.concatenate([verse, verse, bridge, verse]), np.zeros((128, 0)))
+    doubtful, sure = [{(0, "maj"): 0.4, (9, "min"): 0.6}] * 32, [{(0, "maj"): 1}] * 32
+    odds = shared_among_repeats(odds_with(sure + doubtful + doubtful + sure), features)
+    assert [(span.first, span.root) for span in decode(odds)] == [(0, 0), (64, 9), (96, 0)]

@@ -29,7 +29,7 @@ from training.report import print_means
 
 Weights = Mapping[str, Array]
 
-_UPDATES, _RATE = 120, 1e-3
+_UPDATES, _RATE = 140, 1e-3
 
 
 @dataclass(frozen=True)
@@ -76,6 +76,8 @@ def tuned(
         if examples := [_example(take, rng) for take in own for _ in range(kind.excerpts)]:
             pools.append(Pool(examples, kind.share))
     model = copy.deepcopy(model)
+    # So far only made-up songs have had the songbook's habits, and they abound in rare chords.
+    model.habits.data[SONGBOOK] = model.habits.data[[RWC, POP909]].mean(dim=0)
     train(model, pools, updates, _RATE, rng)
     return model.arrays()
 
