@@ -22,6 +22,7 @@ FITTERS = {
     "network": "training.network",
     "lineup": "training.lineup",
     "beats": "training.beats",
+    "tune": "training.tune.fit",
     "fingering": "training.fingering",
     "chords": "training.chords.fit",
 }
