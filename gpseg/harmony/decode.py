@@ -25,7 +25,7 @@ TRIADS = (
 _CHANGE_COST = 0.25  # of a new triad, for each unit of the network's surprise at a change there
 _LEAST_CHANGE_COST = 0.3
 _RENAMING_COST = 2.0  # of a new seventh or bass note under the same triad
-_PLAIN, _ROOT_POSITION = 0.3, 0.1  # a step's reward for a bare triad, and for its root in the bass
+_PLAIN = 0.1  # a step's reward for a triad with nothing added, and again for its root in the bass
 
 _MEMBERS = np.array([[name in triad for triad in TRIADS] for name in QUALITY_NAMES], np.float32)
 
@@ -68,10 +68,8 @@ def _namings(
     columns: Integers = np.array([QUALITY_NAMES.index(quality) for quality, _ in names])
     total = qualities[:, np.unique(columns)].sum(axis=1, keepdims=True) + 1e-9
     lowest = np.exp(basses[:, [semitones_of(bass) for _, bass in names]])
-    plainness = [
-        _PLAIN * (name == triad[0]) + _ROOT_POSITION * (bass == "1") for name, bass in names
-    ]
-    return names, qualities[:, columns] / total + lowest + np.array(plainness)
+    plainness = np.array([(quality == triad[0]) + (bass == "1") for quality, bass in names])
+    return names, qualities[:, columns] / total + lowest + _PLAIN * plainness
 
 
 def _basses(quality: str) -> list[str]:

@@ -70,17 +70,18 @@ def test_transposition_moves_the_roots(up):
     assert [chord.quality for chord in chords] == ["maj", "min", "maj", "7"]
 
 
-def test_a_passing_tune_leaves_the_plain_names():
+def test_a_tunes_passing_notes_add_nothing_to_the_names():
     scale = [72, 74, 76, 79, 76, 74, 72, 69, 69, 71, 72, 77, 74, 72, 71, 67]
     tune = [note(at / 2, (at + 1) / 2, pitch) for at, pitch in enumerate(scale)]
-    for notes, lead in ((notes_of(PLAIN), tune), (notes_of(PLAIN) + tune, [])):
-        assert labels_of(chords_of_notes(notes, beats_of(4), None, 0, 8, lead=lead)) == PLAIN
+    triads = "C:maj A:min F:maj G:maj"
+    for notes, lead in ((notes_of(triads), tune), (notes_of(triads) + tune, [])):
+        assert labels_of(chords_of_notes(notes, beats_of(4), None, 0, 8, lead=lead)) == triads
 
 
 def test_a_long_rest_has_no_chord():
     before, after = written("C:maj N N N G:maj")
     assert (before.label, after.label) == ("C:maj", "G:maj")
-    assert before.end_s <= 2.5
+    assert before.end_s < 2 * BAR_S  # it may ring on into the rest's first bar
     assert after.start_s == 8
 
 

@@ -29,7 +29,8 @@ from training.report import print_means
 
 Weights = Mapping[str, Array]
 
-_UPDATES, _RATE = 140, 1e-3
+_UPDATES, _RATE = 150, 1e-3
+_MADE_UP_WEIGHT = 4  # so that a rare chord that is plainly played keeps its name
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class Kind:
 
     Attributes:
         labellers: Whose habits its labels have.
-        share: Its weight in each batch, where all the songs with no sound together have 1.
+        share: Its weight in each batch, where the pools of the pretraining sum to 1.
         excerpts: How many examples each take gives.
     """
 
@@ -70,7 +71,11 @@ def tuned(
     model: Model, pools: Sequence[Pool], takes: Sequence[Take], held_out: int | None, updates: int
 ) -> Weights:
     """The arrays of a copy of the model that is trained further, on all the takes but a fold's."""
-    rng, pools = np.random.default_rng(0), list(pools)
+    rng = np.random.default_rng(0)
+    pools = [
+        Pool(examples, share * (_MADE_UP_WEIGHT if examples[0].labellers == SONGBOOK else 1))
+        for examples, share in pools
+    ]
     for name, kind in KINDS.items():
         own = [take for take in takes if take.kind == name and may_fit(take.folds, held_out)]
         if examples := [_example(take, rng) for take in own for _ in range(kind.excerpts)]:
