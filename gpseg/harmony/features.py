@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpseg.dsp.arrays import Floats, Integers
+from gpseg.dsp.arrays import Floats, Integers, Mask
 from gpseg.dsp.medians import row_medians
 from gpseg.dsp.roll import Roll
 from gpseg.dsp.running import running_max, running_mean
@@ -30,11 +30,17 @@ class Features(NamedTuple):
 
     Attributes:
         chroma: (steps, 12, channels), from C: the registers, the lead, the bass line and the key.
-        common: (steps, channels): what is the same in any key.
+        common: (steps, channels): what is the same in any key. These are each register's
+            noise, the loudest pitch's level, the step's length, and its place in the bar.
     """
 
     chroma: Floats
     common: Floats
+
+    @property
+    def is_sounding(self) -> Mask:
+        """At each step, whether any pitch stands above a faint level."""
+        return self.common[:, len(REGISTERS)] ** 2 > _FAINT
 
 
 def features_of(grid: Grid, levels: Floats, lead: Roll, bass: Roll) -> Features:

@@ -15,6 +15,8 @@ from gpseg.harmony.features import Features
 
 DILATIONS = (1, 2, 4, 8, 16, 1)  # how many steps away each layer looks
 
+# The network takes a thin accompaniment for a lone melody too readily. This was set by trial.
+_NONE_COST = 3.0
 _ROTATIONS = (np.arange(12)[:, None] + np.arange(12)) % 12  # pitch classes, from each root up
 
 
@@ -48,6 +50,7 @@ def weigh(features: Features, weights: Mapping[str, Floats]) -> Odds:
         mixed = layer(f"steps.{number}", in_time) + layer(f"roots.{number}", others)
         hidden += layer(f"add.{number}", np.maximum(mixed, 0))
     none, changes = layer("overall", hidden.max(axis=1)).T
+    none = none - _NONE_COST * features.is_sounding
     states = np.column_stack([layer("quality", hidden).reshape(len(hidden), -1), none])
     return Odds(_log_shares(states), _log_shares(layer("bass", hidden)), changes)
 
