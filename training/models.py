@@ -26,6 +26,7 @@ FITTERS = {
     "beats": "training.beats",
     "tune": "training.tune.fit",
     "fingering": "training.fingering",
+    "chords": "training.chords.fit",
 }
 
 

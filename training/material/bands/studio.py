@@ -9,7 +9,14 @@ from numpy.random import Generator
 
 from training.material.bands import players
 from training.material.bands.mixing import at_level, mix_down
-from training.material.bands.render import BAND_LENGTH, BAND_RATE, STEMS, UNISON_S, BandRender, is_doubling
+from training.material.bands.render import (
+    BAND_LENGTH,
+    BAND_RATE,
+    STEMS,
+    UNISON_S,
+    BandRender,
+    is_doubling,
+)
 from training.material.bands.songs import NO_HITS, NO_NOTES, Song, groove, read_song
 from training.material.clip import SECONDS, Array, pick
 from training.material.samplers import separated
