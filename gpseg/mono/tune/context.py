@@ -19,6 +19,8 @@ _CROWDED_S = 0.09  # two onsets this near are likely to be one
 _PHRASE_S, _VERSE_S = 0.7, 8.0  # the reach of the tune's pitches near by, and of its compass
 _NEIGHBOURS = 60  # onsets each way that are looked at
 _ANTICIPATION_S = 0.1  # a note is heard against the chord of this much later
+_MOST_STRAYS = 0.12  # a key is not trusted at all if this share of the tune lies outside it
+_FEW_NOTES = 10  # that are counted as inside it, so that one note is not evidence against a key
 _ON_GRID_S = 0.04
 _TICKS = 4  # in a beat
 _LONGEST_LAG = 64  # beats, after which the tune may repeat itself
@@ -42,7 +44,9 @@ def backing_cues(found: Candidates, backing: Backing) -> Cues:
     fifths = 7 * found.pitches % 12
     in_key, in_chord = np.zeros((2, *fifths.shape))
     if backing.key:
-        in_key = np.where((fifths - backing.key.sharps + 1) % 12 < 7, 0.5, -0.5)
+        in_key = np.where((fifths - backing.key.sharps + 1) % 12 < 7, 0.0, -1.0)
+        strays = -in_key[:, 0] @ found.strengths**2 / (np.sum(found.strengths**2) + _FEW_NOTES)
+        in_key *= max(1 - strays / _MOST_STRAYS, 0)
     for chord in backing.chords:
         rows = slice(
             *np.searchsorted(found.onsets_s + _ANTICIPATION_S, [chord.start_s, chord.end_s])

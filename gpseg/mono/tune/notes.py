@@ -16,7 +16,9 @@ from gpseg.music.notes import CONTOUR_HOP_S, Note
 from gpseg.music.parts import LEAD
 
 # These were set by trial.
-_LIKELY = 0.33  # the F measure is greatest if a note is kept at about half its own value
+# The least probability of a note: at a new pitch, and at one that was sounding already, since a
+# held note that is cut in two reads worse than a repeat that is missed.
+_LIKELY = (0.3, 0.55)
 _SHORTEST_S = 0.07
 _LEGATO_S = 0.08  # a shorter gap before the next note is no rest
 _SAME_LINE = 0.7  # the share of a note's frames in which the lead's tracker must be near its pitch
@@ -49,7 +51,7 @@ def choose(found: Candidates, backing: Backing, weights: TuneWeights) -> Floats:
     chances = chances_of(cues, weights.together)
     best = np.arange(len(chances)), chances.argmax(axis=1)
     rows = np.column_stack([found.onsets_s, found.ends_s[best], found.pitches[best], chances[best]])
-    rows = rows[rows[:, 3] > _LIKELY]
+    rows = rows[rows[:, 3] > np.interp(cues["pitch before"][best], (0, 1), _LIKELY)]
     is_crowded, is_weaker = np.diff(rows[:, 0]) < _SHORTEST_S, np.diff(rows[:, 3]) > 0
     rows = np.delete(rows, np.flatnonzero(is_crowded) + ~is_weaker[is_crowded], axis=0)
     ends_s = np.maximum(rows[:, 1], rows[:, 0] + _SHORTEST_S)

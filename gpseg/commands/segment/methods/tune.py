@@ -51,7 +51,7 @@ def side_of(recording: Recording) -> Signal:
     """Half the difference of the left and right channels at `RATE`, or silence if there is one."""
     if recording.channels == 1:
         return ArraySignal(np.zeros(0, np.float32), RATE)
-    halves = ((block[:, 0] - block[:, 1]) / 2 for block in recording.blocks())
+    halves = (block[:, :2] @ np.array([0.5, -0.5], np.float32) for block in recording.blocks())
     return as_signal(halves, recording.rate, RATE, quality="LQ")
 
 
