@@ -88,6 +88,14 @@ def labelled_tune(path: Path) -> Array:
     return rows[np.isin(rows[:, 3], ("melody", "vocal")), :3].astype(float)
 
 
+def drum_takes(corpus: Corpus) -> list[tuple[Path, Folds]]:
+    """The recordings of drums alone."""
+    patterns = {"kit": "*_sticks_*.flac", "multitrack": "stems/*.drums.flac"}
+    return [
+        (p, folds_of(s, p)) for s, pattern in patterns.items() for p in corpus.paths(s, pattern)
+    ]
+
+
 @cache
 def _sources(corpus: Corpus) -> Sources:
     return corpus.kept("tune/sources", partial(_read_sources, corpus))

@@ -20,7 +20,7 @@ from training.corpus import Corpus
 from training.folds import Folds, folds_of
 from training.material.bands.studio import BAND_COUNT
 from training.material.clip import RATE, Array, log_uniform
-from training.material.tunes import labelled_tune, records
+from training.material.tunes import drum_takes, labelled_tune, records
 
 REST, UNKNOWN = SEMITONES, -100  # a frame's class, where it is not a semitone from `LOWEST`
 
@@ -68,9 +68,7 @@ def real_example(path: Path) -> Example:
 
 def drums_alone(corpus: Corpus) -> list[Example]:
     """Real drums, whose toms ring at a pitch but play no tune."""
-    takes = [("kit", path) for path in corpus.paths("kit", "*_sticks_*.flac")]
-    takes += [("multitrack", path) for path in corpus.paths("multitrack", "stems/*.drums.flac")]
-    return [Example(p.stem, folds_of(name, p), _read(p), np.zeros((0, 3))) for name, p in takes]
+    return [Example(p.stem, folds, _read(p), np.zeros((0, 3))) for p, folds in drum_takes(corpus)]
 
 
 def _read(path: Path) -> Array:

@@ -3,8 +3,6 @@
 The tracker's modules are imported only for a recording that passes the screen.
 """
 
-import math
-
 from gpseg.dsp.sound import Signal
 from gpseg.engine.stages import Product, Run
 from gpseg.io.audio.mixdown import as_signal
@@ -65,10 +63,10 @@ def without_lead(signal: Signal, lead: Lead) -> Signal:
 
 
 def find_band_lead(signal: Signal, weights: LeadWeights = IN_A_BAND) -> Lead:
-    """The lead of a band at `RATE`. It is false only if no line is found above the bass."""
+    """The lead of a band at `RATE`. It is false if the line is more like a rap or drums."""
     from gpseg.mono.lead.track import follow_lead
 
-    return follow_lead(signal, least_odds=-math.inf, weights=weights)
+    return follow_lead(signal, weights=weights)
 
 
 def find_lead(
