@@ -24,6 +24,7 @@ FITTERS = {
     "beats": "training.beats",
     "tune": "training.tune.fit",
     "fingering": "training.fingering",
+    "chords": "training.chords.fit",
 }
 
 

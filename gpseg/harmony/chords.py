@@ -12,13 +12,14 @@ from gpseg.harmony.decode import decode
 from gpseg.harmony.features import KEY_STEPS, Features, features_of, levels_of_notes
 from gpseg.harmony.grid import Grid
 from gpseg.harmony.network import DILATIONS, Odds, weigh
+from gpseg.harmony.repeats import shared_among_repeats
 from gpseg.harmony.spelling import spell_roots
 from gpseg.music.chords import Chord
 from gpseg.music.tonality import Tonality
 
-CHUNK_STEPS = 1024  # weighed at a time
+CHUNK_STEPS = 1024  # weighed at a time: about four minutes, within which repeats are sought
 
-_MARGIN_STEPS = KEY_STEPS + sum(DILATIONS) + 8  # nothing further off bears on a step's odds
+_MARGIN_STEPS = KEY_STEPS + sum(DILATIONS) + 8  # the network sees no further from a step
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,7 @@ class Heard:
         levels: (frames, `features.PITCHES`), with the first frame at ``start_s``.
         reference: The level of the loudest pitch near each frame.
         lead: The notes of its tune, if that was found.
-        bass: The notes of its bass line, if that was found. The levels may hold it too, or not.
+        bass: The notes of its bass line, if that was found. The levels hold it too.
     """
 
     levels: Floats
@@ -41,10 +42,12 @@ class Heard:
 
     def features(self, grid: Grid) -> Features:
         """Square roots are averaged over each step, so that a drum's stroke counts for little."""
-        first, last = np.rint((grid.edges_s[[0, -1]] - self.start_s) / self.hop_s).astype(int)
-        frames = slice(min(first, len(self.levels) - 1), last + 1)
+        edges = np.rint((grid.edges_s - self.start_s) / self.hop_s).astype(int)
+        edges = edges.clip(0, len(self.levels) - 1)
+        frames = slice(edges[0], max(edges[-1], edges[-2] + 1))
         roots = np.sqrt(self.levels[frames] / self.reference[frames, None])
-        levels = grid.means(roots, self.start_s + frames.start * self.hop_s, self.hop_s) ** 2
+        sums = np.add.reduceat(roots, edges[:-1] - edges[0])
+        levels = (sums / np.diff(edges).clip(1)[:, None]) ** 2
         return features_of(grid, levels, self.lead, self.bass)
 
 
@@ -85,6 +88,7 @@ def odds_of(
     parts = []
     for own in split(range(len(grid)), CHUNK_STEPS):
         first = max(own.start - _MARGIN_STEPS, 0)
-        odds = weigh(features(grid[range(first, own.stop + _MARGIN_STEPS)]), weights)
+        shown = features(grid[range(first, own.stop + _MARGIN_STEPS)])
+        odds = shared_among_repeats(weigh(shown, weights), shown)
         parts.append([each[own.start - first : own.stop - first] for each in odds])
     return Odds(*map(np.concatenate, zip(*parts, strict=True)))

@@ -14,7 +14,10 @@ from gpseg.dsp.arrays import Floats
 from gpseg.harmony.features import Features
 
 DILATIONS = (1, 2, 4, 8, 16, 1)  # how many steps away each layer looks
-ROTATIONS = (np.arange(12)[:, None] + np.arange(12)) % 12  # the pitch classes, from each root up
+
+# The network takes a thin accompaniment for a lone melody too readily. This was set by trial.
+_NONE_COST = 3.0
+_ROTATIONS = (np.arange(12)[:, None] + np.arange(12)) % 12  # pitch classes, from each root up
 
 
 class Odds(NamedTuple):
@@ -47,13 +50,14 @@ def weigh(features: Features, weights: Mapping[str, Floats]) -> Odds:
         mixed = layer(f"steps.{number}", in_time) + layer(f"roots.{number}", others)
         hidden += layer(f"add.{number}", np.maximum(mixed, 0))
     none, changes = layer("overall", hidden.max(axis=1)).T
+    none = none - _NONE_COST * features.is_sounding
     states = np.column_stack([layer("quality", hidden).reshape(len(hidden), -1), none])
     return Odds(_log_shares(states), _log_shares(layer("bass", hidden)), changes)
 
 
 def from_each_root(values: Floats) -> Floats:
     """(steps, 12, channels) as (steps, roots, 12 times channels), counted up from each root."""
-    return values[:, ROTATIONS].reshape(len(values), 12, -1)
+    return values[:, _ROTATIONS].reshape(len(values), 12, -1)
 
 
 def _log_shares(scores: Floats) -> Floats:
