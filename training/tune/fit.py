@@ -14,12 +14,17 @@ from typing import Any
 import numpy as np
 
 import gpseg
+from gpseg.commands.segment.methods.lead import find_band_lead
+from gpseg.dsp.sound import ArraySignal
 from gpseg.mono.tune.context import Backing
 from gpseg.mono.tune.notes import choose
+from gpseg.mono.tune.tracked import with_tracked_cues
 from gpseg.music.tonality import Tonality
+from training import band_lead
 from training.corpus import Corpus
 from training.folds import FOLDS, may_fit, scored_in
-from training.material.clip import Array, pick
+from training.material.clip import RATE, Array, pick, read_sound
+from training.material.tunes import drum_takes
 from training.report import print_means
 from training.tune.choosing import Heard, fit_choosing
 from training.tune.examples import Example, drums_alone, made_examples, real_example
@@ -47,11 +52,11 @@ def fit(corpus: Corpus) -> dict[str, Any]:
                     ]
                     scores = [score(clip.example.notes, tune) for tune in tunes]
                     rows.append((name, [*scores, float(len(tunes[1]) > 0)]))
-        for drums in drums_alone(corpus):
-            if scored_in(drums.folds) == fold:
-                found = Heard.by(_finished(corpus, fold), drums, Backing()).found
-                strays.append((drums.name, [float(len(choose(found, Backing(), weights)))]))
-    print_means("Drums alone, held out", ["Notes"], strays)
+        for (path, folds), drums in zip(drum_takes(corpus), drums_alone(corpus), strict=True):
+            if scored_in(folds) == fold:
+                found = _hear(corpus, path, drums, Backing()).found
+                strays.append(("drums alone", [float(len(choose(found, Backing(), weights)))]))
+    print_means("Stray notes, held out", ["Notes"], strays)
     header = "Note F by the sound", "With key, chords and beat", "Has a tune"
     print_means("The tune, held out", header, rows)
     halves = {name: array.astype(np.float16) for name, array in _finished(corpus, None).items()}
@@ -59,13 +64,17 @@ def fit(corpus: Corpus) -> dict[str, Any]:
 
 
 def _heard(corpus: Corpus, set_name: str) -> list[Heard]:
-    """A set's clips, each heard by the network that was finished without its fold."""
+    """A set's clips, each heard by a network and a tracker that do not know its fold."""
     paths = corpus.paths(set_name)
     backings = corpus.kept(f"tune/backings/{set_name}", lambda: list(map(_backing, paths)))
-    return [
-        Heard.by(_finished(corpus, scored_in(example.folds)), example, backing)
-        for example, backing in zip(map(real_example, paths), backings, strict=True)
-    ]
+    return [_hear(corpus, p, real_example(p), b) for p, b in zip(paths, backings, strict=True)]
+
+
+def _hear(corpus: Corpus, path: Path, example: Example, backing: Backing) -> Heard:
+    fold = scored_in(example.folds)
+    heard = Heard.by(_finished(corpus, fold), example, backing)
+    lead = find_band_lead(ArraySignal(read_sound(path), RATE), band_lead.without_fold(corpus, fold))
+    return replace(heard, found=with_tracked_cues(heard.found, lead))
 
 
 def _backing(path: Path) -> Backing:

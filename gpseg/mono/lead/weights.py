@@ -64,6 +64,6 @@ class LeadWeights:
 
 
 SHIPPED = LeadWeights(**load_weights("lead"))
-# For a band, whose tune may be as steady as its accompaniment. It nearly always has one, so there
-# are no signs of presence to weigh. `training.band_lead` fits these.
+# For a band, whose tune may be as steady as its accompaniment. It nearly always has one, so the
+# signs of presence have only to rule out a rap or drums alone. `training.band_lead` fits these.
 IN_A_BAND = LeadWeights(**load_weights("band_lead"))

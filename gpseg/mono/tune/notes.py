@@ -18,7 +18,7 @@ from gpseg.music.parts import LEAD
 # These were set by trial.
 # The least probability of a note: at a new pitch, and at one that was sounding already, since a
 # held note that is cut in two reads worse than a repeat that is missed.
-_LIKELY = (0.3, 0.55)
+_LIKELY = (0.3, 0.5)
 _SHORTEST_S = 0.07
 _LEGATO_S = 0.08  # a shorter gap before the next note is no rest
 _SAME_LINE = 0.7  # the share of a note's frames in which the lead's tracker must be near its pitch

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 
 from gpseg.base.weights import load_arrays, load_weights
+from gpseg.mono.lead.line import no_lead
 from gpseg.mono.tune.candidates import candidates_of
 from gpseg.mono.tune.context import Backing, backing_cues, tune_cues
 from gpseg.mono.tune.network import LOWEST, SEMITONES, hear
 from gpseg.mono.tune.notes import TuneWeights, choose
 from gpseg.mono.tune.spectra import BINS, HOP_S
+from gpseg.mono.tune.tracked import with_tracked_cues
 from gpseg.music.chords import Chord
 from gpseg.music.tonality import Tonality
 
@@ -25,12 +27,12 @@ def heard(rows, length_s=20):
         tune[start : round(offset_s / HOP_S), pitch - LOWEST] = 4
         bump = chance * np.array([0.6, 1, 0.6])
         onset[start - 1 : start + 2, pitch - LOWEST] = np.log(bump / (1 - bump))
-    return candidates_of(tune, onset, 0, frames)
+    return with_tracked_cues(candidates_of(tune, onset, 0, frames), no_lead(length_s))
 
 
 def test_clear_notes_come_out_as_they_went_in():
     rows = [(1, 1.5, 60, 0.9), (1.5, 2, 60, 0.9), (2, 2.2, 67, 0.9), (3, 6, 64, 0.9)]
-    chosen = choose(heard(rows), Backing(), WEIGHTS)
+    chosen = choose(heard(rows), Backing(BEATS_S), WEIGHTS)
     assert chosen[:, :3] == pytest.approx(np.array(rows)[:, :3], abs=1e-3)
 
 

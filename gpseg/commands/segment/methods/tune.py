@@ -16,6 +16,7 @@ from gpseg.mono.lead.line import RATE, Lead
 from gpseg.mono.tune.candidates import Candidates, find_candidates
 from gpseg.mono.tune.context import Backing
 from gpseg.mono.tune.notes import TuneWeights, as_notes, choose
+from gpseg.mono.tune.tracked import with_tracked_cues
 from gpseg.music.bars import Beats
 from gpseg.music.chords import Chord
 from gpseg.music.notes import Note
@@ -33,7 +34,7 @@ def tune_stage(
     """The tune's notes, timed from the excerpt's start. Only a quick last stage reads the music.
 
     Args:
-        lead: What the tracker followed, if anything. It gives the notes their exact pitch.
+        lead: What the tracker followed, if anything. It adds cues, and the notes' exact pitch.
         beats, chords: Timed from the start of the whole file.
     """
     side = Product(f"side of {run.recording.identity}", partial(side_of, run.recording))
@@ -58,4 +59,5 @@ def side_of(recording: Recording) -> Signal:
 def _notes(
     found: Candidates, lead: Lead, sections: Sequence[Section], backing: Backing
 ) -> tuple[Note, ...]:
-    return as_notes(choose(found, backing, TuneWeights(**load_weights("tune"))), lead, sections)
+    rows = choose(with_tracked_cues(found, lead), backing, TuneWeights(**load_weights("tune")))
+    return as_notes(rows, lead, sections)
