@@ -16,6 +16,7 @@ from gpseg.mono.lead.line import RATE, Lead
 from gpseg.mono.tune.candidates import Candidates, find_candidates
 from gpseg.mono.tune.context import Backing
 from gpseg.mono.tune.notes import TuneWeights, as_notes, choose
+from gpseg.mono.tune.tracked import with_tracked_cues
 from gpseg.music.bars import Beats
 from gpseg.music.chords import Chord
 from gpseg.music.notes import Note
@@ -33,7 +34,7 @@ def tune_stage(
     """The tune's notes, timed from the excerpt's start. Only a quick last stage reads the music.
 
     Args:
-        lead: What the tracker followed, if anything. It gives the notes their exact pitch.
+        lead: What the tracker followed, if anything. It adds cues, and the notes' exact pitch.
         beats, chords: Timed from the start of the whole file.
     """
     side = Product(f"side of {run.recording.identity}", partial(side_of, run.recording))
@@ -51,11 +52,12 @@ def side_of(recording: Recording) -> Signal:
     """Half the difference of the left and right channels at `RATE`, or silence if there is one."""
     if recording.channels == 1:
         return ArraySignal(np.zeros(0, np.float32), RATE)
-    halves = ((block[:, 0] - block[:, 1]) / 2 for block in recording.blocks())
+    halves = (block[:, :2] @ np.array([0.5, -0.5], np.float32) for block in recording.blocks())
     return as_signal(halves, recording.rate, RATE, quality="LQ")
 
 
 def _notes(
     found: Candidates, lead: Lead, sections: Sequence[Section], backing: Backing
 ) -> tuple[Note, ...]:
-    return as_notes(choose(found, backing, TuneWeights(**load_weights("tune"))), lead, sections)
+    rows = choose(with_tracked_cues(found, lead), backing, TuneWeights(**load_weights("tune")))
+    return as_notes(rows, lead, sections)
