@@ -44,7 +44,7 @@ def test_a_change_of_c2_redoes_only_the_stages_that_read_it(gpseg_command, song)
         return line["computed"]
 
     last = ["range", "timbre"]
-    first = ["lead", "bass", "lead notes", "tuning", "stiffness"]
+    first = ["drum screen", "band", "lead", "lead notes", "bass", "tuning", "stiffness"]
     assert stages() == [*first, "amplitudes", "notes", *last]
     assert stages("-o", "elsewhere") == []
     assert stages("--set", "c2=95") == ["notes", *last]

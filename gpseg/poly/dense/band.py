@@ -7,26 +7,28 @@ import numpy as np
 
 from gpseg.dsp.arrays import Floats, Integers, Mask
 from gpseg.dsp.pitch import hz_to_midi
-from gpseg.dsp.running import running_mean
+from gpseg.dsp.running import running_max, running_mean
 from gpseg.music.notes import Note
 from gpseg.poly.notes.bands import HOP_S
 from gpseg.poly.notes.chunk import Chunk
 from gpseg.poly.notes.dictionary import PITCHES, TUNINGS
 
-# These two were set by trial.
+# These three were set by trial.
 _DRUMMED_SHARE = 0.4  # of a stretch's blocks, from which its drums are steady
 _STEADY_BLOCKS = 4  # each side of a block, in such a stretch
+_SURE_ODDS = 1.0  # which one of its blocks must reach
 _EARLY_FRAMES = 3  # before its onset, from which a line's note counts as sounding
 _NO_PITCH = -1000
 
 
 def steady_drums(drum_odds: Floats) -> Floats:
-    """Each block's log odds of drums, held to 0 at most where few of the blocks around have any.
+    """Each block's log odds of drums, held to 0 at most unless the drums are steady there.
 
-    A few knocks or muted strums do not make a band.
+    Enough of the blocks around must have drums, and one surely: a few knocks do not make a band.
     """
     share = running_mean((drum_odds > 0).astype(float), _STEADY_BLOCKS, _STEADY_BLOCKS)
-    return np.where(share >= _DRUMMED_SHARE, drum_odds, np.minimum(drum_odds, 0))
+    is_sure = running_max(drum_odds, _STEADY_BLOCKS, _STEADY_BLOCKS) >= _SURE_ODDS
+    return np.where(is_sure & (share >= _DRUMMED_SHARE), drum_odds, np.minimum(drum_odds, 0))
 
 
 @dataclass(frozen=True)

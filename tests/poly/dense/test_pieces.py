@@ -43,8 +43,9 @@ def test_the_odds_that_keep_a_note_stay_within_bounds():
     assert even_log_odds(np.full(5000, -1.0)) == even_log_odds(np.zeros(0)) == EVEN_LOG_ODDS
 
 
-def test_a_few_knocks_are_no_drums_but_a_late_entry_is():
+def test_a_few_knocks_or_doubtful_ones_are_no_drums_but_a_late_entry_is():
     knocks, late = np.full(60, -3.0), np.full(60, -3.0)
     knocks[[10, 11, 30]], late[45:] = 2, 2
     assert steady_drums(knocks).max() <= 0
+    assert steady_drums(np.full(8, 0.3)).max() <= 0
     assert steady_drums(late).tolist() == late.tolist()
