@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpseg.dsp.arrays import Floats
+from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.running import running_mean
 from gpseg.poly.dense.band import Band, Line
 from gpseg.poly.dense.repeats import at_repeats
@@ -27,19 +27,19 @@ class BandContext(Context):
         super().__init__(chunk, onsets, log_odds)
         self.lead, self.bass = Line.of(band.lead, chunk), Line.of(band.bass, chunk)
 
-    def above(self, line: Line) -> Floats:
+    def above(self, line: Line) -> Integers:
         """How many semitones each lies above a line's note; hundreds in a rest."""
         return self.pitch - line.pitch[self.frame]
 
     def of_chord(self, cue: Cue) -> Floats:
         """How far above its usual value a cue is for the other likely notes that begin then."""
-        values = self.measure(cue)
-        total, count = (
-            3 * running_mean(np.bincount(self.frame, own, len(self.chunk.levels)), 1, 1)[self.frame]
-            - own
-            for own in (self.chance * (values - self.typical(cue)), self.chance)
-        )
-        return total / (count + 0.5)
+
+        def of_others(own: Floats) -> Floats:
+            sums = np.bincount(self.frame, own, len(self.chunk.levels)).astype(float)
+            return 3 * running_mean(sums, 1, 1)[self.frame] - own
+
+        excess = self.measure(cue) - self.typical(cue)
+        return of_others(self.chance * excess) / (of_others(self.chance) + 0.5)
 
 
 def repeated(s: BandContext) -> Floats:

@@ -100,7 +100,7 @@ PASSES = ("first", "second", "third")
 HOPELESS = -4.3  # rough log odds, below which a candidate is dropped
 _PROPOSED = 0.75  # the share of a band's notes that have a candidate
 _LEAST_CHANCE = 0.2  # of a note that is kept
-_FEW_NOTES = 8
+_FEW_NOTES, SURE_LOG_ODDS = 8, 1.0
 
 
 @dataclass(frozen=True)
@@ -148,11 +148,11 @@ def even_log_odds(log_odds: Floats) -> float:
     """The log odds from which to keep notes, so that the expected note F is greatest.
 
     That is a probability of half the greatest F (Lipton, Elkan and Naryanaswamy, 2014).
-    It is never more than is asked of a piano's notes, but it is that much where next to no note
-    is likely, as under drums alone.
+    It is never more than is asked of a piano's notes. But where next to no note is likely, as
+    under drums alone, the few that seem so are kept only if they are sure.
     """
     if np.sum(log_odds > 0) < _FEW_NOTES:
-        return evidence.EVEN_LOG_ODDS
+        return SURE_LOG_ODDS
     chances = np.sort(logistic(log_odds))[::-1]
     kept, played = np.arange(1, len(chances) + 1), chances.sum() / _PROPOSED
     half = np.max(np.cumsum(chances) / (kept + played), initial=_LEAST_CHANCE)

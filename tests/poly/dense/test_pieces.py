@@ -5,7 +5,7 @@ import pytest
 from scipy.special import expit, logit
 
 from gpseg.poly.dense.band import steady_drums
-from gpseg.poly.dense.evidence import even_log_odds
+from gpseg.poly.dense.evidence import SURE_LOG_ODDS, even_log_odds
 from gpseg.poly.dense.repeats import at_repeats
 from gpseg.poly.notes.evidence import EVEN_LOG_ODDS
 
@@ -40,7 +40,7 @@ def test_notes_are_kept_from_the_odds_that_give_the_best_note_f():
 def test_the_odds_that_keep_a_note_stay_within_bounds():
     assert even_log_odds(np.full(100, 9.0)) == EVEN_LOG_ODDS
     assert even_log_odds(np.repeat([1.0, -4.0], [10, 5000])) == pytest.approx(logit(0.2))
-    assert even_log_odds(np.full(5000, -1.0)) == even_log_odds(np.zeros(0)) == EVEN_LOG_ODDS
+    assert even_log_odds(np.full(5000, -1.0)) == even_log_odds(np.zeros(0)) == SURE_LOG_ODDS
 
 
 def test_a_few_knocks_or_doubtful_ones_are_no_drums_but_a_late_entry_is():
