@@ -80,6 +80,11 @@ def main_tuning(sections: Sequence[Section], duration_s: float) -> float:
     return sections[int(lengths_s.argmax())].tuning_hz
 
 
+def tuning_at(sections: Sequence[Section], time_s: float) -> float:
+    """The frequency of A4 at that time."""
+    return next(each.tuning_hz for each in reversed(sections) if each.start_s <= time_s)
+
+
 def mean_tuning(pitches: Floats, weights: Floats, least_agreement: float = 0.0) -> float:
     """The frequency of A4 under which some fractional MIDI numbers lie nearest to semitones.
 

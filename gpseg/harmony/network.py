@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
+from gpseg.dsp.odds import log_shares
 from gpseg.harmony.features import Features
 
 DILATIONS = (1, 2, 4, 8, 16, 1)  # how many steps away each layer looks
@@ -52,14 +53,9 @@ def weigh(features: Features, weights: Mapping[str, Floats]) -> Odds:
     none, changes = layer("overall", hidden.max(axis=1)).T
     none = none - _NONE_COST * features.is_sounding
     states = np.column_stack([layer("quality", hidden).reshape(len(hidden), -1), none])
-    return Odds(_log_shares(states), _log_shares(layer("bass", hidden)), changes)
+    return Odds(log_shares(states), log_shares(layer("bass", hidden)), changes)
 
 
 def from_each_root(values: Floats) -> Floats:
     """(steps, 12, channels) as (steps, roots, 12 times channels), counted up from each root."""
     return values[:, _ROTATIONS].reshape(len(values), 12, -1)
-
-
-def _log_shares(scores: Floats) -> Floats:
-    scores = scores - scores.max(axis=-1, keepdims=True)
-    return scores - np.log(np.exp(scores).sum(axis=-1, keepdims=True))

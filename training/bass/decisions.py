@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from gpseg.dsp.odds import Cues, Weights, weighted_sum
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
 from gpseg.dsp.sound import ArraySignal
 from gpseg.mono.bass import ends, onsets, pitches
@@ -16,7 +17,6 @@ from gpseg.mono.bass.passage import HOP_S, PITCHES, RATE, STRIDE
 from gpseg.mono.bass.presence import presence_cues
 from gpseg.mono.bass.screen import balance_cues
 from gpseg.mono.bass.track import read_passage
-from gpseg.mono.bass.weights import Cues, Weights, weighted_sum
 from training.bass.material import EQUALISED, REMIX, RENDER, Example
 from training.material.clip import Array
 from training.regression import Choices, logistic_regression, softmax_regression

@@ -5,13 +5,13 @@ from functools import cache
 
 import numpy as np
 
+from gpseg.dsp.odds import Weights
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
 from gpseg.dsp.sound import ArraySignal
 from gpseg.mono.bass.line import follow_line
 from gpseg.mono.bass.notes import passage_notes
 from gpseg.mono.bass.passage import RATE
 from gpseg.mono.bass.track import find_bass, read_passage
-from gpseg.mono.bass.weights import Weights
 from gpseg.music.notes import Note, shift_notes
 from gpseg.scoring.scores import score_notes
 from training.bass import material

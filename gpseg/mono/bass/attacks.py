@@ -8,12 +8,12 @@ sign is a curve, read at several lags about the frame, so that its weights are a
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
+from gpseg.dsp.odds import Cues
 from gpseg.dsp.onsets import spectral_rise
 from gpseg.dsp.running import running_mean, shifted
 from gpseg.mono.bass.frequency import fundamentals_hz
 from gpseg.mono.bass.line import REST, Line
 from gpseg.mono.bass.passage import HOP, HOP_S, LOW_RATE, PITCHES, SHORT_BIN_HZ, Passage
-from gpseg.mono.bass.weights import Cues
 
 _FLOOR = 0.02  # of the reference level
 _AHEAD = 4  # frames: a note that begins now has the line's pitch of this much later

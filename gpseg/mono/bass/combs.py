@@ -7,9 +7,9 @@ weight comes out negative, and that is how the octave is told.
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
+from gpseg.dsp.odds import Cues
 from gpseg.dsp.running import running_max, running_mean
 from gpseg.mono.bass.passage import BASS_BINS, BINS_A_SEMITONE, GRID, PITCHES
-from gpseg.mono.bass.weights import Cues
 
 HARMONICS = (1, 2, 3, 4, 5, 6, 7, 8)
 TEETH = (*HARMONICS, 0.5, 0.67, 0.84, 1.19, 1.33, 1.5, 1.75, 2.5, 3.5)  # times the fundamental

@@ -5,9 +5,9 @@ from itertools import pairwise
 import numpy as np
 
 from gpseg.dsp.arrays import Floats, Integers
+from gpseg.dsp.odds import Cues, Weights, weighted_sum
 from gpseg.mono.bass.line import REST, Line
 from gpseg.mono.bass.passage import Passage
-from gpseg.mono.bass.weights import Cues, Weights, weighted_sum
 
 _LEAST_FRAMES = 5
 _FLOOR = 0.02  # of the reference level

@@ -6,11 +6,11 @@ import numpy as np
 
 from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.medians import row_medians
+from gpseg.dsp.odds import Cues, Weights, against_rest, weighted_sum
 from gpseg.dsp.running import running_mean
 from gpseg.dsp.viterbi import cheapest_path
 from gpseg.mono.bass.combs import comb_cues, range_cues
 from gpseg.mono.bass.passage import PITCHES, STRIDE, Passage
-from gpseg.mono.bass.weights import Cues, Weights, weighted_sum
 
 REST = len(PITCHES)  # the state after the pitches
 
@@ -49,20 +49,13 @@ def line_cues(passage: Passage) -> Cues:
 
 def follow_line(passage: Passage, weights: Weights) -> Line:
     """The line through a passage."""
-    logs = against_rest(weighted_sum(line_cues(passage), weights["line"]))
+    logs = against_rest(weighted_sum(line_cues(passage), weights["line"]), axis=0)
     likely = np.unique(logs.argmax(axis=0))  # the search keeps to states that win some frame
     costs = np.ascontiguousarray(-logs[likely].T)
     states = likely[cheapest_path(costs, _moves()[np.ix_(likely, likely)])]
     chances = np.exp(logs).T.repeat(STRIDE, axis=0)
     between = np.ascontiguousarray(running_mean(chances, 0, STRIDE - 1).T)  # which interpolates
     return Line(states.take((passage.frames + STRIDE // 2) // STRIDE, mode="clip"), between)
-
-
-def against_rest(log_odds: Floats) -> Floats:
-    """The log probabilities of the pitches and then of `REST`, from the odds against it."""
-    logs = np.pad(log_odds, ((0, 1), (0, 0)))
-    logs -= logs.max(axis=0)
-    return logs - np.log(np.exp(logs).sum(axis=0))
 
 
 def _moves() -> Floats:

@@ -3,13 +3,13 @@
 import numpy as np
 
 from gpseg.dsp.arrays import logistic
+from gpseg.dsp.odds import Weights
 from gpseg.mono.bass.ends import find_ends, sounding_cues
 from gpseg.mono.bass.frequency import fundamentals_hz
 from gpseg.mono.bass.line import REST, Line
 from gpseg.mono.bass.onsets import find_onsets
 from gpseg.mono.bass.passage import HOP_S, PITCHES, Passage
 from gpseg.mono.bass.pitches import judge_pitches
-from gpseg.mono.bass.weights import Weights
 from gpseg.music.notes import Note
 
 _LEAST_CONFIDENCE = 0.35  # set by trial

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpseg.dsp.arrays import TINY, Floats, Integers, logistic, vertex
+from gpseg.dsp.odds import Cues, Weights, weighted_sum
 from gpseg.dsp.running import running_max, running_mean, shifted
 from gpseg.mono.bass.attacks import attack_cues
 from gpseg.mono.bass.line import Line
 from gpseg.mono.bass.passage import HOP_S, Passage
-from gpseg.mono.bass.weights import Cues, Weights, weighted_sum
 
 _APART = 4  # frames each way, within which a candidate is the highest
 _LEAST_ODDS, _LEAST_FINAL_ODDS = -4.5, -0.7  # of a candidate and of an onset; set by trial

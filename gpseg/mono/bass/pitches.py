@@ -7,10 +7,10 @@ give the timbre, range and scale of this bass, under which each note is judged a
 import numpy as np
 
 from gpseg.dsp.arrays import TINY, Floats, Integers
+from gpseg.dsp.odds import Cues, Weights, against_rest, weighted_sum
 from gpseg.mono.bass.combs import comb_cues, range_cues, shares_of, tooth
-from gpseg.mono.bass.line import REST, Line, against_rest
+from gpseg.mono.bass.line import REST, Line
 from gpseg.mono.bass.passage import PITCHES, Passage
-from gpseg.mono.bass.weights import Cues, Weights, weighted_sum
 
 _MOST_FRAMES = 50  # of a note, that tell its pitch
 _STEPS = PITCHES[:, None] - PITCHES  # semitones from each pitch (columns) up to each (rows)
@@ -30,7 +30,7 @@ def judge_pitches(passage: Passage, line: Line, starts: Integers, weights: Weigh
     spectra = note_spectra(passage, starts)
     alone = weighted_sum(note_cues(passage, line, starts, spectra), weights["pitch"])
     cues = company_cues(alone, spectra)
-    return np.exp(against_rest(weighted_sum(cues, weights["pitch in context"])))
+    return np.exp(against_rest(weighted_sum(cues, weights["pitch in context"]), axis=0))
 
 
 def note_spectra(passage: Passage, starts: Integers) -> Floats:
@@ -55,7 +55,7 @@ def note_cues(passage: Passage, line: Line, starts: Integers, spectra: Floats) -
 
 def company_cues(log_odds: Floats, spectra: Floats) -> Cues:
     """The signs of each pitch in each note, given the first log odds of all the notes."""
-    chances = np.exp(against_rest(log_odds))[:REST]
+    chances = np.exp(against_rest(log_odds, axis=0))[:REST]
     cues = range_cues() | {"log odds alone": log_odds}
     return cues | _habit_cues(chances) | _timbre_cues(chances, shares_of(spectra))
 

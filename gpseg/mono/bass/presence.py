@@ -8,10 +8,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpseg.dsp.arrays import TINY
+from gpseg.dsp.odds import Cues
 from gpseg.mono.bass.combs import tooth
 from gpseg.mono.bass.line import REST, Line
 from gpseg.mono.bass.passage import BASS_BINS, HOP_S, STRIDE, Passage
-from gpseg.mono.bass.weights import Cues
 from gpseg.music.notes import Note
 
 

@@ -6,9 +6,9 @@ A bass fills the two octaves above 35 Hz most of the time, and other instruments
 import numpy as np
 
 from gpseg.dsp.arrays import TINY
+from gpseg.dsp.odds import Cues
 from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import spectra
-from gpseg.mono.bass.weights import Cues
 
 _WINDOW, _APART = 2048, 5000  # samples at 16 kHz
 _EDGES_HZ = (35, 65, 95, 140, 280, 1000, 2500, 5000, 7000)

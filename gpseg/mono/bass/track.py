@@ -9,6 +9,7 @@ import numpy as np
 from gpseg.base.forks import fork_map
 from gpseg.base.weights import load_weights
 from gpseg.dsp.arrays import Mask
+from gpseg.dsp.odds import Cues, Weights, weighted_sum
 from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import read_centred
 from gpseg.dsp.viterbi import cheapest_path
@@ -17,7 +18,6 @@ from gpseg.mono.bass.notes import passage_notes
 from gpseg.mono.bass.passage import HOP_S, RATE, Passage
 from gpseg.mono.bass.presence import presence_cues
 from gpseg.mono.bass.screen import balance_cues
-from gpseg.mono.bass.weights import Cues, Weights, weighted_sum
 from gpseg.music.notes import Note, shift_notes
 
 _PASSAGE_S = 30  # about how long a passage is

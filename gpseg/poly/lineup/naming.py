@@ -6,6 +6,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from gpseg.base.weights import load_weights
+from gpseg.dsp.odds import log_shares
 from gpseg.music.notes import FoundNotes
 from gpseg.poly.lineup.cues import Cues, cues_of
 
@@ -27,5 +28,5 @@ def name_lineup(found: FoundNotes) -> Lineup:
 def likeliest(cues: Cues, weights: Mapping[str, Mapping[str, float]]) -> Lineup:
     """The line-up that those cues make more probable than not, or else ``other``."""
     scores = [sum(weights[lineup][name] * cue for name, cue in cues.items()) for lineup in LINEUPS]
-    odds = np.exp(np.array(scores) - max(scores))
-    return LINEUPS[odds.argmax()] if 1 / odds.sum() > _SURE else "other"
+    chances = np.exp(log_shares(np.array(scores)))
+    return LINEUPS[chances.argmax()] if chances.max() > _SURE else "other"

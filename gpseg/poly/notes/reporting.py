@@ -8,7 +8,7 @@ from itertools import filterfalse
 from gpseg.dsp.missed import missed_warnings, range_warnings
 from gpseg.dsp.pitch import hz_to_midi
 from gpseg.dsp.sound import Signal
-from gpseg.dsp.tuning import Section
+from gpseg.dsp.tuning import Section, tuning_at
 from gpseg.music.notes import FoundNotes, Note
 
 _SURE = 0.75  # a note less likely than this is not worth a warning
@@ -70,8 +70,7 @@ def in_part(line: Sequence[Note], part: str, sections: Sequence[Section]) -> lis
     """The notes of a line as those of a part, named under the tuning of the other notes."""
 
     def named(note: Note) -> Note:
-        section = next(s for s in reversed(sections) if s.start_s <= note.onset_s)
-        pitch = round(hz_to_midi(note.frequency_hz, section.tuning_hz))
+        pitch = round(hz_to_midi(note.frequency_hz, tuning_at(sections, note.onset_s)))
         return replace(note, pitch_midi=pitch, part=part)
 
     return list(map(named, line))
