@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gpseg.dsp.odds import Cues
 from gpseg.mono.tune.candidates import Candidates, candidates_of
-from gpseg.mono.tune.context import Backing, Cues, backing_cues, tune_cues
+from gpseg.mono.tune.context import Backing, backing_cues, tune_cues
 from gpseg.mono.tune.network import hear
 from gpseg.mono.tune.notes import TuneWeights, chances_of
 from training.material.clip import Array

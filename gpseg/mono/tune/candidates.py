@@ -11,10 +11,11 @@ import numpy as np
 from gpseg.base.forks import fork_map
 from gpseg.base.weights import load_arrays
 from gpseg.dsp.arrays import Floats, Integers, logistic, vertex
+from gpseg.dsp.odds import against_rest
 from gpseg.dsp.running import running_max, running_mean, shifted
 from gpseg.dsp.sound import Samples, Signal
-from gpseg.dsp.tuning import Section
-from gpseg.mono.tune.network import LOWEST, hear, with_rest
+from gpseg.dsp.tuning import Section, tuning_at
+from gpseg.mono.tune.network import LOWEST, hear
 from gpseg.mono.tune.spectra import HOP, HOP_S, compressed, pitch_spectra
 
 PITCHES = 3  # that are kept for each onset
@@ -64,15 +65,14 @@ def _in_passage(
 ) -> Candidates:
     first = max(frames.start - _MARGIN_FRAMES, 0)
     stop = min(frames.stop + _MARGIN_FRAMES, len(middle) // HOP + 1)
-    middle_s = (frames.start + frames.stop) / 2 * HOP_S
-    tuning_hz = next(s.tuning_hz for s in reversed(sections) if s.start_s <= middle_s)
+    tuning_hz = tuning_at(sections, (frames.start + frames.stop) / 2 * HOP_S)
     magnitudes = pitch_spectra(middle, side, range(first, stop + (stop - first) % 2), tuning_hz)
     return candidates_of(*hear(load_arrays("tune"), compressed(magnitudes)), first, frames)
 
 
 def candidates_of(tune: Samples, onset: Samples, first: int, wanted: range) -> Candidates:
     """Those that begin in the ``wanted`` frames, given what the network heard from ``first`` on."""
-    sounding, begins = np.exp(with_rest(tune))[:, :-1], running_mean(logistic(onset), 1, 1)
+    sounding, begins = np.exp(against_rest(tune))[:, :-1], running_mean(logistic(onset), 1, 1)
     strength = begins.sum(axis=1)
     is_peak = strength >= running_max(strength, _PEAK_FRAMES, _PEAK_FRAMES)
     peaks = np.flatnonzero(is_peak & (strength > np.maximum(shifted(strength, -1), _FAINTEST)))

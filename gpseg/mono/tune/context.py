@@ -7,12 +7,11 @@ from itertools import permutations
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
+from gpseg.dsp.odds import Cues
 from gpseg.dsp.running import running_mean
 from gpseg.mono.tune.candidates import Candidates
 from gpseg.music.chords import QUALITIES, Chord, fifths_of_degree
 from gpseg.music.tonality import Tonality
-
-Cues = dict[str, Floats]  # each is (onsets, pitches)
 
 # These were set by trial.
 _CROWDED_S = 0.09  # two onsets this near are likely to be one

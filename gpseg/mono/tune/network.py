@@ -11,6 +11,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from gpseg.dsp.arrays import split
+from gpseg.dsp.odds import against_rest
 from gpseg.dsp.sound import Samples
 from gpseg.mono.tune.spectra import BINS, BINS_A_SEMITONE, LOWEST_BIN
 
@@ -47,14 +48,6 @@ def hear(weights: Arrays, spectra: Samples) -> tuple[Samples, Samples]:
     return tune, onset
 
 
-def with_rest(log_odds: Samples) -> Samples:
-    """The log probabilities of (frames, semitones and then a rest), from odds against a rest."""
-    scores = np.pad(log_odds, ((0, 0), (0, 1)))
-    scores -= scores.max(axis=1, keepdims=True)
-    normalised: Samples = scores - np.log(np.exp(scores).sum(axis=1, keepdims=True))
-    return normalised
-
-
 def _from_harmonics(weights: Arrays, spectra: Samples) -> Samples:
     """The first state: a layer for each bin, and one that merges a step's six for a semitone."""
     padded = np.pad(spectra, ((0, 0), (0, 0), (0, PADDING))) - np.float32(MEAN_INPUT)
@@ -88,7 +81,8 @@ def _layers(weights: Arrays, group: str, state: Samples) -> Samples:
 
 def _compared(weights: Arrays, state: Samples) -> Samples:
     """The state, weighed by the mean state and the register of a first guess at the tune."""
-    shares = np.exp(with_rest(_mixed(weights["guess"], state)[0] + weights["guess bias"]))[:, :-1]
+    guess = _mixed(weights["guess"], state)[0] + weights["guess bias"]
+    shares = np.exp(against_rest(guess))[:, :-1]
     shares /= shares.sum() + PRIOR_STEPS
     usual, register = np.tensordot(state, shares), weights["register"]
     compared: Samples = state * (1 + np.tanh(usual @ weights["like"]))[:, None, None]

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
+from gpseg.dsp.odds import Cues, against_rest, weighted_sum
 from gpseg.dsp.pitch import midi_to_hz
-from gpseg.dsp.tuning import Section
+from gpseg.dsp.tuning import Section, tuning_at
 from gpseg.mono.lead.line import Lead
 from gpseg.mono.tune.candidates import Candidates
-from gpseg.mono.tune.context import Backing, Cues, backing_cues, tune_cues
-from gpseg.mono.tune.network import with_rest
+from gpseg.mono.tune.context import Backing, backing_cues, tune_cues
 from gpseg.music.notes import CONTOUR_HOP_S, Note
 from gpseg.music.parts import LEAD
 
@@ -40,8 +40,7 @@ class TuneWeights:
 
 def chances_of(cues: Cues, weights: Mapping[str, float]) -> Floats:
     """The probability that each candidate is a note. Those of one onset exclude each other."""
-    log_odds = np.sum([weights[name] * cue for name, cue in cues.items()], axis=0)
-    return np.exp(with_rest(log_odds))[:, :-1]
+    return np.exp(against_rest(weighted_sum(cues, weights)))[:, :-1]
 
 
 def choose(found: Candidates, backing: Backing, weights: TuneWeights) -> Floats:
@@ -68,7 +67,7 @@ def as_notes(rows: Floats, lead: Lead, sections: Sequence[Section]) -> tuple[Not
     """
     notes = []
     for onset_s, offset_s, pitch, chance in rows.tolist():
-        tuning_hz = next(s.tuning_hz for s in reversed(sections) if s.start_s <= onset_s)
+        tuning_hz = tuning_at(sections, onset_s)
         hz, cents = float(midi_to_hz(pitch, tuning_hz)), ()
         frames = slice(round(onset_s / CONTOUR_HOP_S), round(offset_s / CONTOUR_HOP_S))
         above = 12 * np.log2(midi_to_hz(lead.pitch[frames]) / hz)
