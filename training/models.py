@@ -21,7 +21,6 @@ FITTERS = {
     "notes": "training.log_linear",
     "network": "training.network",
     "dense": "training.dense",
-    "dense_network": "training.dense_network",
     "lineup": "training.lineup",
     "beats": "training.beats",
     "tune": "training.tune.fit",

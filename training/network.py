@@ -6,7 +6,7 @@ rough weights that were fitted on renders alone too, so that they owe nothing to
 """
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -22,7 +22,6 @@ from gpseg.base.threads import thread_count
 from gpseg.dsp.arrays import logistic
 from gpseg.poly.notes import bands, ends
 from gpseg.poly.notes.analysis import Analysis
-from gpseg.poly.notes.cues.context import Context
 from gpseg.poly.notes.weights import NoteWeights, Table
 from gpseg.poly.trained import weighing
 from gpseg.poly.trained.inputs import neighbour_inputs, sound_inputs
@@ -68,14 +67,15 @@ class Examples:
     targets: Array
 
     @classmethod
-    def of(cls, fitted: Fitted, found: Context, inputs: Array) -> "Examples":
+    def of(cls, fitted: Fitted, rough: Table) -> "Examples":
+        found = weighing.propose(fitted.chunk, rough)
         rows = fitted.true_notes(found, _REACH_S)
         onset_s, offset_s, _ = fitted.backing[rows[rows >= 0]].T
         own_s = found.onsets.time_s[rows >= 0] + fitted.chunk.frames.start * bands.HOP_S
         targets = np.zeros((len(rows), 3), np.float32)
         frames = np.c_[onset_s - own_s, np.maximum(offset_s - onset_s, 0)] / bands.HOP_S
         targets[rows >= 0] = np.c_[np.ones(len(frames)), frames[:, 0], np.log1p(frames[:, 1])]
-        inputs = inputs.astype(np.float16)
+        inputs = sound_inputs(found).astype(np.float16)
         return cls(fitted.clip, found.frame, found.pitch, found.log_odds, inputs, targets)
 
     def neighbours(self, log_odds: Array) -> Array:
@@ -103,17 +103,6 @@ class Model(nn.Module):
         first = (first.unflatten(0, (-1, _MASKS)) * kept).flatten(0, 1)
         return self.last(torch.relu(self.second(first / (1 - _DROPOUT))))
 
-    def knowing(self, known: Network) -> "Model":
-        """Itself, set to answer as a network does whose inputs are the first of its own."""
-        count = len(known.sound_mean)
-        self.mean[:count], self.scale[:count] = known.sound_mean, known.sound_scale
-        sound = np.pad(known.sound, ((0, len(self.mean) - count), (0, 0)))
-        arrays = sound, known.first_bias, known.neighbours, known.second, known.second_bias
-        values = (*arrays, known.last, known.last_bias)
-        for parameter, array in zip(self.parameters(), values, strict=True):
-            parameter.data = torch.tensor(array.T.copy())
-        return self
-
     def plain(self) -> Network:
         """As it will be read back from the file, which holds half precision."""
         layers = self.sound, self.neighbours, self.second, self.last
@@ -123,13 +112,7 @@ class Model(nn.Module):
         return Network(*(np.array(a, np.float16, order="C").astype(np.float32) for a in arrays))
 
 
-def train(
-    model: Model,
-    every: Sequence[Examples],
-    shares: Mapping[str, float],
-    epochs: int,
-    pace: float = 1.0,
-) -> Model:
+def train(model: Model, every: Sequence[Examples], epochs: int, pace: float = 1.0) -> Model:
     """A copy of the model, trained further by AdamW at ``pace`` times the usual rate.
 
     Half of the candidates are shown their neighbours' rough odds, as in the first pass, and half
@@ -142,7 +125,7 @@ def train(
     )
     shown = np.where(targets[:, 0] > 0, 1, logistic(rough + 3).clip(_LEAST_SHOWN, 1))
     importances = np.repeat(
-        importance_of([each.clip for each in every], shares), [len(e.rough) for e in every]
+        importance_of([each.clip for each in every], SHARES), [len(e.rough) for e in every]
     )
     importances = (
         np.sqrt(importances / importances.mean()) / shown
@@ -188,16 +171,14 @@ def fit(corpus: Corpus) -> dict[str, Any]:
     """Print the held-out scores, and those of renders alone, and train on everything."""
     torch.manual_seed(SEED)
     rendered = log_linear.on_renders_alone(corpus)
-    every = [_examples(fitted, rendered.rough) for fitted in note_material.real(corpus)]
+    every = [Examples.of(fitted, rendered.rough) for fitted in note_material.real(corpus)]
     with ProcessPoolExecutor(thread_count()) as pool:
         orders = note_material.orders(corpus, BATCHES)
         every += pool.map(partial(_made, corpus, rendered.rough), orders, chunksize=8)
     renders = [each for each in every if not each.clip.folds]
-    start = train(Model(renders), renders, SHARES, EPOCHS)
+    start = train(Model(renders), renders, EPOCHS)
     networks = {
-        fold: train(
-            start, [e for e in every if may_fit(e.clip.folds, fold)], SHARES, FURTHER_EPOCHS, 0.5
-        )
+        fold: train(start, [e for e in every if may_fit(e.clip.folds, fold)], FURTHER_EPOCHS, 0.5)
         for fold in (*FOLDS, None)
     }
 
@@ -236,9 +217,4 @@ def _analyse(
 
 
 def _made(corpus: Corpus, rough: Table, order: Order) -> Examples:
-    return _examples(note_material.made(corpus, order), rough)
-
-
-def _examples(fitted: Fitted, rough: Table) -> Examples:
-    found = weighing.propose(fitted.chunk, rough)
-    return Examples.of(fitted, found, sound_inputs(found))
+    return Examples.of(note_material.made(corpus, order), rough)

@@ -6,7 +6,6 @@ from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.running import running_mean
 from gpseg.poly.dense.band import Band, Line
 from gpseg.poly.dense.repeats import at_repeats
-from gpseg.poly.dense.sound_cues import plunge
 from gpseg.poly.notes.chunk import Chunk
 from gpseg.poly.notes.cues import attack, partials
 from gpseg.poly.notes.cues.context import Context
@@ -67,12 +66,6 @@ def chord_rise(s: BandContext) -> Floats:
 def chord_splash(s: BandContext) -> Floats:
     """How much they widen, as they do if the whole chord is struck again."""
     return s.of_chord(partials.splash)
-
-
-def usual_plunge(s: BandContext) -> Floats:
-    """How far the level plunges after the likely notes of this pitch, wherever they are."""
-    total, count = (np.bincount(s.pitch, s.chance * each) for each in (s.measure(plunge), 1))
-    return (total / (count + 1))[s.pitch]
 
 
 def clash(s: BandContext) -> Floats:

@@ -68,10 +68,7 @@ FULL = (
     Term(sound_cues.lasting_contrast),
     Term(sound_cues.level_before),
     Term(sound_cues.in_harmony),
-    Term(sound_cues.plunge),
-    Term(sound_cues.plunge, times=attack.flux),
     Term(partials.unexplained, most=1.2),
-    Term(sound_cues.overtones_stand_out),
     Term(sound_cues.fundamental_level),
     Term(sound_cues.off_centre),
     Term(sound_cues.on_pulse),
@@ -81,7 +78,6 @@ FULL = (
     Term(band_cues.close_chord_size, times=restruck),
     Term(band_cues.chord_rise),
     Term(band_cues.chord_splash, times=restruck),
-    Term(band_cues.usual_plunge),
     Term(band_cues.clash),
     Term(band_cues.rival),
     Term(band_cues.rival, times=restruck),
@@ -110,10 +106,6 @@ class DenseWeights:
     rough: Table
     passes: Sequence[Table]
 
-    def but_last(self) -> "DenseWeights":
-        """Without the last pass."""
-        return DenseWeights(self.rough, self.passes[:-1])
-
 
 @cache
 def shipped() -> DenseWeights:
@@ -125,7 +117,8 @@ def shipped() -> DenseWeights:
 def weigh(chunk: Chunk, band: Band, weights: DenseWeights | None = None) -> Verdicts:
     """The chunk's candidates, and the odds that each is a note."""
     found = believed(chunk, band, weights or shipped())
-    return verdicts(found, found.log_odds, found.onsets.time_s, evidence.traits_of(found))
+    traits, even = evidence.traits_of(found), even_log_odds(found.log_odds)
+    return Verdicts(found, found.log_odds, found.onsets.time_s, traits, even)
 
 
 def believed(chunk: Chunk, band: Band, weights: DenseWeights) -> BandContext:
@@ -137,11 +130,6 @@ def believed(chunk: Chunk, band: Band, weights: DenseWeights) -> BandContext:
     for table in weights.passes:
         found.believe(weighted_sum(FULL, table, found))
     return found
-
-
-def verdicts(found: BandContext, log_odds: Floats, time_s: Floats, traits: Floats) -> Verdicts:
-    """The verdicts of those odds, under which a note is kept the sooner the harder the mix is."""
-    return Verdicts(found, log_odds, time_s, traits, even_log_odds(log_odds))
 
 
 def even_log_odds(log_odds: Floats) -> float:

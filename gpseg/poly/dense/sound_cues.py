@@ -6,8 +6,7 @@ from gpseg.dsp.arrays import Floats
 from gpseg.dsp.running import running_max, running_mean
 from gpseg.poly.dense.repeats import at_repeats
 from gpseg.poly.notes import attacks
-from gpseg.poly.notes.amplitudes import FLOOR
-from gpseg.poly.notes.cues import levels, partials
+from gpseg.poly.notes.cues import levels
 from gpseg.poly.notes.cues.surroundings import QUIET, Surroundings
 
 _PULSES = 12  # periods of the attacks
@@ -27,11 +26,6 @@ def lasting_contrast(s: Surroundings) -> Floats:
     return np.log(lasting / running_mean(lasting.T, 2, 2).T)[s.frame, s.pitch]
 
 
-def plunge(s: Surroundings) -> Floats:
-    """How far a new pitch's level falls from 40 to 200 ms, as that of a ringing drum does."""
-    return np.maximum(np.log(s.level((1, 3)) / s.level((8, 12))), 0) * (1 - s.restruck)
-
-
 def in_harmony(s: Surroundings) -> Floats:
     """The level of the pitch's name in all octaves, compared with that of the other names."""
     names = _mean_levels(s, 5, 20)[:, _MIDDLE].reshape(len(s.chunk.levels), -1, 12).sum(axis=1)
@@ -42,11 +36,6 @@ def in_harmony(s: Surroundings) -> Floats:
 def level_before(s: Surroundings) -> Floats:
     """The pitch's level a tenth of a second before the onset."""
     return np.log(s.level((-6, -3)))
-
-
-def overtones_stand_out(s: Surroundings) -> Floats:
-    """How far the second and third partials stand above the bands beside them. A drum has none."""
-    return partials.standing(s, s.chunk.spectrum, FLOOR)[:, 1:3].mean(axis=1)
 
 
 def fundamental_level(s: Surroundings) -> Floats:
