@@ -6,6 +6,8 @@ Each function draws only what falls within the axes' limits of time, which must 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from gpseg.music.bars import PlayedBar
 from gpseg.music.chords import Chord
 from gpseg.music.drums import Drum, Hit
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
 
 _LANES: tuple[Drum, ...] = ("cymbal", "hihat", "tom", "snare", "kick")  # from the top
 _LANE_SHARE = 0.04  # of the height of the notes
+_LETTERS_A_LINE = 165  # of the names of chords, about
 _BAR_COLOUR = "#1d4e89"
 
 
@@ -59,10 +62,15 @@ def draw_bars(axes: "Axes", bars: Sequence[PlayedBar]) -> None:
 
 
 def draw_chords(axes: "Axes", chords: Sequence[Chord]) -> None:
-    """Name each chord above the picture, where it begins or else where the line does."""
+    """Name each chord above the picture, where it begins or else where the line does.
+
+    One that is too brief for its name to fit has only a tick.
+    """
     left_s, right_s = axes.get_xlim()
     shown = [chord for chord in chords if chord.end_s > left_s and chord.start_s < right_s]
-    if shown:
-        names = axes.secondary_xaxis("top")
-        starts_s = [max(chord.start_s, left_s) for chord in shown]
-        names.set_xticks(starts_s, [chord.name for chord in shown], ha="left", fontsize=9)
+    if not shown:
+        return
+    starts_s = [max(chord.start_s, left_s) for chord in shown]
+    letters = np.diff(starts_s, append=np.inf) / (right_s - left_s) * _LETTERS_A_LINE
+    names = [c.name * int(len(c.name) <= room) for c, room in zip(shown, letters, strict=True)]
+    axes.secondary_xaxis("top").set_xticks(starts_s, names, ha="left", fontsize=9)
