@@ -7,36 +7,38 @@ from itertools import pairwise
 
 import numpy as np
 
-from gpseg.commands.segment.methods.lead import find_lead, notes_of, without_lead
+from gpseg.commands.segment.methods.lead import notes_of
+from gpseg.commands.segment.methods.poly_notes import backing_of, joined
 from gpseg.dsp.arrays import logistic
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
 from gpseg.dsp.sound import ArraySignal
-from gpseg.dsp.tuning import follow_tuning, main_tuning
+from gpseg.dsp.tuning import Section, follow_tuning, main_tuning
 from gpseg.models.templates import Template
-from gpseg.mono.lead.weights import LeadWeights
+from gpseg.mono.lead.line import Lead
 from gpseg.music.notes import Note
 from gpseg.poly.notes import analysis, bands, dictionary, ends, search
 from gpseg.poly.notes.analysis import Analysis
 from gpseg.poly.notes.chunk import Chunk, fit_chunk
 from gpseg.poly.notes.cues.surroundings import Surroundings
 from gpseg.poly.notes.evidence import Verdicts
-from gpseg.poly.notes.reporting import with_lead
 from gpseg.poly.stiffness import measure_stiffness
 from gpseg.scoring.scores import Scores, score_notes
 from training.material.clip import Array, Clip
 from training.report import print_means, print_table
 
 _FEW_NOTES = 8  # a clip with fewer counts for less
+_NO_DRUMS = np.zeros(1)
 
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """A clip's model, fitted as one chunk to what its lead leaves.
+    """A clip's model, fitted as one chunk to what its lead and drums leave.
 
     Attributes:
         clip: Without its sound.
         lead: The notes that were found for the lead.
-        backing: The clip's notes, less those that the lead took.
+        backing: The clip's notes, less those that the lead or the bass took.
+        bass: The notes that were found for the bass, if the clip is of a band.
     """
 
     clip: Clip
@@ -45,12 +47,14 @@ class Fitted:
     chunk: Chunk
     lead: tuple[Note, ...]
     backing: Array
+    bass: tuple[Note, ...] = ()
 
     @classmethod
-    def of(cls, clip: Clip, tracker: LeadWeights) -> "Fitted":
+    def of(cls, clip: Clip, lead: Lead, drum_odds: Array = _NO_DRUMS) -> "Fitted":
+        """The model of a clip, given the lead and the drums that were found in it."""
         whole = ArraySignal(clip.sound, bands.RATE)
-        lead, duration_s = find_lead(whole, 0, 127, True, tracker), len(whole) / bands.RATE
-        signal, count = without_lead(whole, lead), len(whole) // bands.HOP + 1
+        duration_s = len(whole) / bands.RATE
+        signal, count = backing_of(whole, lead, drum_odds), len(whole) // bands.HOP + 1
         tuning_hz = main_tuning(follow_tuning(signal), duration_s)
         stiffness = measure_stiffness(signal, tuning_hz)
         plain = dictionary.build(Template(), dictionary.PITCHES, tuning_hz, stiffness)
@@ -141,11 +145,12 @@ def _heard_until(notes: Array) -> Array:
     return offsets_s
 
 
-def score(truth: Array, analysed: Analysis, lead: Sequence[Note], judge: ends.Judge) -> Scores:
+def score(fitted: Fitted, analysed: Analysis, judge: ends.Judge) -> Scores:
     """Of the whole method, at the published costs."""
+    truth, tuning = fitted.clip.published_notes, [Section(0.0, fitted.tuning_hz)]
     found = search.find_notes(analysed, search.PUBLISHED_C0, search.PUBLISHED, judge)
     true = [Note(a, b, float(midi_to_hz(pitch)), round(pitch)) for a, b, pitch in truth.tolist()]
-    return score_notes(true, with_lead(found.notes, lead))
+    return score_notes(true, joined(found.notes, fitted.lead, fitted.bass, tuning))
 
 
 def report(
@@ -155,7 +160,7 @@ def report(
     analysed = list(map(analyse, real))
     rows: list[tuple[str, Sequence[float]]] = []
     for fitted, (analysis_, judge) in zip(real, analysed, strict=True):
-        scores = score(fitted.clip.published_notes, analysis_, fitted.lead, judge)
+        scores = score(fitted, analysis_, judge)
         rows.append((fitted.clip.kind, (scores.note_f, scores.offset_f, scores.frame_f)))
     print_means(title, ["Note F", "Offset F", "Frame F"], rows)
     notes = np.vstack([judged(f, each) for f, (each, _) in zip(real, analysed, strict=True)])
@@ -181,7 +186,9 @@ def _calibration(judged_notes: Array) -> list[list[object]]:
     ]
 
 
-def importance_of(clips: Sequence[Clip], shares: Mapping[str, float]) -> list[float]:
+def importance_of(
+    clips: Sequence[Clip], shares: Mapping[str, float], few_notes: int = _FEW_NOTES
+) -> list[float]:
     """How much each note of each clip counts, so that kinds have those shares and clips equal."""
     counts = Counter(clip.kind for clip in clips)
-    return [shares[c.kind] / counts[c.kind] / (len(c.notes) + _FEW_NOTES) for c in clips]
+    return [shares[c.kind] / counts[c.kind] / (len(c.notes) + few_notes) for c in clips]
