@@ -28,10 +28,11 @@ HITS = beat(0, SECONDS)
 
 @cache
 def song():
+    """The singer is about as loud as the three players together."""
     chords = [(n / 2, (n + 1) / 2, pitch) for n in range(16) for pitch in BARS[n // 4][1:]]
     stems = songs.voice(), bands.play(BASS, SECONDS), play(chords, SECONDS, RATE)
     stems += (drums(HITS, SECONDS, RATE),)
-    return 0.05 * sum(stem / stem.std() for stem in stems)
+    return 0.05 * np.array([2, 1, 1, 1]) @ [stem / stem.std() for stem in stems]
 
 
 @cache
