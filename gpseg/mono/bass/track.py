@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
 from gpseg.base.forks import fork_map
 from gpseg.base.weights import load_weights
-from gpseg.dsp.arrays import Mask
+from gpseg.dsp.arrays import Mask, split_evenly
 from gpseg.dsp.odds import Cues, Weights, weighted_sum
 from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import read_centred
@@ -25,7 +24,7 @@ _MARGIN = RATE  # samples that are heard on each side of it
 _SILENCE = RATE // 5  # samples about a recording, so that a note at its start has an onset
 _SAME_ONSET_S = 0.05
 _SCREEN_ODDS = -3.5  # log odds of a bass, below which a passage is passed over; set by trial
-_CHANGE_COST = 3.0  # of a bass that comes or goes between passages, in log odds; set by trial
+_CHANGE_COST = 2.0  # of a bass that comes or goes between passages, in log odds; set by trial
 _NO_BASS = -20.0  # the log odds of a passage with no sound or no notes
 
 
@@ -47,7 +46,7 @@ class _Heard:
 def find_bass(signal: Signal, weights: Weights | None = None) -> tuple[Note, ...]:
     """The notes of the bass of a signal at `RATE`, in order, one at a time. There may be none."""
     tables = weights or load_weights("bass")
-    spans = _spans(len(signal))
+    spans = split_evenly(range(len(signal)), _PASSAGE_S * RATE)
     balances = [balance_cues(signal, span) for span in spans]
     odds = [weighted_sum(cues, tables["screen"])[0] if cues else _NO_BASS for cues in balances]
     is_passed = _steadied([each - _SCREEN_ODDS for each in odds])
@@ -66,12 +65,6 @@ def read_passage(signal: Signal, span: range) -> tuple[Passage, float]:
     start = max(span.start - _MARGIN, -_SILENCE)
     stop = min(span.stop + _MARGIN, len(signal) + _SILENCE)
     return Passage(read_centred(signal, start, stop)), start / RATE
-
-
-def _spans(length: int) -> list[range]:
-    """The samples of each passage of a signal of that length."""
-    count = max(round(length / RATE / _PASSAGE_S), 1)
-    return [range(*ends) for ends in pairwise(length * n // count for n in range(count + 1))]
 
 
 def _hear(signal: Signal, span: range, balance: Cues, weights: Weights) -> _Heard:
