@@ -18,11 +18,20 @@ from gpseg.synth.sharing import RATE
 _FURTHEST_DOWNBEAT_S = 60  # from the notes
 _SAME_TEMPO = 0.15  # stored beats this near to a given tempo, as a share of it, agree with it
 _SAME_TIME_S = 0.001
+_LIKELY = 0.38  # the least confidence at which a piano's note is kept
+
+
+def likely_roll(notes: Sequence[Note]) -> Roll:
+    """The notes that the beats and the key are told from: the likely ones, if there are any.
+
+    In a dense mix more doubtful notes are kept, and they would blur both.
+    """
+    return Roll.of([note for note in notes if note.confidence >= _LIKELY] or notes)
 
 
 def find_rhythm(notes: Sequence[Note], hints: Hints, run: Run | None = None) -> Beats:
     """The beats of notes in order of onset. A ``run`` adds its sound and its cache."""
-    roll, downbeat_s = Roll.of(notes), hints.downbeat_s
+    roll, downbeat_s = likely_roll(notes), hints.downbeat_s
     if notes and downbeat_s is not None:
         first_s, last_s = roll.onsets_s[0], roll.offsets_s.max()
         if not first_s - _FURTHEST_DOWNBEAT_S <= downbeat_s <= last_s + _FURTHEST_DOWNBEAT_S:
@@ -42,7 +51,7 @@ def with_rhythm(
     transcription: Transcription, hints: Hints, run: Run | None = None
 ) -> Transcription:
     """The same transcription, with its beats found, and its key too unless that is known."""
-    key = hints.tonality() or transcription.key or find_key(Roll.of(transcription.notes))
+    key = hints.tonality() or transcription.key or find_key(likely_roll(transcription.notes))
     beats = find_rhythm(transcription.notes, hints, run)
     return replace(transcription, key=str(key) if key else None, beats=beats)
 

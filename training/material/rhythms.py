@@ -14,6 +14,7 @@ import numpy as np
 from numpy.random import Generator
 
 import gpseg
+from gpseg.commands.rhythm import likely_roll
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.roll import Roll
 from gpseg.io.audio.recording import Recording
@@ -58,7 +59,7 @@ def recordings(corpus: Corpus) -> Iterator[Clip]:
             yield Clip(
                 kind,
                 folds_of(kind, path),
-                Roll.of(gpseg.segment_poly(path, config=preset).notes),
+                likely_roll(gpseg.segment_poly(path, config=preset).notes),
                 extract_features(Recording(path).mono(RATE)),
                 _table(path.with_suffix(".beats.csv")),
                 Tonality.parse(label.read_text()) if label.exists() else None,
