@@ -28,7 +28,8 @@ from training.material.bands.remixes import BAND_REMIXES, BandRemixes, studio_re
 from training.material.clip import RATE, Clip
 from training.note_material import SEED, Order
 
-CODE = (*note_material.CODE, "training.material.bands", "training.dense_material")
+_SOURCES = ("gpseg.drums", "gpseg.mono.bass", "training.band_lead", "training.bass")
+CODE = (*note_material.CODE, *_SOURCES, "training.material.bands", "training.dense_material")
 
 # How much each kind of material counts in a fit.
 SHARES = {
