@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
@@ -22,7 +21,7 @@ from scipy import fft
 from gpseg.drums.strokes import RATE
 from training.drums.desk import equaliser
 from training.material.clip import Array, log_uniform, pick
-from training.material.samplers import SOUNDFONTS
+from training.material.samplers import synthesiser
 
 # Each piece of a kit: the drum that it counts as, its usual level in dB, its General MIDI keys,
 # and what its samples are called. The first name that fits decides. 22, 26 and 58 are Roland's.
@@ -143,7 +142,7 @@ def _trimmed(sound: Array) -> Array:
 
 
 def _soundfont_strokes() -> Iterator[tuple[str, str, Layers]]:
-    synth, fonts = _synthesiser()
+    synth, fonts = synthesiser(RATE, gain=0.4)
     for font in fonts:
         for kit in _SOUNDFONT_KITS:
             synth.program_select(0, font, _DRUM_BANK, kit)
@@ -158,13 +157,3 @@ def _soundfont_strokes() -> Iterator[tuple[str, str, Layers]]:
                 if abs(sound).max() > 50:
                     name = "snare" if is_brush and key == _BRUSH_SLAP else piece
                     yield f"SoundFont {font} {kit}", name, [_trimmed(sound)]
-
-
-@cache
-def _synthesiser() -> tuple[Any, list[int]]:
-    """FluidSynth at the drums' rate, and its SoundFonts."""
-    import fluidsynth
-
-    dry = {"synth.reverb.active": 0, "synth.chorus.active": 0}
-    synth = fluidsynth.Synth(gain=0.4, samplerate=RATE, **dry)
-    return synth, [synth.sfload(str(path)) for path in SOUNDFONTS]

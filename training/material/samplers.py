@@ -44,7 +44,7 @@ def play_soundfont(
     Args:
         vibrato, drift: In semitones. The pitch drifts only if there is vibrato.
     """
-    synth, fonts = _synthesiser()
+    synth, fonts = synthesiser(_RENDER_RATE, gain=0.5)
     synth.system_reset()
     bank, preset = (_DRUM_BANK, pick(rng, _DRUM_KITS)) if program == DRUMS else (0, program)
     synth.program_select(0, pick(rng, fonts), bank, preset)
@@ -105,11 +105,12 @@ def _samples(folder: Path) -> dict[int, Array]:
 
 
 @cache
-def _synthesiser() -> tuple[Any, list[int]]:
+def synthesiser(rate: int, gain: float) -> tuple[Any, list[int]]:
+    """FluidSynth with no effects, and the numbers of its `SOUNDFONTS`."""
     import fluidsynth
 
     dry = {"synth.reverb.active": 0, "synth.chorus.active": 0}
-    synth = fluidsynth.Synth(gain=0.5, samplerate=_RENDER_RATE, **dry)
+    synth = fluidsynth.Synth(gain=gain, samplerate=rate, **dry)
     fonts = [synth.sfload(str(path)) for path in SOUNDFONTS]
     if min(fonts) < 0:
         raise SystemExit(f"needs the SoundFonts {', '.join(map(str, SOUNDFONTS))}")
