@@ -18,15 +18,17 @@ from gpseg.synth.sharing import RATE
 _FURTHEST_DOWNBEAT_S = 60  # from the notes
 _SAME_TEMPO = 0.15  # stored beats this near to a given tempo, as a share of it, agree with it
 _SAME_TIME_S = 0.001
-_LIKELY = 0.38  # the least confidence at which a piano's note is kept
+_LIKELY = 0.38  # about the least confidence at which a piano's note is kept
+_DENSE = 0.1  # the share of notes under that: a fifth or more in a band, and a fiftieth elsewhere
 
 
 def likely_roll(notes: Sequence[Note]) -> Roll:
-    """The notes that the beats and the key are told from: the likely ones, if there are any.
+    """The notes that the beats and the key are told from.
 
-    In a dense mix more doubtful notes are kept, and they would blur both.
+    A dense mix keeps many doubtful notes, which would blur both, so there they are left out.
     """
-    return Roll.of([note for note in notes if note.confidence >= _LIKELY] or notes)
+    likely = [note for note in notes if note.confidence >= _LIKELY]
+    return Roll.of(likely if 0 < len(likely) < (1 - _DENSE) * len(notes) else notes)
 
 
 def find_rhythm(notes: Sequence[Note], hints: Hints, run: Run | None = None) -> Beats:
