@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from gpseg.commands.segment.methods.lead import notes_of
-from gpseg.commands.segment.methods.poly_notes import backing_of, joined
+from gpseg.commands.segment.methods.poly_notes import backing_of
 from gpseg.dsp.arrays import logistic
 from gpseg.dsp.pitch import hz_to_midi, midi_to_hz
 from gpseg.dsp.sound import ArraySignal
@@ -21,6 +21,7 @@ from gpseg.poly.notes.analysis import Analysis
 from gpseg.poly.notes.chunk import Chunk, fit_chunk
 from gpseg.poly.notes.cues.surroundings import Surroundings
 from gpseg.poly.notes.evidence import Verdicts
+from gpseg.poly.notes.reporting import joined
 from gpseg.poly.stiffness import measure_stiffness
 from gpseg.scoring.scores import Scores, score_notes
 from training.material.clip import Array, Clip

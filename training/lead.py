@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from gpseg.dsp.odds import Cues
 from gpseg.dsp.sound import ArraySignal
 from gpseg.mono.lead import presence
 from gpseg.mono.lead.candidates import COUNT, Candidates, Sieve
 from gpseg.mono.lead.chain import Chain, weigh
-from gpseg.mono.lead.cues import Adapter, Cues, general_cues
+from gpseg.mono.lead.cues import Adapter, general_cues
 from gpseg.mono.lead.foreground import HOP, find_peaks
 from gpseg.mono.lead.line import HIGHEST, LOWEST, RATE
 from gpseg.mono.lead.moving import moving_part

@@ -155,9 +155,8 @@ def _posterior_mean(strokes: Floats) -> Floats:
     power, noise = np.abs(mean) ** 2 + TINY, grains.var(axis=0) / (len(strokes) - 1)
     agreed = 1 - _DOUBT * running_mean(noise, 1, 1) / running_mean(power, 1, 1)
     sizes = np.sqrt(power) * np.maximum(agreed, 0)
-    ceiling = 1.3 * np.minimum.accumulate(
-        running_max(sizes, 0, 1)[3:]
-    )  # later hits are not its own
+    # A drum only dies away, so what rises later is another hit.
+    ceiling = 1.3 * np.minimum.accumulate(running_max(sizes, 0, 1)[3:])
     sizes[3:] = np.minimum(sizes[3:], ceiling)
     waveform = np.zeros(padded.shape[1])
     for number, grain in enumerate(np.fft.irfft(mean * sizes / np.sqrt(power)) * taper):

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
+from gpseg.dsp.odds import Cues
 from gpseg.mono.lead.candidates import Candidates
-from gpseg.mono.lead.cues import Adapter, Cues
+from gpseg.mono.lead.cues import Adapter
 
 Weights = Mapping[str, float]
 

@@ -1,4 +1,4 @@
-"""What tells a lead from an accompaniment, as numbers for each candidate.
+"""What tells a lead from an accompaniment, as arrays of (frames, candidates).
 
 There are two kinds: general cues, which hold for any lead, and adapted cues, which compare a
 candidate with what a first weighing showed of this lead. The module `weights` says what each means.
@@ -7,11 +7,10 @@ candidate with what a first weighing showed of this lead. The module `weights` s
 import numpy as np
 
 from gpseg.dsp.arrays import TINY, Floats, Integers
+from gpseg.dsp.odds import Cues
 from gpseg.dsp.running import running_mean, shifted
 from gpseg.mono.lead.candidates import Candidates
 from gpseg.mono.lead.contours import link, sums_along
-
-Cues = dict[str, Floats]  # each is (frames, candidates)
 
 _FAINT = 0.3  # a sum of heights that noise reaches, which keeps ratios and logarithms in bounds
 _BRIEF_FRAMES, _LONG_FRAMES = 2.5, 12.0  # the reach of the means along a contour

@@ -13,10 +13,7 @@ from gpseg.poly.notes.dictionary import PARTIALS, PITCHES, TUNINGS, Dictionary
 _STRONG = 0.1  # of the frame's peak
 _FADE_FRAMES = 3
 _FADE_STEADY, _FADE_JUMP = 0.03, 0.7  # nepers over those frames: no change; a start or an end
-_FADE_STRUCK, _FADE_SUSTAINED = (
-    -0.28,
-    -0.12,
-)  # the vote of struck and of sustained sounds, at their nearest
+_FADE_STRUCK, _FADE_SUSTAINED = -0.28, -0.12  # the votes of those two kinds, at their nearest
 
 _FUNDAMENTAL = 0.4  # of the frame's peak
 _OVERTONES = np.array([2, 3])

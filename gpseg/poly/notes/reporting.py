@@ -1,4 +1,4 @@
-"""Join a lead's notes to its accompaniment's, keep those in range, and say what was left out."""
+"""Join the lead and the bass to the other notes, keep those in range, and say what was left out."""
 
 from bisect import bisect_left
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ from gpseg.dsp.pitch import hz_to_midi
 from gpseg.dsp.sound import Signal
 from gpseg.dsp.tuning import Section, tuning_at
 from gpseg.music.notes import FoundNotes, Note
+from gpseg.music.parts import BASS, LEAD, OTHER
 
 _SURE = 0.75  # a note less likely than this is not worth a warning
 _SAME_ONSET_S = 0.06
@@ -19,18 +20,20 @@ _MOST_NAMED = 4
 
 def notes_to_report(
     found: FoundNotes,
+    lead: Sequence[Note],
+    bass: Sequence[Note],
     sections: Sequence[Section],
     signal: Signal,
     lowest: int,
     highest: int,
     start_s: float,
 ) -> FoundNotes:
-    """The notes to report. ``start_s`` is added to the times in messages."""
+    """The `joined` notes that are in range. ``start_s`` is added to the times in messages."""
 
     def is_in_range(note: Note) -> bool:
         return lowest <= note.pitch_midi <= highest
 
-    notes = found.notes
+    notes = joined(found.notes, lead, bass, sections)
     sure = [note.pitch_midi for note in notes if note.confidence > _SURE]
     warnings = *range_warnings(sure, lowest, highest), *missed_warnings(signal, notes, start_s)
     return replace(
@@ -40,6 +43,14 @@ def notes_to_report(
         details={"doubtful": tuple(filter(is_in_range, found.details["doubtful"]))},
         remarks=tuple(_tuning_remarks(sections, start_s)),
     )
+
+
+def joined(
+    others: Sequence[Note], lead: Sequence[Note], bass: Sequence[Note], sections: Sequence[Section]
+) -> list[Note]:
+    """The notes of the three parts, less those of the model that are the lead or the bass again."""
+    lead, bass = _in_part(lead, LEAD, sections), _in_part(bass, BASS, sections)
+    return with_line(with_lead([replace(note, part=OTHER) for note in others], lead), bass)
 
 
 def with_lead(backing: Sequence[Note], lead: Sequence[Note]) -> list[Note]:
@@ -76,7 +87,7 @@ def with_line(notes: Sequence[Note], line: Sequence[Note]) -> list[Note]:
     return [*filterfalse(is_in_line, notes), *line]
 
 
-def in_part(line: Sequence[Note], part: str, sections: Sequence[Section]) -> list[Note]:
+def _in_part(line: Sequence[Note], part: str, sections: Sequence[Section]) -> list[Note]:
     """The notes of a line as those of a part, named under the tuning of the other notes."""
 
     def named(note: Note) -> Note:

@@ -12,6 +12,7 @@ from gpseg.dsp.tuning import Section
 from gpseg.engine.stages import Run
 from gpseg.io.audio.recording import Recording
 from gpseg.poly.dense.crowding import is_dense
+from gpseg.poly.notes.reporting import joined
 from gpseg.poly.notes.settings import NotesSettings
 from tests.drums import drummer
 from tests.mono.melodies import RATE, in_a_hall, noise
@@ -87,6 +88,6 @@ def test_a_note_that_the_bass_has_is_not_given_twice():
         return gpseg.Note(onset_s, onset_s + 0.5, hz(pitch), pitch)
 
     others = [note(0.97, 33), note(1, 45), note(1.3, 33)]
-    notes = poly_notes.joined(others, [], [note(1, 33)], [Section(0, 440)])
+    notes = joined(others, [], [note(1, 33)], [Section(0, 440)])
     named = [(each.onset_s, each.pitch_midi, each.part) for each in notes]
     assert named == [(1, 45, "other"), (1.3, 33, "other"), (1, 33, "bass")]

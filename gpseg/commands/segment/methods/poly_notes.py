@@ -5,8 +5,8 @@ its notes are joined to those of the lead and of any bass. A dense mix with drum
 a band's, and has weights of its own.
 """
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 
 from gpseg.commands.segment.methods.bass import bass_stage
 from gpseg.commands.segment.methods.drums import screen_stage, take_out_drums
@@ -21,14 +21,13 @@ from gpseg.models.priors import OverlappingChords
 from gpseg.models.templates import Template
 from gpseg.mono.lead.line import Lead
 from gpseg.music.notes import FoundNotes, Note
-from gpseg.music.parts import BASS, LEAD, OTHER
 from gpseg.poly.dense import analysis as dense
 from gpseg.poly.dense.band import Band, steady_drums
 from gpseg.poly.dense.crowding import is_dense
 from gpseg.poly.notes import search
 from gpseg.poly.notes.analysis import Analysis
 from gpseg.poly.notes.bands import RATE
-from gpseg.poly.notes.reporting import in_part, notes_to_report, with_lead, with_line
+from gpseg.poly.notes.reporting import notes_to_report
 from gpseg.poly.notes.settings import NotesSettings
 
 
@@ -86,7 +85,7 @@ def sources(
     others = run.stage("notes", find_notes, analysed, c0=settings.c0, prior=prior)
     notes = run.stage(
         "range",
-        _reported,
+        notes_to_report,
         others,
         lead_notes,
         bass,
@@ -117,25 +116,3 @@ def band_of(
 ) -> Band:
     """What the weighing of the model's notes is told of the other sources."""
     return Band(is_band & (drum_odds > 0), BLOCK_S, lead, bass)
-
-
-def joined(
-    others: Sequence[Note], lead: Sequence[Note], bass: Sequence[Note], sections: Sequence[Section]
-) -> list[Note]:
-    """The notes of the three parts, less those of the model that are the lead or the bass again."""
-    lead, bass = in_part(lead, LEAD, sections), in_part(bass, BASS, sections)
-    return with_line(with_lead([replace(note, part=OTHER) for note in others], lead), bass)
-
-
-def _reported(
-    others: FoundNotes,
-    lead: Sequence[Note],
-    bass: Sequence[Note],
-    sections: Sequence[Section],
-    signal: Signal,
-    lowest: int,
-    highest: int,
-    start_s: float,
-) -> FoundNotes:
-    found = replace(others, notes=tuple(joined(others.notes, lead, bass, sections)))
-    return notes_to_report(found, sections, signal, lowest, highest, start_s)
