@@ -9,7 +9,7 @@ BENCHMARKS ?= band poly mono formants trend
 
 # Transcribe a bundled clip into gpseg-out/.
 demo: .venv/installed
-	$(BIN)/gpseg segment-poly data/segovia.flac -c guitar.yaml -f mid,csv,wav,png,html,musicxml,tab,sheet
+	$(BIN)/gpseg segment-poly data/segovia.flac -c guitar.yaml -f mid,csv,wav,png,html,musicxml,tab,sheet,pdf
 	$(BIN)/gpseg evaluate data/segovia.notes.csv gpseg-out/segovia.csv
 
 # The thesis's three demonstrations, into demos/. SEGOVIA=file and the like take your own copy.
@@ -61,7 +61,7 @@ clean:
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install -q -e ".[sheet]"
+	$(BIN)/pip install -q -e .
 	touch $@
 
 .venv/developing: .venv/installed

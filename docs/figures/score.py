@@ -9,7 +9,8 @@ from pathlib import Path
 
 import gpseg
 from gpseg.commands.writing.arrangement import Arrangement
-from gpseg.io.score.sheet import engrave
+from gpseg.io.score.engraving import systems
+from gpseg.io.score.musicxml import to_musicxml
 
 ROOT = Path(__file__).parents[2]
 DOWNBEAT_S = 1.85  # the Chaconne begins on a second beat, which gpseg takes for a first
@@ -17,8 +18,8 @@ DOWNBEAT_S = 1.85  # the Chaconne begins on a second beat, which gpseg takes for
 if __name__ == "__main__":
     found = gpseg.segment_poly(ROOT / "data/segovia.flac", config="guitar", downbeat=DOWNBEAT_S)
     music = Arrangement.of(found)
-    size = {"pageWidth": 1800, "pageHeight": 560, "pageMarginTop": 20, "pageMarginLeft": 30}
-    (drawing,) = engrave(music.score, music.program, minLastJustification=0, **size)
+    rows = systems(to_musicxml(music.score, "", music.program), width_staves=25)
+    drawing = rows.shared + rows.drawings[0]
     with tempfile.TemporaryDirectory() as folder:
         page = Path(folder, "score.html")
         page.write_text(f'<meta charset="utf-8"><body style="margin:0">{drawing}', "utf-8")

@@ -20,7 +20,7 @@ from gpseg.cli.options import (
 )
 from gpseg.cli.values import take_excerpt, take_formats
 from gpseg.commands.segment.command import SegmentTask, formats_of
-from gpseg.commands.writing.formats import FORMATS, check_formats
+from gpseg.commands.writing.formats import FORMATS
 from gpseg.engine.catalogue import find_method
 from gpseg.engine.configure import read_entries, settings_from
 
@@ -60,7 +60,6 @@ def run_segment(
     start_s, end_s = take_excerpt(options)
     formats = take_formats(options, default_formats, formats_of(method))
     export = take_export_options(options, formats)
-    check_formats(formats)
     task = SegmentTask(
         method,
         settings,

@@ -9,7 +9,6 @@ import pytest
 import soundfile
 
 import gpseg
-from gpseg.io.score import sheet
 from tests.pieces import performed, random_rows
 from tests.sounds import RATE, play
 from tests.transcriptions import bare
@@ -89,12 +88,6 @@ def test_tablature_of_an_instrument_with_no_frets_is_for_guitar(tmp_path):
 def test_a_bad_option_is_refused_before_any_work(gpseg_command, options, cause):
     done = gpseg_command("segment-poly", "absent.wav", *options.split(), status=2)
     assert cause in done.stderr
-
-
-def test_a_missing_engraver_is_named(monkeypatch):
-    monkeypatch.setattr(sheet, "find_spec", lambda name: None)
-    with pytest.raises(gpseg.ConfigError, match=r"gpseg\[sheet\]"):
-        sheet.check_engraver()
 
 
 def test_the_usual_formats_import_none_of_this(song):

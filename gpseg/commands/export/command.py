@@ -19,7 +19,6 @@ from gpseg.commands.export.music import Music
 from gpseg.commands.playback import recording_path
 from gpseg.commands.writing.formats import (
     Export,
-    check_formats,
     describe_rhythm,
     needs_beats,
     needs_chords,
@@ -129,7 +128,6 @@ class ExportTask:
     def __post_init__(self) -> None:
         check_excerpt(self.start_s, self.end_s)
         check_channel(self.channel)
-        check_formats(self.formats)
 
     @property
     def suffixes(self) -> tuple[str, ...]:

@@ -50,7 +50,7 @@ def save(
             ``.html``, ``.compare.wav``, ``.TextGrid``, ``.labels.txt`` (Audacity), ``.notes.txt``
             (mir_eval), ``.sv.csv`` (Sonic Visualiser), ``.f0.csv``, ``.beats.csv``,
             ``.drums.csv``, ``.harmony.csv``, ``.chart.txt``, ``.notation.csv``, ``.musicxml``,
-            ``.tab.txt`` or ``.sheet.html``. For formants:
+            ``.tab.txt``, ``.sheet.html`` or ``.pdf``. For formants:
             ``.csv``, ``.json``, ``.png`` or ``.chart.png``. For trends: ``.csv``, ``.points.csv``,
             ``.json`` or ``.png``.
         tempo: A MIDI file's beats a minute, or ``"auto"`` for a tempo map that follows the beat.

@@ -24,7 +24,7 @@ from gpseg.synth import sharing
 if TYPE_CHECKING:
     from gpseg.commands.writing.arrangement import Arrangement
 
-SCORE_FORMATS = ("notation", "musicxml", "tab", "sheet")
+SCORE_FORMATS = ("notation", "musicxml", "tab", "sheet", "pdf")
 CHORD_FORMATS = ("harmony", "chart")
 BEAT_FORMATS = ("beats", *SCORE_FORMATS, *CHORD_FORMATS)
 
@@ -90,14 +90,6 @@ def describe_rhythm(beats: Beats, key: str | None) -> tuple[str, dict[str, Value
     bpm = round(beats.bpm, 1) if beats.bpm and beats.is_clear else None
     line = f"{beats}, {key}" if key else str(beats)
     return line, {"bpm": bpm, "meter": str(beats.metre), "key": key}
-
-
-def check_formats(formats: Collection[str]) -> None:
-    """Raise ConfigError for a format that could not be written, before any work is done."""
-    if "sheet" in formats:
-        from gpseg.io.score.sheet import check_engraver
-
-        check_engraver()
 
 
 def _title(export: Export) -> str:
@@ -193,4 +185,5 @@ FORMATS: dict[str, Format[Export]] = {
     "musicxml": _of_score(".musicxml", "musicxml"),
     "tab": _of_score(".tab.txt", "tab"),
     "sheet": _of_score(".sheet.html", "sheet"),
+    "pdf": replace(_of_score(".pdf", "pdf"), is_text=False),
 }

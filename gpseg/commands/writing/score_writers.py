@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from gpseg.commands.writing.arrangement import Arrangement
-from gpseg.io.score.musicxml import write_musicxml
+from gpseg.io.score.musicxml import to_musicxml, write_musicxml
+from gpseg.io.score.pdf import write_pdf
 from gpseg.io.score.sheet import write_sheet
 from gpseg.io.score.tablature import write_tablature
 from gpseg.io.score.tables import write_beats, write_notation
@@ -25,7 +26,12 @@ def musicxml(path: Path, music: Arrangement, title: str) -> None:
 
 def sheet(path: Path, music: Arrangement, title: str) -> None:
     music.warn_of_unplayable_notes()
-    write_sheet(path, music.score, title, music.program, music.named_players)
+    write_sheet(path, to_musicxml(music.score, "", music.program, music.named_players), title)
+
+
+def pdf(path: Path, music: Arrangement, title: str) -> None:
+    music.warn_of_unplayable_notes()
+    write_pdf(path, to_musicxml(music.score, "", music.program, music.named_players), title)
 
 
 def tab(path: Path, music: Arrangement, title: str) -> None:
