@@ -18,8 +18,9 @@ from gpseg.commands.separate.command import SeparateTask, check_choice, method_o
 from gpseg.commands.separate.listed import NoteFiles
 
 
-@click.command("separate", epilog="Example: gpseg separate song.wav --lead --mute lead")
+@click.command("separate", epilog="Example: gpseg separate song.mp3 --band --mute bass")
 @inputs_argument("audio")
+@click.option("--band", is_flag=True, help="Separate a song's lead, bass and drums from the rest.")
 @click.option("--lead", is_flag=True, help="Separate the singer or soloist from the backing.")
 @click.option(
     "--parts", type=int, metavar="N", help="Separate N melodic lines, numbered from the top."
@@ -42,22 +43,23 @@ from gpseg.commands.separate.listed import NoteFiles
 @channel_option
 @batch_options
 @cache_option
-def command(lead: bool, parts: int | None, notes: str | None, **options: Any) -> None:
-    """Take a recording apart. Give one of --lead, --parts and --notes.
+def command(band: bool, lead: bool, parts: int | None, notes: str | None, **options: Any) -> None:
+    """Take a recording apart. Give one of --band, --lead, --parts and --notes.
 
     For song.wav it writes song.PART.wav for each part, and song.rest.wav. They keep the input's
     rate and channels, and sum to it. With --mute lead it writes only song.without-lead.wav, to play
     along with. -c is the transcription's config.
     """
     take = options.pop
-    check_choice(lead, parts, notes, dashes="--")
+    check_choice(band, lead, parts, notes, dashes="--")
     check_not_stdout(options["out"], "separate")
     check_names_are_given(notes)
     start_s, end_s = take_excerpt(options)
     task = SeparateTask(
-        take_settings(options, method_of(lead)),
+        take_settings(options, method_of(lead, band)),
         parts,
         note_files=NoteFiles(Path(notes)) if notes else None,
+        band=band,
         mute=take("mute"),
         solo=take("solo"),
         start_s=start_s,

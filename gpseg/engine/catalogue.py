@@ -20,7 +20,7 @@ COMMANDS = {
     "trend": "Find changes of trend in a series.",
     "inpaint": "Fill gaps and dropouts in a recording.",
     "stretch": "Change speed or pitch, keeping attacks sharp.",
-    "separate": "Take a recording apart: the lead, or each part.",
+    "separate": "Take a recording apart: lead, bass and drums, or each part.",
     "config": "List the presets, or show a config in full.",
     "cache": "Inspect or clear the cache.",
 }

@@ -17,6 +17,7 @@ from gpseg.batch.task import Report
 from gpseg.commands.editing import gather, record
 from gpseg.commands.evaluate import Notes
 from gpseg.commands.separate import finding
+from gpseg.commands.separate.band import STEMS, band_stems, stems_heard
 from gpseg.commands.separate.listed import MOST_PARTS, Listed, NoteFiles
 from gpseg.commands.separate.names import REST, find_parts, mixes
 from gpseg.dsp.arrays import Floats
@@ -25,9 +26,9 @@ from gpseg.engine.configure import Config, Overrides, configure
 from gpseg.engine.stages import Run
 from gpseg.io.audio.recording import Audio, Recording
 from gpseg.io.audio.wav import write_wavs
+from gpseg.music.parts import LEAD
+from gpseg.music.transcription import Transcription
 from gpseg.separation.parts import Parts
-
-LEAD = "lead"
 
 _LEAD_METHOD = Method("separate --lead", "", "gpseg.base.settings:PitchSettings")
 
@@ -72,6 +73,7 @@ def separate(
     audio: Audio,
     rate: int | None = None,
     *,
+    band: bool = False,
     lead: bool = False,
     parts: int | None = None,
     notes: Notes | Mapping[str, Notes] | None = None,
@@ -82,11 +84,12 @@ def separate(
     cache: bool = True,
     channel: int | None = None,
 ) -> Separated:
-    """Take a recording apart. Give one of ``lead``, ``parts`` and ``notes``.
+    """Take a recording apart. Give one of ``band``, ``lead``, ``parts`` and ``notes``.
 
     Args:
         audio: A file's path, or an array of shape (samples,) or (samples, channels).
         rate: The array's samples a second.
+        band: Separate a song's ``lead``, ``bass`` and ``drums``. One that is not heard is silent.
         lead: Separate the singer or soloist, ``lead``, from the backing.
         parts: Separate this many melodic lines, named from ``1`` at the top.
         notes: The notes of each part, in the recording's own time: a table with a ``part`` column,
@@ -103,12 +106,14 @@ def separate(
         InputError: The recording or the notes cannot be read.
         ConfigError: The config or an argument is wrong.
     """
-    check_choice(lead, parts, notes)
-    settings = configure(method_of(lead), config, overrides)
+    check_choice(band, lead, parts, notes)
+    settings = configure(method_of(lead, band), config, overrides)
     if isinstance(notes, str | os.PathLike) and isinstance(audio, str | os.PathLike):
         notes = NoteFiles(Path(notes)).file_for(Path(Path(audio).stem))
     listed = None if notes is None else Listed.of(notes)
-    task = SeparateTask(settings, parts, listed, start_s=start, end_s=end, use_cache=cache)
+    task = SeparateTask(
+        settings, parts, listed, band=band, start_s=start, end_s=end, use_cache=cache
+    )
     recording = Recording(audio, rate, start, end, channel)
     with Run(recording, cache) as run:
         blocks = list(_split(recording, task.find(run)))
@@ -116,20 +121,24 @@ def separate(
     return Separated(sounds, recording.rate)
 
 
-def check_choice(lead: bool, count: int | None, notes: object, dashes: str = "") -> None:
+def check_choice(
+    band: bool, lead: bool, count: int | None, notes: object, dashes: str = ""
+) -> None:
     """Raise ConfigError unless just one way to find the parts is given.
 
     ``dashes`` goes before each argument's name in the message: ``--`` for the command line.
     """
-    if bool(lead) + (count is not None) + (notes is not None) != 1:
-        raise ConfigError(f"give one of {dashes}lead, {dashes}parts and {dashes}notes")
+    if bool(band) + bool(lead) + (count is not None) + (notes is not None) != 1:
+        raise ConfigError(
+            f"give one of {dashes}band, {dashes}lead, {dashes}parts and {dashes}notes"
+        )
     if count is not None and not (isinstance(count, int | np.integer) and 1 <= count <= MOST_PARTS):
         raise ConfigError(f"parts is {count!r}; give a whole number from 1 to {MOST_PARTS}")
 
 
-def method_of(lead: bool) -> Method:
+def method_of(lead: bool, band: bool = False) -> Method:
     """The method whose keys the config sets."""
-    return _LEAD_METHOD if lead else finding.TRANSCRIBER
+    return _LEAD_METHOD if lead else finding.BAND_TRANSCRIBER if band else finding.TRANSCRIBER
 
 
 @dataclass(frozen=True)
@@ -137,8 +146,9 @@ class SeparateTask:
     """``separate``, with all its options.
 
     Attributes:
-        count: How many lines to follow. With neither this nor ``listed``, the lead is followed.
+        count: How many lines to follow. With no parts given in any way, the lead is followed.
         note_files: Where each input's ``listed`` is to be read from, by `for_input`.
+        band: Whether the parts are a band's.
         mute: Parts to leave out of one mix, which is then the only sound written.
         solo: Parts to keep in it.
     """
@@ -147,6 +157,7 @@ class SeparateTask:
     count: int | None = None
     listed: Listed | None = None
     note_files: NoteFiles | None = None
+    band: bool = False
     mute: tuple[str, ...] = ()
     solo: tuple[str, ...] = ()
     start_s: float | None = None
@@ -165,6 +176,8 @@ class SeparateTask:
     @property
     def names(self) -> tuple[str, ...]:
         """The parts' names, with the rest last."""
+        if self.band:
+            return STEMS
         if self.listed:
             return *self.listed.names, REST
         return (*map(str, range(1, self.count + 1)), REST) if self.count else (LEAD, REST)
@@ -179,8 +192,10 @@ class SeparateTask:
             return self
         return replace(self, listed=Listed.of(self.note_files.file_for(stem)), note_files=None)
 
-    def find(self, run: Run) -> Parts:
-        """The notes of each part, timed from the excerpt's start."""
+    def find(self, run: Run) -> Parts | Transcription:
+        """What each part plays."""
+        if self.band:
+            return finding.the_band(run, self.settings, self.use_cache)
         if self.listed:
             return finding.as_listed(run, self.settings, self.listed)
         if self.count:
@@ -203,16 +218,22 @@ class SeparateTask:
                 write_wavs(files, blocks, recording.rate, recording.channels, recording.length)
 
         names, duration_s = self.names[:-1], described.end_s - described.start_s
+        if isinstance(parts, Transcription):
+            names = stems_heard(parts)[:-1]
         labels = dict(zip(names, self.listed.labels if self.listed else names, strict=True))
         sounds = {title: [self.names[n] for n in places] for title, places in chosen.items()}
         listing = ", ".join(
             name if label in (name, "") else f"{name} (for {shorten(label)!r})"
             for name, label in labels.items()
         )
+        summary = f"{counted(len(names), 'part')} and the rest in {duration_s:.1f} s"
+        summary += f": {listing}" if names else ""
+        if silent := [name for name in self.names[:-1] if name not in names]:
+            summary += f"\nnot heard, and so left silent: {', '.join(silent)}"
         return Report(
             record("separate", described, self.settings, parts=labels, sounds=sounds),
             {},
-            f"{counted(len(names), 'part')} and the rest in {duration_s:.1f} s: {listing}",
+            summary,
             {"parts": names, "duration_s": round(duration_s, 3)},
             computed=run.computed,
             reused=run.reused,
@@ -220,7 +241,9 @@ class SeparateTask:
         )
 
 
-def _split(recording: Recording, parts: Parts) -> Iterator[Floats]:
+def _split(recording: Recording, parts: Parts | Transcription) -> Iterator[Floats]:
+    if isinstance(parts, Transcription):
+        return band_stems(parts, recording)
     from gpseg.separation.stems import split_sound
 
     blocks = partial(recording.blocks, "float64")

@@ -1,4 +1,4 @@
-"""The three ways to say what a recording's parts are: its lead, a number of lines, or a list."""
+"""The ways to say what a recording's parts are: a band, its lead, some lines, or a list."""
 
 import math
 from collections.abc import Sequence
@@ -13,18 +13,27 @@ from gpseg.commands.segment.timbre import timbre_stage
 from gpseg.commands.separate.listed import Listed
 from gpseg.dsp.arrays import Mask
 from gpseg.dsp.sound import Signal
-from gpseg.engine.catalogue import find_method
+from gpseg.engine.catalogue import SONG_METHOD, find_method
 from gpseg.engine.stages import Product, Run
 from gpseg.mono.lead.line import RATE, Lead
 from gpseg.music.notes import FoundNotes, Note, shift_notes
+from gpseg.music.transcription import Transcription
 from gpseg.notation.lines import follow_lines
 from gpseg.separation.agreement import is_among
 from gpseg.separation.parts import Parts, lead_part
 
 TRANSCRIBER = find_method("segment-poly")
+BAND_TRANSCRIBER = find_method("transcribe", SONG_METHOD)
 
 _LEAST_UNLISTED = 0.15  # a smaller share of the notes heard is taken for the transcriber's errors
 _LEAST_HEARD = 0.35  # if less of a list is heard than this share, it may not be of this recording
+
+
+def the_band(run: Run, settings: PitchSettings, use_cache: bool) -> Transcription:
+    """What ``transcribe`` finds, through the same cached stages."""
+    from gpseg.commands.transcribe.command import TranscribeTask
+
+    return TranscribeTask(BAND_TRANSCRIBER, settings, use_cache=use_cache).transcribe(run.recording)
 
 
 def the_lead(run: Run, settings: PitchSettings) -> Parts:
