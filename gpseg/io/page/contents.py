@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from gpseg.base.text import note_name
 from gpseg.dsp.sound import Signal
 from gpseg.io.plots.backdrop import BLACK, pitch_spectrogram
 from gpseg.music.bars import Beats
+from gpseg.music.chords import NO_CHORD, QUALITIES, Chord
 from gpseg.music.notes import COLUMNS, CONTOUR_HOP_S, DEFAULT_VELOCITY, TRANSIENT_COLUMNS, Note
-from gpseg.music.tonality import Tonality, name_of_fifths
+from gpseg.music.parts import DRUMS, OTHER, Part
 from gpseg.music.transcription import Transcription
 
 _COLUMNS_PER_S = 60
@@ -23,7 +23,6 @@ _MOST_COLUMNS = 60_000
 _TILE_COLUMNS = 2_000
 _BELOW, _ABOVE = 12, 19  # semitones of spectrogram: a missed bass note, and the third partial
 _ROOM_S = 2.0  # after the last note, where no recording sets the end
-_SHARP_NAMES = [note_name(60 + step).removesuffix("4") for step in range(12)]
 
 
 def contents(
@@ -37,25 +36,80 @@ def contents(
         end_s = max([end_s, start_s + _ROOM_S, *(note.offset_s + _ROOM_S for note in notes)])
     pitches = [note.pitch_midi for note in (*notes, *doubtful)] or [48, 72]
     lowest, highest = max(min(pitches) - _BELOW, 0), min(max(pitches) + _ABOVE, 127)
-    rows = {"notes": list(map(_row, notes)), "doubtful": list(map(_row, doubtful))}
+    rows = _editable(transcription, doubtful)
     facts = [beats and str(beats), transcription.key, f"A = {transcription.tuning_hz:.1f} Hz"]
     return {
-        # Stored edits name notes by their place in these lists, so they are kept under this hash.
+        # Stored edits name items by their place in these lists, so they are kept under this hash.
         "id": hashlib.sha256(json.dumps([source.sha256, rows]).encode()).hexdigest()[:32],
         **rows,
         "facts": list(filter(None, facts)),
         "start": start_s,
         "end": end_s,
         "tuning": transcription.tuning_hz,
-        "names": _names(transcription.key),
-        "beats": _beats(beats or Beats()),
+        "key": transcription.key,
+        "qualities": QUALITIES,
         "lowest": lowest,
         "highest": highest,
         "tiles": [] if signal is None else list(_tiles(signal, transcription, lowest, highest)),
         "contourHop": CONTOUR_HOP_S,
         "defaultVelocity": DEFAULT_VELOCITY,
-        "csv": {"columns": COLUMNS, "transientColumns": TRANSIENT_COLUMNS, "names": _SHARP_NAMES},
+        "csv": {"columns": COLUMNS, "transientColumns": TRANSIENT_COLUMNS},
     }
+
+
+def _editable(music: Transcription, doubtful: Sequence[Note]) -> dict[str, Any]:
+    """The parts, and the rows of all that the page edits. Rows name a part by its index."""
+    parts, beats, start_s = _parts(music), music.beats or Beats(), music.source.start_s
+    place = {(part.name, part.is_drums): number for number, part in enumerate(parts)}
+    usual = place.get((OTHER, False), 0)  # for a doubtful note of no part
+
+    def rows(notes: Sequence[Note]) -> list[list[Any]]:
+        return [[*_row(note), place.get((note.part, False), usual)] for note in notes]
+
+    keys = music.markings.keys or ([(start_s, music.key)] if music.key else [])
+    return {
+        "parts": [_part_fields(part) for part in parts],
+        "notes": rows(music.notes),
+        "doubtful": rows(doubtful),
+        "hits": [
+            (round(hit.time_s, 4), hit.drum, hit.velocity, hit.key, place[hit.part, True])
+            for hit in music.hits
+        ],
+        "chords": _changes(music.chords, start_s, music.source.end_s),
+        "beats": [(t, n == 1) for t, n in zip(beats.times_s, beats.positions, strict=True)],
+        "metres": [(start_s, str(beats.metre))],
+        "keys": [(time_s, str(key)) for time_s, key in keys],
+    }
+
+
+def _parts(music: Transcription) -> list[Part]:
+    """The parts that are listed or played: one pitched part or more, and then the drums."""
+    played = [Part(name) for name in dict.fromkeys(note.part for note in music)]
+    played += [Part(name, is_drums=True) for name in dict.fromkeys(h.part for h in music.hits)]
+    parts: dict[tuple[str, bool], Part] = {}
+    for part in (*music.parts, *played):
+        parts.setdefault((part.name, part.is_drums), part)
+    pitched = [part for part in parts.values() if not part.is_drums] or [Part()]
+    return [*pitched, *(part for part in parts.values() if part.is_drums)]
+
+
+def _part_fields(part: Part) -> dict[str, Any]:
+    return {
+        "name": part.name,
+        "label": part.name or (DRUMS if part.is_drums else "notes"),
+        "isDrums": part.is_drums,
+        "program": part.program,
+        "strings": part.strings,
+        "capo": part.capo,
+    }
+
+
+def _changes(chords: Sequence[Chord], start_s: float, end_s: float) -> list[tuple[float, str]]:
+    """Each time at which the chord changes, and the label from then on."""
+    labels = {start_s: NO_CHORD}
+    for chord in chords:
+        labels |= {chord.start_s: chord.label, chord.end_s: NO_CHORD}
+    return sorted((t, label) for t, label in labels.items() if t < end_s or label != NO_CHORD)
 
 
 def _row(note: Note) -> list[Any]:
@@ -72,22 +126,6 @@ def _row(note: Note) -> list[Any]:
         transient_s,
         [round(cents) for cents in note.contour_cents],
     ]
-
-
-def _names(key: str | None) -> list[str]:
-    """The names of the pitch classes from C: those nearest the key in fifths, or else sharps."""
-    if key is None:
-        return _SHARP_NAMES
-    # From three fifths below the major tonic, but never so far as Cb or E#.
-    flattest = min(max(Tonality.parse(key).sharps - 3, -6), -1)
-    run = sorted(range(flattest, flattest + 12), key=lambda fifths: 7 * fifths % 12)
-    return [name_of_fifths(fifths) for fifths in run]
-
-
-def _beats(beats: Beats) -> list[tuple[float, int]]:
-    """Each beat's time, and the number of the bar that it begins, or 0."""
-    rows = zip(beats.times_s, beats.positions, beats.bars, strict=True)
-    return [(round(time_s, 3), bar if position == 1 else 0) for time_s, position, bar in rows]
 
 
 def _tiles(

@@ -75,6 +75,7 @@ def _around_sound(title: str, data: dict[str, Any]) -> tuple[str, str]:
     parts = {
         "title": html.escape(title),
         "style": "\n".join((folder / "style" / name).read_text("utf-8") for name in _STYLES),
+        "editor": (folder / "editor.html").read_text("utf-8"),
         "data": json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
         "script": link(folder / "script", "main.js"),
     }

@@ -131,18 +131,19 @@ def test_the_slider_hides_notes_and_brings_in_doubtful_ones(browser, page):
     with opened(browser, page) as editor:
         slider = editor.page.get_by_label("Least confidence")
         start = slider.input_value()
-        assert editor.notes() == ROWS
-        slider.fill("80")
+        assert editor.notes() == ROWS and editor.text("least-text") == "60%"
+        slider.fill("20")
+        assert editor.text("least-text") == "80%"
         assert editor.notes() == [A, C]
-        slider.fill("45")
+        slider.fill("-1")
         assert editor.notes() == [*ROWS, (3.1, 3.4, 62)]
-        slider.fill("10")
+        slider.fill("-31")
         assert editor.text("count") == "5 notes · 2 doubtful"
         editor.page.locator("#roll").focus()
         editor.press("End ArrowLeft k")
         slider.fill(start)
         assert editor.notes() == [*ROWS, (3.5, 3.8, 65)]
-        slider.fill("100")
+        slider.fill("40")
         assert editor.notes() == [(3.5, 3.8, 65)]
 
 

@@ -1,12 +1,9 @@
 import json
 import re
-from dataclasses import replace
 
 import pytest
 
 from gpseg.io.page.linking import link
-from gpseg.music.bars import Beats
-from gpseg.music.metre import Metre
 from tests.io.page.driver import write
 from tests.transcriptions import bare, fitted, note
 
@@ -28,28 +25,6 @@ def test_doubtful_notes_and_the_spectrogram_are_timed_from_the_start_of_the_file
     data = data_of(write(tmp_path, *excerpt, [note(1.0, 1.5, 60, confidence=0.2)]))
     assert data["doubtful"][0][:3] == [1.1, 1.6, 60]
     assert data["tiles"][0][:2] == pytest.approx([0.1, 2.2])
-
-
-def test_bars_are_numbered_from_the_first_whole_one(tmp_path):
-    beats = Beats((0.5, 1.0, 1.5, 2.0), (2, 1, 2, 1), Metre(2, 4), is_clear=True)
-    data = data_of(write(tmp_path, replace(bare([]), beats=beats)))
-    assert data["beats"] == [[0.5, 0], [1.0, 1], [1.5, 0], [2.0, 2]]
-    assert "120 bpm in 2/4" in data["facts"]
-
-
-@pytest.mark.parametrize(
-    ("key", "black"),
-    [
-        (None, "C# D# F# G# A#"),
-        ("D minor", "C# Eb F# Ab Bb"),
-        ("Gb major", "Db Eb Gb Ab Bb"),
-        ("F# major", "C# D# F# G# A#"),
-    ],
-)
-def test_names_follow_the_key(tmp_path, key, black):
-    names = data_of(write(tmp_path, replace(bare([]), key=key)))["names"]
-    assert [names[step] for step in (1, 3, 6, 8, 10)] == black.split()
-    assert [names[step] for step in (0, 2, 4, 5, 7, 9, 11)] == list("CDEFGAB")
 
 
 def test_stored_edits_belong_to_one_list_of_notes(tmp_path):

@@ -18,7 +18,8 @@ export function firstWhere(items, test) {
 const events = new EventTarget();
 
 /**
- * Announce a change: to the "notes", the "selection", the "view", the playhead's "time", the
+ * Announce a change: to the "notes", "hits", "chords", "beats" or "key", and after any of those
+ * to the "record"; to the hidden "parts", the "selection", the "view", the playhead's "time", the
  * "transport" (playing and looping) or the "sounding" pitches.
  */
 export function emit(topic) {

@@ -6,7 +6,7 @@ import { spell } from "../model/spelling.js";
 export function csvOf(notes) {
   const hasTransients = notes.some((note) => note.transient !== null);
   const row = ({ onset, offset, pitch, hz, velocity, confidence, transient }) => {
-    const cells = [onset.toFixed(4), offset.toFixed(4), pitch, spell(pitch, piece.csv.names)];
+    const cells = [onset.toFixed(4), offset.toFixed(4), pitch, spell(pitch)];
     cells.push(hz.toFixed(2), velocity, confidence.toFixed(3));
     if (transient !== null) cells.push(onset.toFixed(4), (onset + transient).toFixed(4));
     else if (hasTransients) cells.push("", "");

@@ -1,6 +1,6 @@
 // Hands the shown notes to the browser as a file.
 
-import { notes } from "../model/notes.js";
+import { record } from "../model/record.js";
 import { announce } from "../tools.js";
 import { csvOf } from "./csv.js";
 import { midiOf } from "./midi.js";
@@ -16,7 +16,11 @@ function download(ending, type, content) {
   announce(`Downloading ${link.download}`);
 }
 
-export const downloadCsv = () => download("csv", "text/csv", csvOf(notes.shown));
+export const recordFileName = `${document.title}.edited.json`;
+
+export const downloadRecord = () => downloadCsv();
+
+export const downloadCsv = () => download("csv", "text/csv", csvOf(record.notes));
 
 export const downloadMidi = () =>
-  download("mid", "audio/midi", midiOf(notes.shown, document.title));
+  download("mid", "audio/midi", midiOf(record.notes, document.title));

@@ -1,44 +1,55 @@
-// Edits are kept in the browser's local storage, under a hash of the notes that they change.
+// What survives a reload: it is kept in the browser's local storage, under a hash of the piece.
 
-import { counts, restore, snapshot } from "../model/notes.js";
+import { counts, restore, snapshot } from "../model/history.js";
 import { piece } from "../model/piece.js";
 import { $, on } from "../tools.js";
 
-const KEY = `gpseg-edits-1:${piece.id}`;
-let isRestoring = false;
+const MOST_IN_HISTORY = 5000; // items, since all is stored again after each edit
 
-function load() {
-  const before = snapshot();
-  isRestoring = true;
+const keyOf = (name) => `gpseg-2:${piece.id}:${name}`;
+
+/** What was remembered under a name, or the fallback if storage is forbidden or damaged. */
+export function recall(name, fallback) {
   try {
-    const text = localStorage.getItem(KEY);
-    if (text) restore(JSON.parse(text));
+    return JSON.parse(localStorage.getItem(keyOf(name))) ?? fallback;
   } catch {
-    restore(before); // storage is forbidden, or what it holds is damaged
+    return fallback;
   }
-  isRestoring = false;
 }
 
-function stored(state) {
+/** Keep some plain data under a name, and tell whether the browser allowed that. */
+export function remember(name, value) {
   try {
-    localStorage.setItem(KEY, JSON.stringify(state));
+    localStorage.setItem(keyOf(name), JSON.stringify(value));
     return true;
   } catch {
     return false;
   }
 }
 
+let isRestoring = false;
+
+function load() {
+  const before = snapshot(Infinity);
+  isRestoring = true;
+  try {
+    restore(recall("edits", before));
+  } catch {
+    restore(before); // what was stored is damaged
+  }
+  isRestoring = false;
+}
+
 /** If storage is nearly full the history is dropped, and if that is not enough the user is told. */
 function save() {
   if (isRestoring) return;
-  const state = snapshot();
-  const isSafe = stored(state) || stored({ ...state, done: [], undone: [] });
+  const isSafe = [MOST_IN_HISTORY, 0].some((most) => remember("edits", snapshot(most)));
   $("unsaved").hidden = isSafe || !counts().changes;
 }
 
 export function keepEdits() {
   load();
-  on(["notes"], save);
-  addEventListener("storage", ({ key }) => key === KEY && load()); // the same page in another tab
+  on(["record"], save);
+  addEventListener("storage", ({ key }) => key === keyOf("edits") && load()); // from another tab
   addEventListener("beforeunload", (event) => $("unsaved").hidden || event.preventDefault());
 }

@@ -1,14 +1,15 @@
 // What the user can do, whether by a button, a key or a gesture.
 
 import { created, kept, SHORTEST_S, withOffset, withOnset } from "../model/edits.js";
-import { edit, newId, notes, redo, undo, velocityNear } from "../model/notes.js";
+import { edit, newId, redo, undo } from "../model/history.js";
 import { piece } from "../model/piece.js";
+import { between, record } from "../model/record.js";
 import { current, select, selectIds, selection } from "../model/selection.js";
 import { describe, nameOf } from "../model/spelling.js";
 import { isInView, pitchAt, revealNote, revealTime, view, xOf, zoom } from "../picture/view.js";
-import { now, pause, play, player, seek, setLoop, setLooping } from "../sound/player.js";
+import { now, player, seek } from "../sound/player.js";
 import { audition } from "../sound/synthesiser.js";
-import { $, announce, clamp, firstWhere } from "../tools.js";
+import { announce, clamp, firstWhere } from "../tools.js";
 
 const NEW_NOTE_S = 0.4;
 
@@ -22,17 +23,23 @@ export function choose(note) {
 
 /** Select the next note (1) or the one before (-1); with none selected, start at the playhead. */
 export function step(direction) {
-  const next = firstWhere(notes.shown, (note) => note.onset >= now());
-  const fromPlayhead = clamp(direction < 0 ? next - 1 : next, 0, notes.shown.length - 1);
-  const index = current() ? notes.shown.indexOf(current()) + direction : fromPlayhead;
-  if (notes.shown[index]) choose(notes.shown[index]);
+  const next = firstWhere(record.notes, (note) => note.onset >= now());
+  const fromPlayhead = clamp(direction < 0 ? next - 1 : next, 0, record.notes.length - 1);
+  const index = current() ? record.notes.indexOf(current()) + direction : fromPlayhead;
+  if (record.notes[index]) choose(record.notes[index]);
 }
 
 /** Select the notes that start in the loop, or with no loop every note. */
 export function selectAll() {
   const { from, to } = player.isLooping ? player.loop : { from: 0, to: Infinity };
-  select(notes.shown.filter(({ onset }) => onset >= from && onset < to));
-  announce(describe(selection.notes));
+  select(record.notes.filter(({ onset }) => onset >= from && onset < to));
+  announce(describe(selection.items));
+}
+
+/** A usual velocity near a time, for a new note. */
+function velocityNear(time) {
+  const near = between(time - 2, time + 2).map((note) => note.velocity);
+  return near.sort((a, b) => a - b)[near.length >> 1] ?? piece.defaultVelocity;
 }
 
 export const newNote = (time, pitch) =>
@@ -46,12 +53,12 @@ export function add(note) {
 export const addAtPlayhead = () =>
   add(newNote(now(), current()?.pitch ?? pitchAt(view.height / 2)));
 
-/** Replace each selected note by `how(note)`. With `joinsLast`, one undo takes back both edits. */
-export function change(how, joinsLast = false) {
+/** Replace each selected note by `how(note)`. One undo takes back the edits of a `run`. */
+export function change(how, run = null) {
   const old = current();
-  const put = selection.notes.map(how).filter((note, i) => note !== selection.notes[i]);
+  const put = selection.items.map(how).filter((note, i) => note !== selection.items[i]);
   if (!put.length) return;
-  edit({ put, joinsLast });
+  edit({ put, run });
   if (put.length === 1) revealNote(current());
   if (current().pitch !== old.pitch) audition(current());
   announce(describe(put));
@@ -61,7 +68,7 @@ export const keep = () => change((note) => (note.isEdited ? note : kept(note)));
 
 /** Delete the selection. The playhead goes to the gap, so the arrow keys carry on from there. */
 export function remove() {
-  const gone = selection.notes;
+  const gone = selection.items;
   if (!gone.length) return;
   edit({ remove: gone });
   if (!player.isPlaying) seek(gone[0].onset);
@@ -70,7 +77,7 @@ export function remove() {
 
 /** Cut each selected note at the playhead if that is within it, and otherwise in half. */
 export function split() {
-  const long = selection.notes.filter((note) => note.offset - note.onset >= 2 * SHORTEST_S);
+  const long = selection.items.filter((note) => note.offset - note.onset >= 2 * SHORTEST_S);
   const put = long.flatMap((note) => {
     const isWithin = now() >= note.onset + SHORTEST_S && now() <= note.offset - SHORTEST_S;
     const time = isWithin ? now() : (note.onset + note.offset) / 2;
@@ -82,12 +89,12 @@ export function split() {
 
 /** Join a note, selected alone, to the next of its pitch. */
 export function join() {
-  if (selection.notes.length !== 1) return;
+  if (selection.items.length !== 1) return;
   const note = current();
-  const later = notes.shown.slice(notes.shown.indexOf(note) + 1);
+  const later = record.notes.slice(record.notes.indexOf(note) + 1);
   const next = later.find(({ pitch }) => pitch === note.pitch);
   if (next) edit({ put: [withOffset(note, Math.max(note.offset, next.offset))], remove: [next] });
-  announce(next ? describe(selection.notes) : `There is no later ${nameOf(note.pitch)}`);
+  announce(next ? describe(selection.items) : `There is no later ${nameOf(note.pitch)}`);
 }
 
 function moveInHistory(move, word) {
@@ -95,7 +102,7 @@ function moveInHistory(move, word) {
   if (!ids) return;
   selectIds(ids);
   if (current()) revealNote(current());
-  announce(current() ? `${word}: ${describe(selection.notes)}` : word);
+  announce(current() ? `${word}: ${describe(selection.items)}` : word);
 }
 
 export const undoStep = () => moveInHistory(undo, "Undone");
@@ -104,36 +111,6 @@ export const redoStep = () => moveInHistory(redo, "Redone");
 export function goTo(time) {
   seek(time);
   revealTime(now());
-}
-
-export function togglePlay() {
-  if (player.isPlaying) pause();
-  else if (!$("play").disabled) {
-    play();
-    revealTime(now());
-  }
-}
-
-export function playFromNote() {
-  if (current()) goTo(selection.notes[0].onset);
-  if (!player.isPlaying) togglePlay();
-}
-
-/** Turn the loop on or off. With no passage marked, loop what is in sight. */
-export function toggleLoop() {
-  if (player.loop) setLooping(!player.isLooping);
-  else setLoop(view.left, view.left + view.span);
-  announce(player.isLooping ? "Looping" : "Not looping");
-}
-
-export function loopFromHere() {
-  setLoop(now(), player.loop?.to > now() ? player.loop.to : piece.end);
-  announce(`The loop starts at ${now().toFixed(2)} seconds`);
-}
-
-export function loopToHere() {
-  setLoop(player.loop?.from < now() ? player.loop.from : piece.start, now());
-  announce(`The loop ends at ${now().toFixed(2)} seconds`);
 }
 
 /** Zoom about the selected note or the playhead, whichever is in sight. */

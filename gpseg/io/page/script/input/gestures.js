@@ -1,12 +1,13 @@
 // What a tap or a drag does in the roll, on the ruler and on the keyboard.
 
 import { moved, transposed, withOffset, withOnset } from "../model/edits.js";
-import { between, edit } from "../model/notes.js";
+import { edit } from "../model/history.js";
 import { hzOf } from "../model/piece.js";
+import { between } from "../model/record.js";
 import { current, select, selection, setDrafts } from "../model/selection.js";
 import { describe } from "../model/spelling.js";
 import { pitchAt, scroll, timeAt, view, xOf, yOf } from "../picture/view.js";
-import { now, player, seek, setLoop } from "../sound/player.js";
+import { seek } from "../sound/player.js";
 import { audition } from "../sound/synthesiser.js";
 import { $, announce } from "../tools.js";
 import { add, choose, newNote } from "./actions.js";
@@ -58,7 +59,7 @@ function drafting(note, shape) {
     },
     drop() {
       const { drafts } = selection;
-      const put = drafts.filter((draft, i) => draft !== selection.notes[i]);
+      const put = drafts.filter((draft, i) => draft !== selection.items[i]);
       setDrafts(null);
       if (put.length) edit({ put });
       select(drafts);
@@ -71,7 +72,7 @@ function drafting(note, shape) {
 /** The gesture that moves or resizes a note, and with it any others that are selected too. */
 function dragNote(held, start) {
   const [part, heldAt] = [partAt(held, start), timeAt(start.x)];
-  const others = selection.notes.includes(held) ? selection.notes.filter((n) => n !== held) : [];
+  const others = selection.items.includes(held) ? selection.items.filter((n) => n !== held) : [];
   const group = [...others, held];
   select(group);
   audition(held);
@@ -89,10 +90,10 @@ function dragNote(held, start) {
 
 /** With Shift, a click adds a note to the selection or takes it out, and a drag adds a box full. */
 function extendSelection(note, start) {
-  const before = selection.notes;
+  const before = selection.items;
   function finish() {
     $("box").hidden = true;
-    announce(describe(selection.notes));
+    announce(describe(selection.items));
   }
   return {
     tap() {
@@ -141,23 +142,9 @@ function pressRoll(point) {
   const note = noteAt(point);
   const isDrawing = $("draw").getAttribute("aria-pressed") === "true";
   if (point.isShifted) return extendSelection(note, point);
-  if (note && (!point.isTouch || selection.notes.includes(note))) return dragNote(note, point);
+  if (note && (!point.isTouch || selection.items.includes(note))) return dragNote(note, point);
   if (isDrawing && (!note || Math.hypot(...miss(note, point)) > 0)) return drawNew(point);
   return { drag: pan, tap: () => (note ? choose(note) : tapOnNothing(point)) };
-}
-
-/** A drag marks a passage to loop, or moves the end of the marked one at which it starts. */
-function pressRuler(start) {
-  const isAt = (time) => Math.abs(xOf(time) - start.x) <= gripOf(start);
-  const { from, to } = player.loop ?? {};
-  const anchor = isAt(to) ? from : isAt(from) ? to : timeAt(start.x);
-  return {
-    tap: () => seek(timeAt(start.x)),
-    drag: ({ x }) => setLoop(anchor, timeAt(x)),
-    drop() {
-      if (now() < player.loop.from || now() >= player.loop.to) seek(player.loop.from);
-    },
-  };
 }
 
 const pressKey = ({ y }) => ({
@@ -168,7 +155,6 @@ const pressKey = ({ y }) => ({
 export function listenToPointers() {
   const roll = $("roll");
   onGesture(roll, pressRoll);
-  onGesture($("ruler"), pressRuler);
   onGesture($("keyboard"), pressKey);
   onWheel($("editor"), roll);
   roll.addEventListener("pointermove", (event) => {

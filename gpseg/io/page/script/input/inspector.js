@@ -15,7 +15,7 @@ function show() {
   if (!note && $("note").contains(document.activeElement)) $("roll").focus();
   $("inspector").classList.toggle("empty", !note);
   if (!note) return;
-  $("name").textContent = isOne ? nameOf(note.pitch) : counted(count, "note");
+  $("name").textContent = isOne ? nameOf(note.pitch, note.onset) : counted(count, "note");
   $("standing").textContent = isOne ? `${note.hz.toFixed(1)} Hz · ${standing(note)}` : "";
   for (const field of Object.keys(FIELDS)) {
     $(field).value = isOne ? Number(note[field].toFixed(3)) : "";

@@ -1,29 +1,20 @@
 // The keys. One table both binds them and fills the page's help.
 
-import { downloadCsv } from "../files/download.js";
+import { downloadRecord } from "../files/download.js";
 import { moved, transposed, withOffset, withOnset } from "../model/edits.js";
-import { piece } from "../model/piece.js";
 import { select } from "../model/selection.js";
-import { view } from "../picture/view.js";
-import { now } from "../sound/player.js";
-import { $, announce, clamp } from "../tools.js";
+import { $ } from "../tools.js";
 import {
   addAtPlayhead,
   change,
-  goTo,
   join,
   keep,
-  loopFromHere,
-  loopToHere,
   magnify,
-  playFromNote,
   redoStep,
   remove,
   selectAll,
   split,
   step,
-  toggleLoop,
-  togglePlay,
   undoStep,
 } from "./actions.js";
 
@@ -32,38 +23,21 @@ const ARROWS = { ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown:
 const NAMES = { ...ARROWS, " ": "Space", "=": "+", Backspace: "Delete", Escape: "Esc" };
 const SLIDER_KEYS = /^(Arrow|Page|Home|End)/;
 
-function pick(menu, index) {
-  if (menu.disabled) return;
-  menu.selectedIndex = clamp(index, 0, menu.length - 1);
-  menu.dispatchEvent(new Event("change"));
-  announce(menu.selectedOptions[0].text);
-}
-
 /** Two keys that do one thing in opposite directions: `act(-1, event)` and `act(1, event)`. */
-const pair = (less, more, act) => ({
+export const pair = (less, more, act) => ({
   [less]: (event) => act(-1, event),
   [more]: (event) => act(1, event),
 });
 
-const editing = (how) => (sign, event) => change((note) => how(note, sign), event.repeat);
+let press = 0; // counts the presses of keys, but not their repeats
+const editing = (how) => (sign) => change((note) => how(note, sign), `key ${press}`);
 const semitone = editing(transposed);
 const octave = editing((note, sign) => transposed(note, 12 * sign));
 const nudge = editing((note, sign) => moved(note, sign * NUDGE_S));
 const nudgeEnd = editing((note, sign) => withOffset(note, note.offset + sign * NUDGE_S));
 const nudgeStart = editing((note, sign) => withOnset(note, note.onset + sign * NUDGE_S));
-const skip = (sign) => goTo(now() + (sign * view.span) / 10);
-const faster = (sign) => pick($("speed"), $("speed").selectedIndex + sign);
-const listeningKeys = [0, 1, 2, 3, 4].map((index) => [index + 1, () => pick($("hear"), index)]);
 
 const SHORTCUTS = [
-  ["Play or pause", { Space: togglePlay }],
-  ["Play from the selected note", { Enter: playFromNote }],
-  ["Step back, forward", pair("PageUp", "PageDown", skip)],
-  ["Go to the start, the end", { Home: () => goTo(piece.start), End: () => goTo(piece.end) }],
-  ["Loop on or off", { L: toggleLoop }],
-  ["Start, end the loop at the playhead", { "[": loopFromHere, "]": loopToHere }],
-  ["Slower, faster", pair(",", ".", faster)],
-  ["Choose what you hear", Object.fromEntries(listeningKeys)],
   ["Zoom out, in", pair("-", "+", (sign) => magnify(2 ** sign))],
   ["Select the note before, after", pair("←", "→", step)],
   ["Select all, or all in the loop", { "Ctrl+A": selectAll }],
@@ -79,10 +53,10 @@ const SHORTCUTS = [
   ["Keep it, wherever the slider is", { K: keep }],
   ["Undo", { "Ctrl+Z": undoStep }],
   ["Redo", { "Ctrl+Shift+Z": redoStep, "Ctrl+Y": redoStep }],
-  ["Download the CSV", { "Ctrl+S": downloadCsv }],
+  ["Download everything", { "Ctrl+S": downloadRecord }],
   ["This help", { "?": () => $("help").showModal() }],
 ];
-const BOUND = new Map(SHORTCUTS.flatMap(([, keys]) => Object.entries(keys)));
+const bound = new Map();
 
 /**
  * A key press as the table names it, such as Ctrl+Shift+Z. Shift and Alt are left off a digit or a
@@ -105,12 +79,19 @@ function isTaken({ target, key }) {
 
 export function listenToKeys() {
   document.addEventListener("keydown", (event) => {
-    const act = BOUND.get(shortcutOf(event));
+    const act = bound.get(shortcutOf(event));
     if (!act || isTaken(event)) return;
     event.preventDefault();
+    press += !event.repeat;
     act(event);
   });
-  for (const [meaning, keys] of SHORTCUTS) {
+  addShortcuts(SHORTCUTS);
+}
+
+/** Bind more keys, and list them in the help. A row is [meaning, { key: function of the event }]. */
+export function addShortcuts(rows) {
+  for (const [meaning, keys] of rows) {
+    for (const [key, act] of Object.entries(keys)) bound.set(key, act);
     const row = $("shortcuts").insertRow();
     const cap = (textContent) => Object.assign(document.createElement("kbd"), { textContent });
     row.insertCell().append(...Object.keys(keys).map(cap));

@@ -1,7 +1,7 @@
 // Each edit makes a new note from an old one. A note that the user has touched is certain.
 
 import { clamp } from "../tools.js";
-import { hzOf, piece } from "./piece.js";
+import { hzOf, parts, piece } from "./piece.js";
 
 export const SHORTEST_S = 0.02;
 
@@ -12,7 +12,17 @@ export const kept = (note) => ({ ...note, confidence: 1, isDoubtful: false, isEd
 
 export function created(id, time, length, pitch, velocity) {
   const onset = rounded(clamp(time, piece.start, piece.end - SHORTEST_S));
-  const note = { id, onset, pitch, hz: hzOf(pitch), velocity, transient: null, contour: [] };
+  const note = {
+    kind: "notes",
+    id,
+    onset,
+    pitch,
+    hz: hzOf(pitch),
+    velocity,
+    transient: null,
+    contour: [],
+    part: parts[0].name,
+  };
   return withOffset(note, onset + length);
 }
 

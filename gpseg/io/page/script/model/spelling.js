@@ -1,12 +1,19 @@
 // Pitches, times and notes in words.
 
-import { piece } from "./piece.js";
+import { clamp } from "../tools.js";
+import { inPrint, nameOfFifths, pitchClassOf, sharpsOf } from "./fifths.js";
+import { markedAt, percent, record } from "./record.js";
 
-/** Such as C#4, given the names of the twelve pitch classes. */
-export const spell = (pitch, names) => `${names[pitch % 12]}${Math.floor(pitch / 12) - 1}`;
+/** Such as Eb4: with the names nearest a key in fifths, or else with sharps. */
+export function spell(pitch, key) {
+  // From three fifths below the major tonic, but never so far as Cb or E#.
+  const flattest = key ? clamp(sharpsOf(key) - 3, -6, -1) : -1;
+  const fifths = flattest + pitchClassOf(pitch - pitchClassOf(flattest));
+  return `${nameOfFifths(fifths)}${Math.floor(pitch / 12) - 1}`;
+}
 
-/** A pitch's name in the piece's key, such as E♭4. */
-export const nameOf = (pitch) => spell(pitch, piece.names).replace("#", "♯").replace("b", "♭");
+/** A pitch's name in the key that holds at a time, such as E♭4. */
+export const nameOf = (pitch, time) => inPrint(spell(pitch, markedAt(record.keys, time)?.key));
 
 /** Such as 1:05.3, with so many decimals. */
 export function clock(time, digits) {
@@ -18,14 +25,11 @@ export function clock(time, digits) {
 /** Such as "edited", or "doubtful, 31% sure". */
 export function standing(note) {
   if (note.isEdited) return "edited";
-  return `${note.isDoubtful ? "doubtful, " : ""}${Math.floor(percent(note))}% sure`;
+  return `${note.isDoubtful ? "doubtful, " : ""}${percent(note)}% sure`;
 }
 
-/** A note's confidence from 0 to 100, free of rounding error. */
-export const percent = (note) => Math.round(note.confidence * 1000) / 10;
-
 const describeOne = (note) =>
-  `${nameOf(note.pitch)}, ${note.onset.toFixed(2)} to ${note.offset.toFixed(2)} seconds, ` +
+  `${nameOf(note.pitch, note.onset)}, ${note.onset.toFixed(2)} to ${note.offset.toFixed(2)} seconds, ` +
   standing(note);
 
 export const counted = (count, noun) =>

@@ -1,6 +1,6 @@
 // The keyboard beside the roll. It lights the keys that sound, and the selected notes'.
 
-import { between } from "../model/notes.js";
+import { between } from "../model/record.js";
 import { chosen } from "../model/selection.js";
 import { nameOf } from "../model/spelling.js";
 import { now, player } from "../sound/player.js";
@@ -29,7 +29,7 @@ function draw(pen, colour, width) {
     if (pitch % 12 && view.row < LEAST_NAMED_ROW) continue;
     pen.font = font(clamp(view.row - 2, 9, 11), pitch % 12 ? 400 : 700);
     pen.fillStyle = colour("name");
-    pen.fillText(nameOf(pitch), width - 4, yOf(pitch) + 0.5);
+    pen.fillText(nameOf(pitch, view.left), width - 4, yOf(pitch) + 0.5);
   }
   for (const pitch of pitches.filter(isBlackKey)) {
     pen.fillStyle = fill(pitch, "black-key");

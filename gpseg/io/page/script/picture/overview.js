@@ -1,7 +1,7 @@
 // The whole piece in a strip, behind the position slider.
 
-import { notes } from "../model/notes.js";
 import { piece } from "../model/piece.js";
+import { record } from "../model/record.js";
 import { $, watch } from "../tools.js";
 import { keepDrawn } from "./canvas.js";
 import { view } from "./view.js";
@@ -11,10 +11,10 @@ const MOST_MARKS = 3000; // of more notes than this, an even sample is drawn
 const share = (time) => (time - piece.start) / (piece.end - piece.start);
 
 function draw(pen, colour, width, height) {
-  const highest = notes.shown.reduce((most, { pitch }) => Math.max(most, pitch + 3), 0);
-  const lowest = notes.shown.reduce((least, { pitch }) => Math.min(least, pitch - 3), 127);
-  const stride = Math.ceil(notes.shown.length / MOST_MARKS);
-  for (const [i, { onset, offset, pitch, isEdited }] of notes.shown.entries()) {
+  const highest = record.notes.reduce((most, { pitch }) => Math.max(most, pitch + 3), 0);
+  const lowest = record.notes.reduce((least, { pitch }) => Math.min(least, pitch - 3), 127);
+  const stride = Math.ceil(record.notes.length / MOST_MARKS);
+  for (const [i, { onset, offset, pitch, isEdited }] of record.notes.entries()) {
     if (i % stride && !isEdited) continue;
     const y = ((highest - pitch) / (highest - lowest)) * height;
     const length = Math.max((share(offset) - share(onset)) * width, isEdited ? 3 : 1);

@@ -1,7 +1,7 @@
 // The piano roll: the rows, the beats and bars, and the notes with their names and contours.
 
-import { between } from "../model/notes.js";
 import { piece, pitchOf } from "../model/piece.js";
+import { between, record } from "../model/record.js";
 import { chosen } from "../model/selection.js";
 import { nameOf } from "../model/spelling.js";
 import { $, clamp, firstWhere } from "../tools.js";
@@ -15,9 +15,11 @@ const LEAST_NAMED_ROW = 10;
 /** The beats in sight, as [time, number of the bar that it begins, or 0]. */
 export function beatsInView() {
   const [first, last] = [view.left, view.left + view.span].map((edge) =>
-    firstWhere(piece.beats, ([time]) => time >= edge),
+    firstWhere(record.beats, ({ onset }) => onset >= edge),
   );
-  return piece.beats.slice(first, last);
+  return record.beats
+    .slice(first, last)
+    .map(({ onset, position, bar }) => [onset, position === 1 ? bar : 0]);
 }
 
 function drawGrid(pen, colour) {
@@ -68,7 +70,7 @@ function drawNote(pen, colour, note) {
   pen.strokeStyle = colour("contour");
   drawContour(pen, note);
 
-  const [name, left] = [nameOf(note.pitch), Math.max(x, 0) + 3];
+  const [name, left] = [nameOf(note.pitch, note.onset), Math.max(x, 0) + 3];
   if (view.row < LEAST_NAMED_ROW || left + pen.measureText(name).width >= x + width) return;
   // The contour is covered where it would strike through the name.
   const middle = y + view.row / 2 + 0.5;
@@ -88,7 +90,7 @@ function drawChosen(pen, colour, note) {
 }
 
 export function showRoll() {
-  keepDrawn($("notes"), ["view", "notes", "selection"], (pen, colour) => {
+  keepDrawn($("notes"), ["view", "record", "selection"], (pen, colour) => {
     drawGrid(pen, colour);
     if (!$("show-notes").checked) return;
     pen.font = font(clamp(view.row - 2, 9, 12), 600);

@@ -39,4 +39,4 @@ function draw(pen, colour, width, height) {
   }
 }
 
-export const showRuler = () => keepDrawn($("ruler"), ["view", "transport"], draw);
+export const showRuler = () => keepDrawn($("ruler"), ["view", "transport", "beats"], draw);

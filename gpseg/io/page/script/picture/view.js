@@ -1,7 +1,7 @@
 // Which times and pitches are in sight, and where each lies in the roll, in CSS pixels.
 
-import { notes } from "../model/notes.js";
 import { piece } from "../model/piece.js";
+import { record } from "../model/record.js";
 import { $, clamp, emit } from "../tools.js";
 
 const DURATION = piece.end - piece.start;
@@ -58,7 +58,7 @@ export function revealNote({ onset, offset, pitch }) {
 /** The first view is centred on the opening's notes, with rows thick enough to take hold of. */
 function frameOpening() {
   view.span = clamp(view.width / FIRST_PIXELS_PER_S, NARROWEST_S, WIDEST_S);
-  const pitches = notes.shown.slice(0, 100).map((note) => note.pitch);
+  const pitches = record.notes.slice(0, 100).map((note) => note.pitch);
   pitches.sort((a, b) => a - b);
   const [low, high] = [pitches[0] ?? 48, pitches.at(-1) ?? 72];
   view.row = clamp(view.height / (high - low + 7), ...FIRST_ROWS);

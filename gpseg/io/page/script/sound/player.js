@@ -1,7 +1,7 @@
 // Playing, seeking and looping. The synthesiser follows the tape's clock, a little ahead of it.
 
-import { between } from "../model/notes.js";
 import { piece } from "../model/piece.js";
+import { between } from "../model/record.js";
 import { clamp, emit } from "../tools.js";
 import { mixer } from "./mixer.js";
 import { sound } from "./synthesiser.js";

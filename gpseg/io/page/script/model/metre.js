@@ -1,0 +1,12 @@
+// Time signatures such as "6/8", counted as music/metre.py counts them.
+
+export const MOST_BEATS = 15; // in a bar
+
+export const numbersOf = (metre) => metre.split("/").map(Number);
+
+/** Whether a beat divides in three. */
+export const isCompound = (metre) => numbersOf(metre)[0] > 3 && numbersOf(metre)[0] % 3 === 0;
+
+export const beatsOf = (metre) => numbersOf(metre)[0] / (isCompound(metre) ? 3 : 1);
+
+export const quartersPerBeat = (metre) => (isCompound(metre) ? 12 : 4) / numbersOf(metre)[1];
