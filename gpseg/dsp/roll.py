@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpseg.dsp.arrays import Floats, Integers, Mask
+from gpseg.music.drums import Hit
 from gpseg.music.notes import Note
 
 TOGETHER_S = 0.035  # onsets this close are heard as one
@@ -32,6 +33,13 @@ class Roll:
             np.array([note.pitch_midi for note in notes], np.int64),
             np.array([note.velocity for note in notes], np.int64),
         )
+
+    @classmethod
+    def of_hits(cls, hits: Sequence[Hit]) -> "Roll":
+        """From drum hits in order of time, as notes of no length and no pitch."""
+        times_s = np.array([hit.time_s for hit in hits], float)
+        velocities = np.array([hit.velocity for hit in hits], np.int64)
+        return cls(times_s, times_s, np.zeros_like(velocities), velocities)
 
     def __len__(self) -> int:
         return len(self.pitches)

@@ -1,12 +1,11 @@
-"""A written score, as plain data. Time is counted in ticks from the start of the first bar."""
+"""A written score, as plain data. Time is counted in the ticks of `written_time`."""
 
 from dataclasses import dataclass
 from typing import Literal
 
 from gpseg.music.metre import Metre
 from gpseg.music.tonality import Tonality, name_of_fifths
-
-TICKS = 24  # in a beat, so that it can be divided in 2, 3, 4, 6, 8 or 12
+from gpseg.music.written_time import Bar, Tuplet
 
 Clef = Literal["treble", "bass", "treble-8", "bass-8"]  # "-8" sounds an octave below its notes
 
@@ -71,7 +70,7 @@ class Symbol:
     Attributes:
         value: 1 for a semibreve (whole note), 2 for a minim, 4 for a crotchet, and so on.
             0 for the rest of a whole bar.
-        is_triplet: Whether three such last as long as two plain ones.
+        tuplet: The bracket that it stands under.
         is_tied: Whether the next symbol of the voice prolongs it.
         prolongs: Whether it is tied to the one before.
         stem: Left to the engraver unless another voice sounds with it.
@@ -83,25 +82,12 @@ class Symbol:
     value: int
     heads: tuple[Head, ...] = ()
     is_dotted: bool = False
-    is_triplet: bool = False
+    tuplet: Tuplet | None = None
     is_tied: bool = False
     prolongs: bool = False
     has_fermata: bool = False
     stem: Literal["up", "down"] | None = None
     graces: tuple[Head, ...] = ()
-
-
-@dataclass(frozen=True, slots=True)
-class Bar:
-    """A bar's place in time. An upbeat is in bar 0, which is filled out with rests."""
-
-    number: int
-    start: int
-    beats: int
-
-    @property
-    def end(self) -> int:
-        return self.start + TICKS * self.beats
 
 
 @dataclass(frozen=True, slots=True)
@@ -127,7 +113,6 @@ class Score:
     Attributes:
         staves: From the top, one for each part: a measure for each of the ``bars``.
         placed: One for each played note, in the order in which they were given.
-        beat_times_s: When each beat of each bar falls, and when the last ends.
         instructions: What is printed by the tempo, such as ``Swing``.
         is_keyboard: Whether the two staves are one player's hands.
         fretboard: What the tablature is for, if there is any.
@@ -136,7 +121,6 @@ class Score:
     bars: tuple[Bar, ...]
     staves: tuple[tuple[Measure, ...], ...]
     placed: tuple[Placed, ...]
-    beat_times_s: tuple[float, ...]
     metre: Metre
     key: Tonality
     bpm: float | None

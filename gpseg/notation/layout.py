@@ -8,7 +8,7 @@ from gpseg.dsp.arrays import Integers
 from gpseg.dsp.roll import Roll
 from gpseg.music.bars import STRAIGHT, Beats
 from gpseg.music.notes import Note
-from gpseg.music.score import TICKS, Clef, Fretboard, Head, Placed, Score
+from gpseg.music.score import Clef, Fretboard, Head, Placed, Score
 from gpseg.music.timbre import ENVELOPE_HOP_S
 from gpseg.music.tonality import Tonality
 from gpseg.notation.fingering import finger
@@ -16,7 +16,7 @@ from gpseg.notation.grid import Grid
 from gpseg.notation.lengths import Chord, chords_of, split_voices
 from gpseg.notation.parts import ONE_NOTE_PROGRAMS, Parts
 from gpseg.notation.pitch_names import spell
-from gpseg.notation.quantise import SOFT_S, STRUCK_S, quantise
+from gpseg.notation.quantise import Timing, quantise
 from gpseg.notation.staves import best_clef, measures_of
 
 _SWELL_S = 0.11  # a struck or plucked note is at its loudest sooner than this
@@ -31,12 +31,14 @@ def write_out(
 
     The ``grid`` of the ``beats`` must cover the notes. With no notes it is one bar's rest.
     """
-    roll, timing_s = Roll.of(notes), SOFT_S if _begin_softly(notes, program) else STRUCK_S
+    roll = Roll.of(notes)
+    timing = quantise(
+        roll, grid, "soft" if _begin_softly(notes, program) else "struck", parts.staves
+    )
     staves = []
     for staff in range(parts.count):
         chosen = np.flatnonzero(parts.staves == staff)
-        starts = _starts(roll, chosen, grid, beats, timing_s)
-        staves.append(_voices(roll, chosen, starts, grid, may_hold=parts.is_keyboard))
+        staves.append(_voices(roll, chosen, timing, grid, may_hold=parts.is_keyboard))
     _trim_ending([chord for voices in staves for voice in voices for chord in voice], grid)
     heads = _heads(notes, key, parts.fretboard, staves[0][0])
     placed: dict[int, Placed] = {}
@@ -45,16 +47,14 @@ def write_out(
             placed |= {n: Placed(heads[n], part, chord.start, chord.end) for n in chord.notes}
             placed |= {n: Placed(heads[n], part, chord.start, chord.start) for n in chord.graces}
     last_tick = max((each.end for each in placed.values()), default=1)
-    bars = tuple(bar for bar in grid.bars if bar.start < last_tick)
-    pauses = grid.pauses.tolist()
+    bars = grid.written_bars(min(timing.starts.tolist(), default=0), last_tick)
     return Score(
         bars,
         tuple(
-            measures_of(voices, heads, bars, beats.metre, pauses, _clefs(roll, parts, staff))
+            measures_of(voices, heads, bars, grid.fermatas, _clefs(roll, parts, staff))
             for staff, voices in enumerate(staves)
         ),
         tuple(placed[note] for note in range(len(roll))),
-        tuple(grid.times_s[: bars[-1].end // TICKS + 1].tolist()),
         beats.metre,
         key,
         beats.bpm,
@@ -80,26 +80,17 @@ def _instructions(beats: Beats, fretboard: Fretboard | None) -> Iterator[str]:
         yield f"Capo {fretboard.capo}"
 
 
-def _starts(roll: Roll, chosen: Integers, grid: Grid, beats: Beats, timing_s: float) -> Integers:
-    """The ticks of one staff's notes. Each is timed by its whole chord, so that staves agree."""
-    if not len(chosen):
-        return chosen
-    chords = roll.chords()
-    numbers, owners = np.unique(chords[chosen], return_inverse=True)
-    return quantise(roll.chord_times_s(chords)[numbers], grid, beats, timing_s)[owners]
-
-
 def _voices(
-    whole: Roll, chosen: Integers, starts: Integers, grid: Grid, may_hold: bool
+    whole: Roll, chosen: Integers, timing: Timing, grid: Grid, may_hold: bool
 ) -> list[list[Chord]]:
     """The chords of the staff that has the ``chosen`` notes, in one voice or two."""
     if not len(chosen):
         return [[]]
     roll = whole[chosen]
-    releases = TICKS * grid.beats_at(roll.offsets_s)
-    voices = [chords_of(roll, starts, releases, grid.bars[-1].end)]
+    releases = timing.releases[chosen]
+    voices = [chords_of(roll, timing.starts[chosen], releases, grid)]
     if may_hold:
-        voices.append(split_voices(voices[0], roll.pitches, releases, grid.bars))
+        voices.append(split_voices(voices[0], roll.pitches, releases, grid))
     indices = chosen.tolist()
     for chord in (chord for voice in voices for chord in voice):
         chord.notes = [indices[note] for note in chord.notes]
@@ -110,8 +101,8 @@ def _voices(
 def _trim_ending(chords: list[Chord], grid: Grid) -> None:
     """Let the last notes end with their bar if they only ring a little way into the next."""
     last_start = max((chord.start for chord in chords), default=0)
-    bar = next(bar for bar in grid.bars if bar.end > last_start)
-    if all(chord.end <= bar.end + TICKS for chord in chords):
+    bar = grid.bar_at(last_start)
+    if all(chord.end <= bar.end + bar.beat for chord in chords):
         for chord in chords:
             chord.end = min(chord.end, bar.end)
 

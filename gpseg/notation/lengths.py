@@ -4,8 +4,6 @@ A chord lasts until the next unless there is a real rest, and a rest begins on a
 articulation is left out, as it is from a printed score.
 """
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal
@@ -14,9 +12,10 @@ import numpy as np
 
 from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.roll import Roll
-from gpseg.music.score import TICKS, Bar
+from gpseg.notation.grid import Grid
 
-_INTO_BEAT = 0.3 * TICKS  # a note that lasts this far into a beat is written through it
+_INTO_BEAT = 0.3  # of a beat: a note that lasts this far into a beat is written through it
+_MOST_COVERED = 48  # chords under one held note
 _GRACE_S = 0.15  # the longest grace note
 _OVERLAP_S = 0.04  # a grace note has ended by this long after its main note begins
 _HELD_SHARE = 0.75  # a held note sounds through this much of the next chord
@@ -34,7 +33,7 @@ class Chord:
     stem: Literal["up", "down"] | None = None
 
 
-def chords_of(roll: Roll, starts: Integers, releases: Floats, last_tick: int) -> list[Chord]:
+def chords_of(roll: Roll, starts: Integers, releases: Floats, grid: Grid) -> list[Chord]:
     """A staff's notes as one voice, given the ticks at which they are written and released."""
     firsts = np.flatnonzero(np.diff(starts, prepend=-1)).tolist()
     onsets_s, offsets_s, ends = roll.onsets_s.tolist(), roll.offsets_s.tolist(), releases.tolist()
@@ -50,23 +49,23 @@ def chords_of(roll: Roll, starts: Integers, releases: Floats, last_tick: int) ->
         ]
         notes = [note for note in range(first, stop) if note not in graces]
         start = int(starts[first])
-        following = int(starts[stop]) if stop < len(starts) else last_tick
-        end = _written_end(start, max(ends[note] for note in notes), following)
+        following = int(starts[stop]) if stop < len(starts) else grid.bars[-1].end
+        end = _written_end(start, max(ends[note] for note in notes), following, grid)
         chords.append(Chord(start, end, notes, graces))
     return chords
 
 
 def split_voices(
-    chords: list[Chord], pitches: Integers, releases: Floats, bars: Sequence[Bar]
+    chords: list[Chord], pitches: Integers, releases: Floats, grid: Grid
 ) -> list[Chord]:
     """Take out of ``chords`` the top or bottom notes that are held while the rest move on.
 
     Returns them as a second voice, and sets the stems of both. None is held over a bar line.
     """
-    bar_ends = np.array([bar.end for bar in bars])
     held: list[Chord] = []
     for number, (chord, following) in enumerate(pairwise(chords)):
-        bar_end = int(bar_ends[np.searchsorted(bar_ends, chord.start, "right")])
+        bar = grid.bar_at(chord.start)
+        bar_end, half = bar.end, bar.beat // 2
         is_voice_taken = bool(held) and held[-1].end > chord.start
         if is_voice_taken or chord.end != following.start or chord.end >= bar_end:
             continue
@@ -82,13 +81,13 @@ def split_voices(
             continue
         # The notes are held through each chord whose middle they reach, and end on a half beat.
         release, covered = releases[staying].min(), [chord, following]
-        for later in chords[number + 2 : number + 2 + 2 * TICKS]:
+        for later in chords[number + 2 : number + 2 + _MOST_COVERED]:
             if later.start >= bar_end or release < (later.start + min(later.end, bar_end)) / 2:
                 break
             covered.append(later)
-        while covered and covered[-1].end % (TICKS // 2) and covered[-1].end < bar_end:
+        while covered and (bar_end - covered[-1].end) % half and covered[-1].end < bar_end:
             covered.pop()
-        if len(covered) < 2 or chord.start % (TICKS // 2):
+        if len(covered) < 2 or (bar_end - chord.start) % half:
             continue
         chord.notes = moving
         end = min(covered[-1].end, bar_end)
@@ -98,8 +97,9 @@ def split_voices(
     return held
 
 
-def _written_end(start: int, release: float, following: int) -> int:
+def _written_end(start: int, release: float, following: int, grid: Grid) -> int:
     """The tick at which a chord's written value ends: on a beat, or at the following chord."""
-    beat = max(math.ceil((release - _INTO_BEAT) / TICKS), start // TICKS + 1)
-    is_legato = release > max(following - _INTO_BEAT, TICKS * beat + _INTO_BEAT / 2)
-    return following if is_legato else min(TICKS * beat, following)
+    into = _INTO_BEAT * grid.bar_at(release).beat
+    end = grid.beat_at(max(release - into, start))[1]
+    is_legato = release > max(following - into, end + into / 2)
+    return following if is_legato else min(end, following)

@@ -1,16 +1,16 @@
 """One staff's chords as measures: symbols that fill each bar, under clefs that seldom change."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
 from gpseg.dsp.viterbi import cheapest_path
-from gpseg.music.metre import Metre
-from gpseg.music.score import TICKS, Bar, Clef, Head, Measure, Symbol
+from gpseg.music.score import Clef, Head, Measure, Symbol
+from gpseg.music.written_time import Bar
 from gpseg.notation.lengths import Chord
-from gpseg.notation.values import triplet_beats, values_of
+from gpseg.notation.values import note_values
 
 _MIDDLE_LINES: dict[Clef, int] = {"treble": 71, "treble-8": 59, "bass": 50, "bass-8": 38}
 _EASY_SEMITONES = 12  # from the middle line: a note within this needs at most one ledger line
@@ -22,18 +22,17 @@ def measures_of(
     voices: Sequence[Sequence[Chord]],
     heads: Sequence[Head],
     bars: Sequence[Bar],
-    metre: Metre,
-    pauses: Sequence[bool],
+    fermatas: Sequence[int],
     clefs: Sequence[Clef],
 ) -> tuple[Measure, ...]:
     """A staff's measure for each bar, from the chords of its one or two ``voices``.
 
     Args:
         heads: How each note is written, by the index that the chords give it.
-        pauses: Which beats have fermatas.
+        fermatas: The ticks at which held beats end.
         clefs: Those that the staff may use. The first is preferred.
     """
-    written = [list(_bars_of(voice, heads, bars, metre, pauses)) for voice in voices]
+    written = [list(_bars_of(voice, heads, bars, fermatas)) for voice in voices]
     by_bar = [
         (first, *(voice for voice in others if any(symbol.heads for symbol in voice)))
         for first, *others in zip(*written, strict=True)
@@ -67,8 +66,7 @@ def _bars_of(
     chords: Sequence[Chord],
     heads: Sequence[Head],
     bars: Sequence[Bar],
-    metre: Metre,
-    pauses: Sequence[bool],
+    fermatas: Sequence[int],
 ) -> Iterator[tuple[Symbol, ...]]:
     """The symbols of one voice, bar by bar."""
     first = 0
@@ -81,46 +79,30 @@ def _bars_of(
         if first == stop:
             yield (Symbol(bar.start, bar.end - bar.start, 0),)
         else:
-            symbols = _symbols(chords[first:stop], heads, bar, metre)
-            yield tuple(_with_fermata(symbol, pauses) for symbol in symbols)
+            symbols = _symbols(chords[first:stop], heads, bar)
+            yield tuple(_with_fermata(symbol, fermatas) for symbol in symbols)
 
 
-def _symbols(
-    chords: Sequence[Chord], heads: Sequence[Head], bar: Bar, metre: Metre
-) -> Iterator[Symbol]:
+def _symbols(chords: Sequence[Chord], heads: Sequence[Head], bar: Bar) -> Iterator[Symbol]:
     """The notes and rests of one voice in one bar."""
-    edges = [bar.start]
-    for chord in chords:
-        edges += [max(chord.start, bar.start), min(chord.end, bar.end)]
-    edges = [tick - bar.start for tick in (*edges, bar.end)]
-    triplets = triplet_beats(edges, metre)
-    now = bar.start
-    for number, (start, end) in enumerate(pairwise(edges)):
-        is_rest = number % 2 == 0  # rests and chords alternate, and a rest may have no length
-        for ticks, value, is_dotted, is_triplet in values_of(
-            start, end, metre, bar.beats, triplets, is_rest
-        ):
-            if is_rest:
-                yield Symbol(now, ticks, value, (), is_dotted, is_triplet)
-            else:
-                chord = chords[number // 2]
-                distinct = {heads[note].pitch_midi: heads[note] for note in chord.notes}
-                yield Symbol(
-                    now,
-                    ticks,
-                    value,
-                    tuple(distinct[pitch] for pitch in sorted(distinct)),
-                    is_dotted,
-                    is_triplet,
-                    is_tied=now + ticks < chord.end,
-                    prolongs=now > chord.start,
-                    stem=chord.stem,
-                    graces=tuple(heads[note] for note in chord.graces if now == chord.start),
-                )
-            now += ticks
+    for each in note_values(bar, [(chord.start, chord.end) for chord in chords]):
+        rest = Symbol(each.start, each.ticks, each.value, (), each.is_dotted, each.tuplet)
+        if each.span is None:
+            yield rest
+            continue
+        chord = chords[each.span]
+        distinct = {heads[note].pitch_midi: heads[note] for note in chord.notes}
+        yield replace(
+            rest,
+            heads=tuple(distinct[pitch] for pitch in sorted(distinct)),
+            is_tied=each.start + each.ticks < chord.end,
+            prolongs=each.start > chord.start,
+            stem=chord.stem,
+            graces=tuple(heads[note] for note in chord.graces if each.start == chord.start),
+        )
 
 
-def _with_fermata(symbol: Symbol, pauses: Sequence[bool]) -> Symbol:
+def _with_fermata(symbol: Symbol, fermatas: Sequence[int]) -> Symbol:
     """A fermata goes on whatever sounds at the end of a held beat."""
-    is_held = any(pauses[symbol.start // TICKS : (symbol.start + symbol.ticks) // TICKS])
-    return replace(symbol, has_fermata=True) if is_held else symbol
+    before, by_end = (bisect_right(fermatas, symbol.start + ticks) for ticks in (0, symbol.ticks))
+    return replace(symbol, has_fermata=True) if by_end > before else symbol

@@ -2,7 +2,7 @@ from itertools import accumulate
 
 import pytest
 
-from gpseg.music.score import TICKS
+from gpseg.music.written_time import CROTCHET, SEMIBREVE
 from tests.pieces import accompaniment, random_rows, written
 
 
@@ -20,7 +20,7 @@ def values(music, bar=0, voice=0):
         "r" * (not s.heads)
         + str(s.value)
         + "." * s.is_dotted
-        + "t" * s.is_triplet
+        + "t" * bool(s.tuplet)
         + "~" * s.is_tied
         for s in music.score.staves[0][bar].voices[voice]
     )
@@ -53,7 +53,11 @@ def test_staccato_is_no_rest_but_a_silent_beat_is():
 
 def test_a_crushed_note_is_a_grace_note():
     music = written([(0, 0.8, 72), (0.92, 0.09, 73), (1.01, 0.9, 74)])
-    assert [(p.start, p.end) for p in music.score.placed] == [(0, 24), (24, 24), (24, 48)]
+    assert [(p.start / CROTCHET, p.end / CROTCHET) for p in music.score.placed] == [
+        (0, 1),
+        (1, 1),
+        (1, 2),
+    ]
 
 
 def test_a_held_top_note_gets_its_own_voice():
@@ -101,14 +105,14 @@ def test_any_notes_fill_every_bar_and_each_is_written_once(metre, program, parts
         random_rows(len(metre) + ord(metre[0]) + program), metre, program=program, parts=parts
     )
     score, struck = music.score, set()
-    whole = 4 * TICKS / score.metre.quarters_per_beat
     for part, staff in enumerate(score.staves, 1):
         for bar, measure in zip(score.bars, staff, strict=True):
             for voice in measure.voices:
                 edges = list(accumulate((s.ticks for s in voice), initial=bar.start))
                 assert edges == [*(s.start for s in voice), bar.end]
                 for s in (s for s in voice if s.value):
-                    assert s.ticks * s.value == whole * (2 + s.is_dotted) / (2 + s.is_triplet)
+                    ratio = s.tuplet.normal / s.tuplet.actual if s.tuplet else 1
+                    assert s.ticks == round(SEMIBREVE / s.value * (1 + s.is_dotted / 2) * ratio)
                     heads = () if s.prolongs else s.heads + s.graces
                     struck |= {(part, s.start, head.pitch_midi) for head in heads}
     assert struck == {(p.part, p.start, p.head.pitch_midi) for p in score.placed}

@@ -76,7 +76,8 @@ class Arrangement:
         """Whole bars of beats, around every note and every hit."""
         times_s = [hit.time_s for hit in self.transcription.hits]
         times_s += (time_s for note in self.notes for time_s in (note.onset_s, note.offset_s))
-        return grid_around(self.beats, min(times_s, default=0), max(times_s, default=0))
+        start_s, end_s = min(times_s, default=0), max(times_s, default=0)
+        return grid_around(self.beats, self.transcription.markings, start_s, end_s)
 
     @cached_property
     def parts(self) -> Parts:

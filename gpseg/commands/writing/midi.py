@@ -10,67 +10,67 @@ import numpy as np
 
 from gpseg.commands.writing.players import drummers
 from gpseg.dsp.arrays import Floats
+from gpseg.dsp.roll import Roll
 from gpseg.io.notes.midi_writer import Track, write_midi
-from gpseg.io.notes.tempo_map import TempoMap, following
-from gpseg.music.metre import Metre
+from gpseg.io.notes.tempo_map import following
+from gpseg.music.drums import Hit
 from gpseg.music.parts import Part, Pedal
-from gpseg.music.score import TICKS
+from gpseg.music.tempo_map import TempoMap
 from gpseg.music.tonality import Tonality
+from gpseg.music.written_time import CROTCHET
+from gpseg.notation.quantise import quantise
 
 if TYPE_CHECKING:
     from gpseg.commands.writing.formats import Export
 
-_GRACE_TICKS = 3  # a quantised grace note comes this long before its main note
+_GRACE_TICKS = CROTCHET // 8  # a quantised grace note comes this long before its main note
 
 
 def write(path: Path, export: "Export", title: str) -> None:
     """Write the file. A part with no name of its own is called ``title``."""
     music, options = export.transcription, export.options
-    tempo_map, beats_s, beat_quarters = _tempo_map(export)
+    tempo_map, origin = _tempo_map(export)
     parts, numbers = _parts(export, title)
     whole = Track.as_played(Part(), music.notes, tempo_map)
-    hit_quarters = tempo_map.quarters_at
-
     if options.quantize:
         score = export.arrangement.score
         ticks = np.array([(each.start, each.end) for each in score.placed]).reshape(-1, 2)
         ticks[ticks[:, 0] == ticks[:, 1], 0] -= _GRACE_TICKS
-        whole = replace(whole, quarters=_quarters_of(ticks / TICKS, beat_quarters))
+        whole = replace(whole, quarters=(ticks - origin) / CROTCHET)
 
-        def hit_quarters(times_s: Floats) -> Floats:
-            beats = np.interp(times_s, beats_s, np.arange(len(beats_s)))
-            return _quarters_of(_on_grid(beats, score.metre), beat_quarters)
+    def hit_quarters(hits: Sequence[Hit]) -> Floats:
+        times_s = np.array([hit.time_s for hit in hits])
+        if not options.quantize:
+            return tempo_map.quarters_at(times_s)
+        starts = quantise(Roll.of_hits(hits), export.arrangement.grid).starts
+        return (starts - origin) / CROTCHET
 
     pedals = _pedals(() if options.quantize else music.pedal, export, len(parts))
     tracks = []
     for number, part in enumerate(parts):
         own = np.flatnonzero(np.equal(numbers, number)).tolist()
         tracks.append(Track(part, [music[n] for n in own], whole.quarters[own], pedals[number]))
-    drums = [
-        Track.of_hits(part, hits, hit_quarters(np.array([hit.time_s for hit in hits])))
-        for part, hits in drummers(music)
-    ]
+    drums = [Track.of_hits(part, hits, hit_quarters(hits)) for part, hits in drummers(music)]
     tracks = drums if drums and not music.notes else [*tracks, *drums]
     write_midi(path, tracks, tempo_map, music.chords, options.pitch_bends)
 
 
-def _tempo_map(export: "Export") -> tuple[TempoMap, Floats, Floats]:
-    """The file's tempo map and, if that follows the beat, each beat's time and quarter note."""
+def _tempo_map(export: "Export") -> tuple[TempoMap, int]:
+    """The file's tempo map and, if that follows the beat, the score's tick at its start."""
     markings, options = export.transcription.markings, export.options
     if not options.follows_beat:
         is_kept = markings.tempos and options.keeps_tempo
         timed = TempoMap.stated(markings) if is_kept else TempoMap.steady(float(options.tempo_bpm))
-        return timed.with_keys(markings.keys), np.zeros(0), np.zeros(0)
+        return timed.with_keys(markings.keys), 0
     music = export.arrangement
     grid = music.grid
-    if markings.tempos and music.beats.is_stated:
-        timed = TempoMap.stated(markings)
-        quarters = timed.quarters_at(grid.times_s)
+    if grid.is_stated:
+        timed, origin = TempoMap.stated(markings), 0
     else:
-        timed, quarters = following(grid.bars, grid.times_s, music.beats.metre)
+        timed, origin = following(grid.bars, grid.seconds_at(grid.beats))
     key = music.key or Tonality()
     is_marked = len(markings.keys) > 1 or [each for _, each in markings.keys] == [key]
-    return timed.with_keys(markings.keys if is_marked else [(0, key)]), grid.times_s, quarters
+    return timed.with_keys(markings.keys if is_marked else [(0, key)]), origin
 
 
 def _parts(export: "Export", title: str) -> tuple[Sequence[Part], Sequence[int]]:
@@ -94,16 +94,3 @@ def _pedals(pedal: Sequence[Pedal], export: "Export", count: int) -> Sequence[Se
     if len(parts) > 1:
         return [by_part[part.name] for part in parts]
     return [by_part[parts[0].name] or by_part[""]] * count
-
-
-def _quarters_of(beats: Floats, beat_quarters: Floats) -> Floats:
-    """Counts of beats from the first bar, as quarter notes. The first beat's length goes back."""
-    before = np.minimum(beats, 0) * (beat_quarters[1] - beat_quarters[0])
-    return np.interp(beats, np.arange(len(beat_quarters)), beat_quarters) + before
-
-
-def _on_grid(beats: Floats, metre: Metre) -> Floats:
-    """Counts of beats, moved to the nearest semiquaver or triplet."""
-    divisions = np.array([[6]] if metre.is_compound else [[4], [3]])
-    places = np.rint(beats * divisions) / divisions
-    return np.choose(abs(places - beats).argmin(axis=0), places)

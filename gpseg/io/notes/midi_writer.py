@@ -17,12 +17,12 @@ from gpseg.io.notes import midi_codes
 from gpseg.io.notes.midi_bytes import Timed, file_bytes, message, meta
 from gpseg.io.notes.midi_channels import addresses_of
 from gpseg.io.notes.midi_codes import CENTRE
-from gpseg.io.notes.tempo_map import TempoMap
 from gpseg.io.notes.voices import deal_voices
 from gpseg.music.chords import NO_CHORD, Chord
 from gpseg.music.drums import Hit
 from gpseg.music.notes import CONTOUR_HOP_S, Note
 from gpseg.music.parts import Part, Pedal
+from gpseg.music.tempo_map import TempoMap
 
 _TICKS_PER_BEAT = 960  # at 120 beats a minute; a slower tempo gets a multiple
 _MOST_TICKS_PER_BEAT = 34 * _TICKS_PER_BEAT  # the header has 15 bits

@@ -1,83 +1,30 @@
-"""The tempi and signatures of a MIDI file, and the place among its beats of any time."""
+"""The tempo map that makes a MIDI file's bars follow the beats of a performance."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TypeVar
 
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
-from gpseg.music.bars import Markings
 from gpseg.music.metre import Metre
-from gpseg.music.score import TICKS, Bar
-from gpseg.music.tonality import Tonality
+from gpseg.music.tempo_map import LONGEST_QUARTER_US, TempoMap
+from gpseg.music.written_time import CROTCHET, Bar
 
-T = TypeVar("T")
-
-_LONGEST_QUARTER_US = 0xFFFFFF  # that a MIDI file can state
 _SLACK_S = 0.002  # a tempo is kept while it puts the beats this near to their times
 _LEAST_LEAD_IN = 0.3  # of a beat: a shorter time before the first beat is made part of that beat
 
 
-@dataclass(frozen=True)
-class TempoMap:
-    """A file's tempi and signatures. A place is a count of quarter notes from the file's start.
-
-    Attributes:
-        tempi: The place of each change of tempo, from 0, and the microseconds to a quarter note.
-        metres: The place of each change of time signature, from 0, and the signature.
-        keys: The same for key signatures.
-    """
-
-    tempi: tuple[tuple[float, int], ...]
-    metres: tuple[tuple[float, Metre], ...] = ((0, Metre()),)
-    keys: tuple[tuple[float, Tonality], ...] = ()
-
-    @classmethod
-    def steady(cls, bpm: float) -> "TempoMap":
-        return cls(((0, round(60e6 / bpm)),))
-
-    @classmethod
-    def stated(cls, markings: Markings) -> "TempoMap":
-        """The tempi and time signatures of markings that have a tempo. The first holds from 0."""
-        times_s, bpms = np.array(markings.tempos).T
-        times_s[0], lengths_us = 0, np.rint(60e6 / bpms).clip(1, _LONGEST_QUARTER_US)
-        quarters = np.append(0, np.cumsum(np.diff(times_s) * 1e6 / lengths_us[:-1]))
-        timed = cls(tuple(zip(quarters.tolist(), lengths_us.astype(int).tolist(), strict=True)))
-        return replace(timed, metres=timed._placed(markings.metres) or timed.metres)
-
-    def with_keys(self, keys: Sequence[tuple[float, Tonality]]) -> "TempoMap":
-        """The same map, with key signatures that are timed in seconds."""
-        return replace(self, keys=self._placed(keys))
-
-    def _placed(self, changes: Sequence[tuple[float, T]]) -> tuple[tuple[float, T], ...]:
-        quarters = self.quarters_at(np.array([time_s for time_s, _ in changes])).tolist()
-        return tuple(zip(quarters, (value for _, value in changes), strict=True))
-
-    @cached_property
-    def _columns(self) -> tuple[Floats, Floats, Floats]:
-        quarters, lengths_us = np.array(self.tempi, float).T
-        starts_s = np.append(0, np.cumsum(np.diff(quarters) * lengths_us[:-1]) / 1e6)
-        return quarters, lengths_us, starts_s
-
-    def quarters_at(self, times_s: Floats) -> Floats:
-        """Times as counts of quarter notes."""
-        quarters, lengths_us, starts_s = self._columns
-        tempo = np.maximum(np.searchsorted(starts_s, times_s, "right") - 1, 0)
-        return quarters[tempo] + (times_s - starts_s[tempo]) * 1e6 / lengths_us[tempo]
-
-
-def following(bars: Sequence[Bar], times_s: Floats, metre: Metre) -> tuple[TempoMap, Floats]:
-    """The map in which those bars' beats fall at those times, and the place of each beat in it.
+def following(bars: Sequence[Bar], times_s: Floats) -> tuple[TempoMap, int]:
+    """The map in which whole bars' beats fall at those times, and the tick at which it begins.
 
     The file starts with the recording. So beats are added to fill the time before the first bar,
     or taken from the first bar if it began before the recording did; that bar is then a short one.
     """
-    from_zero_s, added = _beats_from_zero(times_s, metre.beats)
-    quarters = metre.quarters_per_beat
-    tempo_map = TempoMap(_tempi(from_zero_s, quarters), _metres(bars, metre, added))
-    return tempo_map, quarters * (added + np.arange(len(times_s), dtype=float))
+    from_zero_s, added = _beats_from_zero(times_s, bars[0].metre.beats)
+    lead_in = (bars[0].start - back * bars[0].beat for back in range(added, 0, -1))
+    ticks = [*lead_in, *(beat for bar in bars for beat in bar.beats), bars[-1].end]
+    ticks = ticks[max(-added, 0) :]
+    quarters = [(tick - ticks[0]) / CROTCHET for tick in ticks]
+    return TempoMap(_tempi(from_zero_s, quarters), _metres(bars, ticks[0])), ticks[0]
 
 
 def _beats_from_zero(times_s: Floats, bar_beats: int) -> tuple[Floats, int]:
@@ -92,25 +39,28 @@ def _beats_from_zero(times_s: Floats, bar_beats: int) -> tuple[Floats, int]:
     return np.append(0, times_s[first:]), 1 - first
 
 
-def _tempi(times_s: Floats, quarters: float) -> tuple[tuple[float, int], ...]:
-    """The changes of tempo that put beats of so many quarter notes at these times."""
+def _tempi(times_s: Floats, quarters: Sequence[float]) -> tuple[tuple[float, int], ...]:
+    """The changes of tempo that put these counts of quarter notes at these times."""
     tempi: list[tuple[float, int]] = []
     now_s = 0.0
-    for beat, next_s in enumerate(times_s[1:].tolist()):
-        if not tempi or abs(now_s + quarters * tempi[-1][1] / 1e6 - next_s) > _SLACK_S:
-            length_us = round((next_s - now_s) * 1e6 / quarters)
-            tempi.append((beat * quarters, min(max(length_us, 1), _LONGEST_QUARTER_US)))
-        now_s += quarters * tempi[-1][1] / 1e6
+    for place, following, next_s in zip(quarters, quarters[1:], times_s[1:].tolist(), strict=False):
+        length = following - place
+        if not tempi or abs(now_s + length * tempi[-1][1] / 1e6 - next_s) > _SLACK_S:
+            length_us = round((next_s - now_s) * 1e6 / length)
+            tempi.append((place, min(max(length_us, 1), LONGEST_QUARTER_US)))
+        now_s += length * tempi[-1][1] / 1e6
     return tuple(tempi)
 
 
-def _metres(bars: Sequence[Bar], metre: Metre, added: int) -> tuple[tuple[float, Metre], ...]:
-    """The changes of time signature, once ``added`` beats come before the first bar."""
-    last_size = min(added, metre.beats)
-    sizes = {0: last_size} if added > 0 else {}  # the beats to a bar, from the beat of each change
-    for bar in bars:
-        start, end = max(bar.start // TICKS + added, 0), bar.end // TICKS + added
-        if end > start and end - start != last_size:
-            sizes[start] = last_size = end - start
-    changes = ((beat * metre.quarters_per_beat, metre.of_bar(size)) for beat, size in sizes.items())
-    return tuple(changes) or ((0, metre),)
+def _metres(bars: Sequence[Bar], origin: int) -> tuple[tuple[float, Metre], ...]:
+    """The changes of time signature in a file that begins at the tick ``origin``."""
+    first, changes = bars[0], []
+    if origin < first.start:
+        beats = min((first.start - origin) // first.beat, first.metre.beats)
+        changes.append((0.0, first.metre.of_bar(beats)))
+    for bar in (bar for bar in bars if bar.end > origin):
+        start = max(bar.start, origin)
+        metre = bar.metre.of_bar((bar.end - start) // bar.beat)
+        if not changes or metre != changes[-1][1]:
+            changes.append(((start - origin) / CROTCHET, metre))
+    return tuple(changes) or ((0, first.metre),)

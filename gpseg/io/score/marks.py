@@ -1,11 +1,12 @@
 """The marks that MusicXML wants spelt out for a bar: accidentals, beams and triplet brackets."""
 
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
-from gpseg.music.metre import Metre
-from gpseg.music.score import TICKS, Bar, Head, Measure, Symbol
+from gpseg.music.score import Head, Measure, Symbol
 from gpseg.music.tonality import Tonality
+from gpseg.music.written_time import CROTCHET, QUAVER, Bar
 
 _QUAVER = 8
 
@@ -28,25 +29,26 @@ def accidentals(measure: Measure, key: Tonality) -> set[tuple[int, int, int]]:
     return needed
 
 
-def beams(voice: Sequence[Symbol], bar: Bar, metre: Metre) -> dict[int, list[str]]:
+def beams(voice: Sequence[Symbol], bar: Bar) -> dict[int, list[str]]:
     """For the start of each beamed symbol, what each of its beams does there.
 
     Notes are beamed by the beat. Plain quavers fill half a bar of 4/4, or a bar of 2/4 or 3/8.
     """
     found = {}
-    span = TICKS * (3 if metre.quarters_per_beat < 1 and bar.beats == 3 else 1)
+    edges = bar.groups
+    has_pairs = bar.beat == CROTCHET and bar.metre.beats % 2 == 0
     pairs = {  # the lengths of the notes in each two beats, with 0 for a rest
         pair: [symbol.ticks if symbol.heads else 0 for symbol in group]
-        for pair, group in groupby(voice, lambda symbol: (symbol.start - bar.start) // (2 * TICKS))
+        for pair, group in groupby(voice, lambda s: (s.start - bar.downbeat) // (2 * CROTCHET))
     }
 
     def group_of(symbol: Symbol) -> float | None:
         """Equal for symbols that share a beam. Half is added to tell two beats from one."""
-        tick = symbol.start - bar.start
+        pair = (symbol.start - bar.downbeat) // (2 * CROTCHET)
         if not symbol.heads or symbol.value < _QUAVER:
             return None
-        is_even = bar.beats % 2 == 0 and pairs[tick // (2 * TICKS)] == [TICKS // 2] * 4
-        return tick // (2 * TICKS) + 0.5 if is_even and symbol.value == _QUAVER else tick // span
+        is_even = has_pairs and pairs[pair] == [QUAVER] * 4
+        return pair + 0.5 if is_even else bisect_right(edges, symbol.start)
 
     for group, members in groupby(voice, group_of):
         symbols = list(members)
@@ -63,12 +65,12 @@ def beams(voice: Sequence[Symbol], bar: Bar, metre: Metre) -> dict[int, list[str
 
 
 def brackets(voice: Iterable[Symbol]) -> dict[int, str]:
-    """``start`` or ``stop``, for the starts of the first and last symbols of each triplet beat."""
+    """``start`` or ``stop``, for the starts of the first and last symbols of each tuplet."""
     found = {}
     for symbol in voice:
-        if symbol.is_triplet and symbol.start % TICKS == 0:
+        if symbol.tuplet and symbol.start == symbol.tuplet.start:
             found[symbol.start] = "start"
-        elif symbol.is_triplet and (symbol.start + symbol.ticks) % TICKS == 0:
+        elif symbol.tuplet and symbol.start + symbol.ticks == symbol.tuplet.end:
             found[symbol.start] = "stop"
     return found
 

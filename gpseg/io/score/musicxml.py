@@ -10,7 +10,8 @@ from gpseg.base.fields import INSTRUMENTS
 from gpseg.io.notes.midi_codes import MELODIC_CHANNELS
 from gpseg.io.score import marks
 from gpseg.io.score.xml_text import xml_text
-from gpseg.music.score import TICKS, Clef, Fretboard, Head, Measure, Score, Symbol
+from gpseg.music.score import Clef, Fretboard, Head, Measure, Score, Symbol
+from gpseg.music.written_time import CROTCHET
 
 _PROLOGUE = (
     '<?xml version="1.0" encoding="UTF-8"?>\n'
@@ -66,7 +67,7 @@ def to_musicxml(score: Score, title: str, program: int, players: Sequence[Player
         part = _add(root, "part", id=f"P{number}")
         for index, bar in enumerate(score.bars):
             measure = _add(part, "measure", number=str(bar.number))
-            if bar.number < 1:
+            if bar.is_upbeat:
                 measure.set("implicit", "yes")
             _attributes(measure, score, staves, index)
             if number == 1 and index == 0:
@@ -114,12 +115,12 @@ def _attributes(measure: Element, score: Score, staves: list[_Staff], index: int
     """Add the key, time signature, clefs and strings that begin or change at bar ``index``."""
     attributes, is_first = Element("attributes"), index == 0
     if is_first:
-        _add(attributes, "divisions", round(TICKS / score.metre.quarters_per_beat))
+        _add(attributes, "divisions", CROTCHET)
         key = _add(attributes, "key")
         _add(key, "fifths", score.key.sharps)
         _add(key, "mode", "minor" if score.key.is_minor else "major")
-    if is_first or score.bars[index].beats != score.bars[index - 1].beats:
-        metre, time = score.metre.of_bar(score.bars[index].beats), _add(attributes, "time")
+    if is_first or score.bars[index].metre != score.bars[index - 1].metre:
+        metre, time = score.bars[index].metre, _add(attributes, "time")
         _add(time, "beats", metre.numerator)
         _add(time, "beat-type", metre.denominator)
     if is_first and len(staves) > 1:
@@ -180,7 +181,7 @@ def _notes(measure: Element, score: Score, staves: list[_Staff], index: int) -> 
             if not is_first:
                 _add(_add(measure, "backup"), "duration", bar.end - bar.start)
             is_first = False
-            beams = {} if staff.fretboard else marks.beams(voice, bar, score.metre)
+            beams = {} if staff.fretboard else marks.beams(voice, bar)
             writer = _VoiceWriter(measure, staff, number, shown, beams, marks.brackets(voice))
             for symbol in voice:
                 writer.write(symbol)
@@ -245,10 +246,12 @@ class _VoiceWriter:
         if head and (mark := (symbol.start, head.pitch_midi, head.fifths)) in self.accidentals:
             self.accidentals.remove(mark)
             _add(note, "accidental", _ACCIDENTALS[head.alter])
-        if symbol.is_triplet:
+        if tuplet := symbol.tuplet:
             ratio = _add(note, "time-modification")
-            _add(ratio, "actual-notes", 3)
-            _add(ratio, "normal-notes", 2)
+            _add(ratio, "actual-notes", tuplet.actual)
+            _add(ratio, "normal-notes", tuplet.normal)
+            if tuplet.value in _TYPES and (symbol.is_dotted or tuplet.value != symbol.value):
+                _add(ratio, "normal-type", _TYPES[tuplet.value])
         if head and (stem := "none" if self.staff.fretboard else symbol.stem):
             _add(note, "stem", stem)
 

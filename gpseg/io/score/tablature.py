@@ -6,7 +6,8 @@ from pathlib import Path
 
 from gpseg.base.text import note_name
 from gpseg.io.text import write_lines
-from gpseg.music.score import TICKS, Bar, Head, Measure, Score
+from gpseg.music.score import Head, Measure, Score
+from gpseg.music.written_time import Bar
 
 WIDTH = 80  # characters, unless one bar needs more
 
@@ -50,9 +51,12 @@ def _columns(bar: Bar, measure: Measure) -> Iterator[tuple[str, tuple[Head, ...]
     Each beat is cut into equal steps, so that the spacing shows the rhythm.
     """
     struck = {s.start: s for s in measure.voices[0] if s.heads and not s.prolongs}
-    for number, start in enumerate(range(bar.start, bar.end, TICKS), 1):
-        step = math.gcd(TICKS, *(tick - start for tick in struck if start <= tick < start + TICKS))
-        for tick in range(start, start + TICKS, min(step, TICKS // 2)):
+    for number, start in enumerate(range(bar.downbeat, bar.end, bar.beat), 1):
+        end = start + bar.beat
+        step = math.gcd(bar.beat, *(tick - start for tick in struck if start <= tick < end))
+        for tick in range(start, end, min(step, bar.beat // 2)):
+            if tick < bar.start:
+                continue
             symbol = struck.get(tick)
             graces, heads = (symbol.graces, symbol.heads) if symbol else ((), ())
             for grace in graces:

@@ -7,7 +7,7 @@ from pathlib import Path
 from gpseg.io.text import write_lines
 from gpseg.music.bars import Beats
 from gpseg.music.notes import Note
-from gpseg.music.score import TICKS, Score
+from gpseg.music.score import Score
 
 BEAT_COLUMNS = "time_s,bar,beat"
 NOTATION_COLUMNS = "onset_s,pitch_midi,part,bar,beat,duration_beats,spelling,string,fret"
@@ -25,7 +25,8 @@ def write_notation(path: Path, notes: Sequence[Note], score: Score) -> None:
     lines = [NOTATION_COLUMNS]
     for note, placed in zip(notes, score.placed, strict=True):
         bar, head = score.bars[bisect_right(starts, placed.start) - 1], placed.head
-        beat, length = 1 + (placed.start - bar.start) / TICKS, (placed.end - placed.start) / TICKS
+        beat = 1 + (placed.start - bar.downbeat) / bar.beat
+        length = (placed.end - placed.start) / bar.beat
         string_and_fret = f"{head.string},{head.fret}" if head.string else ","
         lines.append(
             f"{note.onset_s:.4f},{note.pitch_midi},{placed.part},{bar.number},"

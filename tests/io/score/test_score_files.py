@@ -8,7 +8,7 @@ from music21 import converter
 import gpseg
 from gpseg.commands.writing import score_writers
 from gpseg.io.score.musicxml import to_musicxml
-from gpseg.music.score import TICKS
+from gpseg.music.written_time import CROTCHET
 from tests.pieces import accompaniment, performed, random_rows, written
 from tests.transcriptions import note
 
@@ -20,9 +20,12 @@ def test_music21_reads_full_bars_and_the_same_notes(metre, program, parts):
     score = written(random_rows(program), metre, "Ab", program, parts=parts).score
     read = converter.parseData(to_musicxml(score, "x", program), format="musicxml")
     for measure in read["Measure"]:
-        assert measure.duration.quarterLength == measure.barDuration.quarterLength
+        assert (
+            measure.paddingLeft + measure.duration.quarterLength
+            == measure.barDuration.quarterLength
+        )
     struck = {
-        (round(chord.offset / score.metre.quarters_per_beat * TICKS), each.nameWithOctave)
+        (score.bars[0].start + round(chord.offset * CROTCHET), each.nameWithOctave)
         for part in read.parts
         for chord in part.flatten().notes
         for each in getattr(chord, "notes", [chord])
