@@ -138,7 +138,7 @@ def test_the_slider_hides_notes_and_brings_in_doubtful_ones(browser, page):
         slider.fill("-1")
         assert editor.notes() == [*ROWS, (3.1, 3.4, 62)]
         slider.fill("-31")
-        assert editor.text("count") == "5 notes · 2 doubtful"
+        assert editor.text("count") == "5 notes · 2 doubtful · 1 edit"
         editor.page.locator("#roll").focus()
         editor.press("End ArrowLeft k")
         slider.fill(start)
