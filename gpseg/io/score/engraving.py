@@ -47,7 +47,8 @@ _PAGE = re.compile(
 )
 # Verovio's names for things, and the groups that draw nothing.
 _NEEDLESS = re.compile(
-    r'<g [^>]*/>|<g [^>]*placeholder[^>]*>.*?</g>|(?<=<g) id="[^"]*"|(?<=<tspan) id="[^"]*"'
+    r'<g [^>]*/>|<g [^>]*placeholder[^>]*>.*?</g>'
+    r'|(?<=<g) id="(?P<name>[^"]*)"|(?<=<tspan) id="[^"]*"'
 )
 _GLYPH_NAME = re.compile(r'((?:<g id="|<use href="#)[0-9A-F]{4})-\w+')  # less the page's own name
 _STYLED = re.compile(r'<g (?!class="[^"]*">)|<g class="(tempo|harm|dir|dynam|mNum)"')
@@ -61,6 +62,7 @@ class Systems:
         shared: HTML to put once in the page: the glyphs and styles that the drawings use.
         drawings: An ``<svg>`` for each system, which scales to any width and is drawn in the
             colour of the text. Each bar is a ``<g data-bar="N">``, from 0 for the first written.
+            Each note and rest is a ``<g data-at="Q">``, Q crotchets after the score's start.
     """
 
     shared: str
@@ -100,7 +102,7 @@ def systems(musicxml: str, width_staves: float) -> Systems:
     options |= {"adjustPageHeight": True, "pageHeight": 60_000}
     used: set[str] = set()
     drawings, bars = [], count()
-    for box, glyphs, body in _engrave(musicxml, options):
+    for box, glyphs, body in _engrave(musicxml, options, is_timed=True):
         used.update(glyphs)
         body = re.sub('<g class="measure"', lambda _: f'<g data-bar="{next(bars)}"', body)
         drawings.append(_svg(box, _ungrouped(body)))
@@ -122,7 +124,9 @@ def _staves(musicxml: str) -> int:
     return max(musicxml.count("<score-part ") + extra, 1)
 
 
-def _engrave(musicxml: str, options: Mapping[str, int]) -> Iterator[tuple[str, list[str], str]]:
+def _engrave(
+    musicxml: str, options: Mapping[str, int], is_timed: bool = False
+) -> Iterator[tuple[str, list[str], str]]:
     """For each page: its ``viewBox`` attribute, the glyphs that it uses, and what it draws."""
     import verovio
 
@@ -133,12 +137,19 @@ def _engrave(musicxml: str, options: Mapping[str, int]) -> Iterator[tuple[str, l
     with progress.step("engraving"):
         if not toolkit.loadData(musicxml):
             raise OutputError("Verovio could not engrave the score; write musicxml instead")
+        moments = toolkit.renderToTimemap({"includeRests": True}) if is_timed else []
+        places = {
+            name: f' data-at="{round(moment["qstamp"], 3):.10g}"'
+            for moment in moments
+            for name in (*moment.get("on", ()), *moment.get("restsOn", ()))
+        }
         total = toolkit.getPageCount()
         for number in progress.track(range(1, total + 1), total):
             svg = _GLYPH_NAME.sub(r"\1", toolkit.renderToSVG(number))
             if page := _PAGE.search(svg):
                 glyphs = re.findall("<g .*?</g>", page["glyphs"], re.DOTALL)
-                yield page["box"], glyphs, _NEEDLESS.sub("", page["body"])
+                body = _NEEDLESS.sub(lambda found: places.get(found["name"], ""), page["body"])
+                yield page["box"], glyphs, body
 
 
 def _svg(box: str, content: str) -> str:

@@ -87,6 +87,9 @@ def test_systems_name_each_bar_once_and_share_their_glyphs():
     drawings = [ElementTree.fromstring(drawing) for drawing in rows.drawings]
     bars = [g.get("data-bar") for drawing in drawings for g in drawing.iterfind(".//*[@data-bar]")]
     assert bars == [str(n) for n in range(30)]
+    assert re.findall('data-at="([^"]*)"', "".join(rows.drawings)) == [
+        str(4 * n) for n in range(30)
+    ]
     assert len(drawings) > len(engraving.systems(song(30), 28).drawings) > 1
     used = set(re.findall('href="#([^"]*)"', "".join(rows.drawings)))
     assert used == set(re.findall('<g id="([^"]*)"', rows.shared)) != set()

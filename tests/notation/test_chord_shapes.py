@@ -1,0 +1,26 @@
+import mir_eval
+import pytest
+
+from gpseg.music.chords import QUALITIES
+from gpseg.notation.chord_shapes import guitar_shape
+
+OPENS = (40, 45, 50, 55, 59, 64)
+
+
+@pytest.mark.parametrize("quality", QUALITIES)
+def test_every_shape_sounds_its_chord_over_its_root_under_one_hand(quality):
+    tones = set(mir_eval.chord.encode(f"C:{quality}")[1].nonzero()[0].tolist())
+    for root in range(12):
+        frets = guitar_shape(root, quality)
+        steps = [(o + f - root) % 12 for o, f in zip(OPENS, frets, strict=True) if f is not None]
+        assert steps[0] == 0
+        assert set(steps) == tones or (len(tones) == 4 and set(steps) == tones - {7})
+        stopped = [fret for fret in frets if fret]
+        assert max(stopped) - min(stopped) <= 3
+        assert min(stopped) <= 9
+
+
+def test_the_common_chords_have_their_usual_shapes():
+    usual = {(0, "maj"): "x32010", (5, "maj"): "133211", (11, "min"): "x24432", (9, "7"): "x02020"}
+    for chord, shape in usual.items():
+        assert "".join(map(str, guitar_shape(*chord))).replace("None", "x") == shape
