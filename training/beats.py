@@ -11,7 +11,8 @@ import numpy as np
 
 from gpseg.base.weights import load_weights
 from gpseg.dsp.arrays import TINY, Floats
-from gpseg.rhythm import bars, beats, key, pulse_features
+from gpseg.harmony import key
+from gpseg.rhythm import bars, beats, pulse_features
 from gpseg.rhythm.accents import accents_of
 from training.corpus import Corpus
 from training.folds import FOLDS, may_fit, scored_in

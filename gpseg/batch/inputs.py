@@ -68,10 +68,12 @@ def check_outputs(task: Task, items: Sequence[Item], folder: Path) -> list[Item]
 
     def checked(item: Item) -> Item:
         try:
-            suffixes = all_suffixes(task_for(task, item.own_stem))
+            own = task_for(task, item.own_stem)
         except GpsegError:  # it writes nothing, and is reported in its turn
             return item
-        for suffix in suffixes:
+        if table := getattr(own, "beat_table", None):
+            inputs.add(_identity(table))
+        for suffix in all_suffixes(own):
             path = folder / f"{item.stem}{suffix}"
             owner = owners.setdefault(_normalised(path), item)
             if _identity(path) in inputs:

@@ -51,6 +51,7 @@ class Task(Protocol):
         takes_results: True if a search of a folder is to give it the records of transcriptions.
         use_cache: False if an input must be done again even though its results are there.
         original: The path of a recording that it reads too, and so must never replace.
+        beat_table: The same for a table of beats, once `task_for` has chosen it.
         for_input: If what it does depends on the input's name: see `task_for`.
     """
 

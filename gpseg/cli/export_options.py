@@ -1,11 +1,15 @@
 """The options that say how a transcription is written."""
 
 from collections.abc import Callable, Collection
+from dataclasses import replace
+from pathlib import Path
 from typing import Any, Literal
 
 import click
 
 from gpseg.base.errors import ConfigError
+from gpseg.batch.pairs import PairedFiles
+from gpseg.cli.batch import check_names_are_given
 from gpseg.cli.options import TIME, F, together
 from gpseg.cli.terminal import console
 from gpseg.commands.writing.formats import SCORE_FORMATS, needs_beats
@@ -37,17 +41,27 @@ def writing_options(tempo: str | None = None) -> Callable[[F], F]:
         click.option("--bpm", type=float, metavar="BPM", help="The music's tempo, if you know it."),
         click.option("--meter", metavar="N/N", help="Its time signature, such as 6/8."),
         click.option("--key", metavar="KEY", help="Its key, such as 'Eb major' or F#m."),
-        click.option("--downbeat", type=TIME, help="When any one bar begins."),
+        click.option(
+            "--downbeat", type=TIME, multiple=True, help="When a bar begins; may be repeated."
+        ),
+        click.option(
+            "--beats",
+            metavar="FILE_OR_FOLDER",
+            help="Beats that you tapped or corrected: a table of times, or one for each input.",
+        ),
     )
 
 
 def take_export_options(options: dict[str, Any], formats: Collection[str]) -> ExportOptions:
     """Remove the values of `writing_options` from a command's options."""
     take = options.pop
-    hints = Hints(take("bpm"), take("meter"), take("key"), take("downbeat"))
+    hints = Hints.of(take("bpm"), take("meter"), take("key"), take("downbeat"))
     tempo = _tempo(take("tempo"))
     only = chosen_parts(take("only"))
     chosen = ExportOptions(tempo, take("pitch_bends"), take("quantize"), take("parts"), hints, only)
+    if (beats := take("beats")) is not None:
+        check_names_are_given(beats)
+        chosen = replace(chosen, beat_files=PairedFiles(Path(beats), "beats"))
     if "mid" not in formats:
         if tempo != DEFAULT_TEMPO_BPM or chosen.pitch_bends:
             console.warn("--tempo and --pitch-bends act on the MIDI file alone; add mid to -f")
@@ -55,6 +69,8 @@ def take_export_options(options: dict[str, Any], formats: Collection[str]) -> Ex
             console.warn("--quantize acts on the MIDI file alone; add mid to -f")
         if chosen.parts and not set(formats) & set(SCORE_FORMATS):
             console.warn("--parts acts on the MIDI file and the score; add mid or musicxml to -f")
+    elif beats and not needs_beats(formats, chosen):
+        console.warn("--beats reaches the MIDI file with --tempo auto")
     elif hints != Hints() and not needs_beats(formats, chosen):
         console.warn("--bpm, --meter, --key and --downbeat reach the MIDI file with --tempo auto")
     return chosen

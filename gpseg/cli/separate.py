@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from gpseg.batch.pairs import PairedFiles
 from gpseg.cli.batch import batch_options, check_names_are_given, check_not_stdout, run_task
 from gpseg.cli.options import (
     cache_option,
@@ -15,7 +16,6 @@ from gpseg.cli.options import (
 )
 from gpseg.cli.values import take_excerpt, take_settings
 from gpseg.commands.separate.command import SeparateTask, check_choice, method_of
-from gpseg.commands.separate.listed import NoteFiles
 
 
 @click.command("separate", epilog="Example: gpseg separate song.mp3 --band --mute bass")
@@ -58,7 +58,7 @@ def command(band: bool, lead: bool, parts: int | None, notes: str | None, **opti
     task = SeparateTask(
         take_settings(options, method_of(lead, band)),
         parts,
-        note_files=NoteFiles(Path(notes)) if notes else None,
+        note_files=PairedFiles(Path(notes)) if notes else None,
         band=band,
         mute=take("mute"),
         solo=take("solo"),

@@ -7,6 +7,7 @@ from gpseg.dsp.roll import Roll
 from gpseg.engine.stages import Product, Run
 from gpseg.harmony.chords import Heard, Written, find_chords
 from gpseg.harmony.grid import Grid
+from gpseg.harmony.key import find_key
 from gpseg.music.bars import Beats
 from gpseg.music.chords import Chord
 from gpseg.music.notes import Note
@@ -15,7 +16,6 @@ from gpseg.music.tonality import Tonality
 from gpseg.music.transcription import Transcription
 from gpseg.poly.notes.analysis import Analysis
 from gpseg.poly.notes.bands import HOP_S
-from gpseg.rhythm.key import find_key
 
 
 def with_chords_heard(

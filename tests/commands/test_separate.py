@@ -12,9 +12,10 @@ from hypothesis import strategies as st
 import gpseg
 from gpseg import ConfigError, GpsegWarning, InputError
 from gpseg.batch.inputs import find_inputs
+from gpseg.batch.pairs import PairedFiles
 from gpseg.batch.runner import Batch
 from gpseg.commands.separate.command import SeparateTask, method_of
-from gpseg.commands.separate.listed import Listed, NoteFiles
+from gpseg.commands.separate.listed import Listed
 from gpseg.commands.separate.names import find_parts, mixes, part_names
 from gpseg.engine.configure import configure
 from tests.duet import HIGH, LOW, sdr_db, stems
@@ -41,7 +42,7 @@ def write_table(path, high="flute", low="cello"):
 
 
 def batch(*names, notes="notes", out="out", **options):
-    task = SeparateTask(configure(method_of(False)), note_files=NoteFiles(Path(notes)), **options)
+    task = SeparateTask(configure(method_of(False)), note_files=PairedFiles(Path(notes)), **options)
     return list(Batch(task, Path(out)).run(find_inputs(task, names)))
 
 
@@ -181,7 +182,7 @@ def test_a_part_replaces_neither_an_input_nor_a_users_file():
 def test_a_worker_needs_no_table_on_its_disk():
     soundfile.write("a.wav", MIX[:RATE], RATE)
     write_table("a.csv")
-    task = SeparateTask(configure(method_of(False)), note_files=NoteFiles(Path())).for_input(
+    task = SeparateTask(configure(method_of(False)), note_files=PairedFiles(Path())).for_input(
         Path("a")
     )
     Path("a.csv").unlink()

@@ -26,7 +26,9 @@ def _command(words, command):
     options = {name: param for param in command.params for name in param.opts}
     for name, param in options.items():
         if isinstance(param, click.Option):
-            yield f"{words} {name}" + " VALUE" * (not param.is_flag) + "..." * param.multiple
+            yield f"{words} {name}" + " VALUE" * (not param.is_flag)
+            if param.multiple:  # what may be repeated may also be given once
+                yield f"{words} {name} VALUE..."
             for choice in getattr(param.type, "choices", ()):
                 yield f"{words} {name} {choice}"
     if isinstance(command, click.Group):

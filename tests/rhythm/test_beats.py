@@ -3,10 +3,10 @@ import pytest
 
 from gpseg.dsp.roll import Roll
 from gpseg.dsp.sound import ArraySignal
+from gpseg.harmony.key import find_key
 from gpseg.music.metre import Metre
 from gpseg.rhythm.audio_features import extract_features
 from gpseg.rhythm.beats import find_beats
-from gpseg.rhythm.key import find_key
 from gpseg.rhythm.pulses import FREE, STEADY, STEPS, _rewards, follow
 from tests.pieces import accompaniment, performed, random_rows
 

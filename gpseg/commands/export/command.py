@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Self
 
 from gpseg.base.errors import ConfigError, InputError, OutputError, warn
 from gpseg.base.fields import Value
@@ -23,7 +23,14 @@ from gpseg.commands.writing.formats import (
     needs_beats,
     needs_chords,
 )
-from gpseg.commands.writing.options import DEFAULT_TEMPO_BPM, ExportOptions, Hints, chosen_parts
+from gpseg.commands.writing.options import (
+    DEFAULT_TEMPO_BPM,
+    BeatTable,
+    Downbeats,
+    ExportOptions,
+    Hints,
+    chosen_parts,
+)
 from gpseg.commands.writing.selection import only_parts
 from gpseg.engine.catalogue import find_method
 from gpseg.engine.configure import Config, Overrides, given_keys
@@ -61,7 +68,8 @@ def export(
     bpm: float | None = None,
     meter: str | None = None,
     key: str | None = None,
-    downbeat: float | None = None,
+    downbeat: Downbeats = None,
+    beats: BeatTable = None,
     cache: bool = True,
     only: str | Iterable[str] | None = None,
 ) -> None:
@@ -90,11 +98,11 @@ def export(
     """
     path = Path(path)
     name = format_for(path)
-    hints = Hints(bpm, meter, key, downbeat)
+    hints = Hints.of(bpm, meter, key, downbeat, beats)
     options = ExportOptions(tempo, pitch_bends, quantize, parts, hints, chosen_parts(only))
     keys = given_keys(METHOD, config, overrides)
     task = ExportTask((name,), options, keys, None, channel, start, end, cache)
-    for given in (notes, original):
+    for given in (notes, original, beats):
         with suppress(OSError):
             if isinstance(given, str | os.PathLike) and path.samefile(given):
                 raise OutputError(f"{path} is an input, and is never replaced; choose another name")
@@ -133,6 +141,14 @@ class ExportTask:
     def suffixes(self) -> tuple[str, ...]:
         return suffixes_of(FORMATS, self.formats)
 
+    @property
+    def beat_table(self) -> Path | None:
+        return self.options.beat_files.place if self.options.beat_files else None
+
+    def for_input(self, stem: Path) -> Self:
+        """The task with that input's own beats."""
+        return replace(self, options=self.options.for_input(stem)) if self.beat_table else self
+
     def prepare(self, music: Music, original: Audio | None, rate: int | None = None) -> Export:
         """All that the writers of the task's formats need."""
         music = music.played_with(self.keys).excerpt(self.start_s, self.end_s)
@@ -155,9 +171,11 @@ class ExportTask:
                 transcription = replace(transcription, source=run.source())
             transcription = _with_hints(transcription, hints, lacks_beats)
             if lacks_beats:
+                from gpseg.commands.key import with_key
                 from gpseg.commands.rhythm import with_rhythm
 
                 transcription = with_rhythm(transcription, _with_stated(hints, music), run)
+                transcription = with_key(transcription, hints)
         if needs_chords(self.formats) and not transcription.chords:
             from gpseg.commands.harmony import with_chords_of_notes
 
@@ -259,7 +277,7 @@ def _with_hints(transcription: Transcription, hints: Hints, lacks_beats: bool) -
 def _with_stated(hints: Hints, music: Music) -> Hints:
     """A MIDI file that is given only a new downbeat keeps its tempo and metre."""
     beats = music.transcription.beats
-    if beats and not music.has_source and hints.bpm is None and hints.meter is None:
+    if beats and not (music.has_source or hints.bpm or hints.meter or hints.beats):
         return replace(hints, bpm=beats.bpm, meter=str(beats.metre))
     return hints
 

@@ -10,7 +10,7 @@ import mido
 
 from gpseg.base.errors import GpsegWarning
 from gpseg.commands.export.command import export
-from gpseg.commands.writing.options import DEFAULT_TEMPO_BPM
+from gpseg.commands.writing.options import DEFAULT_TEMPO_BPM, BeatTable, Downbeats
 from gpseg.io.audio.recording import Audio
 from gpseg.io.files import temporary_folder
 from gpseg.measurements.series import Trend
@@ -33,7 +33,8 @@ def save(
     bpm: float | None = None,
     meter: str | None = None,
     key: str | None = None,
-    downbeat: float | None = None,
+    downbeat: Downbeats = None,
+    beats: BeatTable = None,
     original: Audio | None = None,
     rate: int | None = None,
     only: str | Iterable[str] | None = None,
@@ -62,7 +63,9 @@ def save(
         bpm: The music's tempo, in place of what would be found.
         meter: Its time signature, such as ``"6/8"``.
         key: Its key, such as ``"Eb major"``.
-        downbeat: The time in seconds of any first beat of a bar.
+        downbeat: The time in seconds of any first beat of a bar, or a list of such times.
+        beats: The beats that you have: a table's path, times in seconds, or pairs of a time and a
+            place in the bar.
         original: The recording, as a path or an array, for a page, a comparison or a picture. The
             default is the file that was transcribed.
         rate: That array's samples a second. The default is the transcription's.
@@ -80,7 +83,7 @@ def save(
     return export(
         transcription, path, original=original, rate=rate, tempo=tempo, pitch_bends=pitch_bends,
         quantize=quantize, parts=parts, bpm=bpm, meter=meter, key=key, downbeat=downbeat,
-        only=only,
+        beats=beats, only=only,
     )  # fmt: skip
 
 

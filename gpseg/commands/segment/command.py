@@ -1,9 +1,10 @@
 """Transcription: a method's stages, then the stages that all methods share."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 from gpseg.base.errors import warn
 from gpseg.base.fields import Value
@@ -19,7 +20,7 @@ from gpseg.commands.writing.formats import (
     needs_beats,
     needs_chords,
 )
-from gpseg.commands.writing.options import ExportOptions, Hints
+from gpseg.commands.writing.options import BeatTable, Downbeats, ExportOptions, Hints
 from gpseg.engine.catalogue import DEFAULT_METHOD, Method, find_method
 from gpseg.engine.configure import Config, Overrides, configure
 from gpseg.engine.stages import Product, Run
@@ -44,11 +45,11 @@ def segment_poly(
     end: float | None = None,
     refine_pitch: bool = False,
     cache: bool = True,
-    beats: bool = False,
+    beats: bool | BeatTable = False,
     bpm: float | None = None,
     meter: str | None = None,
     key: str | None = None,
-    downbeat: float | None = None,
+    downbeat: Downbeats = None,
     channel: int | None = None,
 ) -> Transcription:
     """Find the notes of a recording in which several may sound at once.
@@ -64,18 +65,19 @@ def segment_poly(
         refine_pitch: Measure each note's frequency again, by marginal likelihood. Slower.
         cache: Reuse stages from the disk cache, and keep new ones there.
         beats: Also find the beats, bars and key, from the notes and the sound. Each of the next
-            four implies it.
+            four implies it. Or the beats that you have: a table's path, times in seconds, or
+            pairs of a time and a place in the bar.
         bpm: The tempo, in place of what would be found.
         meter: The time signature, such as ``"6/8"``.
         key: The key, such as ``"Eb major"``.
-        downbeat: The time in seconds of any first beat of a bar.
+        downbeat: The time in seconds of any first beat of a bar, or a list of such times.
         channel: One channel, from 1, in place of the mix.
 
     Raises:
         InputError: The recording cannot be read.
         ConfigError: The config or an argument is wrong.
     """
-    chosen, hints = find_method("segment-poly", method), Hints(bpm, meter, key, downbeat)
+    chosen, hints = find_method("segment-poly", method), Hints.of(bpm, meter, key, downbeat)
     task = _task(chosen, configure(chosen, config, overrides), refine_pitch, cache, beats, hints)
     return task.transcribe(Recording(audio, rate, start, end, channel))
 
@@ -91,26 +93,33 @@ def segment_mono(
     end: float | None = None,
     refine_pitch: bool = False,
     cache: bool = True,
-    beats: bool = False,
+    beats: bool | BeatTable = False,
     bpm: float | None = None,
     meter: str | None = None,
     key: str | None = None,
-    downbeat: float | None = None,
+    downbeat: Downbeats = None,
     channel: int | None = None,
 ) -> Transcription:
     """Find the notes of a melody, played or sung one at a time.
 
     ``method`` is ``notes``, ``poisson`` or ``tracker``. The rest is as for `segment_poly`.
     """
-    chosen, hints = find_method("segment-mono", method), Hints(bpm, meter, key, downbeat)
+    chosen, hints = find_method("segment-mono", method), Hints.of(bpm, meter, key, downbeat)
     task = _task(chosen, configure(chosen, config, overrides), refine_pitch, cache, beats, hints)
     return task.transcribe(Recording(audio, rate, start, end, channel))
 
 
 def _task(
-    method: Method, settings: Settings, refine_pitch: bool, cache: bool, beats: bool, hints: Hints
+    method: Method,
+    settings: Settings,
+    refine_pitch: bool,
+    cache: bool,
+    beats: bool | BeatTable,
+    hints: Hints,
 ) -> "SegmentTask":
     """The task of a call from Python. It writes nothing, but asks for beats by their format."""
+    if isinstance(beats, os.PathLike | Iterable):
+        hints, beats = hints.with_beats(beats), True
     return SegmentTask(
         method,
         settings,
@@ -145,6 +154,14 @@ class SegmentTask:
     @property
     def suffixes(self) -> tuple[str, ...]:
         return suffixes_of(formats_of(self.method), self.formats)
+
+    @property
+    def beat_table(self) -> Path | None:
+        return self.options.beat_files.place if self.options.beat_files else None
+
+    def for_input(self, stem: Path) -> Self:
+        """The task with that input's own beats."""
+        return replace(self, options=self.options.for_input(stem)) if self.beat_table else self
 
     def transcribe(self, recording: Recording) -> Transcription:
         """The notes of a recording that is already open."""
@@ -184,9 +201,10 @@ class SegmentTask:
         notes = [replace(note, part="") if note.part else note for note in found.notes]
         music, hints = self._record(run, replace(found, notes=tuple(notes))), self.options.hints
         if needs_beats(self.formats, self.options) or hints != Hints():
+            from gpseg.commands.key import with_key
             from gpseg.commands.rhythm import with_rhythm
 
-            music = with_rhythm(music, hints, run)
+            music = with_key(with_rhythm(music, hints, run), hints)
         if needs_chords(self.formats):
             music = self._with_chords(run, music)
         return with_drums(run, music) if "drums" in self.formats else music, found

@@ -13,12 +13,13 @@ from gpseg.base import progress
 from gpseg.base.errors import ConfigError
 from gpseg.base.settings import PitchSettings
 from gpseg.base.text import counted, shorten
+from gpseg.batch.pairs import PairedFiles
 from gpseg.batch.task import Report
 from gpseg.commands.editing import gather, record
 from gpseg.commands.evaluate import Notes
 from gpseg.commands.separate import finding
 from gpseg.commands.separate.band import STEMS, band_stems, stems_heard
-from gpseg.commands.separate.listed import MOST_PARTS, Listed, NoteFiles
+from gpseg.commands.separate.listed import MOST_PARTS, Listed
 from gpseg.commands.separate.names import REST, find_parts, mixes
 from gpseg.dsp.arrays import Floats
 from gpseg.engine.catalogue import Method
@@ -109,7 +110,7 @@ def separate(
     check_choice(band, lead, parts, notes)
     settings = configure(method_of(lead, band), config, overrides)
     if isinstance(notes, str | os.PathLike) and isinstance(audio, str | os.PathLike):
-        notes = NoteFiles(Path(notes)).file_for(Path(Path(audio).stem))
+        notes = PairedFiles(Path(notes)).file_for(Path(Path(audio).stem))
     listed = None if notes is None else Listed.of(notes)
     task = SeparateTask(
         settings, parts, listed, band=band, start_s=start, end_s=end, use_cache=cache
@@ -156,7 +157,7 @@ class SeparateTask:
     settings: PitchSettings
     count: int | None = None
     listed: Listed | None = None
-    note_files: NoteFiles | None = None
+    note_files: PairedFiles | None = None
     band: bool = False
     mute: tuple[str, ...] = ()
     solo: tuple[str, ...] = ()

@@ -11,7 +11,6 @@ from statistics import fmean
 import numpy as np
 
 from gpseg.base.errors import GpsegWarning, InputError
-from gpseg.batch.pairs import note_files
 from gpseg.commands.evaluate import Notes, load_notes
 from gpseg.commands.separate.names import part_names
 from gpseg.commands.writing.options import plain_name
@@ -55,36 +54,6 @@ class Listed:
         bare = (tuple(replace(note, timbre=None) for note in parts[label]) for label in labels)
         messages = (str(warning.message) for warning in caught if warning.category is GpsegWarning)
         return cls(tuple(labels), tuple(bare), tuple(messages))
-
-
-class NoteFiles:
-    """A file of notes for every input, or a folder in which each input has its own, by name."""
-
-    def __init__(self, place: Path) -> None:
-        if not place.exists():
-            raise InputError(f"{place}: no such file or folder")
-        self._place = place
-        self._files = note_files(place) if place.is_dir() else None
-
-    def file_for(self, stem: Path) -> Path:
-        """The file of an input's notes.
-
-        For ``live/song`` it is the one at that place in the folder or, failing that, the only one
-        named ``song`` anywhere in it. ``song.parts.csv`` is preferred to ``song.csv``.
-        """
-        if self._files is None:
-            return self._place
-        for name in (f"{stem.as_posix()}.parts", stem.as_posix()):
-            if name in self._files:
-                return self._files[name][0]
-        for name in (f"{stem.name}.parts", stem.name):
-            found = [files[0] for key, files in self._files.items() if key.split("/")[-1] == name]
-            if len(found) > 1:
-                raise InputError(f"both {found[0]} and {found[1]} could be its notes; name one")
-            if found:
-                return found[0]
-        examples = f"{stem.name}.csv or {stem.name}.mid"
-        raise InputError(f"{self._place} holds no notes for it, such as {examples}")
 
 
 def _by_label(notes: Notes | Mapping[str, Notes]) -> Mapping[str, Sequence[Note]]:

@@ -7,6 +7,7 @@ from gpseg.base.errors import ConfigError
 from gpseg.base.settings import Entry
 from gpseg.base.text import shorten, suggestion
 from gpseg.batch.formats import Writer, writers_of
+from gpseg.commands.key import with_key
 from gpseg.commands.rhythm import with_rhythm
 from gpseg.commands.segment.command import SegmentTask, formats_of, with_drums
 from gpseg.commands.segment.methods.drums import drums_stage
@@ -14,7 +15,7 @@ from gpseg.commands.segment.methods.poly_notes import Sources
 from gpseg.commands.segment.timbre import timbre_stage
 from gpseg.commands.transcribe.parts import NAMES, what_was_heard, with_parts
 from gpseg.commands.writing.formats import Export
-from gpseg.commands.writing.options import ExportOptions, Hints, chosen_parts
+from gpseg.commands.writing.options import BeatTable, Downbeats, ExportOptions, Hints, chosen_parts
 from gpseg.commands.writing.selection import only_parts
 from gpseg.drums import strokes
 from gpseg.engine.catalogue import SONG_METHOD, find_method
@@ -46,7 +47,8 @@ def transcribe(
     bpm: float | None = None,
     meter: str | None = None,
     key: str | None = None,
-    downbeat: float | None = None,
+    downbeat: Downbeats = None,
+    beats: BeatTable = None,
     channel: int | None = None,
     only: str | Iterable[str] | None = None,
 ) -> Transcription:
@@ -56,12 +58,14 @@ def transcribe(
     ``piano``, ``guitar``, ``lead`` for a lone melody, the config's ``instrument``, or ``other``.
 
     Args:
+        beats: The beats that you have, as for `segment_poly`.
         only: The parts to keep, such as ``["lead", "bass"]``. The chords and the bars stay.
 
     The rest is as for `segment_poly`.
     """
     chosen, entries = find_method("transcribe", method), read_entries(config, overrides)
-    options = ExportOptions(hints=Hints(bpm, meter, key, downbeat), only=chosen_parts(only))
+    hints = Hints.of(bpm, meter, key, downbeat, beats)
+    options = ExportOptions(hints=hints, only=chosen_parts(only))
     task = SegmentTask(
         chosen,
         settings_from(chosen, entries),
@@ -106,6 +110,7 @@ class TranscribeTask(SegmentTask):
         has_tune = lineup == "band" and self.method.name == SONG_METHOD
         first = notes if has_tune else timbre_stage(run, notes)
         music = with_rhythm(self._record(run, first.value), self.options.hints, run)
+        music = with_key(music, self.options.hints)
         if not is_line:
             music = self._with_chords(run, music)
         if sources and has_tune:

@@ -13,6 +13,7 @@ from gpseg.commands.rhythm import find_rhythm
 from gpseg.commands.writing.options import Hints
 from gpseg.commands.writing.players import Players
 from gpseg.dsp.roll import Roll
+from gpseg.harmony.key import find_key
 from gpseg.music.bars import Beats
 from gpseg.music.notes import Note
 from gpseg.music.score import Score
@@ -22,7 +23,6 @@ from gpseg.notation.grid import Grid, grid_around
 from gpseg.notation.layout import write_out
 from gpseg.notation.parts import Parts, divide
 from gpseg.notation.tunings import BASSES, GUITARS
-from gpseg.rhythm.key import find_key
 
 _KEYBOARDS = frozenset((*range(1, 9), *range(17, 22)))  # General MIDI's pianos and organs
 

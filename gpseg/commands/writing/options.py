@@ -1,12 +1,16 @@
 """The options that say how a transcription is written, checked as they are made."""
 
 import math
+import os
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Literal
 
 from gpseg.base.errors import ConfigError
+from gpseg.batch.pairs import PairedFiles
+from gpseg.music.given_beats import NOT_GIVEN, GivenBeats
 from gpseg.music.metre import Metre
 from gpseg.music.tonality import Tonality
 
@@ -20,23 +24,60 @@ SLOWEST_BPM, FASTEST_BPM = 10, 1000  # of a MIDI file
 SLOWEST_BEAT_BPM, FASTEST_BEAT_BPM = 20, 400  # of a beat that can be followed
 MOST_PARTS = 15  # MIDI's channels, less the drums'
 
+Downbeats = float | Iterable[float] | None  # in seconds
+# A table's path, or times in seconds, or pairs of a time and a place in the bar.
+BeatTable = str | os.PathLike[str] | Iterable[float] | Iterable[tuple[float, int]] | None
+
 
 @dataclass(frozen=True)
 class Hints:
-    """What the user knows of the music, in place of what would be found."""
+    """What the user knows of the music, in place of what would be found.
+
+    Attributes:
+        downbeats_s: Times at which bars begin, in rising order.
+    """
 
     bpm: float | None = None
     meter: str | None = None
     key: str | None = None
-    downbeat_s: float | None = None
+    downbeats_s: tuple[float, ...] = ()
+    beats: GivenBeats | None = None
+
+    @classmethod
+    def of(
+        cls,
+        bpm: float | None,
+        meter: str | None,
+        key: str | None,
+        downbeat: Downbeats,
+        beats: BeatTable = None,
+    ) -> "Hints":
+        """From the arguments of a public function."""
+        listed = () if downbeat is None else downbeat
+        try:
+            if isinstance(listed, str) or not isinstance(listed, Iterable):
+                listed = [listed]
+            downbeats_s = tuple(sorted({float(time_s) for time_s in listed}))
+        except (TypeError, ValueError):
+            raise ConfigError("downbeat: give a time in seconds, or a list of them") from None
+        hints = cls(bpm, meter, key, downbeats_s)
+        return hints if beats is None else hints.with_beats(beats)
+
+    def with_beats(self, table: BeatTable) -> "Hints":
+        """With a table's beats. If every one of them begins a bar, they are the downbeats alone."""
+        beats = _given_beats(table)
+        if set(beats.positions) == {1}:
+            return replace(self, downbeats_s=tuple(sorted({*self.downbeats_s, *beats.times_s})))
+        return replace(self, beats=beats)
 
     def __post_init__(self) -> None:
         if self.bpm is not None and not SLOWEST_BEAT_BPM <= self.bpm <= FASTEST_BEAT_BPM:
             raise ConfigError(
                 f"bpm is {self.bpm:g}; give {SLOWEST_BEAT_BPM} to {FASTEST_BEAT_BPM} beats a minute"
             )
-        if self.downbeat_s is not None and not 0 <= self.downbeat_s < math.inf:
-            raise ConfigError(f"downbeat is {self.downbeat_s:g}; give a time in seconds, from 0")
+        for time_s in self.downbeats_s:
+            if not 0 <= time_s < math.inf:
+                raise ConfigError(f"downbeat is {time_s:g}; give a time in seconds, from 0")
         for name, read in (("meter", self.metre), ("key", self.tonality)):
             try:
                 read()
@@ -58,6 +99,7 @@ class ExportOptions:
 
     Attributes:
         only: The names of the parts to write, as `chosen_parts` gives them. With none, all are.
+        beat_files: Where each input's table of beats is, which `for_input` reads into the hints.
     """
 
     tempo_bpm: float | Literal["auto"] = DEFAULT_TEMPO_BPM
@@ -66,6 +108,7 @@ class ExportOptions:
     parts: int | None = None
     hints: Hints = Hints()
     only: tuple[str, ...] = ()
+    beat_files: PairedFiles | None = None
 
     def __post_init__(self) -> None:
         tempo = self.tempo_bpm
@@ -81,6 +124,14 @@ class ExportOptions:
         if self.parts is not None and self.parts not in range(1, MOST_PARTS + 1):
             raise ConfigError(f"parts is {self.parts}; give 1 to {MOST_PARTS}")
 
+    def for_input(self, stem: Path) -> "ExportOptions":
+        """The options with that input's own beats, if any were given."""
+        if not self.beat_files:
+            return self
+        path = self.beat_files.file_for(stem)
+        hints = self.hints.with_beats(path)
+        return replace(self, hints=hints, beat_files=PairedFiles(path, "beats"))
+
     @property
     def follows_beat(self) -> bool:
         """Whether a MIDI file gets a tempo map."""
@@ -90,6 +141,24 @@ class ExportOptions:
     def keeps_tempo(self) -> bool:
         """Whether no tempo was given, so that music which states its own keeps that."""
         return isinstance(self.tempo_bpm, _DefaultTempo)
+
+
+def _given_beats(table: Any) -> GivenBeats:
+    if isinstance(table, str | os.PathLike):
+        from gpseg.io.tables.beats import read_beats
+
+        return read_beats(Path(table))
+    try:
+        rows = [tuple(row) if isinstance(row, Iterable) else (row, NOT_GIVEN) for row in table]
+        times_s, places = tuple(float(t) for t, _ in rows), tuple(int(p) for _, p in rows)
+    except (TypeError, ValueError, OverflowError):
+        raise ConfigError(
+            "beats: give a table's path, times in seconds, or pairs of time and place in the bar"
+        ) from None
+    try:
+        return GivenBeats(times_s, places)
+    except ValueError as error:
+        raise ConfigError(f"beats: {error}") from None
 
 
 def chosen_parts(only: str | Iterable[str] | None) -> tuple[str, ...]:

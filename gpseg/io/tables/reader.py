@@ -28,7 +28,8 @@ _DELIMITERS = ("\t", ";", "|", ",", " ")  # a tie goes to the one least likely t
 _SPACED_CELL = re.compile(
     r'"([^"]*)"|(\S+(?: \d\d?:\d\d\S*(?: [AaPp][Mm]\b)?(?: (?:UTC|[A-Z]{2,3}T)\b)?)?)'
 )
-_COMMENT = re.compile(r'\s*"?(#(?![\w/]+[!?]|N/A)|//|%)')  # but not a spreadsheet's #DIV/0!
+# A spreadsheet's #DIV/0! is no comment. Audacity's line of a label's frequencies is one.
+_COMMENT = re.compile(r'\s*"?(#(?![\w/]+[!?]|N/A)|//|%|\\\t)')
 
 Row = tuple[int, list[str]]  # the line's number, from 1, and its cells
 

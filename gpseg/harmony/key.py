@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from gpseg.base.weights import load_weights
 from gpseg.dsp.arrays import TINY, Floats
 from gpseg.dsp.roll import Roll
 from gpseg.music.tonality import Tonality
-from gpseg.rhythm import weights
 
 DEGREES = ("1", "b2", "2", "b3", "3", "4", "#4", "5", "b6", "6", "b7", "7")
 CUES = (
@@ -25,7 +25,8 @@ def find_key(roll: Roll) -> Tonality | None:
     """The likeliest of the 24 keys, or None if there are no notes."""
     if not len(roll):
         return None
-    is_minor, tonic = divmod(int(np.argmax(cues_of(roll) @ weights.row("key", CUES))), 12)
+    weights = np.array([load_weights("key")["key"][cue] for cue in CUES])
+    is_minor, tonic = divmod(int(np.argmax(cues_of(roll) @ weights)), 12)
     return Tonality.on(tonic, bool(is_minor))
 
 
