@@ -94,3 +94,9 @@ def shorten(text: str, width: int = 40) -> str:
 def counted(count: int, noun: str) -> str:
     """``1 note``, but ``0 notes`` and ``2 notes``."""
     return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def in_words(items: Iterable[object]) -> str:
+    """``a``, or ``a and b``, or ``a, b and c``."""
+    *first, last = map(str, items)
+    return f"{', '.join(first)} and {last}" if first else last

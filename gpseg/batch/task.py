@@ -11,6 +11,7 @@ from gpseg.batch.formats import Writer
 from gpseg.engine.code import code_hash
 from gpseg.io.files import sha256
 
+DEFAULT_FOLDER = "gpseg-out"
 AUDIO_EXTENSIONS = (
     ".3gp", ".aac", ".ac3", ".aif", ".aifc", ".aiff", ".amr", ".ape", ".au", ".avi", ".bwf", ".caf",
     ".flac", ".flv", ".m2ts", ".m4a", ".m4b", ".m4v", ".mka", ".mkv", ".mov", ".mp2", ".mp3",

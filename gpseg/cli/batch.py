@@ -17,7 +17,7 @@ from gpseg.base.errors import ConfigError
 from gpseg.base.threads import core_count
 from gpseg.batch.inputs import find_inputs
 from gpseg.batch.runner import Batch, Outcome
-from gpseg.batch.task import Task
+from gpseg.batch.task import DEFAULT_FOLDER, Task
 from gpseg.cli.options import complete_folder, name_option, together
 from gpseg.cli.terminal import console
 from gpseg.cli.terminal.tally import tally
@@ -37,7 +37,7 @@ batch_options = together(
         "-o",
         "--out",
         metavar="FOLDER",
-        default="gpseg-out",
+        default=DEFAULT_FOLDER,
         show_default=True,
         shell_complete=complete_folder,
         help="The output folder, or - to send one text format to standard output.",

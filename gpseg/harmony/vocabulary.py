@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gpseg.music.chords import QUALITIES, fifths_of_degree
+from gpseg.music.chords import HEARD_QUALITIES, fifths_of_degree
 
 
 def semitones_of(degree: str) -> int:
@@ -10,10 +10,13 @@ def semitones_of(degree: str) -> int:
     return 7 * fifths_of_degree(degree) % 12
 
 
-QUALITY_NAMES = tuple(QUALITIES)
+QUALITY_NAMES = tuple(HEARD_QUALITIES)
 NONE = 12 * len(QUALITY_NAMES)  # the last state, in which no chord sounds
 STATES = NONE + 1
 # For each quality, whether it has a note so many semitones above its root.
 TONES = np.array(
-    [np.isin(range(12), [*map(semitones_of, notes.split())]) for _, notes in QUALITIES.values()]
+    [
+        np.isin(range(12), [*map(semitones_of, notes.split())])
+        for _, notes in HEARD_QUALITIES.values()
+    ]
 )

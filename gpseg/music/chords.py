@@ -9,7 +9,7 @@ from gpseg.music.tonality import LETTERS_BY_FIFTHS, name_of_fifths
 NO_CHORD, NO_CHORD_NAME = "N", "N.C."  # in Harte's syntax, and in a songbook
 
 # Harte's name for each quality, with a songbook's, and its notes as degrees above the root.
-QUALITIES = {
+HEARD_QUALITIES = {
     "maj": ("", "1 3 5"),
     "min": ("m", "1 b3 5"),
     "7": ("7", "1 3 5 b7"),
@@ -25,9 +25,24 @@ QUALITIES = {
     "aug": ("aug", "1 3 #5"),
     "5": ("5", "1 5"),
 }
+# A person who corrects a chord may also write these, which gpseg does not tell by ear.
+QUALITIES = HEARD_QUALITIES | {
+    "maj(9)": ("add9", "1 3 5 9"),
+    "sus4(b7)": ("7sus4", "1 4 5 b7"),
+    "minmaj7": ("m(maj7)", "1 b3 5 7"),
+    "aug(b7)": ("7#5", "1 3 #5 b7"),
+    "9": ("9", "1 3 5 b7 9"),
+    "maj9": ("maj9", "1 3 5 7 9"),
+    "min9": ("m9", "1 b3 5 b7 9"),
+    "7(b9)": ("7b9", "1 3 5 b7 b9"),
+    "7(#9)": ("7#9", "1 3 5 b7 #9"),
+    "11": ("11", "1 3 5 b7 9 11"),
+    "min11": ("m11", "1 b3 5 b7 9 11"),
+    "13": ("13", "1 3 5 b7 9 11 13"),
+}
 
 _DEGREES_BY_FIFTHS = "4152637"
-_LABEL = re.compile(r"([A-G])(#{0,2}|b{0,2}):(\w+)(?:/((?:#{0,2}|b{0,2})[1-7]))?")
+_LABEL = re.compile(r"([A-G])(#{0,2}|b{0,2}):([\w(#)]+)(?:/((?:#{0,2}|b{0,2})[1-7]))?")
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,8 +86,9 @@ class Chord:
 
 
 def fifths_of_degree(degree: str) -> int:
-    """How many fifths a degree such as ``b3`` lies above the root."""
-    return _fifths(_DEGREES_BY_FIFTHS.index(degree[-1]), degree[:-1])
+    """How many fifths a degree such as ``b3`` or ``9`` lies above the root."""
+    step = (int(degree.lstrip("b#")) - 1) % 7 + 1
+    return _fifths(_DEGREES_BY_FIFTHS.index(str(step)), degree)
 
 
 def _fifths(place: int, signs: str) -> int:

@@ -60,6 +60,8 @@ class Transcription:
         pedal: Where the sustain pedal is down.
         markings: The changes of metre, key and tempo.
         kit: The drums' sounds, if they were learned from a recording.
+        corrected: What a person has corrected on the page, of ``notes``, ``drums``, ``chords``,
+            ``bars`` and ``key``. That is not looked for again, even if they left none of it.
     """
 
     notes: tuple[Note, ...]
@@ -77,6 +79,7 @@ class Transcription:
     pedal: tuple[Pedal, ...] = ()
     markings: Markings = field(default=Markings(), repr=False)
     kit: Kit = field(default=(), repr=False)
+    corrected: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def tonality(self) -> Tonality | None:

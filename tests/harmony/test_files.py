@@ -46,8 +46,8 @@ def test_the_table_covers_the_whole_time(tmp_path):
 @pytest.mark.parametrize("quality", QUALITIES)
 def test_mir_eval_and_music21_read_the_same_chord(tmp_path, quality):
     _, (_, _, label, name) = table(tmp_path, piece([(0, 1, f"D:{quality}")], 1))
-    root, tones, _ = mir_eval.chord.encode(label)
-    symbol = ChordSymbol(name.replace("D5", "Dpower"))
+    root, tones, _ = mir_eval.chord.encode(label, reduce_extended_chords=True)
+    symbol = ChordSymbol(name.replace("D5", "Dpower").replace("(maj7)", "M7").replace("maj9", "M9"))
     assert set((root + np.flatnonzero(tones)) % 12) == {p.pitchClass for p in symbol.pitches}
 
 

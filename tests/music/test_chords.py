@@ -15,7 +15,9 @@ def test_a_label_is_read_and_named(label, name):
 
 @pytest.mark.parametrize("quality", QUALITIES)
 def test_mir_eval_hears_the_same_notes(quality):
-    root, notes, _ = mir_eval.chord.encode(Chord(0, 1, -3, quality).label)
+    root, notes, _ = mir_eval.chord.encode(
+        Chord(0, 1, -3, quality).label, reduce_extended_chords=True
+    )
     degrees = QUALITIES[quality][1].split()
     assert root == 3
     assert set(notes.nonzero()[0]) == {7 * fifths_of_degree(each) % 12 for each in degrees}

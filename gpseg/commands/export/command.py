@@ -176,7 +176,8 @@ class ExportTask:
 
                 transcription = with_rhythm(transcription, _with_stated(hints, music), run)
                 transcription = with_key(transcription, hints)
-        if needs_chords(self.formats) and not transcription.chords:
+        has_chords = transcription.chords or "chords" in transcription.corrected
+        if needs_chords(self.formats) and not has_chords:
             from gpseg.commands.harmony import with_chords_of_notes
 
             transcription = with_chords_of_notes(transcription)
@@ -194,11 +195,14 @@ class ExportTask:
             lines[0] += f" and {counted(len(hits), 'drum hit')}"
         if len(names := [part.name for part in transcription.parts]) > 1:
             lines[0] += f" in {len(names)} parts: {shorten(', '.join(names), 60)}"
+        lines += filter(None, [music.remark])
         if (beats := transcription.beats) and needs_beats(self.formats, self.options):
             key = prepared.arrangement.key
             line, rhythm = describe_rhythm(beats, str(key) if key else None)
             lines.append(line)
             facts |= rhythm
+        if self._lacks_beats(music.transcription) and transcription.beats:
+            lines += _what_was_guessed(music, self.options.hints)
         if "html" in self.formats and not prepared.recording:
             lines.append("the page has the notes alone; --original adds the recording")
         record = {
@@ -280,6 +284,17 @@ def _with_stated(hints: Hints, music: Music) -> Hints:
     if beats and not (music.has_source or hints.bpm or hints.meter or hints.beats):
         return replace(hints, bpm=beats.bpm, meter=str(beats.metre))
     return hints
+
+
+def _what_was_guessed(music: Music, hints: Hints) -> list[str]:
+    """A line for the summary of music whose beats had to be found, unless the user gave them."""
+    had = music.transcription
+    if hints.beats:
+        return []
+    if had.beats:
+        return ["the bars were found afresh, since its own disagree with the options"]
+    what = "bars" if had.key or hints.key else "bars and key"
+    return [f"the {what} were guessed afresh, since {Path(music.name).name} brings none"]
 
 
 def _warn_of_edits_beside(result: Path) -> None:

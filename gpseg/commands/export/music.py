@@ -2,20 +2,25 @@
 
 import math
 import os
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from gpseg.base.errors import ConfigError
 from gpseg.base.fields import Value
+from gpseg.base.text import in_words
+from gpseg.batch.task import DEFAULT_FOLDER
 from gpseg.commands.evaluate import Notes
-from gpseg.io.notes.reader import read_music
+from gpseg.io.notes.reader import is_table, read_music
+from gpseg.io.notes.result_beside import with_its_result
 from gpseg.io.notes.unrecorded import unrecorded
 from gpseg.music.notes import Note, notes_between
 from gpseg.music.parts import Part
 from gpseg.music.transcription import Transcription
 
 _PART_FIELDS = {"instrument": "program", "strings": "strings", "capo": "capo"}  # by config key
+_DOWNLOADED = re.compile(r"(?<=.)\.edited[ (-]*\d*\)?$")  # as in song.edited (1)
 
 
 @dataclass(frozen=True)
@@ -25,21 +30,31 @@ class Music:
     Attributes:
         name: The file's path, or a few words in its place, for messages.
         title: What a score or a picture is called. With none, it is named after the recording.
+        remark: For the summary: the result that a table was joined to, or why it was not.
     """
 
     transcription: Transcription
     name: str = "the notes"
     title: str | None = None
+    remark: str = ""
 
     @classmethod
     def of(cls, notes: Notes) -> "Music":
-        """Read a file, or take a transcription or a list of notes."""
+        """Read a file, with its result if it is a table, or take a transcription or some notes."""
         if isinstance(notes, Transcription):
             return cls(replace(notes, notes=tuple(sorted(notes, key=lambda note: note.onset_s))))
         if not isinstance(notes, str | os.PathLike):
             return cls(unrecorded(_checked(notes)))
-        read = read_music(path := Path(notes))
-        return cls(read, str(path), None if read.source.path else path.stem)
+        read, remark = read_music(path := Path(notes)), ""
+        stem = _DOWNLOADED.sub("", path.stem)
+        if is_table(path):
+            # A browser saves a table far from its result, so that is sought where gpseg writes too.
+            folders = [path.parent, *([Path(DEFAULT_FOLDER)] if stem != path.stem else [])]
+            whole, remark = with_its_result(path, read.notes, folders)
+            read = whole or read
+        elif read.corrected:
+            remark = f"with your corrections to the {in_words(read.corrected)}"
+        return cls(read, str(path), None if read.source.path else stem, remark)
 
     @property
     def has_source(self) -> bool:

@@ -24,6 +24,11 @@ def read_music(path: Path) -> Transcription:
     return load_result(path) if _is_result(path) else unrecorded(read_table(path))
 
 
+def is_table(path: Path) -> bool:
+    """Whether a file would be read as a table, which holds nothing but notes."""
+    return not (_is_midi(path) or _is_result(path))
+
+
 def read_notes(path: Path) -> Transcription | list[Note]:
     """A whole result, or else the pitched notes alone, in order of onset."""
     if not _is_midi(path):

@@ -14,13 +14,14 @@ from pathlib import Path
 import numpy as np
 
 from gpseg.base.errors import GpsegWarning, InputError
-from gpseg.base.text import parse_pitch
+from gpseg.base.text import parse_pitch, shorten
 from gpseg.io.audio.recording import LEAST_RATE, MOST_CHANNELS, MOST_RATE
 from gpseg.io.notes.limits import HIGHEST_HZ, LATEST_S, LOWEST_HZ
 from gpseg.io.notes.result_edits import with_edits
 from gpseg.io.notes.result_fields import Fields, each, field, number, text, whole, whole_or_none
 from gpseg.io.notes.result_music import music_fields, with_music
 from gpseg.io.records import number_within, read_record, write_record
+from gpseg.io.text import is_guessed, read_bytes
 from gpseg.music.notes import Note
 from gpseg.music.timbre import MOST_PARTIALS, Steps, Timbre
 from gpseg.music.transcription import Source, Transcription
@@ -69,9 +70,20 @@ def load_result(path: str | os.PathLike[str]) -> Transcription:
         transcription = _transcription(record, doubts)
     except ValueError as error:
         raise InputError(f"{path}: a damaged result: {error}") from None
+    doubts += _guessed_text(Path(path), transcription)
     for doubt in doubts:
         warnings.warn(f"{path}, {doubt}", GpsegWarning, stacklevel=2)
     return transcription
+
+
+def _guessed_text(path: Path, music: Transcription) -> list[str]:
+    """A doubt, if the file was saved in a code page and has words whose letters depend on which."""
+    texts = [part.name for part in music.parts] + [music.source.path or ""]
+    texts += (text for note in music for text in (note.part, note.syllable))
+    foreign = next((text for text in texts if not text.isascii()), "")
+    if foreign and is_guessed(read_bytes(path, MOST_BYTES)):
+        return [f"which is not UTF-8: the letters of {shorten(foreign)!r} were guessed"]
+    return []
 
 
 def _note_record(note: Note) -> Fields:
@@ -112,7 +124,8 @@ def _transcription(record: Fields, doubts: list[str]) -> Transcription:
     tuning_hz = number(record, "tuning_hz", LOWEST_HZ, HIGHEST_HZ)
     is_intact = _matches_receipt(record)
     if not is_intact:
-        notes = with_edits(notes, names, tuning_hz, is_changed=is_intact is False, doubts=doubts)
+        is_changed, is_from_page = is_intact is False, "corrected" in record
+        notes = with_edits(notes, names, tuning_hz, is_changed, is_from_page, doubts)
     transcription = Transcription(
         tuple(sorted(notes, key=lambda note: note.onset_s)),
         _source(field(record, "source", dict)),

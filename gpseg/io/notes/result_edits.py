@@ -18,6 +18,7 @@ def with_edits(
     names: Sequence[float | None],
     tuning_hz: float,
     is_changed: bool,
+    is_from_page: bool,
     doubts: list[str],
 ) -> list[Note]:
     """The notes, each with its MIDI number and frequency made to agree with any edit.
@@ -28,6 +29,8 @@ def with_edits(
         names: As MIDI numbers. Release 0.1 stored none, and then the number is the edit unless the
             frequency looks typed.
         is_changed: Whether the file is known to have been changed since gpseg wrote it.
+        is_from_page: Whether the page wrote it. The page keeps the three in step, so that a
+            measured frequency is then no edit, however far it lies from its semitone.
         doubts: A warning about the first thing that had to be assumed is added to this list.
 
     Raises ValueError, naming the note, where all three differ.
@@ -39,7 +42,7 @@ def with_edits(
         is_typed = round(note.frequency_hz, _TYPED_DIGITS) == note.frequency_hz
         most = MOVED_SEMITONES if is_typed or (is_changed and name is None) else STRAY_SEMITONES
         moved = error - _drift(errors, at) if abs(error) > most else error
-        strays = abs(moved) > most
+        strays = abs(moved) > most and (is_typed or not is_from_page)
         if name is None and strays and not is_typed:
             name = note.pitch_midi + round(moved)
             assumed.append((at, "pitch_midi and frequency_hz disagree; pitch_midi was used"))

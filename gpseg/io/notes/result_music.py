@@ -24,6 +24,7 @@ T = TypeVar("T")
 _LEAST_BEAT_S = 0.01
 _SLOWEST_BPM, _FASTEST_BPM = 60e6 / 0xFFFFFF, 60e6  # that a MIDI file can state
 _HIGHEST_CAPO = 24
+_CORRECTABLE = ("notes", "drums", "chords", "bars", "key")
 
 
 def music_fields(music: Transcription) -> Fields:
@@ -38,6 +39,7 @@ def music_fields(music: Transcription) -> Fields:
         "pedal": list(map(asdict, music.pedal)),
         "hits": [{name: getattr(hit, name) for name in Hit.__slots__} for hit in music.hits],
         "kit": list(map(asdict, music.kit)),
+        "corrected": list(music.corrected),
     }
     return {
         **({"key": music.key} if beats or music.key else {}),
@@ -63,6 +65,7 @@ def with_music(transcription: Transcription, record: Fields) -> Transcription:
         kit=tuple(each(record, "kit", "drum", _drum_sound)),
         chords=tuple(sorted(each(record, "chords", "chord", _chord), key=by_start)),
         pedal=tuple(sorted(each(record, "pedal", "pedal", _pedal), key=by_start)),
+        corrected=_corrected(record),
         markings=Markings(
             changes("meters", "meter", lambda item: Metre.parse_any(field(item, "meter", str))),
             changes("keys", "key", _key),
@@ -101,6 +104,11 @@ def _beats(record: Fields) -> Beats:
     swing, is_clear = number(record, "swing", 0.5, 0.8), field(record, "is_clear", bool)
     is_stated = _flag(record, "is_stated")
     return Beats(tuple(times_s), tuple(positions), metre, swing, is_clear, is_stated)
+
+
+def _corrected(record: Fields) -> tuple[str, ...]:
+    named = [] if record.get("corrected") is None else field(record, "corrected", list)
+    return tuple(name for name in _CORRECTABLE if name in named)
 
 
 def _key(record: Fields) -> Tonality:

@@ -159,6 +159,11 @@ def as_text(label: str) -> str:
     return f"'{label}" if len(label) > 1 and label[0] in "=+-@" else label
 
 
+def from_text(cell: str) -> str:
+    """The label that `as_text` made a cell of."""
+    return cell[1:] if as_text(cell[1:]) == cell else cell
+
+
 def month_number(word: str) -> int | None:
     """1 to 12 for a month's English name, or for its first three letters or more."""
     named = (i for i, name in enumerate(_MONTHS, 1) if name.startswith(word.lower()))

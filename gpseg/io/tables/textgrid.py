@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from gpseg.base.errors import InputError, warn
-from gpseg.base.text import parse_number, shorten, suggestion
+from gpseg.base.text import in_words, parse_number, shorten, suggestion
 from gpseg.io.text import decode, is_guessed, read_bytes
 from gpseg.measurements.vowels import Interval
 
@@ -46,7 +46,7 @@ def read_tier(path: Path, wanted: str | None) -> Tier:
         if len(found) == 1:
             return tiers[found[0] - 1]
         if found:
-            listed = shorten(f"{', '.join(map(str, found[:-1]))} and {found[-1]}", 60)
+            listed = shorten(in_words(found), 60)
             raise InputError(
                 f"{path}: tiers {listed} share the name {wanted!r}; give --tier its number"
             )

@@ -15,6 +15,7 @@ from gpseg.io.notes.limits import HIGHEST_HZ, LATEST_S, LOWEST_HZ
 from gpseg.io.notes.pitches import Stated, settle
 from gpseg.io.notes.table.layout import TIMES, Layout, find_layout, is_number, is_pitch
 from gpseg.io.notes.table.unheaded import LONGEST_LIKELY_S, name_columns
+from gpseg.io.tables.cells import from_text
 from gpseg.io.text import decode, is_guessed, read_bytes
 from gpseg.music.notes import DEFAULT_VELOCITY, Note
 
@@ -112,7 +113,7 @@ def _notes(layout: Layout, rows: Mapping[int, Row], mark: str) -> list[Note]:
             *pitch,
             _confidence(rows[line], mark),
             velocities[line],
-            part=rows[line].get("part", ""),
+            part=from_text(rows[line].get("part", "")),
         )
         for line, pitch in settle(pitches, layout.doubts).items()
     ]
