@@ -16,7 +16,7 @@ INSTRUMENTS = {
     "piano": 1, "harpsichord": 7, "organ": 20, "nylon-guitar": 25, "guitar": 26,
     "electric-guitar": 28, "bass": 33, "violin": 41, "viola": 42, "cello": 43, "harp": 47,
     "strings": 49, "choir": 53, "voice": 54, "trumpet": 57, "trombone": 58, "horn": 61,
-    "saxophone": 66, "oboe": 69, "bassoon": 71, "clarinet": 72, "flute": 74,
+    "saxophone": 66, "oboe": 69, "bassoon": 71, "clarinet": 72, "flute": 74, "banjo": 106,
 }  # fmt: skip
 
 TUNINGS = {
@@ -24,6 +24,8 @@ TUNINGS = {
     "open-g": "D2 G2 D3 G3 B3 D4", "open-d": "D2 A2 D3 F#3 A3 D4",
     "seven-string": "B1 E2 A2 D3 G3 B3 E4", "bass": "E1 A1 D2 G2",
     "five-string-bass": "B0 E1 A1 D2 G2", "ukulele": "G4 C4 E4 A4", "mandolin": "G3 D4 A4 E5",
+    "banjo": "G4 D3 G3 B3 D4", "tenor-banjo": "C3 G3 D4 A4", "baritone-ukulele": "D3 G3 B3 E4",
+    "half-step-down": "Eb2 Ab2 Db3 Gb3 Bb3 Eb4", "whole-step-down": "D2 G2 C3 F3 A3 D4",
 }  # fmt: skip
 LEAST_STRINGS, MOST_STRINGS = 3, 8
 

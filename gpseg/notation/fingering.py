@@ -4,6 +4,7 @@ A state is a way to stop one chord, with the fret under the first finger. States
 priced by a log-linear model, fitted to guitarists' own choices.
 """
 
+from collections import Counter, defaultdict
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -33,9 +34,17 @@ MOVE_CUES = (
 _WIDEST_SPAN = 4  # frets from the lowest finger to the highest
 _HIGHEST_POSITION = FRETS - 3
 _MOST_SHAPES = 40  # of one chord, from the lowest on the neck
+_LEAST_IN_SHAPE = 3  # notes; fewer are fingered as suits their neighbours
 _HASTE_S = 0.2  # a shift with this long to spare costs half as much as one with none
 _RINGS_S = 0.06  # a note that lasts this long into the next chord is still wanted
 _SILENT = -1  # the fret and the pitch of a string that is not played
+
+# Set by trial: no labelled basses, banjos, ukuleles or beginners were at hand.
+_MILD_PULL, _FIRM_PULL = 0.25, 0.6  # nats a fret
+_STOPPING = 2  # frets: what stopping a string at all is worth
+_LEFT_OUT = 8.0  # nats a note
+_HIGHEST_BASS_STRING = 52
+_MOST_NOTES_A_STEP, _LEAST_IN_KEY, _SLOW_S, _EXACT_S = 1.15, 0.93, 0.45, 0.002
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +54,19 @@ class States:
     Attributes:
         pitches: What each string sounds in each state, or -1, as (states, strings).
         positions: The fret under the first finger.
+        frets: The sum of the frets of each, with `_STOPPING` more for each stopped string.
         cues: The `STATE_CUES` of each.
     """
 
     pitches: Integers
     positions: Integers
+    frets: Integers
     cues: Floats
+
+    def costs(self, pull: float) -> Floats:
+        """Each state's fitted cost in nats, and ``pull`` more for each fret of each note."""
+        fitted = load_weights("fingering")["state"]
+        return self.cues @ [fitted[cue] for cue in STATE_CUES] + pull * self.frets
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,30 +92,77 @@ def finger(
         doubtful: Notes that may be another's overtones. The hand's path is found without them, so
             that one false note does not move a whole passage up the neck.
     """
+    chosen = np.zeros(len(roll), np.int64)
+    if has_drone(strings):
+        chosen[roll.pitches == strings[-1]] = len(strings)
+        stopped = ([note for note in notes if not chosen[note]] for notes in chords)
+        return chosen + finger(roll, list(filter(None, stopped)), strings[:-1], doubtful)
     sure = [[note for note in notes if note not in doubtful] or notes for notes in chords]
     steps = steps_of(roll, sure, strings)
-    fitted = load_weights("fingering")  # each cue's cost, in nats
-    state_costs = np.array([fitted["state"][cue] for cue in STATE_CUES])
-    move_costs = np.array([fitted["move"][cue] for cue in MOVE_CUES])
+    move_costs = np.array([load_weights("fingering")["move"][cue] for cue in MOVE_CUES])
+    pull = _pull_to_nut(roll, sure, strings)
 
     def moves(before: Step, step: Step) -> Floats:
         cues = move_cues(before.states, step)
         return (move_costs @ cues.reshape(len(cues), -1)).reshape(cues.shape[1:])
 
     path = cheapest_path(
-        [step.states.cues @ state_costs for step in steps],
+        [step.states.costs(pull) for step in steps],
         lambda at: moves(*steps[at - 1 : at + 1]),
     )
-    chosen = np.zeros(len(roll), np.int64)
+    struck = []
+    shapes: defaultdict[frozenset[int], Counter[tuple[int, ...]]] = defaultdict(Counter)
     for notes, fewer, step, state in zip(chords, sure, steps, path, strict=True):
         sounded = step.states.pitches[state]
         if len(fewer) < len(notes):  # fit the doubtful notes in, as near to that state as may be
             (whole,) = steps_of(roll, [notes], strings)
-            costs = whole.states.cues @ state_costs + moves(step, whole)[state]
+            costs = whole.states.costs(pull) + moves(step, whole)[state]
             sounded = whole.states.pitches[costs.argmin()]
-        string_of = {pitch: string for string, pitch in enumerate(sounded.tolist(), 1)}
+        struck.append(shape := tuple(sounded.tolist()))
+        shapes[frozenset(shape)][shape] += 1
+    for notes, shape in zip(chords, struck, strict=True):
+        if len(shape) - shape.count(_SILENT) >= _LEAST_IN_SHAPE:  # always its commonest shape
+            ((shape, _),) = shapes[frozenset(shape)].most_common(1)
+        string_of = {pitch: string for string, pitch in enumerate(shape, 1)}
         chosen[notes] = [string_of.get(pitch, 0) for pitch in roll.pitches[notes].tolist()]
     return chosen
+
+
+def has_drone(strings: tuple[int, ...]) -> bool:
+    """Whether the last string is a banjo's short fifth, which is only ever played open."""
+    return len(strings) == 5 and strings[-1] > strings[0]
+
+
+def difficulty(pitches: Sequence[int], strings: tuple[int, ...]) -> float:
+    """The cost in nats of a chord's easiest shape, and of any notes that it leaves out."""
+    if has_drone(strings):
+        return difficulty([pitch for pitch in pitches if pitch != strings[-1]], strings[:-1])
+    kept = _playable(list(pitches), strings)
+    easiest = float(_states(kept, strings).costs(_MILD_PULL).min())
+    return easiest + _LEFT_OUT * (len(pitches) - len(kept))
+
+
+def _pull_to_nut(roll: Roll, chords: Sequence[Sequence[int]], strings: tuple[int, ...]) -> float:
+    """The cost of each fret, beyond what guitarists who improvise in mid-neck have taught."""
+    if strings[0] < _HIGHEST_BASS_STRING:
+        return _MILD_PULL
+    is_guitar = len(strings) >= 6
+    return _FIRM_PULL if not is_guitar or _is_simple_tune(roll, chords, strings) else 0
+
+
+def _is_simple_tune(roll: Roll, chords: Sequence[Sequence[int]], strings: tuple[int, ...]) -> bool:
+    """Whether a beginner might play it: one line, in a key of the open strings, at a plain pace.
+
+    A plain pace is a slow one, or that of written music, where four exact lengths make most.
+    """
+    if len(chords) < 2 or len(roll) > _MOST_NOTES_A_STEP * len(chords):
+        return False
+    fifths = 7 * (roll.pitches - strings[0]) % 12  # above the first string: E, on a guitar
+    in_key = max(np.mean((fifths + 5 - sharps) % 12 < 7) for sharps in range(-1, 5))
+    gaps_s = np.diff(roll.onsets_s[[notes[0] for notes in chords]])
+    counts = np.unique(np.round(gaps_s / _EXACT_S), return_counts=True)[1]
+    is_written = np.sort(counts)[-4:].sum() >= 0.8 * len(gaps_s)
+    return bool(in_key >= _LEAST_IN_KEY and (is_written or np.median(gaps_s) >= _SLOW_S))
 
 
 def steps_of(roll: Roll, chords: Sequence[Sequence[int]], strings: tuple[int, ...]) -> list[Step]:
@@ -182,10 +245,13 @@ def _states(pitches: tuple[int, ...], strings: tuple[int, ...]) -> States:
     table = np.array(rows)
     frets, positions = table[:, :-1], table[:, -1]
     sounded = np.where(frets >= 0, frets + strings, _SILENT)
-    return States(sounded, positions, _state_cues(frets, positions, sounded))
+    cues = _state_cues(frets, positions, sounded, strings)
+    return States(sounded, positions, ((frets > 0) * (frets + _STOPPING)).sum(axis=1), cues)
 
 
-def _state_cues(frets: Integers, positions: Integers, sounded: Integers) -> Floats:
+def _state_cues(
+    frets: Integers, positions: Integers, sounded: Integers, strings: tuple[int, ...]
+) -> Floats:
     """The `STATE_CUES` as (states, cues). ``frets`` and ``sounded`` are (states, strings)."""
     is_used, is_stopped = frets >= 0, frets > 0
     count = is_used.sum(axis=1)
@@ -195,6 +261,7 @@ def _state_cues(frets: Integers, positions: Integers, sounded: Integers) -> Floa
     at_lowest = (is_stopped & (frets == lowest[:, None])).sum(axis=1)
     is_inside = (is_used.cumsum(axis=1) > 0) & (is_used[:, ::-1].cumsum(axis=1)[:, ::-1] > 0)
     lowest_so_far = np.minimum.accumulate(np.where(is_used, sounded, 128), axis=1)
+    is_in_order = np.minimum.accumulate(strings) == strings  # a ukulele's fourth string is not
     opens = (frets == 0).sum(axis=1)
 
     def stopped_at(reach: int) -> Integers:
@@ -223,7 +290,7 @@ def _state_cues(frets: Integers, positions: Integers, sounded: Integers) -> Floa
         "span": span,
         "span squared": span**2 / 4,
         "skipped string": (is_inside & ~is_used).sum(axis=1),
-        "crossed strings": (sounded > lowest_so_far).sum(axis=1),
+        "crossed strings": (is_in_order & (sounded > lowest_so_far)).sum(axis=1),
         "barre": np.maximum(at_lowest - 1, 0),
         "too few fingers": np.maximum(is_stopped.sum(axis=1) - at_lowest - 3, 0),
     }

@@ -8,10 +8,11 @@ import numpy as np
 from gpseg.dsp.arrays import Integers
 from gpseg.dsp.roll import Roll
 from gpseg.music.notes import Note
+from gpseg.music.parts import Part
 from gpseg.music.score import Fretboard
 from gpseg.notation.hands import share_hands
 from gpseg.notation.lines import follow_lines
-from gpseg.notation.tunings import usual_strings
+from gpseg.notation.tunings import fretboard_of
 
 # General MIDI's bowed strings but the harp, its ensembles and voices, brass, reeds and pipes.
 ONE_NOTE_PROGRAMS = frozenset(range(41, 81)) - {47}
@@ -53,8 +54,8 @@ def divide(
     one = np.zeros(len(roll), np.int64)
     if count and count > 1:
         return Parts(follow_lines(notes, count), count)
-    if strings := strings or usual_strings(program, roll.pitches):
-        return Parts(one, 1, fretboard=Fretboard(strings, capo))
+    if fretboard := fretboard_of(Part("", program, strings, capo), roll):
+        return Parts(one, 1, fretboard=fretboard)
     if count or not notes:
         return Parts(one, 1)
     voices = np.maximum(roll.polyphony(roll.chord_times_s(roll.chords()) + _SETTLED_S), 1)

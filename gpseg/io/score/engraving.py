@@ -47,7 +47,7 @@ _PAGE = re.compile(
 )
 # Verovio's names for things, and the groups that draw nothing.
 _NEEDLESS = re.compile(
-    r'<g [^>]*/>|<g [^>]*placeholder[^>]*>.*?</g>'
+    r"<g [^>]*/>|<g [^>]*placeholder[^>]*>.*?</g>"
     r'|(?<=<g) id="(?P<name>[^"]*)"|(?<=<tspan) id="[^"]*"'
 )
 _GLYPH_NAME = re.compile(r'((?:<g id="|<use href="#)[0-9A-F]{4})-\w+')  # less the page's own name
