@@ -5,7 +5,7 @@ Shapes are written as such books write them: a fret for each string from the low
 
 from gpseg.music.score import Head
 
-_E, _A, _D, _B_FLAT, _B = 4, 9, 2, 10, 11  # pitch classes
+_C, _D, _E, _F_SHARP, _A, _B_FLAT, _B = 0, 2, 4, 6, 9, 10, 11  # pitch classes
 
 # For each quality, its open shapes on a few roots, which a barre moves to any other root.
 _MOVABLE = {
@@ -23,7 +23,7 @@ _MOVABLE = {
     "hdim7": {_A: "x0101x", _D: "xx0111"},
     "aug": {_A: "x0322x", _D: "xx0332"},
     "5": {_E: "022xxx", _A: "x022xx"},
-    "maj(9)": {_E: "024100", _A: "x02420"},
+    "maj(9)": {_E: "xx2102", _C: "x3203x"},
     "sus4(b7)": {_E: "020200", _A: "x02030"},
     "minmaj7": {_E: "021000", _A: "x02110"},
     "aug(b7)": {_E: "0x011x", _A: "x0302x"},
@@ -32,8 +32,8 @@ _MOVABLE = {
     "min9": {_E: "020002", _B: "x20222"},
     "7(b9)": {_E: "020101", _B_FLAT: "x10101"},
     "7(#9)": {_E: "020103", _B_FLAT: "x1012x"},
-    "11": {_A: "x00000"},
-    "min11": {_E: "000000", _A: "x00010"},
+    "11": {_E: "020202", _A: "x00000"},
+    "min11": {_F_SHARP: "2x220x", _A: "x00010"},
     "13": {_E: "020120", _A: "x02022"},
 }
 _OPEN = {
