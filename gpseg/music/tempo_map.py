@@ -1,23 +1,28 @@
 """Tempi and signatures as a MIDI file holds them, and the bars that they make."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import count, pairwise
+from itertools import count, pairwise, takewhile
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpseg.music.bars import Markings
-from gpseg.music.metre import Metre
+from gpseg.music.bars import Beats, Markings
+from gpseg.music.metre import MOST_BEATS, Metre
 from gpseg.music.tonality import Tonality
-from gpseg.music.written_time import CROTCHET, FINEST, SEMIBREVE, Bar, ticks_of
+from gpseg.music.written_time import CROTCHET, FINEST, QUAVER, SEMIBREVE, Bar, ticks_of
 
 T = TypeVar("T")
 _Floats = NDArray[np.float64]
 
 LONGEST_QUARTER_US = 0xFFFFFF  # that a MIDI file can state
+
+_MOST_IN_ALL = 200_000  # in a file
+_LEAST_BEAT_S = 0.011
+_EARLY = CROTCHET // 8  # a first note this early belongs to the next beat
 
 
 @dataclass(frozen=True)
@@ -77,14 +82,16 @@ class TempoMap:
         """The bars from the file's start, without end.
 
         A signature begins a bar, so the one before may be cut short, and then has a metre of its
-        own. A first bar that is shorter than the second is its upbeat.
+        own. A first bar that is shorter than the second is its upbeat, unless it is over half as
+        long and its metre comes back.
         """
         metres = {0: Metre()} | {
             FINEST * round(quarter * CROTCHET / FINEST): metre for quarter, metre in self.metres
         }
         spans = _spans(metres)
         (_, end, metre), second = next(spans), next(spans)
-        if end < ticks_of(second[2]) and end in metres:
+        is_ordinary = 2 * end > ticks_of(second[2]) and list(metres.values())[2:].count(metre) > 0
+        if end < ticks_of(second[2]) and end in metres and not is_ordinary:
             yield Bar(0, 0, end, second[2], missing=ticks_of(second[2]) - end)
             number = 1
         else:
@@ -92,6 +99,37 @@ class TempoMap:
             number = 2
         yield Bar(number, *second)
         yield from (Bar(later, *span) for later, span in enumerate(spans, number + 1))
+
+    def beats(self, start_s: float, end_s: float) -> Beats | None:
+        """The beats of the bars in which music sounds. None if they are too many or too quick.
+
+        If it begins in the second half of a bar, the beats before that are left out.
+        """
+        first, last = CROTCHET * self.quarters_at(np.array([start_s, end_s]))
+        last = max(last - FINEST, first + _EARLY)
+        places: dict[int, int] = {}
+        lengths: Counter[Metre] = Counter()
+        for index, bar in enumerate(takewhile(lambda bar: bar.start <= last, self.bars())):
+            if max(index, len(places)) > _MOST_IN_ALL:
+                return None
+            if bar.end > first + _EARLY:
+                lengths[bar.metre] += bar.end - bar.start
+                is_late = 2 * (first + _EARLY - bar.downbeat) >= ticks_of(bar.metre)
+                begins = max(bar.start, first + _EARLY - bar.beat if is_late else 0)
+                places |= {t: n for n, t in enumerate(_counted(bar), 1) if t >= begins}
+        if len(places) < 2:
+            places |= {bar.end: 1}
+        times_s = self.seconds_at(np.array(list(places)) / CROTCHET)
+        if len(times_s) < 2 or np.diff(times_s).min() < _LEAST_BEAT_S:
+            return None
+        ((metre, _),) = lengths.most_common(1)
+        return Beats((*times_s.tolist(),), (*places.values(),), metre, is_clear=True, is_stated=True)
+
+
+def _counted(bar: Bar) -> Sequence[int]:
+    """The ticks at which a whole bar is counted: its beats, or for 29/32 its crotchets."""
+    whole = Bar(bar.number, bar.downbeat, bar.end, bar.metre)
+    return whole.groups[:-1] if bar.beat < QUAVER and bar.metre.beats > MOST_BEATS else whole.beats
 
 
 def _spans(metres: dict[int, Metre]) -> Iterator[tuple[int, int, Metre]]:

@@ -4,32 +4,26 @@ Every file has a tempo and a metre, if only the defaults. One that was played fr
 pays them no heed, and its beats are better found from its notes.
 """
 
-from operator import itemgetter
+from dataclasses import replace
 
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
-from gpseg.io.notes.midi_codes import (
-    DEFAULT_QUARTER_S,
-    KEY_SIGNATURE,
-    META,
-    NOTE_ON,
-    TEMPO,
-    TIME_SIGNATURE,
-)
+from gpseg.io.notes.click import weigh_click
+from gpseg.io.notes.midi_codes import DEFAULT_QUARTER_S, KEY_SIGNATURE, TEMPO, TIME_SIGNATURE
 from gpseg.io.notes.player.events import Song
 from gpseg.io.notes.player.performance import Performance
 from gpseg.music.bars import Beats, Markings
-from gpseg.music.metre import MOST_BEATS, Metre
+from gpseg.music.metre import Metre
+from gpseg.music.tempo_map import TempoMap
 from gpseg.music.tonality import MOST_SHARPS, Tonality
 
-_PLACES = np.array([0, 1 / 4, 1 / 3, 1 / 2, 2 / 3, 3 / 4, 1])  # in a beat, of most written notes
-_COMPOUND_PLACES = np.arange(7) / 6
-_NEAR_BEATS = 0.02  # a quarter of onsets would lie this near to one of those places by chance
-_LEAST_ON_GRID = 0.7  # of the onsets
-_LEAST_ON_BEAT = 0.6  # of the onsets or of the beats, whichever are fewer
-_SHORTEST_BEAT_S, _LONGEST_BEAT_S = 0.15, 3.0
-_MOST_BEATS_IN_ALL = 200_000
+_PARTS = np.array([8, 6, 5])  # of a crotchet, on which most entered notes begin
+_EXACT = 0.003  # of a crotchet: a tenth of onsets would lie this near to such a part by chance
+_MOST_EXACT = 0.6  # of the onsets
+_STEPS = 120  # in a crotchet, so that each of those parts is a whole number of them
+_USUAL_GAP = 0.05  # of the gaps between onsets
+_DEFAULT_NATS, _CHOSEN_NATS, _FOLLOWING_NATS = 12.0, 5.0, -5.0  # set by trial
 _FINEST_POWER = 7  # of two, in a time signature's lower number
 
 
@@ -63,71 +57,44 @@ def believed_key(markings: Markings) -> Tonality | None:
     return next((key for _, key in markings.keys[:1] if key != Tonality()), None)
 
 
-def stated_beats(song: Song) -> Beats | None:
-    """The file's own beats, if its notes keep to them or its tempo changes to follow them."""
-    onsets = np.unique(
-        [tick for tick, _, status, data in song.events if status & 0xF0 == NOTE_ON and data[1]]
+def believed_beats(markings: Markings, onsets_s: Floats, end_s: float) -> Beats | None:
+    """The file's own beats, if the onsets of its notes and hits keep to them."""
+    if not markings.tempos or not len(onsets_s):
+        return None
+    tempo_map = TempoMap.stated(markings)
+    beats = tempo_map.beats(onsets_s.min(), end_s)
+    if beats is None:
+        return None
+    quarters = np.unique(tempo_map.quarters_at(onsets_s).round(4))
+    is_exact = abs(quarters[:, None] - (quarters[:, None] * _PARTS).round() / _PARTS) < _EXACT
+    if is_exact.any(axis=1).mean() >= _MOST_EXACT:
+        return None if are_defaults(markings) and _have_another_pulse(quarters) else beats
+    evidence, swing = weigh_click(onsets_s, np.array(beats.times_s))
+    if evidence < _least_evidence(markings, beats):
+        return None
+    return beats if beats.metre.is_compound else replace(beats, swing=swing)
+
+
+def are_defaults(markings: Markings) -> bool:
+    """Whether a file has only the tempo and the metre that it would have if it stated none."""
+    return all(metre == Metre() for _, metre in markings.metres) and all(
+        bpm == 60 / DEFAULT_QUARTER_S for _, bpm in markings.tempos
     )
-    if song.division <= 0 or len(onsets) < 2:
-        return None
-    ticks = sorted(event[0] for event in song.events)
-    times_s = [time_s for time_s, *_ in song.timed()]
-    barred = _bars(song, ticks[-1])
-    if barred is None:
-        return None
-    metre, beat_ticks, positions = barred
-    beats_s = np.interp(beat_ticks, ticks, times_s)
-    lengths_s = np.diff(beats_s)
-    if len(beats_s) < 2 or lengths_s.min() < _SHORTEST_BEAT_S or lengths_s.max() > _LONGEST_BEAT_S:
-        return None
-    is_tempo_map = len(np.unique(lengths_s.round(4))) > 2
-    counts = onsets / (metre.quarters_per_beat * song.division)
-    if not is_tempo_map and not _lie_on_grid(counts, metre):
-        return None
-    if np.allclose(lengths_s, DEFAULT_QUARTER_S) and not _fall_on_beats(counts):
-        return None
-    return Beats(tuple(beats_s.tolist()), tuple(positions), metre, is_clear=True, is_stated=True)
 
 
-def _bars(song: Song, last_tick: int) -> tuple[Metre, Floats, list[int]] | None:
-    """The main metre, and each beat's tick and place in its bar, if all bars are whole beats."""
-    signatures = {0: (4, 4)}
-    metas = (event for event in song.events if event[2] == META)
-    for tick, _, _, data in sorted(metas, key=itemgetter(0)):
-        if data[0] == TIME_SIGNATURE and len(data) > 2:
-            signatures[tick] = data[1], 2 ** data[2]
-    starts = np.array(list(signatures), float)
-    lengths = np.diff(starts, append=last_tick + 1)
-    numerator, denominator = list(signatures.values())[lengths.argmax()]
-    try:
-        metre = Metre.parse(f"{numerator}/{denominator}")
-    except ValueError:
-        return None
-    step = metre.quarters_per_beat * song.division
-    if last_tick / step > _MOST_BEATS_IN_ALL or (starts % step).any():
-        return None
-    positions: list[int] = []
-    for (numerator, denominator), length in zip(signatures.values(), lengths, strict=True):
-        size = 4 * numerator / denominator / metre.quarters_per_beat
-        if size not in range(1, MOST_BEATS + 1):
-            return None
-        positions += [1 + beat % int(size) for beat in range(int(np.ceil(length / step)))]
-    if len(starts) > 1 and (upbeat := int(lengths[0] / step)) < metre.beats:
-        positions[:upbeat] = range(metre.beats - upbeat + 1, metre.beats + 1)
-    return metre, step * np.arange(len(positions), dtype=float), positions
+def _least_evidence(markings: Markings, beats: Beats) -> float:
+    """The odds, in nats, against a file's click before its notes are looked at."""
+    if are_defaults(markings):
+        return _DEFAULT_NATS
+    follows_a_player = 4 * len(markings.tempos) > len(beats.times_s)
+    return _FOLLOWING_NATS if follows_a_player else _CHOSEN_NATS
 
 
-def _lie_on_grid(onsets: Floats, metre: Metre) -> bool:
-    """Whether onsets, counted in beats, lie where written notes would."""
-    places = _COMPOUND_PLACES if metre.is_compound else _PLACES
-    misses = abs(onsets[:, None] % 1 - places).min(axis=1)
-    return bool(np.mean(misses < _NEAR_BEATS) >= _LEAST_ON_GRID)
+def _have_another_pulse(quarters: Floats) -> bool:
+    """Whether exact onsets move in a step that neither divides a crotchet nor is made of them.
 
-
-def _fall_on_beats(onsets: Floats) -> bool:
-    """Whether enough onsets, counted in beats, fall on whole beats.
-
-    Lying on the grid is not enough at the default tempo: music at 80 a minute lies on that of 120.
+    Steady music at 80 a minute lies on the semiquavers of 120, but on every third.
     """
-    on_beat = abs(onsets - onsets.round()) < _NEAR_BEATS
-    return bool(on_beat.sum() >= _LEAST_ON_BEAT * min(len(onsets), float(np.ptp(onsets)) + 1))
+    gaps, counts = np.unique(np.rint(np.diff(quarters) * _STEPS).astype(int), return_counts=True)
+    step = int(np.gcd.reduce(gaps[counts >= _USUAL_GAP * counts.sum()]))
+    return step > 0 and _STEPS % step > 0 and step % _STEPS > 0

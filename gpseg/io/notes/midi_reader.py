@@ -54,12 +54,15 @@ def _transcription(song: Song) -> Transcription:
         for stroke, kit in zip(played.strokes, kits, strict=True)
     ]
     markings = midi_bars.stated_markings(song, played)
+    hits_s = [hit.time_s for hit in hits]
+    onsets_s = [*(note.onset_s for note in notes), *hits_s]
+    ends_s = [*(note.offset_s for note in notes), *hits_s]
     key = midi_bars.believed_key(markings)
     return replace(
         unrecorded(sorted(notes, key=lambda note: note.pitch_midi), hits),
         config={"instrument": statistics.mode([part.program for part in pitched] or [1])},
         key=str(key) if key else None,
-        beats=midi_bars.stated_beats(song),
+        beats=midi_bars.believed_beats(markings, np.array(onsets_s), max(ends_s, default=0)),
         parts=parts,
         chords=midi_text.chords(played),
         pedal=pedal_of(played, names),

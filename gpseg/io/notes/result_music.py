@@ -14,7 +14,7 @@ from gpseg.music.bars import Beats, Markings
 from gpseg.music.chords import Chord
 from gpseg.music.drums import KINDS, Drum, Hit
 from gpseg.music.kit import BAND_EDGES_HZ, DrumSound
-from gpseg.music.metre import MOST_BEATS, Metre
+from gpseg.music.metre import MOST_STATED_BEATS, Metre
 from gpseg.music.parts import DRUMS, Part, Pedal
 from gpseg.music.tonality import Tonality
 from gpseg.music.transcription import Transcription
@@ -95,10 +95,10 @@ def _beats(record: Fields) -> Beats:
         number_within(t, "a beat's time", 0, 2 * LATEST_S) for t in field(record, "times_s", list)
     ]
     positions = [
-        int(number_within(n, "a beat's position", 1, MOST_BEATS))
+        int(number_within(n, "a beat's position", 1, MOST_STATED_BEATS))
         for n in field(record, "positions", list)
     ]
-    metre = Metre.parse(field(record, "meter", str))
+    metre = Metre.parse_any(field(record, "meter", str))
     if len(positions) != len(times_s) or any(b - a < _LEAST_BEAT_S for a, b in pairwise(times_s)):
         raise ValueError("beats must have rising times, and a position for each")
     swing, is_clear = number(record, "swing", 0.5, 0.8), field(record, "is_clear", bool)
