@@ -34,6 +34,11 @@ from gpseg.engine.configure import given_keys
 @config_options
 @excerpt_options
 @writing_options()
+@click.option(
+    "--bars",
+    type=click.Choice(["stated", "found"]),
+    help="Keep a MIDI file's own bars, or find them.  [default: keep them if its notes do]",
+)
 @batch_options
 @cache_option
 def command(**options: Any) -> None:
@@ -53,5 +58,6 @@ def command(**options: Any) -> None:
         take("channel"),
         *take_excerpt(options),
         cache_stages=not take("no_cache"),
+        bars=take("bars"),
     )
     run_task(task, take("notes"), **options)

@@ -1,9 +1,11 @@
-"""Whether a MIDI file's notes keep to its click, that is to the beats that the file states.
+"""How well onsets keep to some beats: the evidence that they do, their delay and their error.
 
 Onsets that keep to a beat lie near its halves, quarters or thirds, most of all near the beat
 itself, and any others lie anywhere. The two accounts are compared by their likelihoods, under the
-timing error and the delay that suit the file best. The constants were set by trial.
+timing error and the delay that suit the onsets best. The constants were set by trial.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from gpseg.music.bars import STRAIGHT
 
 _BINS = 96  # in a beat
 _TOGETHER_S = 0.03
-_ERRORS_S = (0.006, 0.012, 0.02, 0.03)
+_ERRORS_S = (0.005, 0.009, 0.014, 0.02, 0.03)
 _LONGEST_DELAY_S, _LONGEST_DELAY_BEATS = 0.07, 0.16
 _STRAY = 0.15  # the share of onsets that are ornaments or slips
 _SECTIONS, _SECTION_ONSETS = 8, 40  # the most sections, and the fewest onsets in one
@@ -28,11 +30,26 @@ _PATTERNS: tuple[tuple[float, dict[float, float]], ...] = (
 )
 
 
-def weigh_click(onsets_s: Floats, beats_s: Floats) -> tuple[float, float]:
-    """The evidence in nats that onsets keep to the beats, and where their off-beat quavers fall.
+@dataclass(frozen=True)
+class BeatFit:
+    """The best account of how onsets keep to some beats.
 
-    It is minus infinity if they drift off in some sections, or suit a beat that falls elsewhere.
+    Attributes:
+        nats: The evidence that they do. It is minus infinity if they drift off in some sections,
+            or suit a beat that falls elsewhere.
+        delay_s: How late they are on the whole.
+        error_s: Their deviation about that.
+        swing: Where in the beat their off-beat quavers fall.
     """
+
+    nats: float
+    delay_s: float
+    error_s: float
+    swing: float
+
+
+def fit_to_beats(onsets_s: Floats, beats_s: Floats) -> BeatFit:
+    """Fit one or more onsets to two or more beats."""
     _, together, counts = np.unique(
         onsets_s // _TOGETHER_S, return_inverse=True, return_counts=True
     )
@@ -44,17 +61,18 @@ def weigh_click(onsets_s: Floats, beats_s: Floats) -> tuple[float, float]:
     np.add.at(phases, (rows, np.rint(places * _BINS).astype(int) % _BINS), weights)
 
     period_s = float(np.median(np.diff(beats_s)))
-    accounts = [(*each, error_s / period_s) for each in _PATTERNS for error_s in _ERRORS_S]
-    logs = np.fft.rfft([_log_density(shares, error) for _, shares, error in accounts])
+    accounts = [(*each, error_s) for each in _PATTERNS for error_s in _ERRORS_S]
+    logs = np.fft.rfft([_log_density(shares, each_s / period_s) for _, shares, each_s in accounts])
     evidence = np.fft.irfft(np.fft.rfft(phases)[:, None] * logs.conj())  # section, account, delay
-    is_near = abs(_signed(np.arange(_BINS) / _BINS)) <= min(
-        _LONGEST_DELAY_S / period_s, _LONGEST_DELAY_BEATS
-    )
+    delays = _signed(np.arange(_BINS) / _BINS)
+    is_near = abs(delays) <= min(_LONGEST_DELAY_S / period_s, _LONGEST_DELAY_BEATS)
     totals = evidence.sum(axis=0)
     account, delay = np.unravel_index(np.where(is_near, totals, -np.inf).argmax(), totals.shape)
-    if not _is_best_throughout(evidence.max(axis=1), is_near):
-        return -np.inf, STRAIGHT
-    return float(totals[account, delay]), accounts[account][0]
+    nats, (swing, _, error_s) = float(totals[account, delay]), accounts[account]
+    is_peak = nats >= totals[account].take([delay - 1, delay + 1], mode="wrap").max()
+    if not (is_peak and _is_best_throughout(evidence.max(axis=1), is_near)):
+        return BeatFit(-np.inf, 0.0, _ERRORS_S[-1], STRAIGHT)
+    return BeatFit(nats, float(delays[delay] * period_s), error_s, swing)
 
 
 def _is_best_throughout(evidence: Floats, is_near: Mask) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from operator import itemgetter
-from statistics import median
+from statistics import median, median_low
 from typing import TypeVar
 
 from gpseg.music.metre import Metre
@@ -42,7 +42,8 @@ class Beats:
     def bpm(self) -> float | None:
         """The median tempo in beats a minute, or None if there are not two beats."""
         intervals_s = [later - earlier for earlier, later in pairwise(self.times_s)]
-        return 60 / median(intervals_s) if intervals_s else None
+        middle = median_low if self.is_stated else median  # a tempo that the file does state
+        return 60 / middle(intervals_s) if intervals_s else None
 
     @property
     def bars(self) -> list[int]:

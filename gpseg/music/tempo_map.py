@@ -123,7 +123,9 @@ class TempoMap:
         if len(times_s) < 2 or np.diff(times_s).min() < _LEAST_BEAT_S:
             return None
         ((metre, _),) = lengths.most_common(1)
-        return Beats((*times_s.tolist(),), (*places.values(),), metre, is_clear=True, is_stated=True)
+        return Beats(
+            (*times_s.tolist(),), (*places.values(),), metre, is_clear=True, is_stated=True
+        )
 
 
 def _counted(bar: Bar) -> Sequence[int]:

@@ -1,8 +1,9 @@
 """Whole bars around a piece's notes, and the map between seconds and written time."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise, takewhile
 from operator import attrgetter
@@ -10,15 +11,13 @@ from operator import attrgetter
 import numpy as np
 
 from gpseg.dsp.arrays import Floats, Integers
-from gpseg.dsp.running import running_median
 from gpseg.music.bars import STRAIGHT, Beats, Markings, bars_of
 from gpseg.music.tempo_map import TempoMap
 from gpseg.music.written_time import CROTCHET, SEMIQUAVER, Bar, TempoMark, ticks_of
+from gpseg.notation.tempo import held_beats, tempo_marks
 
 _USUAL_PERIOD_S = 0.5  # where too few beats are known to give one
 _EARLY = 0.1  # of a beat: a first note this early is on the first beat
-_PAUSE = 1.7  # a beat this many times as slow as its neighbours has a fermata
-_NEIGHBOURS = 3  # beats on each side
 _SAME_BEAT_S = 0.002
 
 
@@ -31,6 +30,8 @@ class Grid:
             the tempo is steady.
         swing: Where in the beat an off-beat quaver is played.
         is_stated: Whether the bars and tempos are a MIDI file's, whose start is then tick 0.
+        onsets_s: When the piece's notes and hits begin, in rising order.
+        end_s: When the last of them ends.
     """
 
     bars: tuple[Bar, ...]
@@ -38,6 +39,8 @@ class Grid:
     times_s: Floats
     swing: float = STRAIGHT
     is_stated: bool = False
+    onsets_s: Floats = field(default_factory=lambda: np.zeros(0))
+    end_s: float = math.inf
 
     def ticks_at(self, times_s: Floats) -> Floats:
         """Times as ticks, not rounded."""
@@ -87,28 +90,42 @@ class Grid:
         return first, *later
 
     @cached_property
-    def crotchets_s(self) -> Floats:
-        """How long a crotchet lasts in each beat."""
-        ticks = np.maximum(self.beats, self.bars[0].start)
-        return CROTCHET * np.diff(self.seconds_at(ticks)) / np.diff(ticks)
-
-    @cached_property
     def fermatas(self) -> tuple[int, ...]:
         """The tick at which each held beat ends. The fermata is for what sounds just before it."""
-        is_held = self.crotchets_s > _PAUSE * running_median(self.crotchets_s, _NEIGHBOURS)
-        return tuple(self.beats[1:][is_held].tolist())
+        return held_beats(*self._sounding_beats, self.onsets_s)
 
     def tempo_marks(self, bars: Sequence[Bar]) -> tuple[TempoMark, ...]:
         """The marks of a score that has these bars: one at its start, and one at each change."""
-        return (TempoMark(bars[0].start, 60 / float(np.median(self.crotchets_s))),)
+        ticks, times_s = self._sounding_beats
+        return tempo_marks(bars, ticks, times_s, self.is_stated)
+
+    @cached_property
+    def _sounding_beats(self) -> tuple[Integers, Floats]:
+        """The ticks and the times of the beats up to the end of the music."""
+        ticks = np.maximum(self.beats, self.bars[0].start)
+        times_s = self.seconds_at(ticks)
+        count = max(int(np.searchsorted(times_s, self.end_s - _SAME_BEAT_S)) + 1, 2)
+        return ticks[:count], times_s[:count]
 
 
-def grid_around(beats: Beats, markings: Markings, start_s: float, end_s: float) -> Grid:
-    """The bars that the beats make, carried on to reach from ``start_s`` past ``end_s``."""
+def grid_around(
+    beats: Beats, markings: Markings, start_s: float, end_s: float, onsets_s: Sequence[float] = ()
+) -> Grid:
+    """The bars that the beats make, carried on to reach from ``start_s`` past ``end_s``.
+
+    Given the piece's ``onsets_s``, a slow beat that is full of notes gets no fermata.
+    """
+    grid = _bars_around(beats, markings, start_s, end_s)
+    return replace(grid, onsets_s=np.sort(onsets_s), end_s=end_s)
+
+
+def _bars_around(beats: Beats, markings: Markings, start_s: float, end_s: float) -> Grid:
     if beats.is_stated and markings.tempos:
         grid = _stated(TempoMap.stated(markings), beats, max((end_s, *beats.times_s[-1:])))
-        nearest_s = grid.seconds_at(grid.nearest(np.array(beats.times_s)))
-        if np.allclose(nearest_s, beats.times_s, rtol=0, atol=_SAME_BEAT_S):
+        starts_s = grid.seconds_at(np.array([bar.start for bar in grid.bars]))
+        downbeats_s = np.array(beats.times_s)[np.equal(beats.positions, 1)]
+        nearest = np.searchsorted(starts_s[:-1], downbeats_s - _SAME_BEAT_S)
+        if np.all(abs(starts_s[nearest] - downbeats_s) < _SAME_BEAT_S):
             return grid
     carried, added = _carried_on(beats, start_s, end_s)
     *played, _ = bars_of(carried, markings, None)

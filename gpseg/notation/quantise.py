@@ -15,6 +15,7 @@ from gpseg.dsp.roll import Roll
 from gpseg.dsp.running import running_median
 from gpseg.dsp.viterbi import cheapest_path
 from gpseg.music.bars import STRAIGHT
+from gpseg.notation.entered import are_entered, nearest_ends, place_entered
 from gpseg.notation.grid import Grid
 
 Manner = Literal["struck", "soft", "sung"]  # how notes begin; bowed and blown ones are soft
@@ -55,14 +56,20 @@ def quantise(
 ) -> Timing:
     """The places of all one player's notes. Each of the ``staves`` may divide a beat in its way."""
     staves = np.zeros(len(roll), np.int64) if staves is None else staves
-    starts, chords = np.zeros(len(roll), np.int64), roll.chords()
-    for staff in np.unique(staves):
-        numbers, owners = np.unique(chords[staves == staff], return_inverse=True)
-        times_s = roll.chord_times_s(chords)[numbers]
-        starts[staves == staff] = _ticks(times_s, grid, _TIMING_S[manner])[owners]
-    beat_ends = grid.beats[np.searchsorted(grid.beats[:-1], starts, "right")]
-    ends = np.maximum(grid.nearest(roll.offsets_s), beat_ends)
-    return Timing(starts, grid.ticks_at(roll.offsets_s), ends, np.zeros(len(roll), bool))
+    starts, ends = np.zeros((2, len(roll)), np.int64)
+    onsets, releases = grid.ticks_at(roll.onsets_s), grid.ticks_at(roll.offsets_s)
+    is_exact = bool(len(roll)) and are_entered(onsets, grid)
+    chords = roll.chords()
+    for own in (staves == staff for staff in np.unique(staves)):
+        if is_exact:
+            starts[own] = place_entered(onsets[own], grid)
+        else:
+            numbers, owners = np.unique(chords[own], return_inverse=True)
+            times_s = roll.chord_times_s(chords)[numbers]
+            starts[own] = _ticks(times_s, grid, _TIMING_S[manner])[owners]
+        starts[own] = starts[own].clip(grid.bars[0].start)
+        ends[own] = nearest_ends(starts[own], onsets[own], releases[own], grid, is_exact)
+    return Timing(starts, releases, ends, np.full(len(roll), is_exact))
 
 
 def _ticks(times_s: Floats, grid: Grid, timing_s: float) -> Integers:

@@ -16,6 +16,13 @@ from gpseg.batch.task import AUDIO_EXTENSIONS, Report
 from gpseg.commands.evaluate import Notes
 from gpseg.commands.export.formats import FORMATS, SOUND_FORMATS, format_for, write_whole
 from gpseg.commands.export.music import Music
+from gpseg.commands.export.stated_bars import (
+    Bars,
+    check_bars,
+    warn_if_set_aside,
+    whose_bars,
+    with_chosen_bars,
+)
 from gpseg.commands.playback import recording_path
 from gpseg.commands.writing.formats import (
     Export,
@@ -72,6 +79,7 @@ def export(
     beats: BeatTable = None,
     cache: bool = True,
     only: str | Iterable[str] | None = None,
+    bars: Bars = None,
 ) -> None:
     """Write notes to one file, whole or not at all. It replaces any file but its own inputs.
 
@@ -88,6 +96,8 @@ def export(
         start: Write only the notes that begin at or after this time, in seconds.
         end: And before this one.
         cache: Reuse the beats from the disk cache, and keep new ones there.
+        bars: ``"stated"`` keeps a MIDI file's own bars, and ``"found"`` looks for them in its
+            notes. By default they are kept if the notes keep to them.
 
     The rest is as for `save`.
 
@@ -101,7 +111,7 @@ def export(
     hints = Hints.of(bpm, meter, key, downbeat, beats)
     options = ExportOptions(tempo, pitch_bends, quantize, parts, hints, chosen_parts(only))
     keys = given_keys(METHOD, config, overrides)
-    task = ExportTask((name,), options, keys, None, channel, start, end, cache)
+    task = ExportTask((name,), options, keys, None, channel, start, end, cache, bars)
     for given in (notes, original, beats):
         with suppress(OSError):
             if isinstance(given, str | os.PathLike) and path.samefile(given):
@@ -127,6 +137,7 @@ class ExportTask:
     start_s: float | None = None
     end_s: float | None = None
     cache_stages: bool = True
+    bars: Bars = None
 
     record_suffix = ".export.json"
     extensions = (".json", ".mid", ".midi", ".csv")
@@ -136,6 +147,7 @@ class ExportTask:
     def __post_init__(self) -> None:
         check_excerpt(self.start_s, self.end_s)
         check_channel(self.channel)
+        check_bars(self.bars, self.options.hints)
 
     @property
     def suffixes(self) -> tuple[str, ...]:
@@ -151,6 +163,7 @@ class ExportTask:
 
     def prepare(self, music: Music, original: Audio | None, rate: int | None = None) -> Export:
         """All that the writers of the task's formats need."""
+        music = with_chosen_bars(music, self.bars, self.options.hints)
         music = music.played_with(self.keys).excerpt(self.start_s, self.end_s)
         transcription, hints = music.transcription, self.options.hints
         lacks_beats, source = self._lacks_beats(transcription), transcription.source
@@ -171,6 +184,8 @@ class ExportTask:
                 transcription = replace(transcription, source=run.source())
             transcription = _with_hints(transcription, hints, lacks_beats)
             if lacks_beats:
+                if not self.bars:
+                    warn_if_set_aside(transcription, music.name)
                 from gpseg.commands.key import with_key
                 from gpseg.commands.rhythm import with_rhythm
 
@@ -201,6 +216,7 @@ class ExportTask:
             line, rhythm = describe_rhythm(beats, str(key) if key else None)
             lines.append(line)
             facts |= rhythm
+            lines += whose_bars(transcription, self.bars)
         if self._lacks_beats(music.transcription) and transcription.beats:
             lines += _what_was_guessed(music, self.options.hints)
         if "html" in self.formats and not prepared.recording:

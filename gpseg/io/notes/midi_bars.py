@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from gpseg.dsp.arrays import Floats
-from gpseg.io.notes.click import weigh_click
+from gpseg.dsp.beat_fit import fit_to_beats
 from gpseg.io.notes.midi_codes import DEFAULT_QUARTER_S, KEY_SIGNATURE, TEMPO, TIME_SIGNATURE
 from gpseg.io.notes.player.events import Song
 from gpseg.io.notes.player.performance import Performance
@@ -62,17 +62,17 @@ def believed_beats(markings: Markings, onsets_s: Floats, end_s: float) -> Beats 
     if not markings.tempos or not len(onsets_s):
         return None
     tempo_map = TempoMap.stated(markings)
-    beats = tempo_map.beats(onsets_s.min(), end_s)
+    beats = tempo_map.beats(float(onsets_s.min()), end_s)
     if beats is None:
         return None
-    quarters = np.unique(tempo_map.quarters_at(onsets_s).round(4))
+    quarters = np.unique(tempo_map.quarters_at(onsets_s.astype(np.float64)).round(4))
     is_exact = abs(quarters[:, None] - (quarters[:, None] * _PARTS).round() / _PARTS) < _EXACT
     if is_exact.any(axis=1).mean() >= _MOST_EXACT:
         return None if are_defaults(markings) and _have_another_pulse(quarters) else beats
-    evidence, swing = weigh_click(onsets_s, np.array(beats.times_s))
-    if evidence < _least_evidence(markings, beats):
+    fit = fit_to_beats(onsets_s, np.array(beats.times_s))
+    if fit.nats < _least_evidence(markings, beats):
         return None
-    return beats if beats.metre.is_compound else replace(beats, swing=swing)
+    return beats if beats.metre.is_compound else replace(beats, swing=fit.swing)
 
 
 def are_defaults(markings: Markings) -> bool:
