@@ -47,7 +47,7 @@ def place_entered(onsets: Floats, grid: Grid) -> Integers:
     places = starts + steps * np.rint((distinct[:, None] - starts) / steps)
     misses = abs(places - distinct[:, None])
     moved = np.where(_are_plain(distinct - starts[:, 0]), _PLAIN_MOVE_PRICE, _MOVE_PRICE)[:, None]
-    costs = np.select([misses < _EXACT, misses < _ROUNDED], [0, moved / 3], moved)
+    costs = np.select([misses < _EXACT, misses < _ROUNDED], [0, moved / 10], moved)
     costs += misses / _MOVE_TICKS
     costs[(steps % 1 > 0) | ((steps < FINEST * 2 / 3) & (_DIVISIONS > 1))] = np.inf
     _, firsts, own = np.unique(beats, return_index=True, return_inverse=True)

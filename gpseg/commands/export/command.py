@@ -217,7 +217,8 @@ class ExportTask:
             lines.append(line)
             facts |= rhythm
             lines += whose_bars(transcription, self.bars)
-        if self._lacks_beats(music.transcription) and transcription.beats:
+        is_told = bool(transcription.markings.tempos)
+        if self._lacks_beats(music.transcription) and transcription.beats and not is_told:
             lines += _what_was_guessed(music, self.options.hints)
         if "html" in self.formats and not prepared.recording:
             lines.append("the page has the notes alone; --original adds the recording")
