@@ -47,11 +47,11 @@ def place_entered(onsets: Floats, grid: Grid) -> Integers:
     places = starts + steps * np.rint((distinct[:, None] - starts) / steps)
     misses = abs(places - distinct[:, None])
     moved = np.where(_are_plain(distinct - starts[:, 0]), _PLAIN_MOVE_PRICE, _MOVE_PRICE)[:, None]
-    costs = np.select([misses < _EXACT, misses < _ROUNDED], [0, moved / 10], moved)
+    is_odd = (_DIVISIONS % 5 == 0) | (_DIVISIONS % 7 == 0)
+    costs = np.select([misses < _EXACT, is_odd & (misses < _ROUNDED)], [0, moved / 10], moved)
     costs += misses / _MOVE_TICKS
     costs[(steps % 1 > 0) | ((steps < FINEST * 2 / 3) & (_DIVISIONS > 1))] = np.inf
     _, firsts, own = np.unique(beats, return_index=True, return_inverse=True)
-    is_odd = (_DIVISIONS % 5 == 0) | (_DIVISIONS % 7 == 0)
     totals = np.add.reduceat(costs, firsts) + _PRICE * np.log(_DIVISIONS) + _ODD_PRICE * is_odd
     chosen = places[np.arange(len(places)), totals.argmin(axis=1)[own]]
     return chosen.round().astype(np.int64)[owners]
