@@ -50,9 +50,9 @@ def plain_share(score: Score) -> float:
     """The share of notes and rests that are a quaver or longer, with no dot, tie or triplet."""
     symbols = [s for staff in score.staves for bar in staff for voice in bar.voices for s in voice]
     is_odd = [
-        s.value > 8 or s.is_dotted or s.is_tied or s.prolongs or bool(s.tuplet) for s in symbols
+        s.value > 8 or s.is_dotted or s.tied_on or s.tied_over or bool(s.tuplet) for s in symbols
     ]
-    return 1 - float(np.mean(is_odd))
+    return 1 - float(np.mean(list(map(bool, is_odd))))
 
 
 def main(corpus: Path) -> None:

@@ -18,7 +18,7 @@ DOWNBEAT_S = 1.85  # the Chaconne begins on a second beat, which gpseg takes for
 if __name__ == "__main__":
     found = gpseg.segment_poly(ROOT / "data/segovia.flac", config="guitar", downbeat=DOWNBEAT_S)
     music = Arrangement.of(found)
-    rows = systems(to_musicxml(music.score, "", music.program), width_staves=25)
+    rows = systems(to_musicxml(music.score, ""), width_staves=25)
     drawing = rows.shared + rows.drawings[0]
     with tempfile.TemporaryDirectory() as folder:
         page = Path(folder, "score.html")

@@ -3,16 +3,18 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from gpseg.music.chords import Chord
 from gpseg.music.metre import Metre
 from gpseg.music.tonality import Tonality, name_of_fifths
-from gpseg.music.written_time import Bar, Tuplet
+from gpseg.music.written_time import CROTCHET, Bar, TempoMark, Tuplet
 
-Clef = Literal["treble", "bass", "treble-8", "bass-8"]  # "-8" sounds an octave below its notes
+# A clef with "-8" sounds an octave below its notes.
+Clef = Literal["treble", "treble-8", "alto", "tenor", "bass", "bass-8", "percussion"]
 
 
 @dataclass(frozen=True, slots=True)
 class Head:
-    """A notehead: a pitch as it is written.
+    """A notehead: a pitch as it is written, or on a drum staff a General MIDI key.
 
     Attributes:
         fifths: Its name, as a count of fifths above C: 6 is F sharp, and -6 is G flat.
@@ -55,12 +57,26 @@ class Head:
 
 @dataclass(frozen=True, slots=True)
 class Placed:
-    """Where one played note is written. A grace note has no length. Parts count from 1."""
+    """Where one played note is written. A grace note has no length.
+
+    Attributes:
+        part: Its staff, from 1 at the top of the score. Tablature is not counted.
+    """
 
     head: Head
     part: int
     start: int
     end: int
+
+
+@dataclass(frozen=True, slots=True)
+class Lyric:
+    """A syllable. One that ``is_extended`` ends its word, and is sung to the next notes too."""
+
+    text: str
+    begins_word: bool = True
+    ends_word: bool = True
+    is_extended: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,10 +87,11 @@ class Symbol:
         value: 1 for a semibreve (whole note), 2 for a minim, 4 for a crotchet, and so on.
             0 for the rest of a whole bar.
         tuplet: The bracket that it stands under.
-        is_tied: Whether the next symbol of the voice prolongs it.
-        prolongs: Whether it is tied to the one before.
-        stem: Left to the engraver unless another voice sounds with it.
+        tied_on: Those of its heads that the voice's next symbol prolongs.
+        tied_over: Those that prolong the symbol before.
+        stem: Left to the engraver unless another voice sounds in the bar.
         graces: Grace notes that lead into it.
+        is_hidden: Whether it is a rest that only fills out a voice, and is not printed.
     """
 
     start: int
@@ -83,19 +100,38 @@ class Symbol:
     heads: tuple[Head, ...] = ()
     is_dotted: bool = False
     tuplet: Tuplet | None = None
-    is_tied: bool = False
-    prolongs: bool = False
+    tied_on: tuple[Head, ...] = ()
+    tied_over: tuple[Head, ...] = ()
     has_fermata: bool = False
     stem: Literal["up", "down"] | None = None
     graces: tuple[Head, ...] = ()
+    is_staccato: bool = False
+    is_hidden: bool = False
+    lyric: Lyric | None = None
+
+    @property
+    def struck(self) -> tuple[Head, ...]:
+        """The heads that begin here."""
+        return tuple(head for head in self.heads if head not in self.tied_over)
 
 
 @dataclass(frozen=True, slots=True)
 class Measure:
-    """One bar of one staff. Each voice fills it. The rests of a second voice are not printed."""
+    """One bar of one staff.
+
+    Attributes:
+        voices: Each fills the bar, or is empty if it is silent there and is not the first.
+        octaves: 1 if the notes stand an octave below their pitch, under 8va, and -1 for 8vb.
+    """
 
     clef: Clef
+    key: Tonality
     voices: tuple[tuple[Symbol, ...], ...]
+    octaves: int = 0
+
+    @property
+    def is_silent(self) -> bool:
+        return not any(symbol.heads for voice in self.voices for symbol in voice)
 
 
 @dataclass(frozen=True)
@@ -106,24 +142,85 @@ class Fretboard:
     capo: int = 0
 
 
+@dataclass(frozen=True, slots=True)
+class ChordSymbol:
+    """A chord's name above a staff. None stands for "N.C.", where the chords stop."""
+
+    start: int
+    chord: Chord | None
+
+
+@dataclass(frozen=True, slots=True)
+class Dynamic:
+    """A mark of loudness, such as ``mf``."""
+
+    start: int
+    level: str
+
+
 @dataclass(frozen=True)
-class Score:
-    """Notes as they are written.
+class WrittenPart:
+    """What one player reads.
 
     Attributes:
-        staves: From the top, one for each part: a measure for each of the ``bars``.
-        placed: One for each played note, in the order in which they were given.
-        instructions: What is printed by the tempo, such as ``Swing``.
-        is_keyboard: Whether the two staves are one player's hands.
-        fretboard: What the tablature is for, if there is any.
+        name: Empty if it is not known.
+        program: The General MIDI instrument or drum kit that plays it back, from 1.
+        staves: One, or a keyboard's two. Each has a measure for every bar of the score.
+        fretboard: What its tablature is for, if it has any.
+        transposition: By how many semitones it is written above its sound.
+    """
+
+    name: str
+    program: int
+    staves: tuple[tuple[Measure, ...], ...]
+    fretboard: Fretboard | None = None
+    transposition: int = 0
+    chords: tuple[ChordSymbol, ...] = ()
+    dynamics: tuple[Dynamic, ...] = ()
+
+    @property
+    def is_drums(self) -> bool:
+        return self.staves[0][0].clef == "percussion"
+
+
+@dataclass(frozen=True)
+class Score:
+    """Music as it is written.
+
+    Attributes:
+        bar_times_s: When each bar begins in the recording, and when the last ends.
+        parts: From the top.
+        placed: One for each pitched note, in the order in which they were given.
+        instructions: What is printed by the first tempo, such as ``Swing``.
     """
 
     bars: tuple[Bar, ...]
-    staves: tuple[tuple[Measure, ...], ...]
+    bar_times_s: tuple[float, ...]
+    parts: tuple[WrittenPart, ...]
     placed: tuple[Placed, ...]
-    metre: Metre
-    key: Tonality
-    bpm: float | None
+    tempos: tuple[TempoMark, ...]
     instructions: tuple[str, ...]
-    is_keyboard: bool
-    fretboard: Fretboard | None
+
+    @property
+    def staves(self) -> tuple[tuple[Measure, ...], ...]:
+        """Those of all the parts, from the top."""
+        return tuple(staff for part in self.parts for staff in part.staves)
+
+    @property
+    def metre(self) -> Metre:
+        """The opening time signature."""
+        return self.bars[0].metre
+
+    @property
+    def key(self) -> Tonality:
+        """The opening key of the top staff."""
+        return self.parts[0].staves[0][0].key
+
+    @property
+    def bpm(self) -> float | None:
+        """The opening tempo in beats a minute, if there is a beat."""
+        return (
+            self.tempos[0].crotchets_a_minute * CROTCHET / self.bars[0].beat
+            if self.tempos
+            else None
+        )

@@ -1,137 +1,178 @@
-"""A whole score: each note's place, length and name on its staff."""
+"""A whole score: its bars and keys, the staves of each part, and what is marked above them."""
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
-from gpseg.dsp.arrays import Integers
 from gpseg.dsp.roll import Roll
+from gpseg.music import chords as harmony
 from gpseg.music.bars import STRAIGHT, Beats
 from gpseg.music.notes import Note
-from gpseg.music.score import Clef, Fretboard, Head, Placed, Score
-from gpseg.music.timbre import ENVELOPE_HOP_S
+from gpseg.music.score import ChordSymbol, Dynamic, Head, Placed, Score, WrittenPart
 from gpseg.music.tonality import Tonality
-from gpseg.notation.fingering import finger
+from gpseg.music.written_time import Bar
+from gpseg.notation.chord_symbols import chord_symbols, within
+from gpseg.notation.desk_staves import staff_of, voices_of_desks
+from gpseg.notation.drum_part import drum_staff
+from gpseg.notation.dynamics import dynamics_of
 from gpseg.notation.grid import Grid
-from gpseg.notation.lengths import Chord, chords_of, split_voices
-from gpseg.notation.parts import ONE_NOTE_PROGRAMS, Parts
+from gpseg.notation.lengths import Chord
+from gpseg.notation.parts import Desk
 from gpseg.notation.pitch_names import spell
-from gpseg.notation.quantise import Timing, quantise
-from gpseg.notation.staves import best_clef, measures_of
-
-_SWELL_S = 0.11  # a struck or plucked note is at its loudest sooner than this
-_SURE = 0.9  # a chord's notes of lower confidence have no say in the hand's position
-_GUITAR_TOP = 55  # an instrument whose first string is below this is written in the bass clef
+from gpseg.notation.staves import Staff
+from gpseg.notation.transposing import written_chord, written_head, written_key
 
 
-def write_out(
-    notes: Sequence[Note], program: int, parts: Parts, beats: Beats, grid: Grid, key: Tonality
-) -> Score:
-    """The score of notes in order of onset, played by General MIDI ``program``, from 1.
+@dataclass(frozen=True)
+class Layout:
+    """The making of a score. With nothing to play, it is one bar's rest.
 
-    The ``grid`` of the ``beats`` must cover the notes. With no notes it is one bar's rest.
+    Attributes:
+        notes: In order of onset.
+        desks: The parts from the top, with any drums last.
+        grid: That of the ``beats``, around all the notes and hits.
+        keys: Each after the time in seconds from which it holds. There is at least one.
     """
+
+    notes: Sequence[Note]
+    desks: Sequence[Desk]
+    beats: Beats
+    grid: Grid
+    keys: Sequence[tuple[float, Tonality]]
+    chords: Sequence[harmony.Chord] = ()
+
+    def score(self) -> Score:
+        """The music as it is written."""
+        staves, symbols = self._staves(), chord_symbols(self.chords, self.grid)
+        every = [chord for own in staves for staff in own for chord in _chords(staff)]
+        _trim_ending(every, self.grid)
+        bars = _bars(every, symbols, self.grid)
+        placed: dict[int, Placed] = {}
+        indices = (staff.tolist() for desk in self.desks for staff in desk.staves)
+        flat = (staff for own in staves for staff in own)
+        for number, (chosen, staff) in enumerate(zip(indices, flat, strict=False), 1):
+            placed |= {chosen[note]: place for note, place in _placed(staff, number).items()}
+        parts = [self._part(*each, bars, placed) for each in zip(self.desks, staves, strict=True)]
+        shift = parts[0].transposition
+        written = (written_chord(s, self._key_at(s.start), shift) for s in within(symbols, bars))
+        parts[0] = replace(parts[0], chords=tuple(written))
+        edges = np.array([*(bar.start for bar in bars), bars[-1].end])
+        return Score(
+            bars,
+            tuple(self.grid.seconds_at(edges).tolist()),
+            tuple(parts),
+            tuple(placed[note] for note in sorted(placed)),
+            self.grid.tempo_marks(bars) if self.beats.bpm else (),
+            ("Freely",) * (not self.beats.is_clear) + ("Swing",) * (self.grid.swing != STRAIGHT),
+        )
+
+    @cached_property
+    def _key_ticks(self) -> list[int]:
+        """Where each key but the first begins: at the bar line that is nearest its time."""
+        ticks = self.grid.ticks_at(np.array([time_s for time_s, _ in self.keys[1:]])).tolist()
+        bars = map(self.grid.bar_at, ticks)
+        return [
+            bar.start if 2 * tick <= bar.start + bar.end else bar.end
+            for tick, bar in zip(ticks, bars, strict=True)
+        ]
+
+    def _key_at(self, tick: int) -> Tonality:
+        return self.keys[bisect_right(self._key_ticks, tick)][1]
+
+    def _staves(self) -> list[list[Staff]]:
+        """Those of each desk."""
+        pitched = [desk for desk in self.desks if not desk.hits]
+        voices = voices_of_desks(self.notes, pitched, self.grid)
+        starts = self.grid.ticks_at(Roll.of(self.notes).onsets_s).astype(np.int64)
+        for desk, own in zip(pitched, voices, strict=True):
+            for chosen, staff in zip(desk.staves, own, strict=True):
+                for chord in (chord for voice in staff for chord in reversed(voice)):
+                    starts[chosen[chord.notes + chord.graces]] = chord.start
+        keys = [self._key_at(start) for start in starts.tolist()]
+        heads = _spelt(self.notes, keys)
+        staves: list[list[Staff]] = []
+        for desk, own in zip(pitched, voices, strict=True):
+            staves.append([])
+            for hand, chosen in enumerate(staff.tolist() for staff in desk.staves):
+                shift = desk.transposition
+                read = [
+                    written_head(heads[n], keys[n], shift) if shift else heads[n] for n in chosen
+                ]
+                staves[-1].append(
+                    staff_of([self.notes[n] for n in chosen], read, own[hand], desk, hand)
+                )
+        return staves + [[drum_staff(desk.hits, self.grid)] for desk in self.desks if desk.hits]
+
+    def _part(
+        self, desk: Desk, staves: Sequence[Staff], bars: Sequence[Bar], placed: dict[int, Placed]
+    ) -> WrittenPart:
+        keys = [written_key(self._key_at(bar.start), desk.transposition) for bar in bars]
+        return WrittenPart(
+            desk.name,
+            desk.program,
+            tuple(staff.measures(bars, keys, self.grid.fermatas) for staff in staves),
+            desk.fretboard,
+            desk.transposition,
+            dynamics=self._dynamics(desk, bars, placed),
+        )
+
+    def _dynamics(
+        self, desk: Desk, bars: Sequence[Bar], placed: dict[int, Placed]
+    ) -> tuple[Dynamic, ...]:
+        """Songbooks, tablature and drum parts have none."""
+        if desk.is_tune or desk.fretboard or desk.hits:
+            return ()
+        notes = sorted(np.concatenate(desk.staves).tolist(), key=lambda note: placed[note].start)
+        starts = np.array([placed[note].start for note in notes], np.int64)
+        return dynamics_of(starts, np.array([self.notes[note].velocity for note in notes]), bars)
+
+
+def _spelt(notes: Sequence[Note], keys: Sequence[Tonality]) -> list[Head]:
+    """The head of each note, given its key."""
     roll = Roll.of(notes)
-    timing = quantise(
-        roll, grid, "soft" if _begin_softly(notes, program) else "struck", parts.staves
-    )
-    staves = []
-    for staff in range(parts.count):
-        chosen = np.flatnonzero(parts.staves == staff)
-        staves.append(_voices(roll, chosen, timing, grid, may_hold=parts.is_keyboard))
-    _trim_ending([chord for voices in staves for voice in voices for chord in voice], grid)
-    heads = _heads(notes, key, parts.fretboard, staves[0][0])
+    heads: list[Head] = []
+    firsts = [at for at, key in enumerate(keys) if not at or key != keys[at - 1]]
+    for first, stop in pairwise([*firsts, len(keys)]):
+        own = roll[first:stop]
+        heads += map(Head, own.pitches.tolist(), spell(own, keys[first]).tolist())
+    return heads
+
+
+def _chords(staff: Staff) -> Iterator[Chord]:
+    return (chord for voice in staff.voices for chord in voice)
+
+
+def _placed(staff: Staff, number: int) -> dict[int, Placed]:
+    """The place of each of a staff's notes, from its first chord's start to its last one's end."""
     placed: dict[int, Placed] = {}
-    for part, voices in enumerate(staves, 1):
-        for chord in (chord for voice in voices for chord in voice):
-            placed |= {n: Placed(heads[n], part, chord.start, chord.end) for n in chord.notes}
-            placed |= {n: Placed(heads[n], part, chord.start, chord.start) for n in chord.graces}
-    last_tick = max((each.end for each in placed.values()), default=1)
-    bars = grid.written_bars(min(timing.starts.tolist(), default=0), last_tick)
-    return Score(
-        bars,
-        tuple(
-            measures_of(voices, heads, bars, grid.fermatas, _clefs(roll, parts, staff))
-            for staff, voices in enumerate(staves)
-        ),
-        tuple(placed[note] for note in range(len(roll))),
-        beats.metre,
-        key,
-        beats.bpm,
-        tuple(_instructions(beats, parts.fretboard)),
-        parts.is_keyboard,
-        parts.fretboard,
-    )
+    for chord in _chords(staff):
+        for note in chord.graces:
+            placed[note] = Placed(staff.heads[note], number, chord.start, chord.start)
+        for note in chord.notes:
+            start = placed[note].start if note in placed else chord.start
+            placed[note] = Placed(staff.heads[note], number, start, chord.end)
+    return placed
 
 
-def _begin_softly(notes: Sequence[Note], program: int) -> bool:
-    """Whether notes swell, as bowed, blown and sung ones do, so that their onsets are vague."""
-    # An envelope counts decibels down, so its least value is the note's peak.
-    peaks_s = [ENVELOPE_HOP_S * note.timbre.envelope.argmin() for note in notes if note.timbre]
-    return program in ONE_NOTE_PROGRAMS or bool(peaks_s and np.median(peaks_s) > _SWELL_S)
-
-
-def _instructions(beats: Beats, fretboard: Fretboard | None) -> Iterator[str]:
-    if not beats.is_clear:
-        yield "Freely"
-    if beats.swing != STRAIGHT:
-        yield "Swing"
-    if fretboard and fretboard.capo:
-        yield f"Capo {fretboard.capo}"
-
-
-def _voices(
-    whole: Roll, chosen: Integers, timing: Timing, grid: Grid, may_hold: bool
-) -> list[list[Chord]]:
-    """The chords of the staff that has the ``chosen`` notes, in one voice or two."""
-    if not len(chosen):
-        return [[]]
-    roll = whole[chosen]
-    releases = timing.releases[chosen]
-    voices = [chords_of(roll, timing.starts[chosen], releases, grid)]
-    if may_hold:
-        voices.append(split_voices(voices[0], roll.pitches, releases, grid))
-    indices = chosen.tolist()
-    for chord in (chord for voice in voices for chord in voice):
-        chord.notes = [indices[note] for note in chord.notes]
-        chord.graces = [indices[note] for note in chord.graces]
-    return voices
-
-
-def _trim_ending(chords: list[Chord], grid: Grid) -> None:
-    """Let the last notes end with their bar if they only ring a little way into the next."""
-    last_start = max((chord.start for chord in chords), default=0)
-    bar = grid.bar_at(last_start)
-    if all(chord.end <= bar.end + bar.beat for chord in chords):
+def _trim_ending(chords: Sequence[Chord], grid: Grid) -> None:
+    """Let a performance's last notes end with their bar if they ring only a little beyond."""
+    bar = grid.bar_at(max((chord.start for chord in chords), default=0))
+    if not grid.is_stated and all(chord.end <= bar.end + bar.beat for chord in chords):
         for chord in chords:
             chord.end = min(chord.end, bar.end)
 
 
-def _heads(
-    notes: Sequence[Note], key: Tonality, fretboard: Fretboard | None, chords: list[Chord]
-) -> list[Head]:
-    """Each note's name and, on a fretboard, its string and fret. ``chords`` are the top staff's."""
-    if not notes:
-        return []
-    roll = Roll.of(notes)
-    names = list(zip(roll.pitches.tolist(), spell(roll, key).tolist(), strict=True))
-    if fretboard is None:
-        return [Head(pitch, fifths) for pitch, fifths in names]
-    opens = tuple(pitch + fretboard.capo for pitch in fretboard.strings)
-    struck = [group for chord in chords for group in (*([n] for n in chord.graces), chord.notes)]
-    doubtful = {number for number, note in enumerate(notes) if note.confidence < _SURE}
-    strings = finger(roll, struck, opens, doubtful)
-    return [
-        Head(pitch, fifths, string, pitch - opens[string - 1]) if string else Head(pitch, fifths)
-        for (pitch, fifths), string in zip(names, strings.tolist(), strict=True)
-    ]
-
-
-def _clefs(roll: Roll, parts: Parts, staff: int) -> list[Clef]:
-    """The clefs that a staff may use, with the preferred one first."""
-    if parts.fretboard:
-        return ["treble-8" if max(parts.fretboard.strings) >= _GUITAR_TOP else "bass-8"]
-    if parts.is_keyboard:
-        return ["bass", "treble"] if staff else ["treble", "bass"]
-    pitches = roll.pitches[parts.staves == staff].tolist()
-    return [best_clef(pitches, ["treble", "bass", "treble-8", "bass-8"])]
+def _bars(chords: Sequence[Chord], symbols: Sequence[ChordSymbol], grid: Grid) -> tuple[Bar, ...]:
+    """The bars from the first note to the last, and any around them with chord symbols."""
+    first = min((chord.start for chord in chords), default=symbols[0].start if symbols else 0)
+    last = max((chord.end for chord in chords), default=first + 1)
+    if symbols:
+        bar = grid.bar_at(symbols[0].start)
+        opening = bar.start if symbols[0].start - bar.start <= bar.beat else bar.end
+        first = opening if opening < grid.bar_at(first).start else first
+        last = max(last, symbols[-1].start + 1)
+    return grid.written_bars(first, last)

@@ -31,6 +31,8 @@ class Chord:
     notes: list[int]
     graces: list[int] = field(default_factory=list)
     stem: Literal["up", "down"] | None = None
+    is_staccato: bool = False
+    tied: list[int] = field(default_factory=list)  # the notes held over from the chord before
 
 
 def chords_of(roll: Roll, starts: Integers, releases: Floats, grid: Grid) -> list[Chord]:

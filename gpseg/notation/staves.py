@@ -1,105 +1,142 @@
-"""One staff's chords as measures: symbols that fill each bar, under clefs that seldom change."""
+"""One staff's chords as measures: the symbols that fill each bar, with their stems and rests."""
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
-import numpy as np
-
-from gpseg.dsp.viterbi import cheapest_path
-from gpseg.music.score import Clef, Head, Measure, Symbol
+from gpseg.music.score import Head, Lyric, Measure, Symbol
+from gpseg.music.tonality import Tonality
 from gpseg.music.written_time import Bar
+from gpseg.notation.clefs import Register, choose_registers
 from gpseg.notation.lengths import Chord
 from gpseg.notation.values import note_values
 
-_MIDDLE_LINES: dict[Clef, int] = {"treble": 71, "treble-8": 59, "bass": 50, "bass-8": 38}
-_EASY_SEMITONES = 12  # from the middle line: a note within this needs at most one ledger line
-_CHANGE_COST = 30.0  # of a change of clef, in semitones beyond that
-_OTHER_CLEF_COST = 4.0  # of each bar in a clef that is not the staff's first choice
+Voice = tuple[Symbol, ...]  # one voice of one bar
 
 
-def measures_of(
-    voices: Sequence[Sequence[Chord]],
-    heads: Sequence[Head],
-    bars: Sequence[Bar],
-    fermatas: Sequence[int],
-    clefs: Sequence[Clef],
-) -> tuple[Measure, ...]:
-    """A staff's measure for each bar, from the chords of its one or two ``voices``.
+@dataclass(frozen=True)
+class Staff:
+    """What stands on a staff, before it is cut into bars.
 
-    Args:
+    Attributes:
+        voices: The chords of each.
         heads: How each note is written, by the index that the chords give it.
-        fermatas: The ticks at which held beats end.
-        clefs: Those that the staff may use. The first is preferred.
+        registers: The clefs that it may use. The first is preferred.
+        lyrics: By the number of the voice and the start of the chord.
     """
-    written = [list(_bars_of(voice, heads, bars, fermatas)) for voice in voices]
-    by_bar = [
-        (first, *(voice for voice in others if any(symbol.heads for symbol in voice)))
-        for first, *others in zip(*written, strict=True)
-    ]
-    path = [0] * len(bars)
-    if len(clefs) > 1:
-        costs = [_ledger_costs(_pitches(bar), clefs) for bar in by_bar]
-        other = _OTHER_CLEF_COST * (np.arange(len(clefs)) > 0)
-        path = cheapest_path(np.array(costs) + other, _CHANGE_COST * (1 - np.eye(len(clefs))))
-    return tuple(Measure(clefs[clef], bar) for clef, bar in zip(path, by_bar, strict=True))
 
+    voices: Sequence[Sequence[Chord]]
+    heads: Sequence[Head]
+    registers: Sequence[Register]
+    lyrics: Mapping[tuple[int, int], Lyric] = field(default_factory=dict)
 
-def best_clef(pitches: Sequence[int], clefs: Sequence[Clef]) -> Clef:
-    """The one that needs fewest ledger lines, with the earlier preferred."""
-    handicap = 0.3 * len(pitches) * np.arange(len(clefs))
-    return clefs[int(np.argmin(_ledger_costs(pitches, clefs) + handicap))]
-
-
-def _pitches(voices: Sequence[Sequence[Symbol]]) -> list[int]:
-    return [head.pitch_midi for voice in voices for symbol in voice for head in symbol.heads]
-
-
-def _ledger_costs(pitches: Sequence[int], clefs: Sequence[Clef]) -> list[int]:
-    return [
-        sum(max(abs(pitch - _MIDDLE_LINES[clef]) - _EASY_SEMITONES, 0) for pitch in pitches)
-        for clef in clefs
-    ]
-
-
-def _bars_of(
-    chords: Sequence[Chord],
-    heads: Sequence[Head],
-    bars: Sequence[Bar],
-    fermatas: Sequence[int],
-) -> Iterator[tuple[Symbol, ...]]:
-    """The symbols of one voice, bar by bar."""
-    first = 0
-    for bar in bars:
-        while first < len(chords) and chords[first].end <= bar.start:
-            first += 1
-        stop = first
-        while stop < len(chords) and chords[stop].start < bar.end:
-            stop += 1
-        if first == stop:
-            yield (Symbol(bar.start, bar.end - bar.start, 0),)
-        else:
-            symbols = _symbols(chords[first:stop], heads, bar)
-            yield tuple(_with_fermata(symbol, fermatas) for symbol in symbols)
-
-
-def _symbols(chords: Sequence[Chord], heads: Sequence[Head], bar: Bar) -> Iterator[Symbol]:
-    """The notes and rests of one voice in one bar."""
-    for each in note_values(bar, [(chord.start, chord.end) for chord in chords]):
-        rest = Symbol(each.start, each.ticks, each.value, (), each.is_dotted, each.tuplet)
-        if each.span is None:
-            yield rest
-            continue
-        chord = chords[each.span]
-        distinct = {heads[note].pitch_midi: heads[note] for note in chord.notes}
-        yield replace(
-            rest,
-            heads=tuple(distinct[pitch] for pitch in sorted(distinct)),
-            is_tied=each.start + each.ticks < chord.end,
-            prolongs=each.start > chord.start,
-            stem=chord.stem,
-            graces=tuple(heads[note] for note in chord.graces if each.start == chord.start),
+    def measures(
+        self, bars: Sequence[Bar], keys: Sequence[Tonality], fermatas: Sequence[int]
+    ) -> tuple[Measure, ...]:
+        """A measure for each bar, in its key. ``fermatas`` are the ticks where held beats end."""
+        is_drums = self.registers[0].clef == "percussion"
+        by_voice = (self._bars_of(voice, bars) for voice in range(len(self.voices)))
+        by_bar = [
+            _together(voices, bar, fermatas, is_drums)
+            for bar, *voices in zip(bars, *by_voice, strict=True)
+        ]
+        pitches = [[pitch for voice in voices for pitch in _pitches(voice)] for voices in by_bar]
+        registers = choose_registers(pitches, self.registers)
+        return tuple(
+            Measure(register.clef, key, voices, register.octaves)
+            for register, key, voices in zip(registers, keys, by_bar, strict=True)
         )
+
+    def _bars_of(self, voice: int, bars: Sequence[Bar]) -> Iterator[Voice]:
+        """The symbols of one voice, bar by bar. A bar in which it is silent has none."""
+        chords, first = self.voices[voice], 0
+        for bar in bars:
+            while first < len(chords) and chords[first].end <= bar.start:
+                first += 1
+            stop = first
+            while stop < len(chords) and chords[stop].start < bar.end:
+                stop += 1
+            yield tuple(self._symbols(voice, first, stop, bar)) if first < stop else ()
+
+    def _symbols(self, voice: int, first: int, stop: int, bar: Bar) -> Iterator[Symbol]:
+        """The notes and rests of a bar that has a voice's chords from ``first`` up to ``stop``."""
+        chords = self.voices[voice]
+        for each in note_values(bar, [(chord.start, chord.end) for chord in chords[first:stop]]):
+            if each.span is None:
+                yield Symbol(each.start, each.ticks, each.value, (), each.is_dotted, each.tuplet)
+                continue
+            chord, *following = chords[first + each.span : first + each.span + 2]
+            heads = self._heads(chord.notes)
+            is_first, is_last = each.start == chord.start, each.start + each.ticks >= chord.end
+            yield Symbol(
+                each.start,
+                each.ticks,
+                each.value,
+                heads,
+                each.is_dotted,
+                each.tuplet,
+                tied_on=self._heads([n for c in following for n in c.tied]) if is_last else heads,
+                tied_over=self._heads(chord.tied) if is_first else heads,
+                graces=tuple(self.heads[note] for note in chord.graces) if is_first else (),
+                is_staccato=chord.is_staccato and is_first and is_last,
+                lyric=self.lyrics.get((voice, each.start)),
+            )
+
+    def _heads(self, notes: Sequence[int]) -> tuple[Head, ...]:
+        """From the lowest. Notes of one pitch share a head."""
+        distinct = {self.heads[note].pitch_midi: self.heads[note] for note in notes}
+        return tuple(distinct[pitch] for pitch in sorted(distinct))
+
+
+def _together(
+    voices: Sequence[Voice], bar: Bar, fermatas: Sequence[int], is_drums: bool
+) -> tuple[Voice, ...]:
+    """A bar's voices as they share a staff. The first that sounds has the rests and fermatas."""
+    sounding = [number for number, voice in enumerate(voices) if voice]
+    shared = [*voices[: max(sounding, default=0) + 1]]
+    if not shared[0]:
+        shared[0] = (Symbol(bar.start, bar.end - bar.start, 0, is_hidden=bool(sounding)),)
+    main = min(sounding, default=0)
+    shared[main] = tuple(_with_fermata(symbol, fermatas) for symbol in shared[main])
+    if is_drums or len(sounding) > 1:
+        downward = sorted(sounding, key=lambda number: -_mean_pitch(voices[number]))
+        for place, number in enumerate(downward):
+            is_up = number == 0 if is_drums else 2 * place < len(downward)
+            shared[number] = _beside_others(
+                shared[number], "up" if is_up else "down", number == main, bar
+            )
+    return tuple(shared)
+
+
+def _beside_others(voice: Voice, stem: Literal["up", "down"], is_main: bool, bar: Bar) -> Voice:
+    """A voice with its stems one way. Unless it is the main one, it shows few of its rests.
+
+    Those are the ones in a tuplet, or within the beat before a note, which tell where it falls.
+    """
+    entered = {
+        (symbol.start - bar.downbeat) // bar.beat: symbol.start for symbol in voice if symbol.heads
+    }
+
+    def is_needed(rest: Symbol) -> bool:
+        beat = (rest.start - bar.downbeat) // bar.beat
+        return is_main or rest.tuplet is not None or entered.get(beat, -1) > rest.start
+
+    return tuple(
+        replace(symbol, stem=stem)
+        if symbol.heads
+        else replace(symbol, is_hidden=not is_needed(symbol))
+        for symbol in voice
+    )
+
+
+def _pitches(voice: Voice) -> list[int]:
+    return [head.pitch_midi for symbol in voice for head in symbol.heads]
+
+
+def _mean_pitch(voice: Voice) -> float:
+    pitches = _pitches(voice)
+    return sum(pitches) / len(pitches)
 
 
 def _with_fermata(symbol: Symbol, fermatas: Sequence[int]) -> Symbol:

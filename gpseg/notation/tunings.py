@@ -7,11 +7,10 @@ import numpy as np
 
 from gpseg.base.fields import parse_strings
 from gpseg.dsp.roll import Roll
+from gpseg.music.instruments import BANJO, BASSES, GUITARS
 from gpseg.music.parts import Part
 from gpseg.music.score import Fretboard
 from gpseg.notation.fingering import difficulty
-
-GUITARS, BASSES, BANJO = range(25, 33), range(33, 39), 106  # General MIDI's programs, from 1
 
 # Each instrument's tunings, from the commonest. The last is the lowest. A part is taken for the
 # first of these that its name holds, so the longer names come first.

@@ -90,7 +90,7 @@ def test_the_command_needs_no_flag(gpseg_command, out):
     assert abs(played.get_beats()[:, None] - beats_s).min(axis=0).max() < 0.01
     assert "Am" in (out / "song.chart.txt").read_text()
     score = music21.converter.parse(out / "song.musicxml")
-    assert [each.partName for each in score.parts] == ["lead", "bass"]
+    assert [each.partName for each in score.parts] == ["lead", "bass", "bass", "drums"]
 
     gpseg_command("export", out / "song.json", "-f", "csv,drums,harmony", "--only", "Bass,drums")
     assert {row["part"] for row in rows(out / "song.csv")} == {"bass"}

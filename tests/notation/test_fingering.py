@@ -18,7 +18,7 @@ OPEN_CHORDS = {
 
 
 def shapes(music):
-    found = defaultdict(lambda: ["x"] * len(music.score.fretboard.strings))
+    found = defaultdict(lambda: ["x"] * len(music.score.parts[0].fretboard.strings))
     for placed in music.score.placed:
         found[placed.start][-placed.head.string] = str(placed.head.fret)
     return ["".join(shape) for shape in found.values()]
@@ -39,7 +39,7 @@ def test_every_fingering_sounds_its_note_within_one_hand(seed):
     score, chords = written(random_rows(seed), program=26).score, defaultdict(set)
     for placed in (p for p in score.placed if p.head.string and p.end > p.start):
         head = placed.head
-        assert score.fretboard.strings[head.string - 1] + head.fret == head.pitch_midi
+        assert score.parts[0].fretboard.strings[head.string - 1] + head.fret == head.pitch_midi
         chords[placed.start].add((head.string, head.fret))
     assert len(chords) > 20
     for chord in chords.values():
@@ -54,7 +54,7 @@ def test_every_fingering_sounds_its_note_within_one_hand(seed):
 )
 def test_low_notes_lower_a_string_or_add_one(program, lowest, last_strings):
     music = written([(beat, 1, lowest + 7 * (beat % 2)) for beat in range(8)], program=program)
-    assert music.score.fretboard.strings[-2:] == last_strings
+    assert music.score.parts[0].fretboard.strings[-2:] == last_strings
     assert all(placed.head.string for placed in music.score.placed)
 
 

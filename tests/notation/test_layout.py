@@ -21,7 +21,7 @@ def values(music, bar=0, voice=0):
         + str(s.value)
         + "." * s.is_dotted
         + "t" * bool(s.tuplet)
-        + "~" * s.is_tied
+        + "~" * bool(s.tied_on)
         for s in music.score.staves[0][bar].voices[voice]
     )
 
@@ -95,7 +95,7 @@ def test_lines_are_followed_through_rests_and_counted_for_winds():
     for number, line in enumerate(lines, 1):
         own = [p.head.pitch_midi for p in music.score.placed if p.part == number]
         assert own == [pitch for pitch in line if pitch]
-    assert written(rows, program=72).parts.count == 3
+    assert len(written(rows, program=72).desks) == 3
 
 
 @pytest.mark.parametrize("metre", ["4/4", "3/4", "6/8", "2/2", "7/8", "9/16", "6/4", "5/16"])
@@ -107,12 +107,12 @@ def test_any_notes_fill_every_bar_and_each_is_written_once(metre, program, parts
     score, struck = music.score, set()
     for part, staff in enumerate(score.staves, 1):
         for bar, measure in zip(score.bars, staff, strict=True):
-            for voice in measure.voices:
+            for voice in filter(None, measure.voices):
                 edges = list(accumulate((s.ticks for s in voice), initial=bar.start))
                 assert edges == [*(s.start for s in voice), bar.end]
                 for s in (s for s in voice if s.value):
                     ratio = s.tuplet.normal / s.tuplet.actual if s.tuplet else 1
                     assert s.ticks == round(SEMIBREVE / s.value * (1 + s.is_dotted / 2) * ratio)
-                    heads = () if s.prolongs else s.heads + s.graces
+                    heads = s.struck + s.graces
                     struck |= {(part, s.start, head.pitch_midi) for head in heads}
     assert struck == {(p.part, p.start, p.head.pitch_midi) for p in score.placed}

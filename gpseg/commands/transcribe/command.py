@@ -23,10 +23,10 @@ from gpseg.engine.configure import Config, Overrides, configure, read_entries, s
 from gpseg.engine.stages import Product, Run
 from gpseg.io.audio.recording import Audio, Recording
 from gpseg.music.bars import Beats
+from gpseg.music.instruments import ONE_NOTE_PROGRAMS
 from gpseg.music.notes import FoundNotes, Note
 from gpseg.music.parts import BASS, OTHER
 from gpseg.music.transcription import Transcription
-from gpseg.notation.parts import ONE_NOTE_PROGRAMS
 from gpseg.poly.lineup.naming import Lineup, name_lineup
 from gpseg.poly.notes.reporting import with_lead
 

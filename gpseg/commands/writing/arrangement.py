@@ -1,5 +1,6 @@
-"""From a transcription to its written score: staves, bars, note values and frets."""
+"""From a transcription to its written score, with a warning for what that has to leave out."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,23 +9,22 @@ import numpy as np
 
 from gpseg.base.errors import warn
 from gpseg.base.fields import INSTRUMENTS
-from gpseg.base.text import counted
+from gpseg.base.text import counted, shorten
 from gpseg.commands.rhythm import find_rhythm
 from gpseg.commands.writing.options import Hints
-from gpseg.commands.writing.players import Players
+from gpseg.commands.writing.players import Players, drummers
 from gpseg.dsp.roll import Roll
 from gpseg.harmony.key import find_key
+from gpseg.io.score.xml_notes import OCTAVES
 from gpseg.music.bars import Beats
+from gpseg.music.chords import Chord
 from gpseg.music.notes import Note
 from gpseg.music.score import Score
 from gpseg.music.tonality import Tonality
 from gpseg.music.transcription import Transcription
 from gpseg.notation.grid import Grid, grid_around
-from gpseg.notation.layout import write_out
-from gpseg.notation.parts import Parts, divide
-from gpseg.notation.tunings import BASSES, GUITARS
-
-_KEYBOARDS = frozenset((*range(1, 9), *range(17, 22)))  # General MIDI's pianos and organs
+from gpseg.notation.layout import Layout
+from gpseg.notation.parts import Desk, desks_of, is_song, on_frets
 
 
 @dataclass(frozen=True)
@@ -34,11 +34,15 @@ class Arrangement:
     Attributes:
         transcription: Its notes are in order of onset.
         lines: How many melodic lines to follow, if one player has all the notes.
+        transposition: By how many semitones a transposing instrument reads above its sound.
+        is_tablature: Whether to write only the fretted parts or, if there are none, for guitars.
     """
 
     transcription: Transcription
     players: Players
     lines: int | None = None
+    transposition: int = 0
+    is_tablature: bool = False
 
     @classmethod
     def of(cls, transcription: Transcription, lines: int | None = None) -> "Arrangement":
@@ -48,18 +52,6 @@ class Arrangement:
     @property
     def notes(self) -> Sequence[Note]:
         return self.transcription.notes
-
-    @property
-    def program(self) -> int:
-        """The General MIDI instrument that decides how the notes are written."""
-        parts = self.players.parts
-        return parts[np.bincount(self.players.numbers, minlength=1).argmax()].program or 1
-
-    @property
-    def named_players(self) -> list[tuple[str, int]]:
-        """The name and the program of each part, from the top. Empty if there is only one."""
-        parts = self.players.parts
-        return [(part.name, part.program or 1) for part in parts if len(parts) > 1]
 
     @cached_property
     def beats(self) -> Beats:
@@ -80,39 +72,89 @@ class Arrangement:
         return grid_around(self.beats, self.transcription.markings, start_s, end_s)
 
     @cached_property
-    def parts(self) -> Parts:
-        """Each note's staff. Two parts for a keyboard are its hands, if either has chords."""
-        first, *others = parts = self.players.parts
-        if not others:
-            return divide(self.notes, self.program, self.lines, first.strings, first.capo)
-        numbers = self.players.numbers
-        attacks = set(zip(Roll.of(self.notes).chords().tolist(), numbers, strict=True))
-        has_chords = len(attacks) < len(numbers)  # some notes of one part begin together
-        is_keyboard = len(parts) == 2 and {part.program for part in parts} <= _KEYBOARDS
-        return Parts(np.array(numbers), len(parts), is_keyboard=is_keyboard and has_chords)
+    def desks(self) -> list[Desk]:
+        """The pitched parts from the top, each with its notes shared among its staves."""
+        lines = None if self.is_tablature else self.lines
+        return desks_of(self.notes, self.players.parts, self.players.numbers, lines)
+
+    @property
+    def staff_numbers(self) -> list[int]:
+        """Each note's staff, from 0 at the top."""
+        numbers = np.zeros(len(self.notes), np.int64)
+        for number, staff in enumerate(staff for desk in self.desks for staff in desk.staves):
+            numbers[staff] = number
+        return numbers.tolist()
+
+    @cached_property
+    def chords(self) -> tuple[Chord, ...]:
+        """The transcription's own or, for a song or a guitar that has none, those of its notes."""
+        if self.transcription.chords or not is_song(self.notes, self.desks):
+            return self.transcription.chords
+        from gpseg.commands.harmony import with_chords_of_notes
+
+        return with_chords_of_notes(replace(self.transcription, beats=self.beats)).chords
 
     @cached_property
     def score(self) -> Score:
-        """The notes as they are written, in bars and on staves."""
-        key = self.key or Tonality()
-        return write_out(self.notes, self.program, self.parts, self.beats, self.grid, key)
+        """The music as it is written, in bars and on staves."""
+        keys = self.transcription.markings.keys
+        keys = keys if len(keys) > 1 else ((0, self.key or Tonality()),)
+        desks = self._fretted_desks() if self.is_tablature else self._all_desks()
+        return Layout(self.notes, desks, self.beats, self.grid, keys, self.chords).score()
 
     def fretted(self) -> "Arrangement":
-        """The same music as one part for a fretted instrument: its own, or else a guitar."""
-        if self.parts.fretboard:
+        """The same music for `is_tablature`."""
+        if all(desk.fretboard for desk in self.desks) and not (
+            self.transcription.hits or self.transposition
+        ):
             return self
-        has_frets = self.program in GUITARS or self.program in BASSES
-        program = self.program if has_frets else INSTRUMENTS["guitar"]
-        part = replace(self.players.parts[0], program=program)
         barred = replace(self.transcription, beats=self.beats)
-        return Arrangement(barred, Players.one(part, self.notes))
+        return replace(self, transcription=barred, is_tablature=True)
 
     def warn_of_unplayable_notes(self) -> None:
-        """Warn if the score has tablature, and that has to leave out some notes."""
-        count = sum(placed.head.string is None for placed in self.score.placed)
-        if count and self.score.fretboard:
-            message = (
-                f"the tablature leaves out {counted(count, 'note')} beyond the strings or the "
-                "hand; check the keys strings and capo"
-            )
-            warn(message)
+        """Warn of each part whose tablature has to leave out some notes."""
+        staves = [part for part in self.score.parts for _ in part.staves]
+        counts = Counter(each.part - 1 for each in self.score.placed if each.head.string is None)
+        for staff, count in sorted(counts.items()):
+            if (part := staves[staff]).fretboard:
+                whose = f" of {shorten(part.name)}" if len(self.players.parts) > 1 else ""
+                warn(
+                    f"the tablature{whose} leaves out {counted(count, 'note')} beyond the strings "
+                    "or the hand; check the keys strings and capo"
+                )
+
+    def warn_of_omissions(self) -> None:
+        """Warn of all that a file states and the printed score does not show."""
+        self.warn_of_unplayable_notes()
+        if count := sum(each.head.octave not in OCTAVES for each in self.score.placed):
+            warn(f"the score moves {counted(count, 'note')} by an octave, to lie from C0 to B9")
+        music = self.transcription
+        is_bent = not music.source.sha256 and any(note.contour_cents for note in music)
+        if lost := ["the pedal"] * bool(music.pedal) + ["the pitch bends"] * is_bent:
+            warn(f"the score leaves out {' and '.join(lost)}")
+
+    def _all_desks(self) -> list[Desk]:
+        """With the drums. The instrument that transposes plays the single lines, or else all."""
+        kits = [
+            Desk("Drums" if part.name.isdecimal() else part.name, part.program or 1, hits=hits)
+            for part, hits in drummers(self.transcription)
+        ]
+        desks = self.desks if self.notes or not kits else []
+        if self.transposition:
+            lines = [desk for desk in desks if len(desk.staves) == 1 and not desk.fretboard]
+            desks = [
+                replace(desk, transposition=self.transposition, instrument=None, fretboard=None)
+                if desk in (lines or desks)
+                else desk
+                for desk in desks
+            ]
+        return desks + kits
+
+    def _fretted_desks(self) -> list[Desk]:
+        if not any(desk.fretboard for desk in self.desks):
+            guitar = replace(self.players.parts[0], program=INSTRUMENTS["guitar"])
+            return on_frets(self.notes, self.desks, guitar)
+        if others := [desk.name for desk in self.desks if not desk.fretboard]:
+            names = shorten(", ".join(others), 60)
+            warn(f"the tablature leaves out what has no frets: {names}; --only sets it for guitar")
+        return [desk for desk in self.desks if desk.fretboard]

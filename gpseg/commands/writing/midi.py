@@ -18,7 +18,6 @@ from gpseg.music.parts import Part, Pedal
 from gpseg.music.tempo_map import TempoMap
 from gpseg.music.tonality import Tonality
 from gpseg.music.written_time import CROTCHET
-from gpseg.notation.quantise import quantise
 
 if TYPE_CHECKING:
     from gpseg.commands.writing.formats import Export
@@ -42,6 +41,8 @@ def write(path: Path, export: "Export", title: str) -> None:
         times_s = np.array([hit.time_s for hit in hits])
         if not options.quantize:
             return tempo_map.quarters_at(times_s)
+        from gpseg.notation.quantise import quantise
+
         starts = quantise(Roll.of_hits(hits), export.arrangement.grid).starts
         return (starts - origin) / CROTCHET
 
@@ -82,7 +83,7 @@ def _parts(export: "Export", title: str) -> tuple[Sequence[Part], Sequence[int]]
     if not count:
         return [replace(part, name=part.name or title)], players.numbers
     lines = [replace(part, name=f"{title}, part {n + 1}") for n in range(count)]
-    return lines, export.arrangement.parts.staves.tolist()
+    return lines, export.arrangement.staff_numbers
 
 
 def _pedals(pedal: Sequence[Pedal], export: "Export", count: int) -> Sequence[Sequence[Pedal]]:

@@ -8,6 +8,7 @@ from statistics import median
 from gpseg.base.errors import InputError, warn
 from gpseg.base.fields import Value, parse_strings
 from gpseg.music.drums import Hit
+from gpseg.music.instruments import BASSES, GUITAR_TOP, GUITARS
 from gpseg.music.notes import Note
 from gpseg.music.parts import DRUMS, Part
 from gpseg.music.transcription import Transcription
@@ -62,8 +63,7 @@ class Players:
             place[note.part or min(names, key=lambda name: abs(middles[name] - note.pitch_midi))]
             for note in notes
         ]
-        parts = (_completed(listed.get(name, Part(name)), usual) for name in names)
-        return cls(tuple(parts), numbers)
+        return cls(_band([listed.get(name, Part(name)) for name in names], usual), numbers)
 
 
 def instrument_of(config: Mapping[str, Value]) -> Part:
@@ -89,6 +89,14 @@ def drummers(transcription: Transcription) -> list[tuple[Part, Sequence[Hit]]]:
     if len(hits) > MOST_NAMED_PARTS:
         return [(Part(DRUMS, is_drums=True), transcription.hits)]
     return [(listed.get(name, Part(name, is_drums=True)), own) for name, own in hits.items()]
+
+
+def _band(parts: Sequence[Part], usual: Part) -> tuple[Part, ...]:
+    """Several parts, completed. The config's strings and capo are for those that they can suit."""
+    family = BASSES if usual.strings and max(usual.strings) < GUITAR_TOP else GUITARS
+    suited = [part for part in parts if (part.program or usual.program) in family] or parts
+    unfretted = Part(program=usual.program)
+    return tuple(_completed(part, usual if part in suited else unfretted) for part in parts)
 
 
 def _completed(part: Part, usual: Part) -> Part:

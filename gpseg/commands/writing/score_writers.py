@@ -20,18 +20,18 @@ def notation(path: Path, music: Arrangement, _title: str) -> None:
 
 
 def musicxml(path: Path, music: Arrangement, title: str) -> None:
-    music.warn_of_unplayable_notes()
-    write_musicxml(path, music.score, title, music.program, music.named_players)
+    music.warn_of_omissions()
+    write_musicxml(path, music.score, title)
 
 
 def sheet(path: Path, music: Arrangement, title: str) -> None:
-    music.warn_of_unplayable_notes()
-    write_sheet(path, to_musicxml(music.score, "", music.program, music.named_players), title)
+    music.warn_of_omissions()
+    write_sheet(path, to_musicxml(music.score, ""), title)
 
 
 def pdf(path: Path, music: Arrangement, title: str) -> None:
-    music.warn_of_unplayable_notes()
-    write_pdf(path, to_musicxml(music.score, "", music.program, music.named_players), title)
+    music.warn_of_omissions()
+    write_pdf(path, to_musicxml(music.score, ""), title)
 
 
 def tab(path: Path, music: Arrangement, title: str) -> None:

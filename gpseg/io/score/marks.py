@@ -1,8 +1,10 @@
-"""The marks that MusicXML wants spelt out for a bar: accidentals, beams and triplet brackets."""
+"""The marks that MusicXML wants spelt out for a bar: accidentals, beams and tuplet brackets."""
 
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import groupby
+from operator import itemgetter
 
 from gpseg.music.score import Head, Measure, Symbol
 from gpseg.music.tonality import Tonality
@@ -11,21 +13,32 @@ from gpseg.music.written_time import CROTCHET, QUAVER, Bar
 _QUAVER = 8
 
 
-def accidentals(measure: Measure, key: Tonality) -> set[tuple[int, int, int]]:
-    """The heads that need an accidental, each as (start, MIDI number, name in fifths).
+def accidentals(measure: Measure) -> set[tuple[int, int, int, Head]]:
+    """The heads that need an accidental, each after its voice, its start and its grace's place.
 
-    They are those that differ from the key signature, or from an earlier accidental in the bar.
+    They are those that differ from the key signature or from an earlier accidental in the bar, and
+    both of two that sound together on one line. The places of grace notes count up to -1, and any
+    other note has 0.
     """
+    moments = defaultdict(list)
+    for voice, symbols in enumerate(measure.voices):
+        for symbol in symbols:
+            for place, head in enumerate(symbol.graces, -len(symbol.graces)):
+                moments[symbol.start, place, head.letter, head.octave].append((voice, head, False))
+            for head in symbol.heads:
+                is_held = head in symbol.tied_over
+                moments[symbol.start, 0, head.letter, head.octave].append((voice, head, is_held))
     in_force: dict[tuple[str, int], int | None] = {}
     needed = set()
-    for symbol in sorted((s for voice in measure.voices for s in voice), key=lambda s: s.start):
-        for head in (*symbol.graces, *symbol.heads):
-            line = head.letter, head.octave
-            if in_force.get(line, _in_signature(head, key)) != head.fifths:
-                # A note tied over the bar line keeps its accidental, but the next must restate it.
-                in_force[line] = None if symbol.prolongs else head.fifths
-                if not symbol.prolongs:
-                    needed.add((symbol.start, head.pitch_midi, head.fifths))
+    for (start, place, letter, octave), heads in sorted(moments.items(), key=itemgetter(0)):
+        first = heads[0][1]
+        is_clash = any(head.fifths != first.fifths for _, head, _ in heads)
+        expected = in_force.get((letter, octave), _in_signature(first, measure.key))
+        if is_clash or first.fifths != expected:
+            struck = {(voice, start, place, head) for voice, head, is_held in heads if not is_held}
+            needed |= struck
+            # A note tied over the bar line keeps its accidental, but the next must restate it.
+            in_force[letter, octave] = first.fifths if struck and not is_clash else None
     return needed
 
 

@@ -18,7 +18,7 @@ from tests.transcriptions import note
 )
 def test_music21_reads_full_bars_and_the_same_notes(metre, program, parts):
     score = written(random_rows(program), metre, "Ab", program, parts=parts).score
-    read = converter.parseData(to_musicxml(score, "x", program), format="musicxml")
+    read = converter.parseData(to_musicxml(score, "x"), format="musicxml")
     for measure in read["Measure"]:
         assert (
             measure.paddingLeft + measure.duration.quarterLength
@@ -27,7 +27,7 @@ def test_music21_reads_full_bars_and_the_same_notes(metre, program, parts):
     struck = {
         (score.bars[0].start + round(chord.offset * CROTCHET), each.nameWithOctave)
         for part in read.parts
-        for chord in part.flatten().notes
+        for chord in part.flatten().notes.getElementsNotOfClass("Harmony")
         for each in getattr(chord, "notes", [chord])
         if not each.tie or each.tie.type == "start"
     }
@@ -36,7 +36,7 @@ def test_music21_reads_full_bars_and_the_same_notes(metre, program, parts):
 
 def test_an_accidental_lasts_to_the_bar_line():
     rows = [(beat, 1, pitch) for beat, pitch in enumerate([65, 65, 66, 67, 65, 66, 66, 67])]
-    root = ElementTree.fromstring(to_musicxml(written(rows, key="G").score, "x", 1))
+    root = ElementTree.fromstring(to_musicxml(written(rows, key="G").score, "x"))
     marks = [each.findtext("accidental", "") for each in root.iter("note")]
     assert marks == ["natural", "", "sharp", "", "natural", "sharp", "", ""]
 
@@ -44,8 +44,7 @@ def test_an_accidental_lasts_to_the_bar_line():
 def test_a_title_stays_text(tmp_path):
     title, music = "<script>a & b</script>", written([(0, 1, 60)])
     assert (
-        ElementTree.fromstring(to_musicxml(music.score, title, 1)).findtext(".//work-title")
-        == title
+        ElementTree.fromstring(to_musicxml(music.score, title)).findtext(".//work-title") == title
     )
     score_writers.sheet(tmp_path / "x", music, title)
     page = (tmp_path / "x").read_text("utf-8")
