@@ -85,7 +85,8 @@ def nearest_ends(
     misses, lengths = places - targets, (releases - onsets)[:, None]
     # A note is more often cut short than held too long.
     moves = _MOVE_PRICE + np.maximum(misses, -3 * misses) / (0.15 * lengths + FINEST)
-    costs = np.where(is_exact & (abs(misses) < 2 * _EXACT), 0, moves)
+    slack = np.tile(np.r_[_ROUNDED, [2 * _EXACT] * _END_DIVISIONS.shape[1]], 2)
+    costs = np.where(is_exact & (abs(misses) < slack), 0, moves)
     costs += np.r_[_END_PRICES, _END_PRICES + 1]
     costs[(places <= starts[:, None]) | (places % 1 > 0)] = np.inf
     ends = places[np.arange(len(places)), costs.argmin(axis=1)]
