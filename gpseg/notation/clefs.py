@@ -25,7 +25,7 @@ HANDS = (
 # The pitches that each clef shows with few ledger lines.
 _EASY: dict[Clef, tuple[int, int]] = {
     "treble": (57, 86), "treble-8": (45, 71), "alto": (48, 79), "tenor": (48, 72),
-    "bass": (36, 64), "bass-8": (24, 55),
+    "bass": (36, 66), "bass-8": (24, 55),
 }  # fmt: skip
 # The clefs of the instruments that always read the same ones, by General MIDI program.
 _OWN_CLEFS: dict[int, tuple[Clef, ...]] = {
@@ -40,6 +40,7 @@ _VIOLIN_BOTTOM = 55  # a fretted instrument with no string below this reads the 
 # Costs are in semitones beyond the easy pitches, and were set by trial.
 _CHANGE_COST, _SHIFT_COST = 30.0, 10.0  # of a change of clef, and of an 8va's start or end
 _OTHER_COST = 4.0  # of each bar that is not in the staff's first register
+_MARGIN = 4  # semitones: a part's first clef should leave this much of the easy pitches to spare
 _HANDICAP = 0.3  # of each note, for each place down a list of clefs
 
 
@@ -60,7 +61,7 @@ def registers_of(
     if is_tune or program in VOICES:
         clefs = ("treble", "treble-8") if is_tune else ("treble", "bass", "treble-8")
     costs = [
-        _ledger_cost(pitches, Register(clef)) + _HANDICAP * place * len(pitches)
+        _ledger_cost(pitches, Register(clef), _MARGIN) + _HANDICAP * place * len(pitches)
         for place, clef in enumerate(clefs)
     ]
     best = clefs[int(np.argmin(costs))]
@@ -92,6 +93,6 @@ def choose_registers(
     return [registers[state] for state in cheapest_path(costs, np.array(moves))]
 
 
-def _ledger_cost(pitches: Sequence[int], register: Register) -> int:
+def _ledger_cost(pitches: Sequence[int], register: Register, margin: int = 0) -> int:
     lowest, highest = (pitch + 12 * register.octaves for pitch in _EASY[register.clef])
-    return sum(max(lowest - pitch, pitch - highest, 0) for pitch in pitches)
+    return sum(max(lowest + margin - pitch, pitch + margin - highest, 0) for pitch in pitches)

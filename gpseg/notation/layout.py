@@ -123,10 +123,11 @@ class Layout:
     def _dynamics(
         self, desk: Desk, bars: Sequence[Bar], placed: dict[int, Placed]
     ) -> tuple[Dynamic, ...]:
-        """Songbooks, tablature and drum parts have none."""
+        """Songbooks, tablature and drum parts have none. Lines drawn from one part share theirs."""
         if desk.is_tune or desk.fretboard or desk.hits:
             return ()
-        notes = sorted(np.concatenate(desk.staves).tolist(), key=lambda note: placed[note].start)
+        own = placed if desk.is_line else np.concatenate(desk.staves).tolist()
+        notes = sorted(own, key=lambda note: placed[note].start)
         starts = np.array([placed[note].start for note in notes], np.int64)
         return dynamics_of(starts, np.array([self.notes[note].velocity for note in notes]), bars)
 

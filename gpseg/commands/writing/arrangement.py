@@ -66,10 +66,10 @@ class Arrangement:
     @cached_property
     def grid(self) -> Grid:
         """Whole bars of beats, around every note and every hit."""
-        times_s = [hit.time_s for hit in self.transcription.hits]
-        times_s += (time_s for note in self.notes for time_s in (note.onset_s, note.offset_s))
-        start_s, end_s = min(times_s, default=0), max(times_s, default=0)
-        return grid_around(self.beats, self.transcription.markings, start_s, end_s)
+        music = self.transcription
+        onsets_s = [*(hit.time_s for hit in music.hits), *(note.onset_s for note in music)]
+        end_s = max([*onsets_s, *(note.offset_s for note in music)], default=0)
+        return grid_around(self.beats, music.markings, min(onsets_s, default=0), end_s, onsets_s)
 
     @cached_property
     def desks(self) -> list[Desk]:

@@ -11,12 +11,15 @@ from gpseg.music.chords import NO_CHORD_NAME, QUALITIES, Chord, fifths_of_degree
 from gpseg.music.score import Fretboard, Head, Score, WrittenPart
 from gpseg.music.written_time import CROTCHET, SEMIBREVE, Bar, TempoMark
 
-# MusicXML's name for each of Harte's qualities.
+# MusicXML's name for each of Harte's qualities. Any other is one of these with a degree added.
 _KINDS = {
     "maj": "major", "min": "minor", "7": "dominant", "maj7": "major-seventh",
     "min7": "minor-seventh", "maj6": "major-sixth", "min6": "minor-sixth",
     "sus2": "suspended-second", "sus4": "suspended-fourth", "dim": "diminished",
     "dim7": "diminished-seventh", "hdim7": "half-diminished", "aug": "augmented", "5": "power",
+    "minmaj7": "major-minor", "aug(b7)": "augmented-seventh", "9": "dominant-ninth",
+    "maj9": "major-ninth", "min9": "minor-ninth", "11": "dominant-11th", "min11": "minor-11th",
+    "13": "dominant-13th",
 }  # fmt: skip
 _USUAL_TUNINGS = [parse_strings(TUNINGS[name]) for name in ("guitar", "bass")]
 
@@ -98,9 +101,17 @@ def _harmony(chord: Chord | None) -> Element:
         add(element, "kind", "none", text=NO_CHORD_NAME)
         return element
     add_name(add(element, "root"), "root-", Head(0, chord.root))
-    add(element, "kind", _KINDS[chord.quality], text=QUALITIES[chord.quality][0])
+    kind, _, added = chord.quality.rstrip(")").partition("(")
+    kind, added = (chord.quality, "") if chord.quality in _KINDS else (kind, added)
+    add(element, "kind", _KINDS[kind], text=QUALITIES[chord.quality][0])
     if chord.bass != "1":
         add_name(add(element, "bass"), "bass-", Head(0, chord.root + fifths_of_degree(chord.bass)))
+    if added:  # which the kind's text already shows
+        degree = add(element, "degree", **{"print-object": "no"})
+        add(degree, "degree-value", added.lstrip("b#"))
+        # An added degree is counted from a dominant chord's, whose seventh is already flat.
+        add(degree, "degree-alter", added.count("#") - added.count("b") + added.endswith("7"))
+        add(degree, "degree-type", "add")
     return element
 
 

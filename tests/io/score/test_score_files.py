@@ -50,7 +50,7 @@ def test_a_title_stays_text(tmp_path):
     page = (tmp_path / "x").read_text("utf-8")
     assert "<script" not in page
     assert "&lt;script&gt;a &amp; b" in page
-    assert page.count('class="note"') == 1
+    assert page.count('class="note"') == 2  # on paper, and for a phone
 
 
 def test_tablature_shows_the_rhythm_by_spacing(tmp_path):
