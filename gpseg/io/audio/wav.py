@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 _MOST_WAV_BYTES = (1 << 32) - (1 << 16)  # its sizes have 32 bits
 _SAMPLE_BYTES = {"PCM_16": 2, "PCM_24": 3, "DOUBLE": 8}  # no other takes more than 4
-_MP3_COMPRESSION = 0.45  # about 96 kbit/s at 24 kHz
 _SYSTEM_ERROR = 2  # SF_ERR_SYSTEM
 _PROBE_BYTES = 1 << 16  # more than a full disk has left in its last block
 
@@ -46,12 +45,6 @@ def write_wavs(
     if subtype == "PCM_16":
         blocks = map(_in_16_bits, blocks)
     _write(paths, blocks, rate, channels, subtype=subtype, format="RF64" if is_long else "WAV")
-
-
-def write_mp3(path: Path, blocks: Iterable[NDArray[Any]], rate: int, channels: int) -> None:
-    """The same as MP3, at a constant bit rate, in which players seek exactly."""
-    quality = {"bitrate_mode": "CONSTANT", "compression_level": _MP3_COMPRESSION}
-    _write([path], (block[None] for block in blocks), rate, channels, format="MP3", **quality)
 
 
 def _in_16_bits(block: NDArray[Any]) -> NDArray[Any]:

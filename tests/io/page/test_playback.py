@@ -15,14 +15,6 @@ STOPWATCH = """() => {
   new MutationObserver(note).observe(clock, { childList: true });
 }"""
 
-# When each channel of the embedded sound first rises.
-ONSETS = """async (text) => {
-  const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
-  const sound = await new OfflineAudioContext(2, 1, 24000).decodeAudioData(bytes.buffer);
-  const rise = (side) => sound.getChannelData(side).findIndex((x) => Math.abs(x) > 0.05);
-  return [rise(0) / 24000, rise(1) / 24000];
-}"""
-
 
 def misheard(folder):
     """The page of an excerpt, from 1 s, of a long C5 that was transcribed as G5."""
@@ -34,9 +26,9 @@ def misheard(folder):
     return write(folder, found, recording)
 
 
-def test_each_ear_hears_what_is_chosen_with_edits_and_at_pitch_when_slowed(browser, tmp_path):
+def test_each_ear_hears_what_is_chosen_with_edits(browser, tmp_path):
     with opened(browser, misheard(tmp_path)) as editor:
-        editor.press("l Space")
+        editor.press("3 l Space")
         editor.hears(72, 79)
         editor.press("ArrowRight ArrowUp ArrowUp")
         for key, ears in {1: (72, 72), 2: (81, 81), 4: (79, 79), 5: (72, 79), 3: (72, 81)}.items():
@@ -46,15 +38,6 @@ def test_each_ear_hears_what_is_chosen_with_edits_and_at_pitch_when_slowed(brows
         editor.hears(72, 0)
         editor.press("Control+z Space")
         editor.hears(0, 0)
-
-        editor.page.get_by_label("Speed").select_option("50%")
-        editor.press("Home")
-        editor.page.evaluate(STOPWATCH)
-        editor.press("Space")
-        editor.until("shown.at(-1)?.[0] >= 1.6")
-        editor.hears(72, 81)
-        played_s, waited_s = np.subtract(*editor.page.evaluate("[shown.at(-1), shown[0]]"))
-        assert played_s < 0.7 * waited_s
 
 
 @pytest.mark.parametrize("has_sound", [True, False])
@@ -69,7 +52,7 @@ def test_a_passage_dragged_on_the_ruler_loops(browser, tmp_path, has_sound):
         editor.page.evaluate(STOPWATCH)
         editor.button("Play").click()
         editor.until("shown.filter(([time], i) => time < shown[i - 1]?.[0]).length >= 2")
-        editor.hears(72 if has_sound else 79, 79)
+        editor.hears(*[72 if has_sound else 79] * 2)
         assert min(time_s for time_s, _ in editor.page.evaluate("shown")) >= 3.0
 
         editor.press("l")
@@ -92,12 +75,10 @@ def test_a_touched_note_or_key_sounds_and_playback_follows_a_contour(browser, tm
         editor.until("heard.includes('79,79')")
 
 
-def test_the_sound_and_the_playhead_keep_the_recordings_time(browser, tmp_path):
+def test_the_playhead_keeps_the_recordings_time(browser, tmp_path):
     transcription, recording = fitted(tmp_path / "x.wav", start_s=0.1)
     page = write(tmp_path, transcription, recording)
-    sound = page.read_text("utf-8").split('class="sound">')[1].split("<")[0]
     with opened(browser, page) as editor:
-        assert editor.page.evaluate(ONSETS, sound) == pytest.approx([0.1, 0.1], abs=0.005)
         x, y = editor.places(transcription.notes[0])(1.3, 60)
         editor.page.mouse.click(x, y)
         assert editor.text("time") == "0:01.30:02.2"

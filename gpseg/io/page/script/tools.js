@@ -2,6 +2,17 @@
 
 export const $ = (id) => document.getElementById(id);
 
+/** A new element from a <template>. */
+export const copyOf = (id) => $(id).content.firstElementChild.cloneNode(true);
+
+export function bytesOf(base64) {
+  if (Uint8Array.fromBase64) return Uint8Array.fromBase64(base64);
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return bytes;
+}
+
 export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 /** The index of the first item that passes a test, when all the later ones pass too. */
@@ -20,7 +31,7 @@ const events = new EventTarget();
 /**
  * Announce a change: to the "notes", "hits", "chords", "beats" or "key", and after any of those
  * to the "record"; to the hidden "parts", the "selection", the "view", the playhead's "time", the
- * "transport" (playing and looping) or the "sounding" pitches.
+ * "transport" (playing and looping), the "mix", the named "passages" or the "sounding" pitches.
  */
 export function emit(topic) {
   events.dispatchEvent(new Event(topic));

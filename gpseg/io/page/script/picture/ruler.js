@@ -1,6 +1,7 @@
-// The ruler above the roll: times, bar numbers where they are known, and the marked passage.
+// The ruler above the roll: times, bar numbers where they are known, the loop and the passages.
 
 import { clock } from "../model/spelling.js";
+import { passages } from "../practice/memory.js";
 import { player } from "../sound/player.js";
 import { $ } from "../tools.js";
 import { font, keepDrawn } from "./canvas.js";
@@ -20,6 +21,24 @@ function drawLoop(pen, colour, height) {
   pen.globalAlpha = 1;
 }
 
+/** Each named passage is a band over the times. Its name stays in sight as long as it does. */
+function drawPassages(pen, colour, height) {
+  pen.font = font(11, 600);
+  for (const { name, from, to } of passages.all) {
+    const left = Math.max(xOf(from), 0);
+    if (xOf(to) <= left) continue;
+    pen.save();
+    pen.beginPath();
+    pen.roundRect(left, 1, xOf(to) - left - 1, height / 2 - 1, 4);
+    pen.clip();
+    pen.fillStyle = colour("accent");
+    pen.fill();
+    pen.fillStyle = colour("on-accent");
+    pen.fillText(name, left + 5, height * 0.28);
+    pen.restore();
+  }
+}
+
 function draw(pen, colour, width, height) {
   if (player.loop) drawLoop(pen, colour, height);
   const bars = beatsInView().filter(([, bar]) => bar);
@@ -30,6 +49,7 @@ function draw(pen, colour, width, height) {
     pen.fillRect(x, 0, 1, height * 0.4);
     pen.fillText(clock(i * step, step < 1 ? 1 : 0), x + 4, height * 0.28);
   }
+  drawPassages(pen, colour, height);
   const every = 2 ** Math.max(Math.ceil(Math.log2((bars.length * LEAST_BAR_GAP) / width)), 0);
   [pen.font, pen.fillStyle] = [font(12, 700), colour("ink")];
   for (const [time, bar] of bars.filter(([, number]) => (number - 1) % every === 0)) {
@@ -39,4 +59,5 @@ function draw(pen, colour, width, height) {
   }
 }
 
-export const showRuler = () => keepDrawn($("ruler"), ["view", "transport", "beats"], draw);
+export const showRuler = () =>
+  keepDrawn($("ruler"), ["view", "transport", "beats", "passages"], draw);

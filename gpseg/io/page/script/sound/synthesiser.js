@@ -1,28 +1,25 @@
 // A plain tone for each note, at its measured pitch and along its contour.
 
 import { originals, piece } from "../model/piece.js";
-import { clamp } from "../tools.js";
-import { mixer } from "./mixer.js";
+import { awake, LEVEL } from "./speakers.js";
 
 // Enough partials for a bass note to be heard on a phone, which cannot play its fundamental.
 const PARTIALS = Array.from({ length: 13 }, (_, h) => h && h ** -1.4);
 const [ATTACK_S, DECAY_S, RELEASE_S] = [0.004, 0.5, 0.015]; // time constants
 const SUSTAIN = 0.45; // of the peak
 const TONE_RMS = 0.45; // of a note of usual length whose peak is 1
-const [FAINTEST_RMS, LOUDEST_RMS] = [0.02, 0.12];
 const LOUDEST_PEAK = 0.4;
 const AUDITION_S = 0.4;
 
 /** General MIDI's 12 dB for each doubling of velocity. */
-const amplitude = (note) => (note.velocity / 127) ** 2;
+export const amplitude = (note) => (note.velocity / 127) ** 2;
 
 /** The gain that makes the notes about as loud as the recording. */
 function matchingGain() {
   const found = originals.filter((note) => !note.isDoubtful);
   const energy = found.reduce((sum, n) => sum + amplitude(n) ** 2 * (n.offset - n.onset), 0);
   const rms = TONE_RMS * Math.sqrt(energy / (piece.end - piece.start));
-  const wanted = clamp(piece.rms ?? LOUDEST_RMS, FAINTEST_RMS, LOUDEST_RMS);
-  return Math.min(wanted / rms, LOUDEST_PEAK);
+  return Math.min(LEVEL / rms, LOUDEST_PEAK);
 }
 
 const GAIN = matchingGain();
@@ -30,16 +27,15 @@ let wave = null;
 let stopAudition = () => {};
 
 /**
- * Play the stretch of a note between two of the piece's times, after `delay` seconds and at a
- * `speed`. Gives a function that cuts it short.
+ * Play the stretch of a note between two of the piece's times, from the moment `start` of the
+ * audio clock and at a `speed`. Gives a function that cuts it short.
  */
-export function sound(note, output, { from, to, delay = 0, speed = 1 }) {
+export function sound(note, gain, output, { start, from, to, speed = 1 }) {
   const { context } = output;
   wave ??= new PeriodicWave(context, { imag: PARTIALS });
   const frequency = Math.min(note.hz, context.sampleRate / 2);
   const tone = new OscillatorNode(context, { periodicWave: wave, frequency });
   const envelope = new GainNode(context, { gain: 0 });
-  const start = context.currentTime + delay;
   let end = start + (to - from) / speed;
 
   const contour = note.contour.slice(Math.round((from - note.onset) / piece.contourHop));
@@ -47,7 +43,7 @@ export function sound(note, output, { from, to, delay = 0, speed = 1 }) {
     const length = ((contour.length - 1) * piece.contourHop) / speed;
     tone.detune.setValueCurveAtTime(contour, start, length);
   }
-  const peak = GAIN * amplitude(note);
+  const peak = GAIN * gain * amplitude(note);
   envelope.gain.setTargetAtTime(peak, start, ATTACK_S);
   envelope.gain.setTargetAtTime(peak * SUSTAIN, start + 4 * ATTACK_S, DECAY_S);
   tone.connect(envelope).connect(output);
@@ -71,5 +67,6 @@ export function sound(note, output, { from, to, delay = 0, speed = 1 }) {
 export function audition({ hz, velocity = 0 }) {
   const note = { hz, velocity: Math.max(velocity, 100), onset: 0, contour: [] };
   stopAudition();
-  stopAudition = sound(note, mixer().context.destination, { from: 0, to: AUDITION_S });
+  const { destination, currentTime } = awake();
+  stopAudition = sound(note, 1, destination, { start: currentTime, from: 0, to: AUDITION_S });
 }
