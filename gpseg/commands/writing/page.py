@@ -85,7 +85,7 @@ def _sound(music: Transcription, recording: Recording, signal: Signal, is_full: 
 
 def _score(music: Arrangement) -> dict[str, Any]:
     """The engraving at each width, packed, and each bar's edges and beats in time and crotchets."""
-    musicxml = to_musicxml(music.score, "", music.program, music.named_players)
+    musicxml = to_musicxml(music.score, "", joins_rests=False)
     score: dict[str, Any] = {"bars": []}
     for bar in music.score.bars:
         ticks = np.unique([bar.start, *bar.beats, bar.end])
