@@ -39,7 +39,7 @@ _VIOLIN_BOTTOM = 55  # a fretted instrument with no string below this reads the 
 
 # Costs are in semitones beyond the easy pitches, and were set by trial.
 _CHANGE_COST, _SHIFT_COST = 30.0, 10.0  # of a change of clef, and of an 8va's start or end
-_OTHER_COST = 4.0  # of each bar that is not in the staff's first register
+_OTHER_COST = 4.0  # of each bar that is not in the staff's first register; twice under 8va
 _MARGIN = 4  # semitones: a part's first clef should leave this much of the easy pitches to spare
 _HANDICAP = 0.3  # of each note, for each place down a list of clefs
 
@@ -79,9 +79,9 @@ def choose_registers(
     costs = np.array(
         [[_ledger_cost(pitches, each) for each in registers] for pitches in bars], float
     )
-    costs[:, 1:] += _OTHER_COST
-    is_silent = np.array([not pitches for pitches in bars])
-    costs[np.outer(is_silent, [each.octaves != 0 for each in registers])] = np.inf
+    is_shifted = np.array([each.octaves != 0 for each in registers])
+    costs[:, 1:] += _OTHER_COST * (1 + is_shifted[1:])
+    costs[np.outer([not pitches for pitches in bars], is_shifted)] = np.inf
     moves = [
         [
             _CHANGE_COST * (a.clef != b.clef) + _SHIFT_COST * (a.octaves != b.octaves)

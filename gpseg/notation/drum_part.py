@@ -24,9 +24,16 @@ def drum_staff(hits: Sequence[Hit], grid: Grid) -> Staff:
         limbs[hit.midi_key in _FEET][start].append(number)
     voices = [
         [
-            Chord(start, min(following, grid.beat_at(start)[1]), strokes[start])
+            _chord(start, min(following, grid.beat_at(start)[1]), strokes[start], hits)
             for start, following in pairwise([*sorted(strokes), grid.bars[-1].end])
         ]
         for strokes in limbs
     ]
     return Staff(voices, [Head(hit.midi_key, 0) for hit in hits], [Register("percussion")])
+
+
+def _chord(start: int, end: int, strokes: Sequence[int], hits: Sequence[Hit]) -> Chord:
+    """Where a drum is struck more than once, as in a flam, all but the last are grace notes."""
+    last = {hits[stroke].midi_key: stroke for stroke in strokes}
+    graces = [n for n in strokes if hits[n].time_s < hits[last[hits[n].midi_key]].time_s]
+    return Chord(start, end, list(last.values()), graces)

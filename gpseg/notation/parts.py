@@ -88,7 +88,7 @@ def desks_of(
     ]
     desks.sort(key=lambda desk: _place(desk, notes))
     return [
-        replace(desk, name=_name(desk, is_chosen) or f"Part {number}")
+        replace(desk, name=_name(desk, is_chosen) or f"Part {number}" * (len(desks) > 1))
         for number, desk in enumerate(desks, 1)
     ]
 
@@ -144,7 +144,7 @@ def _desk(notes: Sequence[Note], part: Part, chosen: Integers, may_divide: bool)
         return desk
     low, high = np.quantile(roll.pitches, (0.02, 0.98))
     is_wide, has_chords = high - low > _STAFF_SEMITONES, _polyphony(roll).mean() >= _MELODY_VOICES
-    is_piano = program in KEYBOARDS and (has_chords or is_wide or _PIANO.search(part.name))
+    is_piano = _PIANO.search(part.name) or (program in KEYBOARDS and (has_chords or is_wide))
     if not is_piano and not (is_wide and has_chords):
         return desk
     hands = share_hands(roll)

@@ -25,6 +25,7 @@ from gpseg.commands.export.stated_bars import (
 )
 from gpseg.commands.playback import recording_path
 from gpseg.commands.writing.formats import (
+    PRINTED_FORMATS,
     Export,
     describe_rhythm,
     needs_beats,
@@ -167,7 +168,7 @@ class ExportTask:
         music = music.played_with(self.keys).excerpt(self.start_s, self.end_s)
         transcription, hints = music.transcription, self.options.hints
         lacks_beats, source = self._lacks_beats(transcription), transcription.source
-        if not {"mid", "json", "drums"} >= {*self.formats}:
+        if not {"mid", "json", "drums", "musicxml", "sheet", "pdf"} >= {*self.formats}:
             warn_if_only_drums(transcription, music.name)
         grows_with_length = (
             lacks_beats
@@ -196,6 +197,9 @@ class ExportTask:
             from gpseg.commands.harmony import with_chords_of_notes
 
             transcription = with_chords_of_notes(transcription)
+        elif self.options.only and not set(PRINTED_FORMATS).isdisjoint(self.formats):
+            whole = Export(transcription, recording, {}, self.options).arrangement
+            transcription = replace(transcription, chords=whole.chords)
         transcription = only_parts(transcription, self.options.only, music.name)
         return Export(transcription, recording, {}, self.options, music.title)
 

@@ -14,9 +14,9 @@ from gpseg.commands.segment.methods.drums import drums_stage
 from gpseg.commands.segment.methods.poly_notes import Sources
 from gpseg.commands.segment.timbre import timbre_stage
 from gpseg.commands.transcribe.parts import NAMES, what_was_heard, with_parts
-from gpseg.commands.writing.formats import Export
+from gpseg.commands.writing.formats import PRINTED_FORMATS, Export
 from gpseg.commands.writing.options import BeatTable, Downbeats, ExportOptions, Hints, chosen_parts
-from gpseg.commands.writing.selection import only_parts
+from gpseg.commands.writing.selection import WITHOUT_OTHER, for_the_stand, only_parts
 from gpseg.drums import strokes
 from gpseg.engine.catalogue import SONG_METHOD, find_method
 from gpseg.engine.configure import Config, Overrides, configure, read_entries, settings_from
@@ -120,6 +120,9 @@ class TranscribeTask(SegmentTask):
         music = with_parts(with_drums(run, music), lineup, self.program)
         remarks = what_was_heard(music, lineup, self.program), *found.remarks
         chosen = only_parts(music, self.options.only, run.recording.name)
+        is_printed = not set(PRINTED_FORMATS).isdisjoint(self.formats)
+        if is_printed and for_the_stand(chosen, self.options.only) is not chosen:
+            remarks += (WITHOUT_OTHER,)
         return chosen, replace(found, remarks=remarks)
 
     def _lineup(self, run: Run, notes: Product[FoundNotes]) -> Lineup:

@@ -13,6 +13,7 @@ from gpseg.base.text import counted, shorten
 from gpseg.commands.rhythm import find_rhythm
 from gpseg.commands.writing.options import Hints
 from gpseg.commands.writing.players import Players, drummers
+from gpseg.commands.writing.selection import WITHOUT_OTHER
 from gpseg.dsp.roll import Roll
 from gpseg.harmony.key import find_key
 from gpseg.io.score.xml_notes import OCTAVES
@@ -36,6 +37,7 @@ class Arrangement:
         lines: How many melodic lines to follow, if one player has all the notes.
         transposition: By how many semitones a transposing instrument reads above its sound.
         is_tablature: Whether to write only the fretted parts or, if there are none, for guitars.
+        lacks_other: Whether a band's accompaniment was taken out, for a page to play from.
     """
 
     transcription: Transcription
@@ -43,6 +45,7 @@ class Arrangement:
     lines: int | None = None
     transposition: int = 0
     is_tablature: bool = False
+    lacks_other: bool = False
 
     @classmethod
     def of(cls, transcription: Transcription, lines: int | None = None) -> "Arrangement":
@@ -88,11 +91,12 @@ class Arrangement:
     @cached_property
     def chords(self) -> tuple[Chord, ...]:
         """The transcription's own or, for a song or a guitar that has none, those of its notes."""
-        if self.transcription.chords or not is_song(self.notes, self.desks):
-            return self.transcription.chords
+        music = self.transcription
+        if music.chords or "chords" in music.corrected or not is_song(self.notes, self.desks):
+            return music.chords
         from gpseg.commands.harmony import with_chords_of_notes
 
-        return with_chords_of_notes(replace(self.transcription, beats=self.beats)).chords
+        return with_chords_of_notes(replace(music, beats=self.beats)).chords
 
     @cached_property
     def score(self) -> Score:
@@ -129,6 +133,8 @@ class Arrangement:
         if count := sum(each.head.octave not in OCTAVES for each in self.score.placed):
             warn(f"the score moves {counted(count, 'note')} by an octave, to lie from C0 to B9")
         music = self.transcription
+        if self.lacks_other and music.command != "transcribe":  # whose summary says so
+            warn(WITHOUT_OTHER)
         is_bent = not music.source.sha256 and any(note.contour_cents for note in music)
         if lost := ["the pedal"] * bool(music.pedal) + ["the pitch bends"] * is_bent:
             warn(f"the score leaves out {' and '.join(lost)}")

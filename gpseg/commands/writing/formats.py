@@ -24,7 +24,8 @@ from gpseg.synth import sharing
 if TYPE_CHECKING:
     from gpseg.commands.writing.arrangement import Arrangement
 
-SCORE_FORMATS = ("notation", "musicxml", "tab", "sheet", "pdf")
+PRINTED_FORMATS = ("musicxml", "tab", "sheet", "pdf")
+SCORE_FORMATS = ("notation", *PRINTED_FORMATS)
 CHORD_FORMATS = ("harmony", "chart")
 BEAT_FORMATS = ("beats", *SCORE_FORMATS, *CHORD_FORMATS)
 
@@ -63,7 +64,8 @@ class Export:
         shown = for_the_stand(self.transcription, self.options.only)
         if shown is self.transcription:
             return self.arrangement
-        return replace(self, transcription=shown).arrangement
+        shown = replace(shown, chords=self.arrangement.chords)
+        return replace(replace(self, transcription=shown).arrangement, lacks_other=True)
 
     @property
     def original(self) -> Recording:

@@ -9,6 +9,8 @@ from gpseg.commands.writing.options import plain_name
 from gpseg.music.parts import BASS, DRUMS, LEAD, OTHER
 from gpseg.music.transcription import Transcription
 
+WITHOUT_OTHER = "the score leaves out the part called other, unless --only names it"
+
 
 def only_parts(music: Transcription, only: Collection[str], where: str) -> Transcription:
     """The parts with those `plain_name`s, or all if there are none. ``drums`` is every kit.

@@ -9,9 +9,9 @@ from gpseg.io.score.xml_notes import TYPES, add_name
 from gpseg.io.score.xml_text import add
 from gpseg.music.chords import NO_CHORD_NAME, QUALITIES, Chord, fifths_of_degree
 from gpseg.music.score import Fretboard, Head, Score, WrittenPart
-from gpseg.music.written_time import CROTCHET, SEMIBREVE, Bar, TempoMark
+from gpseg.music.written_time import CROTCHET, QUAVER, SEMIBREVE, Bar, TempoMark
 
-# MusicXML's name for each of Harte's qualities. Any other is one of these with a degree added.
+# MusicXML's name for each of Harte's qualities. Any other is a major chord or a seventh, altered.
 _KINDS = {
     "maj": "major", "min": "minor", "7": "dominant", "maj7": "major-seventh",
     "min7": "minor-seventh", "maj6": "major-sixth", "min6": "minor-sixth",
@@ -83,7 +83,7 @@ def _tempo(mark: TempoMark, bar: Bar, words: str) -> Element:
         if words
         else Element("direction", placement="above")
     )
-    beat = bar.beat if bar.beat <= SEMIBREVE else CROTCHET
+    beat = bar.beat if QUAVER <= bar.beat <= SEMIBREVE else CROTCHET
     is_dotted, bpm = SEMIBREVE % beat != 0, round(mark.crotchets_a_minute * CROTCHET / beat) or 1
     metronome = add(add(element, "direction-type"), "metronome")
     add(metronome, "beat-unit", TYPES[SEMIBREVE * (3 if is_dotted else 2) // (2 * beat)])
@@ -101,17 +101,17 @@ def _harmony(chord: Chord | None) -> Element:
         add(element, "kind", "none", text=NO_CHORD_NAME)
         return element
     add_name(add(element, "root"), "root-", Head(0, chord.root))
-    kind, _, added = chord.quality.rstrip(")").partition("(")
-    kind, added = (chord.quality, "") if chord.quality in _KINDS else (kind, added)
-    add(element, "kind", _KINDS[kind], text=QUALITIES[chord.quality][0])
+    name, degrees = QUALITIES[chord.quality]
+    kind = chord.quality if chord.quality in _KINDS else "7" if "b7" in degrees else "maj"
+    add(element, "kind", _KINDS[kind], text=name)
     if chord.bass != "1":
         add_name(add(element, "bass"), "bass-", Head(0, chord.root + fifths_of_degree(chord.bass)))
-    if added:  # which the kind's text already shows
-        degree = add(element, "degree", **{"print-object": "no"})
-        add(degree, "degree-value", added.lstrip("b#"))
-        # An added degree is counted from a dominant chord's, whose seventh is already flat.
-        add(degree, "degree-alter", added.count("#") - added.count("b") + added.endswith("7"))
-        add(degree, "degree-type", "add")
+    own, usual = set(degrees.split()), set(QUALITIES[kind][1].split())
+    for changed in sorted(own ^ usual):
+        degree = add(element, "degree", **{"print-object": "no"})  # the kind's text shows it
+        add(degree, "degree-value", changed.lstrip("b#"))
+        add(degree, "degree-alter", changed.count("#") - changed.count("b"))
+        add(degree, "degree-type", "add" if changed in own else "subtract")
     return element
 
 
