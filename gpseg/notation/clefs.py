@@ -90,6 +90,7 @@ def choose_registers(
         for a in registers
     ]
     costs[0] += np.array(moves[0]) / 2
+    costs[-1] += _SHIFT_COST * is_shifted
     return [registers[state] for state in cheapest_path(costs, np.array(moves))]
 
 

@@ -92,7 +92,7 @@ def test_a_very_high_passage_stands_under_8va_and_keeps_its_pitch():
     score = read_back(on_beats([*rows, (0, 16, 48)]))
     (ottava,) = score["Ottava"]
     assert ottava.type == "8va"
-    assert [note.pitch.midi for note in ottava.getSpannedElements()] == [96, 99]
+    assert [note.pitch.midi for note in ottava.getSpannedElements()] == [96, 97, 98, 99] * 2
     assert notes_of(score.parts[0]) == rows
     assert clefs_of(score.parts[0]) == [(0, "G", 0)]
 
