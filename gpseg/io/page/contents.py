@@ -5,15 +5,19 @@ import hashlib
 import io
 import json
 import math
+import zlib
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from gpseg.dsp.sound import Signal
+from gpseg.io.notes.result import to_record
 from gpseg.io.plots.backdrop import BLACK, pitch_spectrogram
 from gpseg.music.bars import Beats
 from gpseg.music.chords import NO_CHORD, QUALITIES, Chord
+from gpseg.music.drums import KIT_KEYS
 from gpseg.music.notes import COLUMNS, CONTOUR_HOP_S, DEFAULT_VELOCITY, TRANSIENT_COLUMNS, Note
 from gpseg.music.parts import DRUMS, OTHER, Part
 from gpseg.music.transcription import Transcription
@@ -22,6 +26,7 @@ _COLUMNS_PER_S = 60
 _MOST_COLUMNS = 60_000
 _TILE_COLUMNS = 2_000
 _BELOW, _ABOVE = 12, 19  # semitones of spectrogram: a missed bass note, and the third partial
+_QUICK_DEFLATE = 3  # zlib's level
 _ROOM_S = 2.0  # after the last note, where no recording sets the end
 
 
@@ -36,13 +41,16 @@ def contents(
         end_s = max([end_s, start_s + _ROOM_S, *(note.offset_s + _ROOM_S for note in notes)])
     pitches = [note.pitch_midi for note in (*notes, *doubtful)] or [48, 72]
     lowest, highest = max(min(pitches) - _BELOW, 0), min(max(pitches) + _ABOVE, 127)
+    doubtful = _in_parts(doubtful, transcription)
     rows = _editable(transcription, doubtful)
-    facts = [beats and str(beats), transcription.key, f"A = {transcription.tuning_hz:.1f} Hz"]
     return {
         # Stored edits name items by their place in these lists, so they are kept under this hash.
         "id": hashlib.sha256(json.dumps([source.sha256, rows]).encode()).hexdigest()[:32],
         **rows,
-        "facts": list(filter(None, facts)),
+        "result": _packed(replace(transcription, notes=(*notes, *doubtful))),
+        "rhythm": beats and str(beats),
+        "swing": (beats or Beats()).swing,
+        "drumKeys": {drum: keys[0] for drum, keys in KIT_KEYS.items()},
         "start": start_s,
         "end": end_s,
         "tuning": transcription.tuning_hz,
@@ -57,15 +65,29 @@ def contents(
     }
 
 
+def _packed(music: Transcription) -> str:
+    """The whole JSON result, deflated and in base64. The script unpacks it only to download it."""
+    text = json.dumps(to_record(music), allow_nan=False, separators=(",", ":"))
+    return base64.b64encode(zlib.compress(text.encode(), _QUICK_DEFLATE)).decode()
+
+
+def _in_parts(doubtful: Sequence[Note], music: Transcription) -> list[Note]:
+    """Doubtful notes, each in one of the music's parts: in a band, the accompaniment by default."""
+    names = [part.name for part in _parts(music) if not part.is_drums]
+    usual = OTHER if OTHER in names else names[0]
+    return [note if note.part in names else replace(note, part=usual) for note in doubtful]
+
+
 def _editable(music: Transcription, doubtful: Sequence[Note]) -> dict[str, Any]:
     """The parts, and the rows of all that the page edits. Rows name a part by its index."""
     parts, beats, start_s = _parts(music), music.beats or Beats(), music.source.start_s
     place = {(part.name, part.is_drums): number for number, part in enumerate(parts)}
-    usual = place.get((OTHER, False), 0)  # for a doubtful note of no part
 
     def rows(notes: Sequence[Note]) -> list[list[Any]]:
-        return [[*_row(note), place.get((note.part, False), usual)] for note in notes]
+        return [[*_row(note), place[note.part, False]] for note in notes]
 
+    # A file's own metres say nothing of beats that were found in spite of them.
+    metres = music.markings.metres if beats.is_stated or not music.markings.tempos else ()
     keys = music.markings.keys or ([(start_s, music.key)] if music.key else [])
     return {
         "parts": [_part_fields(part) for part in parts],
@@ -77,7 +99,7 @@ def _editable(music: Transcription, doubtful: Sequence[Note]) -> dict[str, Any]:
         ],
         "chords": _changes(music.chords, start_s, music.source.end_s),
         "beats": [(t, n == 1) for t, n in zip(beats.times_s, beats.positions, strict=True)],
-        "metres": [(start_s, str(beats.metre))],
+        "metres": [(time_s, str(metre)) for time_s, metre in metres or [(start_s, beats.metre)]],
         "keys": [(time_s, str(key)) for time_s, key in keys],
     }
 

@@ -19,7 +19,7 @@ from gpseg.base.forks import fork_map
 from gpseg.io.page.linking import link
 from gpseg.io.page.sound import Sound, write_sound
 
-_STYLES = ("theme.css", "editor.css", "layout.css", "practice.css", "small.css")
+_STYLES = ("theme.css", "editor.css", "editing.css", "layout.css", "practice.css", "small.css")
 
 
 def write_page(

@@ -4,6 +4,7 @@ import csv
 import time
 from contextlib import contextmanager
 
+import gpseg
 from gpseg.commands.writing.formats import FORMATS, Export, ExportOptions
 from tests.browser import DESKTOP
 
@@ -96,8 +97,16 @@ class Editor:
         minutes, seconds = self.text("clock").split(":")
         return 60 * int(minutes) + float(seconds)
 
+    def correct(self, layer="Notes"):
+        """Brings out the tools of a layer, and leaves the keys to the roll."""
+        if self.button("Correct").get_attribute("aria-pressed") == "false":
+            self.button("Correct").dispatch_event("click")
+        self.button(layer).dispatch_event("click")
+        self.page.locator("#roll").focus()
+
     def places(self, first):
         """A function from a time and a pitch to a point, measured on the first note's frame."""
+        self.correct()
         self.press("Escape Home ArrowRight")
         box = self.box("frame")
         self.press("Escape")
@@ -128,10 +137,14 @@ class Editor:
 
     def download(self, kind):
         with self.page.expect_download() as started:
-            self.button(f"Download {kind}").dispatch_event("click")
+            self.page.get_by_label(f"Download {kind}", exact=True).dispatch_event("click")
         path = self.path.with_name(started.value.suggested_filename)
         started.value.save_as(path)
         return path
+
+    def music(self):
+        """The whole record, as gpseg reads it from the JSON."""
+        return gpseg.load_result(self.download("JSON"))
 
     def notes(self):
         """Onset, offset and pitch of each note in the CSV, to a hundredth of a second."""

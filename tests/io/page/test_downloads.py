@@ -8,6 +8,7 @@ import soundfile
 
 import gpseg
 from gpseg.io.notes.reader import read_notes
+from gpseg.music.bars import Markings
 from gpseg.music.notes import Note
 from tests.io.page.driver import opened, write
 from tests.sounds import RATE, play
@@ -32,6 +33,7 @@ def test_unedited_downloads_are_the_files_that_gpseg_writes(browser, tmp_path):
         more = draw.random(), draw.randrange(1, 128), (), draw.choice([None, 0.0, length_s / 3])
         notes += [Note(onset_s, onset_s + length_s, hz, pitch, *more)] * draw.choice([1, 1, 2])
     found = replace(bare(notes, 210.0, "/music/Étude & 曲.wav", instrument=25), key="Eb major")
+    found = replace(found, markings=Markings(keys=((0.0, found.tonality),)))
     gpseg.save(found, tmp_path / "own.csv")
     gpseg.save(found, tmp_path / "own.mid", tempo=96)
     with opened(browser, write(tmp_path, found, tempo_bpm=96)) as editor:
@@ -46,7 +48,7 @@ def test_unedited_downloads_are_the_files_that_gpseg_writes(browser, tmp_path):
 def test_an_edited_note_is_in_the_recordings_tuning_and_reads_back(browser, tmp_path):
     notes = [Note(i, i + 0.5, 415 * 2 ** (i / 12), 69 + i) for i in range(4)]
     with opened(browser, write(tmp_path, replace(bare(notes), tuning_hz=415.0))) as editor:
-        editor.press("ArrowRight Shift+ArrowUp")
+        editor.press("e ArrowRight Shift+ArrowUp")
         table, midi = editor.download("CSV"), editor.download("MIDI")
     assert (table.name, midi.name) == ("song.edited.csv", "song.edited.mid")
     for path in table, midi:
@@ -59,7 +61,7 @@ def test_from_a_recording_through_three_corrections_to_a_score(browser, gpseg_co
     soundfile.write(tmp_path / "tune.wav", play(tune), RATE)
     gpseg_command("segment-mono", "tune.wav", "-f", "html", "-o", ".")
     with opened(browser, tmp_path / "tune.html") as editor:
-        editor.press("ArrowRight Shift+ArrowUp ArrowRight Delete End ArrowLeft ArrowUp ArrowUp")
+        editor.press("e ArrowRight Shift+ArrowUp ArrowRight Delete End ArrowLeft ArrowUp ArrowUp")
         table = editor.download("CSV")
     gpseg_command("export", table, "-f", "musicxml", "-o", ".")
     score = ElementTree.parse(tmp_path / "tune.edited.musicxml")

@@ -42,7 +42,7 @@ def test_the_mouse(browser, page):
         assert editor.notes() == edited
 
         editor.button("Delete").click()
-        editor.button("Draw notes").click()
+        editor.button("Draw").click()
         editor.drag(at(5.0, 65), at(5.8, 65))
         assert editor.notes() == [edited[0], *edited[2:], *near((5, 5.8, 65))]
         editor.press("Control+z " * 7)
@@ -51,7 +51,7 @@ def test_the_mouse(browser, page):
 
 def test_the_keys_and_fields(browser, page):
     with opened(browser, page) as editor:
-        editor.press("ArrowRight ArrowUp Shift+ArrowDown Shift+ArrowRight Alt+ArrowRight")
+        editor.press("e ArrowRight ArrowUp Shift+ArrowDown Shift+ArrowRight Alt+ArrowRight")
         assert editor.text("announcement") == "C♯3, 0.52 to 1.04 seconds, edited"
         editor.press("ArrowRight Delete ArrowRight Alt+Shift+ArrowLeft s")
         assert editor.notes() == [(0.52, 1.04, 49), (2.48, 2.74, 67), (2.74, 3.0, 67)]
@@ -104,10 +104,10 @@ def test_fingers_on_a_phone(browser, page):
         editor.swipe((at(1.1, 62), at(1.4, 62)))  # the handle beyond its end
         tap(*at(1.75, 64))
         editor.button("Delete").tap()
-        editor.button("Draw notes").tap()
+        editor.button("Draw").tap()
         tap(*at(2.0, 59))
-        editor.button("Draw notes").tap()
-        editor.button("A semitone up").tap()
+        editor.button("Draw").tap()
+        editor.button("Up").tap()
         edited = near((0.5, 1.3, 62), (2, 2.4, 60), C)
         assert editor.notes() == edited
 
@@ -122,13 +122,14 @@ def test_fingers_on_a_phone(browser, page):
         boxes = editor.page.locator("button:visible, select, input:visible").evaluate_all(
             "(all) => all.map((control) => control.getBoundingClientRect().toJSON())"
         )
-        assert len(boxes) > 20
+        assert len(boxes) > 15
         assert all(b["x"] >= 0 and b["right"] <= 375 and b["bottom"] <= 667 for b in boxes)
         assert editor.box("roll")["height"] > 300
 
 
 def test_the_slider_hides_notes_and_brings_in_doubtful_ones(browser, page):
     with opened(browser, page) as editor:
+        editor.correct()
         slider = editor.page.get_by_label("Least confidence")
         start = slider.input_value()
         assert editor.notes() == ROWS and editor.text("least-text") == "60%"
@@ -138,9 +139,10 @@ def test_the_slider_hides_notes_and_brings_in_doubtful_ones(browser, page):
         slider.fill("-1")
         assert editor.notes() == [*ROWS, (3.1, 3.4, 62)]
         slider.fill("-31")
-        assert editor.text("count") == "5 notes · 2 doubtful · 1 edit"
+        assert editor.text("count") == "5 notes · 2 doubtful · edited"
         editor.page.locator("#roll").focus()
         editor.press("End ArrowLeft k")
+        editor.press("Escape")
         slider.fill(start)
         assert editor.notes() == [*ROWS, (3.5, 3.8, 65)]
         slider.fill("40")
@@ -149,11 +151,11 @@ def test_the_slider_hides_notes_and_brings_in_doubtful_ones(browser, page):
 
 def test_edits_and_their_history_survive_a_reload_and_reach_another_tab(browser, page):
     with opened(browser, page) as editor:
-        editor.press("ArrowRight ArrowUp n ArrowRight ArrowRight Delete")
+        editor.press("e ArrowRight ArrowUp n ArrowRight ArrowRight Delete")
         edited = [(0, 0.4, 61), (0.5, 1.0, 61), C]
         editor.load()
         assert editor.notes() == edited
-        editor.press("End n Control+z Control+z")
+        editor.press("e End n Control+z Control+z")
         assert editor.notes() == [*edited[:2], B, C]
 
         other = Editor(editor.page.context.new_page(), page)
@@ -164,7 +166,7 @@ def test_edits_and_their_history_survive_a_reload_and_reach_another_tab(browser,
         editor.press("Control+z")
         assert editor.notes() == [*edited[:2], B, C]
 
-        editor.page.evaluate("localStorage.setItem(localStorage.key(0), '{\"changes\": 7}')")
+        editor.page.evaluate("Object.keys(localStorage).map((key) => (localStorage[key] = '7'))")
         editor.load()
         assert editor.notes() == ROWS
 
@@ -173,7 +175,7 @@ def test_the_user_is_told_if_edits_cannot_be_kept(browser, page):
     full = "Storage.prototype.setItem = () => { throw new DOMException('full'); };"
     with opened(browser, page, script=full) as editor:
         assert editor.page.get_by_role("alert").count() == 0
-        editor.press("ArrowRight ArrowUp")
+        editor.press("e ArrowRight ArrowUp")
         assert "cannot keep your edits" in editor.page.get_by_role("alert").text_content()
         assert editor.notes() == [(0.5, 1.0, 61), B, C]
 
@@ -181,7 +183,7 @@ def test_the_user_is_told_if_edits_cannot_be_kept(browser, page):
 def test_notes_can_be_added_to_none(browser, tmp_path):
     with opened(browser, write(tmp_path, bare([], 0.0))) as editor:
         assert editor.notes() == []
-        editor.press("ArrowRight ArrowUp Delete n")
+        editor.press("e ArrowRight ArrowUp Delete n")
         assert editor.notes() == [(0, 0.4, 60)]
 
 
@@ -195,7 +197,7 @@ def test_an_edit_to_an_hour_draws_only_what_is_in_sight(browser, tmp_path):
       }"""
     page = write(tmp_path, replace(bare(notes, 3600.0), beats=beats))
     with opened(browser, page, script=counting) as editor:
-        editor.press("End ArrowLeft" + " -" * 12)
+        editor.press("e End ArrowLeft" + " -" * 12)
         editor.drawn()
         editor.page.evaluate("shapes = 0")
         editor.press("ArrowUp")

@@ -88,7 +88,7 @@ def test_a_drag_on_the_score_loops_and_an_edit_marks_it_as_stale(browser, band_p
 
         notice = editor.page.locator("#stale")
         assert notice.is_hidden()
-        editor.press("v ArrowRight ArrowUp v")
+        editor.press("v e ArrowRight ArrowUp v")
         assert 'gpseg export "my song.edited.json" --only lead -f pdf' in notice.inner_text()
         assert notice.is_visible()
         editor.press("Control+z")

@@ -1,24 +1,34 @@
 // The keys. One table both binds them and fills the page's help.
 
 import { downloadRecord } from "../files/download.js";
-import { moved, transposed, withOffset, withOnset } from "../model/edits.js";
-import { select } from "../model/selection.js";
-import { $ } from "../tools.js";
+import { raised } from "../model/edits.js";
+import { lastAt, record } from "../model/record.js";
+import { current, LAYERS, select, setWork, work } from "../model/selection.js";
+import { now } from "../sound/player.js";
+import { $, announce } from "../tools.js";
 import {
+  add,
   addAtPlayhead,
   change,
+  changeAt,
+  copySelection,
   join,
   keep,
+  longer,
   magnify,
+  moveToNextPart,
+  nudged,
+  paste,
   redoStep,
   remove,
   selectAll,
   split,
+  startingLater,
   step,
   undoStep,
 } from "./actions.js";
+import { markFirst, tap } from "./barring.js";
 
-const NUDGE_S = 0.02;
 const ARROWS = { ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: "↓" };
 const NAMES = { ...ARROWS, " ": "Space", "=": "+", Backspace: "Delete", Escape: "Esc" };
 const SLIDER_KEYS = /^(Arrow|Page|Home|End)/;
@@ -31,31 +41,58 @@ export const pair = (less, more, act) => ({
 
 let press = 0; // counts the presses of keys, but not their repeats
 const editing = (how) => (sign) => change((note) => how(note, sign), `key ${press}`);
-const semitone = editing(transposed);
-const octave = editing((note, sign) => transposed(note, 12 * sign));
-const nudge = editing((note, sign) => moved(note, sign * NUDGE_S));
-const nudgeEnd = editing((note, sign) => withOffset(note, note.offset + sign * NUDGE_S));
-const nudgeStart = editing((note, sign) => withOnset(note, note.onset + sign * NUDGE_S));
 
-const SHORTCUTS = [
+function nextLayer(sign) {
+  setWork({ layer: LAYERS.at((LAYERS.indexOf(work.layer) + sign) % LAYERS.length) });
+  announce($("layers").querySelector(`[value=${work.layer}]`).textContent);
+}
+
+/** Ask for the name of the selected chord, or else of the one at the playhead. */
+function nameChord() {
+  const chord = current()?.kind === "chords" ? current() : lastAt(record.changes, now());
+  add(chord ?? changeAt(now()));
+}
+
+const ALWAYS = [
   ["Zoom out, in", pair("-", "+", (sign) => magnify(2 ** sign))],
-  ["Select the note before, after", pair("←", "→", step)],
-  ["Select all, or all in the loop", { "Ctrl+A": selectAll }],
-  ["Select none", { Esc: () => select([]) }],
-  ["A semitone down, up", pair("↓", "↑", semitone)],
-  ["An octave down, up", pair("Shift+↓", "Shift+↑", octave)],
-  ["Move the note", pair("Shift+←", "Shift+→", nudge)],
-  ["Move its end", pair("Alt+←", "Alt+→", nudgeEnd)],
-  ["Move its start", pair("Alt+Shift+←", "Alt+Shift+→", nudgeStart)],
-  ["Add a note at the playhead", { N: addAtPlayhead }],
-  ["Delete the note", { Delete: remove }],
-  ["Split it; join it to the next of its pitch", { S: split, J: join }],
-  ["Keep it, wherever the slider is", { K: keep }],
-  ["Undo", { "Ctrl+Z": undoStep }],
-  ["Redo", { "Ctrl+Shift+Z": redoStep, "Ctrl+Y": redoStep }],
   ["Download everything", { "Ctrl+S": downloadRecord }],
   ["This help", { "?": () => $("help").showModal() }],
+  ["Start or stop correcting", { E: () => $("correct").click() }],
+  ["Undo", { "Ctrl+Z": undoStep }],
+  ["Redo", { "Ctrl+Shift+Z": redoStep, "Ctrl+Y": redoStep }],
 ];
+
+const WHILE_CORRECTING = [
+  ["Go through notes, chords, drums and bars", pair("Alt+↑", "Alt+↓", nextLayer)],
+  ["Select the one before, after", pair("←", "→", step)],
+  ["Select all, or all in the loop", { "Ctrl+A": selectAll }],
+  ["Select none", { Esc: () => select([]) }],
+  ["A semitone or a drum down, up", pair("↓", "↑", editing(raised))],
+  [
+    "An octave down, up",
+    pair(
+      "Shift+↓",
+      "Shift+↑",
+      editing((n, sign) => raised(n, 12 * sign)),
+    ),
+  ],
+  ["Move it", pair("Shift+←", "Shift+→", editing(nudged))],
+  ["Move a note's end", pair("Alt+←", "Alt+→", editing(longer))],
+  ["Move its start", pair("Alt+Shift+←", "Alt+Shift+→", editing(startingLater))],
+  ["Add one at the playhead", { N: addAtPlayhead }],
+  ["Delete it", { Delete: remove }],
+  [
+    "Copy, cut, paste at the playhead",
+    { "Ctrl+C": copySelection, "Ctrl+X": () => copySelection() && remove(), "Ctrl+V": paste },
+  ],
+  ["Split it; join a note to the next of its pitch", { S: split, J: join }],
+  ["Keep a note, wherever the slider is", { K: keep }],
+  ["Move a note to the next part", { P: moveToNextPart }],
+  ["Type the chord's name", { C: nameChord }],
+  ["Make the beat the first of its bar", { B: markFirst }],
+  ["Tap the beats", { T: (event) => event.repeat || tap() }],
+];
+const EDITING_KEYS = new Set(WHILE_CORRECTING.flatMap(([, keys]) => Object.keys(keys)));
 const bound = new Map();
 
 /**
@@ -72,20 +109,24 @@ function shortcutOf({ key, ctrlKey, metaKey, altKey, shiftKey }) {
 
 /** Whether the control that has the focus needs the key for itself. */
 function isTaken({ target, key }) {
-  if ($("help").open || target.matches("[type=number]")) return true;
+  if (document.querySelector("dialog[open]")) return true;
+  if (target.matches("[type=number], [type=text]")) return true;
   if (target.matches("select, [type=range]")) return SLIDER_KEYS.test(key) || key === "Enter";
   return target.matches("button, input") && (key === " " || key === "Enter");
 }
 
 export function listenToKeys() {
   document.addEventListener("keydown", (event) => {
-    const act = bound.get(shortcutOf(event));
-    if (!act || isTaken(event)) return;
+    const shortcut = shortcutOf(event);
+    const act = bound.get(shortcut);
+    const canEdit = work.isCorrecting && getComputedStyle($("roll")).visibility === "visible";
+    const isCopyingText = shortcut === "Ctrl+C" && String(getSelection());
+    if (!act || isTaken(event) || isCopyingText || (EDITING_KEYS.has(shortcut) && !canEdit)) return;
     event.preventDefault();
     press += !event.repeat;
     act(event);
   });
-  addShortcuts(SHORTCUTS);
+  addShortcuts([...ALWAYS, ...WHILE_CORRECTING]);
 }
 
 /** Bind more keys, and list them in the help. A row is [meaning, { key: function of the event }]. */

@@ -5,6 +5,9 @@ import { $ } from "../tools.js";
 
 export const piece = JSON.parse($("data").textContent);
 
+/** The drums of a kit, from the lowest lane. */
+export const DRUMS = ["kick", "snare", "tom", "hihat", "cymbal"];
+
 const COLOURS = 6; // --part-0 and on, in the style sheet
 
 /** Each is { name, label, isDrums, program, strings, capo, colour }. One at least is pitched. */

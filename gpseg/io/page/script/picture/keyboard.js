@@ -1,7 +1,7 @@
 // The keyboard beside the roll. It lights the keys that sound, and the selected notes'.
 
 import { between } from "../model/record.js";
-import { chosen } from "../model/selection.js";
+import { chosen, isVisible } from "../model/selection.js";
 import { nameOf } from "../model/spelling.js";
 import { now, player } from "../sound/player.js";
 import { $, clamp, emit, watch } from "../tools.js";
@@ -16,7 +16,7 @@ let sounding = [];
 function draw(pen, colour, width) {
   const marked = new Set(chosen().map((note) => note.pitch));
   const fill = (pitch, usual) =>
-    colour(sounding.includes(pitch) ? "note" : marked.has(pitch) ? "chosen-key" : usual);
+    colour(sounding.includes(pitch) ? "part-0" : marked.has(pitch) ? "chosen-key" : usual);
   const pitches = pitchesInView();
   pen.textAlign = "right";
   // A white key reaches halfway under each black key beside it.
@@ -40,9 +40,13 @@ function draw(pen, colour, width) {
 }
 
 export function showKeyboard() {
-  keepDrawn($("keyboard"), ["view", "selection", "sounding"], draw);
+  keepDrawn($("keyboard"), ["view", "selection", "sounding", "key"], draw);
   watch(["time"], () => {
-    const pitches = player.isPlaying ? between(now(), now()).map((note) => note.pitch) : [];
+    const pitches = player.isPlaying
+      ? between(now(), now())
+          .filter(isVisible)
+          .map((note) => note.pitch)
+      : [];
     if (String(pitches) === String(sounding)) return;
     sounding = pitches;
     emit("sounding");

@@ -16,8 +16,8 @@ function stretch(element, from, to) {
 
 function placeFrame() {
   const note = current();
-  $("frame").hidden = !note;
-  if (!note) return;
+  $("frame").hidden = note?.kind !== "notes";
+  if ($("frame").hidden) return;
   stretch($("frame"), note.onset, note.offset);
   Object.assign($("frame").style, { top: `${yOf(note.pitch + 0.5)}px`, height: `${view.row}px` });
 }

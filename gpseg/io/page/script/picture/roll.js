@@ -1,25 +1,33 @@
 // The piano roll: the rows, the beats and bars, and the notes with their names and contours.
 
-import { piece, pitchOf } from "../model/piece.js";
-import { between, record } from "../model/record.js";
-import { chosen } from "../model/selection.js";
+import { partOf, piece, pitchOf } from "../model/piece.js";
+import { between, record, startingIn } from "../model/record.js";
+import { chosen, isVisible } from "../model/selection.js";
 import { nameOf } from "../model/spelling.js";
-import { $, clamp, firstWhere } from "../tools.js";
+import { $, clamp } from "../tools.js";
 import { font, isBlackKey, keepDrawn } from "./canvas.js";
 import { pitchesInView, view, xOf, yOf } from "./view.js";
 
 const LEAST_GAP = 12; // between beat lines or bar lines, in pixels
-const LEAST_DETAILED = 6; // a narrower note is drawn as a plain box
+const LEAST_DETAILED = 6; // a narrower or thinner note is drawn as a plain box
 const LEAST_NAMED_ROW = 10;
 
 /** The beats in sight, as [time, number of the bar that it begins, or 0]. */
 export function beatsInView() {
-  const [first, last] = [view.left, view.left + view.span].map((edge) =>
-    firstWhere(record.beats, ({ onset }) => onset >= edge),
-  );
-  return record.beats
-    .slice(first, last)
-    .map(({ onset, position, bar }) => [onset, position === 1 ? bar : 0]);
+  const beats = startingIn(record.beats, view.left, view.left + view.span);
+  return beats.map(({ onset, position, bar }) => [onset, position === 1 ? bar : 0]);
+}
+
+export function drawBeatLines(pen, colour, height) {
+  const beats = beatsInView();
+  for (const [name, lines] of [
+    ["beat", beats],
+    ["bar", beats.filter(([, bar]) => bar)],
+  ]) {
+    if (lines.length * LEAST_GAP > view.width) continue;
+    pen.fillStyle = colour(name);
+    for (const [time] of lines) pen.fillRect(Math.round(xOf(time)), 0, 1, height);
+  }
 }
 
 function drawGrid(pen, colour) {
@@ -29,15 +37,7 @@ function drawGrid(pen, colour) {
     pen.fillStyle = colour(pitch % 12 ? "stripe" : "beat");
     if ([0, 5].includes(pitch % 12)) pen.fillRect(0, Math.round(yOf(pitch - 0.5)), view.width, 1);
   }
-  const beats = beatsInView();
-  for (const [name, lines] of [
-    ["beat", beats],
-    ["bar", beats.filter(([, bar]) => bar)],
-  ]) {
-    if (lines.length * LEAST_GAP > view.width) continue;
-    pen.fillStyle = colour(name);
-    for (const [time] of lines) pen.fillRect(Math.round(xOf(time)), 0, 1, view.height);
-  }
+  drawBeatLines(pen, colour, view.height);
 }
 
 function drawContour(pen, { onset, hz, contour }) {
@@ -49,24 +49,27 @@ function drawContour(pen, { onset, hz, contour }) {
   pen.stroke();
 }
 
-/** A doubtful note is hollow and dashed, so that colour is not all that tells it. */
+/** A note has its part's colour. A doubtful one is hollow and dashed, and an edited one outlined. */
 function drawNote(pen, colour, note) {
   const [x, y] = [xOf(note.onset), yOf(note.pitch + 0.5)];
   const width = xOf(note.offset) - x;
   if (y > view.height || y < -view.row) return;
-  const kind = note.isEdited ? "edited" : note.isDoubtful ? "doubtful" : "note";
-  if (width < LEAST_DETAILED) {
-    pen.fillStyle = colour(`${kind}-edge`);
-    pen.fillRect(x, y + 0.5, Math.max(width - 0.5, 1), view.row - 1);
+  const own = colour(partOf(note).colour);
+  if (Math.min(width, view.row) < LEAST_DETAILED) {
+    pen.fillStyle = own;
+    pen.fillRect(x, y + 0.5, Math.max(width - 0.5, 1), Math.max(view.row - 1, 2));
     return;
   }
   pen.beginPath();
   pen.roundRect(x + 0.5, y + 0.5, width - 1, view.row - 1, 3);
-  [pen.fillStyle, pen.strokeStyle] = [colour(kind), colour(`${kind}-edge`)];
+  pen.fillStyle = note.isDoubtful ? colour("paper") : own;
+  pen.strokeStyle = note.isDoubtful ? own : colour(note.isEdited ? "ink" : "note-edge");
+  pen.lineWidth = note.isDoubtful || note.isEdited ? 2 : 1;
   pen.fill();
   pen.setLineDash(note.isDoubtful ? [3, 2] : []);
   pen.stroke();
   pen.setLineDash([]);
+  pen.lineWidth = 1;
   pen.strokeStyle = colour("contour");
   drawContour(pen, note);
 
@@ -92,15 +95,15 @@ function drawChosen(pen, colour, note) {
 export function showRoll() {
   keepDrawn($("notes"), ["view", "record", "selection"], (pen, colour) => {
     drawGrid(pen, colour);
-    if (!$("show-notes").checked) return;
     pen.font = font(clamp(view.row - 2, 9, 12), 600);
     const right = view.left + view.span;
     const ids = new Set(chosen().map((note) => note.id));
     for (const note of between(view.left, right)) {
-      if (!ids.has(note.id)) drawNote(pen, colour, note);
+      if (!ids.has(note.id) && isVisible(note)) drawNote(pen, colour, note);
     }
     for (const note of chosen()) {
-      if (note.offset > view.left && note.onset < right) drawChosen(pen, colour, note);
+      if (note.kind === "notes" && note.offset > view.left && note.onset < right)
+        drawChosen(pen, colour, note);
     }
   });
 }
