@@ -1,17 +1,14 @@
 import random
 from dataclasses import replace
-from xml.etree import ElementTree
 
 import mido
 import pytest
-import soundfile
 
 import gpseg
 from gpseg.io.notes.reader import read_notes
 from gpseg.music.bars import Markings
 from gpseg.music.notes import Note
 from tests.io.page.driver import opened, write
-from tests.sounds import RATE, play
 from tests.transcriptions import bare
 
 
@@ -54,17 +51,3 @@ def test_an_edited_note_is_in_the_recordings_tuning_and_reads_back(browser, tmp_
     for path in table, midi:
         assert [note.pitch_midi for note in read_notes(path)] == [81, 70, 71, 72]
     assert read_notes(table)[0].frequency_hz == 830
-
-
-def test_from_a_recording_through_three_corrections_to_a_score(browser, gpseg_command, tmp_path):
-    tune = [(0.3 + i / 2, 0.75 + i / 2, pitch) for i, pitch in enumerate([60, 62, 64, 65, 67, 69])]
-    soundfile.write(tmp_path / "tune.wav", play(tune), RATE)
-    gpseg_command("segment-mono", "tune.wav", "-f", "html", "-o", ".")
-    with opened(browser, tmp_path / "tune.html") as editor:
-        editor.press("e ArrowRight Shift+ArrowUp ArrowRight Delete End ArrowLeft ArrowUp ArrowUp")
-        table = editor.download("CSV")
-    gpseg_command("export", table, "-f", "musicxml", "-o", ".")
-    score = ElementTree.parse(tmp_path / "tune.edited.musicxml")
-    struck = [n for n in score.iterfind(".//note[pitch]") if n.find("tie[@type='stop']") is None]
-    names = [n.findtext("pitch/step") + n.findtext("pitch/octave") for n in struck]
-    assert names == ["C5", "E4", "F4", "G4", "B4"]

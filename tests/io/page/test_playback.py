@@ -30,7 +30,7 @@ def test_each_ear_hears_what_is_chosen_with_edits(browser, tmp_path):
     with opened(browser, misheard(tmp_path)) as editor:
         editor.press("3 l Space")
         editor.hears(72, 79)
-        editor.press("ArrowRight ArrowUp ArrowUp")
+        editor.press("e ArrowRight ArrowUp ArrowUp")
         for key, ears in {1: (72, 72), 2: (81, 81), 4: (79, 79), 5: (72, 79), 3: (72, 81)}.items():
             editor.press(str(key))
             editor.hears(*ears)

@@ -1,6 +1,6 @@
 // Time signatures such as "6/8", counted as music/metre.py counts them.
 
-export const MOST_BEATS = 15; // in a bar
+export const MOST_BEATS = 255; // in a bar
 
 export const numbersOf = (metre) => metre.split("/").map(Number);
 
