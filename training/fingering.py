@@ -23,9 +23,9 @@ from training.report import print_means
 from training.weights import named
 
 STRINGS = parse_strings(TUNINGS["guitar"])
-UPDATES = 500
+UPDATES = 1500
 CHORDS = 30  # in each update
-RATE = 0.5  # of AdaGrad
+RATE = 0.2  # of AdaGrad
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,15 +4,16 @@ A state is a way to stop one chord, with the fret under the first finger. States
 priced by a log-linear model, fitted to guitarists' own choices.
 """
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import combinations
 
 import numpy as np
 
 from gpseg.base.weights import load_weights
-from gpseg.dsp.arrays import Floats, Integers
+from gpseg.dsp.arrays import Floats, Integers, Mask
 from gpseg.dsp.roll import Roll
 from gpseg.dsp.viterbi import cheapest_path
 
@@ -42,9 +43,12 @@ _SILENT = -1  # the fret and the pitch of a string that is not played
 # Set by trial: no labelled basses, banjos, ukuleles or beginners were at hand.
 _MILD_PULL, _FIRM_PULL = 0.25, 0.6  # nats a fret
 _STOPPING = 2  # frets: what stopping a string at all is worth
+_UNUSUAL = 30.0  # nats for a chord that is not in its commonest shape
 _LEFT_OUT = 8.0  # nats a note
 _HIGHEST_BASS_STRING = 52
 _MOST_NOTES_A_STEP, _LEAST_IN_KEY, _SLOW_S, _EXACT_S = 1.15, 0.93, 0.45, 0.002
+
+Grip = tuple[tuple[int, int], ...]  # a chord's pitches from the lowest, each with its string
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +71,14 @@ class States:
         """Each state's fitted cost in nats, and ``pull`` more for each fret of each note."""
         fitted = load_weights("fingering")["state"]
         return self.cues @ [fitted[cue] for cue in STATE_CUES] + pull * self.frets
+
+    def grip(self, state: int) -> Grip:
+        sounded = enumerate(self.pitches[state].tolist(), 1)
+        return tuple(sorted((pitch, string) for string, pitch in sounded if pitch != _SILENT))
+
+    def hold(self, grip: Grip) -> Mask:
+        """Which states have that grip."""
+        return (self.pitches[:, [n - 1 for _, n in grip]] == [p for p, _ in grip]).all(axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,24 +118,21 @@ def finger(
         cues = move_cues(before.states, step)
         return (move_costs @ cues.reshape(len(cues), -1)).reshape(cues.shape[1:])
 
-    path = cheapest_path(
-        [step.states.costs(pull) for step in steps],
-        lambda at: moves(*steps[at - 1 : at + 1]),
-    )
-    struck = []
-    shapes: defaultdict[frozenset[int], Counter[tuple[int, ...]]] = defaultdict(Counter)
+    def decode(costs: list[Floats]) -> list[int]:
+        return cheapest_path(costs, lambda at: moves(*steps[at - 1 : at + 1]))
+
+    path = decode(costs := [step.states.costs(pull) for step in steps])
+    grips = [step.states.grip(state) for step, state in zip(steps, path, strict=True)]
+    usual = _commonest(grips)
+    if any(each not in ((), grip) for each, grip in zip(usual, grips, strict=True)):
+        unusual = (~step.states.hold(grip) for step, grip in zip(steps, usual, strict=True))
+        path = decode([own + _UNUSUAL * each for own, each in zip(costs, unusual, strict=True)])
     for notes, fewer, step, state in zip(chords, sure, steps, path, strict=True):
-        sounded = step.states.pitches[state]
+        string_of = dict(step.states.grip(state))
         if len(fewer) < len(notes):  # fit the doubtful notes in, as near to that state as may be
             (whole,) = steps_of(roll, [notes], strings)
-            costs = whole.states.costs(pull) + moves(step, whole)[state]
-            sounded = whole.states.pitches[costs.argmin()]
-        struck.append(shape := tuple(sounded.tolist()))
-        shapes[frozenset(shape)][shape] += 1
-    for notes, shape in zip(chords, struck, strict=True):
-        if len(shape) - shape.count(_SILENT) >= _LEAST_IN_SHAPE:  # always its commonest shape
-            ((shape, _),) = shapes[frozenset(shape)].most_common(1)
-        string_of = {pitch: string for string, pitch in enumerate(shape, 1)}
+            best = (whole.states.costs(pull) + moves(step, whole)[state]).argmin()
+            string_of = dict(whole.states.grip(int(best)))
         chosen[notes] = [string_of.get(pitch, 0) for pitch in roll.pitches[notes].tolist()]
     return chosen
 
@@ -140,6 +149,19 @@ def difficulty(pitches: Sequence[int], strings: tuple[int, ...]) -> float:
     kept = _playable(list(pitches), strings)
     easiest = float(_states(kept, strings).costs(_MILD_PULL).min())
     return easiest + _LEFT_OUT * (len(pitches) - len(kept))
+
+
+def _commonest(grips: Sequence[Grip]) -> list[Grip]:
+    """How each chord's pitches are most often held.
+
+    One of too few notes, or one that is part of a fuller chord, gets the empty grip, which every
+    state has: it is left to follow its neighbours.
+    """
+    usual = {frozenset(dict(grip)): grip for grip, _ in reversed(Counter(grips).most_common())}
+    for pitches in list(usual):
+        for size in range(_LEAST_IN_SHAPE, len(pitches)):
+            usual |= dict.fromkeys(map(frozenset, combinations(pitches, size)), ())
+    return [usual[frozenset(dict(grip))] if len(grip) >= _LEAST_IN_SHAPE else () for grip in grips]
 
 
 def _pull_to_nut(roll: Roll, chords: Sequence[Sequence[int]], strings: tuple[int, ...]) -> float:

@@ -58,7 +58,7 @@ def fretboard_of(part: Part, roll: Roll) -> Fretboard | None:
     common, counts = zip(*chords.most_common(_MOST_CHORDS), strict=True)
     reaching = [strings for strings in others if min(strings) <= lowest]
     costs = [
-        np.average([difficulty(chord, strings) for chord in common], weights=counts)
+        np.average([difficulty(c, strings) if len(c) > 1 else 0 for c in common], weights=counts)
         + _RARER * (np.log2(1 + place) + 2 * (lowest - min(strings)))
         for place, strings in enumerate(reaching)
     ]
