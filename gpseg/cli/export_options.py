@@ -12,8 +12,9 @@ from gpseg.batch.pairs import PairedFiles
 from gpseg.cli.batch import check_names_are_given
 from gpseg.cli.options import TIME, F, together
 from gpseg.cli.terminal import console
-from gpseg.commands.writing.formats import SCORE_FORMATS, needs_beats
+from gpseg.commands.writing.formats import SCORE_FORMATS, STAND_FORMATS, needs_beats
 from gpseg.commands.writing.options import DEFAULT_TEMPO_BPM, ExportOptions, Hints, chosen_parts
+from gpseg.commands.writing.transposition import Transposition
 
 
 def writing_options(tempo: str | None = None) -> Callable[[F], F]:
@@ -38,6 +39,12 @@ def writing_options(tempo: str | None = None) -> Callable[[F], F]:
         click.option(
             "--only", metavar="PARTS", help="Write these parts alone, such as lead,bass,drums."
         ),
+        click.option("--title", metavar="TEXT", help="Its title.  [default: the file's name]"),
+        click.option(
+            "--transpose",
+            metavar="N|Bb|Eb|F",
+            help="Move it up N semitones, or write it for an instrument such as Bb or alto-sax.",
+        ),
         click.option("--bpm", type=float, metavar="BPM", help="The music's tempo, if you know it."),
         click.option("--meter", metavar="N/N", help="Its time signature, such as 6/8."),
         click.option("--key", metavar="KEY", help="Its key, such as 'Eb major' or F#m."),
@@ -59,9 +66,12 @@ def take_export_options(options: dict[str, Any], formats: Collection[str]) -> Ex
     tempo = _tempo(take("tempo"))
     only = chosen_parts(take("only"))
     chosen = ExportOptions(tempo, take("pitch_bends"), take("quantize"), take("parts"), hints, only)
+    chosen = replace(chosen, title=take("title"), transposition=Transposition.of(take("transpose")))
     if (beats := take("beats")) is not None:
         check_names_are_given(beats)
         chosen = replace(chosen, beat_files=PairedFiles(Path(beats), "beats"))
+    if chosen.transposition.written and not set(formats) & set(STAND_FORMATS):
+        console.warn("--transpose for an instrument acts on the score and the chart; add pdf to -f")
     if "mid" not in formats:
         if tempo != DEFAULT_TEMPO_BPM or chosen.pitch_bends:
             console.warn("--tempo and --pitch-bends act on the MIDI file alone; add mid to -f")

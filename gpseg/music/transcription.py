@@ -62,6 +62,7 @@ class Transcription:
         kit: The drums' sounds, if they were learned from a recording.
         corrected: What a person has corrected on the page, of ``notes``, ``drums``, ``chords``,
             ``bars`` and ``key``. That is not looked for again, even if they left none of it.
+        transposed: By how many semitones it has been moved up from its recording or its file.
     """
 
     notes: tuple[Note, ...]
@@ -80,6 +81,7 @@ class Transcription:
     markings: Markings = field(default=Markings(), repr=False)
     kit: Kit = field(default=(), repr=False)
     corrected: tuple[str, ...] = field(default=(), repr=False)
+    transposed: int = field(default=0, repr=False)
 
     @property
     def tonality(self) -> Tonality | None:

@@ -58,7 +58,10 @@ class Layout:
             placed |= {chosen[note]: place for note, place in _placed(staff, number).items()}
         parts = [self._part(*each, bars, placed) for each in zip(self.desks, staves, strict=True)]
         shift = parts[0].transposition
-        written = (written_chord(s, self._key_at(s.start), shift) for s in within(symbols, bars))
+        written = (
+            replace(s, chord=s.chord and written_chord(s.chord, self._key_at(s.start), shift))
+            for s in within(symbols, bars)
+        )
         parts[0] = replace(parts[0], chords=tuple(written))
         edges = np.array([*(bar.start for bar in bars), bars[-1].end])
         return Score(

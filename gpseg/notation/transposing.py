@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from gpseg.music.score import ChordSymbol, Head
+from gpseg.music.chords import Chord
+from gpseg.music.score import Head
 from gpseg.music.tonality import Tonality
 
 _MOST_SHARPS = 6  # a key with more is written in flats
@@ -24,12 +25,12 @@ def written_head(head: Head, key: Tonality, semitones: int) -> Head:
     return Head(head.pitch_midi + semitones, _nearest_in(_NAMES, fifths))
 
 
-def written_chord(symbol: ChordSymbol, key: Tonality, semitones: int) -> ChordSymbol:
+def written_chord(chord: Chord, key: Tonality, semitones: int) -> Chord:
     """A chord that sounds in ``key``, on the same degree of the `written_key`."""
-    if not symbol.chord or not semitones:
-        return symbol
-    root = symbol.chord.root + written_key(key, semitones).sharps - key.sharps
-    return replace(symbol, chord=replace(symbol.chord, root=_nearest_in(_ROOTS, root)))
+    if not semitones:
+        return chord
+    root = chord.root + written_key(key, semitones).sharps - key.sharps
+    return replace(chord, root=_nearest_in(_ROOTS, root))
 
 
 def _nearest_in(names: range, fifths: int) -> int:

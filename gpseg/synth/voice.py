@@ -111,9 +111,10 @@ def between(values: Samples, places: NDArray[Any]) -> Samples:
 
 
 def _audible_partials(note: Note) -> int:
+    most = int(partial_count(note.frequency_hz))  # a transposed note's timbre may have more
     if not note.timbre:
-        return int(partial_count(note.frequency_hz))
-    audible = note.timbre.filters.min(axis=0) < _FAINTEST
+        return most
+    audible = note.timbre.filters[:, :most].min(axis=0) < _FAINTEST
     return len(audible) - int(audible[::-1].argmax())
 
 

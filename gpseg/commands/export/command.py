@@ -40,6 +40,7 @@ from gpseg.commands.writing.options import (
     chosen_parts,
 )
 from gpseg.commands.writing.selection import only_parts
+from gpseg.commands.writing.transposition import Transposition, transposed
 from gpseg.engine.catalogue import find_method
 from gpseg.engine.configure import Config, Overrides, given_keys
 from gpseg.engine.stages import Run
@@ -81,6 +82,8 @@ def export(
     cache: bool = True,
     only: str | Iterable[str] | None = None,
     bars: Bars = None,
+    title: str | None = None,
+    transpose: int | str | None = None,
 ) -> None:
     """Write notes to one file, whole or not at all. It replaces any file but its own inputs.
 
@@ -111,6 +114,7 @@ def export(
     name = format_for(path)
     hints = Hints.of(bpm, meter, key, downbeat, beats)
     options = ExportOptions(tempo, pitch_bends, quantize, parts, hints, chosen_parts(only))
+    options = replace(options, title=title, transposition=Transposition.of(transpose))
     keys = given_keys(METHOD, config, overrides)
     task = ExportTask((name,), options, keys, None, channel, start, end, cache, bars)
     for given in (notes, original, beats):
@@ -201,6 +205,7 @@ class ExportTask:
             whole = Export(transcription, recording, {}, self.options).arrangement
             transcription = replace(transcription, chords=whole.chords)
         transcription = only_parts(transcription, self.options.only, music.name)
+        transcription = transposed(transcription, self.options.transposition.semitones, music.name)
         return Export(transcription, recording, {}, self.options, music.title)
 
     def run(self, source: Path) -> Report:

@@ -38,6 +38,8 @@ def save(
     original: Audio | None = None,
     rate: int | None = None,
     only: str | Iterable[str] | None = None,
+    title: str | None = None,
+    transpose: int | str | None = None,
 ) -> None:
     """Write a result to one file, whole or not at all. A file of that name is replaced.
 
@@ -70,6 +72,9 @@ def save(
             default is the file that was transcribed.
         rate: That array's samples a second. The default is the transcription's.
         only: The parts to write, such as ``["lead", "bass"]``. ``drums`` is every drum kit.
+        title: Of a score, a chart, a page or a MIDI file, in place of the recording's name.
+        transpose: Semitones by which to move the notes, chords and keys up. Or an instrument, such
+            as ``"Bb"`` or ``"alto-sax"``, for which to write a score or a chart.
 
     Raises:
         ConfigError: The ending or an option is wrong.
@@ -83,7 +88,7 @@ def save(
     return export(
         transcription, path, original=original, rate=rate, tempo=tempo, pitch_bends=pitch_bends,
         quantize=quantize, parts=parts, bpm=bpm, meter=meter, key=key, downbeat=downbeat,
-        beats=beats, only=only,
+        beats=beats, only=only, title=title, transpose=transpose,
     )  # fmt: skip
 
 

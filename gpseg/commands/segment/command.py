@@ -21,6 +21,7 @@ from gpseg.commands.writing.formats import (
     needs_chords,
 )
 from gpseg.commands.writing.options import BeatTable, Downbeats, ExportOptions, Hints
+from gpseg.commands.writing.transposition import Transposition, transposed
 from gpseg.engine.catalogue import DEFAULT_METHOD, Method, find_method
 from gpseg.engine.configure import Config, Overrides, configure
 from gpseg.engine.stages import Product, Run
@@ -51,6 +52,7 @@ def segment_poly(
     key: str | None = None,
     downbeat: Downbeats = None,
     channel: int | None = None,
+    transpose: int = 0,
 ) -> Transcription:
     """Find the notes of a recording in which several may sound at once.
 
@@ -72,13 +74,15 @@ def segment_poly(
         key: The key, such as ``"Eb major"``.
         downbeat: The time in seconds of any first beat of a bar, or a list of such times.
         channel: One channel, from 1, in place of the mix.
+        transpose: Semitones by which to move the notes, chords and keys up.
 
     Raises:
         InputError: The recording cannot be read.
         ConfigError: The config or an argument is wrong.
     """
     chosen, hints = find_method("segment-poly", method), Hints.of(bpm, meter, key, downbeat)
-    task = _task(chosen, configure(chosen, config, overrides), refine_pitch, cache, beats, hints)
+    options = ExportOptions(hints=hints, transposition=Transposition.by(transpose))
+    task = _task(chosen, configure(chosen, config, overrides), refine_pitch, cache, beats, options)
     return task.transcribe(Recording(audio, rate, start, end, channel))
 
 
@@ -99,13 +103,15 @@ def segment_mono(
     key: str | None = None,
     downbeat: Downbeats = None,
     channel: int | None = None,
+    transpose: int = 0,
 ) -> Transcription:
     """Find the notes of a melody, played or sung one at a time.
 
     ``method`` is ``notes``, ``poisson`` or ``tracker``. The rest is as for `segment_poly`.
     """
     chosen, hints = find_method("segment-mono", method), Hints.of(bpm, meter, key, downbeat)
-    task = _task(chosen, configure(chosen, config, overrides), refine_pitch, cache, beats, hints)
+    options = ExportOptions(hints=hints, transposition=Transposition.by(transpose))
+    task = _task(chosen, configure(chosen, config, overrides), refine_pitch, cache, beats, options)
     return task.transcribe(Recording(audio, rate, start, end, channel))
 
 
@@ -115,18 +121,18 @@ def _task(
     refine_pitch: bool,
     cache: bool,
     beats: bool | BeatTable,
-    hints: Hints,
+    options: ExportOptions,
 ) -> "SegmentTask":
     """The task of a call from Python. It writes nothing, but asks for beats by their format."""
     if isinstance(beats, os.PathLike | Iterable):
-        hints, beats = hints.with_beats(beats), True
+        options, beats = replace(options, hints=options.hints.with_beats(beats)), True
     return SegmentTask(
         method,
         settings,
         refine_pitch=refine_pitch,
         use_cache=cache,
         formats=("beats",) if beats else (),
-        options=ExportOptions(hints=hints),
+        options=options,
     )
 
 
@@ -166,7 +172,7 @@ class SegmentTask:
     def transcribe(self, recording: Recording) -> Transcription:
         """The notes of a recording that is already open."""
         with Run(recording, self.use_cache) as run:
-            return self._analyse(run)[0]
+            return self._transposed(self._analyse(run)[0], recording)
 
     def run(self, source: Path) -> Report:
         recording = Recording(source, None, self.start_s, self.end_s, self.channel)
@@ -174,6 +180,7 @@ class SegmentTask:
             recording.expect_mono()
         with Run(recording, self.use_cache) as run:
             transcription, found = self._analyse(run)
+        transcription = self._transposed(transcription, recording)
         writers = self._writers(Export(transcription, recording, found.details, self.options))
         facts: dict[str, Value] = {
             "notes": len(transcription.notes),
@@ -191,6 +198,9 @@ class SegmentTask:
             facts |= rhythm
         record, summary = to_record(transcription), "\n".join(lines)
         return Report(record, writers, summary, facts, computed=run.computed, reused=run.reused)
+
+    def _transposed(self, music: Transcription, recording: Recording) -> Transcription:
+        return transposed(music, self.options.transposition.semitones, recording.name)
 
     def _analyse(self, run: Run) -> tuple[Transcription, FoundNotes]:
         """The notes as one part, with whatever else the formats and the options ask for."""

@@ -14,8 +14,10 @@ from gpseg.base.errors import GpsegWarning, InputError
 from gpseg.commands.evaluate import Notes, load_notes
 from gpseg.commands.separate.names import part_names
 from gpseg.commands.writing.options import plain_name
+from gpseg.commands.writing.transposition import as_recorded
 from gpseg.io.notes.reader import read_music, warn_if_only_drums
 from gpseg.music.notes import Note
+from gpseg.music.transcription import Transcription
 
 MOST_PARTS = 64
 MOST_AT_ONCE = 256  # notes that sound together; the fit's memory grows with them
@@ -58,11 +60,13 @@ class Listed:
 
 def _by_label(notes: Notes | Mapping[str, Notes]) -> Mapping[str, Sequence[Note]]:
     """The notes of each part. Those with no part have the empty label."""
+    if isinstance(notes, Transcription):
+        notes = as_recorded(notes)
     if isinstance(notes, Mapping):
         return {str(label): load_notes(part) for label, part in notes.items()}
     if not isinstance(notes, str | os.PathLike):
         return {"": load_notes(notes)}
-    music = read_music(Path(notes))
+    music = as_recorded(read_music(Path(notes)))
     warn_if_only_drums(music, str(notes))
     named = any(note.part for note in music)
     lone = "" if named or not music.parts else music.parts[0].name

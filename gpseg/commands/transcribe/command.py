@@ -17,6 +17,7 @@ from gpseg.commands.transcribe.parts import NAMES, what_was_heard, with_parts
 from gpseg.commands.writing.formats import PRINTED_FORMATS, Export
 from gpseg.commands.writing.options import BeatTable, Downbeats, ExportOptions, Hints, chosen_parts
 from gpseg.commands.writing.selection import WITHOUT_OTHER, for_the_stand, only_parts
+from gpseg.commands.writing.transposition import Transposition
 from gpseg.drums import strokes
 from gpseg.engine.catalogue import SONG_METHOD, find_method
 from gpseg.engine.configure import Config, Overrides, configure, read_entries, settings_from
@@ -51,6 +52,7 @@ def transcribe(
     beats: BeatTable = None,
     channel: int | None = None,
     only: str | Iterable[str] | None = None,
+    transpose: int = 0,
 ) -> Transcription:
     """Find a recording's parts, with their notes, and its drums, chords, beats and key.
 
@@ -65,7 +67,9 @@ def transcribe(
     """
     chosen, entries = find_method("transcribe", method), read_entries(config, overrides)
     hints = Hints.of(bpm, meter, key, downbeat, beats)
-    options = ExportOptions(hints=hints, only=chosen_parts(only))
+    options = ExportOptions(
+        hints=hints, only=chosen_parts(only), transposition=Transposition.by(transpose)
+    )
     task = SegmentTask(
         chosen,
         settings_from(chosen, entries),

@@ -1,6 +1,7 @@
 """The files that a transcription can be written to. docs/formats.md describes each."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,12 +9,13 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from gpseg.base.errors import ConfigError
+from gpseg.base.errors import ConfigError, warn
 from gpseg.base.fields import Value
 from gpseg.batch.formats import Format
 from gpseg.commands.writing.options import ExportOptions
 from gpseg.commands.writing.players import Players
 from gpseg.commands.writing.selection import for_the_stand
+from gpseg.commands.writing.transposition import as_recorded, transposed
 from gpseg.io.audio.recording import Recording
 from gpseg.io.notes import text_writers
 from gpseg.music.bars import Beats
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 
 PRINTED_FORMATS = ("musicxml", "tab", "sheet", "pdf")
 SCORE_FORMATS = ("notation", *PRINTED_FORMATS)
+STAND_FORMATS = ("musicxml", "sheet", "pdf", "chart", "html")  # which a player reads
 CHORD_FORMATS = ("harmony", "chart")
 BEAT_FORMATS = ("beats", *SCORE_FORMATS, *CHORD_FORMATS)
 
@@ -63,9 +66,19 @@ class Export:
         """The same for a page to play from, which leaves out a band's accompaniment."""
         shown = for_the_stand(self.transcription, self.options.only)
         if shown is self.transcription:
-            return self.arrangement
-        shown = replace(shown, chords=self.arrangement.chords)
-        return replace(replace(self, transcription=shown).arrangement, lacks_other=True)
+            music = self.arrangement
+        else:
+            shown = replace(shown, chords=self.arrangement.chords)
+            music = replace(replace(self, transcription=shown).arrangement, lacks_other=True)
+        written = self.options.transposition.written
+        return replace(music, transposition=written) if written else music
+
+    def beside_recording(self, what: str) -> "Export":
+        """The same at the recording's pitch, for ``what``: a file that plays or shows it."""
+        if not (self.recording and self.transcription.transposed):
+            return self
+        warn(f"the {what} is not transposed, since it holds the recording")
+        return replace(self, transcription=as_recorded(self.transcription))
 
     @property
     def original(self) -> Recording:
@@ -97,7 +110,9 @@ def describe_rhythm(beats: Beats, key: str | None) -> tuple[str, dict[str, Value
 def _title(export: Export) -> str:
     """What a track, a picture or a page is called."""
     stem = export.title or Path(export.transcription.source.path or "gpseg").stem
-    return re.sub("[\0-\x1f\ud800-\udfff]", "?", stem)  # controls, and bytes of no encoding
+    given = export.options.title
+    title = stem if given is None else " ".join(unicodedata.normalize("NFC", given).split())
+    return re.sub("[\0-\x1f\ud800-\udfff]", "?", title)  # controls, and bytes of no encoding
 
 
 def _midi(path: Path, export: Export) -> None:
@@ -109,20 +124,21 @@ def _midi(path: Path, export: Export) -> None:
 def _comparison(path: Path, export: Export) -> None:
     from gpseg.commands.playback import comparison, write_mix
 
-    write_mix(path, comparison(export.transcription, export.original))
+    music = export.beside_recording("comparison").transcription
+    write_mix(path, comparison(music, export.original))
 
 
 def _picture(path: Path, export: Export) -> None:
     from gpseg.io.plots.piano_roll import write_piano_roll
 
     signal = export.recording.mono(sharing.RATE) if export.recording else None
-    write_piano_roll(path, export.transcription, signal, _title(export))
+    write_piano_roll(path, export.beside_recording("picture").transcription, signal, _title(export))
 
 
 def _page(path: Path, export: Export) -> None:
     from gpseg.commands.writing.page import write_page
 
-    write_page(path, export, _title(export))
+    write_page(path, export.beside_recording("page"), _title(export))
 
 
 def _of_notes(suffix: str, write: Callable[[Path, Sequence[Note]], None]) -> Format[Export]:
@@ -162,7 +178,9 @@ def _harmony(path: Path, export: Export) -> None:
 def _chart(path: Path, export: Export) -> None:
     from gpseg.io.chords.chart import write_chart
 
-    write_chart(path, export.transcription, _title(export))
+    shift = export.options.transposition
+    music = transposed(replace(export.transcription, notes=()), shift.written)
+    write_chart(path, music, _title(export) + shift.remark)
 
 
 def _textgrid(path: Path, export: Export) -> None:

@@ -53,7 +53,9 @@ def write(path: Path, export: "Export", title: str) -> None:
         tracks.append(Track(part, [music[n] for n in own], whole.quarters[own], pedals[number]))
     drums = [Track.of_hits(part, hits, hit_quarters(hits)) for part, hits in drummers(music)]
     tracks = drums if drums and not music.notes else [*tracks, *drums]
-    write_midi(path, tracks, tempo_map, music.chords, options.pitch_bends)
+    write_midi(
+        path, tracks, tempo_map, music.chords, options.pitch_bends, title if options.title else ""
+    )
 
 
 def _tempo_map(export: "Export") -> tuple[TempoMap, int]:

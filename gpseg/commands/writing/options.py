@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from gpseg.base.errors import ConfigError
 from gpseg.batch.pairs import PairedFiles
+from gpseg.commands.writing.transposition import Transposition
 from gpseg.music.given_beats import NOT_GIVEN, GivenBeats
 from gpseg.music.metre import Metre
 from gpseg.music.tonality import Tonality
@@ -23,6 +24,7 @@ DEFAULT_TEMPO_BPM: float = _DefaultTempo(120)
 SLOWEST_BPM, FASTEST_BPM = 10, 1000  # of a MIDI file
 SLOWEST_BEAT_BPM, FASTEST_BEAT_BPM = 20, 400  # of a beat that can be followed
 MOST_PARTS = 15  # MIDI's channels, less the drums'
+LONGEST_TITLE = 200  # characters
 
 Downbeats = float | Iterable[float] | None  # in seconds
 # A table's path, or times in seconds, or pairs of a time and a place in the bar.
@@ -100,6 +102,7 @@ class ExportOptions:
     Attributes:
         only: The names of the parts to write, as `chosen_parts` gives them. With none, all are.
         beat_files: Where each input's table of beats is, which `for_input` reads into the hints.
+        title: What the music is called, if not after its file.
     """
 
     tempo_bpm: float | Literal["auto"] = DEFAULT_TEMPO_BPM
@@ -109,6 +112,8 @@ class ExportOptions:
     hints: Hints = Hints()
     only: tuple[str, ...] = ()
     beat_files: PairedFiles | None = None
+    title: str | None = None
+    transposition: Transposition = Transposition()  # noqa: RUF009 (frozen)
 
     def __post_init__(self) -> None:
         tempo = self.tempo_bpm
@@ -123,6 +128,10 @@ class ExportOptions:
             )
         if self.parts is not None and self.parts not in range(1, MOST_PARTS + 1):
             raise ConfigError(f"parts is {self.parts}; give 1 to {MOST_PARTS}")
+        if self.title is not None and (
+            not isinstance(self.title, str) or len(self.title) > LONGEST_TITLE
+        ):
+            raise ConfigError(f"title must be text of at most {LONGEST_TITLE} characters")
 
     def for_input(self, stem: Path) -> "ExportOptions":
         """The options with that input's own beats, if any were given."""

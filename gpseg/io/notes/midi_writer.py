@@ -83,8 +83,11 @@ def write_midi(
     tempo_map: TempoMap,
     chords: Sequence[Chord] = (),
     bends: bool = False,
+    title: str = "",
 ) -> None:
     """Write tracks on a channel each. The first also has the tempo map and the chord symbols.
+
+    A file is called after its first track, so a ``title`` may put one with no notes before them.
 
     With ``bends``, the pitch wheel follows each note's measured pitch. A wheel bends a whole
     channel, so notes that sound together then get a channel each, and no pedal holds them.
@@ -95,15 +98,20 @@ def write_midi(
         notes = (note for track in tracks if not track.part.is_drums for note in track.notes)
         widest = max((np.abs(_bend_semitones(note)).max() for note in notes), default=0)
         bend_range = min(max(math.ceil(widest), _USUAL_RANGE), _WIDEST_RANGE)
+    opening = [
+        *_tempo_map_events(tempo_map, resolution),
+        *_chord_events(chords, tempo_map, resolution),
+    ]
     written = []
+    if title and title != tracks[0].part.name:
+        written.append([(0, _text(midi_codes.TRACK_NAME, title)), *opening])
     addresses = addresses_of([track.part for track in tracks], bends)
-    for number, (track, (port, channels)) in enumerate(zip(tracks, addresses, strict=True)):
+    for track, (port, channels) in zip(tracks, addresses, strict=True):
         timed = [(0, _text(midi_codes.TRACK_NAME, track.part.name))]
         if any(port for port, _ in addresses):
             timed.append((0, meta(midi_codes.PORT, bytes([port]))))
-        if number == 0:
-            timed += _tempo_map_events(tempo_map, resolution)
-            timed += _chord_events(chords, tempo_map, resolution)
+        if not written:
+            timed += opening
         own_range = None if track.part.is_drums else bend_range
         written.append([*timed, *_played(track, channels, own_range, tempo_map, resolution)])
     path.write_bytes(file_bytes(written, resolution))
