@@ -25,6 +25,7 @@ FITTERS = {
     "beats": "training.beats",
     "tune": "training.tune.fit",
     "fingering": "training.fingering",
+    "hands": "training.hands",
     "chords": "training.chords.fit",
 }
 

@@ -1,10 +1,14 @@
 """Piano performances in which each played note is paired with its note in the score."""
 
 import warnings
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import cycle, groupby
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
+from numpy.random import Generator
 
 from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.roll import Roll
@@ -39,6 +43,48 @@ class Recital:
     starts: Floats
     ends: Floats
 
+    def __getitem__(self, notes: slice) -> "Recital":
+        columns = ("roll", "damped_s", "hands", "starts", "ends")
+        return replace(self, **{name: getattr(self, name)[notes] for name in columns})
+
+
+def as_transcribed(recital: Recital, rng: Generator) -> Recital:
+    """With a transcription's faults: ends that follow the pedal roughly, and missed and false notes."""
+    roll, count = recital.roll, len(recital.roll)
+    lengths_s = (recital.damped_s - roll.onsets_s).clip(0.06, 3) * rng.lognormal(0, 0.25, count)
+    kept = np.repeat(np.arange(count), rng.choice(3, count, p=(0.08, 0.89, 0.03)))
+    is_false = np.diff(kept, prepend=-1) == 0
+    heard = Roll(
+        roll.onsets_s[kept],
+        (roll.onsets_s + lengths_s)[kept],
+        roll.pitches[kept] + is_false * rng.choice([-12, 12, 19], len(kept)),
+        roll.velocities[kept] + rng.normal(0, 8, len(kept)).astype(int),
+    )
+    return replace(
+        recital,
+        roll=heard,
+        damped_s=heard.offsets_s,
+        hands=np.where(is_false, -1, recital.hands[kept]),
+        starts=recital.starts[kept],
+        ends=np.where(is_false, np.nan, recital.ends[kept]),
+    )
+
+
+def excerpts(every: Sequence[Recital], count: int, notes: int) -> Iterator[Recital]:
+    """So many runs of so many notes from each piece. Every third is `as_transcribed`."""
+    rng = np.random.default_rng(0)
+    for _, group in groupby(every, attrgetter("piece")):
+        for number, recital in zip(range(count), cycle(group)):
+            first = rng.integers(max(len(recital.roll) - notes, 1))
+            part = recital[first : first + notes]
+            yield part if number % 3 else as_transcribed(part, rng)
+
+
+def openings(every: Sequence[Recital]) -> Iterator[Recital]:
+    """The first 90 s of each piece's first performance, on which models are scored."""
+    for _, (recital, *_) in groupby(every, attrgetter("piece")):
+        yield recital[: np.searchsorted(recital.roll.onsets_s, 90)]
+
 
 def recitals(corpus: Corpus) -> list[Recital]:
     """The whole performances that have the beats of a score on two staves."""
@@ -64,7 +110,9 @@ def _written(path: Path) -> Floats:
     roll = Roll.of(notes)
     heights = np.bincount(staves, roll.pitches) / np.bincount(staves)
     times_s = np.c_[roll.onsets_s, roll.offsets_s - [note.pedalled_s for note in notes]]
-    return np.c_[_in_beats(times_s, beats_s), roll.pitches, np.argsort(np.argsort(-heights))[staves]]
+    return np.c_[
+        _in_beats(times_s, beats_s), roll.pitches, np.argsort(np.argsort(-heights))[staves]
+    ]
 
 
 def _paired(piece: str, metre: Metre, path: Path, score: Floats) -> Recital:
@@ -86,7 +134,9 @@ def _paired(piece: str, metre: Metre, path: Path, score: Floats) -> Recital:
     released_s = roll.offsets_s - [note.pedalled_s for note in notes]
     keys = Roll(roll.onsets_s, released_s, roll.pitches, roll.velocities)
     folds = folds_of("scores/recitals", path)
-    return Recital(piece, folds, metre, keys, roll.offsets_s, beats, hands.astype(int), starts, ends)
+    return Recital(
+        piece, folds, metre, keys, roll.offsets_s, beats, hands.astype(int), starts, ends
+    )
 
 
 def _in_beats(times_s: Floats, beats_s: Floats) -> Floats:
