@@ -30,7 +30,7 @@ def fit_rounds(some: Sequence[tuple[Recital, Passage]]) -> dict[str, Any]:
             names, values = zip(*passage.cues(before), strict=True)
             tables.append(np.stack(values, axis=1, dtype=np.float32))
         cues = np.concatenate(tables)[hands >= 0]
-        weights = logistic_regression(cues, hands[hands >= 0], ridge=RIDGE)
+        weights = logistic_regression(cues, hands[hands >= 0].astype(float), ridge=RIDGE)
         rounds[name], odds = named(names, weights), [table @ weights for table in tables]
     return rounds
 

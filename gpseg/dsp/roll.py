@@ -1,7 +1,7 @@
 """Notes as columns of numbers, for the jobs that work on thousands at once."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -40,6 +40,12 @@ class Roll:
         times_s = np.array([hit.time_s for hit in hits], float)
         velocities = np.array([hit.velocity for hit in hits], np.int64)
         return cls(times_s, times_s, np.zeros_like(velocities), velocities)
+
+    @classmethod
+    def of_keys(cls, notes: Sequence[Note]) -> "Roll":
+        """As `of`, but a note that the pedal sustains ends when its key rises."""
+        roll = cls.of(notes)
+        return replace(roll, offsets_s=roll.offsets_s - [note.pedalled_s for note in notes])
 
     def __len__(self) -> int:
         return len(self.pitches)

@@ -161,5 +161,5 @@ def _apart(values: Floats | Integers, missing: float = 0) -> Floats:
 
 def _around(values: Floats | Integers, missing: float = 0, kind: type = np.float32) -> Floats:
     """The values of each note's neighbours, with ``missing`` past the ends."""
-    padded = np.pad(values.astype(kind), _NEIGHBOURS, constant_values=missing)
+    padded: Floats = np.pad(values.astype(kind), _NEIGHBOURS, constant_values=missing)
     return np.delete(sliding_window_view(padded, len(values)), _NEIGHBOURS, axis=0)

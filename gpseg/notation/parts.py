@@ -147,7 +147,7 @@ def _desk(notes: Sequence[Note], part: Part, chosen: Integers, may_divide: bool)
     is_piano = _PIANO.search(part.name) or (program in KEYBOARDS and (has_chords or is_wide))
     if not is_piano and not (is_wide and has_chords):
         return desk
-    hands = share_hands(roll)
+    hands = share_hands(Roll.of_keys(own))
     return replace(desk, staves=(chosen[hands == 0], chosen[hands == 1]))
 
 

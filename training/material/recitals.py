@@ -49,7 +49,7 @@ class Recital:
 
 
 def as_transcribed(recital: Recital, rng: Generator) -> Recital:
-    """With a transcription's faults: ends that follow the pedal roughly, and missed and false notes."""
+    """With a transcription's faults: rough ends that follow the pedal, missed notes, false ones."""
     roll, count = recital.roll, len(recital.roll)
     lengths_s = (recital.damped_s - roll.onsets_s).clip(0.06, 3) * rng.lognormal(0, 0.25, count)
     kept = np.repeat(np.arange(count), rng.choice(3, count, p=(0.08, 0.89, 0.03)))
@@ -107,9 +107,9 @@ def _written(path: Path) -> Floats:
     """A score's notes, as rows of start and end in beats, pitch, and staff from the top."""
     notes, beats_s = read_midi(path).notes, _beats(path)[:, 0]
     _, staves = np.unique([note.part for note in notes], return_inverse=True)
-    roll = Roll.of(notes)
+    roll = Roll.of_keys(notes)
     heights = np.bincount(staves, roll.pitches) / np.bincount(staves)
-    times_s = np.c_[roll.onsets_s, roll.offsets_s - [note.pedalled_s for note in notes]]
+    times_s = np.c_[roll.onsets_s, roll.offsets_s]
     return np.c_[
         _in_beats(times_s, beats_s), roll.pitches, np.argsort(np.argsort(-heights))[staves]
     ]
@@ -118,7 +118,7 @@ def _written(path: Path) -> Floats:
 def _paired(piece: str, metre: Metre, path: Path, score: Floats) -> Recital:
     """A played and a written note of one pitch are paired if each is the other's nearest."""
     notes, beats = read_midi(path).notes, _beats(path)
-    roll = Roll.of(notes)
+    roll, damped_s = Roll.of_keys(notes), Roll.of(notes).offsets_s
     places = _in_beats(roll.onsets_s, beats[:, 0])
     partners = np.full(len(roll), -1)
     for pitch in np.intersect1d(roll.pitches, score[:, 2]):
@@ -131,12 +131,8 @@ def _paired(piece: str, metre: Metre, path: Path, score: Floats) -> Recital:
         is_paired = is_mutual & (apart.min(axis=1) < _NEAR_BEATS)
         partners[played[is_paired]] = written[nearest[is_paired]]
     starts, ends, _, hands = np.r_[score, [[np.nan, np.nan, 0, -1]]][partners].T
-    released_s = roll.offsets_s - [note.pedalled_s for note in notes]
-    keys = Roll(roll.onsets_s, released_s, roll.pitches, roll.velocities)
     folds = folds_of("scores/recitals", path)
-    return Recital(
-        piece, folds, metre, keys, roll.offsets_s, beats, hands.astype(int), starts, ends
-    )
+    return Recital(piece, folds, metre, roll, damped_s, beats, hands.astype(int), starts, ends)
 
 
 def _in_beats(times_s: Floats, beats_s: Floats) -> Floats:
