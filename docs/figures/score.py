@@ -9,7 +9,7 @@ from pathlib import Path
 
 import gpseg
 from gpseg.commands.writing.arrangement import Arrangement
-from gpseg.io.score.engraving import systems
+from gpseg.io.score.engraving import Engraver
 from gpseg.io.score.musicxml import to_musicxml
 
 ROOT = Path(__file__).parents[2]
@@ -18,7 +18,7 @@ DOWNBEAT_S = 1.85  # the Chaconne begins on a second beat, which gpseg takes for
 if __name__ == "__main__":
     found = gpseg.segment_poly(ROOT / "data/segovia.flac", config="guitar", downbeat=DOWNBEAT_S)
     music = Arrangement.of(found)
-    rows = systems(to_musicxml(music.score, ""), width_staves=25)
+    rows = Engraver(to_musicxml(music.score, "")).systems(width_staves=25)
     drawing = rows.shared + rows.drawings[0]
     with tempfile.TemporaryDirectory() as folder:
         page = Path(folder, "score.html")

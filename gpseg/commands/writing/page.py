@@ -19,7 +19,7 @@ from gpseg.io.audio.recording import Recording
 from gpseg.io.page import writer
 from gpseg.io.page.contents import contents
 from gpseg.io.page.sound import RATE, Sound, Track
-from gpseg.io.score.engraving import systems
+from gpseg.io.score.engraving import Engraver
 from gpseg.io.score.musicxml import to_musicxml
 from gpseg.music.chords import QUALITIES
 from gpseg.music.notes import shift_notes
@@ -85,14 +85,14 @@ def _sound(music: Transcription, recording: Recording, signal: Signal, is_full: 
 
 def _score(music: Arrangement) -> dict[str, Any]:
     """The engraving at each width, packed, and each bar's edges and beats in time and crotchets."""
-    musicxml = to_musicxml(music.score, "", joins_rests=False)
+    engraver = Engraver(to_musicxml(music.score, "", joins_rests=False))
     score: dict[str, Any] = {"bars": []}
     for bar in music.score.bars:
         ticks = np.unique([bar.start, *bar.beats, bar.end])
         marks = music.grid.seconds_at(ticks), (ticks - music.score.bars[0].start) / CROTCHET
         score["bars"].append(np.transpose(marks).round(4).tolist())
     for name, width_staves in _WIDTHS_STAVES.items():
-        engraved = systems(musicxml, width_staves)
+        engraved = engraver.systems(width_staves)
         html = "".join([engraved.shared, *engraved.drawings])
         score[name] = base64.b64encode(gzip.compress(html.encode(), 4, mtime=0)).decode()
     return score

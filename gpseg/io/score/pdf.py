@@ -36,7 +36,7 @@ def write_pdf(path: Path, musicxml: str, title: str) -> None:
     """Write the score. The computer's own fonts are used only for letters that ours lack."""
     import typst
 
-    pages = engraving.pages(musicxml)
+    pages = engraving.Engraver(musicxml).pages()
     width_mm, height_mm = engraving.PAPERS_MM[engraving.paper()]
     values = {"title": title, "count": len(pages), "width": width_mm, "height": height_mm}
     inputs = {name: str(value) for name, value in values.items()}

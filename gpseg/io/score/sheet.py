@@ -40,9 +40,10 @@ main > .engraving {{ margin-top: 12px; }}
 def write_sheet(path: Path, musicxml: str, title: str) -> None:
     """Write the score twice: as sheets of paper, and in short rows that a phone shows instead."""
     title, paper = html.escape(title), engraving.paper()
-    rows = engraving.systems(musicxml, _PHONE_STAVES)
+    engraver = engraving.Engraver(musicxml)
+    rows = engraver.systems(_PHONE_STAVES)
     body = [rows.shared]
-    for number, page in enumerate(engraving.pages(musicxml), 1):
+    for number, page in enumerate(engraver.pages(), 1):
         head = f"<h1>{title}</h1>" if number == 1 else f"<p>{number}</p>"
         body.append(f"<section>{head}{page}</section>")
     body += [f"<main><h1>{title}</h1>", *rows.drawings, "</main>"]

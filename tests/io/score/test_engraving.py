@@ -11,6 +11,7 @@ import gpseg
 from gpseg.io.score import engraving
 from gpseg.io.score.pdf import write_pdf
 from gpseg.io.score.sheet import write_sheet
+from tests.transcriptions import note
 
 TEMPO = """<direction><direction-type><metronome><beat-unit>quarter</beat-unit>
 <per-minute>90</per-minute></metronome></direction-type></direction>"""
@@ -60,7 +61,7 @@ def test_a_pdf_has_numbered_pages_of_text_and_outlines(tmp_path):
 
 def test_save_gives_the_same_pdf_every_time(tmp_path, monkeypatch):
     monkeypatch.setenv("PAPERSIZE", "letter")
-    notes = [gpseg.Note(n / 2, n / 2 + 0.5, 60 + n, 440.0, 80) for n in range(8)]
+    notes = [note(n / 2, n / 2 + 0.5, 60 + n) for n in range(8)]
     for name in "ab":
         gpseg.save(notes, tmp_path / f"{name}.pdf")
     assert (tmp_path / "a.pdf").read_bytes() == (tmp_path / "b.pdf").read_bytes()
@@ -74,7 +75,7 @@ def test_a_letter_that_no_font_has_is_named(tmp_path):
 
 @pytest.mark.parametrize(("parts", "least_mm", "most_mm"), [(1, 6.9, 7.1), (17, 3.5, 4.7)])
 def test_every_staff_is_on_the_page_at_a_size_to_read(parts, least_mm, most_mm):
-    page = engraving.pages(song(parts=parts))[0]
+    page = engraving.Engraver(song(parts=parts)).pages()[0]
     height = float(ElementTree.fromstring(page).get("viewBox").split()[3])
     lines = [int(y) for y in re.findall(r'<path d="M\d+ (\d+) L\d+ \1"', page)]
     assert len(lines) == 5 * parts
@@ -83,14 +84,14 @@ def test_every_staff_is_on_the_page_at_a_size_to_read(parts, least_mm, most_mm):
 
 
 def test_systems_name_each_bar_once_and_share_their_glyphs():
-    rows = engraving.systems(song(30), 14)
+    rows = engraving.Engraver(song(30)).systems(14)
     drawings = [ElementTree.fromstring(drawing) for drawing in rows.drawings]
     bars = [g.get("data-bar") for drawing in drawings for g in drawing.iterfind(".//*[@data-bar]")]
     assert bars == [str(n) for n in range(30)]
     assert re.findall('data-at="([^"]*)"', "".join(rows.drawings)) == [
         str(4 * n) for n in range(30)
     ]
-    assert len(drawings) > len(engraving.systems(song(30), 28).drawings) > 1
+    assert len(drawings) > len(engraving.Engraver(song(30)).systems(28).drawings) > 1
     used = set(re.findall('href="#([^"]*)"', "".join(rows.drawings)))
     assert used == set(re.findall('<g id="([^"]*)"', rows.shared)) != set()
 
@@ -100,3 +101,23 @@ def test_any_thread_engraves_the_same_sheet(tmp_path):
     with ThreadPoolExecutor(2) as pool:
         list(pool.map(lambda name: write_sheet(tmp_path / name, song(), "x"), "ab"))
     assert len({path.read_text("utf-8") for path in tmp_path.iterdir()}) == 1
+
+
+def test_a_row_drops_its_silent_staves_but_never_its_chords():
+    rest = '<note><rest measure="yes"/><duration>4</duration></note>'
+    text = re.sub("<note>.*?</note>", rest, song(12, parts=2))
+    text = text.replace(
+        "<part-name/>", "<part-name>A</part-name><part-abbreviation>A</part-abbreviation>"
+    )
+    top, start, lower = text.partition('<part id="P1">')
+    (page,) = engraving.Engraver(top + start + lower.replace(B_FLAT, "").replace(TEMPO, "")).pages()
+    assert page.count('class="harm"') == 12 < page.count('class="staff"') < 24
+
+
+def test_the_tempo_stands_above_the_chords():
+    (page,) = engraving.Engraver(song()).pages()
+    (tempo_y,), (chord_y,) = (
+        re.findall(rf'<text x="\d+" y="(\d+)"(?:(?!</text>).)*{words}', page)
+        for words in ("= 90", "m7")
+    )
+    assert int(tempo_y) < int(chord_y)
