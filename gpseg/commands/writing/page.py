@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 MOST_HOURS = 2  # of sound
 MOST_FULL_S = 20 * 60  # a longer piece's page has no stems, resynthesis or score
 
-_KBIT_PER_S = {"lead": 64, "bass": 32, "drums": 64, "rest": 96}  # 11 MB of page for four minutes
+_KBIT_PER_S = {"lead": 64, "bass": 32, "drums": 64, "rest": 80}  # 10 MB of page for four minutes
 _WIDTHS_STAVES = {"wide": 30, "narrow": 13}
 
 
@@ -79,7 +79,7 @@ def _sound(music: Transcription, recording: Recording, signal: Signal, is_full: 
         tracks = [Track("recording", False, 64), Track("resynthesis", False, 48)]
         pairs = comparison(music, recording, RATE).blocks()
         return Sound(tracks, (np.hsplit(block, 2) for block in pairs))
-    whole = Track("recording", is_stereo, 96 if is_full else 64)
+    whole = Track("recording", is_stereo, 80 if is_full else 64)
     return Sound([whole], ([gain * block] for block in recording.blocks()), recording.rate)
 
 

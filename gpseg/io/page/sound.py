@@ -17,11 +17,11 @@ import numpy as np
 from gpseg.base.threads import consume
 from gpseg.dsp.sound import Samples
 
-RATE = 32_000
+RATE = 24_000
 
-_FRAME_SAMPLES = 1152
-_CHUNK_FRAMES = 192  # about 7 s
-_FRAMES_BEFORE, _FRAMES_AFTER = 2, 3
+_FRAME_SAMPLES = 576  # at this rate
+_CHUNK_FRAMES = 288  # about 7 s
+_FRAMES_BEFORE, _FRAMES_AFTER = 3, 5
 _QUICK = "7"  # of LAME's settings, from 0 for the most thorough to 9
 
 

@@ -37,10 +37,11 @@ _STUDIO = """{
     return Object.assign(studio, { resume() {} });
   };
   window.runFor = async (seconds) => {
-    for (let step = 0; step < seconds / 0.04; step++) {
+    const end = studio.currentTime + seconds;
+    while (studio.currentTime < end - 1e-3) {
       if (decodes.length) await Promise.all(decodes.splice(0)).then(() => scheduler.yield());
       for (const tick of timers.values()) tick();
-      const paused = studio.suspend(studio.currentTime + 0.04 - 1e-6);
+      const paused = studio.suspend(Math.min(studio.currentTime + 0.04, end));
       if (rendered) resume.call(studio);
       else rendered = studio.startRendering();
       await paused;

@@ -4,12 +4,10 @@ import { piece } from "../model/piece.js";
 import { record } from "../model/record.js";
 import { clamp, emit, on } from "../tools.js";
 import { Course } from "./course.js";
-import { audio, awake, heard } from "./speakers.js";
+import { audio, awake, heard, soon } from "./speakers.js";
 import { countIn, Take } from "./take.js";
-import { RATE } from "./tape.js";
 
 const TICK_MS = 40;
-const NOTICE_S = 0.08; // between setting up a take and hearing it
 // How far ahead a take is scheduled: little at first, as a slider's next step may replace it.
 const [FIRST_AHEAD_S, AHEAD_S] = [0.25, 1.5];
 const SHORTEST_LOOP_S = 0.1;
@@ -21,8 +19,6 @@ let position = piece.start; // while there is no take
 let takes = []; // the last one, and any that are still to be heard before it
 let count = []; // the beats of the count-in, as { moment, position }
 let [timer, request, isStale, ahead] = [null, 0, false, 0];
-
-const onSample = (moment) => Math.round(moment * RATE) / RATE;
 
 /** The time of the piece that is being heard. */
 export function now() {
@@ -56,7 +52,7 @@ async function begin(isCounted) {
   await course.cue(course.first);
   if (asked !== request) return;
   const beats = isCounted ? countIn(course.timeAt(course.first)) : [];
-  const start = onSample(audio().currentTime + NOTICE_S + (beats[0]?.before ?? 0) / course.speed);
+  const start = soon((beats[0]?.before ?? 0) / course.speed);
   [takes, ahead] = [[new Take(course, start)], FIRST_AHEAD_S];
   count = beats.map((beat) => ({ ...beat, moment: start - beat.before / course.speed }));
   for (const { moment, position } of count) takes[0].click(moment, position === 1);
@@ -66,7 +62,7 @@ async function begin(isCounted) {
 /** Carry on without a gap, under the present speed, loop, mix and notes. */
 function handOver() {
   const last = takes.at(-1);
-  const moment = onSample(Math.max(audio().currentTime + NOTICE_S, last.start));
+  const moment = Math.max(soon(), last.start);
   const time = last.timeAt(moment);
   const { isLooping, loop } = player;
   if (isLooping && time >= loop.to) return seek(loop.from);

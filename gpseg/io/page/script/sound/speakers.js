@@ -6,12 +6,14 @@ import { RATE } from "./tape.js";
 /** The root mean square that the recording and the notes are each held to, so that none clips. */
 export const LEVEL = Math.min(Math.max(piece.sound.rms ?? 1, 0.02), 0.12);
 
+const NOTICE_S = 0.08;
+
 let context = null;
 
 /** The context. It is made on first use, since a browser allows one only after a gesture. */
 export function audio() {
   if (!context && navigator.audioSession) navigator.audioSession.type = "playback"; // with no ringer
-  context ??= new AudioContext({ sampleRate: RATE });
+  context ??= new AudioContext({ sampleRate: RATE, latencyHint: "playback" });
   return context;
 }
 
@@ -22,4 +24,11 @@ export function awake() {
 }
 
 /** The moment of the audio clock that is reaching the ear. */
-export const heard = () => context.currentTime - (context.outputLatency || 0);
+export const heard = () =>
+  context.currentTime - (context.baseLatency || 0) - (context.outputLatency || 0);
+
+/** The first moment for which sound can still be made and scheduled. It falls on a sample. */
+export function soon(delay = 0) {
+  const moment = context.currentTime + (context.baseLatency || 0) + NOTICE_S + delay;
+  return Math.round(moment * RATE) / RATE;
+}
