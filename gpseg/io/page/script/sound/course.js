@@ -73,18 +73,17 @@ export class Course {
   }
 
   /**
-   * As `placeAfter`, for the vocoder. Each attack falls when it is due, but passes at full speed so
-   * that it stays sharp, and the sound between two attacks is slowed the more.
+   * As `placeAfter`, for the vocoder. Each attack falls when it is due, but passes at its own speed so
+   * that it stays sharp, and the sound between two attacks makes up for that.
    */
   sourceAfter(played) {
     const place = this.placeAfter(played);
-    if (this.speed > 1) return place;
     const time = this.timeAt(place);
     const attacks = attacksNear(time);
     const next = firstWhere(attacks, (attack) => attack > time);
     const since = Math.min(time - (attacks[next - 1] ?? -Infinity), NEAR_S) * RATE;
     const until = Math.min((attacks[next] ?? Infinity) - time, NEAR_S) * RATE;
-    const kept = Math.min(SIZE / 2, (since + until) / 3) * this.speed; // on each side of an attack
+    const kept = Math.min(SIZE / 2, (since + until) / 4) * this.speed; // on each side of an attack
     const across = (until - since) / (since + until - 2 * kept); // from 1 down to -1, between them
     const ahead = since < kept ? since : until < kept ? -until : kept * across;
     return place + ahead * (1 / this.speed - 1);
