@@ -34,9 +34,10 @@ if TYPE_CHECKING:
 
 MOST_HOURS = 2  # of sound
 MOST_FULL_S = 20 * 60  # a longer piece's page has no stems, resynthesis or score
+MOST_ENGRAVED = 10_000  # notes
 
 _KBIT_PER_S = {"lead": 64, "bass": 32, "drums": 64, "rest": 80}  # 10 MB of page for four minutes
-_WIDTHS_STAVES = {"wide": 30, "narrow": 13}
+_WIDTHS_STAVES = {"wide": 33, "narrow": 17}
 
 
 def write_page(path: Path, export: "Export", title: str) -> None:
@@ -50,7 +51,7 @@ def write_page(path: Path, export: "Export", title: str) -> None:
     signal = recording.mono(sharing.RATE) if recording else None
     doubtful = shift_notes(export.details.get("doubtful", ()), music.source.start_s)
     program = instrument_of(music.config).program or 1
-    has_score = is_full and music.beats is not None and bool(music.notes)
+    has_score = is_full and music.beats is not None and 0 < len(music.notes) <= MOST_ENGRAVED
 
     def describe() -> dict[str, Any]:
         return contents(music, doubtful, signal) | {

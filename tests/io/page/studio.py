@@ -73,7 +73,7 @@ def band(folder):
     recording = Recording(folder / "my song.wav")
     notes = [note(time_s, time_s + 0.4, 83, part="lead") for time_s in BEATS_S]
     notes += [note(time_s, time_s + 1.9, 36, part="bass") for time_s in BEATS_S[::4]]
-    labels = "C:maj", "A:min7", "F:maj", "Eb:min/b3", "G:7"
+    labels = "C:maj", "A:min7", "F:maj", "Eb:min/b3", "G:7/3"
     music = Transcription(
         tuple(sorted(notes, key=lambda played: played.onset_s)),
         recording.source(recording.length),

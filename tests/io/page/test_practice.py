@@ -57,7 +57,7 @@ def test_the_chord_its_shape_and_the_beat_follow_the_sound(browser, band_page):
         assert editor.text("bar-number") == "Bar 3"
         assert editor.page.locator("#beat-dots :nth-child(2).lit").count() == 1
         assert cards("chord") == [("F", "Frets 1 3 3 2 1 1")]
-        assert cards("coming") == [("E♭m/G♭", "Frets x 6 8 8 7 6"), ("G7", "Frets 3 2 0 0 0 1")]
+        assert cards("coming") == [("E♭m/G♭", "Frets x 6 8 8 7 6"), ("G7/B", "Frets x 2 0 0 0 1")]
 
 
 @pytest.mark.parametrize("device", [DESKTOP, PHONE])
@@ -93,3 +93,7 @@ def test_a_drag_on_the_score_loops_and_an_edit_marks_it_as_stale(browser, band_p
         assert notice.is_visible()
         editor.press("Control+z")
         assert notice.is_hidden()
+        for control in editor.button("Count-in"), editor.page.get_by_text("Notes synthesised"):
+            control.click()
+            editor.press("Space")  # which must not press the control again
+            editor.button("Pause").click()

@@ -3,15 +3,31 @@
 import { chordTones } from "../model/chords.js";
 import { piece } from "../model/piece.js";
 
-const FRETS = 4;
+const OPEN = [4, 9, 2, 7, 11, 4]; // the strings' pitch classes
+const [FRETS, FINGERS] = [4, 4];
 const [LEFT, TOP, STRING, FRET] = [20, 16, 12, 16]; // the grid's corner, and its spacings
 
 const xOf = (string) => LEFT + string * STRING;
 
-/** Draw a chord in an <svg>. A slash chord has the shape of its plain chord. */
+/** A chord's frets. A slash chord has its bass on a low string, if four fingers can reach that. */
+function shapeOf(label) {
+  const { quality, root, bass } = chordTones(label);
+  const plain = piece.shapes[quality][root];
+  const tonesOf = (frets) =>
+    frets.flatMap((fret, i) => (fret === null ? [] : (OPEN[i] + fret) % 12));
+  const withBassOn = (string) =>
+    plain.map((fret, i) => (i > string ? fret : i < string ? null : (bass - OPEN[i] + 12) % 12));
+  function isPlayable(frets) {
+    const held = frets.filter(Boolean);
+    const isWhole = tonesOf(plain).every((tone) => tonesOf(frets).includes(tone));
+    return isWhole && held.length <= FINGERS && Math.max(...held) - Math.min(...held) < FRETS;
+  }
+  return (bass !== root && [0, 1, 2].map(withBassOn).find(isPlayable)) || plain;
+}
+
+/** Draw a chord in an <svg>. */
 export function drawDiagram(svg, label) {
-  const { quality, root } = chordTones(label);
-  const frets = piece.shapes[quality][root];
+  const frets = shapeOf(label);
   const held = frets.filter(Boolean);
   const lowest = Math.min(...held);
   const top = Math.max(...held) > FRETS ? lowest : 1;
@@ -25,7 +41,7 @@ export function drawDiagram(svg, label) {
   const strings = frets.map((_, string) => `M${xOf(string)} ${TOP}v${FRETS * FRET}`);
   const wires = [...Array(FRETS + 1).keys()].map((i) => `M${LEFT} ${TOP + i * FRET}H${xOf(5)}`);
   const number = `<text x="${LEFT - 7}" y="${yOf(top) + 4}">${top}</text>`;
-  const isBarred = held.length > 4; // more strings than there are fingers
+  const isBarred = held.length > FINGERS;
   svg.setAttribute("aria-label", `Frets ${frets.map((fret) => fret ?? "x").join(" ")}`);
   svg.innerHTML = [
     `<path class="grid" d="${strings.join("")}${wires.join("")}"/>`,

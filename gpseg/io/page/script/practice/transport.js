@@ -72,6 +72,17 @@ function showSettings() {
   $("count-in").disabled = $("metronome").disabled = !record.beats.length;
 }
 
+let wakeLock = null;
+
+/** Keep the screen on while it plays, since both hands are on an instrument. */
+function stayAwake() {
+  if (player.isPlaying) wakeLock ??= navigator.wakeLock?.request("screen").catch(() => null);
+  else {
+    wakeLock?.then((lock) => lock?.release());
+    wakeLock = null;
+  }
+}
+
 export function wireTransport() {
   addShortcuts(SHORTCUTS);
   $("speed").append(...SPEEDS.map((percent) => new Option(`${percent}%`, percent / 100)));
@@ -85,5 +96,6 @@ export function wireTransport() {
   $("count-in").onclick = () => set({ countsIn: !player.countsIn });
   $("metronome").onclick = toggleMetronome;
   watch(["time"], showTime);
+  watch(["transport"], stayAwake);
   watch(["transport", "mix", "beats"], showSettings);
 }

@@ -29,5 +29,10 @@ export function wireViews() {
   for (const tab of tabs) tab.onclick = () => choose(tab.value);
   $("views").querySelector("[value=score]").hidden = !piece.score;
   NARROW.onchange = () => show(document.body.dataset.view);
-  show(recall("view", "timeline"));
+  show(recall("view", piece.sound.tracks.includes("rest") ? "mixer" : "timeline"));
+  // After a click, Space should play. The roll, which would take the focus, may be out of sight.
+  document.addEventListener("click", ({ detail }) => {
+    const control = document.activeElement;
+    if (detail && control.matches(":is(button, [type=checkbox]):not(dialog *)")) control.blur();
+  });
 }

@@ -82,7 +82,7 @@ function tick() {
 /** Play. A loop with a count-in starts from its beginning. */
 export function play() {
   if (player.isPlaying) return;
-  awake();
+  awake().onstatechange = ({ target }) => target.state === "interrupted" && pause(); // by a call
   const { isLooping, loop, countsIn } = player;
   if (isLooping && (countsIn || position < loop.from || position >= loop.to)) position = loop.from;
   else if (position >= piece.end) position = piece.start;

@@ -4,7 +4,7 @@ import { piece } from "../model/piece.js";
 import { RATE } from "./tape.js";
 
 /** The root mean square that the recording and the notes are each held to, so that none clips. */
-export const LEVEL = Math.min(Math.max(piece.sound.rms ?? 1, 0.02), 0.12);
+export const LEVEL = Math.min(Math.max(piece.sound.rms ?? 1, 0.02), 0.1);
 
 const NOTICE_S = 0.08;
 
