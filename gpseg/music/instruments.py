@@ -31,7 +31,7 @@ _ABOVE = (
     53, 54, 55, 86,  # voices
     73, 74, 75, 69, 70, 72, 65, 66, 67, 68, 71,  # woodwind
     61, 57, 60, 58, 59, 62, 48,  # brass and timpani
-    41, 111, 42, 43, 44,  # bowed strings
+    41, 111, 42, 43, 44, 49, 50, 45, 46,  # bowed strings
 )  # fmt: skip
 _BELOW = ((*GUITARS, BANJO), KEYBOARDS, (*BASSES, 39, 40))  # with the synthesised basses
 

@@ -35,6 +35,7 @@ _OWN_CLEFS: dict[int, tuple[Clef, ...]] = {
     **dict.fromkeys((58, 71), ("bass", "tenor")),  # trombone and bassoon
     **dict.fromkeys((48, 59), ("bass",)),  # timpani and tuba
 }
+_LOWEST_TUNE = 50  # a tune that lies mostly below this pitch is left in the bass clef
 _VIOLIN_BOTTOM = 55  # a fretted instrument with no string below this reads the treble clef
 
 # Costs are in semitones beyond the easy pitches, and were set by trial.
@@ -49,7 +50,7 @@ def registers_of(
 ) -> tuple[Register, ...]:
     """Those that a part of one staff may use, with the preferred one first.
 
-    A song's tune reads the treble clef, at pitch or an octave down, whoever sings it.
+    A song's tune reads the treble clef, at pitch or an octave down, unless it is very low.
     """
     if fretboard:
         is_high = min(fretboard.strings) >= _VIOLIN_BOTTOM
@@ -58,8 +59,10 @@ def registers_of(
     if program in _OWN_CLEFS:
         return tuple(map(Register, _OWN_CLEFS[program]))
     clefs: Sequence[Clef] = ("treble", "bass", "bass-8")
-    if is_tune or program in VOICES:
-        clefs = ("treble", "treble-8") if is_tune else ("treble", "bass", "treble-8")
+    if is_tune and pitches and np.median(pitches) >= _LOWEST_TUNE:
+        clefs = ("treble", "treble-8")
+    elif program in VOICES:
+        clefs = ("treble", "bass", "treble-8")
     costs = [
         _ledger_cost(pitches, Register(clef), _MARGIN) + _HANDICAP * place * len(pitches)
         for place, clef in enumerate(clefs)

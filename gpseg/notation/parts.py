@@ -86,11 +86,7 @@ def desks_of(
         _hands(*group) if len(group) > 1 else _desk(notes, *group[0], may_divide=not lines)
         for group in _with_hands_joined(roll, members)
     ]
-    desks.sort(key=lambda desk: _place(desk, notes))
-    return [
-        replace(desk, name=_name(desk, is_chosen) or f"Part {number}" * (len(desks) > 1))
-        for number, desk in enumerate(desks, 1)
-    ]
+    return _named(_in_order(desks, notes), is_chosen)
 
 
 def on_frets(notes: Sequence[Note], desks: Sequence[Desk], fretted: Part) -> list[Desk]:
@@ -189,7 +185,9 @@ def _hands(right: Member, left: Member) -> Desk:
 
 def _stem(name: str) -> str:
     """A name without its number or its word for a hand."""
-    return " ".join(_HAND.sub("", name).split()).rstrip("0123456789 .,:-()")
+    return re.sub(r" (I{1,3}|IV)$", "", " ".join(_HAND.sub("", name).split())).rstrip(
+        "0123456789 .,:-()"
+    )
 
 
 def _name(desk: Desk, is_chosen: bool) -> str:
@@ -204,11 +202,34 @@ def _name(desk: Desk, is_chosen: bool) -> str:
     return instrument_name(desk.program) if is_known else ""
 
 
-def _place(desk: Desk, notes: Sequence[Note]) -> tuple[bool, int, int]:
-    """A key that sorts desks into score order, under the tune and whatever else has words."""
-    is_sung = any(notes[at].syllable for staff in desk.staves for at in staff.tolist())
-    is_top = desk.is_tune or (is_sung and len(desk.staves) == 1)
-    return not is_top, score_order(desk.program), len(desk.staves)
+def _named(desks: Sequence[Desk], is_chosen: bool) -> list[Desk]:
+    """Desks with their `_name`s, numbered where several would have the same or none."""
+    names = [_name(desk, is_chosen) for desk in desks]
+    named = []
+    for at, (desk, name) in enumerate(zip(desks, names, strict=True)):
+        if name and names.count(name) > 1:
+            name = f"{name} {names[: at + 1].count(name)}"
+        named.append(replace(desk, name=name or f"Part {at + 1}" * (len(desks) > 1)))
+    return named
+
+
+def _in_order(desks: Sequence[Desk], notes: Sequence[Note]) -> list[Desk]:
+    """Score order, under the tune and whatever else has words. A first violin precedes a second."""
+    stems = [_stem(desk.name) for desk in desks]
+
+    def place(desk: Desk) -> tuple[bool, int, int, int, str]:
+        is_sung = len(desk.staves) == 1 and any(notes[at].syllable for at in desk.staves[0])
+        number = re.sub(r"\d+", lambda digits: digits[0].zfill(3), desk.name)
+        first = stems.index(_stem(desk.name))
+        return (
+            not (desk.is_tune or is_sung),
+            score_order(desk.program),
+            len(desk.staves),
+            first,
+            number,
+        )
+
+    return sorted(desks, key=place)
 
 
 def _polyphony(roll: Roll) -> Integers:

@@ -115,3 +115,22 @@ def test_what_is_left_out_is_named():
         assert layout(in_parts(("lead", 54, line(67)), ("other", 1, chords(48, 55)))) == [
             ("lead", "G2")
         ]
+
+
+@pytest.mark.parametrize(
+    ("names", "expected"),
+    [
+        (("Violin I", "Violin II"), ["Violin I", "Violin II"]),
+        (("3", "10"), ["Violin 1", "Violin 2"]),
+    ],
+)
+def test_a_first_violin_stands_above_a_second_that_plays_higher(names, expected):
+    music = in_parts((names[0], 41, line(60)), (names[1], 41, line(72)))
+    assert [name for name, _ in layout(music)] == expected
+    assert notes_of(read_back(music).parts[0]) == line(60)
+
+
+@pytest.mark.parametrize(("lowest", "clef"), [(62, ("G", 0)), (48, ("G", -1)), (40, ("F", 0))])
+def test_a_tune_reads_the_treble_clef_unless_it_is_very_low(lowest, clef):
+    (staff,) = read_back(in_parts(("lead", 54, line(lowest)))).parts
+    assert clefs_of(staff) == [(0, *clef)]
