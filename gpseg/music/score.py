@@ -141,6 +141,14 @@ class Fretboard:
     strings: tuple[int, ...]
     capo: int = 0
 
+    @property
+    def opens(self) -> list[Head]:
+        """The open strings as players name them: in flats if one is E flat, or else in sharps."""
+        heads = [Head.with_sharps(pitch) for pitch in self.strings]
+        if any(head.name == "D#" for head in heads):
+            return [Head(head.pitch_midi, head.fifths - 12 * head.alter) for head in heads]
+        return heads
+
 
 @dataclass(frozen=True, slots=True)
 class ChordSymbol:

@@ -16,7 +16,6 @@ WIDTH = 80  # characters, unless one bar needs more
 
 _MOST_STEPS = 12  # of a beat; a rhythm that needs more is not spaced to scale
 _LEAST_RESTS = 4  # so many silent bars in a row are only counted
-_E_FLAT = 3
 
 
 def write_tablature(path: Path, score: Score, title: str) -> None:
@@ -43,9 +42,7 @@ def _part_lines(
     chords: Mapping[int, Mapping[int, str]],
 ) -> Iterator[str]:
     """The tuning, and then as many bars to a row as fit in `WIDTH`. A new metre begins a row."""
-    opens = [Head.with_sharps(pitch) for pitch in fretboard.strings]
-    if any(pitch % 12 == _E_FLAT for pitch in fretboard.strings):
-        opens = [Head(head.pitch_midi, head.fifths - 12 * head.alter) for head in opens]
+    opens = fretboard.opens
     capo = f", capo {fretboard.capo}" if fretboard.capo else ""
     yield f"Tuning: {' '.join(map(str, reversed(opens)))}{capo}"
     margin = ["   ", "   ", *(f"{head.name:2}|" for head in opens)]

@@ -118,6 +118,6 @@ def _harmony(chord: Chord | None) -> Element:
 def _set_up(fretboard: Fretboard) -> Iterator[str]:
     """What a player must know before reading the tablature."""
     if fretboard.strings not in _USUAL_TUNINGS:
-        yield "Tuning: " + " ".join(Head.with_sharps(p).name for p in reversed(fretboard.strings))
+        yield "Tuning: " + " ".join(head.name for head in reversed(fretboard.opens))
     if fretboard.capo:
         yield f"Capo {fretboard.capo}"
