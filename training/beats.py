@@ -11,7 +11,6 @@ import numpy as np
 
 from gpseg.base.weights import load_weights
 from gpseg.dsp.arrays import TINY, Floats
-from gpseg.harmony import key
 from gpseg.rhythm import bars, beats, pulse_features
 from gpseg.rhythm.accents import accents_of
 from training.corpus import Corpus
@@ -30,7 +29,7 @@ SHARPNESS = 7  # a pulse's merit is the exponential of this times its F
 SIZE_CUE_SCALE = 4  # the cues to a bar's size are scaled up, so that their weights shrink less
 # Cues with these words in their names may count for a downbeat, but never against one.
 NEVER_AGAINST = ("harmony", "heard", "bass", "length", "first", "thickness", "loudness")
-PULSE_RIDGE, BAR_RIDGE, KEY_RIDGE = 2.0, 400.0, 0.06  # the first is in units of each cue's spread
+PULSE_RIDGE, BAR_RIDGE = 2.0, 400.0  # the first is in units of each cue's spread
 
 _TRANSCRIBING = ("training.material.rhythms", "gpseg.poly", "gpseg.rhythm.audio_features")
 
@@ -38,7 +37,7 @@ _TRANSCRIBING = ("training.material.rhythms", "gpseg.poly", "gpseg.rhythm.audio_
 def fit(corpus: Corpus) -> dict[str, Any]:
     """Print each clip's scores under weights that have not heard its fold, and fit to all."""
     clips = corpus.kept("beats/clips", lambda: material(corpus), _TRANSCRIBING)
-    makers = pulse_choices, bar_choices, key_choices
+    makers = pulse_choices, bar_choices
     made = [[(clip.folds, c) for clip in clips for c in make(clip)] for make in makers]
 
     def without(held_out: int | None) -> dict[str, Any]:
@@ -48,7 +47,7 @@ def fit(corpus: Corpus) -> dict[str, Any]:
     for fold in FOLDS:
         with patch.dict(load_weights("beats"), without(fold)):
             rows += [(clip.kind, figures(clip)) for clip in clips if scored_in(clip.folds) == fold]
-    print_means("Beats, bars and key, held out", ("Beat F", "Downbeat F", "Key"), rows)
+    print_means("Beats, bars and key, held out", ("Beat F", "Downbeat F"), rows)
     return without(None)
 
 
@@ -97,14 +96,6 @@ def bar_choices(whole: Clip) -> Iterator[Choices]:
         yield Choices(np.array(rows)[None], merit[None], importance)
 
 
-def key_choices(clip: Clip) -> Iterator[Choices]:
-    """The 24 keys, of which only the true one has merit."""
-    if clip.key:
-        right = 12 * clip.key.is_minor + 7 * clip.key.tonic_fifths % 12
-        merits = 1.0 * (np.arange(24) == right)
-        yield Choices(key.cues_of(clip.roll)[None], merits[None], SHARES.get(clip.kind, 1))
-
-
 @cache
 def free_rhythms() -> list[Floats]:
     """The features of the pulses of notes at random times."""
@@ -120,9 +111,7 @@ def free_rhythms() -> list[Floats]:
     return found
 
 
-def tables(
-    of_pulses: Sequence[Choices], of_bars: Sequence[Choices], of_keys: Sequence[Choices]
-) -> dict[str, Any]:
+def tables(of_pulses: Sequence[Choices], of_bars: Sequence[Choices]) -> dict[str, Any]:
     """The tables of ``beats.json`` that those choices give."""
     is_bounded = [any(word in cue for word in NEVER_AGAINST) for cue in bars.CUES]
     fitted = softmax_regression(of_bars, BAR_RIDGE, np.flatnonzero(2 * is_bounded).tolist())
@@ -138,19 +127,16 @@ def tables(
         "downbeat": named(bars.CUES, first, decimals=4),
         "strong_beat": named(bars.CUES, strong, decimals=4),
         "bar_size": named(bars.SIZE_CUES, SIZE_CUE_SCALE * sizes, decimals=4),
-        "key": named(key.CUES, softmax_regression(of_keys, KEY_RIDGE)),
     }
 
 
-def figures(clip: Clip) -> tuple[float, float, float]:
-    """Beat F, downbeat F and MIREX's weighted key score, under the weights now loaded."""
+def figures(clip: Clip) -> tuple[float, float]:
+    """Beat F and downbeat F, under the weights now loaded."""
     found = beats.find_beats(clip.audio, clip.roll)
     times_s, places = np.array(found.times_s), np.array(found.positions)
     true_s, true_places = clip.beats.T
     firsts_s = true_s[true_places == 1]
-    names = (str(each).replace("Cb", "B") for each in (clip.key, key.find_key(clip.roll)))
     return (
         mir_eval.beat.f_measure(true_s, times_s),
         mir_eval.beat.f_measure(firsts_s, times_s[places == 1]) if len(firsts_s) else np.nan,
-        mir_eval.key.weighted_score(*names) if clip.key else np.nan,
     )

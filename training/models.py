@@ -27,6 +27,7 @@ FITTERS = {
     "fingering": "training.fingering",
     "hands": "training.hands",
     "chords": "training.chords.fit",
+    "key": "training.key",
 }
 
 

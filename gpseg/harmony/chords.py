@@ -13,7 +13,7 @@ from gpseg.harmony.features import KEY_STEPS, Features, features_of, levels_of_n
 from gpseg.harmony.grid import Grid
 from gpseg.harmony.network import DILATIONS, Odds, weigh
 from gpseg.harmony.repeats import shared_among_repeats
-from gpseg.harmony.spelling import spell_roots
+from gpseg.harmony.spelling import spelt
 from gpseg.music.chords import Chord
 from gpseg.music.tonality import Tonality
 
@@ -65,20 +65,20 @@ class Written:
 def find_chords(
     music: Heard | Written,
     grid: Grid,
-    key: Tonality | None,
     weights: Mapping[str, Floats] | None = None,
 ) -> tuple[Chord, ...]:
-    """The chords in order, with gaps where there is none. The key only decides their spelling.
+    """The chords in order, with gaps where there is none. They are spelt as in C major.
 
     Args:
         weights: The network's arrays, in place of those that come with gpseg.
     """
     spans = decode(odds_of(music.features, grid, weights or load_arrays("chords")))
-    roots, edges_s = spell_roots(spans, key or Tonality()), grid.edges_s.tolist()
-    return tuple(
-        Chord(edges_s[span.first], edges_s[span.stop], root, span.quality, span.bass)
-        for span, root in zip(spans, roots, strict=True)
-    )
+    edges_s = grid.edges_s.tolist()
+    chords = [
+        Chord(edges_s[span.first], edges_s[span.stop], 7 * span.root, span.quality, span.bass)
+        for span in spans
+    ]
+    return spelt(chords, [(0.0, Tonality())])
 
 
 def odds_of(

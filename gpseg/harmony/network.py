@@ -18,7 +18,7 @@ DILATIONS = (1, 2, 4, 8, 16, 1)  # how many steps away each layer looks
 
 # The network takes a thin accompaniment for a lone melody too readily. This was set by trial.
 _NONE_COST = 3.0
-_ROTATIONS = (np.arange(12)[:, None] + np.arange(12)) % 12  # pitch classes, from each root up
+ROTATIONS = (np.arange(12)[:, None] + np.arange(12)) % 12  # pitch classes, from each root up
 
 
 class Odds(NamedTuple):
@@ -58,4 +58,4 @@ def weigh(features: Features, weights: Mapping[str, Floats]) -> Odds:
 
 def from_each_root(values: Floats) -> Floats:
     """(steps, 12, channels) as (steps, roots, 12 times channels), counted up from each root."""
-    return values[:, _ROTATIONS].reshape(len(values), 12, -1)
+    return values[:, ROTATIONS].reshape(len(values), 12, -1)

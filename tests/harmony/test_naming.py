@@ -4,10 +4,10 @@ import pytest
 from gpseg.commands.harmony import chords_heard, chords_of_notes
 from gpseg.commands.segment.methods.poly_notes import sources
 from gpseg.engine.stages import Run
-from gpseg.harmony.decode import Span
-from gpseg.harmony.spelling import spell_roots
+from gpseg.harmony.spelling import spelt
 from gpseg.io.audio.recording import Recording
 from gpseg.music.bars import Beats
+from gpseg.music.chords import Chord
 from gpseg.music.tonality import Tonality, name_of_fifths
 from gpseg.poly.notes.settings import NotesSettings
 from tests.harmony.progressions import BAR_S, beats_of, notes_of, rows_of
@@ -23,14 +23,14 @@ PROGRESSIONS = [
 ]
 
 
-def written(labels, beats=None, key=None, up=0):
+def written(labels, beats=None, up=0):
     bars = len(labels.split())
-    return chords_of_notes(notes_of(labels, up), beats or beats_of(bars), key, 0, BAR_S * bars)
+    return chords_of_notes(notes_of(labels, up), beats or beats_of(bars), 0, BAR_S * bars)
 
 
 def heard(sound, beats, start_s=None):
     with Run(Recording(sound, RATE, start_s), use_cache=True) as run:
-        return chords_heard(run, sources(run, NotesSettings()).analysis, beats, None)
+        return chords_heard(run, sources(run, NotesSettings()).analysis, beats)
 
 
 def labels_of(chords):
@@ -75,7 +75,7 @@ def test_a_tunes_passing_notes_add_nothing_to_the_names():
     tune = [note(at / 2, (at + 1) / 2, pitch) for at, pitch in enumerate(scale)]
     triads = "C:maj A:min F:maj G:maj"
     for notes, lead in ((notes_of(triads), tune), (notes_of(triads) + tune, [])):
-        assert labels_of(chords_of_notes(notes, beats_of(4), None, 0, 8, lead=lead)) == triads
+        assert labels_of(chords_of_notes(notes, beats_of(4), 0, 8, lead=lead)) == triads
 
 
 def test_a_long_rest_has_no_chord():
@@ -92,7 +92,7 @@ def test_silence_and_noise_have_no_chords(samples, level):
 
 
 def test_no_notes_have_no_chords():
-    assert chords_of_notes([], beats_of(2), None, 0, 4) == ()
+    assert chords_of_notes([], beats_of(2), 0, 4) == ()
 
 
 @pytest.mark.parametrize(
@@ -103,8 +103,12 @@ def test_no_notes_have_no_chords():
         ("Db", [(1, "maj"), (6, "maj"), (8, "7"), (3, "min"), (4, "maj")], "Db Gb Ab Eb E"),
         ("Gb", [(6, "maj"), (11, "maj"), (1, "7")], "Gb Cb Db"),
         ("F# minor", [(6, "min"), (1, "7"), (5, "dim7")], "F# C# F"),
+        ("G minor", [(7, "min"), (6, "aug"), (3, "maj"), (6, "dim7"), (3, "aug")], "G F# Eb F# Eb"),
+        ("D minor", [(2, "min"), (10, "maj"), (1, "aug"), (1, "maj")], "D Bb C# Db"),
     ],
 )
 def test_roots_are_spelt_in_the_key(key, chords, names):
-    spans = [Span(0, 1, root, quality, "1") for root, quality in chords]
-    assert " ".join(map(name_of_fifths, spell_roots(spans, Tonality.parse(key)))) == names
+    named = spelt(
+        [Chord(0, 1, 7 * root, kind) for root, kind in chords], [(0, Tonality.parse(key))]
+    )
+    assert " ".join(name_of_fifths(chord.root) for chord in named) == names

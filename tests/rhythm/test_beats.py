@@ -3,7 +3,6 @@ import pytest
 
 from gpseg.dsp.roll import Roll
 from gpseg.dsp.sound import ArraySignal
-from gpseg.harmony.key import find_key
 from gpseg.music.metre import Metre
 from gpseg.rhythm.audio_features import extract_features
 from gpseg.rhythm.beats import find_beats
@@ -98,13 +97,3 @@ def test_curves_side_by_side_have_the_paths_that_they_have_alone(prior):
     together = follow(curves, prior)
     assert [p.tolist() for p in together] == [follow([c], prior)[0].tolist() for c in curves]
     assert follow([], prior) == []
-
-
-@pytest.mark.parametrize(("tonic", "name"), [(63, "Eb major"), (59, "B major")])
-def test_the_key_follows_a_transposition(tonic, name):
-    assert str(find_key(Roll.of(performed(accompaniment(tonic=tonic))))) == name
-
-
-def test_a_minor_key():
-    rows = [(at, length, pitch - (pitch % 12 in (4, 9))) for at, length, pitch in accompaniment()]
-    assert str(find_key(Roll.of(performed(rows)))) == "C minor"

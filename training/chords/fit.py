@@ -111,7 +111,7 @@ def _example(take: Take, rng: np.random.Generator) -> Example:
 
 
 def _found(take: Take, weights: Weights) -> tuple[Chord, ...]:
-    return find_chords(take.heard, Grid.of(take.beats, 0, take.duration_s), None, weights)
+    return find_chords(take.heard, Grid.of(take.beats, 0, take.duration_s), weights)
 
 
 def _notes_scores(corpus: Corpus, weights: Weights) -> Iterator[tuple[str, list[float]]]:
@@ -121,4 +121,4 @@ def _notes_scores(corpus: Corpus, weights: Weights) -> Iterator[tuple[str, list[
             song = band_song(path, np.random.default_rng(0))
             notes = Written(Roll.of(read_midi(path).notes), Roll.of(()))
             grid = Grid.of(song.beats, 0, song.labels.spans_s.max())
-            yield "scores/pop", song.labels.scores(find_chords(notes, grid, None, weights))
+            yield "scores/pop", song.labels.scores(find_chords(notes, grid, weights))

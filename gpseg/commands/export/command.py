@@ -191,17 +191,20 @@ class ExportTask:
             if lacks_beats:
                 if not self.bars:
                     warn_if_set_aside(transcription, music.name)
-                from gpseg.commands.key import with_key
                 from gpseg.commands.rhythm import with_rhythm
 
                 transcription = with_rhythm(transcription, _with_stated(hints, music), run)
-                transcription = with_key(transcription, hints)
         has_chords = transcription.chords or "chords" in transcription.corrected
         if needs_chords(self.formats) and not has_chords:
             from gpseg.commands.harmony import with_chords_of_notes
 
             transcription = with_chords_of_notes(transcription)
-        elif self.options.only and not set(PRINTED_FORMATS).isdisjoint(self.formats):
+        elif not transcription.key and (lacks_beats or needs_beats(self.formats, self.options)):
+            from gpseg.commands.harmony import with_key
+
+            transcription = with_key(transcription)
+        is_printed = not set(PRINTED_FORMATS).isdisjoint(self.formats)
+        if self.options.only and is_printed and not transcription.chords:
             whole = Export(transcription, recording, {}, self.options).arrangement
             transcription = replace(transcription, chords=whole.chords)
         transcription = only_parts(transcription, self.options.only, music.name)
@@ -221,8 +224,7 @@ class ExportTask:
             lines[0] += f" in {len(names)} parts: {shorten(', '.join(names), 60)}"
         lines += filter(None, [music.remark])
         if (beats := transcription.beats) and needs_beats(self.formats, self.options):
-            key = prepared.arrangement.key
-            line, rhythm = describe_rhythm(beats, str(key) if key else None)
+            line, rhythm = describe_rhythm(beats, transcription)
             lines.append(line)
             facts |= rhythm
             lines += whose_bars(transcription, self.bars)
@@ -299,9 +301,11 @@ def _with_hints(transcription: Transcription, hints: Hints, lacks_beats: bool) -
     markings = transcription.markings
     if lacks_beats and replace(hints, key=None) != Hints():
         markings = replace(markings, metres=(), tempos=())
-    if key := hints.tonality():
-        markings = replace(markings, keys=((0.0, key),) if markings.keys else ())
-    return replace(transcription, key=str(key) if key else transcription.key, markings=markings)
+    if hints.key:
+        from gpseg.commands.harmony import in_given_key
+
+        return in_given_key(replace(transcription, markings=markings), hints.tonality())
+    return replace(transcription, markings=markings)
 
 
 def _with_stated(hints: Hints, music: Music) -> Hints:

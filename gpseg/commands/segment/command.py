@@ -193,7 +193,7 @@ class SegmentTask:
             facts["hits"] = len(transcription.hits)
         lines = [_summary(transcription), *found.remarks]
         if beats := transcription.beats:
-            line, rhythm = describe_rhythm(beats, transcription.key)
+            line, rhythm = describe_rhythm(beats, transcription)
             lines.append(line)
             facts |= rhythm
         record, summary = to_record(transcription), "\n".join(lines)
@@ -211,12 +211,14 @@ class SegmentTask:
         notes = [replace(note, part="") if note.part else note for note in found.notes]
         music, hints = self._record(run, replace(found, notes=tuple(notes))), self.options.hints
         if needs_beats(self.formats, self.options) or hints != Hints():
-            from gpseg.commands.key import with_key
+            from gpseg.commands.harmony import in_given_key
             from gpseg.commands.rhythm import with_rhythm
 
-            music = with_key(with_rhythm(music, hints, run), hints)
-        if needs_chords(self.formats):
-            music = self._with_chords(run, music)
+            music = in_given_key(with_rhythm(music, hints, run), hints.tonality())
+            if needs_chords(self.formats):
+                music = self._with_chords(run, music)
+            elif not music.key:  # the key is told from chords, even if they are not to be written
+                music = replace(self._with_chords(run, music), chords=())
         return with_drums(run, music) if "drums" in self.formats else music, found
 
     def _finish(self, run: Run, notes: Product[FoundNotes]) -> FoundNotes:
@@ -248,7 +250,7 @@ class SegmentTask:
         return sources(run, self.settings) if sources else None
 
     def _with_chords(self, run: Run, music: Transcription) -> Transcription:
-        """With chords from the fitted levels or, if the method has none, from the notes."""
+        """With the key, and chords from the fitted levels or, if there are none, the notes."""
         from gpseg.commands.harmony import with_chords_heard, with_chords_of_notes
 
         if not (sources := self._sources(run)):

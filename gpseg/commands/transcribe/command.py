@@ -7,7 +7,7 @@ from gpseg.base.errors import ConfigError
 from gpseg.base.settings import Entry
 from gpseg.base.text import shorten, suggestion
 from gpseg.batch.formats import Writer, writers_of
-from gpseg.commands.key import with_key
+from gpseg.commands.harmony import in_given_key, with_key
 from gpseg.commands.rhythm import with_rhythm
 from gpseg.commands.segment.command import SegmentTask, formats_of, with_drums
 from gpseg.commands.segment.methods.drums import drums_stage
@@ -114,9 +114,8 @@ class TranscribeTask(SegmentTask):
         has_tune = lineup == "band" and self.method.name == SONG_METHOD
         first = notes if has_tune else timbre_stage(run, notes)
         music = with_rhythm(self._record(run, first.value), self.options.hints, run)
-        music = with_key(music, self.options.hints)
-        if not is_line:
-            music = self._with_chords(run, music)
+        music = in_given_key(music, self.options.hints.tonality())
+        music = with_key(music, chords=()) if is_line else self._with_chords(run, music)
         if sources and has_tune:
             notes = self._with_tune(run, sources, music)
         found = self._finish(run, notes)
@@ -147,7 +146,7 @@ class TranscribeTask(SegmentTask):
         """A band's notes, with the network's tune in place of the tracker's lead."""
         from gpseg.commands.segment.methods.tune import tune_stage
 
-        backing = music.beats or Beats(), music.chords, music.tonality
+        backing = music.beats or Beats(), music.chords, music.tonality, music.markings.keys
         tune = tune_stage(run, sources.lead, sources.sections, *backing)
         limits = {name: music.config[name] for name in ("lowest", "highest")}
         return run.stage("parts", _with_lead_replaced, sources.notes, tune, **limits)

@@ -14,8 +14,6 @@ from gpseg.commands.rhythm import find_rhythm
 from gpseg.commands.writing.options import Hints
 from gpseg.commands.writing.players import Players, drummers
 from gpseg.commands.writing.selection import WITHOUT_OTHER
-from gpseg.dsp.roll import Roll
-from gpseg.harmony.key import find_key
 from gpseg.io.score.xml_notes import OCTAVES
 from gpseg.music.bars import Beats
 from gpseg.music.chords import Chord
@@ -64,7 +62,11 @@ class Arrangement:
     @cached_property
     def key(self) -> Tonality | None:
         """The transcription's own, or else that of its notes. None if there are none."""
-        return self.transcription.tonality or find_key(Roll.of(self.notes))
+        if self.transcription.key:
+            return self.transcription.tonality
+        from gpseg.commands.harmony import with_key
+
+        return with_key(self.transcription).tonality
 
     @cached_property
     def grid(self) -> Grid:

@@ -6,11 +6,13 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from importlib import import_module
+from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gpseg.base.errors import ConfigError, warn
 from gpseg.base.fields import Value
+from gpseg.base.text import in_words
 from gpseg.batch.formats import Format
 from gpseg.commands.writing.options import ExportOptions
 from gpseg.commands.writing.players import Players
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
     from gpseg.commands.writing.arrangement import Arrangement
 
 PRINTED_FORMATS = ("musicxml", "tab", "sheet", "pdf")
+_MOST_KEYS_TOLD = 3  # in a summary
 SCORE_FORMATS = ("notation", *PRINTED_FORMATS)
 STAND_FORMATS = ("musicxml", "sheet", "pdf", "chart", "html")  # which a player reads
 CHORD_FORMATS = ("harmony", "chart")
@@ -100,10 +103,18 @@ def needs_chords(formats: Collection[str]) -> bool:
     return any(name in formats for name in CHORD_FORMATS)
 
 
-def describe_rhythm(beats: Beats, key: str | None) -> tuple[str, dict[str, Value]]:
-    """The tempo, metre and key: as a line of a summary, and as facts for ``--json``."""
-    bpm = round(beats.bpm, 1) if beats.bpm and beats.is_clear else None
+def describe_rhythm(beats: Beats, music: Transcription) -> tuple[str, dict[str, Value]]:
+    """The tempo, metre and keys: as a line of a summary, and as facts for ``--json``."""
+    bpm, key = round(beats.bpm, 1) if beats.bpm and beats.is_clear else None, music.key
     line = f"{beats}, {key}" if key else str(beats)
+    bars = music.bars if len(music.markings.keys) > 1 else ()
+    changes = [
+        f"{b.key} from bar {b.number}" for a, b in pairwise(bars) if a.key and a.key != b.key
+    ]
+    if len(changes) > _MOST_KEYS_TOLD:
+        line += f", with {len(changes)} changes of key"
+    elif changes:
+        line += f", then {in_words(changes)}"
     return line, {"bpm": bpm, "meter": str(beats.metre), "key": key}
 
 

@@ -36,6 +36,7 @@ class Backing:
     beats_s: Sequence[float] = ()
     chords: Sequence[Chord] = ()
     key: Tonality | None = None
+    key_changes: Sequence[tuple[float, Tonality]] = ()
 
 
 def backing_cues(found: Candidates, backing: Backing) -> Cues:
@@ -43,7 +44,10 @@ def backing_cues(found: Candidates, backing: Backing) -> Cues:
     fifths = 7 * found.pitches % 12
     in_key, in_chord = np.zeros((2, *fifths.shape))
     if backing.key:
-        in_key = np.where((fifths - backing.key.sharps + 1) % 12 < 7, 0.0, -1.0)
+        sharps = np.full(fifths.shape, backing.key.sharps)
+        for time_s, key in backing.key_changes:
+            sharps[found.onsets_s + _ANTICIPATION_S >= time_s] = key.sharps
+        in_key = np.where((fifths - sharps + 1) % 12 < 7, 0.0, -1.0)
         strays = -in_key[:, 0] @ found.strengths**2 / (np.sum(found.strengths**2) + _FEW_NOTES)
         in_key *= max(1 - strays / _MOST_STRAYS, 0)
     for chord in backing.chords:

@@ -129,12 +129,17 @@ def _read_band(path: Path) -> Song:
     return Song(path.stem, lead, bass, tuple(others), hits, beats, chords)
 
 
-def _read_pop(path: Path, rng: Generator) -> Song:
-    scores = {name: score for (name, _), score in _read(path)[0].items()}
+def pop_beats(path: Path) -> Array:
+    """The beats beside a MIDI file of ``scores/pop``, as rows of time and place in the bar."""
     times_s, _, is_downbeat = np.loadtxt(path.with_suffix(".beat_midi.txt")).T
     numbers = np.arange(len(times_s))
     downbeats = np.maximum.accumulate(np.where(is_downbeat, numbers, is_downbeat.argmax() - 4))
-    beats = np.c_[times_s, numbers - downbeats + 1]
+    return np.c_[times_s, numbers - downbeats + 1]
+
+
+def _read_pop(path: Path, rng: Generator) -> Song:
+    scores = {name: score for (name, _), score in _read(path)[0].items()}
+    beats = pop_beats(path)
     rows = map(str.split, path.with_suffix(".chord_midi.txt").read_text().splitlines())
     chords = tuple((float(start), float(end), label) for start, end, label in rows)
     keys = path.with_suffix(".key_audio.txt").read_text().split()[2::3]

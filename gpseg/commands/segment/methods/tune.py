@@ -30,12 +30,13 @@ def tune_stage(
     beats: Beats,
     chords: Sequence[Chord],
     key: Tonality | None,
+    key_changes: Sequence[tuple[float, Tonality]] = (),
 ) -> Product[tuple[Note, ...]]:
     """The tune's notes, timed from the excerpt's start. Only a quick last stage reads the music.
 
     Args:
         lead: What the tracker followed, if anything. It adds cues, and the notes' exact pitch.
-        beats, chords: Timed from the start of the whole file.
+        beats, chords, key_changes: Timed from the start of the whole file.
     """
     side = Product(f"side of {run.recording.identity}", partial(side_of, run.recording))
     found = run.stage("tune candidates", find_candidates, run.signal(RATE), side, sections)
@@ -44,6 +45,7 @@ def tune_stage(
         tuple(time_s - start_s for time_s in beats.times_s),
         tuple(replace(c, start_s=c.start_s - start_s, end_s=c.end_s - start_s) for c in chords),
         key,
+        tuple((time_s - start_s, new) for time_s, new in key_changes),
     )
     return run.stage("tune", _notes, found, lead, sections, backing=backing)
 
