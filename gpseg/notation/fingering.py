@@ -16,6 +16,7 @@ from gpseg.base.weights import load_weights
 from gpseg.dsp.arrays import Floats, Integers, Mask
 from gpseg.dsp.roll import Roll
 from gpseg.dsp.viterbi import cheapest_path
+from gpseg.notation.positions import MILD_PULL, pull_to_nut
 
 FRETS = 24
 STATE_CUES = (
@@ -40,13 +41,10 @@ _HASTE_S = 0.2  # a shift with this long to spare costs half as much as one with
 _RINGS_S = 0.06  # a note that lasts this long into the next chord is still wanted
 _SILENT = -1  # the fret and the pitch of a string that is not played
 
-# Set by trial: no labelled basses, banjos, ukuleles or beginners were at hand.
-_MILD_PULL, _FIRM_PULL = 0.25, 0.6  # nats a fret
+# Set by trial.
 _STOPPING = 2  # frets: what stopping a string at all is worth
 _UNUSUAL = 30.0  # nats for a chord that is not in its commonest shape
 _LEFT_OUT = 8.0  # nats a note
-_HIGHEST_BASS_STRING = 52
-_MOST_NOTES_A_STEP, _LEAST_IN_KEY, _SLOW_S, _EXACT_S = 1.15, 0.93, 0.45, 0.002
 
 Grip = tuple[tuple[int, int], ...]  # a chord's pitches from the lowest, each with its string
 
@@ -73,6 +71,7 @@ class States:
         return self.cues @ [fitted[cue] for cue in STATE_CUES] + pull * self.frets
 
     def grip(self, state: int) -> Grip:
+        """Which string sounds each pitch in a state."""
         sounded = enumerate(self.pitches[state].tolist(), 1)
         return tuple(sorted((pitch, string) for string, pitch in sounded if pitch != _SILENT))
 
@@ -112,7 +111,7 @@ def finger(
     sure = [[note for note in notes if note not in doubtful] or notes for notes in chords]
     steps = steps_of(roll, sure, strings)
     move_costs = np.array([load_weights("fingering")["move"][cue] for cue in MOVE_CUES])
-    pull = _pull_to_nut(roll, sure, strings)
+    pull = pull_to_nut(roll, sure, strings)
 
     def moves(before: Step, step: Step) -> Floats:
         cues = move_cues(before.states, step)
@@ -123,7 +122,7 @@ def finger(
 
     path = decode(costs := [step.states.costs(pull) for step in steps])
     grips = [step.states.grip(state) for step, state in zip(steps, path, strict=True)]
-    usual = _commonest(grips)
+    usual = _commonest(grips)  # a second pass holds each chord to this, and its neighbours follow
     if any(each not in ((), grip) for each, grip in zip(usual, grips, strict=True)):
         unusual = (~step.states.hold(grip) for step, grip in zip(steps, usual, strict=True))
         path = decode([own + _UNUSUAL * each for own, each in zip(costs, unusual, strict=True)])
@@ -147,7 +146,7 @@ def difficulty(pitches: Sequence[int], strings: tuple[int, ...]) -> float:
     if has_drone(strings):
         return difficulty([pitch for pitch in pitches if pitch != strings[-1]], strings[:-1])
     kept = _playable(list(pitches), strings)
-    easiest = float(_states(kept, strings).costs(_MILD_PULL).min())
+    easiest = float(_states(kept, strings).costs(MILD_PULL).min())
     return easiest + _LEFT_OUT * (len(pitches) - len(kept))
 
 
@@ -162,29 +161,6 @@ def _commonest(grips: Sequence[Grip]) -> list[Grip]:
         for size in range(_LEAST_IN_SHAPE, len(pitches)):
             usual |= dict.fromkeys(map(frozenset, combinations(pitches, size)), ())
     return [usual[frozenset(dict(grip))] if len(grip) >= _LEAST_IN_SHAPE else () for grip in grips]
-
-
-def _pull_to_nut(roll: Roll, chords: Sequence[Sequence[int]], strings: tuple[int, ...]) -> float:
-    """The cost of each fret, beyond what guitarists who improvise in mid-neck have taught."""
-    if strings[0] < _HIGHEST_BASS_STRING:
-        return _MILD_PULL
-    is_guitar = len(strings) >= 6
-    return _FIRM_PULL if not is_guitar or _is_simple_tune(roll, chords, strings) else 0
-
-
-def _is_simple_tune(roll: Roll, chords: Sequence[Sequence[int]], strings: tuple[int, ...]) -> bool:
-    """Whether a beginner might play it: one line, in a key of the open strings, at a plain pace.
-
-    A plain pace is a slow one, or that of written music, where four exact lengths make most.
-    """
-    if len(chords) < 2 or len(roll) > _MOST_NOTES_A_STEP * len(chords):
-        return False
-    fifths = 7 * (roll.pitches - strings[0]) % 12  # above the first string: E, on a guitar
-    in_key = max(np.mean((fifths + 5 - sharps) % 12 < 7) for sharps in range(-1, 5))
-    gaps_s = np.diff(roll.onsets_s[[notes[0] for notes in chords]])
-    counts = np.unique(np.round(gaps_s / _EXACT_S), return_counts=True)[1]
-    is_written = np.sort(counts)[-4:].sum() >= 0.8 * len(gaps_s)
-    return bool(in_key >= _LEAST_IN_KEY and (is_written or np.median(gaps_s) >= _SLOW_S))
 
 
 def steps_of(roll: Roll, chords: Sequence[Sequence[int]], strings: tuple[int, ...]) -> list[Step]:

@@ -19,6 +19,7 @@ TEXT_FONTS = "STIXGeneral, Times New Roman, Times, Liberation Serif, FreeSerif, 
 PAPERS_MM = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}
 MARGIN_MM, HEAD_MM = 13, 24  # at the sides and the foot; at the head, which holds the title
 
+_FAILURE = "Verovio could not engrave the score; write musicxml instead"
 _STAFF_UNITS = 72  # a staff's height, in Verovio's unit of length
 _LARGEST_STAFF_MM = 7.0
 _STYLE = """<style>
@@ -149,10 +150,11 @@ class Engraver:
             toolkit = _loaded(self._mei, options)
             total = toolkit.getPageCount()
             for number in progress.track(range(1, total + 1), total):
-                if page := _PAGE.search(_GLYPH_NAME.sub(r"\1", toolkit.renderToSVG(number))):
-                    glyphs = re.findall("<g .*?</g>", page["glyphs"], re.DOTALL)
-                    body = _NEEDLESS.sub(lambda found: places.get(found["name"], ""), page["body"])
-                    yield page["box"], glyphs, body
+                page = _PAGE.search(_GLYPH_NAME.sub(r"\1", toolkit.renderToSVG(number)))
+                if not page:
+                    raise OutputError(_FAILURE)
+                body = _NEEDLESS.sub(lambda found: places.get(found["name"], ""), page["body"])
+                yield page["box"], re.findall("<g .*?</g>", page["glyphs"], re.DOTALL), body
 
 
 def _loaded(text: str, options: Mapping[str, object]) -> Any:
@@ -164,7 +166,7 @@ def _loaded(text: str, options: Mapping[str, object]) -> Any:
     toolkit = verovio.toolkit()
     toolkit.setOptions({**_OPTIONS, **options})
     if not toolkit.loadData(text):
-        raise OutputError("Verovio could not engrave the score; write musicxml instead")
+        raise OutputError(_FAILURE)
     return toolkit
 
 

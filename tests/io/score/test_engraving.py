@@ -96,11 +96,12 @@ def test_systems_name_each_bar_once_and_share_their_glyphs():
     assert used == set(re.findall('<g id="([^"]*)"', rows.shared)) != set()
 
 
-def test_any_thread_engraves_the_same_sheet(tmp_path):
-    write_sheet(tmp_path / "main", song(), "x")
+@pytest.mark.parametrize("write", [write_sheet, write_pdf])
+def test_any_thread_engraves_the_same_file(tmp_path, write):
+    write(tmp_path / "main", song(), "x")
     with ThreadPoolExecutor(2) as pool:
-        list(pool.map(lambda name: write_sheet(tmp_path / name, song(), "x"), "ab"))
-    assert len({path.read_text("utf-8") for path in tmp_path.iterdir()}) == 1
+        list(pool.map(lambda name: write(tmp_path / name, song(), "x"), "ab"))
+    assert len({path.read_bytes() for path in tmp_path.iterdir()}) == 1
 
 
 def test_a_row_drops_its_silent_staves_but_never_its_chords():
