@@ -8,10 +8,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpseg.dsp.roll import Roll
+from gpseg.music.instruments import GUITAR_TOP
 
 MILD_PULL, _FIRM_PULL = 0.25, 0.6  # nats a fret
 
-_HIGHEST_BASS_STRING = 52  # a MIDI number
 _MOST_NOTES_A_STEP = 1.15  # on average, in one line
 _LEAST_IN_KEY = 0.93  # a share of the notes
 _SLOW_S = 0.45  # from one note to the next
@@ -20,7 +20,7 @@ _EXACT_S = 0.002  # lengths this alike are the same
 
 def pull_to_nut(roll: Roll, chords: Sequence[Sequence[int]], strings: tuple[int, ...]) -> float:
     """The cost of each fret, beyond what guitarists who improvise in mid-neck have taught."""
-    if strings[0] < _HIGHEST_BASS_STRING:
+    if strings[0] < GUITAR_TOP:
         return MILD_PULL
     is_guitar = len(strings) >= 6
     return _FIRM_PULL if not is_guitar or _is_simple_tune(roll, chords, strings) else 0

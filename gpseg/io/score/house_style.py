@@ -13,6 +13,8 @@ _UNSEEN_NOTE = '<note grace="unacc" dur="4" pname="b" oct="4" visible="false" />
 def as_songbook(mei: str) -> str:
     """The same music, set out for players."""
     opening, end, music = mei.partition("</scoreDef>")
+    # A banjo's high fifth string makes Verovio take it for a lute, and turn it upside down.
+    opening = opening.replace('notationtype="tab.lute.italian"', 'notationtype="tab.guitar"')
     # Tablature is joined to its staff by a bracket, and stands close to it.
     opening, tablatures = _TAB_GROUP.subn(r'symbol="bracket"\1spacing="7vu" ', opening)
     # A row leaves out its silent staves, if their names or their looks tell the others apart.

@@ -9,8 +9,10 @@ import pytest
 
 import gpseg
 from gpseg.io.score import engraving
+from gpseg.io.score.musicxml import to_musicxml
 from gpseg.io.score.pdf import write_pdf
 from gpseg.io.score.sheet import write_sheet
+from tests.pieces import written
 from tests.transcriptions import note
 
 TEMPO = """<direction><direction-type><metronome><beat-unit>quarter</beat-unit>
@@ -122,3 +124,10 @@ def test_the_tempo_stands_above_the_chords():
         for words in ("= 90", "m7")
     )
     assert int(tempo_y) < int(chord_y)
+
+
+def test_a_banjo_has_its_first_string_at_the_top():
+    music = written([(0, 1, 64), (1, 1, 67)], program=106)
+    (page,) = engraving.Engraver(to_musicxml(music.score, "")).pages()
+    frets = {fret: int(y) for y, fret in re.findall(r'<text x="\d+" y="(\d+)"[^/]*>(\d)<', page)}
+    assert frets["2"] < frets["0"]
