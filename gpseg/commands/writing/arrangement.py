@@ -151,12 +151,13 @@ class Arrangement:
         if self.transposition:
             lines = [desk for desk in desks if len(desk.staves) == 1 and not desk.fretboard]
             desks = [
-                replace(desk, transposition=self.transposition, instrument=None, fretboard=None)
-                if desk in (lines or desks)
-                else desk
-                for desk in desks
+                self._transposing(desk) if desk in (lines or desks) else desk for desk in desks
             ]
         return desks + kits
+
+    def _transposing(self, desk: Desk) -> Desk:
+        name, shift = f"{desk.name or 'Part'} {pitched_in(self.transposition)}", self.transposition
+        return replace(desk, name=name, transposition=shift, instrument=None, fretboard=None)
 
     def _fretted_desks(self) -> list[Desk]:
         if not any(desk.fretboard for desk in self.desks):

@@ -17,7 +17,7 @@ from gpseg.batch.formats import Format
 from gpseg.commands.writing.options import ExportOptions
 from gpseg.commands.writing.players import Players
 from gpseg.commands.writing.selection import for_the_stand
-from gpseg.commands.writing.transposition import as_recorded, transposed
+from gpseg.commands.writing.transposition import as_recorded, pitched_in, transposed
 from gpseg.io.audio.recording import Recording
 from gpseg.io.notes import text_writers
 from gpseg.music.bars import Beats
@@ -189,9 +189,11 @@ def _harmony(path: Path, export: Export) -> None:
 def _chart(path: Path, export: Export) -> None:
     from gpseg.io.chords.chart import write_chart
 
-    shift = export.options.transposition
-    music = transposed(replace(export.transcription, notes=()), shift.written)
-    write_chart(path, music, _title(export) + shift.remark)
+    written = export.options.transposition.written
+    music = transposed(replace(export.transcription, notes=()), written)
+    write_chart(
+        path, music, _title(export) + f" (for instruments {pitched_in(written)})" * bool(written)
+    )
 
 
 def _textgrid(path: Path, export: Export) -> None:

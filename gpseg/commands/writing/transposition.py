@@ -55,11 +55,10 @@ class Transposition:
             raise ConfigError(f"transpose={semitones!r} is for writing a score; give it to save")
         return found
 
-    @property
-    def remark(self) -> str:
-        """What follows a chart's title, such as `` (for instruments in Bb)``."""
-        pitch = Tonality.on(-self.written % 12, is_minor=False).tonic
-        return f" (for instruments in {pitch})" if self.written else ""
+
+def pitched_in(written: int) -> str:
+    """The key of an instrument that is written so many semitones high, such as ``in Bb``."""
+    return f"in {Tonality.on(-written % 12, is_minor=False).tonic}"
 
 
 def transposed(music: Transcription, semitones: int, where: str = "the notes") -> Transcription:
