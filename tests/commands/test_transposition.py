@@ -73,6 +73,7 @@ def test_an_instrument_reads_higher_and_sounds_the_same(
         gpseg.save(song(), tmp_path / f"x.{ending}", transpose=instrument, only="lead")
     assert pitches(tmp_path / "x.mid") == {"lead": TUNE}
     (part,) = music21.converter.parse(tmp_path / "x.musicxml", forceSource=True).parts
+    assert part.partName.endswith(f" in {key}")
     assert [each.pitch.midi - above for each in part[music21.note.Note]] == TUNE
     assert [each.pitch.midi for each in part.toSoundingPitch()[music21.note.Note]] == TUNE
     assert part[music21.key.KeySignature].first().sharps == sharps

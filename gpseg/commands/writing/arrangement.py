@@ -14,6 +14,7 @@ from gpseg.commands.rhythm import find_rhythm
 from gpseg.commands.writing.options import Hints
 from gpseg.commands.writing.players import Players, drummers
 from gpseg.commands.writing.selection import WITHOUT_OTHER
+from gpseg.commands.writing.transposition import pitched_in
 from gpseg.io.score.xml_notes import OCTAVES
 from gpseg.music.bars import Beats
 from gpseg.music.chords import Chord
