@@ -7,7 +7,8 @@ import numpy as np
 
 from gpseg.dsp.viterbi import cheapest_path
 from gpseg.music.instruments import GUITAR_TOP, VIOLA, VOICES
-from gpseg.music.score import Clef, Fretboard
+from gpseg.music.score import Clef
+from gpseg.notation.parts import Desk
 
 
 class Register(NamedTuple):
@@ -36,6 +37,7 @@ _OWN_CLEFS: dict[int, tuple[Clef, ...]] = {
     **dict.fromkeys((48, 59), ("bass",)),  # timpani and tuba
 }
 _LOWEST_TUNE = 50  # a tune that lies mostly below this pitch is left in the bass clef
+_LOWEST_WIND = 52  # the clarinet's lowest written note
 _VIOLIN_BOTTOM = 55  # a fretted instrument with no string below this reads the treble clef
 
 # Costs are in semitones beyond the easy pitches, and were set by trial.
@@ -45,14 +47,15 @@ _MARGIN = 4  # semitones: a part's first clef should leave this much of the easy
 _HANDICAP = 0.3  # of each note, for each place down a list of clefs
 
 
-def registers_of(
-    pitches: Sequence[int], program: int | None, is_tune: bool, fretboard: Fretboard | None
-) -> tuple[Register, ...]:
+def registers_of(pitches: Sequence[int], desk: Desk) -> tuple[Register, ...]:
     """Those that a part of one staff may use, with the preferred one first.
 
     A song's tune reads the treble clef, at pitch or an octave down, unless it is very low.
     """
-    if fretboard:
+    program, is_tune = desk.instrument, desk.is_tune
+    if desk.transposition and min(pitches, default=_LOWEST_WIND) >= _LOWEST_WIND:
+        return (Register("treble"),)
+    if fretboard := desk.fretboard:
         is_high = min(fretboard.strings) >= _VIOLIN_BOTTOM
         is_low = max(fretboard.strings) < GUITAR_TOP
         return (Register("treble" if is_high else "bass-8" if is_low else "treble-8"),)

@@ -42,11 +42,7 @@ def staff_of(
     if desk.fretboard and notes:
         heads = _fingered(notes, heads, voices, desk.fretboard)
     pitches = [head.pitch_midi for head in heads]
-    registers = (
-        HANDS[hand]
-        if len(desk.staves) > 1
-        else registers_of(pitches, desk.instrument, desk.is_tune, desk.fretboard)
-    )
+    registers = HANDS[hand] if len(desk.staves) > 1 else registers_of(pitches, desk)
     return Staff(voices, heads, registers, _lyrics(notes, voices))
 
 

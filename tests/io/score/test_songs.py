@@ -146,6 +146,7 @@ def test_a_transposing_part_sounds_as_it_was_played(semitones, sharps, name):
     lead, piano, _ = converter.parseData(text, format="musicxml").parts
     assert [each["KeySignature"].first().sharps for each in (lead, piano)] == [sharps, 1]
     assert symbols_of(lead) == [(0, name)]
+    assert lead.partName == ("lead in Eb" if semitones == 9 else "lead in Bb")
     assert notes_of(lead) == [(start, length, pitch + semitones) for start, length, pitch in TUNE]
     assert notes_of(lead.toSoundingPitch()) == TUNE
 
