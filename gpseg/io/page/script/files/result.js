@@ -94,7 +94,8 @@ export async function resultOf() {
     drums: () => ({ hits: record.hits.map((hit) => hitFields(hit, stored.hits?.[hit.origin])) }),
     chords: () => ({
       chords: record.chords.map(({ onset, offset, label }) => {
-        return { start_s: onset, end_s: Math.max(offset, onset), chord: label };
+        const end = onset < stored.source.end_s ? Math.min(offset, stored.source.end_s) : offset;
+        return { start_s: onset, end_s: Math.max(end, onset), chord: label };
       }),
     }),
     bars: () => barFields(stored.beats),
