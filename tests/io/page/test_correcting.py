@@ -191,7 +191,9 @@ def test_the_bars_are_halved_doubled_and_given_other_metres(browser, page):
         editor.correct("Bars")
         editor.press("ArrowRight ArrowRight b")
         assert places(editor.music()) == "4" + "1234" * 4 + "123"
-        editor.press("Control+z Escape")
+        editor.press("ArrowRight " * 4 + "b b")  # the second takes its bar line out
+        assert places(editor.music()) == "4" + "12345678" + "1234" * 2 + "123"
+        editor.press("Control+z Control+z Control+z Escape")
         editor.button("Halve the tempo").click()
         music = editor.music()
         assert (music.beats.times_s, places(music)) == (TIMES_S[::2], "1234123412")

@@ -31,12 +31,12 @@ const selectedBeat = () => (current()?.kind === "beats" ? current() : undefined)
 /** Where a change of metre or key is made. */
 const place = () => selectedBeat()?.onset ?? now();
 
-/** Make the selected beat, or that nearest the playhead, the first of its bar; or no longer so. */
+/** Make the selected beat, or that nearest the playhead, the first of its bar. Again unbars it. */
 export function markFirst() {
   if (!record.beats.length) return;
   const nearest = record.beats[clamp(Math.round(countAt(now())), 0, record.beats.length - 1)];
   const beat = selectedBeat() ?? nearest;
-  const isTakenOff = beat === current() && beat.isFirst;
+  const isTakenOff = beat === current() && beat.isPinned;
   select([beat]);
   edit(isTakenOff ? unbarred(beat) : barredFrom(beat));
   announce(describe([current()]));
@@ -82,7 +82,7 @@ function showButtons() {
   const { beats } = record;
   const hasRoom = beats.every((b, i) => !i || b.onset - beats[i - 1].onset >= 2 * LEAST_GAP_S);
   $("first").disabled = !beats.length;
-  $("first").setAttribute("aria-pressed", Boolean(selectedBeat()?.isFirst));
+  $("first").setAttribute("aria-pressed", Boolean(selectedBeat()?.isPinned));
   $("halve").disabled = beats.length < 4;
   $("double").disabled = !hasBeats() || !hasRoom;
   $("metre").disabled = !hasBeats();
