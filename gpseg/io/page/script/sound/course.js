@@ -25,7 +25,8 @@ export class Course {
   /** `loop` is { from, to } in seconds, or null. */
   constructor(time, speed, loop) {
     this.speed = speed;
-    [this.from, this.to] = loop ? [sampleOf(loop.from), sampleOf(loop.to)] : [0, Infinity];
+    this.from = loop ? sampleOf(loop.from) : 0;
+    this.to = loop ? Math.max(sampleOf(loop.to), this.from + FADE) : Infinity;
     this.first = sampleOf(time);
   }
 
