@@ -1,50 +1,51 @@
-"""Draws docs/img/page.png: the bundled guitar clip's page, on a desktop and on a phone.
+"""Draws docs/img/page.png: the page of a generated song, on a desktop and on a phone.
 
 It needs Chromium.
 """
 
 import io
-import shutil
-import subprocess
-import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
+import soundfile
 from PIL import Image
 from playwright.sync_api import Browser, sync_playwright
 
+import gpseg
+from tests.browser import CHROMIUM
+from tests.commands.test_transcribe import RATE, song
+
 ROOT = Path(__file__).parents[2]
-DOWNBEAT_S = 1.85  # the Chaconne begins on a second beat, which gpseg takes for a first
-HEIGHT, GAP = 680, 24
-DESKTOP = {"viewport": {"width": 1120, "height": HEIGHT}}
+HEIGHT, GAP = 700, 24
+DESKTOP = {"viewport": {"width": 1100, "height": HEIGHT}}
 PHONE = {"viewport": {"width": 375, "height": HEIGHT}, "has_touch": True, "color_scheme": "dark"}
 
 
-def screenshot(browser: Browser, path: Path, device: dict[str, Any]) -> Image.Image:
-    """The page with doubtful notes brought in, a passage looped, and one note lengthened."""
+def screenshot(browser: Browser, path: Path, device: dict[str, Any], view: str) -> Image.Image:
+    """One view of the page, with the bass muted and two bars looped, named and slowed."""
     page = browser.new_page(**device)
     page.goto(path.as_uri(), wait_until="networkidle")
-    page.get_by_label("Least confidence").fill("20")
-    for time_s, key in (1.85, "["), (4.25, "]"), (1.8, "ArrowRight"):
-        page.get_by_label("Position").fill(str(time_s))
-        page.get_by_role("application").press(key)
-    page.keyboard.press("Alt+ArrowRight")
-    page.get_by_label("Position").fill("3")
-    page.get_by_label("Speed").select_option("70%")
-    page.get_by_label("Position").blur()
+    for name in "Mute Bass", "Loop", "Count-in":
+        page.get_by_role("button", name=name, exact=True).click()
+    for label, text in ("Last bar", "2"), ("Name this loop", "Verse"):
+        page.get_by_label(label).fill(text)
+        page.keyboard.press("Enter")
+    page.get_by_label("Speed").select_option("75%")
+    page.keyboard.press("PageDown")
+    page.get_by_role("button", name=view, exact=True).click()
+    page.wait_for_timeout(2000)  # for the score to be unpacked
     return Image.open(io.BytesIO(page.screenshot()))
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        options = "-c", "guitar", "--downbeat", str(DOWNBEAT_S), "-f", "html", "-o", folder
-        command = sys.executable, "-m", "gpseg", "segment-poly", ROOT / "data/segovia.flac"
-        subprocess.run([*command, *options], check=True)
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        wide, narrow = (
-            screenshot(browser, Path(folder, "segovia.html"), device) for device in (DESKTOP, PHONE)
-        )
+        recording, path = Path(folder, "song.wav"), Path(folder, "song.html")
+        soundfile.write(recording, song(), RATE)
+        gpseg.transcribe(recording).save(path)
+        browser = playwright.chromium.launch(executable_path=CHROMIUM)
+        wide = screenshot(browser, path, DESKTOP, "Timeline")
+        narrow = screenshot(browser, path, PHONE, "Score")
     both = Image.new("RGB", (wide.width + GAP + narrow.width, HEIGHT), "white")
     both.paste(wide)
     both.paste(narrow, (wide.width + GAP, 0))

@@ -37,6 +37,17 @@ def test_the_loop_the_speed_the_mix_and_the_passages_survive_a_reload(browser, b
         assert looped(editor) == ["2", "3"] and editor.time_s() == 2.5
 
 
+def test_the_loop_and_the_passages_follow_a_mended_bar_line(browser, band_page):
+    with opened(browser, band_page) as editor:
+        editor.press("l")
+        editor.button("Save").click()
+        editor.page.get_by_label("Position").fill("8")  # the last beat of bar 4
+        for name in "Correct", "Bars", "First of bar":
+            editor.button(name).click()
+        assert looped(editor) == ["1", "4"]
+        assert editor.button("Passage bars 1–4").get_attribute("aria-current") == "true"
+
+
 def test_the_chord_its_shape_and_the_beat_follow_the_sound(browser, band_page):
     def cards(name):
         found = editor.page.locator(f"#{name} .chord").all()
@@ -58,6 +69,10 @@ def test_the_chord_its_shape_and_the_beat_follow_the_sound(browser, band_page):
         assert editor.page.locator("#beat-dots :nth-child(2).lit").count() == 1
         assert cards("chord") == [("F", "Frets 1 3 3 2 1 1")]
         assert cards("coming") == [("E♭m/G♭", "Frets x 6 8 8 7 6"), ("G7/B", "Frets x 2 0 0 0 1")]
+        editor.press("Space PageUp l")
+        editor.page.get_by_label("Last bar").fill("4")
+        editor.press("Enter")
+        assert [name for name, _ in cards("coming")][:3] == ["E♭m/G♭", "F", "E♭m/G♭"]
 
 
 @pytest.mark.parametrize("device", [DESKTOP, PHONE])

@@ -2,9 +2,9 @@
 
 import { goTo } from "../input/actions.js";
 import { chordName } from "../model/chords.js";
-import { barAt, chordAt, lastAt, NO_CHORD, record } from "../model/record.js";
-import { countedBeat, now } from "../sound/player.js";
-import { $, copyOf, firstWhere, watch } from "../tools.js";
+import { barAt, chordAt, lastAt, NO_CHORD, record, startingIn } from "../model/record.js";
+import { countedBeat, now, player } from "../sound/player.js";
+import { $, copyOf, watch } from "../tools.js";
 import { drawDiagram } from "./diagram.js";
 
 const COMING = 5; // chords, of which a narrow screen shows fewer
@@ -23,15 +23,26 @@ function cardOf(chord) {
 
 let [shownChords, shownBeat] = [null, null];
 
+/** The chords that follow a time, and in a loop those of its repeats. */
+function comingAfter(time) {
+  const { from, to } = player.isLooping && time < player.loop.to ? player.loop : {};
+  const until = (to ?? Infinity) - EARLY_S;
+  const coming = startingIn(record.chords, time, until).slice(0, COMING);
+  if (to === undefined) return coming;
+  const repeat = [chordAt(from + EARLY_S) ?? [], startingIn(record.chords, from + EARLY_S, until)].flat();
+  while (repeat.length && coming.length < COMING) coming.push(...repeat);
+  return coming.slice(0, COMING);
+}
+
 function showChords(time) {
-  const chord = chordAt(time);
-  const next = firstWhere(record.chords, ({ onset }) => onset > time);
+  const [chord, coming] = [chordAt(time), comingAfter(time)];
   const share = chord ? (time - chord.onset) / (chord.offset - chord.onset) : 0;
   $("chord-progress").style.transform = `scaleX(${share})`;
-  if (shownChords === `${next} ${!chord}`) return;
-  shownChords = `${next} ${!chord}`;
+  const onsets = String([chord, ...coming].map((each) => each?.onset));
+  if (shownChords === onsets) return;
+  shownChords = onsets;
   $("chord").replaceChildren(cardOf(chord));
-  $("coming").replaceChildren(...record.chords.slice(next, next + COMING).map(cardOf));
+  $("coming").replaceChildren(...coming.map(cardOf));
 }
 
 function showBeat(time) {
@@ -52,8 +63,10 @@ export function showChordDisplay() {
     [shownChords, shownBeat] = [null, null];
     $("now").hidden = !record.chords.length;
   });
-  watch(["time", "chords", "beats"], () => {
-    showChords(now() + EARLY_S);
-    showBeat(now() + EARLY_S);
+  watch(["time", "transport", "chords", "beats"], () => {
+    const isLast = player.isLooping && now() < player.loop.to && now() > player.loop.to - 2 * EARLY_S;
+    const time = isLast ? player.loop.to - EARLY_S : now() + EARLY_S; // never just past the loop
+    showChords(time);
+    showBeat(time);
   });
 }

@@ -3,19 +3,28 @@
 import { recall, remember } from "../files/storage.js";
 import { revealTime } from "../picture/view.js";
 import { channels, mix, setMix } from "../sound/mix.js";
-import { player, seek, set } from "../sound/player.js";
+import { loopBetween, player, seek, set } from "../sound/player.js";
 import { emit, on } from "../tools.js";
 
 // Another page of the same notes may have other tracks, which the same mix would leave silent.
 const MIX = `mix of ${channels.map(({ id }) => id)}`;
 
-/** `all` holds the named loops, as { name, from, to, isFree }, in order of time. */
-export const passages = { all: recall("passages", []) };
+/**
+ * `all` holds the named loops in order of time, as { name, marked, from, to, isFree }. Each is the
+ * loop that was `marked`, moved to the bar lines as they now stand.
+ */
+export const passages = { all: [] };
+
+function place(all) {
+  passages.all = all.map(({ name, marked }) => {
+    return { name, marked, ...loopBetween(marked.from, marked.to, marked.isFree) };
+  });
+  emit("passages");
+}
 
 export function setPassages(all) {
-  passages.all = all.sort((a, b) => a.from - b.from);
+  place(all.sort((a, b) => a.marked.from - b.marked.from));
   remember("passages", all);
-  emit("passages");
 }
 
 export function keepPractice() {
@@ -25,6 +34,8 @@ export function keepPractice() {
     seek(player.loop.from);
     revealTime(player.loop.from);
   }
+  place(recall("passages", []));
+  on(["beats"], () => place(passages.all));
   on(["mix"], () => remember(MIX, mix));
   on(["transport"], () => remember("player", { ...player, isPlaying: false }));
 }

@@ -27,15 +27,15 @@ function name(event) {
   event.preventDefault();
   const field = $("passage-name");
   const others = passages.all.filter((passage) => !isLooped(passage));
-  setPassages([...others, { ...player.loop, name: field.value.trim() || "Passage" }]);
+  setPassages([...others, { marked: player.loop, name: field.value.trim() || "Passage" }]);
   field.value = "";
   field.blur();
 }
 
 export function showPassages() {
   $("naming").onsubmit = name;
-  watch(["passages", "beats"], () => $("passage-list").replaceChildren(...passages.all.map(rowOf)));
-  watch(["passages", "beats", "transport"], () => {
+  watch(["passages"], () => $("passage-list").replaceChildren(...passages.all.map(rowOf)));
+  watch(["passages", "transport"], () => {
     $("naming").hidden = !player.isLooping;
     $("passage-hint").hidden = player.isLooping || passages.all.length > 0;
     for (const [i, row] of [...$("passage-list").children].entries()) {

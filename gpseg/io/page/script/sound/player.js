@@ -121,14 +121,14 @@ function snapped(from, to) {
   return [first.onset, nearest(to, bars.slice(bars.indexOf(first)), "offset").offset];
 }
 
-function loopBetween(one, other, isFree) {
+/** The loop between two times, in either order. Unless it `isFree`, it is of whole bars. */
+export function loopBetween(one, other, isFree) {
   const times = [Math.min(one, other), Math.max(one, other)];
   const [start, end] = isFree ? times : snapped(...times);
   const from = Math.max(Math.min(start, piece.end - SHORTEST_LOOP_S), piece.start);
   return { from, to: Math.min(Math.max(end, from + SHORTEST_LOOP_S), piece.end), isFree };
 }
 
-/** Loop between two times, in either order. Unless it `isFree`, the loop is of whole bars. */
 export function setLoop(one, other, isFree = false) {
   set({ loop: loopBetween(one, other, isFree), isLooping: true });
 }
