@@ -29,7 +29,10 @@ function comingAfter(time) {
   const until = (to ?? Infinity) - EARLY_S;
   const coming = startingIn(record.chords, time, until).slice(0, COMING);
   if (to === undefined) return coming;
-  const repeat = [chordAt(from + EARLY_S) ?? [], startingIn(record.chords, from + EARLY_S, until)].flat();
+  const repeat = [
+    chordAt(from + EARLY_S) ?? [],
+    startingIn(record.chords, from + EARLY_S, until),
+  ].flat();
   while (repeat.length && coming.length < COMING) coming.push(...repeat);
   return coming.slice(0, COMING);
 }
@@ -64,7 +67,8 @@ export function showChordDisplay() {
     $("now").hidden = !record.chords.length;
   });
   watch(["time", "transport", "chords", "beats"], () => {
-    const isLast = player.isLooping && now() < player.loop.to && now() > player.loop.to - 2 * EARLY_S;
+    const isLast =
+      player.isLooping && now() < player.loop.to && now() > player.loop.to - 2 * EARLY_S;
     const time = isLast ? player.loop.to - EARLY_S : now() + EARLY_S; // never just past the loop
     showChords(time);
     showBeat(time);
