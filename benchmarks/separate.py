@@ -20,6 +20,7 @@ from benchmarks.measure import run_gpseg
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.pitch import midi_to_hz
 from training.report import print_table
+from training.stems.scores import sdr_db
 
 RATE = 22050
 INSTRUMENTS = ("violin", "clarinet", "saxophone", "bassoon")
@@ -30,14 +31,6 @@ PAIR_S = 10
 PAIRS = ("piano", "guitar"), ("concert", "flute"), ("singing", "guitar"), ("singing", "piano")
 
 Row = tuple[str, float, float]  # a task, and the mean SDR of the mixture and of the result
-
-
-def sdr_db(truth: Floats, found: Floats) -> float:
-    """The scale-invariant signal-to-distortion ratio (Le Roux and others, 2019)."""
-    target = truth * np.sum(found * truth) / np.sum(truth**2)
-    return float(
-        10 * np.log10((np.sum(target**2) + 1e-12) / (np.sum((found - target) ** 2) + 1e-9))
-    )
 
 
 def scored(task: str, stems: Sequence[Floats], mix: Floats, result: gpseg.Separated) -> Row:

@@ -28,6 +28,7 @@ FITTERS = {
     "hands": "training.hands",
     "chords": "training.chords.fit",
     "key": "training.key",
+    "stems": "training.stems.fit",
 }
 
 

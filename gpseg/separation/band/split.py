@@ -1,41 +1,88 @@
 """A band's sound split into its stems, a passage at a time, so that memory stays flat."""
 
-from collections.abc import Iterable, Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
 from gpseg.base import progress
-from gpseg.dsp.arrays import Floats, split_evenly
+from gpseg.dsp.arrays import Floats, split, split_evenly
 from gpseg.dsp.tape import Tape
-from gpseg.separation.band.sources import Band, fit_sources
-from gpseg.separation.frames import Framing
+from gpseg.separation.band.passage import WINDOW_S, Band, Passage
+from gpseg.separation.band.shares import Weights, middle_shares, side_shares
+from gpseg.separation.frames import Framing, Spectra
 
-_WINDOW_S = 0.093
-_PASSAGE_S = 20
-_PASSAGE_SAMPLES = 1 << 21  # about the most in a passage, over all its channels
-_MARGIN_FRAMES = 8  # of context on each side of a passage
-_TOP_HZ = 5000
+_PASSAGE_S = 24
+_PASSAGE_SAMPLES = 1 << 22  # about the most in a passage, over all its channels
+_MARGIN_FRAMES = 12  # of context, on each side of a passage
+_RUN_SAMPLES = 1 << 16  # filtered at a time, over all channels
+_OPPOSED = -0.6  # a channel whose correlation with the first is under this is in opposite phase
 
 
 def split_band(
-    blocks: Iterable[Floats], rate: int, channels: int, length: int, band: Band
+    blocks: Iterable[Floats],
+    rate: int,
+    channels: int,
+    length: int,
+    band: Band,
+    rounds: Mapping[str, Weights],
 ) -> Iterator[Floats]:
-    """Blocks of shape (4, samples, channels): the lead, the bass, the drums and what they leave."""
-    framing, tape = Framing.lasting(_WINDOW_S, rate), Tape(blocks, channels)
-    margin = _MARGIN_FRAMES * framing.hop
-    for span in split_evenly(range(length), min(_PASSAGE_S * rate, _PASSAGE_SAMPLES // channels)):
-        size = len(span) + 2 * margin
-        frames, start = framing.frames(size), span.start - margin
-        first, last = framing.span(frames)
-        samples = tape.read(start + first, start + last)
-        spectra = framing.analyse(samples)
-        magnitudes = np.abs(spectra[..., : round(_TOP_HZ / framing.bin_hz)]).mean(axis=0)
-        times_s = start / rate + np.array(frames) * framing.hop_s
-        hz = np.arange(magnitudes.shape[1]) * framing.bin_hz
-        variances = fit_sources(magnitudes, times_s, hz, band) ** 2
-        shares = variances[:-1] / variances.sum(axis=0)
-        shares = shares.take(np.arange(spectra.shape[2]), axis=2, mode="clip")
-        [stems] = framing.synthesise([shares[:, None] * spectra], size)
-        stems, whole = stems[:, margin:-margin], samples[margin - first :][: len(span)]
+    """Blocks of shape (4, samples, channels): the lead, the bass, the drums and what they leave.
+
+    ``blocks`` are ``length`` samples of the band, as (samples, channels).
+    """
+    unspent: deque[Floats] = deque()
+
+    def kept() -> Iterator[Floats]:
+        for block in blocks:
+            unspent.append(block)
+            yield block
+
+    def again() -> Iterator[Floats]:
+        while unspent:
+            yield unspent.popleft()
+
+    ahead, behind = Tape(kept(), channels), Tape(again(), channels)
+    framing, done = Framing.lasting(WINDOW_S, rate), 0
+    for stems in framing.synthesise(_filtered(ahead, framing, length, band, rounds), length):
+        whole = behind.read(done, done + stems.shape[1])
+        done += len(whole)
         yield np.concatenate([stems, [whole - stems.sum(axis=0)]], dtype=np.float32)
-        progress.report(span.stop / length)
+        progress.report(done / length)
+
+
+def _filtered(
+    tape: Tape, framing: Framing, length: int, band: Band, rounds: Mapping[str, Weights]
+) -> Iterator[Spectra]:
+    """The spectra of the lead, the bass and the drums, in successive runs of frames."""
+    samples_a_frame = framing.hop * tape.channels
+    most = min(_PASSAGE_S / framing.hop_s, _PASSAGE_SAMPLES / samples_a_frame)
+    for frames in split_evenly(framing.frames(length), max(round(most), 1)):
+        wider = range(frames.start - _MARGIN_FRAMES, frames.stop + _MARGIN_FRAMES)
+        samples = tape.read(*framing.span(wider)).astype(np.float32)
+        signs = _polarities(samples)
+        middle = samples @ (signs / len(signs))
+        turned = np.vstack([middle, (samples.T[1:] * signs[1:, None] - middle)])
+        passage = Passage(framing.analyse(turned.T), wider, framing, band)
+        shares = middle_shares(passage, rounds)
+        of_sides = side_shares(passage, shares) if len(signs) > 1 else shares
+        widths = np.diff(passage.edges[:-1], append=passage.spectra.shape[2])
+        wanted = range(_MARGIN_FRAMES, _MARGIN_FRAMES + len(frames))
+        for run in split(wanted, _RUN_SAMPLES // samples_a_frame + 1):
+            now = slice(run.start, run.stop)
+            middles = shares[:-1, now].repeat(widths, axis=2) * passage.spectra[0, now]
+            middles[2, :, : passage.kit.shape[1]] += passage.kit[now]
+            stems = np.empty((3, *passage.spectra[:, now].shape), np.complex64)
+            gains = of_sides[:-1, None, now].repeat(widths, axis=3)
+            sides = np.multiply(gains, passage.spectra[1:, now], out=stems[:, 1:])
+            stems[:, 0] = middles - sides.sum(axis=1)
+            sides += middles[:, None]
+            stems[:, signs < 0] *= -1
+            yield stems
+
+
+def _polarities(samples: Floats) -> Floats:
+    """-1 for each channel that would cancel the first, and 1 for the others."""
+    some = samples[::16].astype(float) - samples[::16].mean(axis=0)
+    sizes = np.linalg.norm(some, axis=0)
+    return np.where(some[:, 0] @ some < _OPPOSED * sizes[0] * sizes, -1, 1).astype(np.float32)

@@ -1,0 +1,1 @@
+"""The weights that share out a band's sound among its stems."""
