@@ -63,6 +63,7 @@ class Transcription:
         corrected: What a person has corrected on the page, of ``notes``, ``drums``, ``chords``,
             ``bars`` and ``key``. That is not looked for again, even if they left none of it.
         transposed: By how many semitones it has been moved up from its recording or its file.
+        title: The one that its page was given, which comes back with the corrections.
     """
 
     notes: tuple[Note, ...]
@@ -82,6 +83,7 @@ class Transcription:
     kit: Kit = field(default=(), repr=False)
     corrected: tuple[str, ...] = field(default=(), repr=False)
     transposed: int = field(default=0, repr=False)
+    title: str = field(default="", repr=False)
 
     @property
     def tonality(self) -> Tonality | None:

@@ -120,7 +120,8 @@ def describe_rhythm(beats: Beats, music: Transcription) -> tuple[str, dict[str, 
 
 def _title(export: Export) -> str:
     """What a track, a picture or a page is called."""
-    stem = export.title or Path(export.transcription.source.path or "gpseg").stem
+    music = export.transcription
+    stem = music.title or export.title or Path(music.source.path or "gpseg").stem
     given = export.options.title
     title = stem if given is None else " ".join(unicodedata.normalize("NFC", given).split())
     return re.sub("[\0-\x1f\ud800-\udfff]", "?", title)  # controls, and bytes of no encoding

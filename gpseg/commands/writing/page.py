@@ -2,6 +2,7 @@
 
 import base64
 import gzip
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -43,6 +44,7 @@ _WIDTHS_STAVES = {"wide": 33, "narrow": 17}
 def write_page(path: Path, export: "Export", title: str) -> None:
     """Write the page of ``-f html``. ``export.recording`` may be None."""
     music, recording, tempo = export.transcription, export.recording, export.options.tempo_bpm
+    music = replace(music, title=title) if export.options.title else music
     length_s = music.source.end_s - music.source.start_s
     if recording and length_s > MOST_HOURS * 3600:
         limit = f"-f html has a limit of {MOST_HOURS} hours"

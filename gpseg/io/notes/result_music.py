@@ -43,6 +43,7 @@ def music_fields(music: Transcription) -> Fields:
     }
     return {
         **({"key": music.key} if beats or music.key else {}),
+        **({"title": music.title} if music.title else {}),
         **({"transposed": music.transposed} if music.transposed else {}),
         **({"beats": _beats_fields(beats)} if beats else {}),
         **{name: items for name, items in lists.items() if items},
@@ -67,6 +68,7 @@ def with_music(transcription: Transcription, record: Fields) -> Transcription:
         chords=tuple(sorted(each(record, "chords", "chord", _chord), key=by_start)),
         pedal=tuple(sorted(each(record, "pedal", "pedal", _pedal), key=by_start)),
         corrected=_corrected(record),
+        title=text(record, "title"),
         transposed=whole_or_none(record, "transposed", -127, 127) or 0,
         markings=Markings(
             changes("meters", "meter", lambda item: Metre.parse_any(field(item, "meter", str))),

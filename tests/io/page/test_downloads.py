@@ -42,12 +42,15 @@ def test_unedited_downloads_are_the_files_that_gpseg_writes(browser, tmp_path):
     assert messages == own and times_s == pytest.approx(own_s, abs=0.001)
 
 
-def test_an_edited_note_is_in_the_recordings_tuning_and_reads_back(browser, tmp_path):
+def test_an_edit_reads_back_in_the_pages_tuning_and_under_its_title(browser, tmp_path):
     notes = [Note(i, i + 0.5, 415 * 2 ** (i / 12), 69 + i) for i in range(4)]
-    with opened(browser, write(tmp_path, replace(bare(notes), tuning_hz=415.0))) as editor:
+    page = write(tmp_path, replace(bare(notes, path=None), tuning_hz=415.0), title="Why/not?")
+    with opened(browser, page) as editor:
         editor.press("e ArrowRight Shift+ArrowUp")
-        table, midi = editor.download("CSV"), editor.download("MIDI")
-    assert (table.name, midi.name) == ("song.edited.csv", "song.edited.mid")
-    for path in table, midi:
+        table, midi, record = map(editor.download, ("CSV", "MIDI", "JSON"))
+    assert (table.name, midi.name) == ("Why_not_.edited.csv", "Why_not_.edited.mid")
+    gpseg.export(record, tmp_path / "song.chart.txt")
+    assert (tmp_path / "song.chart.txt").read_text().startswith("Why/not?")
+    for path in table, midi, record:
         assert [note.pitch_midi for note in read_notes(path)] == [81, 70, 71, 72]
     assert read_notes(table)[0].frequency_hz == 830

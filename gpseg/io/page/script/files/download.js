@@ -8,7 +8,10 @@ import { resultOf } from "./result.js";
 
 const KEEP_MS = 60_000; // the browser may first ask where to save
 
-const fileName = (ending) => `${document.title}.edited.${ending}`;
+// A browser would change these characters, and the page must know the name in order to show it.
+const STEM = document.title.replace(/[\\/:*?"<>|]|^\./g, "_");
+
+const fileName = (ending) => `${STEM}.edited.${ending}`;
 
 export const recordFileName = fileName("json");
 

@@ -86,6 +86,12 @@ function barFields(stored) {
   };
 }
 
+function keyFields() {
+  const changes = record.keys.filter(({ key }, i) => key !== record.keys[i - 1]?.key);
+  const keys = changes.map(({ onset, key }) => ({ time_s: onset, key }));
+  return { key: record.key, keys: keys.length > 1 ? keys : undefined };
+}
+
 export async function resultOf() {
   const stored = await unpacked();
   const corrected = new Set([...changedKinds()].map((kind) => WORDS[kind]));
@@ -99,13 +105,7 @@ export async function resultOf() {
       }),
     }),
     bars: () => barFields(stored.beats),
-    key: () => ({
-      key: record.key,
-      keys:
-        record.keys.length > 1
-          ? record.keys.map(({ onset, key }) => ({ time_s: onset, key }))
-          : undefined,
-    }),
+    key: keyFields,
   };
   return Object.assign({}, stored, ...[...corrected].map((word) => edited[word]()), {
     notes: record.notes.map((note) => noteFields(note, stored.notes[note.origin])),
