@@ -18,7 +18,7 @@ export const record = {
   metres: [], // { onset, metre }
   keys: [], // { onset, key }
   metre: "4/4", // that which lasts longest
-  key: null, // likewise
+  key: null, // the opening one
   slider: null, // { place }
   isEdited: false,
 };
@@ -75,12 +75,12 @@ export const markedAt = (list, time) => lastAt(list, time + SLACK_S) ?? list[0];
 const withEnds = (items) =>
   items.map((item, i) => ({ ...item, offset: items[i + 1]?.onset ?? piece.end }));
 
-function commonest(items, field) {
+function commonest(metres) {
   const lengths = new Map();
-  for (const { onset, offset, [field]: value } of withEnds(items)) {
-    lengths.set(value, (lengths.get(value) ?? 0) + offset - onset);
+  for (const { onset, offset, metre } of withEnds(metres)) {
+    lengths.set(metre, (lengths.get(metre) ?? 0) + offset - onset);
   }
-  return [...lengths].sort((a, b) => b[1] - a[1])[0]?.[0] ?? null;
+  return [...lengths].sort((a, b) => b[1] - a[1])[0][0];
 }
 
 /** Number the beats and the bars. An upbeat is bar 0, and is counted back from its bar line. */
@@ -125,7 +125,7 @@ const TOPICS = {
     ["beats", "metres"],
     () => {
       record.metres = itemsOf("metres");
-      record.metre = commonest(record.metres, "metre");
+      record.metre = commonest(record.metres);
       countBars();
     },
   ],
@@ -133,7 +133,7 @@ const TOPICS = {
     ["keys"],
     () => {
       record.keys = itemsOf("keys");
-      record.key = changedKinds().has("keys") ? commonest(record.keys, "key") : piece.key;
+      record.key = changedKinds().has("keys") ? record.keys[0].key : piece.key;
     },
   ],
 };
