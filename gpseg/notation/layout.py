@@ -24,7 +24,7 @@ from gpseg.notation.lengths import Chord
 from gpseg.notation.parts import Desk
 from gpseg.notation.pitch_names import spell
 from gpseg.notation.staves import Staff
-from gpseg.notation.transposing import written_chord, written_head, written_key, written_name
+from gpseg.notation.transposing import written_chord, written_head, written_key
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ class Layout:
     ) -> WrittenPart:
         keys = [written_key(self._key_at(bar.start), desk.transposition) for bar in bars]
         return WrittenPart(
-            written_name(desk.name, desk.transposition),
+            desk.name,
             desk.program,
             tuple(staff.measures(bars, keys, self.grid.fermatas) for staff in staves),
             desk.fretboard,

@@ -4,23 +4,18 @@ from dataclasses import replace
 
 from gpseg.music.chords import Chord
 from gpseg.music.score import Head
-from gpseg.music.tonality import Tonality, name_of_fifths
+from gpseg.music.tonality import Tonality
 
 _MOST_SHARPS = 6  # a key with more is written in flats
 _NAMES = range(-15, 20)  # in fifths, from F double flat to B double sharp
 _ROOTS = range(-7, 11)  # from C flat to A sharp
 
 
-def written_name(name: str, semitones: int) -> str:
-    """A part's name, with the note that its written C sounds, as in ``lead in Bb``."""
-    return f"{name or 'Part'} in {name_of_fifths(-_fifths(semitones))}" if semitones % 12 else name
-
-
 def written_key(key: Tonality, semitones: int) -> Tonality:
     """The key of a part that sounds in ``key``."""
     if not semitones:
         return key
-    sharps = key.sharps + _fifths(semitones)
+    sharps = key.sharps + (7 * semitones + 5) % 12 - 5
     return replace(key, sharps=_nearest_in(range(-_MOST_SHARPS, _MOST_SHARPS + 1), sharps))
 
 
@@ -36,11 +31,6 @@ def written_chord(chord: Chord, key: Tonality, semitones: int) -> Chord:
         return chord
     root = chord.root + written_key(key, semitones).sharps - key.sharps
     return replace(chord, root=_nearest_in(_ROOTS, root))
-
-
-def _fifths(semitones: int) -> int:
-    """The plainest interval of so many semitones, as a count of fifths."""
-    return (7 * semitones + 5) % 12 - 5
 
 
 def _nearest_in(names: range, fifths: int) -> int:
