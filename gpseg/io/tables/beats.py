@@ -25,6 +25,7 @@ _OTHER_TABLES = {"pitch", "note", "midi", "frequency", "hz", "chord", "drum"}
 _DOUBTFUL_UNITS = {"sample", "samples", "frame", "frames", "tick", "ticks", "min", "minutes"}
 _BAR_AND_BEAT = re.compile(r"-?\d{1,6}[.,:|](1[0-5]|[1-9])0*(?:[.:|]\d+)?")
 _DOWNBEAT = re.compile(r"(?:db|down|downbeat|true|yes)\b|(?:bar|measure)(?![a-z])")
+_BAD_TIME = re.compile(r"(?i)\D{0,8}\d{1,6}[.,]\d{1,9}\D{0,4}|[+-]?inf(inity)?")
 _NUMBERED = re.compile(r"^beat ?(?=\d)")
 
 
@@ -42,6 +43,8 @@ def read_beats(path: Path) -> GivenBeats:
         for name, own in zip(names, words, strict=True):
             if own & _OTHER_TABLES:
                 raise ValueError(f"has a column {shorten(name)!r}, so is no table of beats")
+            if _BAD_TIME.fullmatch(name):
+                raise ValueError(f"begins with {name!r}, which is neither a heading nor a time")
         at = _time_column(table.kinds, columns, words)
         times_s = _times_s(columns.pop(at), words.pop(at))
         return GivenBeats(times_s, _positions(times_s, columns, words))
@@ -65,7 +68,10 @@ def _times_s(column: Sequence[str], heading: set[str]) -> tuple[float, ...]:
     if units := heading & _DOUBTFUL_UNITS:
         raise ValueError(f"the times are in {min(units)}; give seconds")
     per_second = 1000 if heading & {"ms", "msec", "millis", "milliseconds"} else 1
-    mark, times_s = cells.shown_decimal_mark(column), []
+    column, times_s = [cell.rstrip(",") for cell in column], []
+    # No beats are thousands of seconds apart, so in seconds 1,250 has a decimal comma.
+    has_commas = per_second == 1 and not any("." in cell for cell in column)
+    mark = "," if has_commas else cells.shown_decimal_mark(column)
     for index, cell in enumerate(column):
         try:
             times_s.append(parse_time(cell, mark) / per_second)

@@ -39,6 +39,8 @@ def written(folder, header, row):
         ("", lambda t, bar, p, n: f"{t:.9f},{n + 1}", NONE),
         ("", lambda t, bar, p, n: f"{t:.9f},New Point", NONE),
         ("", lambda t, bar, p, n: f"{t}", NONE),
+        ("", lambda t, bar, p, n: f"{t:.3f},", NONE),
+        ("", lambda t, bar, p, n: f"{t:.3f};{bar}.{p}".replace(".", ","), PLACES),
         ("", lambda t, bar, p, n: f"{t // 60:.0f}:{t % 60:06.3f} {p}", PLACES),
     ],
 )
@@ -59,6 +61,7 @@ def test_each_programs_table_gives_the_same_beats(tmp_path, header, row, places)
         ("time,beat", lambda t, bar, p, n: f"{t},{p - 1}", "counted from 0"),
         ("time,beat", lambda t, bar, p, n: f"{t},{2 * p - 1}", "line 4: beat 3 follows beat 1"),
         ("time,beat", lambda t, bar, p, n: f"{'soon' if n == 6 else t},{p}", "line 8: 'soon'"),
+        ("", lambda t, bar, p, n: f"{'' if n else 'about '}{t},{p}", "begins with 'about 58.25'"),
         ("onset,offset,pitch", lambda t, bar, p, n: f"{t},{t + 0.2},60", "no table of beats"),
         ("", lambda t, bar, p, n: f"{t},{t + 0.2},{60 + p}", "'63' is no place in a bar"),
         ("", lambda t, bar, p, n: "" if n else f"{t}", "two beats or more"),
