@@ -213,7 +213,10 @@ def _of_changes(pieces: Sequence[Piece]) -> dict[str, Any]:
         for row, costs in zip(counts, COSTS, strict=True):
             is_new = np.diff(modulation.signatures(misfits, costs)) != 0
             row[WHOLE.index(piece.kind)] += _counts(piece, starts_s[1:][is_new])
-    f_measures = 2 * counts[..., 2] / (counts[..., 0] + counts[..., 1]).clip(1)
+    marked, found, right = np.moveaxis(counts[..., :3], 2, 0)
+    f_measures = (
+        5 * right / (marked + 4 * found).clip(1)
+    )  # F0.5: a needless change is the worse fault
     return {"signature": signature, "change": COSTS[f_measures.mean(axis=1).argmax()]}
 
 

@@ -21,23 +21,22 @@ from gpseg.music.parts import LEAD
 DEGREES = ("1", "b2", "2", "b3", "3", "4", "#4", "5", "b6", "6", "b7", "7")
 # Each of these has a weight for every degree of either mode. They are the square roots of shares,
 # so that a rare note or chord tells just by being there.
-PROFILES = ("notes on", "bass on", "tune on", "major chord on", "minor chord on")
-# Each of these has a weight for every note of the tonic triad.
-ENDS = ("opens on", "closes on")
+PROFILES = ("notes on", "early notes on", "bass on", "tune on", "major chord on", "minor chord on")
 # Each of these has a weight for the tonic alone.
-TONICS = ("opening bass", "closing bass", "last held bass", "first chord", "last chord", "chords")
+TONICS = ("last held bass", "first chord", "chords")
 CUES = (
     *(f"{mode}: {each} {at}" for mode in ("major", "minor") for each in PROFILES for at in DEGREES),
-    *(f"{each} the {note}" for each in ENDS for note in ("tonic", "third", "fifth")),
+    *(f"tune dwells on the {note}" for note in ("tonic", "third", "fifth")),
     *(f"{each} on the tonic" for each in TONICS),
     "minor",
 )
 
 # These were set by trial.
-_END_S = 2.5  # the opening and the close last about this long
+_EARLY_S, _FIRST_CHORD_S = 6.0, 2.5  # the time constants with which those two cues fade
+_DWELLS_S = 2.0  # the tune dwells no more on a longer note
 _LONGEST_S = 1.0  # a longer note counts no more than this, so that a pedal cannot hide a melody
 _RINGS_S = 1.5  # a last chord that is held so long is surely the end of the piece
-_OCTAVE_WEIGHT = 4.0  # in the bass at either end, a note counts this much more than its octave
+_OCTAVE_WEIGHT = 4.0  # in the last chord, a note counts this much more than its octave
 _OUTER_S, _OUTER_SEMITONES = 0.5, 4  # an outer voice is this near to the extreme of its moment
 _TOP_AS_TUNE = 0.15  # the weight in the tune of a top note that is not known to be the lead's
 _CHORDAL = 2 / 3  # chords are trusted in full if notes overlap for this share of the time
@@ -85,7 +84,7 @@ def cues_of(passage: Passage) -> Floats:
     above = {name: (each - each.mean())[ROTATIONS] for name, each in found.items()}
     by_mode = np.kron(np.eye(2), np.hstack([above[name] for name in PROFILES]))
     shared = [
-        [*(above[name][:, [0, third, 7]] for name in ENDS), *(above[name][:, 0] for name in TONICS)]
+        [above["dwells"][:, [0, third, 7]], *(above[name][:, 0] for name in TONICS)]
         for third in (4, 3)
     ]
     return np.column_stack(
@@ -103,16 +102,14 @@ def _of_notes(passage: Passage) -> dict[str, Floats]:
         return totals / (totals.sum() + TINY)
 
     lowness = _OCTAVE_WEIGHT ** ((roll.pitches.min() - roll.pitches) / 12)
-    opens, closes = roll.onsets_s < first_s + _END_S, roll.onsets_s > last_s - _END_S
+    tune = passage.is_lead + _TOP_AS_TUNE * _is_outer(passage, 1)
     ringing = min((roll.offsets_s.max() - last_s) / _RINGS_S, 1)
     return {
         "notes on": np.sqrt(shares(1)),
         "bass on": np.sqrt(shares(_is_outer(passage, -1))),
-        "tune on": np.sqrt(shares(passage.is_lead + _TOP_AS_TUNE * _is_outer(passage, 1))),
-        "opens on": shares(opens),
-        "closes on": shares(closes),
-        "opening bass": shares(opens * lowness),
-        "closing bass": shares(closes * lowness),
+        "early notes on": np.sqrt(shares(np.exp((first_s - roll.onsets_s) / _EARLY_S))),
+        "tune on": np.sqrt(shares(tune)),
+        "dwells": np.sqrt(shares(tune * roll.durations_s.clip(0, _DWELLS_S) ** 1.5)),
         "last held bass": ringing * shares((roll.offsets_s > last_s) * lowness),
     }
 
@@ -120,7 +117,7 @@ def _of_notes(passage: Passage) -> dict[str, Floats]:
 def _of_chords(passage: Passage) -> dict[str, Floats]:
     """The share of the time that each root has. A solo's chords are guesses, and count little."""
     roll, chords = passage.roll, passage.chords
-    first_s, last_s, end_s = roll.onsets_s[0], roll.onsets_s[-1], roll.offsets_s.max()
+    first_s, end_s = roll.onsets_s[0], roll.offsets_s.max()
     spans_s = np.reshape([(each.start_s, each.end_s) for each in chords], (-1, 2))
     spans_s = spans_s.clip(first_s, end_s)
     roots = np.array([7 * each.root % 12 for each in chords], int)
@@ -134,8 +131,7 @@ def _of_chords(passage: Passage) -> dict[str, Floats]:
         "major chord on": np.sqrt(by_root(played, triads == "1 3 5")),
         "minor chord on": np.sqrt(by_root(played, triads == "1 b3 5")),
         "chords": by_root(played),
-        "first chord": by_root(-np.exp((first_s - spans_s) / _END_S)),
-        "last chord": by_root(np.exp(np.minimum(spans_s - last_s, 0) / _END_S)),
+        "first chord": by_root(-np.exp((first_s - spans_s) / _FIRST_CHORD_S)),
     }
     trust = min(_overlapping(roll) / _CHORDAL, 1)
     return {name: trust * each for name, each in found.items()}

@@ -51,7 +51,8 @@ def test_a_lone_tune_has_its_key(pitches, key):
 
 
 def test_doubtful_notes_count_for_little():
-    sure, stray = song((2 * MAJOR, 0)), song((2 * MAJOR, 6)).notes
+    cadence = "C:maj F:maj G:7 C:maj"
+    sure, stray = song((cadence, 0)), song((cadence, 6)).notes
     for confidence, sharps in ((0.3, 0), (1, -6)):
         notes = [*sure, *(replace(each, confidence=confidence) for each in 2 * stray)]
         mix = replace(sure, notes=tuple(sorted(notes, key=lambda each: each.onset_s)))
