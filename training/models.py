@@ -24,6 +24,7 @@ FITTERS = {
     "lineup": "training.lineup",
     "beats": "training.beats",
     "tune": "training.tune.fit",
+    "divisions": "training.divisions",
     "fingering": "training.fingering",
     "hands": "training.hands",
     "chords": "training.chords.fit",

@@ -62,17 +62,18 @@ class Roll:
     def durations_s(self) -> Floats:
         return self.offsets_s - self.onsets_s
 
-    def chords(self) -> Integers:
+    def chords(self, together_s: float = TOGETHER_S, are_strums_joined: bool = True) -> Integers:
         """For each note the number of its chord, from 0. A strum or a spread chord is one."""
         numbers, count = [], -1
         first_s = last_s = rings_until_s = -np.inf
         for onset_s, offset_s in zip(self.onsets_s.tolist(), self.offsets_s.tolist(), strict=True):
             is_strummed = (
-                onset_s - last_s <= STRUM_GAP_S
+                are_strums_joined
+                and onset_s - last_s <= STRUM_GAP_S
                 and onset_s - first_s <= LONGEST_STRUM_S
                 and rings_until_s - onset_s >= _RINGS_ON_S
             )
-            if onset_s - first_s > TOGETHER_S and not is_strummed:
+            if onset_s - first_s > together_s and not is_strummed:
                 count, first_s = count + 1, onset_s
             last_s, rings_until_s = onset_s, offset_s
             numbers.append(count)
