@@ -21,16 +21,17 @@ from training.corpus import Corpus
 from training.folds import FOLDS, Folds, may_fit, scored_in
 from training.material.clip import pick
 from training.material.recitals import Recital, recitals
-from training.material.timed import Take, labelled_recital, loosely, song_parts
+from training.material.timed import Take, labelled_recital, loosely, made_up, song_parts
 from training.report import print_means
 from training.weights import named
 
-UPDATES, RUNS, CHORDS = 700, 24, 32  # an update learns from so many runs of so many chords
+UPDATES, RUNS, CHORDS = 1200, 24, 32  # an update learns from so many runs of so many chords
 
 _RATE, _DECAY = 0.1, 0.03
 _WRONG_NATS = 5.0  # for a path that misses a label
 _SAME_BEATS = 0.02
 _EXCERPT_NOTES = 350
+_MADE_UP = 120  # tunes
 _PLAYED: tuple[Manner, ...] = ("struck", "struck", "soft")
 
 
@@ -66,6 +67,10 @@ def fit(corpus: Corpus) -> dict[str, Any]:
     rng = np.random.default_rng(0)
     with warnings.catch_warnings(action="ignore"):
         takes = [*_pianists(recitals(corpus), rng), *_songs(corpus, rng)]
+        takes += (
+            ("made up", loosely(made_up(rng), "struck", (0.6, 1.5), rng))
+            for _ in range(corpus.some(_MADE_UP))
+        )
         tests = [labelled_recital(path) for path in corpus.paths("recitals", "*.written.csv")]
     every = [each for pair in takes if len((each := Example.of(*pair)).chords) >= CHORDS]
     scored = [Example.of("recitals", take) for take in tests]
@@ -118,7 +123,9 @@ def fit_weights(examples: Sequence[Example], updates: int) -> Weights:
     for name in ("miss in beats", "miss in seconds", "miss of the gap"):
         weights[name] += 0.4
     means, squares = ({name: 0 * each for name, each in weights.items()} for _ in range(2))
-    columns = (np.concatenate([getattr(e.chords, f.name) for e in examples]) for f in fields(Chords))
+    columns = (
+        np.concatenate([getattr(e.chords, f.name) for e in examples]) for f in fields(Chords)
+    )
     chords, penalties = Chords(*columns), np.concatenate([each.penalties() for each in examples])
     counts = np.array([len(each.chords) for each in examples])
     for update in range(updates):
@@ -143,7 +150,7 @@ def gradient(chords: Chords, penalties: Floats, weights: Weights) -> dict[str, F
     odds = np.exp(-total(of_moves, weights).astype(float)) * is_allowed
     odds = np.concatenate([odds, odds[:1]]).reshape(-1, CHORDS, count, count)
     free, true = (_marginals(costs + more, odds) for more in (0, penalties.reshape(costs.shape)))
-    slopes = {name: np.zeros(len(each)) for name, each in weights.items()}
+    slopes: dict[str, Floats] = {name: np.zeros(len(each)) for name, each in weights.items()}
     _add_expected(slopes, of_states, (true[0] - free[0]).reshape(-1, count))
     _add_expected(slopes, of_moves, (true[1] - free[1]).reshape(-1, count, count)[:-1])
     return slopes

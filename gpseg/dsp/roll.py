@@ -13,6 +13,7 @@ TOGETHER_S = 0.035  # onsets this close are heard as one
 STRUM_GAP_S = 0.055  # so are these, if the earlier note rings on under the later
 LONGEST_STRUM_S = 0.13
 _RINGS_ON_S = 0.08
+_HIT_S = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +37,11 @@ class Roll:
 
     @classmethod
     def of_hits(cls, hits: Sequence[Hit]) -> "Roll":
-        """From drum hits in order of time, as notes of no length and no pitch."""
+        """From drum hits in order of time, as short notes on their General MIDI keys."""
         times_s = np.array([hit.time_s for hit in hits], float)
         velocities = np.array([hit.velocity for hit in hits], np.int64)
-        return cls(times_s, times_s, np.zeros_like(velocities), velocities)
+        keys = np.array([hit.midi_key for hit in hits], np.int64)
+        return cls(times_s, times_s + _HIT_S, keys, velocities)
 
     @classmethod
     def of_keys(cls, notes: Sequence[Note]) -> "Roll":

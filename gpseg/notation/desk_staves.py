@@ -54,7 +54,7 @@ def _voices_of_player(
     order = np.argsort(chosen)
     owners = np.repeat(np.arange(len(staves)), [len(staff) for staff in staves])[order]
     own = [notes[at] for at in chosen[order].tolist()]
-    timing = quantise(Roll.of(own), grid, _manner(own, desks[0]), owners)
+    timing = quantise(Roll.of_keys(own), grid, _manner(own, desks[0]), owners)
     members = (np.flatnonzero(owners == staff) for staff in range(len(staves)))
     return [
         [_voices(own, next(members), timing, grid, desk) for _ in desk.staves] for desk in desks

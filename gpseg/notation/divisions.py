@@ -26,6 +26,7 @@ _SLOTS = [(slot, size) for size in DIVISIONS.tolist() for slot in range(size)]
 _LEVELS = np.array([min(size // np.gcd(size, slot), 5) - 1 for slot, size in _SLOTS])
 _SLOT_EDGES_S = (0.04, 0.055, 0.075, 0.1, 0.14, 0.2, 0.3, 0.45)
 _GAP_EDGES_S = (0.035, 0.05, 0.07, 0.1, 0.14, 0.2)
+_LOOSENESS_EDGES = (0.008, 0.015, 0.025)  # in beats
 _WAIT_EDGES = (0.1, 0.2, 0.29, 0.41, 0.6, 0.85)  # in beats
 
 
@@ -37,6 +38,7 @@ _IN = [f"in {size}" for size in DIVISIONS]
 _AT = [f"{slot}/{size}" for slot, size in _SLOTS]
 _LEVEL = ["beat", "half", "third", "quarter", "finer"]
 _ON = ["on the beat", "off the beat"]
+_LOOSENESS = [f"looseness {name}" for name in _bins(_LOOSENESS_EDGES, "beats")]
 _STRIDES = ["1 slot", "2 slots", "3 slots", "more"]
 LINKS = ["same key", "step", "leap", "step from a held note", "leap from a held note"]
 # The names along each axis of each table of weights.
@@ -51,6 +53,7 @@ TABLES: dict[str, tuple[Sequence[str], ...]] = {
     "miss in seconds": (_ON,),
     "miss in beats": (_ON,),
     "wide miss in seconds": (_ON,),
+    "wide miss in beats": (_LOOSENESS,),
     "lateness": (_LEVEL,),
     "division when sung": (_IN,),
     "level when sung": (_LEVEL,),
@@ -60,7 +63,8 @@ TABLES: dict[str, tuple[Sequence[str], ...]] = {
     "next division": (_IN, _IN),
     "step": (["simple", "compound"], _IN, _STRIDES),
     "joined": (_bins(_GAP_EDGES_S, "s"), LINKS),
-    "miss of the gap": (["against the error", "in beats", "as a ratio"],),
+    "miss of the gap": (["against the error", "as a ratio"],),
+    "miss of the gap in beats": (_LOOSENESS,),
     "move when sung": (["joined", "miss of the gap"],),
 }
 
@@ -75,6 +79,7 @@ class Chords:
     Attributes:
         beats: When it is played, as a count of beats.
         errors_s: The deviation of the player's onsets.
+        looseness: How many beats the player's off-beats usually lie from any plain place.
         gaps_s: The time since the chord before.
         waits, lengths: The beats until the next chord, and until its own longest note ends.
         counts: How many notes it has.
@@ -84,6 +89,7 @@ class Chords:
     beats: Floats
     periods_s: Floats
     errors_s: Floats
+    looseness: Floats
     swings: Floats
     is_compound: Mask
     is_sung: Mask
@@ -117,6 +123,10 @@ class Chords:
         swung = (self.swings[:, None] - 0.5) * (1 - 2 * abs(phases - 0.5)) * (_SIZES % 3 > 0)
         return (self.beats[:, None] - self.places / PLACES - swung).astype(np.float32)
 
+    @cached_property
+    def _looseness(self) -> Integers:
+        return np.searchsorted(_LOOSENESS_EDGES, self.looseness)
+
     def state_cues(self) -> Iterator[Cue]:
         """The cues of each state, which broadcast to (chords, states)."""
         levels, misses, periods_s = _LEVELS[self._slots], self._misses, self.periods_s[:, None]
@@ -132,6 +142,7 @@ class Chords:
         yield "miss in seconds", is_off, _heavy(misses_s / 0.06)
         yield "miss in beats", is_off, _heavy(misses / 0.05)
         yield "wide miss in seconds", is_off, _heavy(misses_s / 0.2) * 3
+        yield "wide miss in beats", self._looseness[:, None], _heavy(misses / 0.12) * 3
         yield "lateness", levels, np.tanh(misses / 0.1)
         yield "division when sung", _KINDS, is_sung
         yield "level when sung", levels, is_sung
@@ -146,10 +157,10 @@ class Chords:
             (each[:-1, :, None], each[1:, None, :])
             for each in (self.places, self._slots, self._misses)
         )
-        links = np.searchsorted(_GAP_EDGES_S, self.gaps_s) * len(LINKS) + self.links
+        joins = np.searchsorted(_GAP_EDGES_S, self.gaps_s) * len(LINKS) + self.links
         links, is_sung, is_compound, errors = (
             each[1:, None, None]
-            for each in (links, self.is_sung, self.is_compound, self.errors_s / self.periods_s)
+            for each in (joins, self.is_sung, self.is_compound, self.errors_s / self.periods_s)
         )
         steps, is_new = after - before, after // PLACES > before // PLACES
         strides = (steps // (PLACES // _SIZES).astype(np.int32)).clip(1, len(_STRIDES)) - 1
@@ -164,8 +175,8 @@ class Chords:
             ("step", kinds + strides, ~is_new & ~is_joined),
             ("joined", links, is_joined),
             ("miss of the gap", 0, _heavy(slips / errors.astype(np.float32) / 2)),
-            ("miss of the gap", 1, slip_costs),
-            ("miss of the gap", 2, _heavy(ratios / 0.3) * ~is_joined),
+            ("miss of the gap in beats", self._looseness[1:, None, None], slip_costs),
+            ("miss of the gap", 1, _heavy(ratios / 0.3) * ~is_joined),
             ("move when sung", 0, is_sung & is_joined),
             ("move when sung", 1, is_sung * slip_costs),
         ]

@@ -26,6 +26,8 @@ _MEASURED_NATS = 10
 _TOGETHER_S = 0.025  # onsets this close are always one chord; the path joins others
 _RINGS_ON_S = 0.08
 _EARLY = 0.06  # of a beat: a chord this early is played in the tempo of the next beat
+_OFF_BEAT = 0.19  # of a beat
+_LOOSE = (0.02,) * 4  # beats, which stand in for the misses of a player who has few off-beats
 _SHORTEST_BEAT_S = 0.01
 _CHUNK = 512  # chords, whose costs are worked out at once
 
@@ -68,6 +70,7 @@ def chords_of(roll: Roll, grid: Grid, manner: Manner) -> tuple[Chords, Integers]
         beats=beats,
         periods_s=np.maximum(np.diff(beats_s)[numbers], _SHORTEST_BEAT_S),
         errors_s=np.full(len(beats), fit.error_s if is_measured else _USUAL_ERRORS_S[manner]),
+        looseness=np.full(len(beats), _looseness(beats % 1, grid.swing)),
         swings=np.where(is_compound, STRAIGHT, grid.swing),
         is_compound=is_compound,
         is_sung=np.full(len(beats), manner == "sung"),
@@ -78,6 +81,13 @@ def chords_of(roll: Roll, grid: Grid, manner: Manner) -> tuple[Chords, Integers]
         links=np.where(apart == 0, 0, 1 + (apart > 2) + 2 * is_held),
     )
     return chords, owners
+
+
+def _looseness(phases: Floats, swing: float) -> float:
+    """The usual distance of off-beats from plain places. Beats are often laid on the others."""
+    off = phases[abs(phases - 0.5) < 0.5 - _OFF_BEAT, None]
+    misses = abs(off - np.array([1 / 4, 1 / 3, swing, 2 / 3, 3 / 4])).min(axis=1)
+    return float(np.quantile(np.append(misses, _LOOSE), 0.4))
 
 
 def best_places(chords: Chords, weights: Weights) -> Integers:

@@ -46,7 +46,9 @@ def repeated(pattern, beats, times=8):
     ids=["plain", "triplets", "long triplets", "run", "jig", "bowed", "anticipations"],
 )
 @pytest.mark.parametrize("delay_s", [0, 0.04])
-def test_a_rhythm_is_found_under_a_players_error_and_delay(pattern, metre, manner, error_s, delay_s):
+def test_a_rhythm_is_found_under_a_players_error_and_delay(
+    pattern, metre, manner, error_s, delay_s
+):
     places, grid = repeated(pattern, 4), grid_of([0.7] * 32, metre)
     slips_s = np.random.default_rng(0).normal(delay_s, error_s, len(places))
     starts = quantise(roll_of(1 + 0.7 * places + slips_s), grid, manner).starts
@@ -84,7 +86,9 @@ def test_the_path_is_the_cheapest_whatever_the_chunks(monkeypatch):
     states, moves = chords.state_costs(weights), chords.move_costs(weights)
     best = min(
         product(range(states.shape[1]), repeat=3),
-        key=lambda p: states[0, p[0]] + sum(moves[n, *p[n : n + 2]] + states[n + 1, p[n + 1]] for n in (0, 1)),
+        key=lambda p: (
+            states[0, p[0]] + sum(moves[n, *p[n : n + 2]] + states[n + 1, p[n + 1]] for n in (0, 1))
+        ),
     )
     monkeypatch.setattr(played, "_CHUNK", 1)
     assert played.best_places(chords, weights).tolist() == chords.places[range(3), best].tolist()

@@ -18,7 +18,9 @@ def example(count):
 
 def test_the_gradient_is_that_of_the_labels_probability():
     late, rng = example(CHORDS), np.random.default_rng(0)
-    weights = {name: rng.normal(0, 0.3, np.prod([*map(len, axes)])) for name, axes in TABLES.items()}
+    weights = {
+        name: rng.normal(0, 0.3, np.prod([*map(len, axes)])) for name, axes in TABLES.items()
+    }
 
     def loss(weights):
         states, odds = late.chords.state_costs(weights), np.exp(-late.chords.move_costs(weights))

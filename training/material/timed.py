@@ -1,4 +1,4 @@
-"""Played notes whose written places are known: pianists' own, and songs that are played loosely."""
+"""Played notes whose written places are known: pianists' own, and scores played loosely."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -13,7 +13,7 @@ from gpseg.music.bars import Beats, Markings
 from gpseg.music.metre import Metre
 from gpseg.notation.grid import Grid, grid_around
 from gpseg.notation.played import Manner
-from training.folds import Folds, folds_of
+from training.folds import NO_FOLDS, Folds, folds_of
 from training.material.clip import log_uniform, pick
 from training.material.recitals import Recital
 
@@ -91,7 +91,7 @@ class Take:
 def labelled_recital(labels: Path) -> Take:
     """The performance that a ``.written.csv`` of ``recitals`` gives the places in the beat of."""
     path = labels.with_name(labels.name.removesuffix(".written.csv") + ".mid")
-    roll, metre = Roll.of(read_midi(path).notes), path.with_suffix(".meter.txt").read_text()
+    roll, metre = Roll.of_keys(read_midi(path).notes), path.with_suffix(".meter.txt").read_text()
     rows, beats = (
         np.loadtxt(each, delimiter=",", skiprows=1)
         for each in (labels, path.with_suffix(".beats.csv"))
@@ -110,7 +110,7 @@ def song_parts(path: Path) -> dict[str, Take]:
     notes, beats_s = read_midi(path).notes, np.loadtxt(path.with_suffix(".beat_midi.txt"))[:, 0]
     parts = {}
     for name in {note.part for note in notes}:
-        roll = Roll.of([note for note in notes if note.part == name])
+        roll = Roll.of_keys([note for note in notes if note.part == name])
         played = np.interp(roll.onsets_s, beats_s, np.arange(len(beats_s)), np.nan, np.nan)
         plain, triple = np.rint(4 * played) / 4, np.rint(6 * played) / 6
         is_near = [abs(each - played) < _ON_GRID_BEATS for each in (plain, triple)]
@@ -118,6 +118,21 @@ def song_parts(path: Path) -> dict[str, Take]:
         if np.isfinite(places).mean() > 0.9:
             parts[name] = Take(folds_of("scores/pop", path), roll, places, beats_s)
     return parts
+
+
+def made_up(rng: Generator, beats: int = 100) -> Take:
+    """A tune whose beats change their division more often than most music's do."""
+    is_compound = rng.random() < 0.25
+    usual = (1, 3, 3, 3, 6, 2) if is_compound else (1, 2, 2, 2, 4, 4, 3, 3, 6, 8)
+    sizes, fullness = rng.choice(usual, 5), rng.uniform(0.6, 1)
+    places = np.concatenate(
+        [beat + np.arange(size) / size for beat, size in enumerate(rng.choice(sizes, beats))]
+    )
+    places = places[rng.random(len(places)) < np.where(places % 1, fullness, 0.9)]
+    onsets_s = 1 + 0.75 * places
+    pitches = 66 + np.cumsum(rng.integers(-4, 5, len(places))) % 24
+    roll = Roll(onsets_s, np.append(onsets_s[1:], onsets_s[-1] + 1), pitches, 0 * pitches + 64)
+    return Take(NO_FOLDS, roll, places, 1 + 0.75 * np.arange(beats + 1.0), is_compound)
 
 
 def loosely(take: Take, manner: Manner, paces: tuple[float, float], rng: Generator) -> Take:
@@ -134,4 +149,6 @@ def loosely(take: Take, manner: Manner, paces: tuple[float, float], rng: Generat
     offsets_s = onsets_s + pace * roll.durations_s * rng.uniform(0.7, 1.1, len(roll))
     order = np.argsort(onsets_s)
     played = Roll(onsets_s, offsets_s, roll.pitches, roll.velocities)[order]
-    return Take(take.folds, played, take.places[order], pace * take.beats_s, take.is_compound, manner)
+    return Take(
+        take.folds, played, take.places[order], pace * take.beats_s, take.is_compound, manner
+    )
