@@ -27,6 +27,7 @@ FITTERS = {
     "divisions": "training.divisions",
     "fingering": "training.fingering",
     "hands": "training.hands",
+    "lengths": "training.lengths",
     "chords": "training.chords.fit",
     "key": "training.key",
     "stems": "training.stems.fit",

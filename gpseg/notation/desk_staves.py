@@ -7,18 +7,19 @@ import numpy as np
 
 from gpseg.dsp.arrays import Integers
 from gpseg.dsp.roll import Roll
-from gpseg.music.instruments import ONE_NOTE_PROGRAMS, VOICES
+from gpseg.music.instruments import BASSES, ONE_NOTE_PROGRAMS, VOICES
 from gpseg.music.notes import Note
 from gpseg.music.score import Fretboard, Head, Lyric
 from gpseg.music.timbre import ENVELOPE_HOP_S
 from gpseg.notation.clefs import HANDS, registers_of
 from gpseg.notation.fingering import finger
 from gpseg.notation.grid import Grid
-from gpseg.notation.lengths import Chord, chords_of, split_voices
+from gpseg.notation.lengths import are_meant
 from gpseg.notation.lyrics import lyrics_of
 from gpseg.notation.parts import Desk
 from gpseg.notation.quantise import Manner, Timing, quantise
 from gpseg.notation.staves import Staff
+from gpseg.notation.voices import Chord, Texture, voices_of
 
 _SWELL_S = 0.11  # a struck or plucked note is at its loudest sooner than this
 _SURE = 0.9  # a chord's notes of lower confidence have no say in the hand's position
@@ -75,13 +76,19 @@ def _voices(
     notes: Sequence[Note], chosen: Integers, timing: Timing, grid: Grid, desk: Desk
 ) -> Voices:
     """The chords of the staff that has the ``chosen`` notes."""
-    if not len(chosen):
-        return [[]]
-    roll, releases = Roll.of([notes[at] for at in chosen.tolist()]), timing.releases[chosen]
-    voices = [chords_of(roll, timing.starts[chosen], releases, grid)]
-    if len(desk.staves) > 1:
-        voices.append(split_voices(voices[0], roll.pitches, releases, grid))
-    return voices
+    own = [notes[at] for at in chosen.tolist()]
+    roll, pedalled_s = Roll.of_keys(own), np.array([note.pedalled_s for note in own])
+    starts, ends = timing.starts[chosen], timing.ends[chosen]
+    is_exact = timing.is_exact[chosen].all() and are_meant(roll, starts, ends, grid)
+    return voices_of(roll, pedalled_s, starts, grid, _texture(desk), ends if is_exact else None)
+
+
+def _texture(desk: Desk) -> Texture:
+    """A song's tune, a singer's or a chorale's line, a bass and a guitar are written legato."""
+    is_sung = desk.is_tune or desk.is_line or desk.program in VOICES
+    if is_sung or desk.fretboard or desk.program in BASSES:
+        return "legato"
+    return "melody" if desk.program in ONE_NOTE_PROGRAMS and len(desk.staves) < 2 else "polyphony"
 
 
 def _fingered(

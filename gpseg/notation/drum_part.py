@@ -9,9 +9,9 @@ from gpseg.music.drums import KIT_KEYS, Hit
 from gpseg.music.score import Head
 from gpseg.notation.clefs import Register
 from gpseg.notation.grid import Grid
-from gpseg.notation.lengths import Chord
 from gpseg.notation.quantise import quantise
 from gpseg.notation.staves import Staff
+from gpseg.notation.voices import Chord
 
 _FEET = (*KIT_KEYS["kick"], 44)  # with the hi-hat's pedal
 

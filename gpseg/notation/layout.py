@@ -20,11 +20,11 @@ from gpseg.notation.desk_staves import staff_of, voices_of_desks
 from gpseg.notation.drum_part import drum_staff
 from gpseg.notation.dynamics import dynamics_of
 from gpseg.notation.grid import Grid
-from gpseg.notation.lengths import Chord
 from gpseg.notation.parts import Desk
 from gpseg.notation.pitch_names import spell
 from gpseg.notation.staves import Staff
 from gpseg.notation.transposing import written_chord, written_head, written_key
+from gpseg.notation.voices import Chord
 
 
 @dataclass(frozen=True)

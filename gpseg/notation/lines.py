@@ -4,7 +4,7 @@ A beam search gives each note to a line. Each line's usual pitch and timbre are 
 its notes, and the search is run again, until no note moves.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -49,18 +49,30 @@ def follow_lines(notes: Sequence[Note], count: int) -> Integers:
 
 
 def _search(roll: Roll, costs: Floats) -> list[int]:
-    """Each note's line, by a beam search. ``costs``, (notes, lines), are of register and timbre."""
+    """Each note's line. ``costs``, (notes, lines), are of register and timbre."""
     count = costs.shape[1]
     is_higher = (np.arange(count)[:, None] < np.arange(count)).astype(float)
     pitches, offsets_s = np.append(roll.pitches, np.nan), np.append(roll.offsets_s, -np.inf)
-    # A hypothesis is the last note of each line; -1, the entry appended above, stands for none.
-    lasts, totals, steps = np.full((1, count), -1), np.zeros(1), []
-    for note, onset_s in enumerate(roll.onsets_s.tolist()):
+
+    def of_note(note: int, lasts: Integers) -> Floats:
         leaps = pitches[note] - pitches[lasts]
-        overlaps = np.interp(offsets_s[lasts] - onset_s, _OVERLAP_S, (0, 1))
+        overlaps = np.interp(offsets_s[lasts] - roll.onsets_s[note], _OVERLAP_S, (0, 1))
         crossings = (overlaps * (leaps > 0)) @ is_higher + (overlaps * (leaps < 0)) @ is_higher.T
-        ways = totals[:, None] + costs[note] + _LEAP_COST * np.fmin(np.abs(leaps), 12)
-        ways += _OVERLAP_COST * overlaps + _CROSSING_COST * crossings
+        ways = costs[note] + _LEAP_COST * np.fmin(np.abs(leaps), 12)
+        return ways + _OVERLAP_COST * overlaps + _CROSSING_COST * crossings
+
+    return cheapest_lines(len(roll), count, of_note)
+
+
+def cheapest_lines(notes: int, count: int, costs: Callable[[int, Integers], Floats]) -> list[int]:
+    """For each of so many notes in turn, one of ``count`` lines, by a beam search.
+
+    A hypothesis is the last note of each line, or -1 for none. From a note and a table of those,
+    as (hypotheses, lines), ``costs`` gives the cost of adding the note to each line.
+    """
+    lasts, totals, steps = np.full((1, count), -1), np.zeros(1), []
+    for note in range(notes):
+        ways = totals[:, None] + costs(note, lasts)
         best = np.argsort(ways, axis=None)[: 2 * BEAM]
         parents, lines = np.divmod(best, count)
         lasts = lasts[parents]

@@ -9,8 +9,8 @@ from gpseg.music.score import Head, Lyric, Measure, Symbol
 from gpseg.music.tonality import Tonality
 from gpseg.music.written_time import Bar
 from gpseg.notation.clefs import Register, choose_registers
-from gpseg.notation.lengths import Chord
 from gpseg.notation.values import note_values
+from gpseg.notation.voices import Chord
 
 Voice = tuple[Symbol, ...]  # one voice of one bar
 

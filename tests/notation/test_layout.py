@@ -62,7 +62,7 @@ def test_a_crushed_note_is_a_grace_note():
 
 def test_a_held_top_note_gets_its_own_voice():
     music = written([(0, 2, 79), (0, 1, 72), (1, 1, 71), (0, 2, 43)])
-    assert (values(music), values(music, voice=1)) == ("4 4 r2", "2 r2")
+    assert (values(music), values(music, voice=1)) == ("2 r2", "4 4 r2")
 
 
 @pytest.mark.parametrize(

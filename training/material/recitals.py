@@ -13,7 +13,9 @@ from numpy.random import Generator
 from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.roll import Roll
 from gpseg.io.notes.midi_reader import read_midi
+from gpseg.music.bars import Beats, Markings
 from gpseg.music.metre import Metre
+from gpseg.notation.grid import Grid, grid_around
 from training.corpus import Corpus
 from training.folds import Folds, folds_of
 
@@ -42,6 +44,13 @@ class Recital:
     hands: Integers
     starts: Floats
     ends: Floats
+
+    @property
+    def grid(self) -> Grid:
+        """The bars that the true beats make."""
+        times_s, places = self.beats.T
+        beats = Beats(tuple(times_s.tolist()), tuple(places.astype(int).tolist()), self.metre)
+        return grid_around(beats, Markings(), self.roll.onsets_s[0], self.damped_s.max())
 
     def __getitem__(self, notes: slice) -> "Recital":
         columns = ("roll", "damped_s", "hands", "starts", "ends")
