@@ -7,7 +7,7 @@ import { firstWhere } from "../tools.js";
 import { SIZE } from "./fourier.js";
 import { addTape, cue, FADE, RATE } from "./tape.js";
 
-const CUED = 3 * RATE; // samples that are decoded ahead
+const CUED = 6 * RATE; // samples that are decoded ahead
 const ATTACKS_APART_S = 0.05; // closer attacks count as one
 const NEAR_S = 0.5; // how far to look for an attack
 

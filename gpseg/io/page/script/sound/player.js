@@ -8,8 +8,9 @@ import { audio, awake, heard, soon } from "./speakers.js";
 import { countIn, Take } from "./take.js";
 
 const TICK_MS = 40;
-// How far ahead a take is scheduled: little at first, as a slider's next step may replace it.
-const [FIRST_AHEAD_S, AHEAD_S] = [0.25, 1.5];
+// How far ahead a take is scheduled: little at first, as a slider's next step may replace it, and
+// then enough to outlast a busy page.
+const [FIRST_AHEAD_S, AHEAD_S] = [0.4, 2.5];
 const SHORTEST_LOOP_S = 0.1;
 
 /** `loop` is the marked passage, { from, to, isFree }, which is remembered while looping is off. */
@@ -75,7 +76,7 @@ function handOver() {
 function tick() {
   if (isStale && takes.length) handOver();
   takes.at(-1)?.fillUntil(audio().currentTime + ahead);
-  ahead = Math.min(ahead + FIRST_AHEAD_S, AHEAD_S);
+  ahead = Math.min(2 * ahead, AHEAD_S);
   if (!player.isLooping && now() >= piece.end) pause();
 }
 

@@ -8,40 +8,50 @@ export const HOP = SIZE / 4;
 const SCALE = 1 / (1.5 * SIZE); // the squares of four overlapping windows sum to 1.5
 const ATTACK = 4; // a partial whose power grows so many times in a hop has begun anew
 
-const pair = (length) => [new Float32Array(length), new Float32Array(length)];
+/** A spectrum: its real and imaginary parts, and the power of both sides at each frequency. */
+const spectrum = () => ({
+  x: new Float32Array(SIZE),
+  y: new Float32Array(SIZE),
+  power: new Float32Array(SIZE / 2 + 1),
+});
 
-function analyse(read, centre, frame) {
-  for (const side of frame) side.fill(0);
-  read(frame, centre - SIZE / 2);
-  for (const side of frame) for (let i = 0; i < SIZE; i++) side[i] *= WINDOW[i];
-  transform(...frame);
+function analyse(read, centre, { x, y, power }) {
+  read([x.fill(0), y.fill(0)], centre - SIZE / 2);
+  for (let i = 0; i < SIZE; i++) {
+    x[i] *= WINDOW[i];
+    y[i] *= WINDOW[i];
+  }
+  transform(x, y);
+  for (let k = 1, m = SIZE - 1; k < m; k++, m--) {
+    power[k] = x[k] * x[k] + y[k] * y[k] + x[m] * x[m] + y[m] * y[m];
+  }
 }
-
-const mirror = (bin) => (SIZE - bin) % SIZE;
-
-/** The power of both sides at one frequency. */
-const power = ([x, y], k) => x[k] ** 2 + y[k] ** 2 + x[mirror(k)] ** 2 + y[mirror(k)] ** 2;
 
 /**
  * Turn the phases of one partial, the bins from `low` up to `high`, so that it carries on from the
  * `last` frame that was given out, as in the input it carries on from the frame a hop `before`.
  */
 function carryOn(frame, before, last, low, high) {
-  const [[x, y], [a, b], [c, d]] = [frame, before, last];
-  let [cosine, sine, growth] = [0, 0, 0];
+  const { x, y } = frame;
+  const { x: a, y: b } = before;
+  const { x: c, y: d } = last;
+  let cosine = 0;
+  let sine = 0;
+  let growth = 0;
   for (let k = low; k < high; k++) {
     const m = SIZE - k;
     cosine += c[k] * a[k] + d[k] * b[k] + c[m] * a[m] + d[m] * b[m];
     sine += d[k] * a[k] - c[k] * b[k] - d[m] * a[m] + c[m] * b[m];
-    growth += power(frame, k) - ATTACK * power(before, k);
+    growth += frame.power[k] - ATTACK * before.power[k];
   }
-  const length = Math.sqrt(cosine ** 2 + sine ** 2);
+  const length = Math.sqrt(cosine * cosine + sine * sine);
   if (growth > 0 || !length) return;
   cosine /= length;
   sine /= length;
   for (let k = low; k < high; k++) {
     const m = SIZE - k;
-    const [xk, xm] = [x[k], x[m]];
+    const xk = x[k];
+    const xm = x[m];
     x[k] = xk * cosine - y[k] * sine;
     y[k] = y[k] * cosine + xk * sine;
     x[m] = xm * cosine + y[m] * sine;
@@ -55,8 +65,9 @@ function carryOn(frame, before, last, low, high) {
  * input of a sample of the output.
  */
 export function vocoder(read, sourceOf) {
-  const [frame, before, last, sum] = [SIZE, SIZE, SIZE, SIZE].map(pair);
-  const powers = new Float32Array(SIZE / 2 + 1);
+  const [frame, before, last] = [spectrum(), spectrum(), spectrum()];
+  const sum = [new Float32Array(SIZE), new Float32Array(SIZE)];
+  const { x, y, power } = frame;
   let centre = HOP - SIZE / 2; // of the first frame that reaches the output
 
   /** Add one frame to `sum`, whose first hop is then complete. */
@@ -65,17 +76,17 @@ export function vocoder(read, sourceOf) {
     centre += HOP;
     analyse(read, source, frame);
     analyse(read, source - HOP, before);
-    for (let k = 1; k < SIZE / 2; k++) powers[k] = power(frame, k);
     for (let low = 1, k = 2; k <= SIZE / 2; k++) {
-      if (k < SIZE / 2 && (powers[k] > powers[k - 1] || powers[k] >= powers[k + 1])) continue;
+      if (k < SIZE / 2 && (power[k] > power[k - 1] || power[k] >= power[k + 1])) continue;
       carryOn(frame, before, last, low, k); // a partial reaches from one trough to the next
       low = k;
     }
-    for (const side of [0, 1]) last[side].set(frame[side]);
-    transform(frame[1], frame[0]);
-    for (const [side, total] of sum.entries()) {
-      total.copyWithin(0, HOP).fill(0, SIZE - HOP);
-      for (let i = 0; i < SIZE; i++) total[i] += frame[side][i] * WINDOW[i] * SCALE;
+    last.x.set(x);
+    last.y.set(y);
+    transform(y, x);
+    for (const [side, samples] of [x, y].entries()) {
+      const total = sum[side].copyWithin(0, HOP).fill(0, SIZE - HOP);
+      for (let i = 0; i < SIZE; i++) total[i] += samples[i] * WINDOW[i] * SCALE;
     }
   }
 
