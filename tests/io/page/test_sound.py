@@ -26,7 +26,7 @@ CLICK_HZ, BAR_CLICK_HZ = 1175, 1760
 NOTICE_S = 0.08  # from pressing Play to the first sound
 
 
-@pytest.mark.parametrize("speed", [1.0, 0.75, 0.35, 1.25])
+@pytest.mark.parametrize("speed", [1.0, 0.75, 1.25])
 def test_a_loop_keeps_time_and_pitch_after_its_count_in(browser, band_page, speed):
     with in_studio(browser, band_page) as editor:
         editor.button("Loop").click()
@@ -35,15 +35,13 @@ def test_a_loop_keeps_time_and_pitch_after_its_count_in(browser, band_page, spee
             editor.press("Enter")
         editor.page.get_by_label("Speed").select_option(f"{speed:.0%}")
         editor.button("Metronome").click()
-        is_counted = speed > 0.5
-        if is_counted:
-            editor.button("Count-in").click()
+        editor.button("Count-in").click()
         editor.button("Play").click()
-        run(editor, 7.2)
+        run(editor, 5.3 / speed)
         left, right = recorded(editor)
 
-    beats_s = np.arange(NOTICE_S, 7.2, 0.5 / speed)
-    played_s = beats_s[4 * is_counted :]
+    beats_s = np.arange(NOTICE_S, 5.3 / speed, 0.5 / speed)
+    played_s = beats_s[4:]
     clicks = sosfiltfilt(butter(4, [1000, 2500], "band", fs=RATE, output="sos"), left)
     assert attacks_s(clicks, CLICK_HZ, 0.02) == pytest.approx(beats_s, abs=0.004)
     assert attacks_s(left, DRUM_HZ, 0.05)[-len(played_s) + 1 :] == pytest.approx(
@@ -85,11 +83,11 @@ def test_the_synthesised_drums_fall_on_the_recorded_ones(browser, band_page):
         editor.press("3")
         for name in "Lead", "Bass":
             editor.button(f"Mute {name} notes").click()
-        editor.page.get_by_label("Speed").select_option("50%")
+        editor.page.get_by_label("Speed").select_option("25%")
         editor.button("Play").click()
-        run(editor, 3.4)
+        run(editor, 4.4)
         left, right = recorded(editor)
-    due_s = NOTICE_S + np.array([1, 2, 3])
+    due_s = NOTICE_S + np.array([2, 4])
     assert attacks_s(left, DRUM_HZ, 0.05) == pytest.approx(due_s, abs=0.002)
     assert starts_s(abs(right) > 0.001) == pytest.approx(due_s, abs=0.0005)
 

@@ -3,15 +3,17 @@ import re
 
 import pytest
 
+from gpseg.commands.writing import page
 from gpseg.io.page.linking import link
 from tests.io.page.driver import write
+from tests.io.page.studio import band
 from tests.transcriptions import bare, fitted, note
 
 NAME = "<img src=x onerror=alert(1)> {{sound}} {{data}} & 曲"
 
 
-def data_of(page):
-    return json.loads(re.search('id="data">(.*?)</script>', page.read_text("utf-8"))[1])
+def data_of(path):
+    return json.loads(re.search('id="data">(.*?)</script>', path.read_text("utf-8"))[1])
 
 
 def test_the_name_stays_text_and_nothing_is_linked(tmp_path):
@@ -30,6 +32,19 @@ def test_doubtful_notes_and_the_spectrogram_are_timed_from_the_start_of_the_file
 def test_stored_edits_belong_to_one_list_of_notes(tmp_path):
     ids = [data_of(write(tmp_path, bare([note(0, 1, pitch)])))["id"] for pitch in (60, 60, 61)]
     assert ids[0] == ids[1] != ids[2]
+
+
+def test_a_long_piece_has_its_recording_in_place_of_stems_and_no_score(
+    band_page, tmp_path, monkeypatch
+):
+    short = data_of(band_page)
+    assert short["sound"]["tracks"] == ["lead", "bass", "drums", "rest"]
+    assert [marks[0] for marks in short["score"]["bars"]] == [
+        [0.5 + 2 * i, 4 * i] for i in range(5)
+    ]
+    monkeypatch.setattr(page, "MOST_FULL_S", 10)
+    long = data_of(band(tmp_path))
+    assert (long["sound"]["tracks"], long["score"]) == (["recording"], None)
 
 
 def test_modules_run_after_their_imports_and_other_forms_are_refused(tmp_path):
