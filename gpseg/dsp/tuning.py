@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -28,10 +27,13 @@ _FRAME_SPAN = 1000  # more than any MIDI number, so that peaks sort by frame and
 
 _VOTE_S = 0.6  # between the spectra of a long recording
 _QUIET = 0.1  # of a loud spectrum's peaks: one this quiet has half a vote
-_OFFSETS = np.arange(-16, 17) / 20  # the tunings that a path may take, in semitones from 440 Hz
-_DRIFT_COST, _JUMP_COST = 3.0, 4.0  # of a change of tuning, in seconds of a clear vote
-_WIDEST_DRIFT = 0.27  # semitones: a larger change is a jump
-_ESTRANGEMENT = 0.05  # of a vote, for each semitone further from 440 Hz than need be
+_OFFSETS = np.arange(-10, 10) / 20  # the tunings that a path may take, in semitones from 440 Hz
+# The rest were set by trial.
+_NEAR_COST, _FAR_COST = 3.0, 4.0  # of a change of tuning, in seconds of a clear vote
+_NEAR = 0.27  # semitones
+_SLIGHT = 0.12  # semitones: a change this small is a drift, however sudden
+_GLIDES_S = (10, 30, 90)  # the lengths of drift that a change is compared with
+_FURTHEST = 0.85  # semitones from 440 Hz, past which even a drift renames the notes
 
 
 @dataclass(frozen=True)
@@ -51,8 +53,9 @@ def measure_tuning(signal: Signal) -> float:
 def follow_tuning(signal: Signal) -> tuple[Section, ...]:
     """The tuning in sections, of which there is one unless it drifts or jumps.
 
-    Each moment votes for a tuning, and the Viterbi path through the votes pays for each change. A
-    drift may carry the tuning a little past a quarter tone without renaming the notes.
+    Each moment votes for a tuning, and the Viterbi path through the votes pays for each change.
+    Votes cannot tell tunings a semitone apart. A drift may carry the tuning past a quarter tone
+    from 440 Hz without renaming the notes, but after a jump, as between pieces, it starts afresh.
     """
     count = max(_LEAST_FRAMES, round(len(signal) / signal.rate / _VOTE_S))
     places = np.linspace(0, len(signal), count)
@@ -63,15 +66,20 @@ def follow_tuning(signal: Signal) -> tuple[Section, ...]:
         np.add.at(votes, chunk.start + frame, weights * np.exp(2j * np.pi * pitches))
         np.add.at(totals, chunk.start + frame, weights)
     votes *= places[1] / signal.rate / (totals + _QUIET * np.quantile(totals, 0.9) + TINY)
-    path = _best_offsets(votes)
-    sections = []
-    for first, stop in pairwise([0, *(np.flatnonzero(np.diff(path)) + 1), count]):
-        turn = votes[first:stop].sum() * np.exp(-2j * np.pi * path[first])
-        semitones = path[first] + np.angle(turn) / (2 * np.pi)
-        sections.append(
-            Section(float(places[first] / signal.rate), float(midi_to_hz(69 + semitones)))
-        )
-    return tuple(sections)
+    firsts, times_s = _section_starts(votes), places / signal.rate
+    sums = np.add.reduceat(votes, firsts)
+    offsets = np.unwrap(np.angle(sums) / (2 * np.pi), period=1)
+    jumps = [
+        k
+        for k in range(1, len(firsts))
+        if _is_jump(votes, times_s - times_s[firsts[k]], offsets[k - 1], offsets[k])
+    ]
+    for piece in np.split(np.arange(len(firsts)), jumps):
+        # Players start in tune more often than they end so, so the opening counts for half.
+        mean = np.average(offsets[piece], weights=abs(sums[piece]) + TINY)
+        offsets[piece] -= round((offsets[piece[0]] + mean) / 2)
+    offsets -= np.rint(offsets) * (abs(offsets) > _FURTHEST)
+    return tuple(map(Section, times_s[firsts].tolist(), midi_to_hz(69 + offsets).tolist()))
 
 
 def main_tuning(sections: Sequence[Section], duration_s: float) -> float:
@@ -115,14 +123,21 @@ def _votes(signal: Signal, places: Floats) -> tuple[Integers, Floats, Floats]:
     return frame.astype(int), pitches, weights
 
 
-def _best_offsets(votes: Complexes) -> Floats:
-    """For each vote, the one of `_OFFSETS` on the path that agrees best with them all."""
+def _section_starts(votes: Complexes) -> Integers:
+    """The first vote of each stretch of the path through `_OFFSETS` that agrees best with them."""
     agreement = (votes[:, None] * np.exp(-2j * np.pi * _OFFSETS)).real
-    agreement -= _ESTRANGEMENT * abs(votes)[:, None] * np.maximum(abs(_OFFSETS) - 0.45, 0)
-    agreement -= 1e-9 * abs(_OFFSETS)  # with no votes at all, it is concert pitch
-    steps = abs(_OFFSETS[:, None] - _OFFSETS)
-    costs = np.where(steps > _WIDEST_DRIFT, _JUMP_COST, _DRIFT_COST) * (steps > 0)
-    return _OFFSETS[cheapest_path(-agreement, costs)]
+    steps = abs((_OFFSETS[:, None] - _OFFSETS + 0.5) % 1 - 0.5)
+    costs = np.where(steps > _NEAR, _FAR_COST, _NEAR_COST) * (steps > 0)
+    return np.flatnonzero(np.diff(cheapest_path(-agreement, costs), prepend=-1))
+
+
+def _is_jump(votes: Complexes, times_s: Floats, before: float, after: float) -> bool:
+    """Whether a step between two offsets at time 0 suits the votes better than any glide."""
+    near = slice(*np.searchsorted(times_s, [-_GLIDES_S[-1] / 2, _GLIDES_S[-1] / 2]))
+    glides = [np.interp(times_s[near], [-s / 2, s / 2], [before, after]) for s in _GLIDES_S]
+    paths = np.array([np.where(times_s[near] < 0, before, after), *glides])
+    agreement = (np.exp(-2j * np.pi * paths) @ votes[near]).real
+    return bool(abs(after - before) > _SLIGHT and agreement.argmax() == 0)
 
 
 def _peak_pitches(signal: Signal, frames: list[int], hop: int) -> tuple[Floats, Floats]:
