@@ -81,6 +81,7 @@ def test_pieces_leave_no_seams(monkeypatch):
 
 
 @pytest.mark.parametrize("samples", [np.zeros(8000), np.full(8000, 0.3), np.ones(1), SOUND[:40]])
+@pytest.mark.filterwarnings("ignore:.*is clipped")
 def test_no_voice_gives_empty_rows(samples):
     assert np.isnan(fit_formants(samples, RATE).formants_hz).all()
 

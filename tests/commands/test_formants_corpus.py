@@ -76,6 +76,16 @@ def test_a_talker_on_each_channel_is_warned_of_but_one_talker_on_two_is_not():
         assert np.isfinite(fit_formants(np.c_[MAN, other], RATE).f0_hz[25])
 
 
+@pytest.mark.parametrize(("gain", "ripple"), [(1, 0), (0.3, 0), (1, 0.02)])
+def test_clipping_is_warned_of_but_a_peak_at_full_scale_is_not(gain, ripple):
+    loud = np.r_[np.zeros(RATE), MAN / abs(MAN).max()]
+    clipped = np.clip(3 * loud, -1, 1) + np.random.default_rng(0).normal(0, ripple, len(loud))
+    with pytest.warns(GpsegWarning, match=r"clipped, first at 1\.0 s"):
+        fit_formants(gain * clipped, RATE, start=0.9)
+    for scale in (1, 30_000):
+        assert np.isfinite(fit_formants(scale * loud, RATE, at=1.2).f0_hz[0])
+
+
 def test_points_follow_a_diphthong():
     sound = np.r_[vowel(120, formants_of("ɑ"), 0.2), vowel(120, formants_of("i"), 0.2)]
     found = fit_formants(sound, RATE, start=0, end=0.4, points=[20, 80])

@@ -20,7 +20,7 @@ from gpseg.engine.configure import Config, Overrides, configure
 from gpseg.engine.stages import Run
 from gpseg.formants import published
 from gpseg.formants.analysis import Analysis, fit_track, refit_as_published
-from gpseg.formants.channels import hold_different_sounds
+from gpseg.formants.channels import first_clipped_s, hold_different_sounds
 from gpseg.formants.model import RATE
 from gpseg.formants.settings import FormantSettings
 from gpseg.formants.vowel import medians
@@ -165,6 +165,12 @@ class FormantTask:
                 recording,
                 "the channels hold different sounds, and were mixed; "
                 "if each has its own talker, choose one with --channel",
+            )
+        if (clipped_s := first_clipped_s(recording.blocks(), recording.rate)) is not None:
+            _warn(
+                recording,
+                f"is clipped, first at {recording.start_s + clipped_s:.1f} s, so the formants of "
+                "loud vowels may be far out; record at a lower level",
             )
         analysis = Analysis(recording.start_s, track.band_hz, track.measures(), track.envelope)
         if selection.is_one_vowel:
