@@ -19,6 +19,7 @@ def economise() -> None:
     """
     gc.set_threshold(_OBJECTS_A_COLLECTION)
     atexit.register(gc.freeze)  # or the last collections would search every module
+    atexit.register(gc.collect)  # before that: soxr complains of what an error's traceback holds
     if sys.platform == "linux":
         with suppress(AttributeError, OSError):  # another C library may lack it
             for parameter, value in _MALLOC.items():

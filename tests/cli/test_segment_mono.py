@@ -1,6 +1,7 @@
 import csv
 
 import mido
+import numpy as np
 import soundfile
 from click.testing import CliRunner
 
@@ -45,3 +46,9 @@ def test_a_song_says_that_its_lead_was_followed(gpseg_command, tmp_path):
     assert "warning" not in done.stderr
     contour = [float(row["frequency_hz"]) for row in rows(tmp_path / "out/song.f0.csv")]
     assert contour[400] == 0 < 425 < contour[230] < 455
+
+
+def test_an_error_while_resampling_is_one_line(gpseg_command, tmp_path):
+    soundfile.write(tmp_path / "nan.wav", np.r_[np.zeros(44_000), np.nan], 22_050, "FLOAT")
+    (line,) = gpseg_command("segment-mono", "nan.wav", status=1).stderr.splitlines()
+    assert "NaN" in line
