@@ -44,6 +44,20 @@ def fork_map(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
     return progress.track(_shared_out(threads.busy_with(function), items, count), len(items))
 
 
+@contextmanager
+def sheltered() -> Iterator[None]:
+    """A process that is started within this never hears Ctrl-C or its kin: its parent ends it.
+
+    It stays in its parent's process group, so Ctrl-Z stops the two together.
+    """
+    with ExitStack() as stack:
+        if sys.platform != "win32":
+            held = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, held)
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
+        yield
+
+
 def _shared_out(function: Callable[[T], R], items: Sequence[T], count: int) -> Iterator[R]:
     with ExitStack() as stack:
         stack.enter_context(threads.blas_alone())
@@ -69,8 +83,8 @@ def _next_from(pipe: BinaryIO | None) -> list[R]:
 def _copy_giving(results: Iterator[object], others: Sequence[BinaryIO]) -> Iterator[BinaryIO]:
     """A pipe on which a copy of this process sends ``results``. The copy ends with the block.
 
-    The copy heeds no signal that can be held back, since this process speaks for both. If this one
-    is killed, the copy ends at its next write, as it has closed the ``others``' pipes and its own.
+    If this process is killed, the copy ends at its next write, as it has closed the ``others``'
+    pipes and its own.
     """
     import fcntl
 
@@ -78,15 +92,12 @@ def _copy_giving(results: Iterator[object], others: Sequence[BinaryIO]) -> Itera
     with os.fdopen(read_end, "rb") as reader, os.fdopen(write_end, "wb") as writer:
         with suppress(OSError):
             fcntl.fcntl(writer, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
-        held_before = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())
-        try:
+        with sheltered():
             # Python warns of other threads. The command's hold no lock that a chunk needs.
             with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
                 copy = os.fork()
             if not copy:
                 _send(results, writer, [reader, *others])
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, held_before)
         try:
             writer.close()
             yield reader

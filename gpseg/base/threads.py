@@ -1,13 +1,15 @@
 """Work on the chunks of one recording side by side. NumPy and ``nogil`` kernels release the GIL."""
 
+import math
 import os
 import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from contextvars import ContextVar
-from functools import lru_cache
+from functools import cache, lru_cache
+from pathlib import Path
 from typing import Any, TypeVar
 
 from gpseg.base import progress
@@ -21,10 +23,30 @@ _is_busy = ContextVar("is_busy", default=False)
 
 
 def core_count() -> int:
-    """The cores that this process may run on."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """The cores that this process may run on, or as many as a container's quota keeps busy."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min(cores or 1, cpu_quota()))
+
+
+@cache
+def cpu_quota(root: Path = Path("/")) -> float:
+    """The least CPU quota, in cores, of this process's Linux control groups and those above them.
+
+    A container may see its own group at the top of the tree, under whatever name it has outside.
+    """
+    quotas = [math.inf]
+    with suppress(OSError, ValueError):
+        for line in (root / "proc/self/cgroup").read_text("utf-8").splitlines():
+            _, controllers, name = line.split(":", 2)  # version 2 lists no controllers
+            files = ["cpu.cfs_quota_us", "cpu.cfs_period_us"] if controllers else ["cpu.max"]
+            group = Path(name.lstrip("/"))
+            for each in (group, *group.parents):
+                folder = root / "sys/fs/cgroup" / controllers / each
+                with suppress(OSError, ValueError):  # no limit is "max", -1 or no file
+                    text = " ".join((folder / file).read_text("utf-8") for file in files)
+                    quota_us, period_us = map(int, text.split())
+                    quotas.append(quota_us / period_us if quota_us > 0 else math.inf)
+    return min(quotas)
 
 
 def thread_count() -> int:

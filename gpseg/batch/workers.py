@@ -15,7 +15,7 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import IO
 
-from gpseg.base import progress
+from gpseg.base import forks, progress
 from gpseg.base.errors import GpsegError
 from gpseg.batch.drafts import Order, Recap, write_drafts
 
@@ -79,13 +79,13 @@ class Workers:
             self._busy.add(process)
             return process
 
+    @forks.sheltered()  # Ctrl-C is for the run, which then ends its workers
     def _start(self) -> _Process:
         return subprocess.Popen(
             [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=self._environment,
-            start_new_session=True,  # Ctrl-C is for the run, which then ends its workers
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same on Windows
         )
 

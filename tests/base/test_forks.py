@@ -100,6 +100,24 @@ for _ in forks.fork_map(bytes, [2 << 20] * 9):
     assert (done.returncode, done.stderr) == (-signal.SIGKILL, b"")
 
 
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_ctrl_z_stops_the_copies_and_the_workers_too(tmp_path, jobs):
+    for name in ("a.wav", "b.wav"):
+        soundfile.write(tmp_path / name, np.sin(np.arange(600 * 8000) / 3) / 2, 8000)
+    command = [sys.executable, "-m", "gpseg", "segment-poly", ".", "--no-cache", "-j", jobs]
+    with psutil.Popen(command, cwd=tmp_path, process_group=0) as run:
+        try:
+            while not (others := run.children()):
+                assert run.poll() is None
+                time.sleep(0.02)
+            os.killpg(run.pid, signal.SIGTSTP)
+            while (status := others[0].status()) not in ("stopped", "zombie"):
+                time.sleep(0.02)
+            assert status == "stopped"
+        finally:
+            os.killpg(run.pid, signal.SIGKILL)
+
+
 def test_copies_read_a_signal_on_disk_without_disturbing_each_other():
     samples = np.arange(3_000_000, dtype=np.float32)
     on_disk = as_signal([samples], 8000, 8000)

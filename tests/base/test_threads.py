@@ -18,6 +18,31 @@ def test_threads_never_outnumber_the_cores(monkeypatch, cores, asked, alone, eac
     assert (threads.thread_count(), threads.threads_each(2)) == (alone, each_of_two)
 
 
+V1 = {"cpu,cpuacct/cpu.cfs_period_us": "100000\n"}
+
+
+@pytest.mark.parametrize(
+    ("groups", "files", "cores"),
+    [
+        ("0::/", {"cpu.max": "150000 100000\n"}, 2),
+        ("0::/", {"cpu.max": "max 100000\n"}, 64),
+        ("0::/pod/app", {"pod/cpu.max": "300000 100000", "pod/app/cpu.max": "max 100000"}, 3),
+        ("5:pids:/\n4:cpu,cpuacct:/docker/a1", V1 | {"cpu,cpuacct/cpu.cfs_quota_us": "20000"}, 1),
+        ("4:cpu,cpuacct:/", V1 | {"cpu,cpuacct/cpu.cfs_quota_us": "-1\n"}, 64),
+        ("nonsense", {}, 64),
+    ],
+)
+def test_a_containers_quota_limits_the_cores(monkeypatch, tmp_path, groups, files, cores):
+    named = {f"sys/fs/cgroup/{name}": text for name, text in files.items()}
+    for name, text in (named | {"proc/self/cgroup": groups}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    quota = threads.cpu_quota(tmp_path)
+    monkeypatch.setattr(threads, "cpu_quota", lambda: quota)
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
+    assert threads.core_count() == cores
+
+
 def test_chunks_run_side_by_side_and_come_in_order_a_few_at_a_time(monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "2")
     together, begun, heard = threading.Barrier(2, timeout=60), [], []
