@@ -69,7 +69,8 @@ function showSettings() {
   $("speed").value = player.speed;
   $("count-in").setAttribute("aria-pressed", player.countsIn);
   $("metronome").setAttribute("aria-pressed", mix.on.metronome);
-  $("count-in").disabled = $("metronome").disabled = !record.beats.length;
+  for (const id of ["count-in", "metronome", "hear-metronome"])
+    $(id).disabled = !record.beats.length;
 }
 
 let wakeLock = null;

@@ -14,6 +14,7 @@ function show(wanted) {
   const name = isMissing ? "timeline" : wanted;
   document.body.dataset.view = name;
   $("score").hidden = name !== "score";
+  $("views").hidden = !piece.score && !NARROW.matches;
   for (const tab of tabs) tab.setAttribute("aria-pressed", tab.value === name);
   if (name !== "timeline") select([]); // so that no key edits a note that is out of sight
 }

@@ -17,7 +17,7 @@ const channel = (group, name, label, colour = "accent") => ({
 
 function trackChannel(name) {
   if (name === "resynthesis") return channel(name, name, "Unedited");
-  if (!STEMS[name]) return channel("recording", name, "Whole");
+  if (!STEMS[name]) return channel("recording", name, "Mix");
   return channel("recording", name, name, parts.find((p) => p.name === STEMS[name])?.colour);
 }
 
