@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from operator import itemgetter
-from statistics import median, median_low
+from statistics import median, median_low, mode
 from typing import TypeVar
 
-from gpseg.music.metre import Metre
+from gpseg.music.metre import MOST_BEATS, Metre
 from gpseg.music.tonality import Tonality
 
 T = TypeVar("T")
@@ -53,6 +53,12 @@ class Beats:
             bar += position == 1
             numbers.append(bar)
         return numbers
+
+    @property
+    def counts_every_note(self) -> bool:
+        """Whether most bars have a beat for each of the metre's notes, as 6/8 in six has."""
+        lasts = [place for place, following in pairwise(self.positions) if following == 1]
+        return mode(lasts or [max(self.positions, default=0)]) == self.metre.numerator
 
     def __str__(self) -> str:
         if not self.bpm:
@@ -111,14 +117,21 @@ def bars_of(beats: Beats, markings: Markings, key: Tonality | None) -> Iterator[
     metres = markings.metres if beats.is_stated or not markings.tempos else ()
     ends_s = (*times_s, 2 * times_s[-1] - times_s[-2])
     firsts = [0, *(at for at, place in enumerate(beats.positions) if at and place == 1)]
+    counts_every_note = beats.counts_every_note
     for first, stop in pairwise([*firsts, len(times_s)]):
         is_whole = beats.positions[first] == 1 and stop < len(times_s)
-        counted = beats.metre.of_bar(stop - first) if is_whole else beats.metre
+        # An upbeat has the metre of the bar that it leads to.
+        marked = _marked_at(metres, times_s[first] if beats.positions[first] == 1 else ends_s[stop])
+        metre = marked or beats.metre
+        if is_whole and counts_every_note and metre == beats.metre:
+            metre = Metre(stop - first, metre.denominator)
+        elif is_whole and (metre.denominator < 16 or metre.beats <= MOST_BEATS):  # unlike 29/32
+            metre = metre.of_bar(stop - first)
         yield PlayedBar(
             numbers[first],
             times_s[first:stop],
             ends_s[stop],
-            _marked_at(metres, times_s[first]) or counted,
+            metre,
             _marked_at(markings.keys, times_s[first]) or key,
         )
 

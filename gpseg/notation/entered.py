@@ -1,7 +1,8 @@
 """The places of notes that were entered in a sequencer or a notation program, and not played.
 
 Each beat is given the simplest division that holds its onsets exactly. Only what none can hold,
-such as the notes of a spread chord, is moved. The prices are in nats, and were set by trial.
+such as the notes of a spread chord, is moved. Ends are placed likewise, and so are those of played
+notes, none of which counts as exact. The prices are in nats, and were set by trial.
 """
 
 import numpy as np

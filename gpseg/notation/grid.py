@@ -132,8 +132,8 @@ def _bars_around(beats: Beats, markings: Markings, start_s: float, end_s: float)
     number = 1 - carried.positions[:added].count(1)
     bars: list[Bar] = []
     for each in played:
-        start, metre = bars[-1].end if bars else 0, each.metre.of_bar(len(each.beats_s))
-        bars.append(Bar(number + len(bars), start, start + ticks_of(metre), metre))
+        start = bars[-1].end if bars else 0
+        bars.append(Bar(number + len(bars), start, start + ticks_of(each.metre), each.metre))
     ticks = [
         bar.start + (bar.end - bar.start) * beat / len(each.beats_s)
         for bar, each in zip(bars, played, strict=True)
@@ -159,7 +159,7 @@ def _stated(tempo_map: TempoMap, beats: Beats, end_s: float) -> Grid:
 def _carried_on(beats: Beats, start_s: float, end_s: float) -> tuple[Beats, int]:
     """Beats from a downbeat before the start to one after the end, and how many were put first."""
     times_s, places = list(beats.times_s or [start_s]), list(beats.positions or [1])
-    size = beats.metre.beats
+    size = beats.metre.numerator if beats.counts_every_note else beats.metre.beats
     intervals_s = [b - a for a, b in pairwise(times_s)] or [_USUAL_PERIOD_S]
     first_s, last_s = (float(np.median(some)) for some in (intervals_s[:5], intervals_s[-5:]))
     # The beats to add at each end: enough to cover the notes, and then to complete a bar.

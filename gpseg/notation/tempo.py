@@ -53,10 +53,10 @@ def tempo_marks(
     is_steady = is_stated and 2 * np.sum(abs(np.diff(tempos)) < _SAME) >= len(bars) - 2
     starts = _stated_changes(tempos, bars[0].is_upbeat) if is_steady else _played_changes(tempos)
     marks = []
-    for start, own in zip(starts, np.split(tempos, starts[1:]), strict=True):
-        tempo = np.sort(own)[len(own) // 2]
+    for start, stop in pairwise([*starts, len(bars)]):
+        tempo = np.median(paces[firsts[start] : stops[stop - 1]])
         if is_steady:
-            tempo = own[min(int(bars[start].is_upbeat), len(own) - 1)]
+            tempo = tempos[min(start + bars[start].is_upbeat, stop - 1)]
         marks.append(TempoMark(bars[start].start, round(float(np.exp(tempo)), 2)))
     return tuple(marks)
 

@@ -7,6 +7,7 @@ import mido
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from music21 import converter
 
 import gpseg
 from gpseg.cli.main import group
@@ -108,6 +109,20 @@ def test_every_metre_and_an_upbeat_are_kept_from_file_to_file(way):
     assert [mark.crotchets_a_minute for mark in grid.tempo_marks(bars)] == [100, 61]
 
 
+def test_the_score_has_the_files_bars_tuplets_and_tempos():
+    edges = steps("1/2", *["1/2"] * 6, "2/3", "2/3", "2/3", "2/3", "1/3", 1, 2, 2, 2, 2)
+    sequence(edges, [(0, "1/8"), (0.5, "6/8"), (3.5, "4/4")], [(0, 60), (7.5, 144)])
+    gpseg.export("a.mid", "b.musicxml")
+    staff = converter.parse("b.musicxml", forceSource=True).parts[0]
+    assert [bar.quarterLength for bar in staff["Measure"]] == [0.5, 3, 4, 4, 4]
+    flat = staff.flatten()
+    assert [float(note.offset) for note in flat.notes] == pytest.approx(edges[:-1])
+    counted = [each.durationNormal.type for note in flat.notes for each in note.duration.tuplets]
+    assert counted == ["quarter"] * 3 + ["eighth"] * 2
+    marks = [(mark.offset, mark.getQuarterBPM()) for mark in flat["MetronomeMark"]]
+    assert marks == [(0, 60), (7.5, 144)]
+
+
 def test_an_excerpt_keeps_its_bars_and_their_numbers():
     sequence([*np.arange(0, 13.6, 0.5), *(13.625 + np.arange(9))], CHANGES)
     gpseg.export("a.mid", "b.json", start=0.6 * 6.4)
@@ -173,6 +188,17 @@ def test_a_chosen_tempo_that_is_set_aside_is_named():
     sequence(np.cumsum(np.random.default_rng(0).normal(1.17, 0.03, 60)))
     with pytest.warns(gpseg.GpsegWarning, match="set aside"):
         gpseg.export("a.mid", "b.beats.csv")
+
+
+def test_a_file_in_bars_of_one_beat_states_no_bars():
+    sequence(steps(1, times=24), [(0, "1/4")])
+    assert Music.of("a.mid").transcription.beats is None
+
+
+def test_an_upbeat_is_no_change_of_metre():
+    sequence(steps(1, times=13), [(0, "1/4"), (1, "3/4")])
+    assert {str(bar.metre) for bar in Music.of("a.mid").transcription.bars} == {"3/4"}
+    assert "changes" not in summary()
 
 
 def test_bars_may_be_found_in_spite_of_the_file():

@@ -312,7 +312,8 @@ def _with_stated(hints: Hints, music: Music) -> Hints:
     """A MIDI file that is given only a new downbeat keeps its tempo and metre."""
     beats = music.transcription.beats
     if beats and not (music.has_source or hints.bpm or hints.meter or hints.beats):
-        return replace(hints, bpm=beats.bpm, meter=str(beats.metre))
+        with suppress(ConfigError):  # a file may state what cannot be followed, such as 29/32
+            return replace(hints, bpm=beats.bpm, meter=str(beats.metre))
     return hints
 
 

@@ -68,12 +68,11 @@ def whose_bars(music: Transcription, bars: Bars) -> list[str]:
     if not music.beats.is_stated:
         cause = "" if bars else ", which ignore the file's tempo"
         return [f"the bars were found from the notes{cause}; --bars stated keeps the file's"]
-    markings = music.markings
-    changing = [
-        name
-        for name, marked in (("tempo", markings.tempos), ("metre", markings.metres))
-        if len({value for _, value in marked}) > 1
-    ]
+    counts = {
+        "tempo": len({bpm for _, bpm in music.markings.tempos}),
+        "metre": len({bar.metre for bar in music.bars}),
+    }
+    changing = [name for name, count in counts.items() if count > 1]
     changes = f", with its changes of {' and '.join(changing)}" if changing else ""
     return [f"the bars are the file's own{changes}; --bars found looks for others"]
 
@@ -82,6 +81,6 @@ def warn_if_set_aside(music: Transcription, name: str) -> None:
     """Warn that beats will be found although the file's tempo or metre was chosen by someone."""
     if music.markings.tempos and not are_defaults(music.markings) and len(music.notes) > 1:
         warn(
-            f"{name}: its notes do not keep to its tempo and time signature, so those were set "
+            f"{name}: its tempo and time signature do not fit its notes, so they were set "
             "aside; --bars stated keeps them"
         )

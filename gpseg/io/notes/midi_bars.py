@@ -63,7 +63,7 @@ def believed_beats(markings: Markings, onsets_s: Floats, end_s: float) -> Beats 
         return None
     tempo_map = TempoMap.stated(markings)
     beats = tempo_map.beats(float(onsets_s.min()), end_s)
-    if beats is None:
+    if beats is None or beats.metre.beats == 1:  # a file in 1/4 marks beats, but no bars
         return None
     quarters = np.unique(tempo_map.quarters_at(onsets_s.astype(np.float64)).round(4))
     is_exact = abs(quarters[:, None] - (quarters[:, None] * _PARTS).round() / _PARTS) < _EXACT
