@@ -89,6 +89,12 @@ def nearest_ends(
     slack = np.tile(np.r_[_ROUNDED, [2 * _EXACT] * _END_DIVISIONS.shape[1]], 2)
     costs = np.where(is_exact & (abs(misses) < slack), 0, moves)
     costs += np.r_[_END_PRICES, _END_PRICES + 1]
+    # A third of a plain note, where no tuplet begins within a crotchet, is a staccato.
+    odd = onward[onward % FINEST > 0]
+    before, by_end = (
+        np.searchsorted(odd, ticks) for ticks in (starts - CROTCHET, releases + CROTCHET)
+    )
+    costs[(places % FINEST > 0) & (before == by_end)[:, None]] = np.inf
     costs[(places <= starts[:, None]) | (places % 1 > 0)] = np.inf
     ends = places[np.arange(len(places)), costs.argmin(axis=1)]
     fallback = np.minimum(onward[np.searchsorted(onward[:-1], starts, "right")], starts + FINEST)

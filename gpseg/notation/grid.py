@@ -82,7 +82,7 @@ class Grid:
         """
         first = self.bar_at(first_tick)
         later = (bar for bar in self.bars if first.start < bar.start < last_tick)
-        is_plain = (first_tick - first.downbeat) % SEMIQUAVER == 0
+        is_plain = (first_tick - first.downbeat) % (SEMIQUAVER // 2) == 0
         start = first_tick if is_plain else max(self.beat_at(first_tick)[0], first.start)
         is_late = 2 * (start - first.downbeat) >= ticks_of(first.metre)
         if not first.is_upbeat and (is_late or first.number < 1):

@@ -89,6 +89,11 @@ def test_an_entered_rest_is_kept():
     assert set(timing.ends - timing.starts) == {0.75 * CROTCHET}
 
 
+def test_notes_that_sound_for_a_third_of_their_length_make_no_triplets():
+    sequence(steps("1/2", times=16), gate=1 / 3)
+    assert not (read()[1].ends % (CROTCHET // 8)).any()
+
+
 CHANGES = [(0, "1/8"), (0.5, "6/8"), (6.5, "7/8"), (10, "29/32"), (13.625, "2/2")]
 SIGNATURES = [(0, "6/8"), (3, "7/8"), (4, "29/32"), (5, "2/2")]
 
