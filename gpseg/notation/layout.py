@@ -96,7 +96,7 @@ class Layout:
                 for chord in (chord for voice in staff for chord in reversed(voice)):
                     starts[chosen[chord.notes + chord.graces]] = chord.start
         keys = [self._key_at(start) for start in starts.tolist()]
-        heads = _spelt(self.notes, keys)
+        heads = _spelt(self.notes, keys, self.chords)
         staves: list[list[Staff]] = []
         for desk, own in zip(pitched, voices, strict=True):
             staves.append([])
@@ -135,14 +135,16 @@ class Layout:
         return dynamics_of(starts, np.array([self.notes[note].velocity for note in notes]), bars)
 
 
-def _spelt(notes: Sequence[Note], keys: Sequence[Tonality]) -> list[Head]:
-    """The head of each note, given its key."""
+def _spelt(
+    notes: Sequence[Note], keys: Sequence[Tonality], chords: Sequence[harmony.Chord]
+) -> list[Head]:
+    """The head of each note, given its key and the piece's chord symbols."""
     roll = Roll.of(notes)
     heads: list[Head] = []
     firsts = [at for at, key in enumerate(keys) if not at or key != keys[at - 1]]
     for first, stop in pairwise([*firsts, len(keys)]):
         own = roll[first:stop]
-        heads += map(Head, own.pitches.tolist(), spell(own, keys[first]).tolist())
+        heads += map(Head, own.pitches.tolist(), spell(own, keys[first], chords).tolist())
     return heads
 
 

@@ -28,7 +28,7 @@ _FAR_SEMITONES = 24
 # The prices in nats of holding a note that is struck alone, which puts a rest in the other voice,
 # and of holding one note of a chord.
 _HOLD_PRICES = (0.3, -0.6)
-_PEDALLED_S = 0.1  # a note that the pedal holds for longer is not staccato
+_DETACHED_SHARE = 0.7  # a note that sounds for more of its value is never staccato
 _EXACT, _MOST_EXACT = CROTCHET / 150, 0.6  # in ticks, and as a share of the notes
 _INTO_BEAT = 0.3  # of a beat: a legato note that lasts this far into one is written through it
 _BREATH_S = 0.2  # a shorter silence in a legato line is no rest
@@ -70,7 +70,8 @@ def likeliest_ends(
     is_alone = starts.searchsorted(starts, "right") - starts.searchsorted(starts) == 1
     prices = np.where(is_alone, *_HOLD_PRICES)[:, None] * (options.passed > 0)
     merits = np.where(options.is_possible, -prices, -np.inf)
-    merits[pedalled_s > _PEDALLED_S, 0] = -np.inf
+    sounded = grid.ticks_at(roll.offsets_s + pedalled_s) - grid.ticks_at(roll.onsets_s)
+    merits[sounded > _DETACHED_SHARE * (options.ends[:, 0] - starts), 0] = -np.inf
     for name, values in options.cues():
         merits += weights[name] * values
     chosen, order = merits.argmax(axis=1), np.lexsort((roll.pitches, starts))
