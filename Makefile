@@ -39,7 +39,7 @@ $(error give CORPUS=folder; docs/benchmarks.md says what it holds)
 endif
 endif
 bench-all: BENCHMARKS += binding sparse_coding harmonic resynthesis inpaint stretch robustness tune batch \
-	notation separate
+	notation spelling separate
 bench bench-all: .venv/developing $(PEER)/installed $(BAND_PEERS)/installed
 	-$(BIN)/pip install -q essentia pedalboard pyfluidsynth  # peers with no wheel here are left out
 	set -e; for name in $(BENCHMARKS); do \
