@@ -20,13 +20,16 @@ from benchmarks.measure import run_gpseg
 from gpseg.dsp.arrays import Floats
 from gpseg.dsp.pitch import midi_to_hz
 from training.report import print_table
+from training.stems.material import tracks_of
 from training.stems.scores import sdr_db
 
 RATE = 22050
 INSTRUMENTS = ("violin", "clarinet", "saxophone", "bassoon")
 ANGLES = (0.2, 0.6, 0.95, 1.35)  # of each one's pan, from 0 at the left to π/2 at the right
+BAND_ANGLES = (0.785, 0.785, 0.7, 0.3)  # of the lead, the bass, the drums and the rest
 JITTER_S = 0.04
 MINUTES = (1, 5)  # of the recordings that are timed
+TIMED = ("multitrack", "--band"), ("song", "--lead"), ("ensemble", "--parts", "4")
 PAIR_S = 10
 PAIRS = ("piano", "guitar"), ("concert", "flute"), ("singing", "guitar"), ("singing", "piano")
 
@@ -89,6 +92,20 @@ def songs(corpus: Path) -> Iterator[Row]:
         yield scored("Songs, --lead", [voice], mix, gpseg.separate(path, lead=True, config="voice"))
 
 
+def bands(corpus: Path) -> Iterator[Row]:
+    """Each song's lead, bass and drums: as it was mixed, in mono, and in a made stereo room."""
+    rng = np.random.default_rng(0)
+    for path in sorted(corpus.glob("multitrack/*.flac")):
+        tracks = tracks_of(path)
+        images = [placed(t, angle, rng) for t, angle in zip(tracks, BAND_ANGLES, strict=True)]
+        for task, stems in ("Bands", list(tracks)), ("Bands in a stereo room", images):
+            mix = np.sum(stems, axis=0)
+            result = gpseg.separate(mix, RATE, band=True)
+            for name, stem in zip(("lead", "bass", "drums"), stems, strict=False):
+                if stem.any():
+                    yield f"{task}, {name}", sdr_db(stem, mix), sdr_db(stem, result[name])
+
+
 def pairs(corpus: Path) -> Iterator[Row]:
     """Unrelated clips at equal power: the last two of each set, on which nothing was chosen."""
     for kinds in PAIRS:
@@ -107,7 +124,7 @@ def costs(corpus: Path) -> None:
     """Print the time and memory of the command, with an empty cache, in stereo at 44.1 kHz."""
     rows = []
     with tempfile.TemporaryDirectory() as folder:
-        for kind, options in ("song", ["--lead"]), ("ensemble", ["--parts", "4"]):
+        for kind, *options in TIMED:
             clips = [soundfile.read(path)[0] for path in sorted(corpus.glob(f"{kind}/*.flac"))]
             sound = resample_poly(np.concatenate(clips), 2, 1)
             for length in MINUTES:
@@ -121,7 +138,7 @@ def costs(corpus: Path) -> None:
 def main(corpus: Path) -> None:
     warnings.simplefilter("ignore", gpseg.GpsegWarning)
     tasks: dict[str, list[list[float]]] = {}
-    for task, *figures in (*chorales(corpus), *songs(corpus), *pairs(corpus)):
+    for task, *figures in (*bands(corpus), *chorales(corpus), *songs(corpus), *pairs(corpus)):
         tasks.setdefault(task, []).append(figures)
     rows = [(task, len(figures), *np.mean(figures, axis=0)) for task, figures in tasks.items()]
     print_table("SDR in dB", ("Task", "Clips", "Mixture", "Separated"), rows)

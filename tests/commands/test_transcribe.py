@@ -75,6 +75,22 @@ def struck(music):
     return [(hit.time_s, hit.drum) for hit in music.hits]
 
 
+def test_separate_writes_the_stems_of_a_band(gpseg_command, out):
+    assert "lead, bass, drums" in gpseg_command("separate", "song.wav", "--band").stderr
+    stems = [soundfile.read(out / f"song.{n}.wav")[0] for n in ("lead", "bass", "drums", "rest")]
+    assert np.abs(sum(stems) - soundfile.read(out.parent / "song.wav")[0]).max() < 1e-6
+    assert np.corrcoef(stems[0], songs.voice())[0, 1] > 0.9
+    without = gpseg.separate(out.parent / "song.wav", band=True).without("lead", "drums")
+    assert np.allclose(without, stems[1] + stems[3], atol=1e-5)
+
+
+def test_separate_names_the_parts_that_it_does_not_hear(gpseg_command, tmp_path):
+    soundfile.write(tmp_path / "hush.wav", np.zeros(RATE), RATE)
+    done = gpseg_command("separate", "hush.wav", "--band", "--mute", "bass")
+    assert "not heard, and so left silent: lead, bass, drums" in done.stderr
+    assert not soundfile.read(tmp_path / "gpseg-out" / "hush.without-bass.wav")[0].any()
+
+
 def test_the_command_needs_no_flag(gpseg_command, out):
     done = gpseg_command("transcribe", "song.wav")
     assert "heard a band: lead (" in done.stderr

@@ -1,4 +1,4 @@
-"""Fit the two rounds of weights by which ``separate --band`` shares out a band's sound.
+"""Fit the rounds of weights by which ``separate --band`` shares out a band's sound.
 
 Half of the remixes are given a stereo image, which is made by a program. The real songs are scored
 as sounds, each under weights that were fitted without its fold.
@@ -31,6 +31,8 @@ from training.stems.regression import Cells, least_squares_shares
 from training.stems.scores import sdr_db
 from training.weights import named
 
+_ROUNDS = 3
+_REAL_IMPORTANCE = 4  # a real song counts as this many remixes; set by trial, as the next are
 _CELLS = 3000  # drawn from each clip, the louder ones more often
 _SOURCE_IMPORTANCES = np.array([1.3, 1, 1, 0.5])
 _QUIET = 0.08  # an error counts against its stem's share of the power, plus this
@@ -63,6 +65,7 @@ class Example:
         self._drawn = np.unravel_index(drawn, passage.middle.shape)
         self._targets = (in_phase / passage.middle)[:, *self._drawn]
         costs = _SOURCE_IMPORTANCES * passage.is_playing / (powers + _QUIET)
+        costs *= _REAL_IMPORTANCE if session.kind == "multitrack" else 1
         self._importances = np.outer(costs, (middle / chances)[drawn] / _CELLS).astype(np.float32)
 
     def cells(self, cues: Cues) -> Cells:
@@ -78,23 +81,27 @@ def fit(corpus: Corpus) -> dict[str, Any]:
     for fold in FOLDS:
         rounds = fit_rounds([each for each in examples if may_fit(each.session.folds, fold)])
         real = (e for e in examples if e.session.kind == "multitrack" and fold in e.session.folds)
-        scores |= {each.session.name: scores_db(each, rounds) for each in real}
+        for each in real:
+            scores[each.session.name] = scores_db(each, rounds) + scores_db(each, rounds[:-1])
     scores["Mean"] = np.nanmean(list(scores.values()), axis=0).tolist()
-    print_table("SDR in dB, held out", ("Song", *SOURCES), [(k, *v) for k, v in scores.items()])
-    return fit_rounds(examples)
+    header = "Song", *SOURCES, *(f"{source}, on the page" for source in SOURCES)
+    print_table("SDR in dB, held out", header, [(k, *v) for k, v in scores.items()])
+    return {f"round {n}": weights for n, weights in enumerate(fit_rounds(examples), 1)}
 
 
-def fit_rounds(examples: Sequence[Example]) -> dict[str, Weights]:
-    """The first round's weights, and then the second's, given what the first finds."""
-    first = _tabled([each.cells(each.first) for each in examples], list(examples[0].first))
-    samples = []
-    for each in examples:
-        cues = each.plain | model_cues(each.passage, weighed(each.passage, each.first, first))
-        samples.append(each.cells(cues))
-    return {"first": first, "second": _tabled(samples, list(cues))}
+def fit_rounds(examples: Sequence[Example]) -> list[Weights]:
+    """The weights of each round in turn, given what the rounds before it find."""
+    every, rounds = [each.first for each in examples], []
+    for number in range(_ROUNDS):
+        samples = [each.cells(cues) for each, cues in zip(examples, every, strict=True)]
+        rounds.append(_tabled(samples, list(every[0])))
+        for place, each in enumerate(examples if number + 1 < _ROUNDS else ()):
+            shares = weighed(each.passage, every[place], rounds[-1])
+            every[place] = each.plain | model_cues(each.passage, shares)
+    return rounds
 
 
-def scores_db(example: Example, rounds: dict[str, Weights]) -> list[float]:
+def scores_db(example: Example, rounds: Sequence[Weights]) -> list[float]:
     """Each stem's scale-invariant SDR, or NaN if the band has no such part."""
     truths = example.session.stems
     mix = truths.sum(axis=0)[:, None]

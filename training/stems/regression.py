@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 from gpseg.dsp.arrays import Floats, Integers
 
 # Set by trial: the precisions of a weight, and of its step from one register to the next.
-_RIDGE, _SMOOTHNESS = 3e-4, 3e-3
+_RIDGE, _SMOOTHNESS = 2e-4, 8e-3
 _STEPS = 40
 
 

@@ -29,18 +29,20 @@ def stems_heard(music: Transcription) -> tuple[str, ...]:
 
 
 def band_stems(
-    music: Transcription, recording: Recording, rate: int | None = None
+    music: Transcription, recording: Recording, rate: int | None = None, *, thorough: bool = False
 ) -> Iterator[Floats]:
     """The `STEMS` of a recording, in successive blocks of shape (4, samples, channels).
 
     They are in single precision, and sum to the recording at ``rate``, by default its own.
+    If ``thorough``, the sources are refitted once more, which is a little cleaner and slower.
     """
     from gpseg.separation.band.split import split_band
 
     rate, band = rate or recording.rate, band_of(music, recording)
     length = max(round((music.source.end_s - music.source.start_s) * rate), 1)
     blocks = _resampled(recording, rate)
-    return split_band(blocks, rate, recording.channels, length, band, load_weights("stems"))
+    rounds = list(load_weights("stems").values())[: None if thorough else -1]
+    return split_band(blocks, rate, recording.channels, length, band, rounds)
 
 
 def band_of(music: Transcription, recording: Recording) -> "Band":

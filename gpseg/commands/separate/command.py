@@ -244,7 +244,7 @@ class SeparateTask:
 
 def _split(recording: Recording, parts: Parts | Transcription) -> Iterator[Floats]:
     if isinstance(parts, Transcription):
-        return band_stems(parts, recording)
+        return band_stems(parts, recording, thorough=True)
     from gpseg.separation.stems import split_sound
 
     blocks = partial(recording.blocks, "float64")

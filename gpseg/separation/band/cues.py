@@ -15,30 +15,32 @@ from gpseg.separation.band.played import LAGS, partials, roll, strokes
 
 FLOOR = np.float32(2e-3)  # of a magnitude
 
+_NEAR = 4  # the frames or columns, each way, in a running median
 _STEADY_HZ, _STEADY_FRAMES = 2500, 3  # below which, and over how long, a phase is compared
 _RING_FRAMES = 4  # in which a drum is taken to fall by a factor of e
 
 
 def plain_cues(passage: Passage) -> Cues:
-    """Those that both rounds weigh."""
+    """Those that every round weighs."""
     levels, hits = np.log(passage.magnitudes + FLOOR), strokes(passage)
     singing = roll(passage, passage.lead)[1].sum(axis=1).clip(0, 1)
     sung, unsung = (when @ levels / (when.sum() + 1) for when in (singing, 1 - singing))
-    floors = row_medians(levels, 4)
-    held = inner_medians(np.pad(levels, ((4, 4), (0, 0)), "edge"), 4)
+    floors, held = row_medians(levels, _NEAR), _held(levels)
     return {
         "constant": np.ones(1),
         "log frequency": np.log(passage.hz + 20) - 6,
         "level": levels / 2,
         "level over its mean": levels - levels.mean(axis=0),
         "level over the second around": levels - running_mean(held, 20, 20),
+        "level over the frames around": levels - held,
         "level over the columns around": levels - floors,
+        "level over the broad floor": levels - running_mean(floors.T, 12, 12).T,
+        "rise of the floor": running_mean((floors - _held(floors)).T, 3, 3).T,
         "louder while the lead plays": (sung - unsung) * singing[:, None],
         "share that the hits predict": _predicted_share(hits, passage.magnitudes),
         "partials of the bass": partials(passage, passage.bass),
         "partials of the others": partials(passage, passage.others),
         "width": _width(passage),
-        "level over the frames around": levels - held,
         "partials of the lead": partials(passage, passage.lead),
         "lead plays": singing[:, None],
         "match with the lead": passage.lead_match,
@@ -58,6 +60,10 @@ def first_cues(passage: Passage) -> Cues:
         cues[drum] = struck[:, np.abs(after) <= 1].sum(axis=1, keepdims=True)
         cues[f"{drum} rings"] = struck @ ((after > 1) * np.exp(-after / _RING_FRAMES))[:, None]
     return cues
+
+
+def _held(levels: Floats) -> Floats:
+    return inner_medians(np.pad(levels, ((_NEAR, _NEAR), (0, 0)), "edge"), _NEAR)
 
 
 def _predicted_share(hits: Floats, magnitudes: Floats) -> Floats:

@@ -47,7 +47,7 @@ class Passage:
             any others are its sides. The drums' repeated waveform is taken out of it, in place.
 
     Attributes:
-        kit: The lowest bins of that waveform's spectra.
+        kit, bass_spectra: The lowest bins of the spectra of that waveform, and of the bass's.
         middle, sides: (frames, columns): the power of the first channel, and of the others.
         magnitudes: Those of the first channel, in units that do not depend on its loudness.
         lead_match, bass_match: The share of each cell that is in phase with that one's waveform.
@@ -80,8 +80,9 @@ class Passage:
 
         lead = self._thinned(sound - band.without_lead.read(*span), _LEAD_HOP)
         low, low_rate = self._thinned(drumless, _LOW_HOP), _LOW_HOP / framing.hop_s
-        self.lead_match = self._match(lead, _LEAD_HOP)
-        self.bass_match = self._match(bass_waveform(low, low_rate, start, self.bass), _LOW_HOP)
+        self.bass_spectra = self._analysed(bass_waveform(low, low_rate, start, self.bass), _LOW_HOP)
+        self.lead_match = self._match(self._analysed(lead, _LEAD_HOP))
+        self.bass_match = self._match(self.bass_spectra)
 
     def pooled(self, values: Floats) -> Floats:
         """The sum in each column of values whose last axis is bins. Missing bins count as 0."""
@@ -104,8 +105,7 @@ class Passage:
         turns = np.arange(spectra.shape[1]) * self.framing.bin_hz * self._early_s
         return spectra * (np.exp(2j * np.pi * turns) * self.framing.hop / hop).astype(np.complex64)
 
-    def _match(self, thinned: Floats, hop: int) -> Floats:
-        spectra = self._analysed(thinned, hop)
+    def _match(self, spectra: Spectra) -> Floats:
         in_phase = (spectra * self.spectra[0, :, : spectra.shape[1]].conj()).real
         return (self.pooled(in_phase) / (self.middle + 1e-4 * self.middle.mean())).clip(-0.5, 1.5)
 

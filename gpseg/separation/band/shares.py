@@ -1,6 +1,6 @@
 """Each source's share of each cell of a passage: the gains of its Wiener filter."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -20,11 +20,13 @@ _RUN_FRAMES = 32  # whose cues stay in the processor's cache while they are weig
 _SIDE_ROUNDS, _SIDE_COLUMNS = 3, 12  # a source is taken to be equally wide over so many, each way
 
 
-def middle_shares(passage: Passage, rounds: Mapping[str, Weights]) -> Floats:
+def middle_shares(passage: Passage, rounds: Sequence[Weights]) -> Floats:
     """The shares of the middle channel, as (`SOURCES`, frames, columns). They sum to 1."""
     plain = plain_cues(passage)
-    shares = weighed(passage, plain | first_cues(passage), rounds["first"])
-    return weighed(passage, plain | model_cues(passage, shares), rounds["second"])
+    shares = weighed(passage, plain | first_cues(passage), rounds[0])
+    for weights in rounds[1:]:
+        shares = weighed(passage, plain | model_cues(passage, shares), weights)
+    return shares
 
 
 def side_shares(passage: Passage, shares: Floats) -> Floats:
