@@ -15,7 +15,7 @@ from gpseg.notation.grid import Grid
 _DIVISIONS = np.array([1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 14, 15, 16, 18, 20, 24, 28, 32, 36, 48])
 _EXACT = CROTCHET / 400  # a little over one tick of most files
 _ROUNDED = CROTCHET / 90  # the same for the coarsest, whose tuplets are this far out
-_MOST = 0.45  # of the onsets, of which an eighth would be exact by chance
+_MOST = 0.45  # of the onsets, of which a seventh would be exact by chance
 _PRICE = 1.3  # of a division, for each unit of its logarithm
 _ODD_PRICE = 2.0  # of a division in fives or sevens
 _MOVE_PRICE, _MOVE_TICKS = 2.5, CROTCHET / 16  # of moving an onset, and how far costs 1 more
@@ -36,7 +36,7 @@ def are_entered(onsets: Floats, grid: Grid) -> bool:
         return False
     distinct = np.unique(onsets.round())
     phases = distinct - _beats_of(distinct + _EXACT, grid)[1][:, 0]
-    is_exact = _are_plain(phases) | _lie_on(phases, CROTCHET // 5) | _lie_on(phases, CROTCHET // 7)
+    is_exact = np.any([_lie_on(phases, CROTCHET // parts) for parts in (5, 6, 7, 8, 9)], axis=0)
     return bool(np.average(is_exact, weights=np.where(phases < _EXACT, 0.1, 1)) >= _MOST)
 
 
@@ -67,12 +67,17 @@ def nearest_ends(
     that makes most of them exact. An end then goes to a plain place, or where a note starts.
     """
     onward = np.append(np.unique(starts), grid.bars[-1].end)
+    own, firsts, _ = _beats_of(starts.astype(float), grid)
+    units = np.diff(grid.beats)  # the longest step on which all the starts of each beat lie
+    np.gcd.at(units, own, starts - firsts[:, 0])
 
     def candidates(ends: Floats) -> Floats:
-        _, first, length = _beats_of(ends, grid)
+        beats, first, length = _beats_of(ends, grid)
         is_dotted = length // FINEST % 3 == 0
         steps = length / np.where(is_dotted, _END_DIVISIONS[1], _END_DIVISIONS[0])
         steps = np.where(steps < FINEST, length, steps)
+        # A beat in fives, sevens or nines has no values for any other place.
+        steps = np.where(units[beats, None] % (FINEST // 3), units[beats, None], steps)
         later = np.searchsorted(onward[:-1], ends - _ROUNDED)
         return np.c_[onward[later], first + steps * np.rint((ends[:, None] - first) / steps)]
 
@@ -97,7 +102,7 @@ def nearest_ends(
     costs[(places % FINEST > 0) & (before == by_end)[:, None]] = np.inf
     costs[(places <= starts[:, None]) | (places % 1 > 0)] = np.inf
     ends = places[np.arange(len(places)), costs.argmin(axis=1)]
-    fallback = np.minimum(onward[np.searchsorted(onward[:-1], starts, "right")], starts + FINEST)
+    fallback = starts + units[own]
     return np.where(ends > starts, ends, fallback).astype(np.int64)
 
 

@@ -94,6 +94,12 @@ def test_notes_that_sound_for_a_third_of_their_length_make_no_triplets():
     assert not (read()[1].ends % (CROTCHET // 8)).any()
 
 
+def test_a_note_of_a_nonuplet_ends_on_one_of_its_places():
+    sequence(steps(*["1/9"] * 7, "2/9", 1, times=4), gate=0.44)
+    _, timing, _ = read()
+    assert not (timing.ends[timing.starts % CROTCHET > 0] % (CROTCHET // 9)).any()
+
+
 CHANGES = [(0, "1/8"), (0.5, "6/8"), (6.5, "7/8"), (10, "29/32"), (13.625, "2/2")]
 SIGNATURES = [(0, "6/8"), (3, "7/8"), (4, "29/32"), (5, "2/2")]
 

@@ -18,7 +18,8 @@ from gpseg.music.metre import Metre
 from gpseg.music.tempo_map import TempoMap
 from gpseg.music.tonality import MOST_SHARPS, Tonality
 
-_PARTS = np.array([8, 6, 5])  # of a crotchet, on which most entered notes begin
+_PARTS = (8, 6, 5)  # of a crotchet, on which most entered notes begin
+_RARE_PARTS = (7, 9)  # at the default tempo, these are more often steady music at another
 _EXACT = 0.003  # of a crotchet: a tenth of onsets would lie this near to such a part by chance
 _MOST_EXACT = 0.6  # of the onsets
 _STEPS = 120  # in a crotchet, so that each of those parts is a whole number of them
@@ -66,7 +67,8 @@ def believed_beats(markings: Markings, onsets_s: Floats, end_s: float) -> Beats 
     if beats is None or beats.metre.beats == 1:  # a file in 1/4 marks beats, but no bars
         return None
     quarters = np.unique(tempo_map.quarters_at(onsets_s.astype(np.float64)).round(4))
-    is_exact = abs(quarters[:, None] - (quarters[:, None] * _PARTS).round() / _PARTS) < _EXACT
+    parts = np.array(_PARTS if are_defaults(markings) else _PARTS + _RARE_PARTS)
+    is_exact = abs(quarters[:, None] - (quarters[:, None] * parts).round() / parts) < _EXACT
     if is_exact.any(axis=1).mean() >= _MOST_EXACT:
         return None if are_defaults(markings) and _have_another_pulse(quarters) else beats
     fit = fit_to_beats(onsets_s, np.array(beats.times_s))
