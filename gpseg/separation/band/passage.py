@@ -101,7 +101,8 @@ class Passage:
 
     def _analysed(self, thinned: Floats, hop: int) -> Spectra:
         """The lowest bins of the spectra that those samples would have had at the full rate."""
-        spectra = Framing(0, hop).analyse(thinned[:, None])[0, :, : self.edges[-1]]
+        framing = Framing(round(hop / self.framing.hop_s), hop)
+        spectra = framing.analyse(thinned[:, None])[0, :, : self.edges[-1]]
         turns = np.arange(spectra.shape[1]) * self.framing.bin_hz * self._early_s
         return spectra * (np.exp(2j * np.pi * turns) * self.framing.hop / hop).astype(np.complex64)
 
