@@ -74,6 +74,11 @@ def test_channels_that_hold_one_sound_get_its_stems(gains):
     assert scores_db(in_mono()[..., None] * gains, found).min() > 40
 
 
+def test_a_silent_channel_and_a_silence_after_the_song_change_little():
+    sound = np.pad(truths().sum(axis=0)[:, None], ((0, 4 * RATE), (0, 1)))
+    assert scores_db(in_mono(), separated(sound)[:, : -4 * RATE, 0]).min() > 10
+
+
 def test_a_wide_backing_is_kept_out_of_the_lead():
     sides = np.zeros_like(truths())
     sides[3] = np.roll(truths()[3], 300)

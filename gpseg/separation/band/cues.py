@@ -23,26 +23,29 @@ _RING_FRAMES = 4  # in which a drum is taken to fall by a factor of e
 def plain_cues(passage: Passage) -> Cues:
     """Those that every round weighs."""
     levels, hits = np.log(passage.magnitudes + FLOOR), strokes(passage)
-    singing = roll(passage, passage.lead)[1].sum(axis=1).clip(0, 1)
-    sung, unsung = (when @ levels / (when.sum() + 1) for when in (singing, 1 - singing))
+    singing = roll(passage, passage.lead)[1].sum(axis=1, keepdims=True).clip(0, 1)
+    sung, unsung = (
+        passage.usual(when * levels) / (passage.usual(when) + 1 / len(when))
+        for when in (singing, 1 - singing)
+    )
     floors, held = row_medians(levels, _NEAR), _held(levels)
     return {
         "constant": np.ones(1),
         "log frequency": np.log(passage.hz + 20) - 6,
         "level": levels / 2,
-        "level over its mean": levels - levels.mean(axis=0),
+        "level over its mean": levels - passage.usual(levels),
         "level over the second around": levels - running_mean(held, 20, 20),
         "level over the frames around": levels - held,
         "level over the columns around": levels - floors,
         "level over the broad floor": levels - running_mean(floors.T, 12, 12).T,
         "rise of the floor": running_mean((floors - _held(floors)).T, 3, 3).T,
-        "louder while the lead plays": (sung - unsung) * singing[:, None],
+        "louder while the lead plays": (sung - unsung) * singing,
         "share that the hits predict": _predicted_share(hits, passage.magnitudes),
         "partials of the bass": partials(passage, passage.bass),
         "partials of the others": partials(passage, passage.others),
         "width": _width(passage),
         "partials of the lead": partials(passage, passage.lead),
-        "lead plays": singing[:, None],
+        "lead plays": singing,
         "match with the lead": passage.lead_match,
         "match with the bass": passage.bass_match,
     }
@@ -79,7 +82,7 @@ def _width(passage: Passage) -> Floats:
     """How much further from the middle a cell is than its column usually is. It is 0 in mono."""
     sides, whole = (running_mean(each, 1, 1) for each in (passage.sides, passage.middle))
     widths = np.sqrt(sides / (whole + sides))
-    return 3 * (widths - widths.mean(axis=0))
+    return 3 * (widths - passage.usual(widths))
 
 
 def _steadiness(passage: Passage) -> Floats:

@@ -30,31 +30,25 @@ def model_cues(passage: Passage, shares: Floats) -> Cues:
     magnitudes = passage.magnitudes
     lead, bass, drums, rest = sources = shares * magnitudes
     hits = strokes(passage).reshape(len(magnitudes), -1)
-    around = np.sqrt(np.add.reduceat(drums, range(0, drums.shape[1], 3), axis=1))
+    hits = np.pad(hits, ((0, 0), (0, 1)), constant_values=0.1)  # the last is a steady wash
+    coarse = np.sqrt(np.add.reduceat(drums, range(0, drums.shape[1], 3), axis=1))
+    groove = np.hstack([shifted(coarse, step) for step in (-2, 0, 2)])
     models = {
         "lead smoothed": running_mean(lead, 3, 3),
         "lead as a comb": _lead_model(passage, lead, rest),
         "bass by its notes": _factorised(bass, roll(passage, passage.bass)[1], refit=True),
-        "drums by their hits": _factorised(
-            drums, np.pad(hits, ((0, 0), (0, 1)), constant_values=0.1)
-        ),
-        "drums in like frames": _in_like_frames(
-            np.sqrt(drums), np.hstack([shifted(around, step) for step in (-2, 0, 2)])
-        )
-        ** 2,
+        "drums by their hits": _factorised(drums, hits),
+        "drums in like frames": _in_like_frames(np.sqrt(drums), groove) ** 2,
         "rest in like frames": _in_like_frames(np.sqrt(rest), np.sqrt(rest[:, :200])) ** 2,
     }
     for name, source in zip(SOURCES, sources, strict=True):
-        models[f"{name} on average"] = np.sqrt(np.mean(source**2, axis=0))
+        models[f"{name} on average"] = np.sqrt(passage.usual(source**2))
         models[f"{name} before"] = source
-    scale = 1 / (magnitudes + FLOOR)
+    scale, levels = 1 / (magnitudes + FLOOR), np.log(magnitudes + FLOOR)
     cues = {name: np.log(model * scale + _LEAST_SHARE) for name, model in models.items()}
-    levels = np.log(magnitudes + FLOOR)
     cues["level over frames of like bass"] = levels - _in_like_frames(levels, np.sqrt(bass[:, :60]))
-    cues["lead in the frame"] = (np.sum(lead**2, 1) / (np.sum(lead * magnitudes, 1) + TINY))[
-        :, None
-    ]
-    return cues
+    prominence = np.sum(lead**2, axis=1) / (np.sum(lead * magnitudes, axis=1) + TINY)
+    return cues | {"lead in the frame": prominence[:, None]}
 
 
 def _lead_model(passage: Passage, lead: Floats, rest: Floats) -> Floats:

@@ -16,6 +16,7 @@ from gpseg.separation.frames import OVERLAP, Framing, Spectra
 WINDOW_S = 0.093
 
 _TOP_HZ = 11_025  # the sound above this is shared out as it is just below
+_SILENT = 1e-5  # the power of a frame, over the mean, under which it is left out of averages
 _RESOLUTION, _COARSE_HZ = 100, 4000  # a column spans 1 % of its frequency, and more above that
 _LOW_HOP, _LEAD_HOP = 48, 192  # samples: these hops keep the spectrum up to about 1 and 4 kHz
 
@@ -76,13 +77,19 @@ class Passage:
         spectra[0, :, : self.kit.shape[1]] -= self.kit
         powers = self.pooled(np.abs(spectra[..., : self.edges[-1]]) ** 2)
         self.middle, self.sides = powers[0] + np.float32(TINY), powers[1:].sum(axis=0)
-        self.magnitudes = np.sqrt(self.middle / (self.widths * self.middle.mean()))
+        frame_powers = self.middle.mean(axis=1)
+        self._is_heard = frame_powers >= _SILENT * frame_powers.mean()
+        self.magnitudes = np.sqrt(self.middle / (self.widths * self.usual(frame_powers)))
 
         lead = self._thinned(sound - band.without_lead.read(*span), _LEAD_HOP)
         low, low_rate = self._thinned(drumless, _LOW_HOP), _LOW_HOP / framing.hop_s
         self.bass_spectra = self._analysed(bass_waveform(low, low_rate, start, self.bass), _LOW_HOP)
         self.lead_match = self._match(self._analysed(lead, _LEAD_HOP))
         self.bass_match = self._match(self.bass_spectra)
+
+    def usual(self, values: Floats) -> Floats:
+        """The mean of values over the frames that are not silent."""
+        return values[self._is_heard].mean(axis=0)
 
     def pooled(self, values: Floats) -> Floats:
         """The sum in each column of values whose last axis is bins. Missing bins count as 0."""
