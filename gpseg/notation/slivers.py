@@ -45,7 +45,9 @@ def _round(chords: Sequence[Chord], tuplet: Tuplet) -> None:
     edges = {tick for chord in chords for tick in (chord.start, chord.end)}
     inside = sorted(tick for tick in edges if tuplet.start < tick < tuplet.end)
     spare = (tuplet.end - tuplet.start) // FINEST - len(inside) - 1
-    if spare < 0:
+    if spare < 0:  # at least no rest need open the tuplet
+        first = next(chord for chord in chords if chord.end > tuplet.start)
+        first.start = min(first.start, tuplet.start)
         return
     order = np.arange(1, len(inside) + 1)
     skipped = np.rint((np.array(inside) - tuplet.start) / FINEST).astype(np.int64) - order
