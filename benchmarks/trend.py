@@ -9,21 +9,23 @@ import json
 import math
 import sys
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import ruptures
 from scipy.signal import lfilter
 
+from benchmarks import trend_family
 from benchmarks.measure import run_gpseg
 from gpseg.commands.trend.command import fit_trend
 from gpseg.dsp.arrays import Floats
 from gpseg.engine.configure import Overrides
 from training.report import print_table
 
-FIRST_SEED = 1000  # the rules for cycles, counts and skew were chosen with other seeds
+FIRST_SEED = 1000  # the rules and their constants were chosen with other seeds
 LONG_ROWS = 100_000
 
 Finder = Callable[[Floats], list[int]]  # from values to the rows at which they change
@@ -59,6 +61,12 @@ def covering(found: Sequence[int], marked: Sequence[int], length: int) -> float:
     return sum(best) / length
 
 
+def _agreement(find: Finder, values: Floats, marks: Iterable[Sequence[int]]) -> float:
+    """The mean covering of several people's marks."""
+    found = find(values)
+    return float(np.mean([covering(found, marked, len(values)) for marked in marks]))
+
+
 def noise(coefficient: float, length: int, seed: int) -> Floats:
     """AR(1) noise with unit shocks, past its start-up."""
     shocks = np.random.default_rng(seed).normal(size=length + 100)
@@ -69,15 +77,23 @@ def _real(folder: Path, systems: dict[str, Finder]) -> None:
     rows = []
     for name, marks in json.loads((folder / "annotations.json").read_text()).items():
         values = np.loadtxt(folder / f"{name}.csv", delimiter=",", skiprows=1)[:, 1]
-        found = [find(values) for find in systems.values()]
-        scores = [[covering(cuts, m, len(values)) for m in marks.values()] for cuts in found]
-        rows.append((name, *np.mean(scores, axis=1).tolist()))
+        rows.append((name, *(_agreement(f, values, marks.values()) for f in systems.values())))
     groups = {"mean": rows, "mean without bank": [row for row in rows if row[0] != "bank"]}
     means = [
         (name, *np.mean([row[1:] for row in group], axis=0).tolist())
         for name, group in groups.items()
     ]
     print_table("Covering", ("Series", *systems), [*rows, *means])
+
+
+def _family(systems: dict[str, Finder]) -> None:
+    rows: list[tuple[Any, ...]] = []
+    for kind in trend_family.KINDS:
+        drawn = [trend_family.draw(kind, seed) for seed in range(FIRST_SEED, FIRST_SEED + 15)]
+        scores = [[_agreement(find, *series) for series in drawn] for find in systems.values()]
+        rows.append((kind.__name__.replace("_", " "), *np.mean(scores, axis=1).tolist()))
+    mean = "mean", *np.mean([row[1:] for row in rows], axis=0).tolist()
+    print_table("Covering on generated series", ("Kind", *systems), [*rows, mean])
 
 
 def _hadcrut(table: Path) -> None:
@@ -116,6 +132,8 @@ def _synthetic(systems: dict[str, Finder]) -> None:
         (name, len(family), *(sum(bool(find(x)) for x in family) for find in systems.values()))
         for name, family in families.items()
     ]
+    walks = [fit_trend(walk).no_change_probability for walk in families["Random walk"]]
+    print(f"P(no change) is under 1/3 for {sum(p < 1 / 3 for p in walks)} of the random walks.")
     print_table("Series of 200 rows that get a change", ("Truth", "Series", *systems), rows)
 
 
@@ -195,6 +213,7 @@ def main(corpus: Path) -> None:
         "never a change": lambda _: [],
     }
     _real(corpus / "changes", systems | ablations)
+    _family(systems | ablations)
     _hadcrut(corpus / "climate" / "HadCRUT.4.6.0.0.annual_ns_avg.txt")
     _synthetic(systems)
     _cycles_counts_and_skew()
