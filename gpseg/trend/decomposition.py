@@ -21,6 +21,7 @@ _MOST_CYCLES = 3
 _ROUNDS = 2
 _CLIPPED_SHARE = 0.005  # of the shocks at either extreme, so that a few steps drown no cycle
 _SURE_CYCLES = 3.8  # with fewer in the series, a cycle must also fit better than changes do
+_LOOSE_CYCLES = 8  # with fewer, the teeth of one that keeps time loosely are changes (by trial)
 _SAME_FREQUENCY = 2.5  # two frequencies are one if they drift apart by fewer cycles in the series
 _PERIOD_TRIALS = 0.3  # cycles over the whole series, by which a period may be adjusted
 
@@ -75,13 +76,13 @@ def decompose(whole: Problem, plan: Plan) -> Decomposition:
         if not (cycles := find_cycles(whole, plan, starts, found.cycles)):
             break
         before, found = found, _decompose_with(whole, plan, cycles, starts)
+        is_rare = whole.duration < _LOOSE_CYCLES * cycles[0].period
+        if is_automatic and is_rare and _has_teeth(found):
+            return plain
         if _has_teeth(before) and _has_teeth(found):
             return _as_irregular(before)
         if len(cycles) == len(before.cycles) and np.array_equal(found.peak.starts, starts):
             break
-    period = teeth.spacing(plain.problem, plain.peak) if is_automatic else None
-    if period and teeth.recur_with_cycle(found.problem, found.peak, period):
-        return _as_irregular(_decompose_with(whole, plan, (Cycle(period),), UNBROKEN))
     if is_automatic and found.cycles and whole.duration < _SURE_CYCLES * found.cycles[0].period:
         price = (found.fit.freedom + 1) * math.log(len(whole.times)) / 2  # Schwarz's criterion
         if plain.peak.log_likelihood > found.peak.log_likelihood - price:

@@ -119,3 +119,11 @@ def test_bad_periods():
             fit_trend(T, period=period)
     with pytest.raises(InputError, match="240 steps long"):
         fit_trend(T, period=200)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_few_spells_of_use_are_changes_however_regular(seed):
+    switches = np.arange(1, 10) * 24 + rng(seed).integers(-4, 5, 9)
+    values = np.searchsorted(switches, T, "right") % 2 + rng(seed).normal(0, 0.05, 240)
+    trend = fit_trend(values)
+    assert (changes(trend), trend.periods) == (pytest.approx(switches, abs=1), ())
