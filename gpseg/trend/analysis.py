@@ -16,15 +16,13 @@ from gpseg.trend.cycles import fit_cycles
 from gpseg.trend.decomposition import Decomposition, Plan, decompose, find_cycles
 from gpseg.trend.learning import UNBROKEN, Problem, fit_given
 from gpseg.trend.lines import Lines, joined_lines, segment_of, separate_lines
-from gpseg.trend.model import Errors, Parameters, Rows
+from gpseg.trend.model import LEVEL_RANGE, SLOPE_RISE, Errors, Parameters, Rows
 from gpseg.trend.periods import mean_step
 from gpseg.trend.settings import TrendSettings
-from gpseg.trend.verdict import ROUNDING, decide, under_other_priors, without_floor
+from gpseg.trend.turns import main_turns
+from gpseg.trend.verdict import MOST_NO_CHANGE, ROUNDING, decide, under_other_priors, without_floor
 
-# The default prior, in spreads: standard deviations of the values about one line. A typical slope
-# rises by `_SLOPE_RISE` over the series, or over `_SLOPE_STEPS` steps if the series is longer.
-_LEVEL_RANGE = 10.0
-_SLOPE_RISE, _SLOPE_STEPS = 30, 300
+_SLOPE_STEPS = 300  # in a longer series, a typical slope makes its rise over this many
 
 # Changes are not sought in wiggles too small to see in a plot: this share of the values' standard
 # deviation or, if that is less, about what a straight line through them moves in one row.
@@ -74,29 +72,34 @@ def analyse(
         judged, judged_units = _standardise(times, amounts, kept, step, settings)
         shortest = max(judged.shortest, noise.shortest_skewed(series.values))
         judged = replace(judged, shortest=shortest)
-    found = decompose(judged, replace(plan, base=judged_units.base[kept] / judged_units.spread))
-    verdict = decide(found, settings.maximise_lines)
-
-    parameters, starts, probabilities = verdict.parameters, verdict.starts, verdict.probabilities
+    plan = replace(plan, base=judged_units.base[kept] / judged_units.spread)
+    found = decompose(judged, plan)
+    fine = decide(found, settings.maximise_lines)
+    turns = main_turns(found.problem, plan.base, fine) if settings.is_automatic else None
+    verdict, parameters = turns or fine, fine.parameters
+    starts, probabilities = verdict.starts, verdict.probabilities
     if continuous and len(starts) > 1:
-        starts, probabilities = find_corners(found.problem, parameters, starts)
+        judge = replace(found.problem, scales=judged.scales) if turns else found.problem
+        starts, probabilities = find_corners(judge, verdict.parameters, starts)
     is_floored = settings.sigma2 is None and parameters.noise < 1.001 * judged.least_noise
-    caveats = []
-    if is_floored and settings.resolution is None:
+    caveats: list[str | None] = []
+    if turns and len(turns.starts) > 1 and turns.no_change_probability >= MOST_NO_CHANGE:
+        caveats.append("a random walk explains these turns as well, so they may be chance")
+    elif turns or (is_floored and settings.resolution is None):
         caveats.append(without_floor(found, verdict))
-    if settings.domain is None and not settings.maximise_lines and verdict.probabilities.any():
-        caveats.append(under_other_priors(found, verdict))
+    if not (turns or settings.domain or settings.maximise_lines) and fine.probabilities.any():
+        caveats.append(under_other_priors(found, fine))
 
     # The noise floor, the scales and the tempering only serve to choose the changes. The lines
     # are fitted to the values as they are.
-    remarks = _remarks(found, is_skewed)
+    remarks = _remarks(found, is_skewed, bool(turns))
     cycle = found.fit.values
     if found.cycles:
         scaled = replace(whole, scales=found.problem.scales)
         cycle = fit_cycles(scaled, found.cycles, verdict.starts, parameters.gamma, base).values
     plain = whole.with_values(whole.values - cycle)
     if is_floored or remarks:
-        finer = replace(plain, least_noise=ROUNDING, theta=parameters.theta)
+        finer = replace(plain, least_noise=ROUNDING, theta=verdict.parameters.theta)
         parameters = fit_given(finer, verdict.starts)
     fit_lines = joined_lines if continuous else separate_lines
     lines = fit_lines(plain.times, plain.values, starts, parameters.gamma)
@@ -187,7 +190,7 @@ def _standardise(
             raise InputError(f"{key} is {value:g}, out of all proportion to this series")
         return value and value / unit
 
-    typical_slope = _SLOPE_RISE / min(float(times[-1]) + 1, _SLOPE_STEPS)
+    typical_slope = SLOPE_RISE / min(float(times[-1]) + 1, _SLOPE_STEPS)
     problem = Problem(
         times[kept],
         residuals / spread,
@@ -195,7 +198,7 @@ def _standardise(
         sigma2=scaled("sigma2", settings.sigma2, spread**2),
         gamma=settings.gamma,
         theta=scaled("theta", settings.theta, 1 / step),
-        domain=scaled("domain", settings.domain, spread) or _LEVEL_RANGE,
+        domain=scaled("domain", settings.domain, spread) or LEVEL_RANGE,
         slope_spread=math.inf if settings.domain else typical_slope,
         least_noise=max(scaled("resolution", resolution, spread) or 0, ROUNDING),
         shortest=min(settings.shortest, len(kept)),
@@ -203,13 +206,14 @@ def _standardise(
     return problem, _Units(base, slope, spread, step)
 
 
-def _remarks(found: Decomposition, is_skewed: bool) -> tuple[str, ...]:
+def _remarks(found: Decomposition, is_skewed: bool, is_coarse: bool) -> tuple[str, ...]:
     """What the summary says about how the changes were chosen."""
     is_uneven = np.ptp(found.problem.scales) > 0
     remarks = {
         "the values are skewed, so large ones count for less in placing changes": is_skewed,
-        "the noise's size varies, so loud stretches count for less": is_uneven,
+        "the noise's size varies, so loud stretches count for less": is_uneven and not is_coarse,
         "the cycle is irregular, so a change must show in whole cycles": found.is_irregular,
+        "the series wanders or curves, so only main turns and sharp steps count": is_coarse,
     }
     return tuple(remark for remark, applies in remarks.items() if applies)
 

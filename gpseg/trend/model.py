@@ -18,6 +18,9 @@ from gpseg.dsp.arrays import Floats
 
 Rows = NDArray[np.intp]
 
+# The default prior, in standard deviations: the range of levels, and a typical line's whole rise.
+LEVEL_RANGE, SLOPE_RISE = 10.0, 30
+
 
 @dataclass(frozen=True)
 class Parameters:

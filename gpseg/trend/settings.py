@@ -21,3 +21,9 @@ class TrendSettings(Settings):
     skip_outliers: bool = fields.flag(True, "leave out spikes of one or two values")
     maximise_lines: bool = fields.flag(False, "choose changes by eq. 37 as printed")
     even_noise: bool = fields.flag(False, "take the noise to be bell-shaped, and of one size")
+
+    @property
+    def is_automatic(self) -> bool:
+        """Whether the model of the errors and the rule for changes are all left to the fit."""
+        given = self.sigma2, self.gamma, self.theta, self.domain, self.resolution
+        return all(value is None for value in given) and not self.maximise_lines

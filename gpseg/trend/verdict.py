@@ -21,7 +21,7 @@ ROUNDING = 1e-7  # noise below this share of the values' spread is lost in the a
 
 _EXACT_ROWS = 2000  # up to here the final sums are exact; a longer series gets the same effort
 _LEAST_DETAIL = 32  # see `recursion`
-_MOST_NO_CHANGE = 1 / 3  # changes are reported if one line is less likely than this
+MOST_NO_CHANGE = 1 / 3  # changes are reported if one line is less likely than this
 _PRIOR_FACTOR = 3  # by which the prior on the lines is widened and narrowed, to test the verdict
 
 
@@ -56,7 +56,7 @@ def decide(found: Decomposition, as_printed: bool) -> Verdict:
     arguments = problem.times, problem.values, fitted, problem.shortest, detail
     probabilities = change_probabilities(*arguments, swept, problem.scales) * (1 - no_change)
     likelihood = problem.log_likelihood(fitted, swept)
-    if as_printed or no_change < _MOST_NO_CHANGE:
+    if as_printed or no_change < MOST_NO_CHANGE:
         return Verdict(fitted, swept.starts, probabilities, no_change, likelihood, fitted)
     return Verdict(unbroken, UNBROKEN, probabilities, no_change, likelihood, fitted)
 
@@ -67,7 +67,7 @@ def without_floor(found: Decomposition, verdict: Verdict) -> str | None:
     peak = highest_peak(finer)
     swept = finer.sweep(peak.parameters)
     no_change = no_change_probability(alone, peak.parameters, swept, found.fit.freedom)
-    changes = len(peak.starts) - 1 if no_change < _MOST_NO_CHANGE else 0
+    changes = len(peak.starts) - 1 if no_change < MOST_NO_CHANGE else 0
     if changes == len(verdict.starts) - 1:
         return None
     outcome = f"about {counted(changes, 'change')}" if changes else "no change"
@@ -82,7 +82,7 @@ def under_other_priors(found: Decomposition, verdict: Verdict) -> str | None:
     other = replace(fitted, **widths)
     alone = replace(found.alone, domain=other.domain, slope_spread=other.slope_spread)
     no_change = no_change_probability(alone, other, found.problem.sweep(other), found.fit.freedom)
-    if (no_change < _MOST_NO_CHANGE) == is_broken:
+    if (no_change < MOST_NO_CHANGE) == is_broken:
         return None
     size = f"{_PRIOR_FACTOR} times {'larger' if is_broken else 'smaller'}"
     return f"a prior that expects changes {size} gives P(no change) = {no_change:.2g}"
