@@ -96,7 +96,7 @@ def _together(
     sounding = [number for number, voice in enumerate(voices) if voice]
     shared = [*voices[: max(sounding, default=0) + 1]]
     if not shared[0]:
-        shared[0] = (Symbol(bar.start, bar.end - bar.start, 0, is_hidden=bool(sounding)),)
+        shared[0] = _silence(bar, is_hidden=bool(sounding))
     main = min(sounding, default=0)
     shared[main] = tuple(_with_fermata(symbol, fermatas) for symbol in shared[main])
     if is_drums or len(sounding) > 1:
@@ -107,6 +107,18 @@ def _together(
                 shared[number], "up" if is_up else "down", number == main, bar
             )
     return tuple(shared)
+
+
+def _silence(bar: Bar, is_hidden: bool) -> Voice:
+    """The rest of a whole bar, or for an upbeat the rests that show its length."""
+    if not bar.is_upbeat:
+        return (Symbol(bar.start, bar.end - bar.start, 0, is_hidden=is_hidden),)
+    return tuple(
+        Symbol(
+            each.start, each.ticks, each.value, (), each.is_dotted, each.tuplet, is_hidden=is_hidden
+        )
+        for each in note_values(bar, [])
+    )
 
 
 def _beside_others(voice: Voice, stem: Literal["up", "down"], is_main: bool, bar: Bar) -> Voice:

@@ -180,3 +180,9 @@ def test_a_note_below_the_formats_range_is_moved_up_with_a_warning():
 def test_each_bar_knows_its_time():
     score = Arrangement.of(on_beats([(3, 1, 60), (4, 8, 62)])).score
     assert score.bar_times_s == pytest.approx([at(3), at(4), at(8), at(12)])
+
+
+def test_a_part_that_is_silent_in_the_upbeat_rests_for_its_length():
+    music = in_parts(("Flute", 74, [(3, 1, 72), (4, 4, 74)]), ("Cello", 43, [(4, 4, 50)]))
+    upbeat = tree_of(music).findall("part")[1][0]
+    assert (upbeat.get("implicit"), upbeat.findtext("note/type")) == ("yes", "quarter")
