@@ -22,7 +22,6 @@ from gpseg.notation.dynamics import dynamics_of
 from gpseg.notation.grid import Grid
 from gpseg.notation.parts import Desk
 from gpseg.notation.pitch_names import spell
-from gpseg.notation.slivers import mend_slivers
 from gpseg.notation.staves import Staff
 from gpseg.notation.transposing import written_chord, written_head, written_key
 from gpseg.notation.voices import Chord
@@ -51,8 +50,6 @@ class Layout:
         staves, symbols = self._staves(), chord_symbols(self.chords, self.grid)
         every = [chord for own in staves for staff in own for chord in _chords(staff)]
         _trim_ending(every, self.grid)
-        for voice in (voice for own in staves for staff in own for voice in staff.voices):
-            mend_slivers(voice, self.grid)
         bars = _bars(every, symbols, self.grid)
         placed: dict[int, Placed] = {}
         indices = (staff.tolist() for desk in self.desks for staff in desk.staves)
