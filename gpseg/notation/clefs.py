@@ -43,6 +43,7 @@ _VIOLIN_BOTTOM = 55  # a fretted instrument with no string below this reads the 
 # Costs are in semitones beyond the easy pitches, and were set by trial.
 _CHANGE_COST, _SHIFT_COST = 30.0, 10.0  # of a change of clef, and of an 8va's start or end
 _OTHER_COST = 4.0  # of each bar that is not in the staff's first register; twice under 8va
+_STEEP = 3  # each of a note's semitones counts once more for every so many that it is out
 _MARGIN = 4  # semitones: a part's first clef should leave this much of the easy pitches to spare
 _HANDICAP = 0.3  # of each note, for each place down a list of clefs
 
@@ -102,4 +103,5 @@ def choose_registers(
 
 def _ledger_cost(pitches: Sequence[int], register: Register, margin: int = 0) -> int:
     lowest, highest = (pitch + 12 * register.octaves for pitch in _EASY[register.clef])
-    return sum(max(lowest + margin - pitch, pitch + margin - highest, 0) for pitch in pitches)
+    beyond = (max(lowest + margin - pitch, pitch + margin - highest, 0) for pitch in pitches)
+    return sum(semitones + semitones**2 // _STEEP for semitones in beyond)
