@@ -18,7 +18,6 @@ from gpseg.dsp.roll import Roll
 from gpseg.notation.fingering import MOVE_CUES, STATE_CUES, finger, move_cues, steps_of
 from training.corpus import Corpus
 from training.folds import FOLDS, Folds, folds_of, may_fit, scored_in, sources
-from training.material.rhythms import roll_of
 from training.report import print_means
 from training.weights import named
 
@@ -45,7 +44,7 @@ def takes(corpus: Corpus) -> list[Take]:
     for path in corpus.paths("scores/guitar", "*.notes.csv"):
         rows = np.genfromtxt(path, delimiter=",", skip_header=1)
         rows = rows[np.argsort(rows[:, 0], kind="stable")]
-        roll = roll_of(rows)
+        roll = Roll(rows[:, 0], rows[:, 1], np.rint(rows[:, 2]).astype(int), np.full(len(rows), 80))
         groups = np.split(np.arange(len(roll)), np.flatnonzero(np.diff(roll.chords())) + 1)
         player, folds = sources("scores/guitar", path)["guitarist"], folds_of("scores/guitar", path)
         found.append(

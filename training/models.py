@@ -22,7 +22,7 @@ FITTERS = {
     "network": "training.network",
     "dense": "training.dense",
     "lineup": "training.lineup",
-    "beats": "training.beats",
+    "beats": "training.beats.fit",
     "tune": "training.tune.fit",
     "divisions": "training.divisions",
     "fingering": "training.fingering",

@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from operator import itemgetter
 from statistics import median, median_low, mode
@@ -29,6 +29,7 @@ class Beats:
         swing: Where in the beat an off-beat quaver falls: 0.5 if straight, about 0.67 if swung.
         is_clear: False if the notes keep to these beats little better than chance would.
         is_stated: True if a file stated them, and False if they were found.
+        other_bpm, other_metre: The runner-up, if the one that was found is in doubt.
     """
 
     times_s: tuple[float, ...] = ()
@@ -37,6 +38,8 @@ class Beats:
     swing: float = STRAIGHT
     is_clear: bool = False
     is_stated: bool = False
+    other_bpm: float | None = field(default=None, compare=False, repr=False)
+    other_metre: Metre | None = field(default=None, compare=False, repr=False)
 
     @property
     def bpm(self) -> float | None:

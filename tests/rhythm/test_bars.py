@@ -6,11 +6,6 @@ import numpy as np
 import pytest
 
 import gpseg
-from gpseg.dsp.roll import Roll
-from gpseg.dsp.sound import ArraySignal
-from gpseg.rhythm.accents import accents_of
-from gpseg.rhythm.audio_features import extract_features
-from gpseg.rhythm.bars import CUES, evidence
 from tests.pieces import accompaniment, performed
 from tests.sounds import hz
 
@@ -67,6 +62,31 @@ def test_a_change_of_metre_is_followed(beats_of):
     assert places[:112].tolist() == [1, 2, 3, 4] * 16 + [1, 2, 3] * 16
 
 
+def test_a_song_may_have_one_short_bar(beats_of):
+    rest = [(50 + start, length, pitch) for start, length, pitch in accompaniment(12, tonic=62)]
+    short = [(48 + start, length, pitch) for start, length, pitch in accompaniment(1, 2, tonic=57)]
+    _, places = beats_of(performed(accompaniment(12) + short + rest, jitter_s=0.008))
+    assert places[:98].tolist() == [1, 2, 3, 4] * 12 + [1, 2] + [1, 2, 3, 4] * 12
+
+
+def test_drums_alone_have_a_beat():
+    beats = gpseg.segment_poly(kit(0), RATE, beats=True).beats
+    assert beats.is_clear
+    assert beats.times_s[:BEATS] == pytest.approx(0.5 + np.arange(BEATS) / 2, abs=0.02)
+
+
+def test_a_click_alone_has_a_beat():
+    beats = gpseg.segment_poly(sine(95) * strokes(1.3, 0, 0.01), RATE, beats=True).beats
+    assert beats.is_clear
+    assert beats.times_s == pytest.approx(0.5 + 0.65 * np.arange(38), abs=0.02)
+
+
+def test_chords_that_are_held_over_a_drum_beat_get_no_fermata(beats_of):
+    rows = [(at, 3 * length, pitch) for at, length, pitch in accompaniment() if at % 16 < 13]
+    times_s, _ = beats_of(performed(rows, jitter_s=0.008), original=kit(0), rate=RATE)
+    assert np.diff(times_s) == pytest.approx(0.5, abs=0.001)
+
+
 @pytest.mark.parametrize("period_s", [0.4, 0.55])
 def test_the_beat_carries_on_through_half_a_minute_of_off_beats(beats_of, period_s):
     rows = [row for row in accompaniment(44) if not 56 <= row[0] < 120 or row[0] % 1]
@@ -78,16 +98,6 @@ def test_the_beat_carries_on_through_half_a_minute_of_off_beats(beats_of, period
 def test_bars_begin_on_the_kick_and_not_on_the_snare(beats_of, kick):
     times_s, places = beats_of(performed(EVEN_NOTES), original=kit(kick), rate=RATE)
     assert {*np.rint(2 * times_s[places == 1] - 1) % 2} == {kick}
-
-
-def test_each_drums_cue_is_high_on_its_own_beats():
-    """The flux alone finds a plain backbeat, so the bars cannot show these cues to be wrong."""
-    roll, audio = Roll.of(performed([(0, BEATS, 60)])), extract_features(ArraySignal(kit(0), RATE))
-    times_s = 0.5 + np.arange(BEATS) / 2
-    cues, _ = evidence(roll, audio, accents_of(roll, audio, 0, times_s[-1] + 1), times_s)
-    kick, snare = (cues[:, CUES.index(name)] for name in ("kick drum", "snare drum"))
-    assert kick[::2].mean() > 0 > kick[1::2].mean()
-    assert snare[1::2].mean() > 0 > snare[::2].mean()
 
 
 @pytest.mark.parametrize("start_s", [0, 1.2])

@@ -9,9 +9,7 @@ import soxr
 from numpy.random import Generator
 
 from gpseg.commands.harmony import heard_in
-from gpseg.commands.rhythm import find_rhythm
 from gpseg.commands.segment.methods import trained
-from gpseg.commands.writing.options import Hints
 from gpseg.dsp.roll import Roll
 from gpseg.dsp.sound import ArraySignal
 from gpseg.engine.catalogue import find_method
@@ -27,6 +25,8 @@ from gpseg.music.notes import CONCERT_A_HZ
 from gpseg.poly.notes import bands, dictionary
 from gpseg.poly.notes.chunk import fit_chunk
 from gpseg.poly.notes.settings import NotesSettings
+from gpseg.rhythm.beats import find_beats
+from training.beats.heard import music_in
 from training.chords.imitation import as_found
 from training.chords.labels import Labels
 from training.chords.pretraining import TEST_FOLD
@@ -85,9 +85,8 @@ def _record(path: Path) -> Take:
     assert isinstance(settings, NotesSettings)
     with Run(Recording(path, None, None, None, None), use_cache=False) as run:
         sources = trained.sources(run, settings)
-        notes = sorted(sources.notes.value.notes, key=lambda note: note.onset_s)
         heard = heard_in(sources.analysis.value, 0.0, sources.lead_notes.value, sources.bass.value)
-        beats = find_rhythm(notes, Hints(), run)
+        beats = find_beats(music_in(run, sources.notes.value.notes))
     name = path.parent.name
     return Take(name, heard, beats, Labels.beside(path), folds_of(name, path))
 

@@ -191,9 +191,9 @@ class ExportTask:
             if lacks_beats:
                 if not self.bars:
                     warn_if_set_aside(transcription, music.name)
-                from gpseg.commands.rhythm import with_rhythm
+                from gpseg.commands.rhythm import keeping, with_rhythm
 
-                transcription = with_rhythm(transcription, _with_stated(hints, music), run)
+                transcription = with_rhythm(transcription, keeping(transcription.beats, hints), run)
         has_chords = transcription.chords or "chords" in transcription.corrected
         if needs_chords(self.formats) and not has_chords:
             from gpseg.commands.harmony import with_chords_of_notes
@@ -306,15 +306,6 @@ def _with_hints(transcription: Transcription, hints: Hints, lacks_beats: bool) -
 
         return in_given_key(replace(transcription, markings=markings), hints.tonality())
     return replace(transcription, markings=markings)
-
-
-def _with_stated(hints: Hints, music: Music) -> Hints:
-    """A MIDI file that is given only a new downbeat keeps its tempo and metre."""
-    beats = music.transcription.beats
-    if beats and not (music.has_source or hints.bpm or hints.meter or hints.beats):
-        with suppress(ConfigError):  # a file may state what cannot be followed, such as 29/32
-            return replace(hints, bpm=beats.bpm, meter=str(beats.metre))
-    return hints
 
 
 def _what_was_guessed(music: Music, hints: Hints) -> list[str]:

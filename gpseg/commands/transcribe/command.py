@@ -113,14 +113,15 @@ class TranscribeTask(SegmentTask):
         # A band's tune waits on its bars and chords, and its timbres on the tune.
         has_tune = lineup == "band" and self.method.name == SONG_METHOD
         first = notes if has_tune else timbre_stage(run, notes)
-        music = with_rhythm(self._record(run, first.value), self.options.hints, run)
+        music = with_drums(run, self._record(run, first.value))
+        music = with_rhythm(music, self.options.hints, run)
         music = in_given_key(music, self.options.hints.tonality())
         music = with_key(music, chords=()) if is_line else self._with_chords(run, music)
         if sources and has_tune:
             notes = self._with_tune(run, sources, music)
         found = self._finish(run, notes)
         music = replace(music, notes=self._record(run, found).notes)
-        music = with_parts(with_drums(run, music), lineup, self.program)
+        music = with_parts(music, lineup, self.program)
         remarks = what_was_heard(music, lineup, self.program), *found.remarks
         chosen = only_parts(music, self.options.only, run.recording.name)
         is_printed = not set(PRINTED_FORMATS).isdisjoint(self.formats)

@@ -58,7 +58,7 @@ class Arrangement:
     @cached_property
     def beats(self) -> Beats:
         """The transcription's own, or else those of its notes alone."""
-        return self.transcription.beats or find_rhythm(self.notes, Hints())
+        return self.transcription.beats or find_rhythm(self.transcription, Hints())
 
     @cached_property
     def key(self) -> Tonality | None:

@@ -115,6 +115,10 @@ def describe_rhythm(beats: Beats, music: Transcription) -> tuple[str, dict[str, 
         line += f", with {len(changes)} changes of key"
     elif changes:
         line += f", then {in_words(changes)}"
+    doubts = [f"{beats.other_bpm:.0f} bpm (--bpm {beats.other_bpm:.0f})"] if beats.other_bpm else []
+    doubts += [f"{beats.other_metre} (--meter {beats.other_metre})"] if beats.other_metre else []
+    if doubts:
+        line += f"\nit could also be counted as {' or '.join(doubts)}"
     return line, {"bpm": bpm, "meter": str(beats.metre), "key": key}
 
 

@@ -11,48 +11,44 @@ from gpseg.dsp.pitch import hz_to_midi
 from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import spectra
 
-FRAME_S = 0.01
+FRAME_S = 0.02
 CHROMA_FRAME_S = 0.08
-REGISTERS_HZ = (0, 160, 2000)  # where the kick drum's, the middle and the cymbals' registers begin
+REGISTERS_HZ = (0, 90, 180, 360, 720, 1440, 2880, 5500)  # where each register of the flux begins
 CHROMA_REGISTERS_HZ = ((45, 200), (200, 1800))  # the bass, and the chords above it
 
-_WINDOW_S = 0.032
+_WINDOW_S = 0.04
 _CHROMA_WINDOW_S = 0.256
-_BANDS = 40  # spaced evenly in pitch, though never narrower than a bin
+_BANDS = 60  # spaced evenly in pitch, though never narrower than a bin
 _FAINT = 0.02  # of all bands' mean magnitude: a rise from below this counts for little
-# A recording is cut from mid-piece if its very edge has this share of its opening's amplitude.
-_CUT, _EDGE_S, _OPENING_S = 0.3, 0.015, 2.0
-_CHUNK_FRAMES = 2000
-_BACK_FRAMES = 2  # a band's rise is measured over this many frames
+_STRONG = 0.3  # of the recording's strongest flux
+_LEAST_STROKE = 0.25  # steady noise does not rise by so many nepers
+_CHUNK_FRAMES = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class AudioFeatures:
+class Sound:
     """A recording's spectral flux and chroma, both with frame 0 at ``start_s``.
 
     Attributes:
-        flux: The spectral rise in each of three registers every 10 ms, as (frames, 3).
-        chroma: Each pitch class's magnitude in the bass and above it every 80 ms, (frames, 2, 12).
-        is_cut: Whether the music is already sounding at the first sample, as in an excerpt.
+        flux: (frames, registers): the mean rise of each register's bands, in nepers.
+        chroma: (chroma frames, 2, 12): each pitch class's magnitude in the bass and above it.
     """
 
     flux: Floats
     chroma: Floats
     start_s: float = 0.0
-    is_cut: bool = False
 
-    def chroma_between(self, starts_s: Floats, ends_s: Floats) -> Floats:
-        """The sum of the chroma over each stretch, as (stretches, 2, 12)."""
-        sums = np.cumsum(self.chroma, axis=0, dtype=float)
-        edges_s = np.stack([starts_s, ends_s]) - self.start_s
-        frames = np.floor(edges_s / CHROMA_FRAME_S).astype(int)
-        return np.diff(sums[frames.clip(0, len(sums) - 1)], axis=0)[0]
+    @property
+    def strokes_s(self) -> Floats:
+        """The times at which the flux is strong, for this recording and for any."""
+        total = self.flux.mean(axis=1)
+        least = max(_STRONG * np.quantile(total, 0.995), _LEAST_STROKE)
+        return self.start_s + FRAME_S * np.flatnonzero(total > least)
 
 
-def extract_features(signal: Signal, start_s: float = 0.0) -> AudioFeatures:
+def sound_of(signal: Signal, start_s: float = 0.0) -> Sound:
     """The features of a signal whose first sample is at ``start_s``."""
-    edge, opening = (signal.read(0, round(s * signal.rate)).std() for s in (_EDGE_S, _OPENING_S))
-    return AudioFeatures(_flux(signal), _chroma(signal), start_s, bool(edge > _CUT * opening))
+    return Sound(_flux(signal), _chroma(signal), start_s)
 
 
 def _flux(signal: Signal) -> Floats:
@@ -63,10 +59,10 @@ def _flux(signal: Signal) -> Floats:
     means = (members / members.sum(axis=0)).astype(np.float32)
 
     def flux_of(frames: range) -> Floats:
-        padded = range(frames.start - _BACK_FRAMES, frames.stop)
+        padded = range(frames.start - 1, frames.stop)
         bands = np.add.reduceat(np.abs(spectra(signal, padded, window, hop)), firsts, axis=1)
         floor = bands.mean(axis=0) + _FAINT * bands.mean() + TINY
-        return spectral_rise(bands, floor, back=_BACK_FRAMES)[_BACK_FRAMES:] @ means
+        return spectral_rise(bands, floor, back=1)[1:] @ means
 
     chunks = split(range(len(signal) // hop + 1), _CHUNK_FRAMES)
     return np.concatenate(list(thread_map(flux_of, chunks)))
@@ -86,5 +82,5 @@ def _chroma(signal: Signal) -> Floats:
         sides = np.maximum(magnitudes[:, bins + 2], magnitudes[:, np.maximum(bins - 2, 0)])
         return np.maximum(magnitudes[:, bins] - sides, 0) @ folding
 
-    chunks = split(range(len(signal) // hop + 1), _CHUNK_FRAMES // 8)
+    chunks = split(range(len(signal) // hop + 1), _CHUNK_FRAMES // 4)
     return np.concatenate(list(thread_map(chroma_of, chunks))).reshape(-1, 2, 12)
