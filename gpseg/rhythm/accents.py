@@ -5,15 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpseg.base.forks import fork_map
-from gpseg.dsp.arrays import Floats, Integers, split_evenly
+from gpseg.dsp.arrays import Floats, Integers
 from gpseg.rhythm.features import STEP_S, features_of
 from gpseg.rhythm.music import Music
-from gpseg.rhythm.network import Arrays, hear
+from gpseg.rhythm.network import OUTPUTS, Arrays, hear, meanings
 from gpseg.rhythm.sound import FRAME_S
 
-PASSAGE_S = 30.0  # that are heard at a time
+PASSAGE_STEPS = 760  # that are heard at a time, about 30 s. Each passage overlaps the next by half.
 
-_MARGIN_STEPS = 100  # that are heard on each side of a passage
 _LEAD_IN_S = 0.5  # of silence, before the first onset
 
 
@@ -54,14 +53,16 @@ def accents_of(
         start_s = music.sound.start_s + STEP_S * max((start_s - music.sound.start_s) // STEP_S, 0)
     count = 2 * max(int((span_s[1] + _LEAD_IN_S - start_s) / STEP_S / 2), 1)
 
-    def heard_in(pairs: range) -> dict[str, Floats]:
-        steps = range(2 * pairs.start, 2 * pairs.stop)
-        first, stop = max(steps.start - _MARGIN_STEPS, 0), min(steps.stop + _MARGIN_STEPS, count)
-        said = hear(weights, features_of(music, start_s + first * STEP_S, stop - first), given)
-        return {name: each[steps.start - first : steps.stop - first] for name, each in said.items()}
+    length = min(PASSAGE_STEPS, count)
+    passages = int(np.ceil(2 * count / length)) - 1
+    firsts = np.linspace(0, count - length, passages).round().astype(int).tolist()
+    fade = np.bartlett(length + 2)[1:-1].astype(np.float32)
 
-    passages = list(
-        fork_map(heard_in, split_evenly(range(count // 2), round(PASSAGE_S / STEP_S / 2)))
-    )
-    joined = {name: np.concatenate([each[name] for each in passages]) for name in passages[0]}
-    return Accents(start_s, joined.pop("beat").ravel(), **joined)
+    def heard_from(first: int) -> Floats:
+        said = hear(weights, features_of(music, start_s + first * STEP_S, length), given)
+        return fade[:, None] * np.c_[said, np.ones(length, np.float32)]
+
+    sums = np.zeros((count, sum(OUTPUTS.values()) + 1), np.float32)
+    for first, heard in zip(firsts, fork_map(heard_from, firsts), strict=True):
+        sums[first : first + length] += heard
+    return Accents(start_s, **meanings(sums[:, :-1] / sums[:, -1:]))

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from gpseg.base.weights import load_arrays, load_weights
+from gpseg.base.weights import load_arrays
 from gpseg.dsp.arrays import Floats, Integers, Mask
 from gpseg.music.bars import Beats
 from gpseg.music.given_beats import NOT_GIVEN
 from gpseg.music.metre import Metre
 from gpseg.rhythm.accents import Accents, accents_of
-from gpseg.rhythm.decoder import Weights, best_chain, candidates_of, lattice_of
+from gpseg.rhythm.decoder import best_chain, candidates_of, lattice_of
 from gpseg.rhythm.given import SAME_BEAT_S, Given, recounted, steered, with_fixed
 from gpseg.rhythm.music import Music
 from gpseg.rhythm.reading import read
@@ -33,23 +33,19 @@ def find_beats(music: Music, given: Given = Given()) -> Beats:  # noqa: B008 (fr
     span_s = float(edges_s.min()), float(edges_s.max())
     if given.beats or span_s[1] - span_s[0] >= _LEAST_SPAN_S:
         accents = accents_of(music, span_s, given.features(), load_arrays("beats"))
-        beats = decode(accents, span_s, onsets_s, given, load_weights("beats"))
+        beats = decode(accents, span_s, onsets_s, given)
         if beats.is_clear or np.sum(np.diff(onsets_s) > SAME_BEAT_S) + 1 >= _LEAST_ONSETS:
             return beats
     return _metronome(onsets_s, given) if len(onsets_s) else Beats(metre=given.metre or Metre())
 
 
-def decode(
-    accents: Accents, span_s: tuple[float, float], onsets_s: Floats, given: Given, weights: Weights
-) -> Beats:
-    """The beats of the best chain from one onset to another, under the decoder's weights."""
+def decode(accents: Accents, span_s: tuple[float, float], onsets_s: Floats, given: Given) -> Beats:
+    """The beats of the best chain from one onset to another."""
     accents, size = steered(accents, given), given.size
     places = [(size, position) for position in range(1, size + 1)] if size else PLACES
-    if given.metre:
-        weights = {**weights, "short bar": np.inf}
 
     def chain(candidates_s: Floats, is_fixed: Mask) -> tuple[Integers, Integers]:
-        lattice = lattice_of(accents, candidates_s, is_fixed, places, weights)
+        lattice = lattice_of(accents, candidates_s, is_fixed, places, bool(given.metre))
         return best_chain(lattice, candidates_s, is_fixed)
 
     around_s = max(span_s[0] - SAME_BEAT_S, 0), span_s[1] + SAME_BEAT_S
@@ -58,10 +54,10 @@ def decode(
     times_s, is_fixed = candidates_s[chosen], is_fixed[chosen]
     is_heard = (accents.beat[accents.frames_at(times_s)] > _HEARD_ODDS) | is_fixed
     exact_s = settled(times_s, is_heard, onsets_s)
-    if not is_fixed.any():
+    if not is_fixed.any():  # the bars are counted again, along any click that is carried through
         exact_s = times_s = carried_through(exact_s)
-        _, numbers = chain(times_s, np.ones(len(times_s), bool))
         is_fixed = np.zeros(len(times_s), bool)
+        _, numbers = chain(times_s, ~is_fixed)
     exact_s = straightened(exact_s).clip(0).round(4)
     sizes, positions = np.array(places)[numbers].T
     stated: Integers = np.full(len(times_s), NOT_GIVEN)

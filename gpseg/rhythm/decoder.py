@@ -6,7 +6,7 @@ tails and a width that the network predicts, so that a pianist may pause and a d
 chain visits candidate beats and not every frame, which makes Viterbi's search quick.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,8 +19,6 @@ from gpseg.rhythm.features import STEP_S
 from gpseg.rhythm.sound import FRAME_S
 from gpseg.rhythm.states import PERIODS, PLACES, SHORTEST_S, Place, period_number
 
-Weights = Mapping[str, float]
-
 FORERUNNERS = 14  # the likeliest beats before each candidate, which are all that are searched
 
 _REACH = 48  # candidates back, among which those are looked for
@@ -29,6 +27,13 @@ _WIDEST_GAP_S = 0.1  # between candidates; a wider one is filled, so that a beat
 _DEGREES = 3  # of Student's t, for changes of tempo
 _BLOCK = 256  # candidates whose costs are worked out at a time
 _NEVER = -1e6
+
+# These were set by trial on held-out music, where halving or doubling any of them mattered little.
+_LEAST_ODDS, _EACH_BEAT = -5.0, 0.2  # a beat scores its log odds, but no less, and this too
+_DOWNBEAT_WEIGHT, _PLACE_WEIGHT, _TEMPO_WEIGHT = 1.0, 0.15, 0.6
+_FREEDOM = 2.0  # the random walk is this many times as wide as the network expects
+_VAGUENESS = 0.13  # and this much wider where nothing is struck, since the beat is only near there
+_SHORT_BAR, _NEW_METRE = 9.0, 9.0  # the price of each, in nats
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,13 +55,12 @@ class Lattice:
     places: Floats
     widths: Floats
     counting: Floats
-    tempo_weight: float
 
     def changes(self, candidates: Integers) -> Floats:
         """(candidates, forerunners, their forerunners): the score of each change of tempo."""
         middles, logs = self.forerunners[candidates], np.log(self.lengths_s[candidates])
         misses = (logs[..., None] - np.log(self.lengths_s[middles])) / self.widths[middles, None]
-        return -self.tempo_weight * (_DEGREES + 1) / 2 * np.log1p(misses**2 / _DEGREES)
+        return -_TEMPO_WEIGHT * (_DEGREES + 1) / 2 * np.log1p(misses**2 / _DEGREES)
 
 
 def candidates_of(accents: Accents, start_s: float, end_s: float) -> Floats:
@@ -72,25 +76,22 @@ def candidates_of(accents: Accents, start_s: float, end_s: float) -> Floats:
 
 
 def lattice_of(
-    accents: Accents, times_s: Floats, is_fixed: Mask, places: Sequence[Place], weights: Weights
+    accents: Accents, times_s: Floats, is_fixed: Mask, places: Sequence[Place], is_regular: bool
 ) -> Lattice:
-    """The scores of chains through candidates at those times, whose bars have those places."""
-    steps = accents.steps_at(times_s)
-    odds = accents.beat[accents.frames_at(times_s)]
-    beats = weights["beat"] * np.logaddexp(odds, weights["least odds"]) + weights["each beat"]
-    forerunners, links = _links(accents, times_s, is_fixed, beats, weights["period"])
-    lengths_s = np.maximum(times_s[:, None] - times_s[forerunners], FRAME_S)
-    freedom = accents.freedom[steps] * weights["freedom"]
-    # Where nothing is struck, a candidate is only somewhere near the beat.
-    vagueness = weights["vagueness"] * logistic(-odds - 1)
+    """The scores of chains through candidates at those times, whose bars have those places.
+
+    If the count ``is_regular``, no bar is cut short.
+    """
+    steps, odds = accents.steps_at(times_s), accents.beat[accents.frames_at(times_s)]
+    beats = np.logaddexp(odds, _LEAST_ODDS) + _EACH_BEAT
+    forerunners, links = _links(accents, times_s, is_fixed, beats)
     return Lattice(
         forerunners,
-        lengths_s,
+        np.maximum(times_s[:, None] - times_s[forerunners], FRAME_S),
         links,
-        beats[:, None] + _place_scores(accents.place[steps], places, weights),
-        np.hypot(freedom, vagueness),
-        _counting(places, weights),
-        weights["tempo"],
+        beats[:, None] + _place_scores(accents.place[steps], places),
+        np.hypot(_FREEDOM * accents.freedom[steps], _VAGUENESS * logistic(-odds - 1)),
+        _counting(places, np.inf if is_regular else _SHORT_BAR),
     )
 
 
@@ -135,7 +136,7 @@ def best_chain(lattice: Lattice, times_s: Floats, is_fixed: Mask) -> tuple[Integ
 
 
 def _links(
-    accents: Accents, times_s: Floats, is_fixed: Mask, beats: Floats, weight: float
+    accents: Accents, times_s: Floats, is_fixed: Mask, beats: Floats
 ) -> tuple[Integers, Floats]:
     """Each candidate's forerunners, and how well the network likes a beat from each to it."""
     numbers = np.arange(len(times_s))
@@ -152,7 +153,7 @@ def _links(
         whole, late = np.divmod(period_number(lengths_s), 1)
         periods = whole.astype(int), np.minimum(whole.astype(int) + 1, PERIODS - 1)
         shorter, longer = (sums[now, period] - sums[before, period] for period in periods)
-        scores = weight * (shorter + late * (longer - shorter)) + _NEVER * (lengths_s < SHORTEST_S)
+        scores = shorter + late * (longer - shorter) + _NEVER * (lengths_s < SHORTEST_S)
         scores[~is_possible | (now == 0)] = -np.inf
         kept = np.argpartition(-scores - beats[before], FORERUNNERS, axis=1)[:, :FORERUNNERS]
         forerunners.append(np.take_along_axis(before, kept, axis=1))
@@ -160,26 +161,24 @@ def _links(
     return np.concatenate(forerunners), np.concatenate(links)
 
 
-def _place_scores(logs: Floats, places: Sequence[Place], weights: Weights) -> Floats:
+def _place_scores(logs: Floats, places: Sequence[Place]) -> Floats:
     """How well each place suits a beat, against the best: as a downbeat or not, and as itself."""
     is_first = np.array([position == 1 for _, position in PLACES])
     first, other = (np.logaddexp.reduce(logs[:, side], axis=1) for side in (is_first, ~is_first))
     scores = np.column_stack(
         [
-            weights["downbeat"] * (first if place[1] == 1 else other)
-            + (weights["place"] * logs[:, PLACES.index(place)] if place in PLACES else 0)
+            _DOWNBEAT_WEIGHT * (first if place[1] == 1 else other)
+            + (_PLACE_WEIGHT * logs[:, PLACES.index(place)] if place in PLACES else 0)
             for place in places
         ]
     )
     return scores - scores.max(axis=1, keepdims=True)
 
 
-def _counting(places: Sequence[Place], weights: Weights) -> Floats:
+def _counting(places: Sequence[Place], short_bar: float) -> Floats:
     """The count goes on by one. At a price, a bar may be cut short or the metre may change."""
     sizes, positions = np.transpose(places)
     is_same, is_last = sizes[:, None] == sizes, (positions == sizes)[:, None]
-    new_bar = -np.where(is_last, 0, weights["short bar"]) - np.where(
-        is_same, 0, weights["new metre"]
-    )
+    new_bar = -np.where(is_last, 0, short_bar) - np.where(is_same, 0, _NEW_METRE)
     goes_on = is_same & (positions[:, None] + 1 == positions)
     return np.where(positions == 1, new_bar, np.where(goes_on, 0, -np.inf))

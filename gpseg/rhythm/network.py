@@ -34,8 +34,8 @@ LEAST_FREEDOM, USUAL_FREEDOM = 0.006, 0.04
 FLOOR = 1e-4  # of a state's mean square, where it is normalised
 
 
-def hear(weights: Arrays, features: Floats, given: Floats) -> dict[str, Floats]:
-    """The fields of `Accents`, from `features_of` an even number of steps and `given_features`."""
+def hear(weights: Arrays, features: Floats, given: Floats) -> Floats:
+    """(steps, `OUTPUTS`), from the `features_of` an even number of steps and `given_features`."""
     state: Floats = _dense(weights, "embed", features) + _dense(
         weights, "given", given.astype(np.float32)
     )
@@ -44,11 +44,15 @@ def hear(weights: Arrays, features: Floats, given: Floats) -> dict[str, Floats]:
     state += _dense(weights, "part", _layers(weights, "coarse", COARSE, coarse)).reshape(
         state.shape
     )
-    scores = _dense(weights, "say", _normalised(_layers(weights, "late", LATE, state)))
+    return _dense(weights, "say", _normalised(_layers(weights, "late", LATE, state)))
+
+
+def meanings(scores: Floats) -> dict[str, Floats]:
+    """The fields of `Accents`, from what `hear` returns."""
     edges = np.cumsum(list(OUTPUTS.values()))[:-1]
     said = dict(zip(OUTPUTS, np.split(scores, edges, axis=1), strict=True))
     return {
-        "beat": said.pop("beat"),
+        "beat": said.pop("beat").ravel(),
         "freedom": LEAST_FREEDOM + USUAL_FREEDOM * np.exp(said.pop("freedom")[:, 0]),
         **{name: _log_shares(each) for name, each in said.items()},
     }

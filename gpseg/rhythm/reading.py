@@ -35,7 +35,7 @@ def read(
     metre = given.metre or _metre(size, division.argmax() == COMPOUND, lengths_s)
     rival = max(metres.keys() - {metre}, key=metres.__getitem__)
     is_in_doubt = metres[rival] > _DOUBT * (metres[rival] + metres.get(metre, 0))
-    is_steady = np.median(accents.freedom[steps]) < STEADY
+    is_steady = bool(np.median(accents.freedom[steps]) < STEADY)
     swing = _swing(onsets_s, times_s, division[SWUNG] > _DOUBT, is_steady)
     return Beats(
         tuple(times_s.tolist()),
@@ -51,7 +51,7 @@ def read(
 def _swing(onsets_s: Floats, times_s: Floats, sounds_swung: bool, is_steady: bool) -> float:
     """Where the off-beat quavers fall. A dotted rhythm is no swing, and nor is a rubato."""
     late = fit_to_beats(onsets_s, times_s).swing if len(onsets_s) else bars.STRAIGHT
-    return late if sounds_swung or (is_steady and late < _DOTTED) else bars.STRAIGHT
+    return late if late < _DOTTED and (sounds_swung or is_steady) else bars.STRAIGHT
 
 
 def _is_clear(accents: Accents, times_s: Floats) -> bool:

@@ -45,7 +45,7 @@ def carried_through(times_s: Floats) -> Floats:
                 break
             counts = np.rint(((opening_s := after_s[:_LEAST_EVEN_BEATS]) - last_s) / period_s)
             if abs(last_s + counts * period_s - opening_s).max() < TOGETHER_S:
-                is_kept = (times_s < last_s + period_s / 2) | (times_s > after_s[0] - period_s / 2)
+                is_kept = (times_s < last_s + period_s / 4) | (times_s > after_s[0] - period_s / 4)
                 across_s = np.linspace(last_s, after_s[0], int(counts[0]) + 1)[1:-1]
                 times_s, clicks = np.union1d(times_s[is_kept], across_s), clicks[skipped:]
                 break

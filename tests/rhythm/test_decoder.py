@@ -5,7 +5,6 @@ from functools import cache
 import numpy as np
 import pytest
 
-from gpseg.base.weights import load_weights
 from gpseg.rhythm import network
 from gpseg.rhythm.accents import Accents
 from gpseg.rhythm.decoder import best_chain, candidates_of, lattice_of
@@ -32,7 +31,7 @@ def test_the_chain_is_the_one_that_a_plain_recursion_finds(seed, fixed):
     times_s = candidates_of(accents, 0.1, 3.0)
     is_fixed = np.zeros(len(times_s), bool)
     is_fixed[fixed] = True
-    lattice = lattice_of(accents, times_s, is_fixed, places, load_weights("beats"))
+    lattice = lattice_of(accents, times_s, is_fixed, places, is_regular=False)
     changes = lattice.changes(np.arange(len(times_s)))
 
     @cache

@@ -1,1 +1,1 @@
-"""The model of beat and bar: its material, its network, and the weights of its decoder."""
+"""The model of beat and bar: its material and its network."""

@@ -25,51 +25,55 @@ _QUICK_S = 0.34  # a shorter beat is seldom divided
 _BASSES = ("held", "held", "first", "first", "strong", "every")
 _CHORDS = ("none", "held", "every", "every", "weak", "weak", "off", "broken")
 _TUNES = ("none", "long", "beats", "mixed", "mixed", "running", "running")
+_TUNE_CHANCES = {  # of a note on a beat, and between beats
+    "none": (0, 0),
+    "long": (0, 0),
+    "beats": (0.9, 0),
+    "mixed": (0.75, 0.45),
+    "running": (1, 1),
+}
 
 
 def exercise(rng: Generator) -> Piece:
     """Bass, chords, a tune and perhaps drums. A bar may be short, and the metre may change."""
+    size, division, period_s, parts = _metre(rng)
+    sizes = _sizes(size, round(_LENGTH_S / period_s / size), rng)
+    firsts, upbeat = np.cumsum(sizes) - sizes, int(rng.random() < 0.3)
+    tunes = _TUNES if division == STRAIGHT else _TUNES[3:]
+    manner = pick(rng, _BASSES), pick(rng, _CHORDS), pick(rng, tunes)
+    roots = np.repeat(rng.choice([0, 0, 1, 3, 4, 4, 5], 8), pick(rng, (1, 1, 1, 2)))
+    rows: list[Row] = [(-1, 0.9, 18)] * upbeat
+    for first, beats, root in zip(firsts, sizes, np.resize(roots, len(sizes)), strict=True):
+        rows += [(first + at, n, root + step) for at, n, step in _bar(beats, parts, *manner, rng)]
+    starts, lengths, degrees = np.transpose(rows)
+    degrees = degrees.astype(int) + rng.integers(7)  # in any mode
+    pitches = 12 * (degrees // 7) + _MAJOR[degrees % 7] + rng.integers(26, 38)
+
+    counts = np.arange(-upbeat, sizes.sum() + 1)
+    places = np.concatenate([np.full(upbeat, size), *(1 + np.arange(each) for each in sizes)])
+    has_drums = rng.random() < 0.15
+    times_s = np.r_[0, np.cumsum(period_s * _rubato(len(places), not has_drums, rng))]
+    spans_s = np.interp(np.c_[starts, starts + lengths * rng.uniform(0.6, 1)], counts, times_s)
+    slips_s = rng.normal(0, pick(rng, (0, 0.005, 0.012)), (len(rows), 1))
+    velocities = 80 + pick(rng, (0, 0, 6, 12)) * np.isin(starts, firsts)
+    hits = _drums(places, times_s, parts) if has_drums else np.zeros(0, HIT)
+    music = Music(notes_of(np.c_[spans_s + slips_s, pitches, velocities]), hits)
+    return Piece("exercises", "", NO_FOLDS, music, times_s[:-1], places, division)
+
+
+def _metre(rng: Generator) -> tuple[int, int, float, Sequence[float]]:
+    """The beats in a bar, their division, their length, and where in them notes may begin."""
     size = pick(rng, (2, 2, 3, 3, 3, 4, 4, 4, 5, 7))
     division = pick(rng, (STRAIGHT, STRAIGHT, STRAIGHT, COMPOUND, SWUNG)) if size < 5 else STRAIGHT
-    division = COMPOUND if size == 2 and rng.random() < 0.4 else division
-    period_s = log_uniform(
-        rng, *(_COMPOUND_PERIODS_S if division == COMPOUND else _PERIODS_S[size])
-    )
-    parts = {STRAIGHT: (0, 0.5), COMPOUND: (0, 1 / 3, 2 / 3), SWUNG: (0, rng.uniform(0.6, 0.7))}[
-        division
-    ]
-    if division == STRAIGHT and (period_s < _QUICK_S or rng.random() < 0.3):
-        parts = (0,) if period_s < rng.uniform(0.5, 0.9) else (0, 0.25, 0.5, 0.75)
-    sizes = _sizes(size, round(_LENGTH_S / period_s / size), rng)
-    manner = (
-        pick(rng, _BASSES),
-        pick(rng, _CHORDS),
-        pick(rng, _TUNES if division == STRAIGHT else _TUNES[3:]),
-    )
-    roots = np.resize(
-        np.repeat(rng.choice([0, 0, 1, 3, 4, 4, 5], 8), pick(rng, (1, 1, 1, 2))), len(sizes)
-    )
-    firsts, upbeat = np.cumsum(sizes) - sizes, int(rng.random() < 0.3)
-    bars = [
-        np.array([*_bar(n, parts, *manner, rng)]) + [first, 0, root]
-        for first, n, root in zip(firsts, sizes, roots, strict=True)
-    ]
-    rows = np.vstack([[-1, 0.9, 18], *bars] if upbeat else bars)
-    places = np.r_[[size] * upbeat, np.arange(sizes.sum()) - np.repeat(firsts, sizes) + 1].astype(
-        int
-    )
-    has_drums, count = rng.random() < 0.15, np.arange(-upbeat, sizes.sum() + 1)
-    times_s = np.r_[0, np.cumsum(period_s * _rubato(len(places), not has_drums, rng))]
-    degrees = rows[:, 2].astype(int) + rng.integers(7)  # any mode
-    pitches = 12 * (degrees // 7) + _MAJOR[degrees % 7] + rng.integers(26, 38)
-    spans_s = np.interp(
-        np.c_[rows[:, 0], rows[:, 0] + rows[:, 1] * rng.uniform(0.6, 1)], count, times_s
-    )
-    spans_s += rng.normal(0, pick(rng, (0, 0.005, 0.012)), (len(rows), 1))
-    velocities = 80 + pick(rng, (0, 0, 6, 12)) * np.isin(rows[:, 0], firsts)
-    hits = _drums(places, times_s, parts) if has_drums else np.zeros(0, HIT)
-    music = Music(notes_of(np.c_[spans_s, pitches, velocities]), hits)
-    return Piece("exercises", "", NO_FOLDS, music, times_s[:-1], places, division)
+    if division == COMPOUND or (size == 2 and rng.random() < 0.4):
+        return size, COMPOUND, log_uniform(rng, *_COMPOUND_PERIODS_S), (0, 1 / 3, 2 / 3)
+    period_s = log_uniform(rng, *_PERIODS_S[size])
+    if division == SWUNG:
+        return size, SWUNG, period_s, (0, rng.uniform(0.6, 0.7))
+    if period_s > _QUICK_S and rng.random() < 0.7:
+        return size, STRAIGHT, period_s, (0, 0.5)
+    is_slow = period_s > rng.uniform(0.5, 0.9)
+    return size, STRAIGHT, period_s, (0, 0.25, 0.5, 0.75) if is_slow else (0,)
 
 
 def _sizes(size: int, bars: int, rng: Generator) -> Integers:
@@ -107,14 +111,9 @@ def _bar(
     yield from ((at, length, degree) for at in struck.get(chords, ()) for degree in (7, 9, 11))
     if chords == "broken":
         yield from ((at, 1 / len(parts), (7, 11, 9, 11)[n % 4]) for n, at in enumerate(everywhere))
-    chance = {"none": 0, "long": 0, "beats": 0.9, "mixed": 0.75, "running": 1}[tune]
-    starts = [
-        at
-        for at in everywhere
-        if rng.random()
-        < chance * (1 if at % 1 == 0 or tune == "running" else 0.6 * (tune == "mixed"))
-        or (not at and tune != "none")
-    ]
+    on_beat, off_beat = _TUNE_CHANCES[tune]
+    chances = [off_beat if at % 1 else on_beat if at else tune != "none" for at in everywhere]
+    starts = [at for at, chance in zip(everywhere, chances, strict=True) if rng.random() < chance]
     for at, end in zip(starts, [*starts[1:], size], strict=False):
         yield at, end - at, pick(rng, (14, 16, 18, 21) if at % 1 == 0 else range(14, 21))
 

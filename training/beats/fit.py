@@ -1,18 +1,19 @@
-"""Train the network of beats, and then choose the weights of its decoder.
+"""Train the network of beats.
 
 One long training leaves out all that is ever scored: the recordings, the guitarists, and a third
 of the piano works. Each fold's network, and the one that is shipped, go on from there.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import mir_eval
 import numpy as np
 
-from gpseg.rhythm.accents import Accents, accents_of
+from gpseg.rhythm.accents import accents_of
 from gpseg.rhythm.beats import decode
 from gpseg.rhythm.given import Given
+from gpseg.rhythm.network import Arrays
 from training.beats.examples import examples
 from training.beats.exercises import exercise
 from training.beats.heard import RECORDED, bands, recordings, soloists
@@ -28,25 +29,8 @@ TEST_FOLD = 0  # of the piano works
 
 # The batches and the learning rate of each training.
 _FIRST, _EACH_FOLD, _SHIPPED = (16_000, 0.012), (1200, 0.004), (8000, 0.007)
-_START = {
-    "beat": 1.0,
-    "least odds": -5.0,
-    "each beat": 0.2,
-    "period": 1.0,
-    "freedom": 1.0,
-    "vagueness": 0.128,
-    "tempo": 1.0,
-    "downbeat": 1.0,
-    "place": 0.3,
-    "short bar": 6.0,
-    "new metre": 6.0,
-}
 _EXERCISES = 500  # from which some are drawn to be rendered
-_ADDED = {"least odds": 1.0, "each beat": 0.5}  # the search's steps; other weights are multiplied
-_FACTOR, _LEAST_GAIN = 1.6, 0.002
 _TRANSCRIBING = ("training.beats.heard", "gpseg.poly", "gpseg.drums", "gpseg.rhythm.sound")
-
-Heard = tuple[Piece, Accents]
 
 
 def fit(corpus: Corpus) -> dict[str, Any]:
@@ -58,21 +42,15 @@ def fit(corpus: Corpus) -> dict[str, Any]:
         drawn = examples([*kept, *written], np.random.default_rng(len(kept)))
         return train(drawn, corpus.some(plan[0]), plan[1], start)
 
-    first, heard = trained([p for p in pieces if p.name not in names], _FIRST, None), []
+    first, rows = trained([p for p in pieces if p.name not in names], _FIRST, None), []
     for fold in FOLDS:
         kept = [p for p in pieces if p.name not in names or may_fit(p.folds, fold)]
         arrays = {
             k: v.astype(np.float32) for k, v in trained(kept, _EACH_FOLD, first).arrays().items()
         }
-        heard += [
-            (piece, accents_of(piece.music, span_s, Given().features(), arrays))
-            for piece in pieces
-            if _is_scored(piece, fold) and (span_s := piece.music.span_s)
-        ]
-    weights = decoder_weights([each for each in heard if scored_in(each[0].folds) == TEST_FOLD])
-    rows = [(each[0].kind, figures(each, weights)) for each in heard]
+        rows += [(p.kind, figures(p, arrays)) for p in pieces if _is_scored(p, fold)]
     print_means("Beats and bars, held out", ("Beat F", "Downbeat F"), rows)
-    return weights | trained(pieces, _SHIPPED, first).arrays()
+    return trained(pieces, _SHIPPED, first).arrays()
 
 
 def material(corpus: Corpus) -> tuple[list[Piece], list[Score]]:
@@ -91,33 +69,11 @@ def material(corpus: Corpus) -> tuple[list[Piece], list[Score]]:
     return [*exact, *corpus.kept("beats/heard", heard, _TRANSCRIBING)], written
 
 
-def decoder_weights(heard: Sequence[Heard]) -> dict[str, float]:
-    """Each weight in turn is moved for as long as the mean of the two scores gains by it."""
-
-    def merit(weights: Mapping[str, float]) -> float:
-        return float(np.nanmean([figures(each, weights) for each in heard]))
-
-    weights, best = dict(_START), merit(_START)
-    for name in list(weights)[1:]:  # the first sets the scale of the rest
-        for way in (1, -1):
-            while True:
-                moved = (
-                    weights[name] + way * _ADDED[name]
-                    if name in _ADDED
-                    else weights[name] * _FACTOR**way
-                )
-                if (
-                    score := merit(tried := weights | {name: round(moved, 3)})
-                ) < best + _LEAST_GAIN:
-                    break
-                weights, best = tried, score
-    return weights
-
-
-def figures(heard: Heard, weights: Mapping[str, float]) -> tuple[float, float]:
-    """Beat F and downbeat F, within 70 ms."""
-    piece, accents = heard
-    found = decode(accents, piece.music.span_s or (0, 0), piece.music.onsets_s, Given(), weights)
+def figures(piece: Piece, arrays: Arrays) -> tuple[float, float]:
+    """Beat F and downbeat F, within 70 ms, under a network's weights."""
+    span_s, given = piece.music.span_s or (0, 0), Given()
+    accents = accents_of(piece.music, span_s, given.features(), arrays)
+    found = decode(accents, span_s, piece.music.onsets_s, given)
     times_s, firsts_s = np.array(found.times_s), piece.beats_s[piece.positions == 1]
     return (
         mir_eval.beat.f_measure(piece.beats_s, times_s),
