@@ -83,6 +83,10 @@ def decompose(whole: Problem, plan: Plan) -> Decomposition:
             return _as_irregular(before)
         if len(cycles) == len(before.cycles) and np.array_equal(found.peak.starts, starts):
             break
+    period = teeth.spacing(plain.problem, plain.peak) if is_automatic else None
+    is_frequent = period is not None and whole.duration >= _LOOSE_CYCLES * period
+    if period and is_frequent and teeth.recur_with_cycle(found.problem, found.peak, period):
+        return _as_irregular(_decompose_with(whole, plan, (Cycle(period),), UNBROKEN))
     if is_automatic and found.cycles and whole.duration < _SURE_CYCLES * found.cycles[0].period:
         price = (found.fit.freedom + 1) * math.log(len(whole.times)) / 2  # Schwarz's criterion
         if plain.peak.log_likelihood > found.peak.log_likelihood - price:

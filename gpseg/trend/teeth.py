@@ -16,15 +16,37 @@ from gpseg.trend.model import Rows
 _FEWEST_TEETH = 4
 _TEETH_A_CYCLE = 0.5  # with this many changes in each cycle, or more, they belong to the cycle
 _LEAST_SPAN = 0.6  # of the series, over which they must be spread
+_MOST_JITTER = 0.2  # of the usual time between teeth
+_REGULAR_SHARE = 0.7  # of the series, in which the teeth must keep to that time
 _FLAT = 0.25  # a line that takes back less of a step than this is the tread of a stair
 
 
 def recur_with_cycle(problem: Problem, peak: Peak, period: float) -> bool:
     """Whether changes are left about as often as the cycle turns, even with the cycle taken out."""
     turns = problem.duration / period
-    times = problem.times[peak.starts[1:]]
-    is_often = turns >= _FEWEST_TEETH and len(times) >= max(_TEETH_A_CYCLE * turns, _FEWEST_TEETH)
-    return is_often and float(np.ptp(times)) > _LEAST_SPAN * problem.duration
+    fewest = max(_TEETH_A_CYCLE * turns, _FEWEST_TEETH)
+    return (
+        turns >= _FEWEST_TEETH
+        and len(peak.starts) - 1 >= fewest
+        and _span(problem, peak) > _LEAST_SPAN
+    )
+
+
+def spacing(problem: Problem, peak: Peak) -> float | None:
+    """The usual time between large steps of one sign, if they come regularly throughout."""
+    steps, _ = _steps_and_rises(problem, peak)
+    if len(steps) < _FEWEST_TEETH:
+        return None
+    large = np.quantile(abs(steps), 0.75) / 2
+    for sign in (1, -1):
+        times = problem.times[peak.starts[1:][sign * steps > large]]
+        if len(times) < _FEWEST_TEETH:
+            continue
+        gaps = np.diff(times)
+        regular = gaps[abs(gaps / np.median(gaps) - 1) < _MOST_JITTER]
+        if len(regular) >= _FEWEST_TEETH - 1 and regular.sum() > _REGULAR_SHARE * problem.duration:
+            return float(regular.mean())
+    return None
 
 
 def is_staircase(problem: Problem, peak: Peak, base: Floats) -> bool:
@@ -33,9 +55,7 @@ def is_staircase(problem: Problem, peak: Peak, base: Floats) -> bool:
     Such steps are changes, though a slope and a sawtooth would add up to the same.
     ``base`` is what was taken from the values to centre them.
     """
-    lines = problem.with_values(problem.values + base).lines(peak.starts, peak.parameters.gamma)
-    rises = lines.slope * np.diff(problem.times[peak.starts], append=problem.times[-1])
-    steps = np.diff(lines.level) - rises[:-1]
+    steps, rises = _steps_and_rises(problem.with_values(problem.values + base), peak)
     is_one_way = len(steps) > 1 and abs(steps.sum()) > 0.9 * abs(steps).sum()
     return bool(is_one_way and abs(rises).sum() < _FLAT * abs(steps).sum())
 
@@ -64,3 +84,15 @@ def _swing(problem: Problem, turn: Rows) -> float:
     """Twice the values' deviation within a cycle, which a mistimed tooth could add to them."""
     means = np.bincount(turn, problem.values) / np.bincount(turn)
     return 2 * float(np.std(problem.values - means[turn]))
+
+
+def _span(problem: Problem, peak: Peak) -> float:
+    """The share of the series that lies between the first change and the last."""
+    return float(np.ptp(problem.times[peak.starts[1:]])) / problem.duration
+
+
+def _steps_and_rises(problem: Problem, peak: Peak) -> tuple[Floats, Floats]:
+    """The step at each change, and how far each line rises over its segment."""
+    lines = problem.lines(peak.starts, peak.parameters.gamma)
+    rises = lines.slope * np.diff(problem.times[peak.starts], append=problem.times[-1])
+    return np.diff(lines.level) - rises[:-1], rises
