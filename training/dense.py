@@ -54,7 +54,7 @@ def fit(corpus: Corpus) -> dict[str, Any]:
     def analyse(each: FittedBand) -> tuple[Analysis, ends.Judge]:
         weights = without_fold(corpus, scored_in(each.fitted.clip.folds))
         verdicts = evidence.weigh(each.fitted.chunk, each.band, weights)
-        return each.fitted.analysis(verdicts), ends.weighted_sums
+        return each.fitted.analysis(verdicts), ends.weighted_sum
 
     report_bands("The default method on bands, held out", dense_material.real(corpus), analyse)
     weights = without_fold(corpus, None)

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -94,56 +93,6 @@ class Fitted:
         count = round(self.duration_s * bands.RATE) // bands.HOP + 1
         part = analysis.part_of(verdicts, range(count), count)
         return Analysis(self.tuning_hz, 0.0, self.duration_s, *analysis.join([part], count))
-
-
-@dataclass(frozen=True, eq=False)
-class Endings:
-    """Notes that were rightly begun, with the cues of their first frames and their true lengths."""
-
-    cues: Mapping[str, Array]
-    traits: Array
-    room: Array
-    lengths: Array
-
-    @classmethod
-    def of(cls, fitted: Fitted, analysed: Analysis, look: int, most: int) -> "Endings":
-        """At most so many of a clip's notes, of those that end within ``look`` frames."""
-        found = analysed.candidates
-        chosen = search.choose(found, search.PUBLISHED_C0, search.PUBLISHED)
-        unended, _ = search.begin(analysed, chosen)
-        rows = fitted.matches(found.onset_s[unended.chosen], found.pitch[unended.chosen], 0.05)
-        notes = np.flatnonzero(rows >= 0)
-        lengths = (
-            _heard_until(fitted.backing)[rows[notes]] / bands.HOP_S
-            - found.frame[unended.chosen[notes]]
-        )
-        lengths = lengths.clip(ends.SHORTEST_FRAMES, unended.room[notes])
-        kept = np.flatnonzero(lengths < look - 1)
-        kept = kept[:: len(kept) // most + 1]
-        cues = {
-            name: np.broadcast_to(cue, (look, len(kept))).astype(np.float16)
-            for name, cue in unended.cues(notes[kept], look).items()
-        }
-        return cls(cues, unended.traits(notes[kept]), unended.room[notes[kept]], lengths[kept])
-
-    def masks(self) -> tuple[Array, Array]:
-        """(frames, notes): which ends are possible, and how nearly right each is, up to 1."""
-        ages = np.arange(len(self.cues["age"]))[:, None]
-        possible = (ages >= ends.SHORTEST_FRAMES) & (ages <= self.room)
-        errors = (ages - self.lengths) / np.maximum(0.1 * self.lengths, 1.5)
-        return possible, (possible / (1 + errors**2) ** 2).astype(np.float32)
-
-
-def _heard_until(notes: Array) -> Array:
-    """When each note's pitch falls silent. A note should last through a repeat that is missed."""
-    order, offsets_s = np.lexsort((notes[:, 0], np.rint(notes[:, 2]))), notes[:, 1].copy()
-    for later, earlier in pairwise(order[::-1]):
-        if (
-            abs(notes[later, 2] - notes[earlier, 2]) < 0.5
-            and notes[later, 0] < notes[earlier, 1] + 0.06
-        ):
-            offsets_s[earlier] = max(offsets_s[earlier], offsets_s[later])
-    return offsets_s
 
 
 def score(fitted: Fitted, analysed: Analysis, judge: ends.Judge) -> Scores:

@@ -1,11 +1,11 @@
-"""Fit the default method's weights: those of its evidence, of its notes' ends, and its prior.
+"""Fit the default method's weights: those of its evidence, and its prior.
 
 Which cues there are, and their bounds, are not fitted here.
 """
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -17,14 +17,14 @@ from gpseg.poly.notes.cues.context import Context
 from gpseg.poly.notes.cues.surroundings import Surroundings
 from gpseg.poly.notes.evidence import FINAL, ROUGH, Term
 from gpseg.poly.notes.onsets import find_onsets
-from gpseg.poly.notes.weights import SHIPPED, NoteWeights, Table
+from gpseg.poly.notes.weights import NoteWeights, Table
 from training import note_material
 from training.corpus import Corpus
-from training.examples import Endings, Fitted, importance_of, report
+from training.examples import Fitted, importance_of, report
 from training.folds import may_fit, scored_in
 from training.material.clip import Array
 from training.material.recipes import REMIXES, RENDERS
-from training.regression import Choices, logistic_regression, softmax_regression
+from training.regression import logistic_regression
 from training.weights import named
 
 CODE = (*note_material.CODE, "training.log_linear")
@@ -39,18 +39,15 @@ SHARES = {
 }  # fmt: skip
 SHARES = dict.fromkeys(RENDERS | REMIXES, 0.3) | SHARES
 
-_LOOK_FRAMES, _MOST_ENDINGS = 160, 60  # of a note, and of a clip
-
 
 def fit(corpus: Corpus) -> dict[str, Any]:
     """Print each recording's scores under weights that have not heard its fold, and fit to all."""
 
     def analyse(fitted: Fitted) -> tuple[Analysis, ends.Judge]:
         weights = without_fold(corpus, scored_in(fitted.clip.folds))
-        judge = partial(ends.weighted_sums, weights=weights)
-        return fitted.analysis(evidence.weigh(fitted.chunk, weights)), judge
+        return fitted.analysis(evidence.weigh(fitted.chunk, weights)), ends.weighted_sum
 
-    report("The default method, held out", note_material.scored(corpus), analyse)
+    report("The default method, held out but for its ends", note_material.scored(corpus), analyse)
     return asdict(without_fold(corpus, None))
 
 
@@ -87,7 +84,7 @@ def fit_weights(every: Sequence[Fitted]) -> NoteWeights:
     analyses = [
         f.analysis(evidence.verdicts(each, final)) for f, each in zip(every, found, strict=True)
     ]
-    return NoteWeights(rough, final, *_fit_ends(every, analyses), _fit_prior(every, analyses))
+    return NoteWeights(rough, final, _fit_prior(every, analyses))
 
 
 @cache
@@ -108,29 +105,6 @@ def _fit_terms(
     values, labels = map(np.concatenate, zip(*rows, strict=True))
     weights = logistic_regression(values, labels, importances)
     return named((term.name for term in terms), weights, decimals=2)
-
-
-def _fit_ends(every: Sequence[Fitted], analyses: Sequence[Analysis]) -> tuple[Table, Table]:
-    """The weights that put the most probability near the true ends. Each keeps its shipped name."""
-    names = SHIPPED.in_note, SHIPPED.at_end
-    endings = [
-        Endings.of(fitted, analysed, _LOOK_FRAMES, _MOST_ENDINGS)
-        for fitted, analysed in zip(every, analyses, strict=True)
-    ]
-    thinning = [
-        (len(f.backing) + 1) / (len(e.room) + 1) for f, e in zip(every, endings, strict=True)
-    ]
-    importances = np.multiply(importance_of([fitted.clip for fitted in every], SHARES), thinning)
-    choices = []
-    for each, importance in zip(endings, importances / importances.mean(), strict=True):
-        gains, at_end = (
-            np.stack(ends.terms(n, each.cues, each.traits), -1, dtype="f") for n in names
-        )
-        cues = np.concatenate([gains.cumsum(axis=0) - gains, at_end], -1).swapaxes(0, 1).copy()
-        possible, rightness = each.masks()
-        choices.append(Choices(cues, rightness.T, importance, possible.T))
-    in_note, at_end = np.split(softmax_regression(choices), [len(names[0])])
-    return named(names[0], in_note), named(names[1], at_end)
 
 
 def _fit_prior(every: Sequence[Fitted], analyses: Sequence[Analysis]) -> Table:

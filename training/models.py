@@ -19,6 +19,7 @@ FITTERS = {
     "melody": "training.melody",
     "bass": "training.bass.fit",
     "notes": "training.log_linear",
+    "ends": "training.ends",
     "network": "training.network",
     "dense": "training.dense",
     "lineup": "training.lineup",

@@ -29,6 +29,7 @@ from gpseg.poly.trained.network import Network
 from gpseg.poly.trained.weights import TrainedWeights
 from training import log_linear, note_material
 from training.corpus import Corpus
+from training.ends import judge_without
 from training.examples import Fitted, importance_of, judged, report
 from training.folds import FOLDS, may_fit, scored_in
 from training.material.clip import Array, Clip
@@ -182,10 +183,12 @@ def fit(corpus: Corpus) -> dict[str, Any]:
         for fold in (*FOLDS, None)
     }
 
+    judges = {fold: judge_without(corpus, fold, is_trained=True) for fold in networks}
+
     def held_out(fitted: Fitted, caution: float) -> tuple[Analysis, ends.Judge]:
         fold = scored_in(fitted.clip.folds)
         weights = TrainedWeights(networks[fold].plain(), rendered.rough, caution)
-        return _analyse(fitted, weights, log_linear.without_fold(corpus, fold))
+        return _analyse(fitted, weights, log_linear.without_fold(corpus, fold), judges[fold])
 
     real = note_material.scored(corpus)
     bold = [(fitted.clip.folds, judged(fitted, held_out(fitted, 0)[0])) for fitted in real]
@@ -195,7 +198,11 @@ def fit(corpus: Corpus) -> dict[str, Any]:
     }
     report("Trained, held out", real, lambda f: held_out(f, cautions[scored_in(f.clip.folds)]))
     unheard = TrainedWeights(start.plain(), rendered.rough, caution=0)
-    report("Trained on renders alone", real, lambda f: _analyse(f, unheard, rendered))
+    report(
+        "Its onsets trained on renders alone",
+        real,
+        lambda f: _analyse(f, unheard, rendered, judges[scored_in(f.clip.folds)]),
+    )
     arrays = {k: array.astype(np.float16) for k, array in asdict(networks[None].plain()).items()}
     return {"caution": cautions[None], "rough": rendered.rough, **arrays}
 
@@ -210,9 +217,8 @@ def _caution(notes: Array) -> float:
 
 
 def _analyse(
-    fitted: Fitted, weights: TrainedWeights, sums: NoteWeights
+    fitted: Fitted, weights: TrainedWeights, sums: NoteWeights, judge: ends.Judge
 ) -> tuple[Analysis, ends.Judge]:
-    judge = partial(weighing.judge_ends, usual=partial(ends.weighted_sums, weights=sums))
     return fitted.analysis(weighing.weigh(fitted.chunk, weights, sums.final)), judge
 
 

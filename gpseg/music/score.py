@@ -176,6 +176,7 @@ class WrittenPart:
         staves: One, or a keyboard's two. Each has a measure for every bar of the score.
         fretboard: What its tablature is for, if it has any.
         transposition: By how many semitones it is written above its sound.
+        pedal: The ticks at which each press of the sustain pedal begins and ends.
     """
 
     name: str
@@ -185,6 +186,7 @@ class WrittenPart:
     transposition: int = 0
     chords: tuple[ChordSymbol, ...] = ()
     dynamics: tuple[Dynamic, ...] = ()
+    pedal: tuple[tuple[int, int], ...] = ()
 
     @property
     def is_drums(self) -> bool:

@@ -12,9 +12,10 @@ from gpseg.dsp.roll import Roll
 from gpseg.music import chords as harmony
 from gpseg.music.bars import STRAIGHT, Beats
 from gpseg.music.notes import Note
+from gpseg.music.parts import Pedal
 from gpseg.music.score import ChordSymbol, Dynamic, Head, Placed, Score, WrittenPart
 from gpseg.music.tonality import Tonality
-from gpseg.music.written_time import Bar
+from gpseg.music.written_time import CROTCHET, Bar
 from gpseg.notation.chord_symbols import chord_symbols, within
 from gpseg.notation.desk_staves import staff_of, voices_of_desks
 from gpseg.notation.drum_part import drum_staff
@@ -44,6 +45,7 @@ class Layout:
     grid: Grid
     keys: Sequence[tuple[float, Tonality]]
     chords: Sequence[harmony.Chord] = ()
+    pedal: Sequence[Pedal] = ()
 
     def score(self) -> Score:
         """The music as it is written."""
@@ -121,7 +123,24 @@ class Layout:
             desk.fretboard,
             desk.transposition,
             dynamics=self._dynamics(desk, bars, placed),
+            pedal=self._pedal(desk, bars, placed),
         )
+
+    def _pedal(
+        self, desk: Desk, bars: Sequence[Bar], placed: dict[int, Placed]
+    ) -> tuple[tuple[int, int], ...]:
+        """A keyboard's presses, each from the note that it catches to the nearest start or end."""
+        if len(desk.staves) != 2 or not self.pedal:
+            return ()
+        own = np.concatenate(desk.staves).tolist()
+        names, starts = {self.notes[n].part for n in own}, np.unique([placed[n].start for n in own])
+        edges = np.union1d(starts, [placed[n].end for n in own if placed[n].end < bars[-1].end])
+        times_s = [(each.start_s, each.end_s) for each in self.pedal if each.part in names]
+        downs, ups = self.grid.ticks_at(np.ravel(times_s)).reshape(-1, 2).T
+        downs = starts[(np.searchsorted(starts, downs + CROTCHET / 8) - 1).clip(0)]
+        ups = edges[np.searchsorted((edges[:-1] + edges[1:]) / 2, ups)]
+        downs[1:] = np.maximum(downs[1:], np.maximum.accumulate(ups)[:-1])
+        return tuple((a, b) for a, b in zip(downs.tolist(), ups.tolist(), strict=True) if a < b)
 
     def _dynamics(
         self, desk: Desk, bars: Sequence[Bar], placed: dict[int, Placed]

@@ -108,6 +108,21 @@ def test_dynamics_stand_only_where_the_level_changes(velocities, expected):
     assert [(mark.offset, mark.value) for mark in staff.flatten()["Dynamic"]] == expected
 
 
+def test_a_pianos_pedal_is_marked_from_note_to_note():
+    music = in_parts(("piano", 1, [*line(72, 8), *line(43, 8)]))
+    onsets_s = sorted({note.onset_s for note in music})
+    presses = [Pedal(onsets_s[a] + 0.1, onsets_s[b] + 0.04, "piano") for a, b in ((0, 4), (4, 6))]
+    tree = tree_of(replace(music, pedal=tuple(presses)))
+    marks = [
+        (bar.get("number"), mark.get("type"), each.findtext("staff"))
+        for bar in tree.iter("measure")
+        for each in bar.iter("direction")
+        for mark in each.iter("pedal")
+    ]
+    kinds = zip("1222", ("start", "stop") * 2, "2222", strict=True)
+    assert marks == list(kinds)
+
+
 def test_what_is_left_out_is_named():
     with pytest.warns(gpseg.GpsegWarning, match="leaves out the pedal"):
         tree_of(replace(on_beats(line(60)), pedal=(Pedal(1, 2),)))

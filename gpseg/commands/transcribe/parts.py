@@ -8,6 +8,7 @@ from gpseg.base.text import counted
 from gpseg.music.parts import BASS, DRUMS, LEAD, OTHER, Part
 from gpseg.music.transcription import Transcription
 from gpseg.poly.lineup.naming import Lineup
+from gpseg.poly.notes.pedal import with_pedal
 
 _FINGERED_BASS = 34  # General MIDI's program, from 1
 _NAMES = {program: name for name, program in INSTRUMENTS.items()}
@@ -26,7 +27,7 @@ NAMES = frozenset((LEAD, BASS, OTHER, DRUMS, *INSTRUMENTS))  # that a part can b
 
 
 def with_parts(music: Transcription, lineup: Lineup, program: int | None) -> Transcription:
-    """The music with a part for each member of the line-up that plays anything.
+    """The music with a part for each member of the line-up that plays anything, and a piano's pedal.
 
     Args:
         program: The instrument that the user named, if any. In a band it plays ``other``.
@@ -34,6 +35,9 @@ def with_parts(music: Transcription, lineup: Lineup, program: int | None) -> Tra
     if lineup != "band":
         part = Part(_NAMES.get(program, OTHER), program) if program else _SOLOS[lineup][0]
         notes = tuple(replace(note, part=part.name) for note in music)
+        if part.name == "piano":
+            notes, pedal = with_pedal(notes)
+            music = replace(music, pedal=pedal)
         return replace(music, notes=notes, parts=(part,) if notes else ())
     notes = tuple(note if note.part else replace(note, part=OTHER) for note in music)
     playing = {each.part for each in notes} | {each.part for each in music.hits}

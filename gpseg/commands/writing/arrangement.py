@@ -107,7 +107,8 @@ class Arrangement:
         keys = self.transcription.markings.keys
         keys = keys if len(keys) > 1 else ((0, self.key or Tonality()),)
         desks = self._fretted_desks() if self.is_tablature else self._all_desks()
-        return Layout(self.notes, desks, self.beats, self.grid, keys, self.chords).score()
+        pedal = self.transcription.pedal
+        return Layout(self.notes, desks, self.beats, self.grid, keys, self.chords, pedal).score()
 
     def fretted(self) -> "Arrangement":
         """The same music for `is_tablature`."""
@@ -139,7 +140,8 @@ class Arrangement:
         if self.lacks_other and music.command != "transcribe":  # whose summary says so
             warn(WITHOUT_OTHER)
         is_bent = not music.source.sha256 and any(note.contour_cents for note in music)
-        if lost := ["the pedal"] * bool(music.pedal) + ["the pitch bends"] * is_bent:
+        is_unmarked = bool(music.pedal) and all(len(p.staves) == 1 for p in self.score.parts)
+        if lost := ["the pedal"] * is_unmarked + ["the pitch bends"] * is_bent:
             warn(f"the score leaves out {' and '.join(lost)}")
 
     def _all_desks(self) -> list[Desk]:

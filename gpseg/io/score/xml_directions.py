@@ -1,4 +1,4 @@
-"""What stands above and below a part's notes, as MusicXML: tempos, chords, dynamics and 8va."""
+"""What stands above and below a part's notes, as MusicXML: tempos, chords, dynamics, pedal, 8va."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -26,17 +26,18 @@ _USUAL_TUNINGS = [parse_strings(TUNINGS[name]) for name in ("guitar", "bass")]
 
 @dataclass(frozen=True)
 class Direction:
-    """An element of a part's top staff, and the tick at which it stands."""
+    """An element of a part, with the tick and the staff at which it stands."""
 
     tick: int
     element: Element
+    staff: int = 1
 
     def after(self, divisions: int) -> Element:
         """The finished element, to be written so many divisions before its place."""
         sound = self.element.find("sound")
         if divisions:
             add(self.element, "offset", divisions)
-        add(self.element, "staff", 1)
+        add(self.element, "staff", self.staff)
         if sound is not None:  # which has to come last
             self.element.remove(sound)
             self.element.append(sound)
@@ -58,6 +59,11 @@ def directions_of(score: Score, part: WrittenPart) -> list[Direction]:
         element = _direction("above" if is_sung else "below", "dynamics")
         add(element[0][0], each.level)
         found.append(Direction(each.start, element))
+    for press in part.pedal:
+        for tick, kind in zip(press, ("start", "stop"), strict=True):
+            element = _direction("below", "pedal")
+            element[0][0].attrib = {"type": kind, "line": "yes"}
+            found.append(Direction(tick, element, len(part.staves)))
     return sorted(found, key=lambda each: each.tick)
 
 

@@ -14,7 +14,7 @@ from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.sound import Signal
 from gpseg.dsp.tuning import Section, main_tuning
 from gpseg.models.templates import Template
-from gpseg.poly.notes import bands, dictionary, evidence
+from gpseg.poly.notes import bands, dampers, dictionary, evidence
 from gpseg.poly.notes.chunk import Chunk, fit_chunk
 from gpseg.poly.notes.dictionary import PITCHES
 from gpseg.poly.notes.evidence import Verdicts
@@ -59,6 +59,7 @@ class Analysis:
         tuning_hz: The frequency of A4, where it lasts longest.
         levels: (frames, pitches), in half precision: an hour takes 32 MB.
         reference: The level of the loudest pitch near each frame.
+        spectral: For each frame, `dampers.spectral_cues`.
     """
 
     tuning_hz: float
@@ -66,10 +67,11 @@ class Analysis:
     duration_s: float
     levels: Floats
     reference: Floats
+    spectral: Floats
     candidates: Candidates
 
 
-Part = tuple[slice, Floats, Floats, Candidates]  # frames, their faded levels and reference
+Part = tuple[slice, Floats, Floats, Floats, Candidates]  # frames, and their arrays, faded
 
 
 def analyse(
@@ -106,18 +108,21 @@ def part_of(verdicts: Verdicts, own: range, count: int) -> Part:
     span = slice(frames[inside][0], frames[inside][-1] + 1)
     levels = (transposed(chunk.levels, -chunk.transposition) * fade[:, None])[inside]
     reference = (chunk.reference * fade)[inside]
-    return span, levels, reference, _candidates(chunk, verdicts, own)
+    spectral = (dampers.spectral_cues(chunk.magnitudes) * fade[:, None])[inside]
+    return span, levels, reference, spectral, _candidates(chunk, verdicts, own)
 
 
-def join(parts: Iterable[Part], count: int) -> tuple[Floats, Floats, Candidates]:
-    """The levels, reference and candidates of the whole recording."""
+def join(parts: Iterable[Part], count: int) -> tuple[Floats, Floats, Floats, Candidates]:
+    """The levels, reference, spectral cues and candidates of the whole recording."""
     levels = np.zeros((count, len(PITCHES)), np.float16)
     reference, found = np.zeros(count, np.float32), []
-    for span, own_levels, own_reference, candidates in parts:
+    spectral = np.zeros((count, len(dampers.SPECTRAL)), np.float32)
+    for span, own_levels, own_reference, own_spectral, candidates in parts:
         levels[span] += own_levels
         reference[span] += own_reference
+        spectral[span] += own_spectral
         found.append(vars(candidates).values())
-    return levels, reference, Candidates(*map(np.concatenate, zip(*found, strict=True)))
+    return levels, reference, spectral, Candidates(*map(np.concatenate, zip(*found, strict=True)))
 
 
 def chunks(count: int, sections: Sequence[Section]) -> list[tuple[range, float]]:

@@ -8,6 +8,9 @@ published costs. Those values of ``c0``, ``c2`` and ``c3`` therefore cancel: onl
 them has any effect, and good results at the defaults say nothing for the published values.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from gpseg.dsp.arrays import Floats, Integers, logistic
@@ -17,6 +20,7 @@ from gpseg.music.notes import FoundNotes, Note
 from gpseg.poly.notes import ends
 from gpseg.poly.notes.analysis import Analysis, Candidates
 from gpseg.poly.notes.bands import HOP_S
+from gpseg.poly.notes.cues.ending import Scene
 from gpseg.poly.notes.dictionary import PITCHES
 
 PUBLISHED_C0 = 100.0  # with `PUBLISHED`, the costs of the thesis's guitar demonstration
@@ -30,7 +34,7 @@ _BLURRED_BELOW = 48  # C3, below which a semitone is less than a band
 
 
 def find_notes(
-    analysis: Analysis, c0: float, prior: OverlappingChords, judge: ends.Judge = ends.weighted_sums
+    analysis: Analysis, c0: float, prior: OverlappingChords, judge: ends.Judge = ends.weighted_sum
 ) -> FoundNotes:
     """Choose the onsets, and then the end of each note.
 
@@ -40,8 +44,10 @@ def find_notes(
     frame_cost = (prior.c3 - PUBLISHED.c3) * HOP_S * THESIS_RATE / ENERGY_A_LOG_ODD
     chosen = choose(found, c0, prior)
     plausible = _unrepeated(found, np.flatnonzero(found.log_odds > _DOUBTFUL))
-    doubtful = _ended(analysis, np.setdiff1d(plausible, chosen), frame_cost, judge)
-    notes = _ended(analysis, chosen, frame_cost, judge)
+    measure = partial(ends.lengths, Scene(analysis, chosen), judge=judge, frame_cost=frame_cost)
+    notes, doubtful = (
+        _ended(analysis, c, measure) for c in (chosen, np.setdiff1d(plausible, chosen))
+    )
     return FoundNotes(notes, analysis.tuning_hz, analysis.stiffness, details={"doubtful": doubtful})
 
 
@@ -52,24 +58,24 @@ def choose(found: Candidates, c0: float, prior: OverlappingChords) -> Integers:
     return _pay_for_chords(found.onset_s, surplus, distinct, prior.c1)
 
 
-def begin(analysis: Analysis, chosen: Integers) -> tuple[ends.UnendedNotes, Floats]:
-    """The chosen candidates by pitch and time, and the time by which each must have ended."""
+def begin(analysis: Analysis, chosen: Integers) -> tuple[Integers, Integers, Floats]:
+    """The chosen candidates by pitch and time, the frames that each may last, and until when."""
     found = analysis.candidates
     chosen = chosen[np.lexsort((found.onset_s[chosen], found.pitch[chosen]))]
     is_cut = np.diff(found.pitch[chosen], append=-1) == 0
     latest_s = np.where(is_cut, np.roll(found.onset_s[chosen], -1), analysis.duration_s)
     room = np.rint(latest_s / HOP_S).astype(int) - found.frame[chosen]
-    return ends.UnendedNotes(analysis, chosen, np.maximum(room, ends.SHORTEST_FRAMES)), latest_s
+    return chosen, np.maximum(room, ends.SHORTEST_FRAMES), latest_s
 
 
 def _ended(
-    analysis: Analysis, chosen: Integers, frame_cost: float, judge: ends.Judge
+    analysis: Analysis, chosen: Integers, measure: Callable[[Integers, Integers], Integers]
 ) -> tuple[Note, ...]:
-    found, (unended, latest_s) = analysis.candidates, begin(analysis, chosen)
-    chosen, lengths = unended.chosen, ends.lengths(unended, judge, frame_cost)
+    found, (chosen, room, latest_s) = analysis.candidates, begin(analysis, chosen)
+    lengths = measure(chosen, room)
     onset_s = found.onset_s[chosen]
     offset_s = np.maximum((found.frame[chosen] + lengths) * HOP_S, onset_s + HOP_S)
-    offset_s = np.where(lengths < unended.room, np.minimum(offset_s, latest_s), latest_s)
+    offset_s = np.where(lengths < room, np.minimum(offset_s, latest_s), latest_s)
     pitch, confidence = found.pitch[chosen] + PITCHES.start, logistic(found.log_odds[chosen])
     columns = onset_s, offset_s, found.frequency_hz[chosen], pitch, confidence
     kept = onset_s + HOP_S <= latest_s  # else the recording ends with it

@@ -16,16 +16,12 @@ class NoteWeights:
 
     Attributes:
         rough, final: Of the terms in `evidence`, which say whether a candidate is a note.
-        in_note, at_end: Of the cues in `ends`: what a frame gains by being in a note, and what
-            an end gains by lying at a frame.
         prior: The log odds that a candidate is a note before its sound is heard, under the
             published costs: on a ``new`` pitch, and on one that is ``restruck``.
     """
 
     rough: Table
     final: Table
-    in_note: Table
-    at_end: Table
     prior: Table
 
 
