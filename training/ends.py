@@ -30,16 +30,20 @@ from training.weights import named
 
 CODE = (*log_linear.CODE, "gpseg.poly.trained.ends", "training.ends")
 
-_BATCHES = 3
+_BATCHES = 6
 _KINDS = note_material.KINDS | {
     "pianist": 28, "rerecorded": 24, "tones": 15, "singer": 3, "karaoke": 3, "disturbed": 0,
+    "drones": 10,
 }  # fmt: skip
-_SHARES = log_linear.SHARES | {"pianist": 1.5, "rerecorded": 1.5, "tones": 0.6, "players": 1.0}
-_FEW_NOTES, _MOST_NOTES, _LONGEST_FRAMES = 20, 150, 300
+_SHARES = log_linear.SHARES | {
+    "pianist": 1.3, "rerecorded": 1.5, "players": 1.0, "drones": 1.0, "ensemble": 1.8,
+    "chamber": 1.5, "band": 1.2, "singer": 0.4,
+}  # fmt: skip
+_FEW_NOTES, _MOST_NOTES, _LONGEST_FRAMES = 20, 120, 800
 _LEAST_DOUBT_FRAMES, _DOUBT = 0.7, 0.03  # a labelled end's standard deviation, and as a share
 _SUM_ROWS = 200_000
 _WIDTHS, _STEP_ROWS = (64, 24), 1024
-_STEPS, _FURTHER_STEPS, _LEARNING_RATE, _DECAY = 1500, 900, 0.01, 0.05
+_STEPS, _FURTHER_STEPS, _LEARNING_RATE, _DECAY = 2500, 1300, 0.01, 0.05
 
 
 @dataclass(frozen=True, eq=False)

@@ -128,6 +128,25 @@ class Recipes:
     def tones(self, rng: Generator) -> Clip:
         return plain_tones(rng)
 
+    def drones(self, rng: Generator) -> Clip:
+        """Notes that are held for many seconds, perhaps under a tune, and often with no room."""
+        root, score = int(rng.integers(36, 76)), []
+        for step in rng.permutation([0, 4, 7, 10, 15])[: pick(rng, (1, 1, 2, 4))]:
+            onset_s = rng.uniform(0.1, 2)
+            score.append([onset_s, onset_s + rng.uniform(2, 13.5), root + step, 80])
+        if rng.random() < 0.6:
+            edges_s = np.cumsum(rng.uniform(0.2, 0.7, 22))
+            lengths_s = np.diff(edges_s) * rng.uniform(0.6, 1.2)
+            pitches = root + pick(rng, (-14, 17)) + rng.integers(0, 12, 21)
+            score += np.c_[
+                edges_s[:-1], edges_s[:-1] + lengths_s, pitches.clip(28), [80] * 21
+            ].tolist()
+        notes = separated(excerpt(np.array(score)))
+        if rng.random() < 0.4:
+            return recorded(_held(notes, _PADS, rng, pick(rng, (0, 0.3, 0.9))), rng)
+        sound = synthesis.play_additive(notes, rng, pick(rng, (0, 0, 0.1, 1)))
+        return Clip("", fitted(sound), notes[:, :3])
+
     def rerecorded(self, rng: Generator) -> Clip:
         """A recording in another key and room, perhaps with drums."""
         kind = pick(rng, (*POLYPHONIC[:-1], "guitar", "piano", "concert", *MELODIC[1:]))

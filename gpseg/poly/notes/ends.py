@@ -21,6 +21,10 @@ _FIRST_LOOK_FRAMES, _LONGEST_LOOK_FRAMES = 16, 256  # most notes are short, so t
 _MOST_NOTES = 1000  # at a time
 _OVER = 0.03  # the chance of still sounding, below which a note is followed no further
 
+# Slight hazards would add up to the end of any drone, so an old note that sounds plainly is spared
+# them. These and the merits were set by trial.
+_OLD_FRAMES, _SLIGHT, _PLAIN = 100, 0.02, -0.5
+
 # An end is worth the sum of these merits, for each share of the length within which it is right.
 _MERITS = {0.0: 0.1, 0.1: 0.4, 0.2: 1.0}
 _BRIEF_FRAMES = 12  # a shorter note's end need be no more exact than this one's
@@ -52,7 +56,10 @@ def lengths(
         while len(pending):
             age = len(survival) - 1
             ages = range(age, age + min(max(age, _FIRST_LOOK_FRAMES), _LONGEST_LOOK_FRAMES))
-            lasts = logistic(-judge(scene.cues(notes[pending], room[pending], ages)))
+            cues = scene.cues(notes[pending], room[pending], ages)
+            lasts = logistic(-judge(cues))
+            if age > _OLD_FRAMES:
+                lasts[(lasts > 1 - _SLIGHT) & (cues["level"] > _PLAIN)] = 1
             lasts *= np.array(ages)[:, None] < room[pending]
             survival = np.vstack([survival, survival[-1] * np.cumprod(lasts, axis=0)])
             is_over = survival[-1] < (_OVER if frame_cost >= 0 else _OVER**4)

@@ -9,6 +9,7 @@ import gpseg
 from gpseg.commands.transcribe.parts import with_parts
 from gpseg.music.notes import Note
 from gpseg.poly.notes.pedal import with_pedal
+from tests.scores import on_beats
 
 
 def played(*rows):
@@ -40,7 +41,7 @@ def test_a_legato_scale_over_a_held_chord_needs_no_pedal():
 
 @pytest.mark.parametrize(("lineup", "presses"), [("piano", 3), ("guitar", 0), ("band", 0)])
 def test_only_a_piano_has_a_pedal(lineup, presses):
-    music = with_parts(gpseg.Transcription(ARPEGGIOS), lineup, None)
+    music = with_parts(replace(on_beats([(0, 1, 60)]), notes=ARPEGGIOS), lineup, None)
     assert [press.part for press in music.pedal] == ["piano"] * presses
 
 
@@ -51,8 +52,8 @@ def test_a_midi_file_with_the_pedal_sounds_each_note_as_long_as_it_was_heard(see
         onsets_s = np.sort(rng.choice(200, 10, replace=False)) / 10
         ends_s = np.floor(onsets_s + 1) + rng.choice([0, 0.03, 0.4], 10, p=[0.7, 0.2, 0.1])
         rows += zip(onsets_s, np.minimum(ends_s, [*onsets_s[1:], 30]), [pitch] * 10, strict=True)
-    music = with_parts(gpseg.Transcription(played(*rows)), "piano", None)
-    gpseg.export(replace(music), tmp_path / "piano.mid")
+    music = with_parts(replace(on_beats([(0, 1, 60)]), notes=played(*rows)), "piano", None)
+    gpseg.export(music, tmp_path / "piano.mid")
     read = gpseg.load_notes(tmp_path / "piano.mid")
     assert len(music.pedal) > 5
     times_s = (sorted((n.pitch_midi, n.onset_s, n.offset_s) for n in m) for m in (music, read))

@@ -78,6 +78,10 @@ class Scene:
             "fade": at(logs, -1) - peak,
             "level": at(logs, 1) - np.log(reference[frames]) + 1,
             "level later": at(logs, 10) - peak,
+            "held": (1 + np.minimum(at(logs, 3), at(logs, 10)) - peak).clip(0, 1),
+            "dead": (peak - at(logs, 5) - 2.5).clip(0, 2),
+            "sag now": np.log((at(logs, -2) - at(logs, 2)).clip(0) + 0.03) + 2,
+            "sag next": np.log((at(logs, -1) - at(logs, 6)).clip(0) + 0.03) + 2,
             "leakage": np.log1p(np.maximum(level(frames, -1), level(frames, 1)) / at(own, 1)),
             "masking": np.log1p(sum(level(frames, step) for step in _OVERTONES) / at(own, 1)),
             "nearly restruck": sum(at(doubts, lag) for lag in (-1, 0, 1)) * (age > 4) / 6,
@@ -96,7 +100,7 @@ class Scene:
         cells = self._begun[np.maximum(around, first)] * width + pitch
         for name, counts in self._moves.items():
             since = counts.take(cells) - counts[self._begun[first], pitch]
-            cues[f"{name}s so far"] = np.log1p(np.minimum(at(since, -2), 30), dtype=np.float32)
+            cues[f"{name} so far"] = np.log1p(np.minimum(at(since, -2), 30), dtype=np.float32)
             cues |= {
                 f"{name} {when}": at(since, b) != at(since, a) for when, (a, b) in _WHEN.items()
             }
