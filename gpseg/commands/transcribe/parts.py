@@ -27,7 +27,7 @@ NAMES = frozenset((LEAD, BASS, OTHER, DRUMS, *INSTRUMENTS))  # that a part can b
 
 
 def with_parts(music: Transcription, lineup: Lineup, program: int | None) -> Transcription:
-    """The music with a part for each member of the line-up that plays anything, and a piano's pedal.
+    """The music with a part for each member of the line-up that plays, and a piano's pedal.
 
     Args:
         program: The instrument that the user named, if any. In a band it plays ``other``.

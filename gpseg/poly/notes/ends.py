@@ -21,13 +21,15 @@ _FIRST_LOOK_FRAMES, _LONGEST_LOOK_FRAMES = 16, 256  # most notes are short, so t
 _MOST_NOTES = 1000  # at a time
 _OVER = 0.03  # the chance of still sounding, below which a note is followed no further
 
-# Slight hazards would add up to the end of any drone, so an old note that sounds plainly is spared
-# them. These and the merits were set by trial.
-_OLD_FRAMES, _SLIGHT, _PLAIN = 100, 0.02, -0.5
+# These and the merits were set by trial.
+_OLD_FRAMES, _SLIGHT, _PLAIN = 100, 0.12, -0.5
+_HUSH, _FADED = -2.0, -2.0  # nepers. Labels let a faded note last into silence, where it is given
+_HUSHED = 0.05  # at least this hazard
+_COST_WEIGHT = 3  # from a frame's cost to the log odds of its hazard
 
-# An end is worth the sum of these merits, for each share of the length within which it is right.
-_MERITS = {0.0: 0.1, 0.1: 0.4, 0.2: 1.0}
-_BRIEF_FRAMES = 12  # a shorter note's end need be no more exact than this one's
+# An end is worth the sum of these merits, for each tolerance within which it is right. A tolerance
+# is the greater of so many frames and such a share of the length.
+_MERITS = {(0, 0.0): 0.1, (1, 0.0): 0.4, (2, 0.2): 1.0}
 
 Judge = Callable[[Cues], Floats]  # gives the log odds of each frame's hazard
 
@@ -57,29 +59,31 @@ def lengths(
             age = len(survival) - 1
             ages = range(age, age + min(max(age, _FIRST_LOOK_FRAMES), _LONGEST_LOOK_FRAMES))
             cues = scene.cues(notes[pending], room[pending], ages)
-            lasts = logistic(-judge(cues))
-            if age > _OLD_FRAMES:
-                lasts[(lasts > 1 - _SLIGHT) & (cues["level"] > _PLAIN)] = 1
+            is_hushed = scene.loudness(notes[pending], ages) < _HUSH + frame_cost
+            hazards = _spared(logistic(judge(cues) + _COST_WEIGHT * frame_cost), cues, age)
+            lasts = 1 - np.maximum(hazards, _HUSHED * is_hushed * (cues["fade"] < _FADED))
             lasts *= np.array(ages)[:, None] < room[pending]
             survival = np.vstack([survival, survival[-1] * np.cumprod(lasts, axis=0)])
-            is_over = survival[-1] < (_OVER if frame_cost >= 0 else _OVER**4)
-            found[pending[is_over]] = _best(-np.diff(survival[:, is_over], axis=0), frame_cost)
+            is_over = survival[-1] < _OVER
+            found[pending[is_over]] = _best(-np.diff(survival[:, is_over], axis=0))
             pending, survival = pending[~is_over], survival[:, ~is_over]
 
     list(thread_map(follow, split(range(len(notes)), _MOST_NOTES)))
     return found.clip(SHORTEST_FRAMES, room)
 
 
-def _best(chances: Floats, frame_cost: float) -> Integers:
+def _spared(hazards: Floats, cues: Cues, age: int) -> Floats:
+    """Less the slight hazards of a plain, held note, which would add up to the end of any drone."""
+    is_held = (cues["sustained"] > 0.5) | (age > _OLD_FRAMES)
+    return hazards * ~(is_held & (cues["level"] > _PLAIN) & (hazards < _SLIGHT))
+
+
+def _best(chances: Floats) -> Integers:
     """From the chances of (lengths, notes), the length of each with the most expected merit."""
     ages = np.arange(len(chances))
-    if frame_cost:
-        logs = np.log(chances, where=chances > 0, out=np.full_like(chances, -np.inf))
-        logs -= frame_cost * ages[:, None]
-        chances = np.exp(logs - logs.max(axis=0))
     below, merits = np.cumsum(np.pad(chances, ((1, 0), (0, 0))), axis=0), np.zeros_like(chances)
-    for share, merit in _MERITS.items():
-        reach = (share * np.maximum(ages, _BRIEF_FRAMES)).astype(int)
+    for (least, share), merit in _MERITS.items():
+        reach = np.maximum(share * ages, least).astype(int)
         stop, first = (
             below.take(edge, 0, mode="clip") for edge in (ages + reach + 1, ages - reach)
         )

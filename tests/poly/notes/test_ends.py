@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import gpseg
 from gpseg.base.weights import load_arrays
-from gpseg.poly.notes import dampers, ends, search
+from gpseg.poly.notes import bands, dampers, ends, search
 from gpseg.poly.notes.analysis import Analysis, Candidates
 from gpseg.poly.notes.cues.ending import Scene
 from gpseg.poly.trained.ends import EndNetwork
@@ -19,7 +19,8 @@ def begun(levels, frames):
     """The scene, notes and room of one sustained pitch that is struck at those frames."""
     frames, count = np.array(frames), len(frames)
     rows = np.zeros((len(levels), 88), np.float16)
-    rows[:, 40] = levels
+    window = np.hanning(bands.WINDOW // bands.HOP + 1)
+    rows[:, 40] = np.convolve(levels, window / window.sum(), "same")
     ones, traits = np.ones(count), np.ones((count, 2))
     found = Candidates(frames, np.full(count, 40), frames / 50, ones, ones, ones, 0 * ones, traits)
     spectral = dampers.spectral_cues(np.repeat(rows, 5, axis=1).astype("f"))

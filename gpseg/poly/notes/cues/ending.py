@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from gpseg.dsp.arrays import Floats, Integers
+from gpseg.dsp.running import running_max
 from gpseg.poly.notes import dampers
 from gpseg.poly.notes.analysis import HOPELESS, Analysis
 from gpseg.poly.notes.bands import HOP_S
@@ -15,6 +16,7 @@ Cues = Mapping[str, Floats]
 _LAGS = (-12, -6, -3, -1, 1, 3, 6, 10, 16, 26)  # frames, between which a note's fall is measured
 _ATTACK_FRAMES = np.arange(1, 9)[:, None]
 _BLUR_FRAMES = 3  # by which the window hears an onset before it comes
+_WAVER_FRAMES = 8  # within which a note with vibrato comes back to its full level
 _OVERTONES = (-19, -12, 12)  # semitones to the pitches that share a note's partials
 
 # Where a new note may lie, in semitones. A line's next note is mostly a step away, a string's a
@@ -45,6 +47,11 @@ class Scene:
         )
         self._doubts[found.frame[chosen].clip(0, count), pitch] = 0
 
+    def loudness(self, notes: Integers, ages: range) -> Floats:
+        """For (ages in frames, notes), the loudest pitch nearby, in nepers from a loud frame's."""
+        frames = self._analysis.candidates.frame[notes] + np.array(ages)[:, None]
+        return np.log(self._analysis.reference.take(frames, mode="clip"))
+
     def cues(self, notes: Integers, room: Integers, ages: range) -> Cues:
         """Arrays that broadcast to (ages in frames, notes), for some of the candidates.
 
@@ -68,6 +75,8 @@ class Scene:
         own = level(np.minimum(around, last)) + dampers.SILENT * reference[onset]
         peak = level(np.minimum(onset + _ATTACK_FRAMES, last)).max(axis=0)
         logs, peak = np.log(own), np.log(peak + dampers.SILENT * reference[onset])
+        crests = running_max(logs, 0, _WAVER_FRAMES)
+        lasting = at(crests, -_WAVER_FRAMES - 1) - at(crests, 3)
         age = np.array(ages, np.float32)[:, None]
         left = np.maximum(room.astype(np.float32) - age, 1)
         doubts = self._doubts.take(around * width + pitch)
@@ -78,10 +87,12 @@ class Scene:
             "fade": at(logs, -1) - peak,
             "level": at(logs, 1) - np.log(reference[frames]) + 1,
             "level later": at(logs, 10) - peak,
-            "held": (1 + np.minimum(at(logs, 3), at(logs, 10)) - peak).clip(0, 1),
+            "held": (1 + at(crests, 3) - peak).clip(0, 1),
             "dead": (peak - at(logs, 5) - 2.5).clip(0, 2),
             "sag now": np.log((at(logs, -2) - at(logs, 2)).clip(0) + 0.03) + 2,
             "sag next": np.log((at(logs, -1) - at(logs, 6)).clip(0) + 0.03) + 2,
+            "lasting fall": lasting.clip(-1, 2),
+            "lasting sag": np.log(lasting.clip(0) + 0.03) + 2,
             "leakage": np.log1p(np.maximum(level(frames, -1), level(frames, 1)) / at(own, 1)),
             "masking": np.log1p(sum(level(frames, step) for step in _OVERTONES) / at(own, 1)),
             "nearly restruck": sum(at(doubts, lag) for lag in (-1, 0, 1)) * (age > 4) / 6,
