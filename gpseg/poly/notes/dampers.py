@@ -48,7 +48,7 @@ def ringing_cues(
         heard, loudest = levels[first:stop].astype(np.float32), reference[first:stop, None]
         struck, inside = np.zeros(heard.shape, bool), (frame >= first) & (frame < stop)
         struck[frame[inside] - first, pitch[inside]] = True
-        rings = running_max(struck, _RINGS_FRAMES, 0) & ~running_max(struck, 3, 8)
+        rings = running_max(struck, _RINGS_FRAMES, 0) > running_max(struck, 3, 8)
         shares = rings * (shifted(heard, -2) / loudest).clip(0, 0.5)
         logs = np.log(heard + SILENT * loudest)
         falls = [np.einsum("fp,fp->f", shares, fall(logs, *span)) for span in _FALLS.values()]

@@ -24,7 +24,7 @@ _OVER = 0.03  # the chance of still sounding, below which a note is followed no 
 # These and the merits were set by trial.
 _OLD_FRAMES, _SLIGHT, _PLAIN = 100, 0.12, -0.5
 _HUSH, _FADED = -2.0, -2.0  # nepers. Labels let a faded note last into silence, where it is given
-_HUSHED = 0.05  # at least this hazard
+_HUSHED = 0.3  # at least this hazard
 _COST_WEIGHT = 3  # from a frame's cost to the log odds of its hazard
 
 # An end is worth the sum of these merits, for each tolerance within which it is right. A tolerance

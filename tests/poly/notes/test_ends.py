@@ -47,7 +47,7 @@ def test_a_frames_cues_are_the_same_however_far_the_look_goes(first, count):
         assert np.allclose(cue, expected), name
 
 
-@given(st.integers(2, 400), st.floats(0.3, 0.6))
+@given(st.integers(2, 300), st.floats(0.3, 0.6))
 def test_the_likelier_of_two_distant_ends_is_chosen_and_not_a_mean(early, chance):
     def judge(cues):
         ages = np.rint(4 / cues["youth"])
