@@ -8,10 +8,12 @@ from music21 import converter
 import gpseg
 from gpseg.commands.writing.arrangement import Arrangement
 from gpseg.io.score.drum_staff import stroke_of
+from gpseg.io.score.marks import accidentals
 from gpseg.io.score.musicxml import to_musicxml
 from gpseg.music.bars import Markings
 from gpseg.music.chords import QUALITIES, Chord, fifths_of_degree
 from gpseg.music.drums import Hit, drum_of
+from gpseg.music.score import Head, Measure, Symbol
 from gpseg.music.tonality import Tonality
 from tests.scores import in_parts, notes_of, on_beats, read_back, tree_of
 
@@ -151,10 +153,17 @@ def test_a_transposing_part_sounds_as_it_was_played(semitones, sharps, name):
     assert notes_of(lead.toSoundingPitch()) == TUNE
 
 
-def test_two_notes_on_one_line_each_have_their_accidental():
-    rows = [(0, 1, 65), (0, 1, 66), (0, 1, 67), (1, 1, 65)]
-    for note in tree_of(on_beats(rows), key="G").iterfind(".//note[pitch]"):
-        assert note.findtext(".//step") != "F" or note.find("accidental") is not None
+@pytest.mark.parametrize("is_grace", [False, True])
+def test_two_notes_on_one_line_each_have_their_accidental(is_grace):
+    natural, sharp = Head(65, -1), Head(66, 6)
+    first = (
+        Symbol(0, 1, 2, (natural,), graces=(sharp,))
+        if is_grace
+        else Symbol(0, 1, 2, (natural, sharp))
+    )
+    measure = Measure("treble", Tonality(), ((first, Symbol(1, 1, 2, (natural,))),))
+    marked = {(start, head.name) for _, start, _, head in accidentals(measure)}
+    assert marked == {(0, "F#"), (0, "F")} | (set() if is_grace else {(1, "F")})
 
 
 def test_a_crotchet_in_a_triplet_of_quavers_says_so():
