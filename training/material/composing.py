@@ -30,17 +30,13 @@ class Song:
 
     def line(self, low: int, high: int, pace: float = 1.0) -> Array:
         """One voice, on the chords' notes at the beats. ``pace`` is its usual length in beats."""
-        rng, rows, pitch = self._rng, [], self._rng.uniform(low, high)
-        legato, repeats = rng.random() < 0.6, rng.uniform(0, 0.25)
-        for first, stop in pairwise(self._rhythm(pace)):
-            allowed = self._tones(first, low, high) if first % 1 == 0 else self._scale
-            aim = np.clip(pitch + rng.normal(0, pick(rng, (2, 2, 5))), low, high)
-            others = allowed[allowed != pitch] if rng.random() > repeats else allowed
-            pitch = others[abs(others - aim).argmin()] if len(others) else allowed[0]
-            held = rng.uniform(0.97, 1.02) if legato else rng.uniform(0.55, 0.95)
-            if rng.random() > 0.08:
-                rows.append((first, first + held * (stop - first), pitch))
-        return self._played(rows)
+        return self._voice(low, high, pace, None)
+
+    def parts(self, ranges: Sequence[tuple[int, int]], pace: float) -> list[Array]:
+        """A voice in each range. As in a hymn, most of them keep to one rhythm."""
+        shared, rng = self._rhythm(pace), self._rng
+        strictness = pick(rng, (0.3, 0.8, 1))
+        return [self._voice(*r, pace, shared if rng.random() < strictness else None) for r in ranges]
 
     def bass(self) -> Array:
         """Mostly the chords' roots, as low as a five-string bass goes."""
@@ -80,6 +76,19 @@ class Song:
             keys = [cymbal, *([(_KICK, _SNARE)[int(beat) % 2]] if beat % 1 == 0 else [])]
             keys += [pick(rng, (_KICK, _KICK, *_FILLS))] * (rng.random() < 0.15)
             rows += [(beat, beat + 0.2, key) for key in keys]
+        return self._played(rows)
+
+    def _voice(self, low: int, high: int, pace: float, rhythm: list[float] | None) -> Array:
+        rng, rows, pitch = self._rng, [], self._rng.uniform(low, high)
+        legato, repeats = rng.random() < 0.6, rng.uniform(0, 0.25)
+        for first, stop in pairwise(rhythm or self._rhythm(pace)):
+            allowed = self._tones(first, low, high) if first % 1 == 0 else self._scale
+            aim = np.clip(pitch + rng.normal(0, pick(rng, (2, 2, 5))), low, high)
+            others = allowed[allowed != pitch] if rng.random() > repeats else allowed
+            pitch = others[abs(others - aim).argmin()] if len(others) else allowed[0]
+            held = rng.uniform(0.97, 1.02) if legato else rng.uniform(0.55, 0.95)
+            if rng.random() > 0.08:
+                rows.append((first, first + held * (stop - first), pitch))
         return self._played(rows)
 
     def _chord(self, beat: float) -> Array:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.random import Generator
 
-from training.folds import NO_FOLDS, sources
+from training.folds import NO_FOLDS, Folds, sources
 from training.material import samplers, synthesis
 from training.material.clip import RATE, SECONDS, Array, Clip, excerpt, fitted, log_uniform, pick
 from training.material.composing import Song
@@ -16,6 +16,7 @@ from training.material.effects import amplify, equalise, recorded
 from training.material.performances import Performances
 from training.material.recordings import MELODIC, POLYPHONIC, recording
 from training.material.samplers import DRUMS, play_soundfont, separated
+from training.material.singer import Manner, Voice, sing, voice_of
 from training.material.tones import plain_tones
 
 # General MIDI programs, from 0. Those that sound in another octave than they are played are absent.
@@ -30,6 +31,8 @@ _LINES = (  # for each register: its range, its programs, and the corpus's singl
     (48, 69, (41, 42, 66, 60, 57, 70), ("trombone", "bassoon")),
     (36, 60, (42, 42, 70, 57, 58, 67), ("bassoon",)),
 )
+_VOICES = ((60, 79), (55, 72), (48, 67), (41, 60))  # the ranges of soprano to bass
+_STRINGS = ((62, 88), (55, 79), (48, 72), (36, 62))
 
 
 class Recipes:
@@ -178,6 +181,48 @@ class Recipes:
             )
         return recorded(_over(lead, backing, rng.uniform(-2, 8)), rng, semitones=2, hall=0.1)
 
+    def choir(self, rng: Generator) -> Clip:
+        """Two to five parts, each sung by one to three voices, with real singers' syllables."""
+        folds, singers = pick(rng, list(self._singers.items()))
+        count, parts = pick(rng, (1, 1, 1, 1, 2, 3)), []
+        for score in _part_song(_VOICES, pick(rng, (1, 1, 2)), rng):
+            sounds = []
+            for _ in range(count):
+                late_s = rng.normal(0, 0.015 * (count > 1), (len(score), 1)) * [1, 1, 0, 0]
+                some = (pick(rng, singers) for _ in range(3))  # of whom the nearest in pitch sings
+                voice = min(some, key=lambda v: abs(v.pitch.mean() - score[:, 2].mean()))
+                sounds.append(sing(score + late_s, voice, Manner.in_a_choir(rng), rng)[0])
+            parts.append(Clip("", np.sum(sounds, axis=0), score, folds))
+        return recorded(_mixed(parts, 2, rng), rng)
+
+    def strings(self, rng: Generator) -> Clip:
+        """Two to five bowed parts, for single players or for whole sections."""
+        parts, sections = [], pick(rng, ((), (), (48, 49), (48, 49, 52, 53)))
+        for score in _part_song(_STRINGS, pick(rng, (0.5, 1, 1, 2)), rng):
+            programs = sections or ((40, 41) if score[:, 2].min() >= 55 else (42,))
+            parts.append(_held(score, programs, rng, pick(rng, (0.05, 0.15, 0.3, 0.5))))
+        return recorded(_mixed(parts, 2, rng), rng, hall=0.6)
+
+    def violinist(self, rng: Generator) -> Clip:
+        """One violin, mostly in a hall. Some of its notes are double stops."""
+        score = Song(rng).line(55, int(rng.integers(76, 92)), pick(rng, (0.25, 0.5, 0.5, 1)))
+        stopped = (rng.random(len(score)) < pick(rng, (0, 0, 0.2, 0.5))) & (score[:, 2] > 63)
+        score = separated(np.vstack([score, score[stopped] - [0, 0, pick(rng, (3, 4, 8, 9)), 0]]))
+        if rng.random() < 0.5:
+            sound = samplers.play_samples(score, self._corpus / "notes" / "violin", rng)
+        else:
+            sound = play_soundfont(score, 40, rng, rng.uniform(0.1, 0.5))
+        return recorded(Clip("", sound, score), rng, hall=0.8)
+
+    def sonata(self, rng: Generator) -> Clip:
+        """A violin over a piano or a guitar."""
+        clip = _over(self.violinist(rng), self._backing(rng), rng.uniform(-2, 8))
+        return recorded(clip, rng, hall=0.15)
+
+    def cantor(self, rng: Generator) -> Clip:
+        """A real singer alone, in any room."""
+        return recorded(self._real(rng, "singing"), rng, semitones=2, hall=0.5)
+
     def _any_score(self, rng: Generator) -> Array:
         if rng.random() < 0.4:
             return separated(self._take(rng))
@@ -241,6 +286,15 @@ class Recipes:
         return Performances.of(self._corpus)
 
     @cached_property
+    def _singers(self) -> dict[Folds, list[Voice]]:
+        """By their folds, so that a choir is of one."""
+        singers: dict[Folds, list[Voice]] = {}
+        for path in sorted((self._corpus / "singing").glob("*.flac")):
+            clip = recording(path)
+            singers.setdefault(clip.folds, []).append(voice_of(clip.sound, clip.notes))
+        return singers
+
+    @cached_property
     def _recordings(self) -> dict[str, list[Clip]]:
         return {
             kind: list(map(recording, sorted((self._corpus / kind).glob("*.flac"))))
@@ -269,6 +323,12 @@ def _held(score: Array, programs: Sequence[int], rng: Generator, vibrato: float 
     if rng.random() < 0.1:
         return Clip("", synthesis.play_additive(score, rng, 0), score)
     return Clip("", play_soundfont(score, pick(rng, programs), rng, vibrato), score)
+
+
+def _part_song(ranges: Sequence[tuple[int, int]], pace: float, rng: Generator) -> list[Array]:
+    """The scores of two to five parts, in some of those ranges."""
+    chosen = rng.permutation([*ranges, pick(rng, ranges)])[: pick(rng, (2, 3, 4, 4, 4, 5))]
+    return Song(rng).parts(chosen.tolist(), pace)
 
 
 def _drums(rng: Generator) -> Array:

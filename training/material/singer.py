@@ -5,7 +5,7 @@ pitch-synchronous overlap and add (Moulines and Charpentier, 1990). So the conso
 and the slides are a person's, while the notes are known exactly.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import soxr
@@ -87,6 +87,13 @@ class Manner:
             formants=log_uniform(rng, 0.9, 1.18),
             roughness=log_uniform(rng, 0.02, 0.4),
         )
+
+    @classmethod
+    def in_a_choir(cls, rng: Generator) -> "Manner":
+        """A chorister keeps closer to the note than a soloist does."""
+        alone, share = cls.at_random(rng), rng.uniform(0.1, 0.5)
+        names = "freedom", "scoop", "mistuning", "roughness"
+        return replace(alone, **{name: share * getattr(alone, name) for name in names})
 
 
 def voice_of(sound: Array, syllables: Array | None = None) -> Voice:

@@ -4,11 +4,13 @@ The partials of a struck string keep their frequencies, while those of a voice, 
 string waver all together.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
 from gpseg.base.threads import thread_map
-from gpseg.dsp.arrays import TINY, Floats, Integers
+from gpseg.dsp.arrays import TINY, Floats, Integers, Mask
 from gpseg.dsp.running import running_mean
 from gpseg.dsp.sound import Signal
 from gpseg.dsp.spectrogram import peaks, spectra
@@ -27,14 +29,34 @@ _LEAST_PARTIALS, _LEAST_SHARE = 3, 0.2  # that glide together in a frame that wa
 _LEAST_WAVERING = 0.055  # the share of such frames in a recording with a lead
 
 
+@dataclass(frozen=True, eq=False)
+class Partials:
+    """The sharp peaks of the spectrum at evenly spaced places, in order of time.
+
+    Attributes:
+        place: The number of each one's place, and ``time_s`` its time.
+        glides: How far it has moved 40 ms later, in semitones, and ``growth`` how much it has
+            grown, in nepers.
+    """
+
+    place: Integers
+    time_s: Floats
+    hz: Floats
+    heights: Floats
+    glides: Floats
+    growth: Floats
+
+    def only(self, kept: Mask) -> "Partials":
+        return Partials(*(column[kept] for column in vars(self).values()))
+
+
 def may_have_lead(signal: Signal) -> bool:
     """Whether enough of a signal wavers to hold a lead. One as steady as an organ is missed."""
-    shares = gliding_shares(signal)
-    return bool(np.sum(shares > _LEAST_SHARE) > _LEAST_WAVERING * len(shares))
+    return wavering_share(sample_partials(signal)) > _LEAST_WAVERING
 
 
-def gliding_shares(signal: Signal) -> Floats:
-    """At evenly spaced places, the share of the partials that glide up or down together."""
+def sample_partials(signal: Signal) -> Partials:
+    """The partials at some hundreds of places, less those places that are quiet."""
     window, hop = (round(seconds * signal.rate) for seconds in (_WINDOW_S, _APART_S))
     count = len(signal) // hop
     frames = np.arange(1, count - 2, count // _MOST_PLACES + 1)
@@ -42,23 +64,31 @@ def gliding_shares(signal: Signal) -> Floats:
         lambda step: _partials(spectra(signal, (frames + step).tolist(), window, hop)), (0, 1)
     )
     if not (len(frame) and len(frame_later)):
-        return np.zeros(0)
+        return Partials(frame[:0], *np.zeros((5, 0)))
     # With the frames laid end to end, one search finds each partial's nearest in the later frame.
     places, places_later = frame * window + bins, frame_later * window + bins_later
     nearest = np.searchsorted((places_later[1:] + places_later[:-1]) / 2, places)
-    moved = places_later[nearest] - places
-    glides = 12 * np.log2(np.maximum(1 + moved / bins, TINY))
-    is_moving = np.abs(np.log(heights_later[nearest] / heights)) < np.log(_MOST_CHANGE)
-    is_moving &= np.abs(moved) > _LEAST_HZ * _WINDOW_S
-    weights, most = np.sqrt(heights), np.zeros(frame[-1] + 1)
-    for glide in np.r_[_GLIDES, -_GLIDES]:
-        agree = is_moving & (np.abs(glides - glide) < _SLACK + _RELATIVE_SLACK * abs(glide))
-        enough = np.bincount(frame, agree) >= _LEAST_PARTIALS
-        most = np.maximum(most, np.bincount(frame, agree * weights) * enough)
-    tops = np.zeros(len(most))
+    glides = 12 * np.log2(np.maximum(1 + (places_later[nearest] - places) / bins, TINY))
+    growth = np.log(heights_later[nearest] / heights)
+    tops = np.zeros(frame[-1] + 1)
     np.maximum.at(tops, frame, heights)
-    loud = tops > _QUIET * np.quantile(tops, 0.9)
-    return most[loud] / np.bincount(frame, weights)[loud]
+    every = Partials(frame, frames[frame] * _APART_S, bins / _WINDOW_S, heights, glides, growth)
+    return every.only(tops[frame] > _QUIET * np.quantile(tops, 0.9))
+
+
+def wavering_share(partials: Partials) -> float:
+    """The share of the places at which a good part of the partials glide up or down together."""
+    place, weights = partials.place, np.sqrt(partials.heights)
+    is_moving = np.abs(partials.growth) < np.log(_MOST_CHANGE)
+    is_moving &= partials.hz * np.abs(2 ** (partials.glides.clip(max=12) / 12) - 1) > _LEAST_HZ
+    totals = np.bincount(place, weights)
+    wavers = np.zeros(len(totals), bool)
+    for glide in np.r_[_GLIDES, -_GLIDES]:
+        slack = _SLACK + _RELATIVE_SLACK * abs(glide)
+        agree = is_moving & (np.abs(partials.glides - glide) < slack)
+        enough = np.bincount(place, agree) >= _LEAST_PARTIALS
+        wavers |= enough & (np.bincount(place, agree * weights) > _LEAST_SHARE * totals)
+    return float(wavers.sum() / max(np.count_nonzero(totals), 1))
 
 
 def _partials(spectrum: NDArray[np.complex64]) -> tuple[Integers, Floats, Floats]:
