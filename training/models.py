@@ -13,6 +13,7 @@ from training.weights import write_weights
 
 FITTERS = {
     "lead": "training.lead",
+    "backing": "training.backing",
     "band_lead": "training.band_lead",
     "drum_screen": "training.drums.screen",
     "drums": "training.drums.fit",

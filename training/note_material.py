@@ -4,7 +4,7 @@ A clip's lead is taken out by a tracker that was fitted without the clip's fold.
 """
 
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, partial
 
 from gpseg.commands.segment.methods.lead import find_lead
 from gpseg.dsp.sound import ArraySignal
@@ -21,7 +21,7 @@ KINDS = RENDERS | REMIXES
 
 _MAKERS = (
     "clip", "composing", "effects", "performances", "recipes", "recordings", "samplers",
-    "synthesis", "tones",
+    "singer", "synthesis", "tones",
 )  # fmt: skip
 _MAKING = [f"training.material.{module}" for module in _MAKERS]
 CODE = (*_MAKING, *lead.CODE, "gpseg.poly.notes", "training.examples")  # what a `Fitted` rests on
@@ -48,17 +48,17 @@ def scored(corpus: Corpus) -> list[Fitted]:
     return [fitted for fitted in real(corpus) if scored_in(fitted.clip.folds) is not None]
 
 
-def made(corpus: Corpus, order: Order) -> Fitted:
-    """A render or a remix. Its sound is kept apart, so that it outlasts changes to the method."""
+def sound(corpus: Corpus, order: Order) -> Clip:
+    """A render or a remix. It is kept apart from its model, to outlast changes to the method."""
     kind, number = order
+    make = partial(_recipes(corpus.folder).make, kind, SEED, number)
+    return corpus.kept(f"notes/sounds/{kind}-{number}", make, _MAKING)
 
-    def sound() -> Clip:
-        return _recipes(corpus.folder).make(kind, SEED, number)
 
-    def model() -> Fitted:
-        return _fit(corpus, corpus.kept(f"notes/sounds/{kind}-{number}", sound, _MAKING))
-
-    return corpus.kept(f"notes/models/{kind}-{number}", model, CODE)
+def made(corpus: Corpus, order: Order) -> Fitted:
+    """The model of a render or a remix."""
+    name = "notes/models/{}-{}".format(*order)
+    return corpus.kept(name, lambda: _fit(corpus, sound(corpus, order)), CODE)
 
 
 def _fit(corpus: Corpus, clip: Clip) -> Fitted:

@@ -36,7 +36,9 @@ class Song:
         """A voice in each range. As in a hymn, most of them keep to one rhythm."""
         shared, rng = self._rhythm(pace), self._rng
         strictness = pick(rng, (0.3, 0.8, 1))
-        return [self._voice(*r, pace, shared if rng.random() < strictness else None) for r in ranges]
+        return [
+            self._voice(*r, pace, shared if rng.random() < strictness else None) for r in ranges
+        ]
 
     def bass(self) -> Array:
         """Mostly the chords' roots, as low as a five-string bass goes."""

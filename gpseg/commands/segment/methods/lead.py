@@ -11,7 +11,7 @@ from gpseg.mono.lead.screen import may_have_lead
 from gpseg.mono.lead.weights import IN_A_BAND, SHIPPED, LeadWeights
 from gpseg.music.notes import Note
 
-_SURE_ODDS = 1.5  # log odds: a chorale's soprano can reach about 0.7, and a singer is over 2
+SURE_ODDS = 1.5  # log odds: a chorale's soprano can reach about 0.7, and a singer is over 2
 
 
 def lead_stage(
@@ -20,7 +20,8 @@ def lead_stage(
     """The lead between two MIDI numbers, which is false if the recording has none.
 
     If ``screened``, a quick test spares the tracker most recordings of a piano or a guitar, at the
-    price of some leads that are as steady as those, and a doubtful lead is passed over.
+    price of some leads that are as steady as those. A doubtful lead is then passed over too, and so
+    is one voice of a choir, or a lone violin.
     """
     return run.stage(
         "lead", find_lead, run.signal(RATE), lowest=lowest, highest=highest, screened=screened
@@ -70,6 +71,9 @@ def find_lead(
     """The lead of a signal at `RATE`. The next three arguments are those of `lead_stage`."""
     if screened and not may_have_lead(signal):
         return no_lead(len(signal) / RATE)
+    from gpseg.mono.lead.backing import stands_out
     from gpseg.mono.lead.track import follow_lead
 
-    return follow_lead(signal, lowest, highest, _SURE_ODDS if screened else 0, weights)
+    lead = follow_lead(signal, lowest, highest, SURE_ODDS if screened else 0, weights)
+    is_one_of_equals = screened and lead and not stands_out(signal, lead)
+    return no_lead(lead.duration_s) if is_one_of_equals else lead
