@@ -22,6 +22,7 @@ FITTERS = {
     "notes": "training.log_linear",
     "ends": "training.ends",
     "network": "training.network",
+    "soft": "training.soft",
     "dense": "training.dense",
     "lineup": "training.lineup",
     "beats": "training.beats.fit",

@@ -7,7 +7,7 @@ from gpseg.dsp.tuning import Section
 from gpseg.models.templates import Template
 from gpseg.poly.dense import evidence as dense
 from gpseg.poly.dense.band import Band
-from gpseg.poly.notes import analysis, evidence
+from gpseg.poly.notes import analysis, soft
 from gpseg.poly.notes.analysis import Analysis
 from gpseg.poly.notes.chunk import Chunk
 from gpseg.poly.notes.evidence import Verdicts
@@ -20,7 +20,7 @@ def analyse(
     band: Band,
     template: Template,
     b: float,
-    weigh: Callable[[Chunk], Verdicts] = evidence.weigh,
+    weigh: Callable[[Chunk], Verdicts] = soft.weigh,
     weigh_dense: Callable[[Chunk, Band], Verdicts] = dense.weigh,
 ) -> Analysis:
     """Fit the model. A chunk goes to ``weigh_dense`` if the band plays in it, else to ``weigh``."""

@@ -14,7 +14,7 @@ from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.sound import Signal
 from gpseg.dsp.tuning import Section, main_tuning
 from gpseg.models.templates import Template
-from gpseg.poly.notes import bands, dampers, dictionary, evidence
+from gpseg.poly.notes import bands, dampers, dictionary, soft
 from gpseg.poly.notes.chunk import Chunk, fit_chunk
 from gpseg.poly.notes.dictionary import PITCHES
 from gpseg.poly.notes.evidence import Verdicts
@@ -80,7 +80,7 @@ def analyse(
     stiffness: float,
     template: Template,
     b: float,
-    weigh: Callable[[Chunk], Verdicts] = evidence.weigh,
+    weigh: Callable[[Chunk], Verdicts] = soft.weigh,
 ) -> Analysis:
     """Fit the model to overlapping chunks, weigh their candidates, and join them."""
     count = len(signal) // bands.HOP + 1

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from gpseg.base.weights import load_arrays
+from gpseg.base.weights import load_arrays, load_weights
 from gpseg.dsp.sound import Signal
 from gpseg.dsp.tuning import Section
 from gpseg.models.priors import OverlappingChords
@@ -10,7 +10,7 @@ from gpseg.models.templates import Template
 from gpseg.music.notes import FoundNotes
 from gpseg.poly.dense.analysis import analyse as analyse_either
 from gpseg.poly.dense.band import Band
-from gpseg.poly.notes import analysis, bands, evidence, search
+from gpseg.poly.notes import analysis, bands, evidence, search, soft
 from gpseg.poly.notes.chunk import Chunk
 from gpseg.poly.notes.cues.context import Context
 from gpseg.poly.notes.evidence import Verdicts
@@ -36,7 +36,7 @@ def analyse(
     b: float,
 ) -> analysis.Analysis:
     """As the default method's, with the candidates weighed by the network outside dense mixes."""
-    return analyse_either(signal, sections, stiffness, band, template, b, weigh)
+    return analyse_either(signal, sections, stiffness, band, template, b, weigh_any)
 
 
 def find_notes(analysed: analysis.Analysis, c0: float, prior: OverlappingChords) -> FoundNotes:
@@ -68,3 +68,8 @@ def weigh(
         found.onsets.time_s + _DELAY_SHARE * delay * bands.HOP_S,
         evidence.traits_of(found),
     )
+
+
+def weigh_any(chunk: Chunk) -> Verdicts:
+    """The network's verdicts, corrected if the chunk's notes begin softly."""
+    return soft.corrected(weigh(chunk), load_weights("soft")["trained"])

@@ -53,7 +53,7 @@ class Context(Surroundings):
         self._notes_before = np.cumsum(starts, axis=0)
         self.together = self.notes_within(-2, 2)
         self.passage = self.notes_within(-_PASSAGE_FRAMES, _PASSAGE_FRAMES)
-        stale = __name__, type(self).__module__  # a subclass lies beside the cues that read it
+        stale = __name__, f"{__package__}.entries", type(self).__module__  # cues that read odds
         self._measured = {c: v for c, v in self._measured.items() if c.__module__ not in stale}
 
     def notes_within(self, first: int, last: int) -> Floats:
