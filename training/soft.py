@@ -48,7 +48,7 @@ class Example:
     true_delay: Array
 
     @classmethod
-    def of(cls, fitted: Fitted, verdicts: Any) -> "Example":
+    def of(cls, fitted: Fitted, verdicts: Verdicts) -> "Example":
         found, onset_s = (
             verdicts.candidates,
             verdicts.time_s + fitted.chunk.frames.start * bands.HOP_S,
@@ -73,9 +73,7 @@ def fit(corpus: Corpus) -> dict[str, Any]:
 
 def examples(every: Iterable[Fitted], weigh: Callable[[Chunk], Verdicts]) -> list[Example]:
     """Those of the clips that are not plainly struck."""
-    weighed: Iterable[tuple[Fitted, Any]] = (
-        (f, weigh(f.chunk)) for f in every if f.chunk.sustained
-    )
+    weighed = ((f, weigh(f.chunk)) for f in every if f.chunk.sustained)
     return [
         Example.of(f, verdicts) for f, verdicts in weighed if soft.may_be_soft(verdicts.candidates)
     ]

@@ -1,6 +1,7 @@
 """What kind of sound a chunk holds, told from its bands before any note is known."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,42 +21,68 @@ _OVERTONES = np.array([2, 3])
 _NO_OVERTONE, _MOSTLY = 0.015, 0.6  # of the fundamental; and in this share of the frames
 _LOWEST_PURE_HZ = 115  # below, semitones are told apart only by their overtones
 
-# Filters that leave a bare fundamental, and that give the ranks of an organ with all stops drawn.
+# Filters that leave a bare fundamental, the partials to which a vibraphone's or a marimba's bars
+# are tuned, and the ranks of an organ with all stops drawn. Their heights were set by trial.
 _NUMBERS = np.arange(1, PARTIALS + 1)[None]
 _PURE_GAINS = _NUMBERS**-5.0
+_BAR_GAINS = np.select([_NUMBERS == 4, _NUMBERS == 10], [0.7, 0.4], _PURE_GAINS)
 _ORGAN_GAINS = np.where(np.isin(_NUMBERS, (1, 2, 3, 4, 6, 8, 10, 12, 16)), _NUMBERS**0.4, 0.15)
 _LOWEST_RANK, _HIGH_RANK, _GAP = 0.5, 0.45, 0.5  # ratios of heights, for `_has_ranks`
 _LOWEST_MANUAL = 50  # D3: an organist's two hands are not centred below this
 _TRIAL_FRAMES, _TRIAL_ROUNDS, _LOUD = 24, 6, 0.3
+_NOTE = 0.15  # of a frame's loudest pitch: one above this counts as a note of a trial
+_ORGAN_SUSTAINED = 0.5  # a chord of bars has an organ's ranks too, but it fades
 
 
 def starting_templates(
-    plain: Dictionary, magnitudes: Floats, spectrum: Floats
+    plain: Dictionary, magnitudes: Floats, spectrum: Floats, sustained: float
 ) -> tuple[Dictionary, int]:
     """The plain templates, unless the sound is so unlike them that no filter would get there.
 
     With them come the semitones from a template's lowest partial up to the note that was played.
     That is 0, but for an organ which lies so low that its lowest rank must be a 16-foot stop.
+
+    Args:
+        sustained: The `sustained_share` of the sound.
     """
-    if _is_pure_toned(magnitudes):
-        return plain.filtered(_PURE_GAINS), 0
     loud = np.flatnonzero(spectrum.max(axis=1) > _LOUD)
-    trial, organ = spectrum[loud[:: len(loud) // _TRIAL_FRAMES + 1]], _as_organ(plain)
-    fitted = amplitudes.fit(trial, organ.matrix, _TRIAL_ROUNDS)
-    powers = organ.levels(fitted) ** 2
-    if not _has_ranks(trial, powers, organ):
-        return plain, 0
-    usual = amplitudes.fit(trial, plain.matrix, _TRIAL_ROUNDS) @ plain.matrix
-    if amplitudes.divergence(trial, fitted @ organ.matrix) >= amplitudes.divergence(trial, usual):
-        return plain, 0
-    usage = powers.sum(axis=0)
-    is_low = 2 * usage[: PITCHES.index(_LOWEST_MANUAL)].sum() > usage.sum()
-    return organ, 12 if is_low else 0
+    frames = spectrum[loud[:: len(loud) // _TRIAL_FRAMES + 1]]
+    organ, bars = _other_templates(plain)
+    if _is_pure_toned(magnitudes):
+        pure = plain.filtered(_PURE_GAINS)
+        return bars if _Trial.of(frames, bars).beats(_Trial.of(frames, pure)) else pure, 0
+    usual = _Trial.of(frames, plain)
+    if sustained > _ORGAN_SUSTAINED:
+        trial = _Trial.of(frames, organ)
+        if _has_ranks(frames, trial.levels**2, organ) and trial.divergence < usual.divergence:
+            usage = (trial.levels**2).sum(axis=0)
+            is_low = 2 * usage[: PITCHES.index(_LOWEST_MANUAL)].sum() > usage.sum()
+            return organ, 12 if is_low else 0
+    return bars if _Trial.of(frames, bars).beats(usual) else plain, 0
+
+
+class _Trial(NamedTuple):
+    """A quick fit of some templates to a few frames."""
+
+    levels: Floats
+    divergence: float
+
+    @classmethod
+    def of(cls, frames: Floats, templates: Dictionary) -> "_Trial":
+        fitted = amplitudes.fit(frames, templates.matrix, _TRIAL_ROUNDS)
+        divergence = amplitudes.divergence(frames, fitted @ templates.matrix)
+        return cls(templates.levels(fitted), divergence)
+
+    def beats(self, other: "_Trial") -> bool:
+        """Whether it fits better with no more notes. With enough, bare partials fit anything."""
+        both = self.levels, other.levels
+        own, others = (np.sum(x > _NOTE * x.max(axis=1)[:, None]) for x in both)
+        return bool(self.divergence < other.divergence and own <= others)
 
 
 @lru_cache(maxsize=1)  # the chunks of a recording share their plain templates
-def _as_organ(plain: Dictionary) -> Dictionary:
-    return plain.filtered(_ORGAN_GAINS)
+def _other_templates(plain: Dictionary) -> tuple[Dictionary, Dictionary]:
+    return plain.filtered(_ORGAN_GAINS), plain.filtered(_BAR_GAINS)
 
 
 def _has_ranks(spectrum: Floats, powers: Floats, organ: Dictionary) -> bool:

@@ -67,7 +67,8 @@ def fit_chunk(signal: Signal, frames: range, plain: Dictionary, b: float) -> Chu
     inner = range(_PAD_FRAMES, _PAD_FRAMES + len(frames))
     magnitudes = without_hum(bands.measure(sound, inner))
     spectrum = bands.without_noise_floor(bands.whiten(magnitudes))
-    plain, transposition = starting_templates(plain, magnitudes, spectrum)
+    sustained = sustained_share(magnitudes)
+    plain, transposition = starting_templates(plain, magnitudes, spectrum, sustained)
     rough = amplitudes.fit(spectrum[::2], plain.matrix, _FIRST_ROUNDS)
     dictionary = plain.filtered(amplitudes.learn_filters(spectrum[::2], rough, plain, b))
     guess = np.repeat(rough, 2, axis=0)[: len(frames)]
@@ -86,7 +87,7 @@ def fit_chunk(signal: Signal, frames: range, plain: Dictionary, b: float) -> Chu
         reference=reference,
         vibrato=vibrato,
         attacks=measure_attacks(sound, inner),
-        sustained=sustained_share(magnitudes),
+        sustained=sustained,
         transposition=transposition,
     )
 

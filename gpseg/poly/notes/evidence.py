@@ -54,7 +54,7 @@ class Verdicts:
         even: The log odds above which a candidate is a note, at the published costs.
     """
 
-    candidates: Surroundings
+    candidates: Context
     log_odds: Floats
     time_s: Floats
     traits: Floats

@@ -1,7 +1,7 @@
 """A further weighing, for a chunk whose notes are sung, bowed or blown.
 
-The usual weighing mostly knows struck notes. It doubts an entry that swells or slides in, and places
-it late. Here two more weighted sums correct each candidate's odds and its time, and a third says
+The usual weighing mostly knows struck notes. It doubts an entry that swells or slides in, and
+places it late. Two more weighted sums correct each candidate's odds and its time, and a third says
 whether a chunk is of that kind. Each method has its own weights, in ``gpseg/weights/soft.json``.
 """
 
@@ -54,7 +54,6 @@ def weigh(chunk: Chunk) -> Verdicts:
 def corrected(verdicts: Verdicts, weights: Mapping[str, Table]) -> Verdicts:
     """The verdicts with better odds and times if the notes begin softly, and else as they were."""
     found = verdicts.candidates
-    assert isinstance(found, Context)
     if not (may_be_soft(found) and weighted_sum(KIND, weights["kind"], found)[0] > 0):
         return verdicts
     found.believe(verdicts.log_odds)

@@ -1,4 +1,4 @@
-"""Cues for the entries of voices and bows, which take longer than a strike and leave other signs."""
+"""Cues for the entries of voices and bows, which are slower than a strike."""
 
 import numpy as np
 
