@@ -67,6 +67,7 @@ def fit(corpus: Corpus) -> dict[str, Any]:
         note_material.sound(corpus, o) for o in note_material.orders(corpus, 1, SOFT | STRUCK)
     )
     every = [*note_material.real(corpus), *(Fitted.of(clip, no_lead(SECONDS)) for clip in sounds)]
+    methods: dict[str, Callable[[Chunk], Verdicts]]
     methods = {"default": evidence.weigh, "trained": weighing.weigh}
     return {name: fit_method(name, examples(every, weigh)) for name, weigh in methods.items()}
 

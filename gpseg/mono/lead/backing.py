@@ -20,7 +20,7 @@ from gpseg.mono.notes.contour import HOP, RATE
 _NEAR, _MOST_NEAR = 0.025, 0.2  # a harmonic's reach: of its frequency, and of the fundamental
 _GLIDE, _HELD = (0.06, 0.5), 0.2  # semitones in 40 ms: a glide, and the most that a held note moves
 _FADE = 0.1  # nepers in that time, beyond which a change says little more
-_RARE = 0.025  # added to a share before its logarithm is taken
+_RARE = 0.025  # a share that is as good as none
 
 
 def stands_out(signal: Signal, lead: Lead, weights: Mapping[str, float] | None = None) -> bool:
@@ -38,7 +38,9 @@ def signs(signal: Signal, lead: Lead) -> dict[str, float]:
     weights, glides = np.sqrt(partials.heights), abs(partials.glides)
 
     def mean(values: Floats | Mask, among: Mask | bool = True) -> float:
-        return float(np.sum(values * weights * among) / (np.sum(weights * among) + TINY))
+        """Shrunk towards 0, since a few stray partials say nothing."""
+        total = np.sum(weights * (among + _RARE)) + TINY
+        return float(np.sum(values * weights * among) / total)
 
     return {
         "constant": 1.0,

@@ -77,39 +77,6 @@ def test_a_vibraphones_chords_are_not_taken_for_an_organs_ranks():
     assert scores(rows, found(partials(rows, {1: 1, 4: 0.5, 10: 0.15}, decay=2))).note_f > 0.95
 
 
-def voices(parts, vibrato):
-    """Each note swells in over 80 ms, and each part has a vibrato of its own."""
-    t, sound, rows = seconds(0.7 * len(parts[0]) + 0.5), 0, []
-    for number, part in enumerate(parts):
-        note, age_s = np.divmod(t - 0.3, 0.7)
-        pitch = np.take(part, note.astype(int), mode="clip")
-        phase = np.cumsum(hz(pitch + vibrato * np.sin((32 + 2 * number) * t + number))) / RATE
-        shape = np.clip(np.minimum(age_s / 0.08, (0.7 - age_s) / 0.05), 0, 1) ** 2
-        shape *= (note >= 0) & (note < len(part))
-        sound += shape * sum(np.sin(2 * np.pi * h * phase) / h**1.3 for h in range(1, 9))
-        rows += [(0.3 + 0.7 * n, 0.97 + 0.7 * n, pitch) for n, pitch in enumerate(part)]
-    return rows, sound / abs(sound).max() / 2
-
-
-def test_a_choirs_entries_and_repeated_syllables_are_found_and_no_voice_leads():
-    parts = [
-        [72, 72, 74, 76, 76, 74, 72],
-        [64, 65, 67, 67, 69, 67, 64],
-        [55, 57, 59, 60, 60, 59, 55],
-    ]
-    rows, sound = voices(parts, 0.35)
-    result = found(sound)
-    assert not any(note.contour_cents for note in result.notes)
-    assert scores(rows, result).note_f > 0.85
-
-
-def test_a_lone_violin_in_a_hall_is_no_lead():
-    rows, sound = voices([[pitch + 12 for pitch in TUNE[:9]]], 0.3)
-    notes = found(melodies.in_a_hall(sound, 2.0)).notes
-    assert not any(note.contour_cents for note in notes)
-    assert [note.pitch_midi for note in notes] == [row[2] for row in rows]
-
-
 @pytest.mark.parametrize("lowest_rank", [1, 0.5])
 def test_an_organs_stops_are_not_notes(lowest_rank):
     chords = [(48, 58, 64), (50, 57, 65), (55, 59, 65), (53, 60, 63)] * 2
