@@ -12,6 +12,7 @@ from gpseg.dsp.running import running_max, running_mean, shifted
 SILENT = 0.01  # of the reference level
 
 _LOSSES = {"now": (-3, 4), "next": (0, 10), "later": (4, 20)}
+_REACH = 20  # of those
 _FALLS = {"before": (-6, -2), "now": (-2, 2), "next": (2, 6), "later": (6, 14)}
 _AROUND = {"nearby": 25, "in the passage": 150}  # frames each side
 _BANDS = slice(20, 340, 2)  # from 180 Hz to 3 kHz
@@ -28,12 +29,15 @@ SPECTRAL = (
 def spectral_cues(magnitudes: Floats) -> Floats:
     """(frames, `SPECTRAL`), from bands that are not whitened, since that hides a common fall."""
     heights = np.ascontiguousarray(magnitudes[:, _BANDS]) + np.float32(_QUIET / 10)
-    losses = []
+    count, ones, losses = len(heights), np.ones_like(heights[0]), []
     for spectrum in (np.sqrt(heights), heights**2):
+        padded = spectrum.take(np.arange(-_REACH, count + _REACH), axis=0, mode="clip")
+        totals = padded @ ones
         for first, last in _LOSSES.values():
-            before, after = shifted(spectrum, first), shifted(spectrum, last)
-            losses.append(np.log(before.sum(axis=1) / np.minimum(before, after).sum(axis=1)) / 2)
-    wash = np.log(heights + _QUIET).mean(axis=1)
+            before, after = (slice(_REACH + lag, _REACH + lag + count) for lag in (first, last))
+            kept = np.minimum(padded[before], padded[after]) @ ones
+            losses.append(np.log(totals[before] / kept) / 2)
+    wash = np.log(heights + _QUIET) @ ones / len(ones)
     depth = wash - np.log(magnitudes.max(axis=1) + _QUIET) + 4
     return np.stack([*losses, depth, fall(wash, -4, 4), fall(wash, 4, 14)], axis=1)
 

@@ -17,19 +17,19 @@ from gpseg.poly.notes.weights import Table
 
 SHORTEST_FRAMES = 2
 
-_FIRST_LOOK_FRAMES, _LONGEST_LOOK_FRAMES = 16, 256  # most notes are short, so the look starts so
-_MOST_NOTES = 1000  # at a time
-_OVER = 0.03  # the chance of still sounding, below which a note is followed no further
+_FIRST_LOOK_FRAMES, _LONGEST_LOOK_FRAMES = 12, 256  # most notes are short, so the look starts so
+_MOST_NOTES = 800  # at a time
+_OVER = 0.05  # the chance of still sounding, below which a note is followed no further
 
 # These and the merits were set by trial.
-_OLD_FRAMES, _SLIGHT, _PLAIN = 100, 0.12, -0.5
+_OLD_FRAMES, _SLIGHT, _PLAIN = 100, 0.3, 0.0
 _HUSH, _FADED = -2.0, -2.0  # nepers. Labels let a faded note last into silence, where it is given
 _HUSHED = 0.3  # at least this hazard
 _COST_WEIGHT = 3  # from a frame's cost to the log odds of its hazard
 
 # An end is worth the sum of these merits, for each tolerance within which it is right. A tolerance
 # is the greater of so many frames and such a share of the length.
-_MERITS = {(0, 0.0): 0.1, (1, 0.0): 0.4, (2, 0.2): 1.0}
+_MERITS = {(0, 0.0): 0.1, (1, 0.0): 0.3, (1, 0.1): 0.3, (2, 0.2): 1.0}
 
 Judge = Callable[[Cues], Floats]  # gives the log odds of each frame's hazard
 
@@ -57,7 +57,7 @@ def lengths(
         pending, survival = np.array(some), np.ones((SHORTEST_FRAMES + 1, len(some)), np.float32)
         while len(pending):
             age = len(survival) - 1
-            ages = range(age, age + min(max(age, _FIRST_LOOK_FRAMES), _LONGEST_LOOK_FRAMES))
+            ages = range(age, age + min(max(age // 2, _FIRST_LOOK_FRAMES), _LONGEST_LOOK_FRAMES))
             cues = scene.cues(notes[pending], room[pending], ages)
             is_hushed = scene.loudness(notes[pending], ages) < _HUSH + frame_cost
             hazards = _spared(logistic(judge(cues) + _COST_WEIGHT * frame_cost), cues, age)

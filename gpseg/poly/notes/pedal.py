@@ -19,7 +19,7 @@ _CHORD_S = 0.05  # onsets this close are one chord
 _TOGETHER_S = 0.07  # and ends this close are one fall of the dampers
 _UP_S = 0.05  # the least time for which the pedal is up
 _HAND_SEMITONES, _NEXT_NOTES = 12, 24
-_LEFT_S, _FEWEST_LEFT = 0.1, 3  # a press must hold so many notes for so long after their keys
+_LEFT_S, _FEWEST_LEFT = 0.1, 2  # a press must hold so many notes for so long after their keys
 
 
 def with_pedal(notes: Sequence[Note]) -> tuple[tuple[Note, ...], tuple[Pedal, ...]]:
