@@ -22,7 +22,7 @@ _MOST_NOTES = 800  # at a time
 _OVER = 0.05  # the chance of still sounding, below which a note is followed no further
 
 # These and the merits were set by trial.
-_OLD_FRAMES, _SLIGHT, _PLAIN = 100, 0.3, 0.0
+_OLD_FRAMES, _SLIGHT, _PLAIN, _DYING = 100, 0.3, 0.0, 1.0
 _HUSH, _FADED = -2.0, -2.0  # nepers. Labels let a faded note last into silence, where it is given
 _HUSHED = 0.3  # at least this hazard
 _COST_WEIGHT = 3  # from a frame's cost to the log odds of its hazard
@@ -75,7 +75,8 @@ def lengths(
 def _spared(hazards: Floats, cues: Cues, age: int) -> Floats:
     """Less the slight hazards of a plain, held note, which would add up to the end of any drone."""
     is_held = (cues["sustained"] > 0.5) | (age > _OLD_FRAMES)
-    return hazards * ~(is_held & (cues["level"] > _PLAIN) & (hazards < _SLIGHT))
+    is_plain = (cues["level"] > _PLAIN) & (cues["lasting fall"] < _DYING)
+    return hazards * ~(is_held & is_plain & (hazards < _SLIGHT))
 
 
 def _best(chances: Floats) -> Integers:
