@@ -6,6 +6,7 @@ import music21
 import numpy as np
 import pytest
 import soundfile
+import soxr
 
 import gpseg
 from tests.commands.test_transcribe import BARS, RATE, song
@@ -13,9 +14,9 @@ from tests.io.page import studio
 from tests.sounds import hz
 
 
-def bass_level(samples):
-    """Of the first bar's bass note."""
-    return np.median(studio.level(samples, hz(BARS[0][0]), 0.2))
+def bass_share(samples):
+    """The level of the first bar's bass note, against that of the whole sound."""
+    return np.median(studio.level(samples, hz(BARS[0][0]), 0.2)) / samples.std()
 
 
 def test_from_a_recording_to_a_lead_sheet_with_three_corrections(browser, gpseg_command, tmp_path):
@@ -38,7 +39,8 @@ def test_from_a_recording_to_a_lead_sheet_with_three_corrections(browser, gpseg_
         assert editor.text("bar-number") == "Bar 1"
         editor.button("Pause").click()
         played = studio.recorded(editor)[0, 3 * studio.RATE : round(4.6 * studio.RATE)]
-        assert played.std() > 0.01 and bass_level(played) < 0.05 * played.std()
+        whole = soxr.resample(song()[: round(1.6 * RATE)], RATE, studio.RATE)
+        assert played.std() > 0.01 and bass_share(played) < bass_share(whole) / 4  # 12 dB down
 
         editor.button("Correct").click()
         page.get_by_label("Position").fill("3")
