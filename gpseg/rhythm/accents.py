@@ -12,6 +12,7 @@ from gpseg.rhythm.network import OUTPUTS, Arrays, hear, meanings
 from gpseg.rhythm.sound import FRAME_S
 
 PASSAGE_STEPS = 760  # that are heard at a time, about 30 s. Each passage overlaps the next by half.
+STEADY = 0.03  # the freedom is less than this where music keeps strict time
 
 _LEAD_IN_S = 0.5  # of silence, before the first onset
 
@@ -42,6 +43,10 @@ class Accents:
     def steps_at(self, times_s: Floats) -> Integers:
         """The step in which each time falls."""
         return self.frames_at(times_s) // 2
+
+    def is_steady(self, beats_s: Floats) -> bool:
+        """Whether the music keeps strict time at most of those beats."""
+        return bool(np.median(self.freedom[self.steps_at(beats_s)]) < STEADY)
 
 
 def accents_of(

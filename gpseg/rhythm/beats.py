@@ -15,7 +15,7 @@ from gpseg.rhythm.given import SAME_BEAT_S, Given, recounted, steered, with_fixe
 from gpseg.rhythm.music import Music
 from gpseg.rhythm.reading import read
 from gpseg.rhythm.states import PLACES
-from gpseg.rhythm.timing import carried_through, settled, straightened
+from gpseg.rhythm.timing import at_one_level, carried_through, settled, straightened
 
 _USUAL_PERIOD_S = 0.5
 _LEAST_SPAN_S = 1.5  # from the first onset to the last, for a tempo to show
@@ -52,10 +52,11 @@ def decode(accents: Accents, span_s: tuple[float, float], onsets_s: Floats, give
     candidates_s, is_fixed = with_fixed(candidates_of(accents, *around_s), given, accents)
     chosen, numbers = chain(candidates_s, is_fixed)
     times_s, is_fixed = candidates_s[chosen], is_fixed[chosen]
-    is_heard = (accents.beat[accents.frames_at(times_s)] > _HEARD_ODDS) | is_fixed
-    exact_s = settled(times_s, is_heard, onsets_s)
-    if not is_fixed.any():  # the bars are counted again, along any click that is carried through
-        exact_s = times_s = carried_through(exact_s)
+    odds = accents.beat[accents.frames_at(times_s)]
+    exact_s = settled(times_s, (odds > _HEARD_ODDS) | is_fixed, onsets_s)
+    if not is_fixed.any():  # steady music keeps one pulse, along which the bars are counted again
+        is_steady = accents.is_steady(times_s)
+        exact_s = times_s = carried_through(at_one_level(exact_s, odds) if is_steady else exact_s)
         is_fixed = np.zeros(len(times_s), bool)
         _, numbers = chain(times_s, ~is_fixed)
     exact_s = straightened(exact_s).clip(0).round(4)

@@ -179,6 +179,8 @@ def _counting(places: Sequence[Place], short_bar: float) -> Floats:
     """The count goes on by one. At a price, a bar may be cut short or the metre may change."""
     sizes, positions = np.transpose(places)
     is_same, is_last = sizes[:, None] == sizes, (positions == sizes)[:, None]
-    new_bar = -np.where(is_last, 0, short_bar) - np.where(is_same, 0, _NEW_METRE)
+    # Two bars of two read as well as one of four, so no piece goes from the one to the other.
+    change = np.where(sizes[:, None] * sizes == 2 * 4, np.inf, _NEW_METRE)
+    new_bar = -np.where(is_last, 0, short_bar) - np.where(is_same, 0, change)
     goes_on = is_same & (positions[:, None] + 1 == positions)
     return np.where(positions == 1, new_bar, np.where(goes_on, 0, -np.inf))

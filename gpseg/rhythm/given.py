@@ -12,12 +12,11 @@ import numpy as np
 from gpseg.dsp.arrays import Floats, Integers, Mask
 from gpseg.music.given_beats import NOT_GIVEN, GivenBeats
 from gpseg.music.metre import Metre
-from gpseg.rhythm.accents import Accents
+from gpseg.rhythm.accents import STEADY, Accents
 from gpseg.rhythm.sound import FRAME_S
 from gpseg.rhythm.states import PERIODS, SHORTEST_S, given_features, period_at, period_number
 
 SAME_BEAT_S = 0.07
-STEADY = 0.03  # the network's freedom is less than this where music keeps strict time
 
 _TEMPO_WIDTH = 1.5  # about a given tempo, in the network's periods, of which an octave has eight
 _MISSED_TAP, _NEW_PASSAGE = 1.75, 5  # the least gap of each kind, in usual gaps between taps

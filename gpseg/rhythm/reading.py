@@ -8,7 +8,7 @@ from gpseg.music import bars
 from gpseg.music.bars import Beats
 from gpseg.music.metre import Metre
 from gpseg.rhythm.accents import Accents
-from gpseg.rhythm.given import STEADY, Given
+from gpseg.rhythm.given import Given
 from gpseg.rhythm.states import COMPOUND, PERIODS, PLACES, SIZES, SWUNG, period_number
 
 # The network's probabilities of the beats must add up to this much, and this much more for each.
@@ -35,8 +35,7 @@ def read(
     metre = given.metre or _metre(size, division.argmax() == COMPOUND, lengths_s)
     rival = max(metres.keys() - {metre}, key=metres.__getitem__)
     is_in_doubt = metres[rival] > _DOUBT * (metres[rival] + metres.get(metre, 0))
-    is_steady = bool(np.median(accents.freedom[steps]) < STEADY)
-    swing = _swing(onsets_s, times_s, division[SWUNG] > _DOUBT, is_steady)
+    swing = _swing(onsets_s, times_s, division[SWUNG] > _DOUBT, accents.is_steady(times_s))
     return Beats(
         tuple(times_s.tolist()),
         tuple(positions.tolist()),

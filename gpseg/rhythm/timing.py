@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gpseg.dsp.arrays import Floats, Mask
+from gpseg.dsp.arrays import Floats, Mask, true_runs
 from gpseg.dsp.roll import TOGETHER_S
 from gpseg.dsp.running import running_median
 
@@ -12,6 +12,7 @@ _LEAST_EVEN_BEATS = 16  # that show a click
 _DRIFT_S = 0.018  # a player with no click strays further than this from any straight line
 _SCATTER_S = 0.012  # and the median beat of one who has a click is no further off than this
 _SLIP_S = 0.08  # nor the worst than this
+_SAME_OCTAVES = 0.08  # two tempos are the same if they differ by less of an octave than this
 _LONGEST_BREAK_S = 45
 _SMOOTHING_BEATS = 4  # each way, over which a drift is told from one late note
 
@@ -29,6 +30,25 @@ def settled(times_s: Floats, is_heard: Mask, onsets_s: Floats) -> Floats:
 def straightened(times_s: Floats) -> Floats:
     """The beats, with each stretch that was played to a click made exactly even."""
     return np.concatenate([own_s for own_s, _ in _stretches(times_s)])
+
+
+def at_one_level(times_s: Floats, odds: Floats) -> Floats:
+    """The beats, with any passage that is counted at half or double the usual tempo put right.
+
+    Of a passage at double the tempo, the alternate beats that have the better ``odds`` stay.
+    """
+    lengths_s = np.diff(times_s)
+    in_order_s = np.sort(lengths_s)
+    usual_s = in_order_s[np.searchsorted(np.cumsum(in_order_s), lengths_s.sum() / 2)]
+    octaves = np.log2(running_median(lengths_s, _SMOOTHING_BEATS) / usual_s)
+    is_slow = (abs(octaves - 1) < _SAME_OCTAVES) & (lengths_s > 1.5 * usual_s)
+    is_kept = np.ones(len(times_s), bool)
+    for first, stop in true_runs(abs(octaves + 1) < _SAME_OCTAVES):
+        is_kept[
+            first + int(odds[first:stop:2].mean() > odds[first + 1 : stop + 1 : 2].mean()) : stop
+            + 1 : 2
+        ] = False
+    return np.union1d(times_s[is_kept], (times_s[1:] - lengths_s / 2)[is_slow])
 
 
 def carried_through(times_s: Floats) -> Floats:

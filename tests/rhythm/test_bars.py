@@ -2,6 +2,7 @@
 
 import csv
 
+import mido
 import numpy as np
 import pytest
 
@@ -106,3 +107,15 @@ def test_a_harmony_that_is_only_in_the_sound_tells_which_kick_is_first(beats_of,
     notes, sound = performed(EVEN_NOTES), kit(1) + pad(first)
     times_s, places = beats_of(notes, original=sound, rate=RATE, start=start_s)
     assert {*np.rint(2 * times_s[places == 1] - 1) % 4} == {first}
+
+
+def test_the_midi_file_of_music_that_is_played_to_a_click_has_one_tempo(tmp_path):
+    notes = performed(accompaniment(40), lambda beat: 0.4327 * beat, jitter_s=0.005)
+    gpseg.export(notes[5:], tmp_path / "x.mid", tempo="auto")
+    tempos = [
+        60e6 / message.tempo
+        for message in mido.MidiFile(tmp_path / "x.mid")
+        if message.type == "set_tempo"
+    ]
+    assert tempos[-1] == pytest.approx(60 / 0.4327, abs=0.02)
+    assert len(tempos) <= 2  # the first beat may be stretched, to begin with the recording

@@ -12,7 +12,7 @@ from gpseg.rhythm.features import on_frames
 from gpseg.rhythm.given import Given
 from gpseg.rhythm.reading import read
 from gpseg.rhythm.states import PERIODS, PLACES, period_number
-from gpseg.rhythm.timing import settled, straightened
+from gpseg.rhythm.timing import at_one_level, settled, straightened
 
 STEPS = 100
 
@@ -97,6 +97,18 @@ def test_a_click_is_made_even_on_each_side_of_a_change_of_tempo_and_a_rubato_is_
     assert np.delete(lengths_s, range(57, 62)) == pytest.approx(np.repeat([0.5, 0.4], 57), abs=3e-4)
     rubato_s = click_s + 0.2 * np.sin(np.arange(120) / 3)
     assert straightened(rubato_s).tolist() == rubato_s.tolist()
+
+
+@pytest.mark.parametrize("step", [2, 0.5])
+@pytest.mark.parametrize("first", [0, 40, 80])
+def test_a_passage_at_half_or_double_the_tempo_is_counted_like_the_rest(step, first):
+    counts = np.r_[0:first, first : first + 30 : step, first + 30 : 111]
+    assert at_one_level(counts / 2, 1.0 * (counts % 1 == 0)) == pytest.approx(np.arange(111) / 2)
+
+
+def test_a_passage_at_another_tempo_is_left():
+    times_s = np.cumsum(np.repeat([0.5, 0.8, 0.3, 0.5], 30))
+    assert at_one_level(times_s, np.ones(120)).tolist() == times_s.tolist()
 
 
 @pytest.mark.parametrize(("rival", "is_named"), [(0.45, True), (0.1, False)])

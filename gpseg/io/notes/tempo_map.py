@@ -40,15 +40,25 @@ def _beats_from_zero(times_s: Floats, bar_beats: int) -> tuple[Floats, int]:
 
 
 def _tempi(times_s: Floats, quarters: Sequence[float]) -> tuple[tuple[float, int], ...]:
-    """The changes of tempo that put these counts of quarter notes at these times."""
-    tempi: list[tuple[float, int]] = []
-    now_s = 0.0
-    for place, following, next_s in zip(quarters, quarters[1:], times_s[1:].tolist(), strict=False):
-        length = following - place
-        if not tempi or abs(now_s + length * tempi[-1][1] / 1e6 - next_s) > _SLACK_S:
-            length_us = round((next_s - now_s) * 1e6 / length)
-            tempi.append((place, min(max(length_us, 1), LONGEST_QUARTER_US)))
-        now_s += length * tempi[-1][1] / 1e6
+    """The changes of tempo that put these counts of quarter notes at these times.
+
+    Each tempo lasts for as long as any one can keep all of its beats within `_SLACK_S`.
+    """
+    tempi, beats_s = [], times_s.tolist()
+    first, now_s, count = 0, 0.0, min(len(quarters), len(times_s))
+    while first < count - 1:
+        last, shortest_s, longest_s = first, -np.inf, np.inf  # that a quarter note may be
+        while last < count - 1:
+            length, left_s = quarters[last + 1] - quarters[first], beats_s[last + 1] - now_s
+            if not shortest_s <= left_s / length <= longest_s:
+                break
+            shortest_s = max(shortest_s, (left_s - _SLACK_S) / length)
+            longest_s = min(longest_s, (left_s + _SLACK_S) / length)
+            last += 1
+        length = quarters[last] - quarters[first]
+        length_us = min(max(round((beats_s[last] - now_s) * 1e6 / length), 1), LONGEST_QUARTER_US)
+        tempi.append((quarters[first], length_us))
+        first, now_s = last, now_s + length * length_us / 1e6
     return tuple(tempi)
 
 
