@@ -40,7 +40,7 @@ def signs(signal: Signal, lead: Lead) -> dict[str, float]:
     def mean(values: Floats | Mask, among: Mask | bool = True) -> float:
         """Shrunk towards 0, since a few stray partials say nothing."""
         total = np.sum(weights * (among + _RARE)) + TINY
-        return float(np.sum(values * weights * among) / total)
+        return float(np.sum(weights * np.where(among, values, 0.0)) / total)
 
     return {
         "constant": 1.0,
