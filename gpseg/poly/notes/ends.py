@@ -17,8 +17,8 @@ from gpseg.poly.notes.weights import Table
 
 SHORTEST_FRAMES = 2
 
-_FIRST_LOOK_FRAMES, _LONGEST_LOOK_FRAMES = 12, 256  # most notes are short, so the look starts so
-_MOST_NOTES = 800  # at a time
+_LOOK_FRAMES, _LOOK_CELLS = (10, 256), 6000  # the fewer notes are left, the further each look goes
+_MOST_NOTES = 2000  # at a time
 _OVER = 0.05  # the chance of still sounding, below which a note is followed no further
 
 # These and the merits were set by trial.
@@ -57,10 +57,10 @@ def lengths(
         pending, survival = np.array(some), np.ones((SHORTEST_FRAMES + 1, len(some)), np.float32)
         while len(pending):
             age = len(survival) - 1
-            ages = range(age, age + min(max(age // 2, _FIRST_LOOK_FRAMES), _LONGEST_LOOK_FRAMES))
+            ages = range(age, age + np.clip(_LOOK_CELLS // len(pending), *_LOOK_FRAMES))
             cues = scene.cues(notes[pending], room[pending], ages)
             is_hushed = scene.loudness(notes[pending], ages) < _HUSH + frame_cost
-            hazards = _spared(logistic(judge(cues) + _COST_WEIGHT * frame_cost), cues, age)
+            hazards = _spared(logistic(judge(cues) + _COST_WEIGHT * frame_cost), cues, ages)
             lasts = 1 - np.maximum(hazards, _HUSHED * is_hushed * (cues["fade"] < _FADED))
             lasts *= np.array(ages)[:, None] < room[pending]
             survival = np.vstack([survival, survival[-1] * np.cumprod(lasts, axis=0)])
@@ -72,9 +72,9 @@ def lengths(
     return found.clip(SHORTEST_FRAMES, room)
 
 
-def _spared(hazards: Floats, cues: Cues, age: int) -> Floats:
+def _spared(hazards: Floats, cues: Cues, ages: range) -> Floats:
     """Less the slight hazards of a plain, held note, which would add up to the end of any drone."""
-    is_held = (cues["sustained"] > 0.5) | (age > _OLD_FRAMES)
+    is_held = (cues["sustained"] > 0.5) | (np.array(ages)[:, None] > _OLD_FRAMES)
     is_plain = (cues["level"] > _PLAIN) & (cues["lasting fall"] < _DYING)
     return hazards * ~(is_held & is_plain & (hazards < _SLIGHT))
 
