@@ -1,6 +1,5 @@
 """The beats of a transcription, from its notes and drums, and from its sound if there is one."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -8,14 +7,13 @@ import numpy as np
 
 from gpseg.base.errors import ConfigError
 from gpseg.commands.writing.options import Hints
+from gpseg.dsp.arrays import Integers
 from gpseg.engine.stages import Run
 from gpseg.music.bars import Beats
-from gpseg.music.drums import Hit
-from gpseg.music.notes import Note
 from gpseg.music.transcription import Transcription
 from gpseg.rhythm.beats import find_beats
 from gpseg.rhythm.given import SAME_BEAT_S, Given
-from gpseg.rhythm.music import Music
+from gpseg.rhythm.music import HIT, NOTE, Music
 from gpseg.rhythm.sound import Sound, sound_of
 from gpseg.synth.sharing import RATE
 
@@ -26,13 +24,15 @@ _SAME_TIME_S = 0.001
 
 def find_rhythm(transcription: Transcription, hints: Hints, run: Run | None = None) -> Beats:
     """The beats, found afresh under the hints. A ``run`` adds its sound and its cache."""
-    notes, hits = transcription.notes, transcription.hits
+    music = Music.of(transcription.notes, transcription.hits)
     given = _within_reach(
         Given(hints.bpm, hints.metre(), hints.downbeats_s, hints.beats), transcription
     )
     if run is None:
-        return _beats_of(None, notes, hits, given)
+        return find_beats(music, given)
     sound = run.stage("accents", sound_of, run.signal(RATE), start_s=run.recording.start_s)
+    # A stage's key is made from plain arrays, and far sooner from these than from the notes.
+    notes, hits = music.notes.view(np.int64), music.hits.view(np.int64)
     return run.stage("beats", _beats_of, sound, notes=notes, hits=hits, given=given).value
 
 
@@ -70,10 +70,8 @@ def keeping(beats: Beats | None, hints: Hints) -> Hints:
     return hints
 
 
-def _beats_of(
-    sound: Sound | None, notes: Sequence[Note], hits: Sequence[Hit], given: Given
-) -> Beats:
-    return find_beats(Music.of(notes, hits, sound), given)
+def _beats_of(sound: Sound, notes: Integers, hits: Integers, given: Given) -> Beats:
+    return find_beats(Music(notes.view(NOTE), hits.view(HIT), sound), given)
 
 
 def _within_reach(given: Given, transcription: Transcription) -> Given:

@@ -11,7 +11,8 @@ from gpseg.rhythm.music import Music
 from gpseg.rhythm.network import OUTPUTS, Arrays, hear, meanings
 from gpseg.rhythm.sound import FRAME_S
 
-PASSAGE_STEPS = 760  # that are heard at a time, about 30 s. Each passage overlaps the next by half.
+PASSAGE_STEPS = 760  # that are heard at a time, about 30 s.
+OVERLAP_STEPS = 180  # at the least, over which one passage fades into the next
 STEADY = 0.03  # the freedom is less than this where music keeps strict time
 
 _LEAD_IN_S = 0.5  # of silence, before the first onset
@@ -59,7 +60,7 @@ def accents_of(
     count = 2 * max(int((span_s[1] + _LEAD_IN_S - start_s) / STEP_S / 2), 1)
 
     length = min(PASSAGE_STEPS, count)
-    passages = int(np.ceil(2 * count / length)) - 1
+    passages = 1 + int(np.ceil((count - length) / (PASSAGE_STEPS - OVERLAP_STEPS)))
     firsts = np.linspace(0, count - length, passages).round().astype(int).tolist()
     fade = np.bartlett(length + 2)[1:-1].astype(np.float32)
 

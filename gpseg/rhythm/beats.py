@@ -14,7 +14,7 @@ from gpseg.rhythm.decoder import best_chain, candidates_of, lattice_of
 from gpseg.rhythm.given import SAME_BEAT_S, Given, recounted, steered, with_fixed
 from gpseg.rhythm.music import Music
 from gpseg.rhythm.reading import read
-from gpseg.rhythm.states import PLACES
+from gpseg.rhythm.states import PLACES, SHORTEST_S
 from gpseg.rhythm.timing import at_one_level, carried_through, settled, straightened
 
 _USUAL_PERIOD_S = 0.5
@@ -56,9 +56,10 @@ def decode(accents: Accents, span_s: tuple[float, float], onsets_s: Floats, give
     exact_s = settled(times_s, (odds > _HEARD_ODDS) | is_fixed, onsets_s)
     if not is_fixed.any():  # steady music keeps one pulse, along which the bars are counted again
         is_steady = accents.is_steady(times_s)
-        exact_s = times_s = carried_through(at_one_level(exact_s, odds) if is_steady else exact_s)
-        is_fixed = np.zeros(len(times_s), bool)
-        _, numbers = chain(times_s, ~is_fixed)
+        exact_s = carried_through(at_one_level(exact_s, odds) if is_steady else exact_s)
+        if len(exact_s) != len(times_s) or abs(exact_s - times_s).max() > SHORTEST_S:
+            times_s, is_fixed = exact_s, np.zeros(len(exact_s), bool)
+            _, numbers = chain(times_s, ~is_fixed)
     exact_s = straightened(exact_s).clip(0).round(4)
     sizes, positions = np.array(places)[numbers].T
     stated: Integers = np.full(len(times_s), NOT_GIVEN)

@@ -24,6 +24,7 @@ FORERUNNERS = 14  # the likeliest beats before each candidate, which are all tha
 _REACH = 48  # candidates back, among which those are looked for
 _PEAK_FRAMES = 2  # a candidate is the highest within so many frames each way
 _WIDEST_GAP_S = 0.1  # between candidates; a wider one is filled, so that a beat can fall in a rest
+_HOPELESS, _RIVAL_FRAMES = 5.5, 16  # log odds below a peak that is so near
 _DEGREES = 3  # of Student's t, for changes of tempo
 _BLOCK = 256  # candidates whose costs are worked out at a time
 _NEVER = -1e6
@@ -64,7 +65,10 @@ class Lattice:
 
 
 def candidates_of(accents: Accents, start_s: float, end_s: float) -> Floats:
-    """The peaks of the evidence between two times, with more times spread through their gaps."""
+    """The peaks of the evidence between two times, with more times spread through their gaps.
+
+    Those that have no hope beside a strong peak are left out.
+    """
     odds = accents.beat
     frames = np.flatnonzero(odds >= running_max(odds, _PEAK_FRAMES, _PEAK_FRAMES))
     frames = frames[np.diff(frames, prepend=-len(odds)) > _PEAK_FRAMES]
@@ -72,7 +76,10 @@ def candidates_of(accents: Accents, start_s: float, end_s: float) -> Floats:
     peaks_s = accents.start_s + FRAME_S * (frames + vertex(*beside))
     edges_s = np.r_[start_s, peaks_s[(peaks_s > start_s) & (peaks_s < end_s)], end_s]
     counts = np.r_[0, np.cumsum(np.ceil(np.diff(edges_s) / _WIDEST_GAP_S))]
-    return np.interp(np.arange(counts[-1] + 1), counts, edges_s)
+    times_s = np.interp(np.arange(counts[-1] + 1), counts, edges_s)
+    margins = odds - running_max(odds, _RIVAL_FRAMES, _RIVAL_FRAMES)
+    is_likely = margins[accents.frames_at(times_s[1:-1])] > -_HOPELESS
+    return times_s[np.r_[True, is_likely, True]]
 
 
 def lattice_of(

@@ -83,7 +83,8 @@ def _layers(weights: Arrays, group: str, layers: tuple[Layer, ...], state: Float
 
 def _repeats(channels: Floats, sharpness: Floats) -> Floats:
     """Each value's mean over the lags at which the keys repeat, and its product with that mean."""
-    centred, size = (channels - channels.mean(axis=0)).T, len(channels) + 2 * LAGS[1]
+    centred = (channels - channels.mean(axis=0)).T
+    size = 64 * ((max(len(channels), LAGS[1]) + LAGS[1]) // 64 + 1)  # with room for every lag
     spectra = np.fft.rfft(centred, size)
     power = (abs(spectra[:KEYS]) ** 2).reshape(HEADS, KEYS // HEADS, -1).sum(axis=1)
     sums, lags = np.fft.irfft(power, size), abs(np.fft.fftfreq(size, 1 / size))
