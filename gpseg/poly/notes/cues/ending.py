@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpseg.dsp.arrays import Floats, Integers
 from gpseg.dsp.running import running_max
@@ -63,7 +65,7 @@ class Scene:
         around = onset + np.arange(ages.start + _LAGS[0], ages.stop + _LAGS[-1])[:, None]
         around = around.clip(onset, count - 1)
 
-        def at(values: Floats, lag: int = 0) -> Floats:
+        def at(values: NDArray[Any], lag: int = 0) -> NDArray[Any]:
             return values[lag - _LAGS[0] :][: len(ages)]
 
         def level(frames: Integers, semitones: int = 0) -> Floats:
@@ -94,7 +96,7 @@ class Scene:
             "lasting fall": lasting.clip(-1, 2),
             "lasting sag": np.log(lasting.clip(0) + 0.03) + 2,
             "leakage": np.log1p(np.maximum(level(frames, -1), level(frames, 1)) / at(own, 1)),
-            "masking": np.log1p(sum(level(frames, step) for step in _OVERTONES) / at(own, 1)),
+            "masking": np.log1p(np.sum([level(frames, n) for n in _OVERTONES], 0) / at(own, 1)),
             "nearly restruck": sum(at(doubts, lag) for lag in (-1, 0, 1)) * (age > 4) / 6,
             "age": np.log(age * np.float32(4 * HOP_S)),
             "youth": 4 / age,
