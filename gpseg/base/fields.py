@@ -89,7 +89,7 @@ def parse_strings(text: str) -> tuple[int, ...]:
     if not LEAST_STRINGS <= len(words) <= MOST_STRINGS:
         raise ValueError(
             f"{shorten(text)!r} is not {LEAST_STRINGS} to {MOST_STRINGS} pitches such as "
-            f"'{TUNINGS['guitar']}', or one of {', '.join(TUNINGS)}"
+            f"'{TUNINGS['guitar']}', or a tuning such as drop-d{suggestion(name, TUNINGS)}"
         )
     return tuple(_whole(parse_pitch(word), 12, 108) for word in reversed(words))
 

@@ -19,6 +19,7 @@ from gpseg.music.tonality import Tonality
 
 CHUNK_STEPS = 1024  # weighed at a time: about four minutes, within which repeats are sought
 
+_SHORTEST_S = 0.1  # no chord can be heard in less sound than this
 _MARGIN_STEPS = KEY_STEPS + sum(DILATIONS) + 8  # the network sees no further from a step
 
 
@@ -72,6 +73,8 @@ def find_chords(
     Args:
         weights: The network's arrays, in place of those that come with gpseg.
     """
+    if grid.edges_s[-1] - grid.edges_s[0] < _SHORTEST_S:
+        return ()
     spans = decode(odds_of(music.features, grid, weights or load_arrays("chords")))
     edges_s = grid.edges_s.tolist()
     chords = [

@@ -18,7 +18,7 @@ def write(name, folder, transcription, recording):
     return path
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:no font on this computer has")
 @pytest.mark.parametrize("name", FORMATS)
 def test_one_silent_sample_under_an_odd_name_gives_every_format(tmp_path, name):
     transcription = bare([], 1 / 44100, path="/music/$\\x{$ 曲\udcff\n.wav")
@@ -52,7 +52,7 @@ def test_a_sound_too_long_for_wav_is_rf64(tmp_path):
 
 def test_refusals(tmp_path):
     with pytest.raises(ConfigError, match="must end in one of"):
-        save(bare([]), tmp_path / "x.pdf")
+        save(bare([]), tmp_path / "x.docx")
     with pytest.raises(ConfigError, match="tempo is nan"):
         save(bare([]), tmp_path / "x.mid", tempo=float("nan"))
     with pytest.raises(OutputError, match="cannot write"):
