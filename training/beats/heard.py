@@ -74,7 +74,7 @@ def soloists(pieces: Sequence[Piece], corpus: Corpus) -> Iterator[Piece]:
     rng = np.random.default_rng(0)
     for kind, (count, programs) in _PLAYERS.items():
         own = [piece for piece in pieces if piece.kind == kind]
-        for number in range(corpus.some(count)):
+        for number in range(corpus.some(count) if own else 0):
             piece = _some(pick(rng, own), rng)
             if len(piece.beats_s) > 4:
                 sound = _played(piece.music, pick(rng, programs), rng)
