@@ -56,6 +56,8 @@ class Given:
     def fixed(self) -> tuple[Floats, Integers]:
         """The time of each beat that is given, and its position or `NOT_GIVEN`."""
         times_s, places = (self.beats.times_s, self.beats.positions) if self.beats else ((), ())
+        if self.downbeats_s:  # a new bar line makes the table's own count untrue
+            places = tuple(1 if place == 1 else NOT_GIVEN for place in places)
         fixed = dict(zip(times_s, places, strict=True))
         for time_s in self.downbeats_s:  # among taps, a bar line marks the nearest
             is_among = bool(times_s) and times_s[0] - SHORTEST_S < time_s < times_s[-1] + SHORTEST_S

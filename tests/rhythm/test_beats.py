@@ -1,5 +1,7 @@
 """The beats that are found in notes alone, and what a user's hints do to them."""
 
+from itertools import pairwise
+
 import numpy as np
 import pytest
 
@@ -160,3 +162,15 @@ def test_a_whole_table_comes_back_as_it_is_whatever_its_bars():
 
 def test_a_dotted_rhythm_is_not_swung():
     assert found(accompaniment(parts_of_beat=(0, 0.75))).swing == 0.5
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_taps_and_downbeats_are_kept_in_a_count_that_goes_on_by_one(seed):
+    rng = np.random.default_rng(seed)
+    taps_s = tuple((rng.uniform(0, 20) + np.cumsum(rng.uniform(0.4, 0.7, 12))).tolist())
+    downbeats_s = tuple(np.sort(rng.choice(taps_s, seed % 3, replace=False)).tolist())
+    taps = GivenBeats(taps_s, (1, 2, 3) * 4 if seed % 2 else (0,) * 12)
+    result = found(random_rows(seed, 30), beats=taps, downbeats_s=downbeats_s)
+    assert set(taps_s) <= set(result.times_s) and min(np.diff(result.times_s)) > 0
+    assert all(result.positions[result.times_s.index(time_s)] == 1 for time_s in downbeats_s)
+    assert all(place in (1, last + 1) for last, place in pairwise(result.positions))
