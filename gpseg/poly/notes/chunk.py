@@ -13,6 +13,7 @@ from gpseg.dsp.sound import ArraySignal, Signal
 from gpseg.dsp.spectrogram import read_centred
 from gpseg.poly.notes import amplitudes, bands
 from gpseg.poly.notes.attacks import Attacks, measure_attacks
+from gpseg.poly.notes.beeps import without_beeps
 from gpseg.poly.notes.character import starting_templates, sustained_share
 from gpseg.poly.notes.dictionary import Dictionary
 from gpseg.poly.notes.hum import without_hum
@@ -93,9 +94,9 @@ def fit_chunk(signal: Signal, frames: range, plain: Dictionary, b: float) -> Chu
 
 
 def _mended(signal: Signal, start: int, stop: int) -> Signal:
-    """A stretch of the signal, without its clicks and with its clipped peaks rebuilt."""
+    """A stretch of the signal, without its clicks and beeps, and with its clipped peaks rebuilt."""
     samples = read_centred(signal, start, stop)
     for first, click in list(find_clicks(ArraySignal(samples, signal.rate))):
         span = samples[max(first, 0) : first + len(click)]
         span -= click[max(-first, 0) :][: len(span)]
-    return ArraySignal(declipped(samples), signal.rate)
+    return ArraySignal(without_beeps(declipped(samples)), signal.rate)
