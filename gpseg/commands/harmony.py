@@ -13,7 +13,7 @@ from gpseg.harmony.grid import Grid
 from gpseg.harmony.key import Passage
 from gpseg.harmony.modulation import find_keys
 from gpseg.harmony.spelling import spelt
-from gpseg.music.bars import Beats
+from gpseg.music.bars import Beats, keys_in_force
 from gpseg.music.chords import Chord
 from gpseg.music.notes import Note
 from gpseg.music.parts import LEAD
@@ -111,9 +111,7 @@ def heard_in(
 
 def _with_chords(music: Transcription, chords: Sequence[Chord]) -> Transcription:
     music = with_key(music, chords)
-    marked = music.markings.keys
-    keys = marked if len(marked) > 1 else [(0.0, music.tonality or Tonality())]
-    return replace(music, chords=spelt(chords, keys))
+    return replace(music, chords=spelt(chords, keys_in_force(music.markings, music.tonality)))
 
 
 def _in_keys(music: Transcription, keys: tuple[tuple[float, Tonality], ...]) -> Transcription:

@@ -10,7 +10,7 @@ from gpseg.commands.writing.options import Hints
 from gpseg.dsp.arrays import Integers
 from gpseg.engine.stages import Run
 from gpseg.music.bars import Beats
-from gpseg.music.transcription import Transcription
+from gpseg.music.transcription import Transcription, played_span_s
 from gpseg.rhythm.beats import find_beats
 from gpseg.rhythm.given import SAME_BEAT_S, Given
 from gpseg.rhythm.music import HIT, NOTE, Music
@@ -76,10 +76,8 @@ def _beats_of(sound: Sound, notes: Integers, hits: Integers, given: Given) -> Be
 
 def _within_reach(given: Given, transcription: Transcription) -> Given:
     """The hints, less any that are far from an excerpt. Raises ConfigError if all of a kind are."""
-    ends_s = [time_s for note in transcription for time_s in (note.onset_s, note.offset_s)]
-    ends_s += [hit.time_s for hit in transcription.hits]
     source = transcription.source
-    first_s, last_s = (min(ends_s), max(ends_s)) if ends_s else (source.start_s, source.end_s)
+    first_s, last_s = played_span_s(transcription) or (source.start_s, source.end_s)
 
     def near(what: str, times_s: tuple[float, ...], least: int) -> slice:
         first, stop = np.searchsorted(times_s, (first_s - _FURTHEST_S, last_s + _FURTHEST_S))

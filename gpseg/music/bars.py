@@ -111,13 +111,22 @@ class PlayedBar:
         return 60 * len(self.beats_s) / (self.end_s - self.start_s)
 
 
+def keys_in_force(markings: Markings, key: Tonality | None) -> Sequence[tuple[float, Tonality]]:
+    """The marked keys if there are several, or else ``key`` from the start, or C major."""
+    return markings.keys if len(markings.keys) > 1 else ((0.0, key or Tonality()),)
+
+
+def metres_in_force(markings: Markings, beats: Beats) -> Sequence[tuple[float, Metre]]:
+    """The marked metres. A file's own say nothing of beats that were found in spite of them."""
+    return markings.metres if beats.is_stated or not markings.tempos else ()
+
+
 def bars_of(beats: Beats, markings: Markings, key: Tonality | None) -> Iterator[PlayedBar]:
     """The bars that two or more beats make. ``key`` holds until another is marked."""
     times_s, numbers = beats.times_s, beats.bars
     if len(times_s) < 2:
         return
-    # A file's own metres say nothing of beats that were found in spite of them.
-    metres = markings.metres if beats.is_stated or not markings.tempos else ()
+    metres = metres_in_force(markings, beats)
     ends_s = (*times_s, 2 * times_s[-1] - times_s[-2])
     firsts = [0, *(at for at, place in enumerate(beats.positions) if at and place == 1)]
     counts_every_note = beats.counts_every_note

@@ -147,3 +147,10 @@ class Transcription:
         from gpseg.commands.export.saving import as_png
 
         return as_png(self)
+
+
+def played_span_s(music: Transcription) -> tuple[float, float] | None:
+    """From the first note or hit to the end of the last. None if nothing is played."""
+    times_s = [hit.time_s for hit in music.hits]
+    times_s += (time_s for note in music for time_s in (note.onset_s, note.offset_s))
+    return (min(times_s), max(times_s)) if times_s else None

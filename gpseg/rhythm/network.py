@@ -12,6 +12,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from gpseg.dsp.arrays import Floats, logistic
+from gpseg.dsp.odds import log_shares
 from gpseg.rhythm.states import DIVISIONS, PERIODS, PLACES
 
 Arrays = Mapping[str, Floats]
@@ -54,7 +55,7 @@ def meanings(scores: Floats) -> dict[str, Floats]:
     return {
         "beat": said.pop("beat").ravel(),
         "freedom": LEAST_FREEDOM + USUAL_FREEDOM * np.exp(said.pop("freedom")[:, 0]),
-        **{name: _log_shares(each) for name, each in said.items()},
+        **{name: log_shares(each) for name, each in said.items()},
     }
 
 
@@ -90,7 +91,7 @@ def _repeats(channels: Floats, sharpness: Floats) -> Floats:
     sums, lags = np.fft.irfft(power, size), abs(np.fft.fftfreq(size, 1 / size))
     likeness = sharpness[:, None] * sums / (sums[:, :1] + 1)
     shares = np.exp(
-        _log_shares(np.where((lags > LAGS[0] - 0.5) & (lags < LAGS[1] + 0.5), likeness, -np.inf))
+        log_shares(np.where((lags > LAGS[0] - 0.5) & (lags < LAGS[1] + 0.5), likeness, -np.inf))
     )
     values = spectra[KEYS:].reshape(HEADS, -1, size // 2 + 1) * np.fft.rfft(shares).real[:, None]
     means = np.fft.irfft(values, size).reshape(-1, size)[:, : len(channels)]
@@ -104,8 +105,3 @@ def _dense(weights: Arrays, name: str, inputs: Floats) -> Floats:
 
 def _normalised(state: Floats) -> Floats:
     return state / np.sqrt(np.mean(state**2, axis=1, keepdims=True) + np.float32(FLOOR))
-
-
-def _log_shares(scores: Floats) -> Floats:
-    below = scores - scores.max(axis=1, keepdims=True)
-    return below - np.log(np.exp(below).sum(axis=1, keepdims=True))

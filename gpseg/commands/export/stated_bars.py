@@ -6,12 +6,13 @@ from typing import Literal
 import numpy as np
 
 from gpseg.base.errors import ConfigError, warn
+from gpseg.base.text import in_words
 from gpseg.commands.export.music import Music
 from gpseg.commands.writing.options import Hints
 from gpseg.io.notes.midi_bars import are_defaults
 from gpseg.music.bars import STRAIGHT, Markings
 from gpseg.music.tempo_map import TempoMap
-from gpseg.music.transcription import Transcription
+from gpseg.music.transcription import Transcription, played_span_s
 from gpseg.music.written_time import CROTCHET, ticks_of
 
 Bars = Literal["stated", "found"] | None
@@ -40,9 +41,7 @@ def with_chosen_bars(music: Music, bars: Bars, hints: Hints) -> Music:
     markings = _moved_to_downbeat(whole.markings, hints)
     if is_kept and markings == whole.markings:
         return music
-    times_s = [hit.time_s for hit in whole.hits]
-    times_s += (time_s for note in whole.notes for time_s in (note.onset_s, note.offset_s))
-    beats = TempoMap.stated(markings).beats(min(times_s, default=0), max(times_s, default=0))
+    beats = TempoMap.stated(markings).beats(*played_span_s(whole) or (0, 0))
     if beats is None:
         raise ConfigError(f"{music.name}: its stated beats are too quick or too many to write")
     beats = replace(beats, swing=whole.beats.swing if whole.beats and is_kept else STRAIGHT)
@@ -73,7 +72,7 @@ def whose_bars(music: Transcription, bars: Bars) -> list[str]:
         "metre": len({bar.metre for bar in music.bars}),
     }
     changing = [name for name, count in counts.items() if count > 1]
-    changes = f", with its changes of {' and '.join(changing)}" if changing else ""
+    changes = f", with its changes of {in_words(changing)}" if changing else ""
     return [f"the bars are the file's own{changes}; --bars found looks for others"]
 
 

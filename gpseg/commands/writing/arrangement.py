@@ -9,14 +9,14 @@ import numpy as np
 
 from gpseg.base.errors import warn
 from gpseg.base.fields import INSTRUMENTS
-from gpseg.base.text import counted, shorten
+from gpseg.base.text import counted, in_words, shorten
 from gpseg.commands.rhythm import find_rhythm
 from gpseg.commands.writing.options import Hints
 from gpseg.commands.writing.players import Players, drummers
 from gpseg.commands.writing.selection import WITHOUT_OTHER
 from gpseg.commands.writing.transposition import pitched_in
 from gpseg.io.score.xml_notes import OCTAVES
-from gpseg.music.bars import Beats
+from gpseg.music.bars import Beats, keys_in_force
 from gpseg.music.chords import Chord
 from gpseg.music.notes import Note
 from gpseg.music.score import Score
@@ -104,8 +104,7 @@ class Arrangement:
     @cached_property
     def score(self) -> Score:
         """The music as it is written, in bars and on staves."""
-        keys = self.transcription.markings.keys
-        keys = keys if len(keys) > 1 else ((0, self.key or Tonality()),)
+        keys = keys_in_force(self.transcription.markings, self.key)
         desks = self._fretted_desks() if self.is_tablature else self._all_desks()
         pedal = self.transcription.pedal
         return Layout(self.notes, desks, self.beats, self.grid, keys, self.chords, pedal).score()
@@ -142,7 +141,7 @@ class Arrangement:
         is_bent = not music.source.sha256 and any(note.contour_cents for note in music)
         is_unmarked = bool(music.pedal) and all(len(p.staves) == 1 for p in self.score.parts)
         if lost := ["the pedal"] * is_unmarked + ["the pitch bends"] * is_bent:
-            warn(f"the score leaves out {' and '.join(lost)}")
+            warn(f"the score leaves out {in_words(lost)}")
 
     def _all_desks(self) -> list[Desk]:
         """With the drums. The instrument that transposes plays the single lines, or else all."""

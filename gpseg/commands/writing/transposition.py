@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from gpseg.base.errors import ConfigError, InputError
 from gpseg.base.text import note_name, shorten
+from gpseg.music.bars import keys_in_force
 from gpseg.music.chords import Chord
 from gpseg.music.tonality import Tonality
 from gpseg.music.transcription import Transcription
@@ -77,7 +78,7 @@ def transposed(music: Transcription, semitones: int, where: str = "the notes") -
             "since MIDI's notes run from C-1 to G9"
         )
     keys = music.markings.keys
-    changes = keys if len(keys) > 1 else ((0, music.tonality or Tonality()),)
+    changes = keys_in_force(music.markings, music.tonality)
     starts_s = [time_s for time_s, _ in changes[1:]]
 
     def moved(chord: Chord) -> Chord:

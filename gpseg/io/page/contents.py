@@ -15,7 +15,7 @@ import numpy as np
 from gpseg.dsp.sound import Signal
 from gpseg.io.notes.result import to_record
 from gpseg.io.plots.backdrop import BLACK, pitch_spectrogram
-from gpseg.music.bars import Beats
+from gpseg.music.bars import Beats, metres_in_force
 from gpseg.music.chords import NO_CHORD, QUALITIES, Chord
 from gpseg.music.drums import KIT_KEYS
 from gpseg.music.notes import COLUMNS, CONTOUR_HOP_S, DEFAULT_VELOCITY, TRANSIENT_COLUMNS, Note
@@ -86,8 +86,7 @@ def _editable(music: Transcription, doubtful: Sequence[Note]) -> dict[str, Any]:
     def rows(notes: Sequence[Note]) -> list[list[Any]]:
         return [[*_row(note), place[note.part, False]] for note in notes]
 
-    # A file's own metres say nothing of beats that were found in spite of them.
-    metres = music.markings.metres if beats.is_stated or not music.markings.tempos else ()
+    metres = metres_in_force(music.markings, beats)
     keys = music.markings.keys or ([(start_s, music.key)] if music.key else [])
     return {
         "parts": [_part_fields(part) for part in parts],
