@@ -108,7 +108,7 @@ def nearest_ends(
 
 def _beats_of(ticks: Floats, grid: Grid) -> tuple[Integers, Integers, Integers]:
     """The number of the beat that holds each tick and, as columns, its start and its length."""
-    beats = np.searchsorted(grid.beats[1:-1], ticks, "right")
+    beats = grid.beat_numbers(ticks)
     return beats, grid.beats[beats, None], np.diff(grid.beats)[beats, None]
 
 

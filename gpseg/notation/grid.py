@@ -66,6 +66,10 @@ class Grid:
         start = bar.downbeat + int((tick - bar.downbeat) // bar.beat) * bar.beat
         return start, start + bar.beat
 
+    def beat_numbers(self, ticks: Floats | Integers) -> Integers:
+        """For each tick, the index in `beats` of the beat that holds it, or of the nearest."""
+        return np.searchsorted(self.beats[1:-1], ticks, "right")
+
     def nearest(self, times_s: Floats) -> Integers:
         """The tick of the half beat, or in compound time the third, that is nearest each time."""
         found = []

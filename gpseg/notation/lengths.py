@@ -52,8 +52,8 @@ def legato_ends(roll: Roll, starts: Integers, grid: Grid) -> Integers:
     ticks, firsts, chords = np.unique(starts, return_index=True, return_inverse=True)
     offsets_s = np.maximum.reduceat(roll.offsets_s, firsts)
     releases, following = grid.ticks_at(offsets_s), np.append(ticks[1:], grid.beats[-1])
-    into = _INTO_BEAT * np.diff(grid.beats)[_beat_of(releases, grid)]
-    ends = grid.beats[_beat_of(np.maximum(releases - into, ticks), grid) + 1]
+    into = _INTO_BEAT * np.diff(grid.beats)[grid.beat_numbers(releases)]
+    ends = grid.beats[grid.beat_numbers(np.maximum(releases - into, ticks)) + 1]
     silences_s = np.append(roll.onsets_s[firsts[1:]], np.inf) - offsets_s
     is_rest = (silences_s >= _BREATH_S) & (following - ends >= QUAVER)
     return np.where(is_rest, ends, following)[chords]
@@ -109,7 +109,7 @@ class Options:
         later = chords[:, None] + 1 + np.arange(_ONSETS)
         onsets = np.append(ticks, grid.beats[-1]).take(later, mode="clip")
         released = grid.ticks_at(np.maximum.reduceat(roll.offsets_s, self._firsts))[chords]
-        next_beats = _beat_of(self._starts, grid) + 1 + np.arange(_BEATS)
+        next_beats = grid.beat_numbers(self._starts) + 1 + np.arange(_BEATS)
         last_beats = np.rint(np.interp(released, grid.beats, np.arange(len(grid.beats))))
         numbers = np.maximum.accumulate(np.c_[next_beats, last_beats.astype(int)], axis=1)
         beats = grid.beats[np.minimum(numbers, len(grid.beats) - 1)]
@@ -226,7 +226,7 @@ class Options:
         yield "ends as strongly as it starts", (self.passed > 0) & (strengths >= own)
         lines = np.array([bar.start for bar in grid.bars])
         yield "crosses a bar line", lines.searchsorted(ends) > lines.searchsorted(starts, "right")
-        crosses = _beat_of(ends - 1, grid) > _beat_of(starts, grid)
+        crosses = grid.beat_numbers(ends - 1) > grid.beat_numbers(starts)
         yield "crosses a beat from off one", crosses & (own < 2)
         for name, ticks in (("plain", CROTCHET), ("dotted", 3 * QUAVER)):
             is_value = np.log2((ends - starts) / ticks) % 1 == 0
@@ -248,14 +248,9 @@ def _around(values: Floats | Integers | Mask, notes: int = _AROUND_NOTES) -> Flo
     return running_mean(values.astype(float), notes, notes)
 
 
-def _beat_of(ticks: Floats | Integers, grid: Grid) -> Integers:
-    """The number of the beat that holds each tick."""
-    return np.searchsorted(grid.beats[1:-1], ticks, "right")
-
-
 def _place(ticks: Integers, grid: Grid) -> tuple[Integers, Integers, Integers]:
     """How far each tick is into its beat, the beat's half or third, and its whole length."""
-    beats = _beat_of(ticks, grid)
+    beats = grid.beat_numbers(ticks)
     lengths = np.diff(grid.beats)[beats]
     return ticks - grid.beats[beats], lengths // np.where(lengths % (3 * FINEST), 2, 3), lengths
 

@@ -7,7 +7,7 @@ from gpseg.dsp.running import running_mean
 from gpseg.poly.dense.band import Band, Line
 from gpseg.poly.dense.repeats import at_repeats
 from gpseg.poly.notes.chunk import Chunk
-from gpseg.poly.notes.cues import attack, partials
+from gpseg.poly.notes.cues import partials
 from gpseg.poly.notes.cues.context import Context
 from gpseg.poly.notes.cues.surroundings import Cue
 from gpseg.poly.notes.evidence import restruck
@@ -81,11 +81,6 @@ def rival(s: BandContext) -> Floats:
 def usually_restruck(s: BandContext) -> Floats:
     """How much of their level the chunk's sure notes had before they began."""
     return s.typical(restruck)
-
-
-def usual_flux(s: BandContext) -> Floats:
-    """How strong the attacks of the chunk's sure notes are."""
-    return s.typical(attack.flux)
 
 
 def under_bass(s: BandContext) -> Floats:

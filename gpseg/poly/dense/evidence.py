@@ -18,7 +18,7 @@ from gpseg.poly.dense.band_cues import BandContext
 from gpseg.poly.dense.onsets import find_dense_onsets
 from gpseg.poly.notes import evidence
 from gpseg.poly.notes.chunk import Chunk
-from gpseg.poly.notes.cues import attack, context, levels, partials
+from gpseg.poly.notes.cues import attack, context, entries, levels, partials
 from gpseg.poly.notes.cues.surroundings import Surroundings
 from gpseg.poly.notes.evidence import Term, Verdicts, always, restruck, weighted_sum
 from gpseg.poly.notes.weights import Table
@@ -82,7 +82,7 @@ FULL = (
     Term(band_cues.rival),
     Term(band_cues.rival, times=restruck),
     Term(band_cues.usually_restruck, times=restruck),
-    Term(band_cues.usual_flux),
+    Term(entries.usual_flux),
     Term(band_cues.under_bass),
     Term(band_cues.close_to_bass),
     Term(band_cues.partial_of_bass),
